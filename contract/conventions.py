@@ -1,0 +1,60 @@
+"""The layouts and conventions that a subject can declare."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from itertools import permutations
+
+from rotcheck.contract.errors import RotcheckError, unknown
+from rotcheck.contract.operations import SEQUENCES
+
+# The first value of each setting is the canonical one.
+SETTINGS: dict[str, tuple[str, ...]] = {
+    "quat_order": ("wxyz", "xyzw"),
+    "algebra": ("hamilton", "jpl"),
+    "rotation": ("active", "passive"),
+    "matrix_order": ("row-major", "column-major"),
+    "composition": ("right-first", "left-first"),
+    "quat_sense": ("direct", "inverse"),
+    "euler": ("", *SEQUENCES),
+    "euler_order": ("", *("".join(axes) for axes in permutations("xyz"))),
+    "angle_unit": ("radians", "degrees"),
+}
+
+
+@dataclass(frozen=True)
+class Conventions:
+    quat_order: str = "wxyz"
+    # JPL (ij = -k) reverses the product, and with it the effect on vectors and matrices.
+    algebra: str = "hamilton"
+    # Passive turns the frame: vectors and matrices see the inverse rotation.
+    rotation: str = "active"
+    matrix_order: str = "row-major"
+    # Which argument of multiply is applied first.
+    composition: str = "right-first"
+    # Inverse: every conversion, angles included, takes and gives the conjugate quaternion.
+    quat_sense: str = "direct"
+    # The sequence of plain quat_to_euler and euler_to_quat; empty for (roll, pitch, yaw).
+    euler: str = ""
+    # The axes of the three stored angles; empty for the order of the sequence.
+    euler_order: str = ""
+    # Of single angles and Euler angles. Rotation vectors and rates are always in radians.
+    angle_unit: str = "radians"
+
+    def updated(self, settings: Mapping[str, str]) -> "Conventions":
+        """These conventions with `settings` applied, each one validated."""
+        for key, value in settings.items():
+            if key not in SETTINGS:
+                raise unknown("convention", key, SETTINGS)
+            if value not in SETTINGS[key]:
+                raise unknown(key, str(value), filter(None, SETTINGS[key]))
+        result = replace(self, **settings)
+        if result.euler_order and result.euler and result.euler[0] == result.euler[2]:
+            raise RotcheckError(
+                f"euler_order cannot apply to {result.euler}, which uses one axis twice; "
+                "for the reverse order swap upper case (intrinsic) and lower case (extrinsic)"
+            )
+        return result
+
+    def settings(self) -> dict[str, str]:
+        """The settings that differ from the canonical form."""
+        return {key: value for key, value in asdict(self).items() if value != SETTINGS[key][0]}

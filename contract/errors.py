@@ -1,0 +1,32 @@
+"""The errors that rotcheck raises on purpose."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class RotcheckError(Exception):
+    """rotcheck cannot run. The message names the cause and is fit to show as it is."""
+
+
+class UnavailableError(RotcheckError):
+    """A subject needs a toolchain or library that is missing. The message says how to get it."""
+
+
+class SubjectCrashError(Exception):
+    """The subject died, hung or broke the protocol on row `row` of a batch."""
+
+    def __init__(self, message: str, row: int = 0) -> None:
+        super().__init__(message)
+        self.row = row
+
+
+def unknown(what: str, name: str, known: Iterable[str]) -> RotcheckError:
+    """The error for a misspelt name: it offers the nearest one, or lists a short set whole."""
+    names = list(known)
+    close = difflib.get_close_matches(name, names, n=1, cutoff=0.5)
+    hint = ""
+    if close:
+        hint = f"; did you mean {close[0]!r}?"
+    elif 0 < len(names) <= 32:
+        hint = f"; choose from {', '.join(names)}"
+    return RotcheckError(f"unknown {what} {name!r}{hint}")
