@@ -1,0 +1,133 @@
+"""Binds Python functions to rotcheck's operations."""
+
+import inspect
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, TypeVar, overload
+
+from rotcheck.adapters.invoke import Binding, invoke
+from rotcheck.contract.conventions import Conventions
+from rotcheck.contract.errors import RotcheckError
+from rotcheck.contract.operations import OPERATIONS, SEQUENCES, operation_named
+from rotcheck.contract.precision import Array, parse_precision
+from rotcheck.contract.subject import Declaration, Offer, Reply, SubjectInfo
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class Adapter:
+    """A subject made of Python functions.
+
+    Keywords other than `precision` and `version` are conventions, such as `quat_order="xyzw"`.
+    """
+
+    def __init__(
+        self, name: str, precision: str = "float64", *, version: str = "", **conventions: str
+    ) -> None:
+        self.name = name
+        self.precision = parse_precision(precision)
+        self.version = str(version)
+        self._conventions = conventions
+        self._offers: dict[str, Offer] = {}
+        self._bindings: dict[str, Binding] = {}
+        self._choices: list[Declaration] = []
+        self.info.validate()
+
+    @overload
+    def operation(self, function: Function, /) -> Function: ...
+
+    @overload
+    def operation(
+        self,
+        /,
+        *,
+        name: str | None = ...,
+        batched: bool = ...,
+        slow: bool = ...,
+        sequences: Literal["all"] | Iterable[str] | None = ...,
+        **conventions: str,
+    ) -> Callable[[Function], Function]: ...
+
+    def operation(
+        self,
+        function: Function | None = None,
+        /,
+        *,
+        name: str | None = None,
+        batched: bool = False,
+        slow: bool = False,
+        sequences: Literal["all"] | Iterable[str] | None = None,
+        **conventions: str,
+    ) -> Function | Callable[[Function], Function]:
+        """Register a function as the operation of the same name, or as `name`.
+
+        With `batched`, arguments and results have a leading batch axis. `slow` asks for fewer
+        cases. With `sequences`, an Euler conversion takes a sequence such as "ZYZ" as its second
+        argument and serves each one. Other keywords override conventions for this operation.
+        """
+        if isinstance(function, str):
+            raise RotcheckError(f"pass the name as a keyword: operation(name={function!r})")
+
+        def register(function: Function) -> Function:
+            base = operation_named(name or getattr(function, "__name__", repr(function))).name
+            Conventions().updated(self._conventions | conventions)
+            for full_name, extra in _variants(base, sequences):
+                if full_name in self._bindings:
+                    raise RotcheckError(f"the operation {full_name!r} is registered twice")
+                _require_arguments(function, full_name, len(extra))
+                self._offers[full_name] = Offer(batched, slow, conventions)
+                self._bindings[full_name] = Binding(OPERATIONS[full_name], function, batched, extra)
+            return function
+
+        return register if function is None else register(function)
+
+    def declare(self, choice: str, reason: str, operations: Iterable[str] = ()) -> None:
+        """Record a documented choice, such as "unit_input", for `operations` or for all."""
+        names = (operations,) if isinstance(operations, str) else tuple(operations)
+        declaration = Declaration(choice, reason, names)
+        SubjectInfo(name=self.name, operations={}, choices=(declaration,)).validate()
+        self._choices.append(declaration)
+
+    @property
+    def info(self) -> SubjectInfo:
+        return SubjectInfo(
+            name=self.name,
+            version=self.version,
+            precision=self.precision,
+            conventions=self._conventions,
+            operations=dict(self._offers),
+            choices=tuple(self._choices),
+            watches_arguments=True,
+        )
+
+    def call(self, operation: str, rows: Array) -> Reply:
+        return invoke(self._bindings[operation], rows, self.precision)
+
+    def close(self) -> None:
+        """Plain functions hold nothing to release."""
+
+
+def _variants(
+    name: str, sequences: Literal["all"] | Iterable[str] | None
+) -> list[tuple[str, tuple[str, ...]]]:
+    """The operations that one function serves, each with its extra arguments."""
+    if sequences is None:
+        return [(name, ())]
+    if name not in ("quat_to_euler", "euler_to_quat"):
+        raise RotcheckError(f"sequences applies to quat_to_euler and euler_to_quat, not to {name}")
+    if isinstance(sequences, str):
+        sequences = SEQUENCES if sequences == "all" else [sequences]
+    return [(operation_named(f"{name}.{sequence}").name, (sequence,)) for sequence in sequences]
+
+
+def _require_arguments(function: Callable[..., Any], name: str, extra: int) -> None:
+    expected = [field.name for field in OPERATIONS[name].inputs] + ["sequence"] * extra
+    try:
+        signature = inspect.signature(function)
+    except (TypeError, ValueError):
+        return  # built-in functions often have no signature to check
+    try:
+        signature.bind(*expected)
+    except TypeError as error:
+        raise RotcheckError(
+            f"{name} is called with ({', '.join(expected)}), but its function takes {signature}"
+        ) from error

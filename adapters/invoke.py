@@ -1,0 +1,167 @@
+"""Calls one Python function on a batch, and records what became of each row."""
+
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rotcheck.contract.operations import Operation, pack, unpack, width
+from rotcheck.contract.precision import Array, Precision
+from rotcheck.contract.subject import Reply, Row
+
+# A batch that raises is halved to find the rows at fault, until this many are found.
+_MAX_GUILTY = 8
+_MAX_MESSAGES = 16
+_MAX_MESSAGE_LENGTH = 500
+
+
+@dataclass(frozen=True)
+class Binding:
+    operation: Operation
+    function: Callable[..., Any]
+    batched: bool
+    extra: tuple[str, ...] = ()
+
+
+class _MalformedError(Exception):
+    """A result does not fit the operation's signature."""
+
+
+def invoke(binding: Binding, rows: Array, precision: Precision) -> Reply:
+    reply = Reply(
+        np.full((len(rows), width(binding.operation.outputs)), np.nan),
+        np.zeros(len(rows), np.uint8),
+    )
+    # Libraries warn about the very inputs that we send on purpose.
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        inputs = unpack(binding.operation.inputs, rows.astype(precision, copy=False))
+        if binding.batched and inputs:
+            _call_batched(binding, inputs, reply)
+        else:
+            _call_each(binding, inputs, reply)
+    return reply
+
+
+def _call_each(binding: Binding, inputs: Sequence[Array], reply: Reply) -> None:
+    arguments = [array.copy() for array in inputs]
+    cases = list(zip(*arguments, strict=True)) if arguments else [()] * len(reply.status)
+    function, extra = binding.function, binding.extra
+    several = len(binding.operation.outputs) > 1
+    answers: dict[int, Any] = {}
+    for row, case in enumerate(cases):
+        try:
+            start = time.perf_counter()
+            result = function(*case, *extra)
+            reply.seconds += time.perf_counter() - start
+        except (Exception, SystemExit) as error:
+            _fail(reply, row, Row.RAISED, _describe(error))
+            continue
+        try:
+            # Copied at once, because a library may reuse its output buffer.
+            answers[row] = _convert(binding.operation, result if several else (result,), ())
+        except _MalformedError as error:
+            _fail(reply, row, Row.MALFORMED, str(error))
+    if answers:
+        columns = [np.array(column) for column in zip(*answers.values(), strict=True)]
+        reply.values[list(answers)] = pack(columns, len(answers))
+    _mark_mutated(reply.status, inputs, arguments)
+
+
+def _call_batched(binding: Binding, inputs: Sequence[Array], reply: Reply) -> None:
+    guilty = 0
+
+    def attempt(start: int, stop: int) -> None:
+        nonlocal guilty
+        if guilty >= _MAX_GUILTY:
+            reply.status[start:stop] = Row.SKIPPED
+            return
+        failure = _try_batch(binding, inputs, reply, slice(start, stop))
+        if failure is None:
+            return
+        status, message = failure
+        if stop - start > 1:
+            before, middle = guilty, (start + stop) // 2
+            attempt(start, middle)
+            attempt(middle, stop)
+            if guilty > before:
+                return
+            message = f"only in a batch of {stop - start}: {message}"
+        guilty += 1
+        _fail(reply, start, status, message)
+
+    if len(reply.status):
+        attempt(0, len(reply.status))
+
+
+def _try_batch(
+    binding: Binding, inputs: Sequence[Array], reply: Reply, rows: slice
+) -> tuple[Row, str] | None:
+    originals = [array[rows] for array in inputs]
+    arguments = [array.copy() for array in originals]
+    count = len(originals[0])
+    try:
+        start = time.perf_counter()
+        result = binding.function(*arguments, *binding.extra)
+        reply.seconds += time.perf_counter() - start
+    except (Exception, SystemExit) as error:
+        return Row.RAISED, _describe(error)
+    try:
+        results = result if len(binding.operation.outputs) > 1 else (result,)
+        reply.values[rows] = pack(_convert(binding.operation, results, (count,)), count)
+    except _MalformedError as error:
+        return Row.MALFORMED, str(error)
+    _mark_mutated(reply.status[rows], originals, arguments)
+    return None
+
+
+def _convert(operation: Operation, results: Any, batch: tuple[int, ...]) -> list[Array]:
+    """Fresh float64 arrays of the shapes that the operation promises."""
+    try:
+        pairs = list(zip(operation.outputs, results, strict=True))
+    except (TypeError, ValueError) as error:
+        names = ", ".join(field.name for field in operation.outputs)
+        raise _MalformedError(f"the adapter's {operation.name} must return ({names})") from error
+    arrays = []
+    for field, result in pairs:
+        shape = batch + field.shape
+        try:
+            if result is None:
+                raise TypeError
+            array = np.array(result, dtype=np.float64)
+        except (TypeError, ValueError) as error:
+            raise _MalformedError(
+                f"the adapter's {operation.name} returned {type(result).__name__}, "
+                f"not numbers of shape {shape}"
+            ) from error
+        if array.shape != shape:
+            # Flat or squeezed results are unambiguous; a transposed batch is not.
+            fits = array.ndim <= 1 or array.shape in (field.shape, (*batch, field.width))
+            if not fits or array.size != field.width * (batch[0] if batch else 1):
+                raise _MalformedError(
+                    f"the adapter's {operation.name} returned shape {array.shape}, not {shape}"
+                )
+            array = array.reshape(shape)
+        arrays.append(array)
+    return arrays
+
+
+def _mark_mutated(status: Array, before: Sequence[Array], after: Sequence[Array]) -> None:
+    for old, new in zip(before, after, strict=True):
+        if not np.array_equal(old, new.reshape(old.shape)):
+            changed = (old != new.reshape(old.shape)) & ~np.isnan(old)
+            status[changed.reshape(len(old), -1).any(axis=1) & (status == Row.OK)] = Row.MUTATED
+
+
+def _describe(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}"[:_MAX_MESSAGE_LENGTH]
+
+
+def _fail(reply: Reply, row: int, status: Row, message: str) -> None:
+    reply.status[row] = status
+    reply.values[row] = np.nan
+    if len(reply.messages) < _MAX_MESSAGES:
+        reply.messages[row] = message

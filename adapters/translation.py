@@ -1,0 +1,117 @@
+"""Maps between the canonical form and a subject's declared conventions.
+
+Every map only moves columns and flips signs, so it adds no error, except for degrees.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from rotcheck.contract.conventions import Conventions
+from rotcheck.contract.operations import CANONICAL_SEQUENCE, OPERATIONS, Field, Kind, Operation
+from rotcheck.contract.precision import Array, Precision, rounded
+from rotcheck.contract.subject import SubjectInfo
+
+_DEGREES = 180 / math.pi
+
+
+class ColumnMap:
+    """Native column i is canonical column `source[i]` times `factor[i]`."""
+
+    def __init__(self, source: Sequence[int], factor: Sequence[float]) -> None:
+        self._source = np.array(source, dtype=int)
+        self._factor = np.array(factor, dtype=float)
+        self._back = np.argsort(self._source)
+        self._moves = list(source) != sorted(source)
+        self._scales = any(value != 1 for value in factor)
+        self.has_degrees = _DEGREES in factor
+
+    def to_native(self, rows: Array) -> Array:
+        rows = rows[:, self._source] if self._moves else rows
+        return rows * self._factor if self._scales else rows
+
+    def to_canonical(self, rows: Array) -> Array:
+        rows = rows / self._factor if self._scales else rows
+        return rows[:, self._back] if self._moves else rows
+
+
+@dataclass(frozen=True)
+class Route:
+    """How one canonical operation is served by a subject's own."""
+
+    operation: Operation
+    native: str
+    conventions: Conventions
+    inputs: ColumnMap
+    outputs: ColumnMap
+
+    def representable(self, rows: Array, precision: Precision) -> Array:
+        """The canonical value of exactly what the subject receives for `rows`."""
+        if not self.inputs.has_degrees:
+            return rounded(rows, precision)
+        return self.inputs.to_canonical(rounded(self.inputs.to_native(rows), precision))
+
+
+def routes(info: SubjectInfo) -> dict[str, Route]:
+    """The canonical operations that a subject offers."""
+    found = [route(name, info.conventions_of(name)) for name in info.operations]
+    # An operation offered under its own name wins over one that a convention renamed.
+    found.sort(key=lambda item: item.operation.name == item.native)
+    return {item.operation.name: item for item in found}
+
+
+@cache
+def route(native: str, conventions: Conventions) -> Route:
+    operation = OPERATIONS[native]
+    angle_columns = [0, 1, 2]
+    if operation.sequence and native == operation.family:
+        declared = conventions.euler or CANONICAL_SEQUENCE
+        if declared not in (CANONICAL_SEQUENCE, CANONICAL_SEQUENCE[::-1].upper()):
+            operation = OPERATIONS[f"{native}.{declared}"]
+        if declared[0] != declared[2]:
+            stored = conventions.euler_order or declared.lower()
+            angle_columns = [operation.sequence.lower().index(axis) for axis in stored]
+
+    jpl = conventions.algebra == "jpl"
+    conjugate = conventions.quat_sense == "inverse" and native != "multiply"
+    if operation.acts and jpl != (conventions.rotation == "passive"):
+        conjugate = not conjugate
+    swap = native == "multiply" and jpl != (conventions.composition == "left-first")
+
+    def column_map(fields: Sequence[Field], reverse: bool) -> ColumnMap:
+        parts = []
+        start = 0
+        for field in fields:
+            columns = _field_columns(field, conventions, conjugate, angle_columns)
+            parts.append([(start + index, factor) for index, factor in columns])
+            start += field.width
+        flat = [column for part in (parts[::-1] if reverse else parts) for column in part]
+        return ColumnMap([index for index, _ in flat], [factor for _, factor in flat])
+
+    inputs, outputs = column_map(operation.inputs, swap), column_map(operation.outputs, False)
+    return Route(operation, native, conventions, inputs, outputs)
+
+
+def _field_columns(
+    field: Field, conventions: Conventions, conjugate: bool, angle_columns: list[int]
+) -> list[tuple[int, float]]:
+    unit = _DEGREES if conventions.angle_unit == "degrees" else 1.0
+    match field.kind:
+        case Kind.QUAT | Kind.QUATS:
+            order = ["wxyz".index(letter) for letter in conventions.quat_order]
+            return [
+                (start + index, -1.0 if conjugate and index else 1.0)
+                for start in range(0, field.width, 4)
+                for index in order
+            ]
+        case Kind.MATRIX if conventions.matrix_order == "column-major":
+            return [(3 * row + column, 1.0) for column in range(3) for row in range(3)]
+        case Kind.EULER:
+            return [(index, unit) for index in angle_columns]
+        case Kind.ANGLE:
+            return [(0, unit)]
+        case _:
+            return [(index, 1.0) for index in range(field.width)]
