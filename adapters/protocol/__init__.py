@@ -1,0 +1,5 @@
+"""Subjects in another process, spoken to over stdin and stdout. See docs/protocol.md."""
+
+from rotcheck.adapters.protocol.command import split_command
+
+__all__ = ["split_command"]

@@ -1,0 +1,216 @@
+"""A subject in another process, whose crashes and hangs are traced to the guilty row."""
+
+import math
+import os
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rotcheck.adapters.protocol.connection import Connection
+from rotcheck.adapters.protocol.pace import SMALL_BATCH, Pace
+from rotcheck.adapters.protocol.wire import FLOAT, FaultError, OverdueError, OversizeError
+from rotcheck.contract.errors import RotcheckError, SubjectCrashError, unknown
+from rotcheck.contract.operations import OPERATIONS, width
+from rotcheck.contract.precision import Array
+from rotcheck.contract.subject import Reply, SubjectInfo
+
+# Importing a library can take far longer than any one case.
+START_SECONDS = 30.0
+_FEWEST_PARTS = 16
+
+
+@dataclass
+class _Batch:
+    operation: str
+    pace: Pace
+    rows: Array
+    reply: Reply
+
+
+@dataclass(frozen=True)
+class _Failure:
+    fault: FaultError
+    stderr: str
+    # The process had served no call before, so no earlier input can be the cause.
+    fresh: bool
+    wait: float
+
+    @property
+    def overdue(self) -> bool:
+        return isinstance(self.fault, OverdueError)
+
+    def error(self, row: int, remark: str = "") -> SubjectCrashError:
+        return SubjectCrashError(f"the subject {self.fault}{remark}{self.stderr}", row)
+
+
+class ProcessSubject:
+    """Runs `command` and speaks the protocol to it. `timeout` is the seconds one case may take."""
+
+    def __init__(self, command: Sequence[str], timeout: float) -> None:
+        if not command:
+            raise RotcheckError("the command of a subject cannot be empty")
+        if not timeout > 0:
+            raise RotcheckError(f"the timeout must be a positive number of seconds, not {timeout}")
+        self._command = [os.fspath(word) for word in command]
+        self._directory = os.getcwd()
+        self._timeout = timeout
+        self._paces: dict[str, Pace] = defaultdict(lambda: Pace(timeout))
+        # The slowest first call of a process: lazy imports and compilation recur at each restart.
+        self._warm_up = 0.0
+        self._last_failure: _Failure | None = None
+        connection = self._start()
+        self._connection: Connection | None = connection
+        self._info = connection.info
+        self._widths = {
+            name: (width(OPERATIONS[name].inputs), width(OPERATIONS[name].outputs))
+            for name in self._info.operations
+        }
+
+    @property
+    def info(self) -> SubjectInfo:
+        return self._info
+
+    def call(self, operation: str, rows: Array) -> Reply:
+        """Answer each row, or raise SubjectCrashError for the first that brings the subject down.
+
+        Raises RotcheckError when the subject can no longer be started.
+        """
+        if operation not in self._widths:
+            raise unknown(f"operation of {self._info.name}", operation, self._widths)
+        in_width, out_width = self._widths[operation]
+        rows = np.ascontiguousarray(rows, FLOAT)
+        if rows.shape[1:] != (in_width,):
+            raise RotcheckError(f"{operation} takes rows of {in_width} numbers, not {rows.shape}")
+        count = len(rows)
+        reply = Reply(np.empty((count, out_width), FLOAT), np.empty(count, np.uint8))
+        self._walk(_Batch(operation, self._paces[operation], rows, reply), 0, count)
+        return reply
+
+    def close(self) -> None:
+        connection, self._connection = self._connection, None
+        if connection is not None:
+            connection.close()
+
+    def _walk(self, batch: _Batch, start: int, stop: int, parts_of: int = 0) -> None:
+        """Answer the rows from `start` to `stop`, in order; when narrowing, `parts_of` at most."""
+        pace = batch.pace
+        while start < stop:
+            end = min(stop, start + min(pace.rows, parts_of or pace.rows))
+            failure = self._attempt(batch, start, end, pace.wait(parts_of > 0, self._warm_up))
+            if failure is not None and end - start == 1:
+                self._confirm(batch, start, failure)
+            elif failure is not None:
+                self._narrow(batch, start, end, failure)
+            start = end
+
+    def _narrow(self, batch: _Batch, start: int, stop: int, failure: _Failure) -> None:
+        """Go through a failed piece again in parts. Returns only if it was merely too big."""
+        count = stop - start
+        # Only a failure costs a restart, so take as many steps as one restart would pay for.
+        parts = max(_FEWEST_PARTS, self._start_seconds / min(batch.pace.shortest, 1e-3))
+        size = math.ceil(count / parts)
+        self._connect()
+        began = time.perf_counter()
+        self._walk(batch, start, stop, size)
+
+        if isinstance(failure.fault, OversizeError):
+            batch.pace.cap(count // 4)
+            return
+        if failure.overdue:
+            if time.perf_counter() - began > failure.wait / 4:
+                return  # slow rows, and the pace now knows it
+            # The parts were quick: either the machine stalled, or the batch as such is the trouble.
+            if count > SMALL_BATCH:
+                batch.pace.stalled(count)
+                return
+            wait = failure.wait if batch.pace.hangs else self._timeout
+            again = self._attempt(batch, start, stop, wait)
+            if again is None:
+                return
+            failure = again
+            batch.pace.hangs |= failure.overdue
+        raise failure.error(
+            start,
+            f", on a batch of {count} rows; this did not happen again on any part of the batch, "
+            "so no single input is known to be the cause",
+        )
+
+    def _confirm(self, batch: _Batch, row: int, failure: _Failure) -> None:
+        """Blame a row that failed alone. Returns only if it was merely slow.
+
+        The costly proof, a fresh process with the full time-out, is made once per operation.
+        """
+        pace = batch.pace
+        if failure.overdue:
+            proven = pace.hangs or failure.wait >= self._timeout
+        else:
+            proven = pace.breaks or failure.fresh
+        if not proven:
+            again = self._attempt(batch, row, row + 1, self._timeout)
+            if again is None and failure.overdue:
+                return
+            if again is None:
+                raise failure.error(
+                    row,
+                    "; this did not happen again on the same input in a fresh process, "
+                    "so earlier calls or chance may be the cause",
+                )
+            failure = again
+        pace.hangs |= failure.overdue
+        pace.breaks |= not failure.overdue
+        if failure.overdue and failure.wait < self._timeout:
+            raise failure.error(
+                row, f" (not the full {self._timeout:g} s, as {batch.operation} has hung before)"
+            )
+        raise failure.error(row)
+
+    def _attempt(self, batch: _Batch, start: int, stop: int, wait: float) -> _Failure | None:
+        """Send one piece, and put its answers into the batch's reply."""
+        connection = self._connection or self._connect()
+        fresh = not connection.exchanges
+        reply = batch.reply
+        began = time.perf_counter()
+        try:
+            part = connection.exchange(
+                batch.operation, batch.rows[start:stop], reply.values[start:stop], wait
+            )
+        except BaseException as error:
+            # After Ctrl-C as well, nobody knows where the conversation stands.
+            self._connection = None
+            stderr = connection.abandon()
+            if not isinstance(error, FaultError):
+                raise
+            self._last_failure = _Failure(error.with_traceback(None), stderr, fresh, wait)
+            return self._last_failure
+        seconds = time.perf_counter() - began
+        batch.pace.record(stop - start, seconds)
+        if fresh:
+            self._warm_up = max(self._warm_up, seconds)
+        reply.status[start:stop] = part.status
+        reply.seconds += part.seconds
+        for row, text in part.messages.items():
+            reply.messages[start + row] = text
+        return None
+
+    def _start(self) -> Connection:
+        began = time.perf_counter()
+        connection = Connection(self._command, self._directory, max(self._timeout, START_SECONDS))
+        self._start_seconds = time.perf_counter() - began
+        return connection
+
+    def _connect(self) -> Connection:
+        """Start the subject again."""
+        try:
+            connection = self._start()
+            if connection.info != self._info:
+                connection.close()
+                raise RotcheckError("its hello has changed")
+        except RotcheckError as error:
+            last = self._last_failure
+            cause = f"\nbefore that, {last.error(0)}" if last else ""
+            raise RotcheckError(f"cannot restart {self._info.name}: {error}{cause}") from None
+        self._connection = connection
+        return connection
