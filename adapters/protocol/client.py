@@ -99,8 +99,9 @@ class ProcessSubject:
         pace = batch.pace
         while start < stop:
             end = min(stop, start + min(pace.rows, parts_of or pace.rows))
-            failure = self._attempt(batch, start, end, pace.wait(parts_of > 0, self._warm_up))
-            if failure is not None and end - start == 1:
+            alone, narrowing = end - start == 1, parts_of > 0
+            failure = self._attempt(batch, start, end, pace.wait(alone, narrowing, self._warm_up))
+            if failure is not None and alone:
                 self._confirm(batch, start, failure)
             elif failure is not None:
                 self._narrow(batch, start, end, failure)
@@ -112,6 +113,8 @@ class ProcessSubject:
         # Only a failure costs a restart, so take as many steps as one restart would pay for.
         parts = max(_FEWEST_PARTS, self._start_seconds / min(batch.pace.shortest, 1e-3))
         size = math.ceil(count / parts)
+        if failure.overdue:
+            batch.pace.overran(count, size)
         self._connect()
         began = time.perf_counter()
         self._walk(batch, start, stop, size)
@@ -120,12 +123,9 @@ class ProcessSubject:
             batch.pace.cap(count // 4)
             return
         if failure.overdue:
-            if time.perf_counter() - began > failure.wait / 4:
-                return  # slow rows, and the pace now knows it
-            # The parts were quick: either the machine stalled, or the batch as such is the trouble.
-            if count > SMALL_BATCH:
-                batch.pace.stalled(count)
+            if count > SMALL_BATCH or time.perf_counter() - began > failure.wait / 4:
                 return
+            # A few quick rows: either the machine stalled, or the batch as such hangs the subject.
             wait = failure.wait if batch.pace.hangs else self._timeout
             again = self._attempt(batch, start, stop, wait)
             if again is None:

@@ -19,7 +19,7 @@ class Pace:
         self._target = min(_PIECE_SECONDS, timeout / (2 * _MARGIN))
         self._ceiling = MAX_ROWS
         self._longest = 0.0
-        self._stalled = False
+        self._overran = False
         self.rows = SMALL_BATCH
         # The quickest exchange so far, which is about the price of any exchange.
         self.shortest = float("inf")
@@ -42,14 +42,17 @@ class Pace:
         self._ceiling = max(1, min(self._ceiling, rows))
         self.rows = min(self.rows, self._ceiling)
 
-    def stalled(self, rows: int) -> None:
-        """Learn from a piece that was overdue although its parts were quick."""
-        # Once is a busy machine. Twice is a subject that copes badly with big batches.
-        if self._stalled:
-            self.cap(max(SMALL_BATCH, rows // 4))
-        self._stalled = True
+    def overran(self, rows: int, part: int) -> None:
+        """A piece of `rows` was overdue: measure afresh, starting from `part` rows."""
+        self.rows = min(self.rows, part)
+        if rows > SMALL_BATCH:
+            # Once may be a busy machine. Twice, small pieces do not foretell big ones.
+            if self._overran:
+                self.cap(max(SMALL_BATCH, rows // 4))
+            self._overran = True
 
-    def wait(self, narrowing: bool, warm_up: float) -> float:
+    def wait(self, alone: bool, narrowing: bool, warm_up: float) -> float:
         """Seconds to wait for a piece, in a process that may need `warm_up` to get going."""
-        least = _SHORT_WAIT if narrowing or self.hangs else _USUAL_WAIT
+        usual = self._timeout if alone else _USUAL_WAIT
+        least = _SHORT_WAIT if narrowing or self.hangs else usual
         return min(self._timeout, max(least, _MARGIN * max(self._longest, warm_up)))

@@ -40,8 +40,7 @@ def serve(load: Callable[[], Subject]) -> None:
 
 def _take_streams() -> tuple[io.BufferedReader, io.BufferedWriter]:
     """Keep stdin and stdout to ourselves. The subject reads nothing, and prints to stderr."""
-    calls = io.BufferedReader(io.FileIO(os.dup(0), "r"))
-    replies = io.BufferedWriter(io.FileIO(os.dup(1), "w"))
+    calls, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     with open(os.devnull, "rb") as nothing:
         os.dup2(nothing.fileno(), 0)
     os.dup2(2, 1)
