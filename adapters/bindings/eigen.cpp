@@ -1,0 +1,78 @@
+//| summary = "Eigen's Geometry module"
+//| precisions = ["float64", "float32"]
+//| header = "Eigen/Geometry"
+//| subfolder = "eigen3"
+//| install = "run `apt install libeigen3-dev` or `brew install eigen`, or pass its folder with -I"
+#include <Eigen/Geometry>
+
+#include <rotcheck.hpp>
+
+#ifndef ROTCHECK_REAL
+#define ROTCHECK_REAL double
+#endif
+
+using Real = ROTCHECK_REAL;
+using Q = Eigen::Quaternion<Real>;
+using V = Eigen::Matrix<Real, 3, 1>;
+using M = Eigen::Matrix<Real, 3, 3>;
+using Turn = Eigen::AngleAxis<Real>;
+using Affine = Eigen::Transform<Real, 3, Eigen::Affine>;
+
+ROTCHECK_LAYOUT(Q, v.w(), v.x(), v.y(), v.z());
+ROTCHECK_LAYOUT(V, v.x(), v.y(), v.z());
+ROTCHECK_LAYOUT(M, v(0, 0), v(0, 1), v(0, 2), v(1, 0), v(1, 1), v(1, 2), v(2, 0), v(2, 1), v(2, 2));
+ROTCHECK_LAYOUT(Turn, v.axis().x(), v.axis().y(), v.axis().z(), v.angle());
+
+static std::string eigen_version() {
+#ifdef EIGEN_VERSION_STRING
+    return EIGEN_VERSION_STRING;
+#else
+    return std::to_string(EIGEN_WORLD_VERSION) + '.' + std::to_string(EIGEN_MAJOR_VERSION) + '.' +
+           std::to_string(EIGEN_MINOR_VERSION);
+#endif
+}
+
+// Both directions are as the comment on eulerAngles defines them.
+static void bind_euler(rotcheck::Adapter& adapter, const std::string& suffix, const char* axes) {
+    const int i = axes[0] - 'X', j = axes[1] - 'X', k = axes[2] - 'X';
+    adapter.operation("quat_to_euler" + suffix,
+                      [=](const Q& q) { return q.toRotationMatrix().eulerAngles(i, j, k); });
+    adapter.operation("euler_to_quat" + suffix, [=](const V& a) {
+        return Turn(a[0], V::Unit(i)) * Turn(a[1], V::Unit(j)) * Turn(a[2], V::Unit(k));
+    });
+}
+
+ROTCHECK_ADAPTER() {
+    rotcheck::Adapter adapter("eigen", rotcheck::precision_of<Real>, eigen_version());
+    adapter.operation("identity", [] { return Q::Identity(); });
+    adapter.operation("multiply", [](const Q& a, const Q& b) { return a * b; });
+    adapter.operation("conjugate", [](const Q& q) { return q.conjugate(); });
+    adapter.operation("inverse", [](const Q& q) { return q.inverse(); });
+    adapter.operation("norm", [](const Q& q) { return q.norm(); });
+    adapter.operation("normalize", [](const Q& q) { return q.normalized(); });
+    adapter.operation("rotate_vector", [](const Q& q, const V& v) -> V { return q * v; });
+    adapter.operation("angle_between", [](const Q& a, const Q& b) { return a.angularDistance(b); });
+    adapter.operation("quat_to_matrix", [](const Q& q) { return q.toRotationMatrix(); });
+    adapter.operation("matrix_to_quat", [](const M& m) { return Q(m); });
+    adapter.operation("quat_to_axis_angle", [](const Q& q) { return Turn(q); });
+    adapter.operation("axis_angle_to_quat", [](const Turn& turn) { return Q(turn); });
+    adapter.operation("slerp", [](const Q& a, const Q& b, Real t) { return a.slerp(t, b); });
+    adapter.operation("rotation_between", [](V a, V b) { return Q::FromTwoVectors(a, b); });
+    adapter.operation("nearest_rotation", [](const M& m) { return Q(Affine(m).rotation()); });
+
+    adapter.convention("euler", "ZYX");
+    bind_euler(adapter, "", "ZYX");
+    for (const char* axes : rotcheck::intrinsic_sequences) {
+        bind_euler(adapter, std::string(".") + axes, axes);
+    }
+
+    adapter.declare("unit_input",
+                    "a warning on the Quaternion class leaves its use as a rotation undefined "
+                    "unless it is normalised",
+                    {"rotate_vector", "angle_between", "quat_to_matrix", "quat_to_euler", "slerp"});
+    adapter.declare("angle_range",
+                    "the comment on eulerAngles puts the first angle in [0, pi] and the other two "
+                    "in [-pi, pi]",
+                    {"quat_to_euler"});
+    return adapter;
+}

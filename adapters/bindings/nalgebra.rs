@@ -1,0 +1,91 @@
+//| summary = "Quaternion and UnitQuaternion of the nalgebra crate"
+//| precisions = ["float64", "float32"]
+//| version = "0.35.0"
+//| features = ["std"]
+use nalgebra::{Rotation3, Unit};
+use rotcheck::{layout, Adapter, Precision};
+
+#[cfg(feature = "float32")]
+type Real = f32;
+#[cfg(not(feature = "float32"))]
+type Real = f64;
+type Q = nalgebra::Quaternion<Real>;
+type U = nalgebra::UnitQuaternion<Real>;
+type V = nalgebra::Vector3<Real>;
+type M = nalgebra::Matrix3<Real>;
+
+layout!(Q, [Real; 4], Q::from, |q| q.coords.into());
+// Unchecked, so that each method sees the very numbers that rotcheck sent.
+layout!(U, Q, U::new_unchecked, U::into_inner);
+layout!(Unit<V>, V, Unit::new_unchecked, Unit::into_inner);
+layout!(Rotation3<Real>, M, Rotation3::from_matrix_unchecked, Rotation3::into_inner);
+layout!(V, [Real; 3], V::from, V::into);
+layout!(M, [[Real; 3]; 3], M::from, M::into);
+
+fn adapter() -> Adapter {
+    let mut adapter = Adapter::new("nalgebra", Real::PRECISION);
+    adapter.version(env!("CARGO_PKG_VERSION"));
+    adapter.convention("quat_order", "xyzw");
+    adapter.convention("matrix_order", "column-major");
+    adapter.operation("identity", U::identity);
+    adapter.operation("multiply", |a: Q, b: Q| a * b);
+    adapter.operation("scale", |q: Q, k: Real| q * k);
+    adapter.operation("conjugate", |q: Q| q.conjugate());
+    adapter.operation("inverse", |q: Q| q.try_inverse().expect("try_inverse gave None"));
+    adapter.operation("norm", |q: Q| q.norm());
+    adapter.operation("normalize", |q: Q| q.normalize());
+    adapter.operation("rotate_vector", |q: U, v: V| q * v);
+    adapter.operation("angle_between", |a: U, b: U| a.angle_to(&b));
+    adapter.operation("quat_to_matrix", U::to_rotation_matrix);
+    adapter.operation("matrix_to_quat", |m: Rotation3<Real>| U::from_rotation_matrix(&m));
+    adapter.operation("quat_to_euler", |q: U| q.euler_angles());
+    adapter.operation("euler_to_quat", U::from_euler_angles);
+    // None is the documented way to say that there is no turn, so that any axis will do.
+    adapter.operation("quat_to_axis_angle", |q: U| q.axis_angle().unwrap_or((V::x_axis(), 0.0)));
+    adapter.operation("axis_angle_to_quat", |n: Unit<V>, turn: Real| U::from_axis_angle(&n, turn));
+    adapter.operation("quat_to_rotvec", |q: U| q.scaled_axis());
+    adapter.operation("rotvec_to_quat", |v: V| U::from_scaled_axis(v));
+    adapter.operation("slerp", |a: U, b: U, t: Real| a.slerp(&b, t));
+    adapter.operation("nlerp", |a: U, b: U, t: Real| a.nlerp(&b, t));
+    adapter.operation("power", |q: U, t: Real| q.powf(t));
+    adapter.operation("nearest_rotation", |m: M| U::from_matrix(&m));
+    adapter.operation("rotation_between", |a: V, b: V| {
+        U::rotation_between(&a, &b).expect("None, which the docs promise for opposite vectors")
+    });
+
+    // euler_angles_ordered asks for three orthogonal axes, and has no inverse.
+    for name in ["XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX"] {
+        let axes = [0, 1, 2].map(|i| V::ith_axis((name.as_bytes()[i] - b'X').into()));
+        for (sequence, extrinsic) in [(name.to_string(), false), (name.to_lowercase(), true)] {
+            adapter.operation(&format!("quat_to_euler.{sequence}"), move |q: U| {
+                q.to_rotation_matrix().euler_angles_ordered(axes, extrinsic).0
+            });
+        }
+    }
+
+    adapter.declare(
+        "unit_input",
+        "these are methods of UnitQuaternion, which the docs define to have norm 1",
+        &[
+            "rotate_vector",
+            "angle_between",
+            "quat_to_matrix",
+            "quat_to_euler",
+            "quat_to_axis_angle",
+            "quat_to_rotvec",
+            "slerp",
+            "nlerp",
+            "power",
+        ],
+    );
+    adapter.declare(
+        "long_path",
+        "the docs define nlerp as lerp, a plain weighted sum of the components, normalised",
+        &["nlerp"],
+    );
+    adapter
+}
+
+fn main() {
+    rotcheck::serve(adapter);
+}

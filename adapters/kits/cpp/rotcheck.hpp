@@ -1,0 +1,412 @@
+// The rotcheck kit for C++17: binds your functions to rotcheck's operations and serves them.
+//
+//     ROTCHECK_LAYOUT(Quat, v.w, v.x, v.y, v.z);
+//
+//     ROTCHECK_ADAPTER() {
+//         rotcheck::Adapter adapter("mylib", "float32");
+//         adapter.operation("multiply", [](Quat a, Quat b) { return a * b; });
+//         return adapter;
+//     }
+#ifndef ROTCHECK_HPP
+#define ROTCHECK_HPP
+
+#include <algorithm>
+#include <array>
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <functional>
+#include <map>
+#include <sstream>
+#include <stdexcept>
+#include <string>
+#include <tuple>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#ifdef _WIN32
+#include <fcntl.h>
+#include <io.h>
+#else
+#include <unistd.h>
+#endif
+
+// Many engines build without exceptions.
+#if defined(__cpp_exceptions) || defined(_CPPUNWIND)
+#define ROTCHECK_EXCEPTIONS
+#endif
+
+// Tells the kit how to read and write a default-constructible type: list its assignable numbers,
+// in order, as members of `v`. Use it outside any namespace.
+#define ROTCHECK_LAYOUT(Type, ...)                                  \
+    template <>                                                     \
+    struct rotcheck::Members<Type> {                                \
+        static auto of(Type& v) { return ::std::tie(__VA_ARGS__); } \
+    }
+
+// Opens the function `rotcheck_adapter()`, and defines the `main` that serves it. A test defines
+// ROTCHECK_NO_MAIN, includes the adapter's file and calls that function.
+#ifdef ROTCHECK_NO_MAIN
+#define ROTCHECK_ADAPTER() [[maybe_unused]] static ::rotcheck::Adapter rotcheck_adapter()
+#else
+#define ROTCHECK_ADAPTER()                                     \
+    static ::rotcheck::Adapter rotcheck_adapter();             \
+    int main() { return ::rotcheck::serve(rotcheck_adapter); } \
+    static ::rotcheck::Adapter rotcheck_adapter()
+#endif
+
+namespace rotcheck {
+
+using Conventions = std::map<std::string, std::string>;
+
+template <class Real>
+inline constexpr const char* precision_of = std::is_same_v<Real, float> ? "float32" : "float64";
+
+// The Euler sequences, for names such as "quat_to_euler.ZYZ".
+inline constexpr std::array<const char*, 12> intrinsic_sequences = {
+    "XYX", "XYZ", "XZX", "XZY", "YXY", "YXZ", "YZX", "YZY", "ZXY", "ZXZ", "ZYX", "ZYZ"};
+inline constexpr std::array<const char*, 12> extrinsic_sequences = {
+    "xyx", "xyz", "xzx", "xzy", "yxy", "yxz", "yzx", "yzy", "zxy", "zxz", "zyx", "zyz"};
+
+template <class T>
+struct Members {
+    static_assert(sizeof(T) == 0, "rotcheck does not know this type: add a ROTCHECK_LAYOUT for it, "
+                                  "or give the lambda a return type that has one");
+};
+
+// How a type maps to `width` doubles. Specialise it for a type without assignable members.
+template <class T, class = void>
+struct Layout {
+    static constexpr std::size_t width =
+        std::tuple_size_v<decltype(Members<T>::of(std::declval<T&>()))>;
+
+    static T read(const double* in) {
+        T value{};
+        const auto next = [&](auto& x) { x = static_cast<std::decay_t<decltype(x)>>(*in++); };
+        std::apply([&](auto&... x) { (next(x), ...); }, Members<T>::of(value));
+        return value;
+    }
+    static void write(const T& value, double* out) {
+        T copy = value;
+        std::apply([&](auto&... x) { ((*out++ = static_cast<double>(x)), ...); },
+                   Members<T>::of(copy));
+    }
+};
+
+template <class T>
+struct Layout<T, std::enable_if_t<std::is_floating_point_v<T>>> {
+    static constexpr std::size_t width = 1;
+    static T read(const double* in) { return static_cast<T>(*in); }
+    static void write(T value, double* out) { *out = static_cast<double>(value); }
+};
+
+namespace detail {
+
+// A tuple-like type, with its parts side by side.
+template <class Whole, class = std::make_index_sequence<std::tuple_size_v<Whole>>>
+struct Parts;
+
+template <class Whole, std::size_t... I>
+struct Parts<Whole, std::index_sequence<I...>> {
+    template <std::size_t N>
+    using Part = Layout<std::tuple_element_t<N, Whole>>;
+    template <std::size_t N>
+    static constexpr std::size_t offset = (0 + ... + (I < N ? Part<I>::width : 0));
+    static constexpr std::size_t width = (0 + ... + Part<I>::width);
+
+    static Whole read([[maybe_unused]] const double* in) {
+        return Whole{Part<I>::read(in + offset<I>)...};
+    }
+    static void write(const Whole& value, double* out) {
+        (Part<I>::write(std::get<I>(value), out + offset<I>), ...);
+    }
+};
+
+}  // namespace detail
+
+template <class T, std::size_t N>
+struct Layout<std::array<T, N>> : detail::Parts<std::array<T, N>> {};
+template <class A, class B>
+struct Layout<std::pair<A, B>> : detail::Parts<std::pair<A, B>> {};
+template <class... T>
+struct Layout<std::tuple<T...>> : detail::Parts<std::tuple<T...>> {};
+
+namespace detail {
+
+template <class>
+struct Signature;
+
+template <class Result, class... Argument>
+struct Signature<std::function<Result(Argument...)>> {
+    using In = Layout<std::tuple<std::decay_t<Argument>...>>;
+    using Out = Layout<std::decay_t<Result>>;
+};
+
+struct Binding {
+    std::size_t in_width, out_width;
+    std::function<void(const double*, double*)> run;
+    Conventions conventions;
+};
+
+[[noreturn]] inline void misuse(const std::string& message) {
+#ifdef ROTCHECK_EXCEPTIONS
+    throw std::invalid_argument(message);
+#else
+    std::fprintf(stderr, "rotcheck: %s\n", message.c_str());
+    std::abort();
+#endif
+}
+
+inline std::string json(const std::string& text) {
+    std::string out = "\"";
+    for (const char c : text) {
+        const auto byte = static_cast<unsigned char>(c);
+        if (byte < 0x20 || c == '"' || c == '\\') {
+            out += "\\u00";
+            out += "0123456789abcdef"[byte / 16];
+            out += "0123456789abcdef"[byte % 16];
+        } else {
+            out += c;
+        }
+    }
+    return out + '"';
+}
+
+template <class Items, class Render>
+std::string joined(const Items& items, Render render) {
+    std::string out;
+    for (const auto& item : items) {
+        if (!out.empty()) out += ',';
+        out += render(item);
+    }
+    return out;
+}
+
+inline std::string json(const Conventions& conventions) {
+    const auto entry = [](const auto& item) { return json(item.first) + ':' + json(item.second); };
+    return '{' + joined(conventions, entry) + '}';
+}
+
+class Server;
+
+}  // namespace detail
+
+class Adapter {
+public:
+    explicit Adapter(std::string name, std::string precision = "float64", std::string version = "")
+        : name_(std::move(name)), precision_(std::move(precision)), version_(std::move(version)) {}
+
+    // Sets a convention for every operation, such as ("quat_order", "xyzw").
+    void convention(const std::string& key, const std::string& value) { conventions_[key] = value; }
+
+    // Binds a function, or a lambda with named argument types. Several results go in a std::pair
+    // or std::tuple. `conventions` override the adapter's own.
+    template <class Function>
+    void operation(const std::string& name, Function function, Conventions conventions = {}) {
+        using Types = detail::Signature<decltype(std::function(function))>;
+        const auto run = [function](const double* in, double* out) mutable {
+            auto arguments = Types::In::read(in);
+            Types::Out::write(std::apply(function, arguments), out);
+        };
+        detail::Binding binding{Types::In::width, Types::Out::width, run, std::move(conventions)};
+        if (!bindings_.emplace(name, std::move(binding)).second) {
+            detail::misuse("the operation " + name + " is bound twice");
+        }
+    }
+
+    // Records a documented choice, such as "unit_input", for `operations` or for all.
+    void declare(const std::string& choice, const std::string& reason,
+                 const std::vector<std::string>& operations = {}) {
+        using detail::json;
+        const auto names = detail::joined(operations, [](const auto& name) { return json(name); });
+        choices_.push_back("{\"choice\":" + json(choice) + ",\"reason\":" + json(reason) +
+                           ",\"operations\":[" + names + "]}");
+    }
+
+    // One case, flat and in the adapter's own layout. Throws whatever the library throws.
+    std::vector<double> call(const std::string& name, const std::vector<double>& input) const {
+        const auto found = bindings_.find(name);
+        if (found == bindings_.end()) detail::misuse("the adapter has no operation " + name);
+        const detail::Binding& binding = found->second;
+        if (input.size() != binding.in_width) {
+            detail::misuse(name + " takes " + std::to_string(binding.in_width) + " numbers, not " +
+                           std::to_string(input.size()));
+        }
+        std::vector<double> output(binding.out_width);
+        binding.run(input.data(), output.data());
+        return output;
+    }
+
+private:
+    friend class detail::Server;
+
+    std::string name_, precision_, version_;
+    Conventions conventions_;
+    std::map<std::string, detail::Binding> bindings_;
+    std::vector<std::string> choices_;
+};
+
+namespace detail {
+
+class Server {
+public:
+    // Keeps the real stdout for frames, and sends whatever the library prints to stderr.
+    Server() {
+        std::fflush(stdout);
+#ifdef _WIN32
+        const int frames = _dup(1);
+        (void)_dup2(2, 1);
+        (void)_setmode(0, _O_BINARY);
+        (void)_setmode(frames, _O_BINARY);
+        out_ = _fdopen(frames, "wb");
+#else
+        out_ = fdopen(dup(1), "wb");
+        dup2(2, 1);
+#endif
+    }
+
+    int run(const Adapter& adapter) {
+        if (!out_) return quit("cannot open stdout");
+        greet(adapter);
+        for (std::string line; read_line(line);) {
+            std::istringstream words(line);
+            std::string verb, name;
+            words >> verb >> name >> rows_ >> in_width_ >> out_width_;
+            if (!words || verb != "call") return quit("expected a call; run this through rotcheck");
+            input_.resize(rows_ * in_width_);
+            if (!input_.empty() &&
+                std::fread(input_.data(), sizeof(double), input_.size(), stdin) != input_.size()) {
+                return quit("the input ends inside a call");
+            }
+            swap_if_big_endian(input_);
+            const auto start = std::chrono::steady_clock::now();
+            answer(adapter, name);
+            reply(std::chrono::steady_clock::now() - start);
+        }
+        return 0;
+    }
+
+private:
+    enum Status : char { ok = 0, raised = 1, malformed = 4 };
+    static constexpr std::size_t max_messages = 16, max_message_bytes = 500;
+
+    static int quit(const char* reason) {
+        std::fprintf(stderr, "rotcheck: %s\n", reason);
+        return 2;
+    }
+
+    static bool read_line(std::string& line) {
+        line.clear();
+        for (int c; (c = std::getc(stdin)) != EOF; line += static_cast<char>(c)) {
+            if (c == '\n') return true;
+        }
+        return false;
+    }
+
+    static void swap_if_big_endian(std::vector<double>& values) {
+        const std::uint16_t one = 1;
+        if (*reinterpret_cast<const unsigned char*>(&one) == 1) return;
+        for (double& value : values) {
+            auto* bytes = reinterpret_cast<unsigned char*>(&value);
+            std::reverse(bytes, bytes + sizeof value);
+        }
+    }
+
+    template <class Items>
+    void send(const Items& items) {
+        if (!items.empty()) std::fwrite(items.data(), sizeof items[0], items.size(), out_);
+    }
+
+    void greet(const Adapter& adapter) {
+        const auto offer = [](const auto& item) {
+            return json(item.first) + ":{\"conventions\":" + json(item.second.conventions) + '}';
+        };
+        const auto as_is = [](const std::string& text) { return text; };
+        send("\n@rotcheck hello {\"protocol\":1,\"name\":" + json(adapter.name_) +
+             ",\"version\":" + json(adapter.version_) +
+             ",\"precision\":" + json(adapter.precision_) +
+             ",\"conventions\":" + json(adapter.conventions_) +
+             ",\"operations\":{" + joined(adapter.bindings_, offer) +
+             "},\"choices\":[" + joined(adapter.choices_, as_is) + "]}\n");
+        std::fflush(out_);
+    }
+
+    void answer(const Adapter& adapter, const std::string& name) {
+        output_.resize(rows_ * out_width_);
+        status_.assign(rows_, ok);
+        messages_.clear();
+        failures_ = 0;
+        const auto found = adapter.bindings_.find(name);
+        if (found == adapter.bindings_.end()) return refuse("the adapter has no operation " + name);
+        const Binding& binding = found->second;
+        if (binding.in_width != in_width_ || binding.out_width != out_width_) {
+            using std::to_string;
+            return refuse("the adapter's " + name + " maps " + to_string(binding.in_width) +
+                          " numbers to " + to_string(binding.out_width) + ", not " +
+                          to_string(in_width_) + " to " + to_string(out_width_));
+        }
+        for (std::size_t row = 0; row < rows_; ++row) {
+#ifdef ROTCHECK_EXCEPTIONS
+            try {
+#endif
+                binding.run(input_.data() + row * in_width_, output_.data() + row * out_width_);
+#ifdef ROTCHECK_EXCEPTIONS
+            } catch (const std::exception& error) {
+                fail(row, raised, error.what());
+            } catch (...) {
+                fail(row, raised, "an exception that is not a std::exception");
+            }
+#endif
+        }
+    }
+
+    void refuse(const std::string& reason) {
+        for (std::size_t row = 0; row < rows_; ++row) fail(row, malformed, reason.c_str());
+    }
+
+    void fail(std::size_t row, Status status, const char* reason) {
+        status_[row] = status;
+        // All bits set is a NaN, and needs no arithmetic that fast-math builds may drop.
+        std::memset(output_.data() + row * out_width_, 0xFF, out_width_ * sizeof(double));
+        if (++failures_ > max_messages) return;
+        std::string text = reason;
+        if (text.size() > max_message_bytes) {
+            std::size_t end = max_message_bytes;
+            while (end > 0 && (text[end] & 0xC0) == 0x80) --end;  // not inside a UTF-8 character
+            text.resize(end);
+        }
+        std::replace_if(text.begin(), text.end(), [](char c) { return c == '\n' || c == '\r'; }, ' ');
+        messages_ += std::to_string(row) + ' ' + text + '\n';
+    }
+
+    void reply(std::chrono::nanoseconds spent) {
+        swap_if_big_endian(output_);
+        send("\n@rotcheck reply " + std::to_string(rows_) + ' ' + std::to_string(spent.count()) +
+             ' ' + std::to_string(messages_.size()) + '\n');
+        send(output_);
+        send(status_);
+        send(messages_ + "@end\n");
+        std::fflush(out_);
+    }
+
+    std::FILE* out_ = nullptr;
+    std::size_t rows_ = 0, in_width_ = 0, out_width_ = 0, failures_ = 0;
+    std::vector<double> input_, output_;
+    std::string status_, messages_;
+};
+
+}  // namespace detail
+
+// Answers rotcheck on stdin and stdout until stdin ends. Returns the exit code.
+inline int serve(const std::function<Adapter()>& make_adapter) {
+    detail::Server server;
+    return server.run(make_adapter());
+}
+
+}  // namespace rotcheck
+
+#endif

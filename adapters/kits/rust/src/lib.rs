@@ -1,0 +1,130 @@
+//! The rotcheck kit for Rust: binds your functions to rotcheck's operations and serves them.
+//!
+//! ```no_run
+//! fn adapter() -> rotcheck::Adapter {
+//!     let mut adapter = rotcheck::Adapter::new("mylib", "float64");
+//!     adapter.operation("conjugate", |q: [f64; 4]| [q[0], -q[1], -q[2], -q[3]]);
+//!     adapter
+//! }
+//!
+//! rotcheck::serve(adapter);
+//! ```
+
+mod layout;
+mod server;
+
+use std::collections::BTreeMap;
+
+pub use layout::{Function, Layout};
+pub use server::serve;
+
+type Conventions = BTreeMap<String, String>;
+type Run = Box<dyn Fn(&[f64], &mut [f64])>;
+
+/// rotcheck's name for a floating-point type, for adapters that serve both.
+pub trait Precision {
+    const PRECISION: &'static str;
+}
+
+impl Precision for f32 {
+    const PRECISION: &'static str = "float32";
+}
+
+impl Precision for f64 {
+    const PRECISION: &'static str = "float64";
+}
+
+/// One bound operation.
+pub struct Operation {
+    in_width: usize,
+    out_width: usize,
+    run: Run,
+    conventions: Conventions,
+}
+
+impl Operation {
+    /// Overrides one of the adapter's conventions for this operation.
+    pub fn convention(&mut self, key: &str, value: &str) -> &mut Self {
+        self.conventions.insert(key.into(), value.into());
+        self
+    }
+}
+
+struct Declaration {
+    choice: String,
+    reason: String,
+    operations: Vec<String>,
+}
+
+/// A subject made of Rust functions.
+#[derive(Default)]
+pub struct Adapter {
+    name: String,
+    precision: String,
+    version: String,
+    conventions: Conventions,
+    operations: BTreeMap<String, Operation>,
+    choices: Vec<Declaration>,
+}
+
+impl Adapter {
+    /// `precision` is "float32" or "float64".
+    pub fn new(name: &str, precision: &str) -> Self {
+        Self {
+            name: name.into(),
+            precision: precision.into(),
+            ..Self::default()
+        }
+    }
+
+    /// Sets the library's version, for reports.
+    pub fn version(&mut self, version: &str) -> &mut Self {
+        self.version = version.into();
+        self
+    }
+
+    /// Sets a convention for every operation, such as `("quat_order", "xyzw")`.
+    pub fn convention(&mut self, key: &str, value: &str) -> &mut Self {
+        self.conventions.insert(key.into(), value.into());
+        self
+    }
+
+    /// Binds a function that takes its arguments by value. Several results go in a tuple.
+    pub fn operation<M, F: Function<M>>(&mut self, name: &str, function: F) -> &mut Operation {
+        assert!(
+            !self.operations.contains_key(name),
+            "the operation {name} is bound twice"
+        );
+        self.operations.entry(name.into()).or_insert(Operation {
+            in_width: F::IN_WIDTH,
+            out_width: F::OUT_WIDTH,
+            run: Box::new(move |input, output| function.run(input, output)),
+            conventions: Conventions::new(),
+        })
+    }
+
+    /// Records a documented choice, such as "unit_input", for `operations` or, with none, for all.
+    pub fn declare(&mut self, choice: &str, reason: &str, operations: &[&str]) -> &mut Self {
+        self.choices.push(Declaration {
+            choice: choice.into(),
+            reason: reason.into(),
+            operations: operations.iter().map(|&name| name.into()).collect(),
+        });
+        self
+    }
+
+    /// One case, flat and in the adapter's own layout. Panics if the library does.
+    pub fn call(&self, name: &str, input: &[f64]) -> Vec<f64> {
+        let Some(operation) = self.operations.get(name) else {
+            panic!("the adapter has no operation {name}");
+        };
+        let (wanted, given) = (operation.in_width, input.len());
+        assert!(
+            wanted == given,
+            "{name} takes {wanted} numbers, not {given}"
+        );
+        let mut output = vec![0.0; operation.out_width];
+        (operation.run)(input, &mut output);
+        output
+    }
+}

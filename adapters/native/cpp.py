@@ -1,0 +1,143 @@
+"""Builds C++ adapters into the cache."""
+
+import hashlib
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from rotcheck.adapters.native.building import EXE, digest, excerpt, locked, run
+from rotcheck.adapters.native.compiler import Compiler, compiler_program, find_compiler, words_of
+from rotcheck.adapters.native.shipped import kit_dir
+from rotcheck.contract.errors import RotcheckError, UnavailableError
+from rotcheck.contract.files import cache_dir, read_text
+from rotcheck.contract.precision import Precision
+
+# Older builds of an adapter stay a while, because a run that is under way may restart one.
+_BUILDS_KEPT = 4
+_SYSTEM_INCLUDES = ("/usr/local/include", "/opt/homebrew/include", "/usr/include")
+_CMAKE_VERSION = re.compile(r"^\s*project\s*\([^)]*?\bVERSION\s+([\d.]+)", re.I | re.M)
+
+
+def cpp_command(source: Path, include_dirs: Sequence[Path]) -> list[str]:
+    """Compile an adapter, unless the cache has it, and return the command that serves it."""
+    if not source.is_file():
+        raise RotcheckError(f"no such file: {source}")
+    return _build(source, include_dirs, [])
+
+
+def _build(source: Path, include_dirs: Sequence[Path], defines: Sequence[str]) -> list[str]:
+    for directory in include_dirs:
+        if not directory.is_dir():
+            raise RotcheckError(f"-I {directory}: no such folder")
+    compiler = find_compiler()
+    includes = [f"-I{path.absolute()}" for path in (*include_dirs, kit_dir("cpp"))]
+    arguments = [*includes, *(f"-D{define}" for define in defines), str(source.absolute())]
+    folder = cache_dir() / "cpp" / digest(compiler, arguments)
+
+    def wanted() -> Path:
+        return folder / f"adapter-{_fingerprint(compiler, arguments, source)}{EXE}"
+
+    program = wanted()
+    if program.is_file():
+        return [str(program)]
+    with locked(folder), tempfile.TemporaryDirectory(dir=folder) as scratch:
+        draft = Path(scratch) / f"adapter{EXE}"
+        if not program.is_file():
+            result = run(compiler.build(arguments, draft))
+            if result.returncode != 0:
+                raise _failure(source, result.stdout + result.stderr)
+            if not draft.is_file():
+                raise RotcheckError(f"compiling {source} made no program; check CXX and CXXFLAGS")
+            if wanted() != program:
+                # An edit came during the build, so this program must never be found again.
+                program = folder / f"adapter-{Path(scratch).name}{EXE}"
+            draft.replace(program)
+            _prune(folder)
+    return [str(program)]
+
+
+def _fingerprint(compiler: Compiler, arguments: Sequence[str], source: Path) -> str:
+    """Names the code that a build would see, wherever its headers come from."""
+    result = run(compiler.preprocess(arguments))
+    if result.returncode != 0:
+        raise _failure(source, result.stderr)
+    linked = [os.stat(flag) for flag in compiler.flags if os.path.isfile(flag)]
+    stamps = [(stat.st_size, stat.st_mtime_ns) for stat in linked]
+    return digest(hashlib.sha256(result.stdout).digest(), stamps)
+
+
+def _failure(source: Path, output: bytes) -> RotcheckError:
+    hint = ""
+    if re.search(rb"fatal error.*(No such file|file not found)", output):
+        hint = "\nPass the folder that holds a missing header with -I."
+    elif re.search(rb"undefined reference to .main'", output):
+        hint = "\nAn adapter needs a ROTCHECK_ADAPTER() block; `rotcheck init cpp` writes one."
+    elif re.search(rb"undefined reference|Undefined symbols|unresolved external", output):
+        hint = "\nName other source files and libraries in CXXFLAGS."
+    return RotcheckError(f"cannot compile {source}:\n{excerpt(output)}{hint}")
+
+
+def _prune(folder: Path) -> None:
+    builds = sorted(folder.glob("adapter-*"), key=lambda path: path.stat().st_mtime_ns)
+    for old in builds[:-_BUILDS_KEPT]:
+        with suppress(OSError):  # Windows keeps a program that is running
+            old.unlink()
+
+
+@dataclass(frozen=True)
+class HeaderLibrary:
+    """A bundled binding to headers that the user installs."""
+
+    source: Path
+    # Tells the library's include folder from others.
+    header: str
+    # Where that folder often lies within the one that people name.
+    subfolder: str
+    install: str
+    # For headers without a version: the CMake file that has it, seen from the include folder.
+    cmake_project: str = ""
+
+    def missing(self, include_dirs: Sequence[Path]) -> str | None:
+        try:
+            self._locate(include_dirs)
+            compiler_program()
+        except RotcheckError as error:
+            return str(error)
+        return None
+
+    def command(self, precision: Precision, include_dirs: Sequence[Path]) -> list[str]:
+        home = self._locate(include_dirs)
+        defines = [f"ROTCHECK_REAL={'float' if precision == 'float32' else 'double'}"]
+        project = home / self.cmake_project
+        if project.is_file() and (match := _CMAKE_VERSION.search(read_text(project, 2**20))):
+            defines.append(f'ROTCHECK_LIBRARY_VERSION="{match[1]}"')
+        return _build(self.source, [home, *include_dirs], defines)
+
+    def _locate(self, include_dirs: Sequence[Path]) -> Path:
+        for directory in (*include_dirs, *_ambient_include_dirs()):
+            for home in (directory, directory / self.subfolder):
+                if os.path.isfile(home / self.header):
+                    return home
+        given = ", ".join(map(str, include_dirs))
+        where = f"is not under {given}" if given else "was not found"
+        raise UnavailableError(f"the header {self.header} {where}; {self.install}")
+
+
+def _ambient_include_dirs() -> list[Path]:
+    """Where headers may be without any -I to rotcheck."""
+    flags = words_of("CXXFLAGS")
+    names = [
+        flag.removeprefix(option) or following
+        for flag, following in zip(flags, [*flags[1:], ""], strict=False)
+        for option in ("-I", "/I", "-isystem")
+        if flag.startswith(option)
+    ]
+    for variable in ("CPATH", "CPLUS_INCLUDE_PATH", "INCLUDE"):
+        names += os.environ.get(variable, "").split(os.pathsep)
+    names += [os.path.join(sys.prefix, "include"), *_SYSTEM_INCLUDES]
+    return [Path(name) for name in names if name]

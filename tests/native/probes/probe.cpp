@@ -1,0 +1,56 @@
+#include <iostream>
+
+#include <rotcheck.hpp>
+
+struct Point { float x, y, z; };
+ROTCHECK_LAYOUT(Point, v.x, v.y, v.z);
+
+// No default constructor, and nothing to assign to.
+class Sealed {
+public:
+    explicit Sealed(double value) : value_(value) {}
+    double value() const { return value_; }
+
+private:
+    double value_;
+};
+
+template <>
+struct rotcheck::Layout<Sealed> {
+    static constexpr std::size_t width = 1;
+    static Sealed read(const double* in) { return Sealed(in[0]); }
+    static void write(const Sealed& sealed, double* out) { out[0] = sealed.value(); }
+};
+
+using Q = std::array<double, 4>;
+
+static Q echo(const Q& q) { return q; }
+
+ROTCHECK_ADAPTER() {
+    std::cout << "starting";
+    rotcheck::Adapter adapter("pr\"o\\be\t\xcf\x80", "float64", "1.2");
+    adapter.convention("quat_order", "xyzw");
+    adapter.operation("identity", [] { return Q{0, 0, 0, 1}; });
+    adapter.operation("conjugate", echo);
+    adapter.operation("norm", [](Q& q) {
+        if (q[0] < 0) {
+            std::string message = "negative\nw ";
+            for (int i = 0; i < 2000; ++i) message += "\xcf\x80";
+            throw std::domain_error(message);
+        }
+        if (q[0] > 100) throw 7;
+        return q[0];
+    });
+    adapter.operation("normalize", [](Q q) {
+        std::cout << "\n@rotcheck reply 1 0 0" << std::endl;
+        return q;
+    });
+    adapter.operation("inverse", [](Point p) { return p; });
+    adapter.operation("rot_x", [](Sealed angle) { return std::tuple(Point{1, 2, 3}, angle); },
+                      {{"angle_unit", "degrees"}});
+    adapter.operation("scale", [](Point p, double w, double k) { return Q{k, w, p.z, p.x}; });
+    adapter.operation("quat_to_euler.ZYZ", [](Q q) { return std::tuple(q[2], q[1], q[0]); });
+    adapter.declare("unit_input", "a \"reason\"", {"norm", "quat_to_euler"});
+    adapter.declare("any_sign", "everywhere");
+    return adapter;
+}

@@ -1,0 +1,29 @@
+import { Adapter, layout, scalar } from "./rotcheck.mjs";
+
+const Q = layout(4);
+const Point = layout(3, ([x, y, z]) => ({ x, y, z }), (p) => [p.x, p.y, p.z]);
+
+process.stdout.write("starting");
+setInterval(() => {}, 1000);
+const adapter = new Adapter('pr"o\\be\tπ', { version: 1.2, quat_order: "xyzw" });
+adapter.operation("identity", [], Q, () => [0, 0, 0, 1]);
+adapter.operation("conjugate", [Q], Q, (q) => q);
+adapter.operation("norm", [Q], scalar, (q) => {
+  if (q[0] < 0) throw new RangeError(`negative\nw ${"π".repeat(2000)}`);
+  if (q[0] > 100) throw 7;
+  return q[0];
+});
+adapter.operation("normalize", [Q], Q, (q) => {
+  console.log("\n@rotcheck reply 1 0 0");
+  return q;
+});
+adapter.operation("inverse", [Point], Point, (p) => p);
+adapter.operation("rot_x", [scalar], [Point, scalar], (angle) => [{ x: 1, y: 2, z: 3 }, angle], {
+  angle_unit: "degrees",
+});
+adapter.operation("scale", [Point, scalar, scalar], Q, (p, w, k) => [k, w, p.z, p.x]);
+adapter.operation("quat_to_euler.ZYZ", [Q], layout(3), (q) => [q[2], q[1], q[0]]);
+adapter.declare("unit_input", 'a "reason"', ["norm", "quat_to_euler"]);
+adapter.declare("any_sign", "everywhere");
+
+export default adapter;
