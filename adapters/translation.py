@@ -22,15 +22,15 @@ class ColumnMap:
     """Native column i is canonical column `source[i]` times `factor[i]`."""
 
     def __init__(self, source: Sequence[int], factor: Sequence[float]) -> None:
-        self._source = np.array(source, dtype=int)
+        self.source = list(source)
         self._factor = np.array(factor, dtype=float)
-        self._back = np.argsort(self._source)
+        self._back = np.argsort(self.source)
         self._moves = list(source) != sorted(source)
         self._scales = any(value != 1 for value in factor)
         self.has_degrees = _DEGREES in factor
 
     def to_native(self, rows: Array) -> Array:
-        rows = rows[:, self._source] if self._moves else rows
+        rows = rows[:, self.source] if self._moves else rows
         return rows * self._factor if self._scales else rows
 
     def to_canonical(self, rows: Array) -> Array:
@@ -47,6 +47,9 @@ class Route:
     conventions: Conventions
     inputs: ColumnMap
     outputs: ColumnMap
+    # Whether the subject takes the two factors the other way round, and conjugate quaternions.
+    swaps: bool
+    conjugates: bool
 
     def representable(self, rows: Array, precision: Precision) -> Array:
         """The canonical value of exactly what the subject receives for `rows`."""
@@ -92,7 +95,7 @@ def route(native: str, conventions: Conventions) -> Route:
         return ColumnMap([index for index, _ in flat], [factor for _, factor in flat])
 
     inputs, outputs = column_map(operation.inputs, swap), column_map(operation.outputs, False)
-    return Route(operation, native, conventions, inputs, outputs)
+    return Route(operation, native, conventions, inputs, outputs, swap, conjugate)
 
 
 def _field_columns(

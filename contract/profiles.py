@@ -1,0 +1,65 @@
+"""How much error each kind of check tolerates."""
+
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from typing import Literal, TypeAlias
+
+from rotcheck.contract.errors import unknown
+from rotcheck.contract.precision import EPSILON, Precision
+
+Tier: TypeAlias = Literal["standard", "accumulated", "gimbal"]
+
+_ABSOLUTE: dict[Tier, float] = {"standard": 1e-6, "accumulated": 1e-5, "gimbal": 1e-4}
+
+
+@dataclass(frozen=True)
+class Profile:
+    name: str
+    # Whether pitch may be snapped to a pole inside the band that the formula document gives.
+    allows_snap: bool
+    # A cap in machine epsilons, on top of the absolute limits.
+    epsilons: dict[Tier, float] | None = None
+
+    def tolerance(self, tier: Tier, precision: Precision) -> float:
+        if self.epsilons is None:
+            return _ABSOLUTE[tier]
+        return min(_ABSOLUTE[tier], self.epsilons[tier] * EPSILON[precision])
+
+    def tolerances(self, precision: Precision) -> dict[str, float]:
+        return {tier: self.tolerance(tier, precision) for tier in _ABSOLUTE}
+
+
+PROFILES = {
+    "spec": Profile("spec", allows_snap=True),
+    "strict": Profile("strict", False, {"standard": 16, "accumulated": 64, "gimbal": 64}),
+}
+
+
+def profile_named(name: str) -> Profile:
+    if name not in PROFILES:
+        raise unknown("profile", name, PROFILES)
+    return PROFILES[name]
+
+
+@dataclass(frozen=True)
+class Override:
+    """A user's own tolerance for the checks whose ids match a glob."""
+
+    checks: str
+    tolerance: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class Limits:
+    """A profile and the user's exceptions to it. The last matching override wins."""
+
+    profile: Profile = PROFILES["spec"]
+    overrides: tuple[Override, ...] = ()
+
+    def override(self, check_id: str) -> Override | None:
+        return next((o for o in self.overrides[::-1] if fnmatchcase(check_id, o.checks)), None)
+
+    def tolerance(self, check_id: str, tier: Tier, precision: Precision) -> float:
+        override = self.override(check_id)
+        return override.tolerance if override else self.profile.tolerance(tier, precision)

@@ -1,0 +1,1 @@
+"""What is asserted, and within which limits."""

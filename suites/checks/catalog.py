@@ -1,0 +1,79 @@
+"""Every check, by id."""
+
+from collections.abc import Iterable, Sequence
+from fnmatch import fnmatchcase
+from functools import cache
+
+from rotcheck.contract.errors import RotcheckError, unknown
+from rotcheck.contract.operations import OPERATIONS
+from rotcheck.contract.precision import EPSILON, Precision
+from rotcheck.suites.checks import group_laws, interpolation, outputs, per_operation, round_trips
+from rotcheck.suites.checks.model import Check, Property
+from rotcheck.suites.checks.probe import Session
+
+
+@cache
+def properties() -> list[Property]:
+    """Grouped by operation, accuracy first."""
+    found = [p for operation in OPERATIONS.values() for p in per_operation.properties(operation)]
+    for suite in (outputs, round_trips, interpolation, group_laws):
+        found.extend(suite.properties())
+    position = {name: index for index, name in enumerate(OPERATIONS)}
+    return sorted(found, key=lambda held: position[held.operation])
+
+
+@cache
+def catalog(precision: Precision = "float64") -> dict[str, Check]:
+    """The ids are the same for every precision; the regions scale with it."""
+    checks = {}
+    for held in properties():
+        space = held.space(EPSILON[precision])
+        for region in space.regions:
+            check = Check(held, region, space, precision)
+            checks[check.id] = check
+    return checks
+
+
+def check_named(check_id: str, precision: Precision) -> Check:
+    if check_id not in catalog(precision):
+        raise unknown("check", check_id, catalog(precision))
+    return catalog(precision)[check_id]
+
+
+@cache
+def accuracy_checks(operation: str, precision: Precision) -> list[Check]:
+    prefix = f"{operation}/accuracy/"
+    return [check for name, check in catalog(precision).items() if name.startswith(prefix)]
+
+
+def matching(glob: str, ids: Iterable[str]) -> list[str]:
+    """The ids that `glob` matches. To match none is an error, since it is probably a typo."""
+    ids = list(ids)
+    found = [name for name in ids if fnmatchcase(name, glob)]
+    if found:
+        return found
+    parts = [name.split("/") for name in ids]
+    shapes = ("{0}/*", "{0}/{1}/*", "*/{1}/*", "*/{2}", "{0}/*/{2}", "{0}/{1}/{2}")
+    globs = dict.fromkeys(shape.format(*part) for shape in shapes for part in parts)
+    hint = str(unknown("check", glob, globs)).partition(";")[2]
+    raise RotcheckError(f"no check matches {glob!r};{hint or ' see `rotcheck list checks`'}")
+
+
+def selected(globs: Sequence[str]) -> list[str]:
+    """The ids that match any of `globs`, or all of them if there is none."""
+    wanted = {name for glob in globs for name in matching(glob, catalog())}
+    return [name for name in catalog() if name in wanted or not globs]
+
+
+def unsupported_reason(session: Session, check: Check) -> str:
+    """Why `check` does not apply to the subject; empty if it does."""
+    held = check.property
+    missing = [name for name in held.needs if name not in session.routes]
+    if missing:
+        return f"no {missing[0]}"
+    offer = session.info.operations[session.routes[held.operation].native]
+    if held.name == "batch" and not offer.batched:
+        return "takes no batches"
+    if held.name == "arguments-untouched" and not session.info.watches_arguments:
+        return "gets copies of its arguments"
+    return ""

@@ -1,0 +1,88 @@
+"""The laws of SLERP and NLERP."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from rotcheck.contract.operations import OPERATIONS
+from rotcheck.contract.precision import Array, rounded
+from rotcheck.suites.checks.judges import alike, judged, same_rotation
+from rotcheck.suites.checks.model import Outcome, Property
+from rotcheck.suites.checks.per_operation import regions_of
+from rotcheck.suites.checks.probe import Probe
+from rotcheck.suites.inputs.pair_spaces import quaternion_pairs
+from rotcheck.suites.inputs.params import pick, single
+from rotcheck.suites.inputs.regions import Space
+from rotcheck.suites.oracle import algebra as qa
+from rotcheck.suites.oracle.metrics import geodesic
+
+
+def _endpoints(name: str, probe: Probe, q0: Array, q1: Array, t: Array) -> Outcome:
+    return same_rotation(probe, probe.call(name, q0, q1, t), np.where(t[:, None] == 0, q0, q1))
+
+
+def _midpoint(name: str, probe: Probe, q0: Array, q1: Array, t: Array) -> Outcome:
+    bisector = qa.unit(qa.unit(probe.wide(q0)) + qa.unit(probe.wide(q1)))
+    return same_rotation(probe, probe.call(name, q0, q1, t), bisector)
+
+
+def _symmetry(name: str, probe: Probe, q0: Array, q1: Array, t: Array) -> Outcome:
+    backward = probe.call(name, q1, q0, rounded(1 - t, probe.session.precision))
+    return alike(probe, name, [probe.call(name, q0, q1, t)], [backward])
+
+
+def _by_arcs(
+    error: Callable[..., Array], name: str, probe: Probe, q0: Array, q1: Array, t: Array
+) -> Outcome:
+    """`error` takes t and the angles from q0 to the result, from there to q1, and in all."""
+    result = probe.call(name, q0, q1, t)
+    start, end, between = probe.wide(q0), probe.wide(q1), probe.wide(result)
+    outcome = judged(probe, name, (q0, q1, t), (result,))
+    outcome.error = error(t, geodesic(start, between), geodesic(between, end), geodesic(start, end))
+    return outcome
+
+
+def _uneven(t: Array, before: Array, after: Array, whole: Array) -> Array:
+    return np.asarray(np.maximum(np.abs(before - t * whole), np.abs(after - (1 - t) * whole)))
+
+
+def _detour(_: Array, before: Array, after: Array, whole: Array) -> Array:
+    return np.asarray(np.abs(before + after - whole) / 2)
+
+
+def _at(times: tuple[float, ...], *regions: str) -> Callable[[float], Space]:
+    def space(eps: float) -> Space:
+        pairs = quaternion_pairs(eps).only(*regions)
+        return pairs.extended([single(pick(*times))], np.array(times), lambda t: np.isin(t, times))
+
+    return space
+
+
+def _laws(name: str) -> Iterator[Property]:
+    operation = OPERATIONS[name]
+
+    def law(
+        title: str, summary: str, measure: Callable[..., Outcome], space: Callable[[float], Space]
+    ) -> Property:
+        choices = ("long_path",) if title == "shortest-path" else ()
+        bound = partial(measure, name)
+        return Property(name, title, summary, bound, operation.inputs, space, choices=choices)
+
+    short = ("general", "nearly-equal")
+    ends = _at((0, 1), *short, "negative-dot", "equal", "opposite", "orthogonal")
+    yield law("endpoints", "t = 0 gives q0 and t = 1 gives q1", _endpoints, ends)
+    yield law("midpoint", "t = 0.5 bisects the arc", _midpoint, _at((0.5,), *short))
+    both_ways = regions_of(operation, *short, "negative-dot")
+    yield law("symmetry", "swapping the ends mirrors t", _symmetry, both_ways)
+    flipped = regions_of(operation, "negative-dot", "nearly-opposite")
+    detour = partial(_by_arcs, _detour)
+    yield law("shortest-path", "the result lies on the short arc", detour, flipped)
+    if name == "slerp":
+        uneven, plain = partial(_by_arcs, _uneven), regions_of(operation, *short)
+        yield law("constant-speed", "the angle covered is proportional to t", uneven, plain)
+
+
+def properties() -> Iterator[Property]:
+    yield from _laws("slerp")
+    yield from _laws("nlerp")

@@ -1,0 +1,114 @@
+"""What a check is: a property, held over one region."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rotcheck.contract.operations import OPERATIONS, Field, pack, unpack
+from rotcheck.contract.precision import EPSILON, Array, Precision, rounded
+from rotcheck.contract.profiles import Tier
+from rotcheck.suites.inputs.regions import POLE, Region, Space
+from rotcheck.suites.oracle.metrics import Metric
+
+# Extra tolerance per case, with its reason. Computed only if some case exceeds the tolerance.
+Allowance = tuple[str, Callable[[], Array]]
+
+
+@dataclass
+class Outcome:
+    """The error of each case, and what it takes to show one."""
+
+    metric: Metric
+    error: Array
+    fields: tuple[Field, ...]
+    actual: tuple[Array, ...]
+    # The expected fields, or a function that works them out for some rows when they are wanted.
+    expected: tuple[Array, ...] | Callable[[slice], tuple[Array, ...]] = ()
+    allowances: Sequence[Allowance] = ()
+    sequence: str = ""
+    # For range and length: (low, high) of each number.
+    bounds: tuple[list[float], list[float]] | None = None
+
+    def expected_at(self, row: int) -> tuple[Array, ...]:
+        rows = slice(row, row + 1)
+        if callable(self.expected):
+            return self.expected(rows)
+        return tuple(array[rows] for array in self.expected)
+
+
+@dataclass(frozen=True)
+class Property:
+    operation: str
+    name: str
+    summary: str
+    # Takes a Probe and the fields.
+    measure: Callable[..., Outcome]
+    fields: tuple[Field, ...]
+    # Takes the subject's machine epsilon.
+    space: Callable[[float], Space]
+    tier: Tier = "accumulated"
+    # The other operations that it calls.
+    also: tuple[str, ...] = ()
+    # Declaring any of these makes a failure a deviation.
+    choices: tuple[str, ...] = ()
+    # Its share of the effort's cases. Only accuracy, at 1, is worth a full sweep and a search.
+    weight: float = 1 / 8
+    # Calls per case, where there are so many that the number of cases must shrink to match.
+    calls: int = 1
+    # It makes one call with the case as it is, so a recording can be held to it.
+    direct: bool = False
+    # It can fail while every answer is accurate, so no wrong answer explains its failure.
+    independent: bool = False
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return (self.operation, *self.also)
+
+
+@dataclass(frozen=True)
+class Check:
+    property: Property
+    region: Region
+    space: Space
+    precision: Precision
+
+    @cached_property
+    def id(self) -> str:
+        return f"{self.property.operation}/{self.property.name}/{self.region.name}"
+
+    @cached_property
+    def tier(self) -> Tier:
+        extracts = any(OPERATIONS[name].family == "quat_to_euler" for name in self.property.needs)
+        loosens = extracts and self.region.singularity == POLE
+        return "gimbal" if loosens and self.property.tier == "accumulated" else self.property.tier
+
+    @cached_property
+    def choices(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.property.choices + self.region.choices))
+
+    @cached_property
+    def eps(self) -> float:
+        return EPSILON[self.precision]
+
+    @cached_property
+    def listed(self) -> Array:
+        count = len(self.space.listed[0]) if self.space.listed else 1
+        rows = rounded(pack(self.space.listed, count), self.precision)
+        return np.asarray(rows[self.contains(rows)])
+
+    def unpack(self, rows: Array) -> tuple[Array, ...]:
+        return unpack(self.property.fields, rows)
+
+    def contains(self, rows: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return np.broadcast_to(self.region.contains(*self.unpack(rows)), len(rows))
+
+    def distance(self, rows: Array) -> Array | None:
+        return self.region.distance(*self.unpack(rows)) if self.region.distance else None
+
+    def build(self, family: int, dials: Array) -> Array:
+        """The rounded inputs for columns of dial settings. Some may fall outside the region."""
+        fields = self.region.families[family].build(*dials)
+        return rounded(pack(fields, dials.shape[1]), self.precision)

@@ -1,0 +1,115 @@
+"""Properties of a result's form: its range, its length, and roll at gimbal lock."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from rotcheck.contract.operations import OPERATIONS, Operation, pack
+from rotcheck.contract.precision import Array
+from rotcheck.suites.checks.model import Outcome, Property
+from rotcheck.suites.checks.per_operation import regions_of
+from rotcheck.suites.checks.probe import Probe
+from rotcheck.suites.inputs.regions import Space
+from rotcheck.suites.inputs.rotation_spaces import pole_angles
+from rotcheck.suites.inputs.spaces import space_of
+from rotcheck.suites.oracle import algebra as qa
+from rotcheck.suites.oracle import euler, metrics
+from rotcheck.suites.oracle.metrics import Metric
+
+_UNIT_RESULTS = (
+    *("rot_x", "rot_y", "rot_z", "multiply", "matrix_to_quat", "euler_to_quat"),
+    *("axis_angle_to_quat", "rotvec_to_quat", "slerp", "nlerp", "rotation_between", "integrate"),
+)
+# Bounds that no sane result reaches, for numbers whose range is not the point.
+_FREE = 1e300
+
+
+def _outside(operation: Operation, outputs: tuple[Array, ...], *bounds: list[float]) -> Outcome:
+    values, (low, high) = pack(outputs, len(outputs[0])), bounds
+    excess = np.maximum(np.maximum(low - values, values - high), 0).max(axis=1)
+    return Outcome(Metric.RANGE, excess, operation.outputs, outputs, bounds=(low, high))
+
+
+def _direct(
+    operation: Operation,
+    name: str,
+    summary: str,
+    judge: Callable[[Probe, tuple[Array, ...], tuple[Array, ...]], Outcome],
+    space: Callable[[float], Space],
+    choice: str = "",
+) -> Property:
+    def measure(probe: Probe, *inputs: Array) -> Outcome:
+        return judge(probe, inputs, probe.call_all(operation.name, *inputs))
+
+    return Property(
+        operation.name,
+        name,
+        summary,
+        measure,
+        operation.inputs,
+        space,
+        "standard",
+        choices=(choice,) if choice else (),
+        direct=True,
+        independent=bool(choice),
+    )
+
+
+def _range(operation: Operation) -> Property:
+    def judge(_: Probe, __: tuple[Array, ...], outputs: tuple[Array, ...]) -> Outcome:
+        if operation.family == "quat_to_rotvec":
+            excess = np.maximum(qa.length(outputs[0]) - math.pi, 0)
+            return Outcome(
+                Metric.LENGTH, excess, operation.outputs, outputs, bounds=([0], [math.pi])
+            )
+        if operation.family == "quat_to_axis_angle":
+            return _outside(operation, outputs, [-_FREE] * 3 + [0], [_FREE] * 3 + [math.pi])
+        low, high = pole_angles(operation.sequence)
+        return _outside(operation, outputs, [-math.pi, low, -math.pi], [math.pi, high, math.pi])
+
+    def space(eps: float) -> Space:
+        return space_of(operation.name, eps).without("non-unit")
+
+    summary = "angles lie in their principal range"
+    return _direct(operation, "range", summary, judge, space, "angle_range")
+
+
+def _roll_zero(operation: Operation) -> Property:
+    def judge(probe: Probe, inputs: tuple[Array, ...], outputs: tuple[Array, ...]) -> Outcome:
+        outcome = _outside(operation, outputs, [0, -_FREE, -_FREE], [0, _FREE, _FREE])
+        # An ulp off the pole, roll has one true value and need not be zero.
+        gaps = euler.pole_distances(inputs[0], operation.sequence)
+        outcome.error = np.where(np.minimum(*gaps) == 0, outcome.error, 0)
+        return outcome
+
+    summary = "roll is zero exactly at gimbal lock"
+    space = regions_of(operation, "poles")
+    return _direct(operation, "roll-zero", summary, judge, space, "lock_split")
+
+
+def _defect(
+    operation: Operation,
+    metric: Metric,
+    defect: Callable[[Array], Array],
+    probe: Probe,
+    _: tuple[Array, ...],
+    outputs: tuple[Array, ...],
+) -> Outcome:
+    return Outcome(metric, defect(probe.wide(outputs[0])), operation.outputs, outputs)
+
+
+def properties() -> Iterator[Property]:
+    for operation in OPERATIONS.values():
+        if operation.family in ("quat_to_euler", "quat_to_axis_angle", "quat_to_rotvec"):
+            yield _range(operation)
+    yield _roll_zero(OPERATIONS["quat_to_euler"])
+    for operation in (OPERATIONS[name] for name in _UNIT_RESULTS):
+        judge = partial(_defect, operation, Metric.UNIT, metrics.norm_defect)
+        space = regions_of(operation, "general", "nearly-equal")
+        yield _direct(operation, "unit-norm", "the result has unit length", judge, space)
+    operation = OPERATIONS["quat_to_matrix"]
+    judge = partial(_defect, operation, Metric.ORTHOGONAL, metrics.orthogonality_defect)
+    space = regions_of(operation, "general", "half-turn")
+    yield _direct(operation, "orthogonality", "the result is orthogonal", judge, space)

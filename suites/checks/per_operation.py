@@ -1,0 +1,163 @@
+"""The properties that every operation has, as far as its signature allows."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from rotcheck.contract.errors import SubjectCrashError
+from rotcheck.contract.operations import Kind, Operation, pack
+from rotcheck.contract.precision import Array
+from rotcheck.suites.checks.judges import alike, judge_of, judged
+from rotcheck.suites.checks.model import Check, Outcome, Property
+from rotcheck.suites.checks.probe import Probe
+from rotcheck.suites.inputs.regions import POLE, Space
+from rotcheck.suites.inputs.spaces import space_of
+from rotcheck.suites.oracle.metrics import Metric
+
+# Sizes that broadcasting confuses with the length of a vector or a quaternion, and one past them.
+_BATCH_SIZES = (2, 3, 4, 9)
+_ODD_IN_Q = ("scale", "conjugate", "normalize")
+
+
+def accuracy(operation: Operation) -> Property:
+    name = operation.name
+
+    def measure(probe: Probe, *inputs: Array) -> Outcome:
+        return judged(probe, name, inputs, probe.call_all(name, *inputs))
+
+    return Property(
+        name,
+        "accuracy",
+        "the answer is the oracle's, or means the same",
+        measure,
+        operation.inputs,
+        partial(space_of, name),
+        judge_of(name).tier,
+        weight=1,
+        direct=True,
+    )
+
+
+def regions_of(operation: Operation, *names: str) -> Callable[[float], Space]:
+    """The operation's space cut down to those of `names` that it has; "poles" are both poles."""
+
+    def space(eps: float) -> Space:
+        whole = space_of(operation.name, eps)
+        poles = [r.name for r in whole.regions if r.singularity == POLE and "near" not in r.name]
+        wanted = {*names, *(poles if "poles" in names else ())}
+        return whole.only(*(region.name for region in whole.regions if region.name in wanted))
+
+    return space
+
+
+def _double_cover(operation: Operation) -> Property:
+    name = operation.name
+    # Negating both ends of an arc would leave a missing sign flip unseen.
+    index = max(i for i, f in enumerate(operation.inputs) if f.kind in (Kind.QUAT, Kind.QUATS))
+
+    def measure(probe: Probe, *inputs: Array) -> Outcome:
+        negated = list(inputs)
+        negated[index] = -inputs[index]
+        if operation.inputs[index].kind is Kind.QUATS:
+            negated[index][:, 1:] *= -1
+        plain, other = probe.call_all(name, *inputs), probe.call_all(name, *negated)
+        return alike(probe, name, other, [-plain[0]] if name in _ODD_IN_Q else plain)
+
+    takes_arc = operation.family in (
+        "angle_between",
+        "slerp",
+        "nlerp",
+        "slerp_extrapolate",
+        "power",
+    )
+    return Property(
+        name,
+        "double-cover",
+        "q and -q give the same rotation",
+        measure,
+        operation.inputs,
+        regions_of(operation, "general", *(() if takes_arc else ("half-turn", "poles"))),
+        choices=("long_path",) if takes_arc else (),
+    )
+
+
+def _untouched(operation: Operation) -> Property:
+    def measure(probe: Probe, *inputs: Array) -> Outcome:
+        outputs = probe.call_all(operation.name, *inputs)
+        return Outcome(Metric.UNCHANGED, probe.mutated.astype(float), operation.outputs, outputs)
+
+    def space(eps: float) -> Space:
+        # Code writes to its arguments when it normalises them or flips their sign.
+        names = ("general", "negative-w", "negative-dot", "mixed-signs", "large-angle", "non-unit")
+        return regions_of(operation, *names)(eps)
+
+    return Property(
+        operation.name,
+        "arguments-untouched",
+        "a call leaves its arguments as they were",
+        measure,
+        operation.inputs,
+        space,
+        "standard",
+        choices=("in_place",),
+        weight=1 / 64,
+        independent=True,
+    )
+
+
+def _companions(probe: Probe, operation: Operation) -> Array:
+    """One answerable case from each region, so that a batch mixes the subject's branches."""
+    session, held = probe.session, accuracy(operation)
+    space = held.space(session.eps)
+    found = []
+    for region in (region for region in space.regions if not region.choices):
+        for row in Check(held, region, space, session.precision).listed[-1:]:
+            with suppress(SubjectCrashError):
+                if not session.ask(operation.name, row[None]).messages:
+                    found.append(row)
+    return np.array(found)
+
+
+def _batch(operation: Operation) -> Property:
+    name = operation.name
+
+    def measure(probe: Probe, *inputs: Array) -> Outcome:
+        cases = pack(inputs, probe.count)
+        companions = _companions(probe, operation)
+        companions = companions if len(companions) else cases[:1]
+        alone = probe.call_after(name, cases[:0], *inputs)
+        outcomes = []
+        for size in _BATCH_SIZES:
+            others = companions[np.arange(size - 1) % len(companions)]
+            outcomes.append(alike(probe, name, probe.call_after(name, others, *inputs), alone))
+            if probe.faults.any():
+                return outcomes[-1]
+        return max(outcomes, key=lambda outcome: outcome.error.max())
+
+    def space(eps: float) -> Space:
+        general = regions_of(operation, "general")(eps)
+        return replace(general, listed=tuple(field[:0] for field in general.listed))
+
+    return Property(
+        name,
+        "batch",
+        "a case gets the same answer alone as in a batch",
+        measure,
+        operation.inputs,
+        space,
+        calls=2048,
+        independent=True,
+    )
+
+
+def properties(operation: Operation) -> Iterator[Property]:
+    yield accuracy(operation)
+    if any(field.kind in (Kind.QUAT, Kind.QUATS) for field in operation.inputs):
+        yield _double_cover(operation)
+    if any(field.shape for field in operation.inputs):
+        yield _untouched(operation)
+    if operation.inputs:
+        yield _batch(operation)

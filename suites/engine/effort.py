@@ -1,0 +1,54 @@
+"""How much work a check gets. It depends on nothing measured, so a seed fixes every input."""
+
+from dataclasses import dataclass, replace
+
+from rotcheck.contract.errors import unknown
+from rotcheck.suites.checks.model import Check
+
+
+@dataclass(frozen=True)
+class Effort:
+    name: str
+    sweep: int
+    # Hypothesis examples for each family of a region.
+    draws: int
+    # The search for the worst case: its rounds, and the cases in each.
+    rounds: int
+    children: int
+    # Lines that are scanned for jumps, and the jumps that are then located.
+    lines: int
+    jumps: int
+    # Sweep cases per check as the user gave them, in place of the weighted share.
+    cases: int | None = None
+
+    def share(self, check: Check, slow: bool) -> "Effort":
+        held = check.property
+        # The 24 sequences mostly run through the same code.
+        thinning = (4 if "." in held.operation else 1) * (8 if slow else 1)
+        sweep = max(int(self.sweep * held.weight / thinning), 16)
+        if self.cases is not None:
+            sweep = self.cases
+        own = replace(self, sweep=sweep)
+        if held.calls > 1:
+            own = replace(own, sweep=max(8 * sweep // held.calls, 2), draws=0)
+        if not held.fields:
+            return replace(own, sweep=1, draws=0, rounds=0, lines=0)
+        if held.weight < 1:
+            return replace(own, rounds=0, lines=0)
+        if thinning > 1:
+            children, jumps = max(self.children // thinning, 16), min(self.jumps, 2)
+            return replace(own, children=children, lines=min(self.lines, 1), jumps=jumps)
+        return own
+
+
+EFFORTS = {
+    "quick": Effort("quick", sweep=512, draws=4, rounds=2, children=64, lines=0, jumps=0),
+    "normal": Effort("normal", sweep=4096, draws=10, rounds=6, children=256, lines=2, jumps=4),
+    "deep": Effort("deep", sweep=65536, draws=100, rounds=24, children=1024, lines=16, jumps=32),
+}
+
+
+def effort_named(name: str, cases: int | None = None) -> Effort:
+    if name not in EFFORTS:
+        raise unknown("effort", name, EFFORTS)
+    return replace(EFFORTS[name], cases=cases)

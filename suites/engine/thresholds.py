@@ -1,0 +1,142 @@
+"""Finds where a subject changes branch, and probes both sides.
+
+Along a line of inputs a branch shows as a jump, in the error or in the raw result (a sign that
+flips, an angle that wraps). Faults hide in the slivers beside such places, which no list of known
+thresholds can cover.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rotcheck.contract.precision import Array
+from rotcheck.suites.engine.cases import Cases, dialled, joined
+from rotcheck.suites.engine.climb import Elite
+from rotcheck.suites.engine.tally import Recorder
+
+_POINTS = 24
+_ERROR_JUMP = 16
+# Rounding alone makes errors of a few epsilons come and go.
+_NOISE_EPSILONS = 8
+_RESULT_JUMP = 0.6
+
+
+@dataclass
+class _Segment:
+    """One dial of a case, running between two fractions of its range."""
+
+    family: int
+    dials: Array
+    index: int
+    start: float = 0.0
+    stop: float = 1.0
+    # How sharp its jump is, where 1 is the least that counts.
+    contrast: float = 0.0
+
+    def fractions(self) -> Array:
+        return np.linspace(self.start, self.stop, _POINTS)
+
+
+@dataclass
+class _Readings:
+    """One row per segment, one column per point; NaN outside the region."""
+
+    error: Array
+    results: Array
+    distance: Array
+
+
+def _read(
+    recorder: Recorder, elite: Elite, segments: list[_Segment], fractions: list[Array]
+) -> _Readings:
+    """Segments must come sorted by family."""
+    check = recorder.check
+    blocks: dict[int, list[Array]] = {}
+    for segment, points in zip(segments, fractions, strict=True):
+        dials = np.repeat(segment.dials[:, None], len(points), axis=1)
+        param = check.region.families[segment.family].params[segment.index]
+        dials[segment.index] = param.along(points)
+        blocks.setdefault(segment.family, []).append(dials)
+    cases = joined([dialled(check, f, np.concatenate(b, axis=1)) for f, b in blocks.items()])
+    chosen = np.flatnonzero(check.contains(cases.rows))
+    error, distance = np.full((2, len(cases)), np.nan)
+    results = np.full((len(cases), 1), np.nan)
+    if len(chosen):
+        valid = cases[chosen]
+        trial = recorder.evaluate(valid)
+        elite.offer(valid, trial)
+        error[chosen] = np.where(trial.answered, np.fmin(trial.error, 1e100), np.nan)
+        results = np.full((len(cases), trial.outputs.shape[1]), np.nan)
+        results[chosen] = trial.outputs
+        if trial.distance is not None:
+            distance[chosen] = trial.distance
+    shape = (len(segments), len(fractions[0]))
+    return _Readings(error.reshape(shape), results.reshape(*shape, -1), distance.reshape(shape))
+
+
+def _contrasts(readings: _Readings, eps: float) -> Array:
+    """For each pair of neighbouring points, how much like a change of branch it looks."""
+    # Taking two points on each side keeps a chance zero of the error from passing as a jump.
+    padded = np.pad(readings.error, ((0, 0), (1, 1)), mode="edge")
+    level = np.maximum(
+        np.maximum(padded[:, :-1], padded[:, 1:]), _NOISE_EPSILONS * eps / _ERROR_JUMP
+    )
+    by_error = np.abs(np.log(level[:, 2:] / level[:, :-2])) / math.log(_ERROR_JUMP)
+
+    results = readings.results
+    change = np.abs(np.diff(results, axis=1)).max(axis=2)
+    size = np.abs(results).max(axis=2)
+    change /= np.maximum(np.maximum(size[:, :-1], size[:, 1:]), 1)
+    # A result that moves fast everywhere has no jump.
+    usual = np.sort(np.nan_to_num(change), axis=1)[:, _POINTS // 2, None]
+    by_result = change / (_RESULT_JUMP + 4 * usual)
+    return np.asarray(np.nan_to_num(np.fmax(by_error, by_result)))
+
+
+def _narrowed(segment: _Segment, gap: int, contrast: float) -> _Segment:
+    start, stop = segment.fractions()[gap : gap + 2]
+    return _Segment(segment.family, segment.dials, segment.index, start, stop, contrast)
+
+
+def locate(recorder: Recorder, elite: Elite, through: Cases, limit: int) -> None:
+    """Scan every dial of the cases `through`, and home in on at most `limit` jumps."""
+    check = recorder.check
+    segments = [
+        _Segment(int(family), dials, index)
+        for family, dials in zip(through.family, through.dials.T, strict=True)
+        for index, param in enumerate(check.region.families[family].params)
+        if param.scale != "pick"
+    ]
+    with np.errstate(all="ignore"):
+        for level in range(math.ceil(math.log(check.eps / 8, 1 / (_POINTS - 1)))):
+            if not segments:
+                return
+            segments.sort(key=lambda segment: segment.family)
+            readings = _read(recorder, elite, segments, [s.fractions() for s in segments])
+            contrasts = _contrasts(readings, check.eps)
+            # A first scan can cross several branches; after that each segment holds one.
+            best = np.argsort(-contrasts, axis=1)[:, : 1 if level else 2]
+            found = [
+                _narrowed(segment, gap, row[gap])
+                for segment, row, gaps in zip(segments, contrasts, best, strict=True)
+                for gap in gaps
+                if row[gap] >= 1
+            ]
+            found.sort(key=lambda segment: -segment.contrast)
+            segments = found[: limit if level else 2 * limit]
+        if segments:
+            _probe_sides(recorder, elite, sorted(segments, key=lambda segment: segment.family))
+
+
+def _probe_sides(recorder: Recorder, elite: Elite, segments: list[_Segment]) -> None:
+    eps = recorder.check.eps
+    offsets = np.geomspace(eps / 8, 3e-3, _POINTS)
+    around = np.concatenate([-offsets[::-1], [0], offsets])
+    readings = _read(recorder, elite, segments, [np.clip(s.start + around, 0, 1) for s in segments])
+    for error, distance in zip(readings.error, readings.distance, strict=True):
+        # Only a step that persists away from the jump, and along the distance, is a threshold.
+        low, high = sorted([error[:6], error[-6:]], key=np.median)
+        step = np.median(high) > _ERROR_JUMP * max(low.max(), eps / 2)
+        if step and distance[_POINTS] > 100 * eps and abs(distance[0] / distance[-1] - 1) > 1e-2:
+            recorder.tally.thresholds.append(float(distance[_POINTS]))

@@ -1,0 +1,75 @@
+"""A unit of work: one seeded part of one check. Units can run anywhere, in any order."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rotcheck.contract.operations import width
+from rotcheck.suites.engine import drawing, thresholds
+from rotcheck.suites.engine.cases import Cases, dialled, generator, given, inside, joined, sweep
+from rotcheck.suites.engine.climb import Elite, climb
+from rotcheck.suites.engine.effort import Effort
+from rotcheck.suites.engine.tally import Recorder, Tally, until_crash
+from rotcheck.suites.engine.trial import Examiner
+
+UNIT_CASES = 2**18
+# Small enough that the oracle's arrays stay in the processor's cache.
+_BATCH_CASES = 2**13
+
+
+@dataclass(frozen=True)
+class Unit:
+    check: str
+    index: int
+    seed: int
+    effort: Effort
+    # Stored inputs, which are replayed before anything else.
+    saved: tuple[tuple[float, ...], ...] = ()
+
+
+def effort_for(examiner: Examiner, effort: Effort) -> Effort:
+    session, check = examiner.session, examiner.check
+    offers = (session.info.operations[session.routes[name].native] for name in check.property.needs)
+    return effort.share(check, slow=any(offer.slow for offer in offers))
+
+
+def unit_count(examiner: Examiner, effort: Effort) -> int:
+    return math.ceil(effort_for(examiner, effort).sweep / UNIT_CASES)
+
+
+def drawn_cases(examiner: Examiner, draws: int, seed: int) -> list[Cases]:
+    check = examiner.check
+    return [
+        inside(check, dialled(check, index, drawing.drawn(family.params, draws, seed)))
+        for index, family in enumerate(check.region.families if draws else ())
+    ]
+
+
+def run_unit(examiner: Examiner, unit: Unit) -> Tally:
+    check, effort = examiner.check, effort_for(examiner, unit.effort)
+    rng = generator(unit.seed, check.id, unit.index)
+    recorder, elite = Recorder(examiner), Elite()
+    first: list[Cases] = []
+    if unit.index == 0:
+        saved = np.array(unit.saved).reshape(len(unit.saved), width(check.property.fields))
+        first = [given(check, saved), given(check, check.listed)]
+        first += drawn_cases(examiner, effort.draws, unit.seed)
+
+    with until_crash():
+        remaining = min(UNIT_CASES, effort.sweep - unit.index * UNIT_CASES)
+        while remaining > 0:
+            swept = sweep(check, rng, min(remaining, _BATCH_CASES))
+            remaining -= _BATCH_CASES
+            cases, first = joined([*first, swept]), []
+            trial = recorder.evaluate(cases, slice(len(cases) - len(swept), None))
+            if effort.rounds:
+                elite.offer(cases, trial)
+        # How far off a declared deviation can get is of no interest.
+        if recorder.tally.broken or (recorder.tally.failures and examiner.excuse):
+            return recorder.finish()
+        if effort.lines and elite.cases is not None:
+            plain = swept[rng.integers(len(swept), size=effort.lines - 1)]
+            thresholds.locate(recorder, elite, joined([elite.cases[:1], plain]), effort.jumps)
+        climb(recorder, elite, rng, effort.rounds, effort.children)
+    return recorder.finish()

@@ -1,0 +1,132 @@
+"""Which conventions make an operation's answers right."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
+
+import msgspec
+import numpy as np
+
+from rotcheck.adapters.translation import route
+from rotcheck.contract.conventions import SETTINGS, Conventions
+from rotcheck.contract.operations import OPERATIONS, SEQUENCES, Kind, describe_sequence, unpack
+from rotcheck.contract.precision import Array
+from rotcheck.contract.subject import Declaration
+from rotcheck.suites.checks.judges import judged
+from rotcheck.suites.checks.probe import Probe, Session
+from rotcheck.suites.oracle.euler import is_proper
+
+Settings = dict[str, str]
+EULER_KEYS = ("euler", "euler_order")
+# Wrong conventions are off by far more than this, and rough code by far less.
+FITS = 1e-4
+# The share of cases that a hypothesis must put right. The rest may show a second fault.
+MOST = 0.9
+
+_PHRASES = {
+    "quat_order": ("quaternions as (w, x, y, z)", "quaternions as (x, y, z, w)"),
+    "algebra": ("Hamilton's product", "the JPL product (ij = -k)"),
+    "rotation": ("active rotations", "passive rotations (the frame turns)"),
+    "matrix_order": ("row-major matrices", "transposed (column-major) matrices"),
+    "composition": ("the right factor first", "the left factor first"),
+    "quat_sense": ("the direct quaternion", "the conjugate quaternion (the inverse rotation)"),
+    "angle_unit": ("radians", "degrees"),
+}
+
+
+def relevant_keys(name: str) -> list[str]:
+    """The two-valued settings that can matter to an operation."""
+    operation = OPERATIONS[name]
+    kinds = {field.kind for field in operation.inputs + operation.outputs}
+    keys = ["quat_order"]
+    if Kind.MATRIX in kinds:
+        keys.append("matrix_order")
+    if operation.acts:
+        keys += ["rotation", "algebra"]
+    if name == "multiply":
+        keys += ["composition", "algebra"]
+    elif kinds - {Kind.QUAT, Kind.QUATS, Kind.SCALAR, Kind.WEIGHTS} and name != "angle_between":
+        keys.append("quat_sense")
+    if kinds & {Kind.ANGLE, Kind.EULER}:
+        keys.append("angle_unit")
+    return keys
+
+
+def combinations(keys: list[str]) -> Iterator[Settings]:
+    """Every choice of values, naming only those that are not canonical."""
+    for flags in product((False, True), repeat=len(keys)):
+        chosen = zip(keys, flags[::-1], strict=True)
+        yield {key: SETTINGS[key][1] for key, flag in chosen if flag}
+
+
+def euler_layouts() -> Iterator[Settings]:
+    """Each distinct meaning of three angles once. Extrinsic abc is intrinsic CBA, reversed."""
+    for sequence in SEQUENCES:
+        if is_proper(sequence):
+            yield {"euler": sequence}
+        elif sequence.isupper():
+            for order in SETTINGS["euler_order"][1:]:
+                if (sequence, order) == ("ZYX", "xyz"):
+                    yield {}
+                elif order == sequence.lower():
+                    yield {"euler": sequence}
+                else:
+                    yield {"euler": sequence, "euler_order": order}
+
+
+def errors_under(
+    session: Session, native: str, settings: Settings, rows: Array, values: Array
+) -> Array:
+    """The errors of native `rows` and `values`, when both are read by `settings`."""
+    reading = route(OPERATIONS[native].family, Conventions(**settings))
+    operation = reading.operation
+    inputs = unpack(operation.inputs, reading.inputs.to_canonical(rows))
+    outputs = unpack(operation.outputs, reading.outputs.to_canonical(values))
+    with np.errstate(all="ignore"):
+        return judged(Probe(session, len(rows)), operation.name, inputs, outputs).error
+
+
+def fitting(
+    session: Session, native: str, rows: Array, values: Array, layouts: Sequence[Settings] = ()
+) -> list[Settings]:
+    """The settings under which most of these answers are right, those with fewest changes first."""
+    # Which arc is taken is no convention, and float32 is plenty to tell the rest apart.
+    lenient = msgspec.structs.replace(
+        session.info, precision="float32", choices=(Declaration("long_path", "any"),)
+    )
+    session = Session(session.subject, session.limits, lenient)
+    layouts = layouts or (list(euler_layouts()) if OPERATIONS[native].sequence else [{}])
+    found = []
+    for flags, layout in product(combinations(relevant_keys(native)), layouts):
+        errors = errors_under(session, native, flags | layout, rows, values)
+        if np.mean(errors < FITS) >= MOST:
+            found.append(flags | layout)
+    return sorted(found, key=lambda settings: len(settings.keys() - {"euler_order"}))
+
+
+def describe_euler(settings: Mapping[str, str]) -> str:
+    sequence = settings.get("euler") or "xyz"
+    order = settings.get("euler_order") or sequence.lower()
+    intrinsic = sequence if sequence.isupper() else sequence[::-1].upper()
+    factors = " ".join(f"R{axis.lower()}" for axis in intrinsic)
+    if is_proper(sequence):
+        return f"{describe_sequence(sequence)} Euler angles"
+    return (
+        f"intrinsic {intrinsic} Euler angles (R = {factors}, the same as extrinsic "
+        f"{intrinsic[::-1]}), stored in the order {', '.join(order)}"
+    )
+
+
+def describe(settings: Settings, declared: Settings) -> str:
+    """In words, where `settings` differ from what was declared."""
+    phrases = [
+        both[key in settings]
+        for key, both in _PHRASES.items()
+        if settings.get(key) != declared.get(key)
+    ]
+    if describe_euler(settings) != describe_euler(declared):
+        phrases.append(describe_euler(settings))
+    return " and ".join(phrases)
+
+
+def as_keywords(settings: Settings) -> str:
+    return ", ".join(f'{key}="{value}"' for key, value in settings.items())

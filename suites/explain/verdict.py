@@ -1,0 +1,117 @@
+"""From a check's tally to its result."""
+
+import numpy as np
+
+from rotcheck.contract.precision import Array
+from rotcheck.suites.checks.catalog import accuracy_checks
+from rotcheck.suites.checks.probe import Trace
+from rotcheck.suites.engine.cases import NO_FAMILY, dialled, generator, given, joined, sweep
+from rotcheck.suites.engine.climb import neighbours
+from rotcheck.suites.engine.effort import Effort
+from rotcheck.suites.engine.tally import BINS_PER_DECADE, LOWEST_BIN, Lead, Tally, until_crash
+from rotcheck.suites.engine.trial import Examiner
+from rotcheck.suites.engine.units import effort_for
+from rotcheck.suites.explain.blame import culprit
+from rotcheck.suites.explain.detection import plain_rows
+from rotcheck.suites.explain.diagnosis import Evidence, diagnose
+from rotcheck.suites.explain.reproduction import reproduction, unanswered_case
+from rotcheck.suites.explain.shrinking import Shrinker
+from rotcheck.suites.results import CheckResult, Diagnosis, Status
+
+_EVIDENCE_CASES = 768
+
+
+def plain_result(examiner: Examiner, tally: Tally, unsupported: str = "") -> CheckResult:
+    """What the tally alone tells, without asking the subject anything more."""
+    check = examiner.check
+    status: Status = "unsupported" if unsupported else "pass"
+    if tally.failures:
+        status = "deviation" if examiner.excuse else "error" if tally.broken else "fail"
+    shows_answer = tally.unanswered is None or (tally.wrong and not tally.broken)
+    lead = tally.worst if shows_answer else tally.unanswered
+    override = examiner.session.limits.override(check.id)
+    return CheckResult(
+        id=check.id,
+        status=status,
+        cases=tally.cases,
+        max_error=lead.witness.error if lead else None,
+        tolerance=examiner.tolerance,
+        worst=lead.witness if lead else None,
+        minimal=lead.witness if lead and status in ("fail", "error") else None,
+        diagnosis=None,
+        tier=check.tier,
+        metric=tally.metric,
+        reason=(examiner.excuse or "") if tally.failures else unsupported,
+        tolerance_reason=override.reason if override else "",
+        choices=list(check.choices) if tally.failures else [],
+        failures=tally.failures,
+        share=tally.swept_failures / tally.swept if tally.swept else 0.0,
+        unanswered=tally.unanswered.witness if shows_answer and tally.unanswered else None,
+        singularity="" if unsupported else check.region.singularity,
+        curve=[(_bin_centre(index), error) for index, error in sorted(tally.curve.items())],
+        thresholds=sorted({float(f"{distance:.3g}") for distance in tally.thresholds}),
+    )
+
+
+def _bin_centre(index: int) -> float:
+    return 0.0 if index == LOWEST_BIN else float(f"{10 ** ((index + 0.5) / BINS_PER_DECADE):.3g}")
+
+
+def conclude(examiner: Examiner, tally: Tally, effort: Effort, seed: int) -> CheckResult:
+    """The result; for a failure, with its minimal case, cause, diagnosis and reproduction."""
+    result = plain_result(examiner, tally)
+    if result.worst is None or result.status not in ("fail", "error"):
+        return result
+    if tally.broken:
+        result.reproduction = unanswered_case(examiner, np.array(result.worst.row))
+        return result
+
+    held = examiner.check.property
+    # Hypothesis shrinks slowly, so it is kept for the checks that name a fault first-hand.
+    draws = effort_for(examiner, effort).draws if held.name == "accuracy" else 0
+    if tally.unanswered:
+        result.minimal = Shrinker(examiner, tally.unanswered).minimal(draws, seed)
+    if tally.wrong and tally.worst:
+        result.unanswered = result.minimal if tally.unanswered else None
+        result.minimal = Shrinker(examiner, tally.worst).minimal(draws, seed)
+        if held.name == "accuracy":
+            with until_crash():
+                result.diagnosis = _diagnosis(examiner, tally.worst, tally.reach, seed)
+    with until_crash():
+        trace_failure(examiner, result)
+    return result
+
+
+def trace_failure(examiner: Examiner, result: CheckResult) -> None:
+    """Set the cause and the reproduction from the first witness that fails when run alone."""
+    held = examiner.check.property
+    for witness in filter(None, (result.minimal, result.worst)):
+        trace = Trace()
+        trial = examiner.evaluate(np.array([witness.row]), trace)
+        if not trial.failing[0]:
+            continue
+        blameable = held.name != "accuracy" and not (held.independent and trial.answered[0])
+        if blameable and (found := culprit(examiner.session, trace)):
+            guilty, row = found
+            result.cause, trace = guilty.check.id, Trace()
+            trial = guilty.evaluate(row[None], trace)
+        result.reproduction = reproduction(trial, trace)
+        return
+    if held.name == "accuracy":
+        result.cause = f"{held.operation}/batch/general"
+
+
+def _diagnosis(examiner: Examiner, worst: Lead, reach: float, seed: int) -> Diagnosis | None:
+    check, session = examiner.check, examiner.session
+    rng = generator(seed, f"diagnosis of {check.id}")
+    parts = [given(check, np.array([worst.witness.row] * (1 if check.property.fields else 8)))]
+    if check.property.fields:
+        parts += [given(check, check.listed), sweep(check, rng, _EVIDENCE_CASES)]
+    if worst.family != NO_FAMILY and worst.dials:
+        # A narrow fault shows too rarely in a sweep.
+        copies: Array = np.repeat(np.array(worst.dials)[:, None], 48, axis=1)
+        parts.append(neighbours(check, dialled(check, worst.family, copies), rng))
+    name = check.property.operation
+    general = Examiner(session, accuracy_checks(name, check.precision)[0])
+    trials = examiner.evaluate(joined(parts).rows), general.evaluate(plain_rows(session, name))
+    return diagnose(Evidence(examiner, *trials, reach, live=True))

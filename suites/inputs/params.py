@@ -1,0 +1,145 @@
+"""The dials of an input family, such as an angle or the distance to a pole.
+
+Sweeps, the search, Hypothesis and shrinking all turn the same dials, so whatever they try is a
+valid input.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from rotcheck.contract.precision import Array
+
+
+@dataclass(frozen=True)
+class Param:
+    # linear: any value in range. log: evenly spread in magnitude, and zero if that is a mark.
+    # pick: only the marks.
+    scale: Literal["linear", "log", "pick"]
+    low: float
+    high: float
+    # Values where code tends to branch, simplest first. Repeats raise a value's share.
+    marks: tuple[float, ...]
+    # The step that reads as a round number: a degree for angles.
+    step: float = 1.0
+
+    @cached_property
+    def _marks(self) -> Array:
+        return np.array(self.marks)
+
+    def along(self, fractions: Array) -> Array:
+        """The values that lie `fractions` of the way from low to high."""
+        if self.scale == "pick":
+            return self._marks[(fractions * len(self.marks)).astype(int)]
+        if self.scale == "log":
+            return np.asarray(self.low * np.exp(fractions * math.log(self.high / self.low)))
+        return self.low + fractions * (self.high - self.low)
+
+    def marked(self, fractions: Array) -> Array:
+        return self._marks[(fractions * len(self.marks)).astype(int)]
+
+    def shifted(self, values: Array, offsets: Array) -> Array:
+        """`values` moved by `offsets`: as a share of themselves if log, else of the range."""
+        if self.scale == "pick":
+            return values
+        if self.scale == "log":
+            return np.asarray(np.minimum(values * np.exp(4 * offsets), self.high))
+        moved = values + offsets * ((self.high - self.low) / 4)
+        return np.asarray(np.minimum(np.maximum(moved, self.low), self.high))
+
+    def simpler(self, value: float) -> list[float]:
+        """Rounder stand-ins for `value`, simplest first."""
+        steps = value / self.step
+        short = [float(f"{steps:.{digits}g}") * self.step for digits in range(1, 10)]
+        if self.scale == "pick":
+            short = []
+        ladder = [*self.marks[:8], *short[:1], *self.marks[8:], *short[1:]]
+        ladder = list(dict.fromkeys(v for v in ladder if v in self.marks or self._holds(v)))
+        return ladder[: ladder.index(value)] if value in ladder else ladder
+
+    def _holds(self, value: float) -> bool:
+        return value <= self.high and (self.scale == "log" or value >= self.low)
+
+
+@dataclass(frozen=True)
+class Family:
+    """Inputs as a function of dials: `build` takes one array per param and returns the fields."""
+
+    params: tuple[Param, ...]
+    build: Callable[..., tuple[Array, ...]]
+
+    def sample(self, rng: np.random.Generator, count: int, eps: float) -> Array:
+        """Dial settings, one column per case: half plain, the rest on or beside the marks."""
+        dials = np.empty((len(self.params), count))
+        plain, exact = count // 2, count - 3 * count // 8
+        fractions = rng.random(dials.shape)
+        picks, modes, sizes = rng.random((3, len(self.params), count - plain))
+        # In the first of the marked columns every dial sits on a mark, giving ties and zeros.
+        modes[:, : exact - plain] = 0
+        offsets = _offsets(sizes, eps)
+        for index, param in enumerate(self.params):
+            dials[index] = param.along(fractions[index])
+            mode, rest = modes[index], dials[index, plain:]
+            marks = param.marked(picks[index])
+            beside = param.shifted(marks, offsets[index])
+            rest[:] = np.where(mode < 0.3, marks, np.where(mode < 0.65, beside, rest))
+        return dials
+
+    def __mul__(self, other: "Family") -> "Family":
+        """The family whose fields are those of both."""
+        split = len(self.params)
+        return Family(
+            self.params + other.params,
+            lambda *dials: self.build(*dials[:split]) + other.build(*dials[split:]),
+        )
+
+    def then(self, change: Callable[..., tuple[Array, ...]]) -> "Family":
+        """The family with `change` applied to its fields."""
+        return Family(self.params, lambda *dials: change(*self.build(*dials)))
+
+
+def _offsets(fractions: Array, eps: float) -> Array:
+    """Offsets of either sign, spread evenly in magnitude from under one ulp up to 0.03."""
+    signed = 2 * fractions - 1
+    return np.asarray(np.copysign(0.03 * np.exp(np.abs(signed) * math.log(eps / 0.12)), signed))
+
+
+def single(param: Param) -> Family:
+    return Family((param,), lambda values: (values,))
+
+
+def pick(*values: float) -> Param:
+    return Param("pick", min(values), max(values), values)
+
+
+def number(low: float, high: float, *marks: float) -> Param:
+    return Param("linear", low, high, marks)
+
+
+def angle(low: float, high: float) -> Param:
+    """An angle in radians, marked at round degrees and round radians."""
+    right = [0, 90, -90, 180, -180]
+    degrees = [*right, 45, -45, 120, 30, 60, *range(-360, 361, 15), *right * 6, 360, -360]
+    radians = [0.5, 1.0, 1.5, 2.0, 3.0, -0.5, -1.0, -2.0]
+    # Where the scalar part of the quaternion is a round number.
+    scalars = [2 * math.acos(w / 10) for w in range(1, 10)]
+    marks = [*map(math.radians, degrees), *radians, *scalars]
+    return Param("linear", low, high, tuple(m for m in marks if low <= m <= high), math.pi / 180)
+
+
+def magnitude(low: float, high: float, *marks: float) -> Param:
+    """A positive number, marked at `marks` and at the powers of ten."""
+    powers = range(math.ceil(math.log10(low)), math.floor(math.log10(high)) + 1)
+    return Param("log", low, high, (*marks, *(10.0**p for p in sorted(powers, key=abs))))
+
+
+def distance(high: float, eps: float, *thresholds: float) -> Param:
+    """The distance to a singular set, down to zero."""
+    tens = magnitude(eps / 8, high).marks
+    usual = (*thresholds, math.sqrt(eps), math.sqrt(8 * eps), eps, eps**1.5, eps**2)
+    zeros = (0.0,) * ((len(tens) + len(usual)) // 3)
+    return Param("log", eps / 8, high, (0.0, *tens, *(m for m in usual if m < high), *zeros))

@@ -1,0 +1,1 @@
+"""The truth, from definitions, in arithmetic wider than the subject has."""

@@ -1,0 +1,110 @@
+"""Distances between answers. Differences are taken in the wide type; results are float64."""
+
+import math
+from collections.abc import Sequence
+from enum import StrEnum
+
+import numpy as np
+
+from rotcheck.contract.precision import Array
+from rotcheck.suites.oracle import algebra as qa
+from rotcheck.suites.oracle import euler
+from rotcheck.suites.oracle.wide import narrow
+
+
+class Metric(StrEnum):
+    """How a result is compared with what was expected."""
+
+    # Rotations, in four forms: the geodesic angle, or the defect from unit length if larger.
+    QUATERNION = "quaternion"
+    EULER = "euler"
+    AXIS_ANGLE = "axis-angle"
+    ROTVEC = "rotvec"
+    # The turn from one direction to another: the miss, or the twist if larger.
+    ALIGNMENT = "alignment"
+    ENTRIES = "entries"
+    RELATIVE = "relative"
+    # Bounds on each number, or on a length.
+    RANGE = "range"
+    LENGTH = "length"
+    UNIT = "unit"
+    ORTHOGONAL = "orthogonal"
+    UNCHANGED = "unchanged"
+
+
+ROTATIONS = (Metric.QUATERNION, Metric.EULER, Metric.AXIS_ANGLE, Metric.ROTVEC, Metric.ALIGNMENT)
+
+
+def _flat(array: Array) -> Array:
+    return array.reshape(len(array), math.prod(array.shape[1:]), order="F")
+
+
+def geodesic(a: Array, b: Array) -> Array:
+    """The angle between two rotations, whatever the signs and norms of the quaternions."""
+    step = narrow(qa.multiply(qa.conjugate(a), b))
+    return np.asarray(2 * np.arctan2(qa.length(step[:, 1:]), np.abs(step[:, 0])))
+
+
+def norm_defect(a: Array) -> Array:
+    excess = narrow(qa.dot(a, a) - 1)
+    return np.asarray(np.abs(excess) / (1 + np.sqrt(1 + excess)))
+
+
+def orthogonality_defect(m: Array) -> Array:
+    """Half the largest entry of mᵀm - I: to first order, how far m is from a rotation."""
+    gram = qa.matrix_product(m.transpose(0, 2, 1), m)
+    return entries(gram, np.eye(3).astype(m.dtype)[None]) / 2
+
+
+def entries(a: Array, b: Array) -> Array:
+    return np.asarray(np.abs(_flat(narrow(a - b))).max(axis=1))
+
+
+def relative(actual: Array, expected: Array) -> Array:
+    gap, size = qa.length(_flat(narrow(actual - expected))), qa.length(_flat(narrow(expected)))
+    return np.asarray(gap / np.where(size == 0, 1, size))
+
+
+def vector_angle(a: Array, b: Array) -> Array:
+    return np.asarray(np.arctan2(qa.length(narrow(qa.cross(a, b))), narrow(qa.dot(a, b))))
+
+
+def matrix_angle(q: Array, m: Array) -> Array:
+    """The angle between q and a matrix that is a rotation up to rounding."""
+    step = narrow(qa.matrix_product(qa.matrix(q).transpose(0, 2, 1), m))
+    twice_sine = qa.length(qa.join(*(step[:, i, i - 1] - step[:, i - 1, i] for i in range(3))))
+    return np.asarray(np.arctan2(twice_sine, np.trace(step, axis1=1, axis2=2) - 1))
+
+
+def as_quat(metric: Metric, values: Sequence[Array], sequence: str = "") -> Array:
+    """The rotation that `values` stand for, so that every equivalent answer counts as right."""
+    match metric:
+        case Metric.EULER:
+            return euler.to_quat(values[0], sequence)
+        case Metric.AXIS_ANGLE:
+            axis, angle = values
+            # A zero axis is a common way to say "no rotation".
+            return qa.about(axis, np.where(qa.dot(axis, axis) == 0, 0 * angle, angle))
+        case Metric.ROTVEC:
+            return qa.exponential(values[0])
+        case _:
+            return values[0]
+
+
+def rotation_error(
+    metric: Metric, values: Sequence[Array], truth: Array, sequence: str = ""
+) -> Array:
+    angle = geodesic(as_quat(metric, values, sequence), truth)
+    if metric in (Metric.EULER, Metric.ROTVEC):
+        return angle
+    defect = norm_defect(values[0])
+    if metric is Metric.AXIS_ANGLE:
+        defect[qa.dot(values[0], values[0]) == 0] = 0
+    return np.asarray(np.maximum(angle, defect))
+
+
+def disagreement(metric: Metric, a: Sequence[Array], b: Sequence[Array], sequence: str) -> Array:
+    """How far apart two answers to the same question are."""
+    if metric in ROTATIONS:
+        return geodesic(as_quat(metric, a, sequence), as_quat(metric, b, sequence))
+    return relative(a[0], b[0]) if metric is Metric.RELATIVE else entries(a[0], b[0])

@@ -1,0 +1,267 @@
+"""What a run yields. This is the results file, and every report is rendered from it."""
+
+import math
+import sys
+from collections.abc import Iterable
+from typing import Literal, TypeAlias
+
+from msgspec import Struct
+
+from rotcheck.contract.precision import Precision
+from rotcheck.contract.subject import Declaration
+
+FORMAT = 1
+# The error of a case without a finite answer. Strict JSON has no infinity, and this sorts as one.
+NO_ANSWER = sys.float_info.max
+
+Status: TypeAlias = Literal["pass", "fail", "error", "known", "deviation", "unsupported"]
+# "nan", "inf" and "-inf" are spelt as text; float() reads both forms.
+Number: TypeAlias = float | str
+
+
+def numbers(values: Iterable[float]) -> list[Number]:
+    return [float(value) if math.isfinite(value) else str(float(value)) for value in values]
+
+
+class Witness(Struct, kw_only=True, omit_defaults=True):
+    """One case, exactly, in the canonical form. Matrices are flattened row by row."""
+
+    inputs: dict[str, list[float]]
+    error: float
+    expected: dict[str, list[Number]] = {}
+    actual: dict[str, list[Number]] = {}
+    # The contract's Kind of each name above.
+    kinds: dict[str, str] = {}
+    # What this case may exceed the tolerance by, and why. Given only where it does exceed it.
+    allowance: float = 0.0
+    allowance_reason: str = ""
+    # Why there is no answer: NaN, an exception or a crash.
+    message: str = ""
+    # The expected and the actual rotation as unit quaternions, for a failing rotation.
+    frames: list[list[float]] = []
+    # In a recording.
+    line: int | None = None
+
+    @property
+    def row(self) -> list[float]:
+        return [value for field in self.inputs.values() for value in field]
+
+
+class Diagnosis(Struct, kw_only=True, omit_defaults=True):
+    """A hypothesis that was tested on the failing cases and explained them."""
+
+    kind: str
+    text: str
+    # The adapter settings that would describe the behaviour.
+    settings: dict[str, str] = {}
+    # The width of a band, in radians.
+    width: float | None = None
+
+
+class Argument(Struct, kw_only=True, omit_defaults=True):
+    """Literal `values`, or `count` numbers from `start` in the result of step `source`.
+
+    Source -1 is the state of the loop.
+    """
+
+    values: list[float] = []
+    source: int | None = None
+    start: int = 0
+    count: int = 0
+
+
+class Step(Struct, kw_only=True, omit_defaults=True):
+    """One call in the subject's own names and layout; its arguments join into one flat row."""
+
+    operation: str
+    arguments: list[Argument]
+    # Rows that go before this one in the same batch.
+    preceded_by: list[list[float]] = []
+
+
+class Reproduction(Struct, kw_only=True, omit_defaults=True):
+    """A failure as a small program, in the subject's own layout, with one assertion.
+
+    The result of step `subject` must be finite and within `tolerance` of `expected`, or of the
+    result of step `against`, by `metric`, one of suites.oracle.metrics.Metric.
+    """
+
+    steps: list[Step]
+    metric: str
+    subject: int
+    tolerance: float
+    expected: list[float] = []
+    against: int | None = None
+    # With repeat > 0 the steps run that often; the last one's result becomes the next state.
+    repeat: int = 0
+    state: list[float] = []
+    # range: the bounds of each number. length: high[0] bounds the length of the result.
+    low: list[float] = []
+    high: list[float] = []
+    # euler: (axis 0-2, position of its angle) for each factor of the product, left to right.
+    turns: list[tuple[int, int]] = []
+    # Radians per unit of angle in the result and in `expected`.
+    unit: float = 1.0
+    # alignment: the result, read with these positions of (w, x, y, z), must turn the direction
+    # expected[0:3] onto expected[3:6] about an axis at right angles to them.
+    order: list[int] = []
+
+
+class CheckResult(Struct, kw_only=True, omit_defaults=True):
+    id: str
+    status: Status
+    cases: int
+    # The error of `worst`, which is a failing case if there is one. A lower bound on the truth.
+    max_error: float | None
+    tolerance: float
+    worst: Witness | None
+    minimal: Witness | None
+    diagnosis: Diagnosis | None
+    tier: str = ""
+    metric: str = ""
+    # For a deviation, a known failure or an unsupported check: why.
+    reason: str = ""
+    # Why the tolerance is not the profile's.
+    tolerance_reason: str = ""
+    # The choices which, if documented and declared, would make a failure a deviation.
+    choices: list[str] = []
+    failures: int = 0
+    # The share of the sweep's cases, or of a recording's rows, that failed.
+    share: float = 0.0
+    # A case that gave NaN or raised, when `worst` shows a wrong answer instead.
+    unanswered: Witness | None = None
+    # The id of the accuracy check whose operation went wrong inside this one.
+    cause: str = ""
+    singularity: str = ""
+    # (distance from the singular set, worst error) in bins a quarter of a decade wide.
+    curve: list[tuple[float, float]] = []
+    # Distances from the singular set at which the subject's error jumps.
+    thresholds: list[float] = []
+    reproduction: Reproduction | None = None
+    # The first failing lines of a recording.
+    lines: list[int] = []
+
+    @property
+    def operation(self) -> str:
+        return self.id.split("/")[0]
+
+    @property
+    def aspect(self) -> str:
+        """The property: the middle part of the id."""
+        return self.id.split("/")[1]
+
+    @property
+    def region(self) -> str:
+        return self.id.split("/")[-1]
+
+    @property
+    def failed(self) -> bool:
+        """Whether it found a fault, known or new."""
+        return self.status in ("fail", "error", "known")
+
+
+class InvalidInput(Struct, kw_only=True, omit_defaults=True):
+    """What an operation does with input that has no right answer. It fails nobody."""
+
+    operation: str
+    input: str
+    behaviour: Literal["raises", "nan", "silent", "crashes"]
+    detail: str = ""
+
+
+class Timing(Struct, kw_only=True):
+    """Seconds per case, measured inside the subject; None for a way that it cannot be called."""
+
+    operation: str
+    single: float | None
+    batched: float | None
+
+
+class Change(Struct, kw_only=True):
+    """One difference from a baseline."""
+
+    check: str
+    kind: str
+    # Whether it fails the gate.
+    worse: bool
+    text: str
+
+
+class Gate(Struct, kw_only=True):
+    baseline: str
+    changes: list[Change]
+
+    @property
+    def passed(self) -> bool:
+        return not any(change.worse for change in self.changes)
+
+
+class SubjectResult(Struct, kw_only=True):
+    name: str
+    version: str
+    precision: Precision
+    # Unique within the results.
+    label: str = ""
+    # How it was named on the command line, and the -I directories; empty for an object.
+    source: str = ""
+    include_dirs: list[str] = []
+    # "Python", "C++", "Rust", "JavaScript", "recording", or empty when unknown.
+    language: str = ""
+    conventions: dict[str, str] = {}
+    # Per operation, the settings that override the subject's own.
+    operation_conventions: dict[str, dict[str, str]] = {}
+    choices: list[Declaration] = []
+    # The profile's tolerance for each tier.
+    tiers: dict[str, float] = {}
+    notes: list[str] = []
+    gate: Gate | None = None
+    invalid_input: list[InvalidInput] = []
+    timings: list[Timing] = []
+    checks: list[CheckResult]
+
+    @property
+    def checked(self) -> list[CheckResult]:
+        return [check for check in self.checks if check.status != "unsupported"]
+
+    @property
+    def passed(self) -> bool:
+        """With a baseline, that nothing got worse; without, that something ran and none failed."""
+        if self.gate is not None:
+            return self.gate.passed
+        return bool(self.checked) and not any(check.failed for check in self.checks)
+
+
+class Disagreement(Struct, kw_only=True, omit_defaults=True):
+    """The widest gap between two subjects on one operation, given the same inputs."""
+
+    operation: str
+    subjects: tuple[str, str]
+    distance: float
+    region: str
+    # The labels of those that the oracle finds out of tolerance on that input.
+    off: list[str] = []
+    inputs: dict[str, list[float]] = {}
+
+
+class Results(Struct, kw_only=True):
+    format: int = FORMAT
+    rotcheck: str = ""
+    command: str = ""
+    profile: str = "spec"
+    effort: str = "normal"
+    cases: int | None = None
+    seed: int = 0
+    only: list[str] = []
+    # (index from 1, count)
+    shard: tuple[int, int] | None = None
+    # False when the run was interrupted.
+    complete: bool = True
+    environment: dict[str, str] = {}
+    # Subjects that a comparison could not include, and why.
+    left_out: dict[str, str] = {}
+    subjects: list[SubjectResult]
+    disagreements: list[Disagreement] = []
+
+    @property
+    def passed(self) -> bool:
+        return self.complete and bool(self.subjects) and all(s.passed for s in self.subjects)
