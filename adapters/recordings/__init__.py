@@ -1,0 +1,7 @@
+"""Tables of inputs and outputs, recorded from code that rotcheck cannot launch."""
+
+from rotcheck.adapters.recordings.columns import column_names
+from rotcheck.adapters.recordings.reader import Chunk, read_recording
+from rotcheck.adapters.recordings.writer import write_recording
+
+__all__ = ["Chunk", "column_names", "read_recording", "write_recording"]
