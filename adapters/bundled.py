@@ -6,6 +6,9 @@ from pathlib import Path
 
 from rotcheck.contract.precision import Precision
 
+# The entry point group in which other packages register their adapters.
+ENTRY_POINTS = "rotcheck.adapters"
+
 
 @dataclass(frozen=True)
 class Bundled:

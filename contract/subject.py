@@ -19,6 +19,7 @@ CHOICES: dict[str, str] = {
     "long_path": "q and -q are told apart, so the short arc is not chosen",
     "angle_range": "angles come back in another range, such as [0, 2π]",
     "lock_split": "at gimbal lock roll need not be zero",
+    "refuses_opposite": "rotation_between has no answer for opposite vectors",
     "in_place": "arguments are overwritten",
 }
 

@@ -4,19 +4,38 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from rotcheck.adapters.adapter import Adapter
-    from rotcheck.contract.errors import RotcheckError
-
-__all__ = ["Adapter", "RotcheckError"]
+    from rotcheck.adapters.adapter import Adapter as Adapter
+    from rotcheck.api import check as check
+    from rotcheck.api import compare as compare
+    from rotcheck.api import detect as detect
+    from rotcheck.api import load_results as load_results
+    from rotcheck.api import save_results as save_results
+    from rotcheck.contract.errors import RotcheckError as RotcheckError
+    from rotcheck.contract.profiles import Override as Override
+    from rotcheck.merging import merge as merge
+    from rotcheck.running.run import Interrupted as Interrupted
+    from rotcheck.suites.findings import Finding as Finding
+    from rotcheck.suites.findings import findings as findings
+    from rotcheck.suites.results import CheckResult as CheckResult
+    from rotcheck.suites.results import Results as Results
+    from rotcheck.suites.results import SubjectResult as SubjectResult
 
 # Names load on first use, so that `--help` and an idle pytest plugin import no NumPy.
 _HOMES = {
-    "Adapter": "rotcheck.adapters.adapter",
-    "RotcheckError": "rotcheck.contract.errors",
+    "Adapter": "adapters.adapter",
+    "RotcheckError": "contract.errors",
+    "Override": "contract.profiles",
+    "merge": "merging",
+    "Interrupted": "running.run",
+    **dict.fromkeys(("check", "compare", "detect", "load_results", "save_results"), "api"),
+    **dict.fromkeys(("Finding", "findings"), "suites.findings"),
+    **dict.fromkeys(("CheckResult", "Results", "SubjectResult"), "suites.results"),
 }
+__all__ = list(_HOMES)
 
+if not TYPE_CHECKING:  # a type checker would otherwise accept any name
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'rotcheck' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'rotcheck' has no attribute {name!r}")
+        return getattr(import_module(f"rotcheck.{_HOMES[name]}"), name)

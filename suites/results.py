@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
+from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.precision import Precision
 from rotcheck.contract.subject import Declaration
 
@@ -126,7 +127,8 @@ class CheckResult(Struct, kw_only=True, omit_defaults=True):
     # The choices which, if documented and declared, would make a failure a deviation.
     choices: list[str] = []
     failures: int = 0
-    # The share of the sweep's cases, or of a recording's rows, that failed.
+    # The sweep's cases, or a recording's rows, and the share of them that failed.
+    swept: int = 0
     share: float = 0.0
     # A case that gave NaN or raised, when `worst` shows a wrong answer instead.
     unanswered: Witness | None = None
@@ -264,4 +266,15 @@ class Results(Struct, kw_only=True):
 
     @property
     def passed(self) -> bool:
-        return self.complete and bool(self.subjects) and all(s.passed for s in self.subjects)
+        # A shard can be dealt no check that the subject supports.
+        judged = [subject for subject in self.subjects if subject.checked or not self.shard]
+        gated = all(subject.gate.passed for subject in self.subjects if subject.gate)
+        return self.complete and bool(self.subjects) and gated and all(s.passed for s in judged)
+
+    def require_checked(self) -> None:
+        """A run that checked nothing must not pass for one that found nothing."""
+        for subject in self.subjects:
+            vanished = subject.gate is not None and not subject.gate.passed
+            if not (subject.checked or vanished or self.shard):
+                why = " ".join(subject.notes) or "It offers none of the selected operations."
+                raise RotcheckError(f"nothing was checked for {subject.label}. {why}")

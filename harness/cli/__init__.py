@@ -1,0 +1,70 @@
+"""The command line. Commands import what they need when they run, which keeps --help quick."""
+
+import os
+import sys
+
+import typer
+
+from rotcheck.cli import inspecting, judging, starting, stored
+from rotcheck.contract.errors import RotcheckError
+
+app = typer.Typer(
+    help="Checks quaternion and 3D rotation code against an exact oracle.\n\n"
+    "A SUBJECT is a bundled name (scipy, eigen:float32), an adapter (.py, .cpp, .mjs or a cargo "
+    "folder), exec:COMMAND, or a recording (.csv).",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(judging.check)
+app.command()(judging.compare)
+app.command()(judging.baseline)
+app.command()(inspecting.detect)
+app.command()(stored.replay)
+app.command()(stored.report)
+app.command()(stored.merge)
+app.command()(starting.init)
+app.command()(starting.kit)
+app.command()(starting.vectors)
+app.command("list")(inspecting.list_things)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"rotcheck {version('rotcheck')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: bool = typer.Option(
+        False, "--version", callback=_print_version, is_eager=True, help="Print the version."
+    ),
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # Reports use °, ε and π, which a legacy code page may lack.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    # Before NumPy loads: its thread pool is of no use here, and slow to start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="rotcheck")
+    except RotcheckError as error:
+        from rotcheck.reports.wording import printable
+
+        print(f"rotcheck: {printable(str(error))}", file=sys.stderr)
+        sys.exit(2)
+    except Exception:
+        import traceback
+
+        # Exit status 1 would accuse the subject of what is our own failure.
+        traceback.print_exc()
+        sys.exit(2)

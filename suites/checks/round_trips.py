@@ -28,7 +28,7 @@ def _via_form(there: Operation, back: Operation, probe: Probe, q: Array) -> Outc
     form = probe.call_all(there.name, q)
     if there.name == "quat_to_axis_angle" and not form[0].any(axis=1).all():
         # A zero axis is a fair way to say "no rotation", but not a fair input.
-        form = (np.where(form[0].any(axis=1)[:, None], form[0], [1.0, 0.0, 0.0]), form[1])
+        form = (np.where(form[0].any(axis=1, keepdims=True), form[0], [1.0, 0.0, 0.0]), form[1])
     outcome = same_rotation(probe, probe.call(back.name, *form), q)
     if there.sequence:
         outcome.allowances = allowances.snap(probe, q, form[0], there.sequence)

@@ -21,6 +21,16 @@ class Effort:
     # Sweep cases per check as the user gave them, in place of the weighted share.
     cases: int | None = None
 
+    def times(self, factor: int) -> "Effort":
+        return replace(
+            self,
+            sweep=self.sweep * factor,
+            cases=self.cases and self.cases * factor,
+            children=self.children * factor,
+            lines=self.lines * factor,
+            jumps=self.jumps * factor,
+        )
+
     def share(self, check: Check, slow: bool) -> "Effort":
         held = check.property
         # The 24 sequences mostly run through the same code.

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from rotcheck.contract.operations import Field, pack
-from rotcheck.contract.precision import Array
+from rotcheck.contract.precision import Array, rounded
 from rotcheck.contract.subject import Row
 from rotcheck.suites.checks import allowances
 from rotcheck.suites.checks.model import Check, Outcome
@@ -36,11 +36,18 @@ class Examiner:
         """The subject's reason for a declared choice that covers this check."""
         return self.session.reason_for(self.check.choices, self.check.property.needs)
 
-    def evaluate(self, rows: Array, trace: Trace | None = None) -> "Trial":
-        held = self.check.property
+    def representable(self, rows: Array) -> Array:
+        """Exactly what the subject would receive for `rows`."""
+        held, precision = self.check.property, self.session.precision
         route = self.session.routes[held.operation]
-        if route.inputs.has_degrees and held.fields == route.operation.inputs:
-            rows = route.representable(rows, self.session.precision)
+        direct = held.fields == route.operation.inputs
+        return route.representable(rows, precision) if direct else rounded(rows, precision)
+
+    def evaluate(self, rows: Array, trace: Trace | None = None) -> "Trial":
+        """`rows` must be rounded to the subject's precision."""
+        held = self.check.property
+        if self.session.routes[held.operation].inputs.has_degrees:
+            rows = self.representable(rows)
         probe = Probe(self.session, len(rows), trace)
         with np.errstate(all="ignore"):
             return Trial(self, rows, probe, held.measure(probe, *self.check.unpack(rows)))

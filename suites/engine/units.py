@@ -53,7 +53,7 @@ def run_unit(examiner: Examiner, unit: Unit) -> Tally:
     first: list[Cases] = []
     if unit.index == 0:
         saved = np.array(unit.saved).reshape(len(unit.saved), width(check.property.fields))
-        first = [given(check, saved), given(check, check.listed)]
+        first = [given(check, examiner.representable(saved)), given(check, check.listed)]
         first += drawn_cases(examiner, effort.draws, unit.seed)
 
     with until_crash():

@@ -47,7 +47,7 @@ class Evidence:
         wrong = np.flatnonzero(trial.wrong)
         errors = trial.error[wrong]
         wrong = wrong[errors >= SAME_FAULT * errors.max(initial=0)]
-        return wrong[:: len(wrong) // _MOST_ROWS + 1]
+        return np.asarray(wrong[:: len(wrong) // _MOST_ROWS + 1])
 
     @property
     def place(self) -> str:

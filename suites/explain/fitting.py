@@ -22,7 +22,7 @@ FITS = 1e-4
 # The share of cases that a hypothesis must put right. The rest may show a second fault.
 MOST = 0.9
 
-_PHRASES = {
+PHRASES = {
     "quat_order": ("quaternions as (w, x, y, z)", "quaternions as (x, y, z, w)"),
     "algebra": ("Hamilton's product", "the JPL product (ij = -k)"),
     "rotation": ("active rotations", "passive rotations (the frame turns)"),
@@ -120,7 +120,7 @@ def describe(settings: Settings, declared: Settings) -> str:
     """In words, where `settings` differ from what was declared."""
     phrases = [
         both[key in settings]
-        for key, both in _PHRASES.items()
+        for key, both in PHRASES.items()
         if settings.get(key) != declared.get(key)
     ]
     if describe_euler(settings) != describe_euler(declared):

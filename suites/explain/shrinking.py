@@ -32,7 +32,7 @@ class Shrinker:
 
     def _shows_fault(self, trial: Trial) -> Array:
         if self._error == NO_ANSWER:
-            return trial.unanswered
+            return np.asarray(trial.unanswered)
         return np.asarray(trial.wrong & (trial.error >= SAME_FAULT * self._error))
 
     def _adopt_first(self, family: int, dials: Array) -> bool:

@@ -45,6 +45,7 @@ def plain_result(examiner: Examiner, tally: Tally, unsupported: str = "") -> Che
         tolerance_reason=override.reason if override else "",
         choices=list(check.choices) if tally.failures else [],
         failures=tally.failures,
+        swept=tally.swept,
         share=tally.swept_failures / tally.swept if tally.swept else 0.0,
         unanswered=tally.unanswered.witness if shows_answer and tally.unanswered else None,
         singularity="" if unsupported else check.region.singularity,

@@ -50,7 +50,7 @@ def euler_triples() -> Array:
 
 
 def angles() -> Array:
-    return np.radians([0, 90, -90, 180, -180, 30, 45, 120, 0.001, 270, 360, -360, 720])
+    return np.radians(np.array([0, 90, -90, 180, -180, 30, 45, 120, 0.001, 270, 360, -360, 720]))
 
 
 @cache

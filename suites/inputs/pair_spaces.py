@@ -17,6 +17,7 @@ from rotcheck.suites.inputs.regions import (
     HALF_TURN,
     NEAR,
     OPPOSITE_VECTORS,
+    UNIT_EPSILONS,
     ZERO_ANGLE,
     Region,
     Space,
@@ -95,7 +96,8 @@ def quaternion_pairs(eps: float) -> Space:
 
 @cache
 def vector_pairs(eps: float) -> Space:
-    near = magnitude(eps / 2, CLOSE, math.sqrt(eps), math.acos(0.999999))
+    near = magnitude(UNIT_EPSILONS * eps, CLOSE, math.sqrt(eps), math.acos(0.999999))
+    reversed_ = f.directions_apart(pick(0, 0, eps / 2, eps, 2 * eps), flip=-1)
 
     def region(name: str, family: Family, holds: Callable[[Array, Array], Array]) -> Region:
         return Region(name, (family,), lambda a, b: is_unit(eps, a, b) & holds(a, b))
@@ -107,7 +109,7 @@ def vector_pairs(eps: float) -> Space:
         return vector_angle(a, -b)
 
     def opposite(a: Array, b: Array) -> Array:
-        return np.asarray((a == -b).all(axis=1))
+        return gap(a, b) <= UNIT_EPSILONS * eps
 
     parallel = region(
         "parallel",
@@ -115,7 +117,7 @@ def vector_pairs(eps: float) -> Space:
         lambda a, b: vector_angle(a, b) < CLOSE,
     )
     reversals = (
-        region("opposite", f.DIRECTION.then(lambda a: (a, -a)), opposite),
+        replace(region("opposite", reversed_, opposite), choices=("refuses_opposite",)),
         region(
             "nearly-opposite",
             f.directions_apart(near, flip=-1),

@@ -34,13 +34,13 @@ class Param:
     def along(self, fractions: Array) -> Array:
         """The values that lie `fractions` of the way from low to high."""
         if self.scale == "pick":
-            return self._marks[(fractions * len(self.marks)).astype(int)]
+            return self.marked(fractions)
         if self.scale == "log":
             return np.asarray(self.low * np.exp(fractions * math.log(self.high / self.low)))
         return self.low + fractions * (self.high - self.low)
 
     def marked(self, fractions: Array) -> Array:
-        return self._marks[(fractions * len(self.marks)).astype(int)]
+        return np.asarray(self._marks.take((fractions * len(self.marks)).astype(int), mode="clip"))
 
     def shifted(self, values: Array, offsets: Array) -> Array:
         """`values` moved by `offsets`: as a share of themselves if log, else of the range."""

@@ -1,0 +1,64 @@
+"""The process in which a Python subject runs, so that its crash or hang costs only one check.
+
+Usage: python -m rotcheck.adapters.python_subject file|reference|library|plugin NAME DETAIL [DIR...]
+"""
+
+import importlib
+import importlib.util
+import os
+import sys
+from importlib.metadata import entry_points
+from pathlib import Path
+
+from rotcheck.adapters.adapter import Adapter
+from rotcheck.adapters.bundled import ENTRY_POINTS
+from rotcheck.adapters.protocol.server import serve
+from rotcheck.contract.errors import RotcheckError, unknown
+from rotcheck.contract.precision import parse_precision
+
+
+def from_file(path: Path, variable: str = "") -> Adapter:
+    """The adapter that a user's file defines: the only one, or the one called `variable`."""
+    # Not the file's own name, which is often that of the library that it imports.
+    spec = importlib.util.spec_from_file_location("rotcheck_user_adapter", path)
+    if spec is None or spec.loader is None:
+        raise RotcheckError(f"{path} is not a Python file")
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    found = {name: value for name, value in vars(module).items() if isinstance(value, Adapter)}
+    if not found:
+        raise RotcheckError(f'{path} defines no adapter; add: adapter = rotcheck.Adapter("name")')
+    if not variable and len(set(found.values())) > 1 and "adapter" not in found:
+        raise RotcheckError(f"{path} defines {', '.join(found)}; choose one as {path}:NAME")
+    if variable and variable not in found:
+        raise unknown("adapter variable", variable, found)
+    return found.get(variable or "adapter") or next(iter(found.values()))
+
+
+def _from_plugin(name: str, precision: str) -> Adapter:
+    target = entry_points(group=ENTRY_POINTS)[name].load()
+    adapter = target(precision) if callable(target) else target
+    if not isinstance(adapter, Adapter):
+        raise RotcheckError(f"the entry point {name!r} is no Adapter, and does not return one")
+    return adapter
+
+
+def _load(kind: str, name: str, detail: str, *folders: str) -> Adapter:
+    if kind == "file":
+        # As for a script, plus the places where the library under test is likely to be.
+        sys.path[:0] = folders
+        sys.path.insert(len(folders), str(Path(name).parent))
+        sys.path.insert(len(folders) + 1, os.getcwd())
+        return from_file(Path(name), detail)
+    if kind == "plugin":
+        return _from_plugin(name, detail)
+    if kind == "reference":
+        from rotcheck.adapters import reference
+
+        return reference.build(name, parse_precision(detail))
+    adapter: Adapter = importlib.import_module(name).build(detail)
+    return adapter
+
+
+if __name__ == "__main__":
+    serve(lambda: _load(*sys.argv[1:]))

@@ -1,0 +1,103 @@
+"""What the command line does, from Python."""
+
+import os
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Unpack
+
+from rotcheck.adapters.sources import bundled, launch_for, plugins
+from rotcheck.contract.errors import RotcheckError
+from rotcheck.contract.files import write_text
+from rotcheck.contract.subject import Subject
+from rotcheck.gate.gating import check_against
+from rotcheck.options import Keywords, Options
+from rotcheck.reports import json_file
+from rotcheck.running.run import Progress, Run, Source
+from rotcheck.suites.checks.probe import Session
+from rotcheck.suites.explain import detection
+from rotcheck.suites.explain.detection import Detection
+from rotcheck.suites.results import Results
+
+# An Adapter, or a SUBJECT as on the command line.
+Named = Subject | str | os.PathLike[str]
+
+
+def _silent(text: str, done: int, total: int) -> None:
+    """Progress that nobody watches."""
+
+
+def sources_of(subjects: Sequence[Named]) -> list[Source]:
+    return [os.fspath(s) if isinstance(s, os.PathLike) else s for s in subjects]
+
+
+def check(
+    *subjects: Named,
+    baseline: str | os.PathLike[str] | None = None,
+    progress: Progress = _silent,
+    **options: Unpack[Keywords],
+) -> Results:
+    """Judge the subjects, against `baseline` if one is given. The verdict is `passed`.
+
+    Raises RotcheckError if that cannot be done, or if nothing was checked.
+    """
+    sources = sources_of(subjects)
+    if baseline is None:
+        results = Run(sources, Options.of(options), progress).execute()
+    else:
+        results = check_against(Path(baseline), sources, options, progress)
+    results.require_checked()
+    return results
+
+
+def compare(
+    *subjects: Named,
+    everything: bool = False,
+    progress: Progress = _silent,
+    **options: Unpack[Keywords],
+) -> Results:
+    """Judge the subjects and hold them against each other.
+
+    With none named, take every library that is installed; with `everything`, also those that
+    must first be downloaded and built, and both forms of the formula document.
+    """
+    chosen = Options.of(options)
+    sources, left_out = sources_of(subjects), {}
+    if not subjects or everything:
+        for name, subject in (bundled() | plugins()).items():
+            reason = subject.missing(chosen.include_dirs)
+            if name.startswith("spec") and name in bundled():
+                reason = "it is the formula document, not a library; name it to include it"
+            if reason and not everything:
+                left_out[name] = reason
+            elif len(subject.precisions) == 1:
+                sources.append(name)
+            else:
+                sources += [f"{name}:{precision}" for precision in subject.precisions]
+    run = Run(sources, chosen, progress, compare=True, tolerant=not subjects or everything)
+    results = run.execute()
+    # A library that is missing is missing in every precision.
+    results.left_out = left_out | {k.partition(":")[0]: v for k, v in results.left_out.items()}
+    if not any(subject.checked for subject in results.subjects):
+        results.require_checked()
+    return results
+
+
+def detect(subject: Named, **options: Unpack[Keywords]) -> Detection:
+    """The conventions that a subject follows, from its behaviour alone."""
+    chosen, (source,) = Options.of(options), sources_of([subject])
+    with ExitStack() as stack:
+        if isinstance(source, str):
+            launch = launch_for(source, chosen.include_dirs)
+            source = stack.enter_context(closing(launch.open(chosen.timeout)))
+        if not source.info.operations:
+            raise RotcheckError(f"{source.info.name} offers no operation")
+        return detection.detect(Session(source, chosen.limits))
+
+
+def load_results(path: str | os.PathLike[str]) -> Results:
+    return json_file.load_results(Path(path))
+
+
+def save_results(results: Results, path: str | os.PathLike[str]) -> None:
+    write_text(Path(path), json_file.render(results))

@@ -1,0 +1,37 @@
+"""The arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+
+def _option(flag: str, metavar: str, text: str, *more: str) -> Any:
+    return typer.Option(flag, *more, metavar=metavar, help=text, show_default=False)
+
+
+Subjects = Annotated[list[str] | None, typer.Argument(metavar="[SUBJECT]...", show_default=False)]
+ResultsFile = Annotated[Path, typer.Argument(metavar="RESULTS.json", show_default=False)]
+
+Profile = Annotated[str | None, _option("--profile", "NAME", "spec (default) or strict.")]
+Only = Annotated[list[str] | None, _option("--only", "GLOB", "Only the checks whose ids match.")]
+Effort = Annotated[str | None, _option("--effort", "NAME", "quick, normal (default) or deep.")]
+Cases = Annotated[int | None, _option("--cases", "N", "Sweep cases per check.")]
+Seed = Annotated[int | None, _option("--seed", "N", "Fixes the inputs (default 0).")]
+Jobs = Annotated[int | None, _option("--jobs", "N", "Workers (default: the cores, up to 8).", "-j")]
+Timeout = Annotated[float | None, _option("--timeout", "SECONDS", "For one case (default 5).")]
+Include = Annotated[list[Path] | None, _option("-I", "DIR", "Where to find headers or modules.")]
+Config = Annotated[Path | None, _option("--config", "FILE", "In place of the nearest one.")]
+Baseline = Annotated[Path | None, _option("--baseline", "FILE", "Fail only on what got worse.")]
+Shard = Annotated[str | None, _option("--shard", "I/N", "Run one part of the checks; see merge.")]
+Resume = Annotated[Path | None, _option("--resume", "FILE", "Keep a journal, and go on from it.")]
+Dask = Annotated[str | None, _option("--dask", "ADDRESS", "Run on this Dask scheduler.")]
+Operation = Annotated[str | None, _option("--operation", "NAME", "What a recording holds.")]
+Precision = Annotated[str | None, _option("--precision", "NAME", "float32 or float64.")]
+Declare = Annotated[list[str] | None, _option("--declare", "CHOICE", "For a recording.")]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show everything in full.")]
+
+Json = Annotated[Path | None, _option("--json", "FILE", "Write the results (- for stdout).")]
+Junit = Annotated[Path | None, _option("--junit", "FILE", "Write JUnit XML.")]
+Markdown = Annotated[Path | None, _option("--markdown", "FILE", "Write a Markdown summary.")]
+Html = Annotated[Path | None, _option("--html", "FILE", "Write a self-contained page.")]

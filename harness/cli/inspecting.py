@@ -1,0 +1,69 @@
+"""The commands that describe things: list and detect."""
+
+from typing import Annotated
+
+import typer
+
+from rotcheck.cli import flags
+from rotcheck.contract.errors import unknown
+
+
+def list_things(
+    what: Annotated[
+        str, typer.Argument(metavar="[subjects|operations|checks|choices]", show_default=False)
+    ] = "subjects",
+    only: flags.Only = None,
+    include: flags.Include = None,
+) -> None:
+    """List the bundled subjects, or the operations, checks or choices."""
+    from rich.text import Text
+
+    from rotcheck.adapters.sources import bundled, plugins
+    from rotcheck.cli.output import console
+    from rotcheck.contract.operations import OPERATIONS
+    from rotcheck.contract.subject import CHOICES
+    from rotcheck.reports.terminal import say, table
+    from rotcheck.reports.wording import one_line
+    from rotcheck.suites.checks.catalog import catalog, selected
+
+    screen, rows = console(), list[tuple[str, ...]]()
+    if what == "checks":
+        # One plain line each, for grep.
+        for check in (catalog()[check_id] for check_id in selected(only or [])):
+            say(screen, f"{check.id:<52} {check.tier:<12} {check.property.summary}")
+        return
+    if what == "subjects":
+        grid = table("subject", "language", "precision", "")
+        for subject in (bundled() | plugins()).values():
+            state = subject.missing(include or []) or subject.summary
+            rows.append((subject.name, subject.language, " ".join(subject.precisions), state))
+    elif what == "operations":
+        grid = table("operation", "returns", "")
+        for operation in OPERATIONS.values():
+            results = ", ".join(field.name for field in operation.outputs)
+            rows.append((operation.signature, results, operation.summary))
+    elif what == "choices":
+        grid, rows = table("choice", ""), list(CHOICES.items())
+    else:
+        raise unknown("list", what, ["subjects", "operations", "checks", "choices"])
+    for row in rows:
+        grid.add_row(*(Text(one_line(cell)) for cell in row))
+    screen.print(grid)
+    if what == "subjects":
+        say(screen, "\nAlso: rotcheck list operations, checks or choices.", "dim")
+
+
+def detect(
+    subject: Annotated[str, typer.Argument(metavar="SUBJECT", show_default=False)],
+    include: flags.Include = None,
+    timeout: flags.Timeout = None,
+    config: flags.Config = None,
+) -> None:
+    """Name the conventions that a subject really follows."""
+    from rotcheck import api
+    from rotcheck.cli.output import console
+    from rotcheck.config import load_config
+    from rotcheck.reports import terminal_detection
+
+    keywords = load_config(config).under({"include_dirs": include, "timeout": timeout})
+    terminal_detection.show(console(), api.detect(subject, **keywords))

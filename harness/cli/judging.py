@@ -1,0 +1,228 @@
+"""The commands that run the checks: check, compare and baseline."""
+
+import shlex
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rotcheck.cli import flags
+from rotcheck.contract.errors import RotcheckError
+
+if TYPE_CHECKING:
+    from rotcheck.cli.output import Outputs
+    from rotcheck.running.run import Progress
+    from rotcheck.suites.results import Results
+
+_INTERRUPTED = 130
+
+
+def _shard(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    index, _, count = text.partition("/")
+    if not (index.isdecimal() and count.isdecimal()):
+        raise RotcheckError(f"--shard takes I/N, such as 2/4, not {text!r}")
+    return int(index), int(count)
+
+
+def _run(work: Callable[["Progress"], "Results"], outputs: "Outputs", compare: bool) -> "Results":
+    from rotcheck.cli.output import progress
+    from rotcheck.running.run import Interrupted
+
+    try:
+        with progress() as report:
+            results = work(report)
+    except Interrupted as interruption:
+        results = interruption.results
+    results.command = shlex.join(["rotcheck", *sys.argv[1:]])
+    outputs.emit(results, compare)
+    if not results.complete:
+        raise typer.Exit(_INTERRUPTED)
+    return results
+
+
+def check(
+    subjects: flags.Subjects = None,
+    profile: flags.Profile = None,
+    only: flags.Only = None,
+    effort: flags.Effort = None,
+    cases: flags.Cases = None,
+    seed: flags.Seed = None,
+    jobs: flags.Jobs = None,
+    timeout: flags.Timeout = None,
+    include: flags.Include = None,
+    baseline: flags.Baseline = None,
+    no_baseline: Annotated[
+        bool, typer.Option("--no-baseline", help="Ignore the configured baseline.")
+    ] = False,
+    operation: flags.Operation = None,
+    precision: flags.Precision = None,
+    declare: flags.Declare = None,
+    shard: flags.Shard = None,
+    resume: flags.Resume = None,
+    dask: flags.Dask = None,
+    config: flags.Config = None,
+    json: flags.Json = None,
+    junit: flags.Junit = None,
+    markdown: flags.Markdown = None,
+    html: flags.Html = None,
+    verbose: flags.Verbose = False,
+) -> None:
+    """Judge subjects. Exit 0: conforms; 1: findings; 2: could not run."""
+    from rotcheck import api
+    from rotcheck.cli.output import Outputs
+    from rotcheck.config import load_config
+
+    settings = load_config(config)
+    keywords = settings.under(
+        {
+            "profile": profile,
+            "only": only,
+            "effort": effort,
+            "cases": cases,
+            "seed": seed,
+            "jobs": jobs,
+            "timeout": timeout,
+            "include_dirs": include,
+            "operation": operation,
+            "precision": precision,
+            "declare": declare,
+            "shard": _shard(shard),
+            "resume": resume,
+            "dask": dask,
+        }
+    )
+    named = subjects or settings.subjects
+    gate = baseline or (None if no_baseline else settings.baseline)
+    outputs = Outputs(json, junit, markdown, html, verbose)
+    outputs.verify([*named, gate, resume, config])
+    results = _run(
+        lambda report: api.check(*named, baseline=gate, progress=report, **keywords), outputs, False
+    )
+    raise typer.Exit(0 if results.passed else 1)
+
+
+def compare(
+    subjects: flags.Subjects = None,
+    everything: Annotated[
+        bool,
+        typer.Option("--all", help="Every bundled subject, downloading and building as needed."),
+    ] = False,
+    profile: flags.Profile = None,
+    only: flags.Only = None,
+    effort: flags.Effort = None,
+    cases: flags.Cases = None,
+    seed: flags.Seed = None,
+    jobs: flags.Jobs = None,
+    timeout: flags.Timeout = None,
+    include: flags.Include = None,
+    shard: flags.Shard = None,
+    resume: flags.Resume = None,
+    dask: flags.Dask = None,
+    config: flags.Config = None,
+    json: flags.Json = None,
+    junit: flags.Junit = None,
+    markdown: flags.Markdown = None,
+    html: flags.Html = None,
+    verbose: flags.Verbose = False,
+) -> None:
+    """Show libraries side by side; with none named, all that are installed."""
+    from rotcheck import api
+    from rotcheck.cli.output import Outputs
+    from rotcheck.config import load_config
+
+    keywords = load_config(config).under(
+        {
+            "profile": profile,
+            "only": only,
+            "effort": effort,
+            "cases": cases,
+            "seed": seed,
+            "jobs": jobs,
+            "timeout": timeout,
+            "include_dirs": include,
+            "shard": _shard(shard),
+            "resume": resume,
+            "dask": dask,
+        }
+    )
+    named = subjects or []
+    outputs = Outputs(json, junit, markdown, html, verbose)
+    outputs.verify([*named, resume, config])
+    _run(
+        lambda report: api.compare(*named, everything=everything, progress=report, **keywords),
+        outputs,
+        True,
+    )
+
+
+def baseline(
+    subjects: flags.Subjects = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="The baseline to write.")
+    ] = None,
+    accept: Annotated[
+        bool, typer.Option("--accept", help="Write it even where that loosens the gate.")
+    ] = False,
+    profile: flags.Profile = None,
+    only: flags.Only = None,
+    effort: flags.Effort = None,
+    cases: flags.Cases = None,
+    seed: flags.Seed = None,
+    jobs: flags.Jobs = None,
+    timeout: flags.Timeout = None,
+    include: flags.Include = None,
+    operation: flags.Operation = None,
+    precision: flags.Precision = None,
+    declare: flags.Declare = None,
+    config: flags.Config = None,
+    verbose: flags.Verbose = False,
+) -> None:
+    """Record today's results, for `check --baseline` to hold later runs to."""
+    from rotcheck.cli.output import console, progress, require_writable
+    from rotcheck.config import load_config
+    from rotcheck.gate.baseline import save
+    from rotcheck.gate.gating import propose
+    from rotcheck.reports import terminal, wording
+    from rotcheck.suites.findings import findings
+
+    settings = load_config(config)
+    path = output or settings.baseline
+    if path is None:
+        raise RotcheckError("say where the baseline goes: --output FILE")
+    require_writable(path)
+    keywords = settings.under(
+        {
+            "profile": profile,
+            "only": only,
+            "effort": effort,
+            "cases": cases,
+            "seed": seed,
+            "jobs": jobs,
+            "timeout": timeout,
+            "include_dirs": include,
+            "operation": operation,
+            "precision": precision,
+            "declare": declare,
+        }
+    )
+    with progress() as report:
+        proposal = propose(path, subjects or settings.subjects, keywords, report)
+
+    screen = console()
+    for subject in proposal.results.subjects:
+        found = findings(subject)
+        terminal.show_verdict(screen, subject, found, proposal.results)
+        terminal.show_briefly(screen, found, subject, 1, len(found))
+        for heading, changes in (("Loosens", proposal.loosened), ("Also changes", proposal.other)):
+            if own := [change for label, change in changes if label == subject.label]:
+                terminal.say(screen, f"{heading} {wording.count(len(own), 'check')}:", "bold")
+                terminal.show_changes(screen, own, verbose)
+    if proposal.loosened and not accept:
+        terminal.say(screen, f"{path} is unchanged. To loosen it, run again with --accept.", "bold")
+        raise typer.Exit(1)
+    save(proposal.baseline, path)
+    terminal.say(screen, f"Wrote {path}.")

@@ -1,0 +1,116 @@
+"""Where a command's progress and reports go."""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+from rotcheck.contract.errors import RotcheckError
+from rotcheck.contract.files import write_text
+from rotcheck.reports import terminal, terminal_comparison
+from rotcheck.reports.wording import one_line
+from rotcheck.suites.results import Results
+
+_STDOUT = Path("-")
+_PIPED_WIDTH = 140
+_LOG_EVERY = 15.0
+
+
+def console(stderr: bool = False) -> Console:
+    styled = (sys.stderr if stderr else sys.stdout).isatty()
+    return Console(
+        stderr=stderr,
+        force_terminal=styled,
+        # Rich's own no_color would still send bold and dim.
+        color_system="auto" if styled and not os.environ.get("NO_COLOR") else None,
+        width=None if styled else _PIPED_WIDTH,
+        markup=False,
+        emoji=False,
+        highlight=False,
+    )
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str, int, int], None]]:
+    """A bar on a terminal; in a log, a line now and then."""
+    screen = console(stderr=True)
+    if screen.is_terminal and not os.environ.get("NO_COLOR"):
+        columns = TextColumn("{task.description:<40.40}", markup=False), BarColumn()
+        bar = Progress(
+            *columns, TaskProgressColumn(), TimeElapsedColumn(), console=screen, transient=True
+        )
+        with bar:
+            task = bar.add_task("starting", total=None)
+            yield lambda text, done, total: bar.update(
+                task, description=one_line(text), completed=done, total=total or None
+            )
+        return
+    last = time.monotonic()
+
+    def log(text: str, done: int, total: int) -> None:
+        nonlocal last
+        if time.monotonic() - last > _LOG_EVERY:
+            last = time.monotonic()
+            share = f"{done / total:.0%} " if total else ""
+            print(f"{share}{one_line(text)}", file=sys.stderr, flush=True)
+
+    yield log
+
+
+def require_writable(path: Path) -> None:
+    """Found out before a long run, not after it."""
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    if path.is_dir():
+        raise RotcheckError(f"cannot write {path}: it is a folder")
+    if not path.exists() and not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise RotcheckError(f"cannot write {path}: {folder} is not a writable folder")
+
+
+@dataclass
+class Outputs:
+    json: Path | None
+    junit: Path | None
+    markdown: Path | None
+    html: Path | None
+    verbose: bool
+
+    def _wanted(self) -> dict[str, Path]:
+        """By the module in rotcheck.reports that renders each."""
+        paths = {
+            "json_file": self.json,
+            "junit": self.junit,
+            "markdown": self.markdown,
+            "html": self.html,
+        }
+        return {name: path for name, path in paths.items() if path}
+
+    def verify(self, inputs: Iterable[Path | str | None] = ()) -> None:
+        """Refuse a report that would overwrite another, or one of the command's `inputs`."""
+        taken = {os.path.realpath(path) for path in inputs if path}
+        for path in self._wanted().values():
+            if os.path.realpath(path) in taken:
+                raise RotcheckError(f"{path} is named twice; a report would overwrite it")
+            taken.add(os.path.realpath(path))
+            if path != _STDOUT:
+                require_writable(path)
+
+    def emit(self, results: Results, side_by_side: bool = False) -> None:
+        wanted = self._wanted()
+        # Files first: a closed pipe must not cost them.
+        for name, path in wanted.items():
+            text = import_module(f"rotcheck.reports.{name}").render(results)
+            if path == _STDOUT:
+                sys.stdout.buffer.write(text.encode())
+            else:
+                write_text(path, text)
+        screen = console(stderr=_STDOUT in wanted.values())
+        (terminal_comparison if side_by_side else terminal).show(screen, results, self.verbose)
+        if not results.complete:
+            terminal.say(screen, "\nInterrupted: these results are incomplete.", "bold yellow")

@@ -1,0 +1,79 @@
+"""The commands that get a subject going: init, kit and vectors."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rotcheck.cli import flags
+from rotcheck.contract.errors import RotcheckError
+
+
+def init(
+    language: Annotated[str, typer.Argument(metavar="python|cpp|rust|js")],
+    folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", show_default=False)] = Path(),
+) -> None:
+    """Write a starter adapter that runs as it is."""
+    from rotcheck.adapters.native import write_starter
+
+    starter = write_starter(language, folder)
+    for path in starter.files:
+        print(f"Wrote {path}")
+    print(f"Put your own calls into {starter.files[0]}, then run:")
+    print(shlex.join(["rotcheck", *starter.arguments]))
+
+
+def kit(language: Annotated[str, typer.Argument(metavar="cpp|rust|js")]) -> None:
+    """Print the folder of a kit, for your own build."""
+    from rotcheck.adapters.native import kit_dir
+
+    print(kit_dir(language))
+
+
+def vectors(
+    operation: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Default: all, one file each.")
+    ] = None,
+    precision: Annotated[str, typer.Option(metavar="NAME", help="float32 or float64.")] = "float64",
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="PATH", help="A file, or a folder for all."),
+    ] = None,
+    cases: Annotated[int, typer.Option(metavar="N", help="Sweep cases per region.")] = 100,
+    seed: flags.Seed = None,
+) -> None:
+    """Export hard inputs with correctly rounded expected outputs, as CSV."""
+    from rotcheck.adapters.recordings import write_recording
+    from rotcheck.contract.files import atomic_writer
+    from rotcheck.contract.operations import OPERATIONS, operation_named
+    from rotcheck.contract.precision import parse_precision
+    from rotcheck.options import Options
+    from rotcheck.suites import vectors as source
+
+    chosen, number = parse_precision(precision), Options.of({"seed": seed}).seed
+    if not 1 <= cases <= source.MAX_CASES:
+        raise RotcheckError(f"cases must be from 1 to {source.MAX_CASES:,}, not {cases}")
+    if operation is None:
+        folder = output or Path("vectors")
+        paths = {
+            op: folder / _file_name(op.family, op.sequence * ("." in op.name))
+            for op in OPERATIONS.values()
+        }
+    elif output is None:
+        one = operation_named(operation)
+        write_recording(sys.stdout, one, source.vectors(one, chosen, cases, number), chosen)
+        return
+    else:
+        paths = {operation_named(operation): output}
+    for one, path in paths.items():
+        with atomic_writer(path) as file:
+            write_recording(file, one, source.vectors(one, chosen, cases, number), chosen)
+    print(f"Wrote {output if operation else f'{len(paths)} files to {folder}'}.")
+
+
+def _file_name(family: str, sequence: str) -> str:
+    # Names that differ only in case would collide on Windows and macOS.
+    kind = "intrinsic" if sequence.isupper() else "extrinsic"
+    return f"{family}-{kind}-{sequence}.csv" if sequence else f"{family}.csv"

@@ -1,0 +1,131 @@
+"""Settings from rotcheck.toml, or from [tool.rotcheck] in pyproject.toml."""
+
+import os
+import tomllib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from msgspec import Struct
+
+from rotcheck.adapters.sources import anchored
+from rotcheck.contract.errors import RotcheckError, unknown
+from rotcheck.contract.files import read_text
+from rotcheck.contract.profiles import Override
+from rotcheck.options import Keywords, Options
+
+MAX_FILE_BYTES = 2**20
+
+
+class _Tolerance(Struct):
+    tolerance: float
+    reason: str
+
+
+class _Table(Struct):
+    subjects: list[str] | str = []
+    baseline: str | None = None
+    profile: str | None = None
+    only: list[str] | str | None = None
+    effort: str | None = None
+    cases: int | None = None
+    seed: int | None = None
+    jobs: int | None = None
+    timeout: float | None = None
+    include_dirs: list[str] | str = []
+    tolerances: dict[str, _Tolerance] = {}
+
+
+@dataclass
+class Config:
+    subjects: list[str] = field(default_factory=list)
+    baseline: Path | None = None
+    keywords: Keywords = field(default_factory=Keywords)
+
+    def under(self, given: Keywords) -> Keywords:
+        """The configured options, with those that were `given` on top."""
+        stated: Any = {key: value for key, value in given.items() if value not in (None, [], ())}
+        merged: Keywords = self.keywords | stated
+        return merged
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path, MAX_FILE_BYTES))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise RotcheckError(f"{path} is not valid TOML: {error}") from error
+
+
+def _table_in(path: Path) -> Any:
+    document = _parse(path)
+    tools = document.get("tool")
+    nested = tools.get("rotcheck") if isinstance(tools, dict) else None
+    if path.name == "pyproject.toml" or (nested is not None and len(document) == 1):
+        return nested
+    return document
+
+
+def load_config(path: Path | None = None, start: Path | None = None) -> Config:
+    """The file `path`, or the nearest configuration from `start` up, within its project."""
+    if path is not None:
+        table = _table_in(path)
+        if table is None:
+            raise RotcheckError(f"{path} has no [tool.rotcheck]")
+        return _interpret(table, path)
+    start = (start or Path.cwd()).resolve()
+    for folder in (start, *start.parents):
+        files = [folder / name for name in ("rotcheck.toml", "pyproject.toml")]
+        tables = {file: _table_in(file) for file in files if file.is_file()}
+        found = [(table, file) for file, table in tables.items() if table is not None]
+        if len(found) > 1:
+            raise RotcheckError(f"both {files[0]} and {files[1]} configure rotcheck; keep one")
+        if found:
+            return _interpret(*found[0])
+        if tables or (folder / ".git").exists():
+            break
+    return Config()
+
+
+def _require_known(table: Any, kind: type[Struct]) -> None:
+    for key in table if isinstance(table, dict) else ():
+        if key not in kind.__struct_fields__:
+            raise unknown("key", key, kind.__struct_fields__)
+
+
+def _listed(value: list[str] | str) -> list[str]:
+    return [value] if isinstance(value, str) else value
+
+
+def _interpret(raw: Any, path: Path) -> Config:
+    # Paths are relative to the file, and stay relative where they can, for portable results.
+    folder = path.parent
+    if folder.resolve() in (Path.cwd().resolve(), *Path.cwd().resolve().parents):
+        folder = Path(os.path.relpath(folder))
+    try:
+        _require_known(raw, _Table)
+        tolerances = raw.get("tolerances") if isinstance(raw, dict) else None
+        for glob, entry in tolerances.items() if isinstance(tolerances, dict) else ():
+            if not isinstance(entry, dict) or not entry.keys() >= {"tolerance", "reason"}:
+                _require_known(entry, _Tolerance)
+                raise RotcheckError(f'write "{glob}" = {{ tolerance = 1e-4, reason = "why" }}')
+            _require_known(entry, _Tolerance)
+        table = msgspec.convert(raw, _Table)
+        keywords = Keywords(
+            profile=table.profile,
+            only=table.only,
+            effort=table.effort,
+            cases=table.cases,
+            seed=table.seed,
+            jobs=table.jobs,
+            timeout=table.timeout,
+            include_dirs=[folder / name for name in _listed(table.include_dirs)],
+            tolerances=[
+                Override(glob, t.tolerance, t.reason) for glob, t in table.tolerances.items()
+            ],
+        )
+        Options.of(keywords)
+    except (RotcheckError, msgspec.ValidationError) as error:
+        raise RotcheckError(f"{path}: {error}") from error
+    subjects = [anchored(source, folder) for source in _listed(table.subjects)]
+    return Config(subjects, folder / table.baseline if table.baseline else None, keywords)

@@ -1,0 +1,1 @@
+"""The regression gate: a stored baseline, and what changed since."""

@@ -1,0 +1,170 @@
+"""Runs against a baseline, and runs that record one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from rotcheck.contract.errors import RotcheckError
+from rotcheck.contract.subject import SubjectInfo
+from rotcheck.gate import baseline as baselines
+from rotcheck.gate.baseline import Baseline, Recorded
+from rotcheck.gate.changes import changes
+from rotcheck.options import Keywords, Options
+from rotcheck.running.run import Interrupted, Progress, Run, Source
+from rotcheck.running.subject_run import Saved
+from rotcheck.suites.engine.effort import Effort, effort_named
+from rotcheck.suites.results import Change, Gate, Results, SubjectResult
+
+# A baseline looks this much harder than a check, so that no later seed finds what it missed.
+_THOROUGHNESS = 4
+
+
+def options_for(baseline: Baseline, keywords: Keywords) -> Options:
+    """What is not given is as it was when the baseline was recorded."""
+    given = Options.of(keywords)
+    stated = {key for key, value in keywords.items() if value is not None and value != []}
+    recorded: Keywords = {
+        "profile": given.profile if "profile" in stated else baseline.profile,
+        "effort": given.effort if "effort" in stated else baseline.effort,
+        "cases": given.cases or baseline.cases,
+        "seed": given.seed if "seed" in stated else baseline.seed,
+        "only": given.only or baseline.only,
+    }
+    return Options.of(keywords | recorded)
+
+
+def gate_effort(options: Options) -> Effort:
+    # A seed does not fix what Hypothesis draws, so a gate rests on sweeps and stored inputs.
+    return replace(effort_named(options.effort, options.cases), draws=0)
+
+
+def _witnesses(before: Recorded) -> Saved:
+    return {check_id: entry.witnesses for check_id, entry in before.checks.items()}
+
+
+def hold(
+    subject: SubjectResult, before: Recorded, results: Results, since: Baseline, path: Path
+) -> None:
+    """Attach the changes, and mark as known each failure that is no worse than recorded."""
+    found = list(changes(subject, before, results.only, since.rotcheck == results.rotcheck))
+    subject.gate = Gate(baseline=str(path), changes=found)
+    worse = {change.check for change in found if change.worse}
+    remarks = {change.check: change.text for change in found}
+    for check in subject.checks:
+        if check.failed and check.id not in worse:
+            entry = before.checks.get(check.id)
+            check.status = "known"
+            check.reason = (entry.reason if entry else "") or remarks.get(check.id, "")
+    if before.name != subject.name:
+        subject.notes.append(f"The baseline was recorded under the name {before.name}.")
+
+
+def check_against(
+    path: Path, sources: Sequence[Source], keywords: Keywords, progress: Progress
+) -> Results:
+    baseline = baselines.load(path)
+    options, alone = options_for(baseline, keywords), len(sources) == 1
+    if options.profile != baseline.profile:
+        raise RotcheckError(f"{path} is for the profile {baseline.profile}, not {options.profile}")
+
+    def saved(info: SubjectInfo) -> Saved:
+        return _witnesses(baseline.recorded(info.name, info.precision, alone))
+
+    def gated(results: Results) -> Results:
+        for subject in results.subjects:
+            before = baseline.recorded(subject.name, subject.precision, alone)
+            hold(subject, before, results, baseline, path)
+        return results
+
+    try:
+        return gated(Run(sources, options, progress, gate_effort(options), saved).execute())
+    except Interrupted as interruption:
+        gated(interruption.results)
+        raise
+
+
+@dataclass
+class Proposal:
+    """A baseline that is ready to be saved, and how it differs from the file's."""
+
+    baseline: Baseline
+    results: Results
+    # (subject, change) for what it would accept that the old one does not, and for the rest.
+    loosened: list[tuple[str, Change]]
+    other: list[tuple[str, Change]]
+
+
+def propose(
+    path: Path, sources: Sequence[Source], keywords: Keywords, progress: Progress
+) -> Proposal:
+    old = baselines.load(path) if path.exists() and path.stat().st_size else None
+    options = options_for(old, keywords) if old else Options.of(keywords)
+    if options.shard:
+        raise RotcheckError("a baseline cannot be recorded in shards")
+
+    def before(name: str, precision: str) -> Recorded | None:
+        known = old.subjects if old else []
+        if old and len(sources) == len(known) == 1 and known[0].precision == precision:
+            return known[0]
+        return next((s for s in known if (s.name, s.precision) == (name, precision)), None)
+
+    def saved(info: SubjectInfo) -> Saved:
+        recorded = before(info.name, info.precision)
+        return _witnesses(recorded) if recorded else {}
+
+    effort = gate_effort(options).times(_THOROUGHNESS)
+    results = Run(sources, options, progress, effort, saved, survey=False).execute()
+    results.require_checked()
+    if len({(s.name, s.precision) for s in results.subjects}) < len(results.subjects):
+        raise RotcheckError("the subjects of one baseline need different names")
+    baseline = Baseline(
+        rotcheck=results.rotcheck,
+        profile=options.profile,
+        effort=options.effort,
+        cases=options.cases,
+        seed=options.seed,
+        only=list(options.only),
+        subjects=[],
+    )
+    proposal = Proposal(baseline, results, [], [])
+    replaced = []
+    for subject in results.subjects:
+        fresh, recorded = baselines.record(subject), before(subject.name, subject.precision)
+        baseline.subjects.append(fresh)
+        if old and recorded:
+            replaced.append(recorded)
+            _carry_over(proposal, subject, fresh, recorded, old)
+    if old:
+        others = [subject for subject in old.subjects if subject not in replaced]
+        if others and (old.profile, old.only) != (baseline.profile, baseline.only):
+            raise RotcheckError(
+                f"{path} also holds {others[0].name}, under another profile or --only"
+            )
+        baseline.subjects += others
+    return proposal
+
+
+def _carry_over(
+    proposal: Proposal, subject: SubjectResult, fresh: Recorded, before: Recorded, old: Baseline
+) -> None:
+    """Keep the reasons, and keep whole each entry that still holds, so that the diff is small."""
+    same = old.rotcheck == proposal.baseline.rotcheck
+    found = {change.check: change for change in changes(subject, before, (), same)}
+    for check_id in before.checks.keys() - fresh.checks.keys() - found.keys():
+        text = "is outside --only, and would be dropped"
+        found[check_id] = Change(check=check_id, kind="vanished", worse=True, text=text)
+    if old.profile != proposal.baseline.profile:
+        text = f"changes from {old.profile} to {proposal.baseline.profile}"
+        found["profile"] = Change(check="the profile", kind="profile", worse=True, text=text)
+    for check_id, entry in fresh.checks.items():
+        previous = before.checks.get(check_id)
+        if previous and check_id not in found and previous.status == entry.status:
+            fresh.checks[check_id] = previous
+        elif previous and previous.reason and entry.failed:
+            entry.reason = previous.reason
+    for check_id, change in sorted(found.items()):
+        entry = fresh.checks.get(check_id, baselines.Entry(status="pass", error=None))
+        accepts = change.kind in ("borderline", "new-check") and entry.status in ("fail", "error")
+        (proposal.loosened if change.worse or accepts else proposal.other).append(
+            (subject.label, change)
+        )

@@ -1,0 +1,79 @@
+"""Joins the results of shards into those of the whole run."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import msgspec
+
+from rotcheck.contract.errors import RotcheckError
+from rotcheck.contract.operations import OPERATIONS
+from rotcheck.suites.results import CheckResult, Disagreement, Gate, Results, SubjectResult
+
+
+def _run_of(results: Results) -> dict[str, object]:
+    return {
+        "versions of rotcheck": results.rotcheck,
+        "profiles": results.profile,
+        "efforts": (results.effort, results.cases),
+        "seeds": results.seed,
+        "--only globs": results.only,
+        "numbers of shards": results.shard and results.shard[1],
+        "subjects": [(s.label, s.version, s.precision) for s in results.subjects],
+        "baselines": [s.gate is None for s in results.subjects],
+    }
+
+
+def _require_all_shards(shards: Sequence[Results]) -> None:
+    if not shards or any(results.shard is None for results in shards):
+        raise RotcheckError("only results of runs with --shard can be merged")
+    first = _run_of(shards[0])
+    for results in shards[1:]:
+        for what, value in _run_of(results).items():
+            if value != first[what]:
+                raise RotcheckError(f"the shards differ in their {what}: {first[what]} and {value}")
+    count = max(results.shard[1] for results in shards if results.shard)
+    seen = Counter(results.shard[0] for results in shards if results.shard)
+    if repeated := [index for index, times in seen.items() if times > 1]:
+        raise RotcheckError(f"shard {repeated[0]}/{count} is repeated")
+    if len(seen) < count:
+        missing = [f"{i}/{count}" for i in range(1, min(count, len(seen) + 5) + 1) if i not in seen]
+        raise RotcheckError(f"shard {', '.join(missing)} is missing")
+
+
+def _merge_subject(parts: Sequence[SubjectResult]) -> SubjectResult:
+    # Shards were dealt the checks in turn; taking one from each in turn restores the order.
+    checks: list[CheckResult] = []
+    for position in range(max(len(part.checks) for part in parts)):
+        checks += [part.checks[position] for part in parts if position < len(part.checks)]
+    order = {name: index for index, name in enumerate(OPERATIONS)}
+    invalid = [item for part in parts for item in part.invalid_input]
+    timings = [item for part in parts for item in part.timings]
+    whole = msgspec.structs.replace(
+        parts[0],
+        checks=checks,
+        notes=list(dict.fromkeys(note for part in parts for note in part.notes)),
+        invalid_input=sorted(invalid, key=lambda item: order.get(item.operation, 0)),
+        timings=sorted(timings, key=lambda item: order.get(item.operation, 0)),
+    )
+    if whole.gate:
+        found = {c.check: c for part in parts if part.gate for c in part.gate.changes}
+        whole.gate = Gate(baseline=whole.gate.baseline, changes=list(found.values()))
+    return whole
+
+
+def merge(shards: Sequence[Results]) -> Results:
+    """Raises RotcheckError unless `shards` are all the shards of one run, once each."""
+    _require_all_shards(shards)
+    shards = sorted(shards, key=lambda results: results.shard or (0, 0))
+    widest: dict[tuple[str, ...], Disagreement] = {}
+    for item in (item for results in shards for item in results.disagreements):
+        key = (*item.subjects, item.operation.partition(".")[0])
+        widest[key] = max(widest.get(key, item), item, key=lambda one: one.distance)
+    by_subject = zip(*(results.subjects for results in shards), strict=True)
+    return msgspec.structs.replace(
+        shards[0],
+        shard=None,
+        complete=all(results.complete for results in shards),
+        subjects=[_merge_subject(parts) for parts in by_subject],
+        disagreements=list(widest.values()),
+    )

@@ -1,0 +1,115 @@
+"""Everything that shapes a run."""
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any, TypedDict
+
+from rotcheck.adapters.sources import DEFAULT_TIMEOUT
+from rotcheck.contract.errors import RotcheckError, unknown
+from rotcheck.contract.profiles import Limits, Override, profile_named
+from rotcheck.suites.checks.catalog import catalog, matching, selected
+from rotcheck.suites.engine.effort import effort_named
+
+MAX_CASES = 10**9
+MAX_JOBS = 1024
+# More workers than this spend longer starting than a normal run takes.
+_DEFAULT_MAX_JOBS = 8
+_PathLike = str | os.PathLike[str]
+
+
+class Keywords(TypedDict, total=False):
+    """The options as `check` and `compare` take them. None stands for the default."""
+
+    profile: str | None
+    only: str | Sequence[str] | None
+    effort: str | None
+    cases: int | None
+    seed: int | None
+    jobs: int | None
+    timeout: float | None
+    include_dirs: Sequence[_PathLike] | None
+    tolerances: Sequence[Override] | None
+    shard: tuple[int, int] | None
+    resume: _PathLike | None
+    dask: str | None
+    operation: str | None
+    precision: str | None
+    declare: Sequence[str] | None
+
+
+@dataclass(frozen=True)
+class Options:
+    profile: str = "spec"
+    only: tuple[str, ...] = ()
+    effort: str = "normal"
+    cases: int | None = None
+    seed: int = 0
+    # None: one worker for each core.
+    jobs: int | None = None
+    timeout: float = DEFAULT_TIMEOUT
+    include_dirs: tuple[Path, ...] = ()
+    tolerances: tuple[Override, ...] = ()
+    # (index from 1, count)
+    shard: tuple[int, int] | None = None
+    # The journal that lets an interrupted run go on.
+    resume: Path | None = None
+    # The address of a Dask scheduler.
+    dask: str | None = None
+    # For recordings, which cannot describe themselves.
+    operation: str | None = None
+    precision: str | None = None
+    declare: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        profile_named(self.profile)
+        effort_named(self.effort)
+        selected(self.only)
+        _require_whole("cases", self.cases, 1, MAX_CASES)
+        _require_whole("seed", self.seed, 0, 2**63 - 1)
+        _require_whole("jobs", self.jobs, 1, MAX_JOBS)
+        if not 0 < self.timeout <= 86400:
+            raise RotcheckError(f"timeout must be above 0 and at most 86400 s, not {self.timeout}")
+        if self.shard and not 1 <= self.shard[0] <= self.shard[1]:
+            raise RotcheckError("a shard is I/N with I from 1 to N, not {}/{}".format(*self.shard))
+        for override in self.tolerances:
+            matching(override.checks, catalog())
+            if not 0 < override.tolerance < math.inf:
+                raise RotcheckError(f"the tolerance for {override.checks!r} must be above 0")
+            if not override.reason.strip():
+                raise RotcheckError(f"the tolerance for {override.checks!r} needs a reason")
+
+    @classmethod
+    def of(cls, keywords: Keywords) -> "Options":
+        given: dict[str, Any] = {key: v for key, v in keywords.items() if v is not None}
+        names = [field.name for field in fields(cls)]
+        for key, value in given.items():
+            if key not in names:
+                raise unknown("option", key, names)
+            if key in ("only", "include_dirs", "tolerances", "declare"):
+                items = [value] if isinstance(value, str | os.PathLike) else value
+                given[key] = tuple(map(Path, items) if key == "include_dirs" else items)
+            elif key == "resume":
+                given[key] = Path(value)
+        return cls(**given)
+
+    @property
+    def limits(self) -> Limits:
+        return Limits(profile_named(self.profile), self.tolerances)
+
+    @property
+    def workers(self) -> int:
+        from loky import cpu_count
+
+        return self.jobs or min(int(cpu_count()), _DEFAULT_MAX_JOBS)
+
+    def check_ids(self) -> list[str]:
+        ids = selected(self.only)
+        return ids[self.shard[0] - 1 :: self.shard[1]] if self.shard else ids
+
+
+def _require_whole(name: str, value: int | None, low: int, high: int) -> None:
+    if value is not None and not (isinstance(value, int) and low <= value <= high):
+        raise RotcheckError(f"{name} must be a whole number from {low} to {high:,}, not {value}")

@@ -1,0 +1,63 @@
+"""Puts the stored inputs of earlier results to a subject again."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+
+import numpy as np
+
+from rotcheck.adapters.sources import is_recording, launch_for
+from rotcheck.contract.errors import RotcheckError
+from rotcheck.contract.operations import width
+from rotcheck.contract.profiles import Limits, Override
+from rotcheck.options import Options
+from rotcheck.suites.checks.catalog import check_named, matching, unsupported_reason
+from rotcheck.suites.checks.probe import Session
+from rotcheck.suites.engine.cases import given
+from rotcheck.suites.engine.tally import Recorder, until_crash
+from rotcheck.suites.engine.trial import Examiner
+from rotcheck.suites.explain.verdict import plain_result
+from rotcheck.suites.results import CheckResult, Results, SubjectResult
+
+
+def chosen_checks(
+    results: Results, glob: str | None
+) -> list[tuple[SubjectResult, list[CheckResult]]]:
+    """For each subject, the checks that `glob` names, or those that failed."""
+    stored = {check.id for subject in results.subjects for check in subject.checked}
+    wanted = set(matching(glob, sorted(stored))) if glob else None
+    chosen = [
+        (subject, [c for c in subject.checked if (c.failed if wanted is None else c.id in wanted)])
+        for subject in results.subjects
+    ]
+    return [(subject, checks) for subject, checks in chosen if checks]
+
+
+def replay(
+    subject: SubjectResult, checks: Sequence[CheckResult], source: str, options: Options
+) -> Iterator[tuple[CheckResult, CheckResult]]:
+    """Each stored result, with the result of its witnesses now."""
+    if not source or is_recording(source):
+        raise RotcheckError(f"{subject.label} cannot be launched; name one that can with --subject")
+    # Held to the tolerances of the stored run, whatever the configuration says today.
+    overrides = tuple(Override(c.id, c.tolerance, c.tolerance_reason) for c in checks)
+    with closing(launch_for(source, options.include_dirs).open(options.timeout)) as live:
+        if live.info.precision != subject.precision:
+            raise RotcheckError(f"the stored inputs are {subject.precision}, and {source} is not")
+        session = Session(live, Limits(options.limits.profile, overrides))
+        for stored in checks:
+            yield stored, _rerun(session, stored)
+
+
+def _rerun(session: Session, stored: CheckResult) -> CheckResult:
+    check = check_named(stored.id, session.precision)
+    if reason := unsupported_reason(session, check):
+        raise RotcheckError(f"{stored.id} cannot be replayed on {session.info.name}: {reason}")
+    rows = [w.row for w in (stored.minimal, stored.worst, stored.unanswered) if w]
+    if any(len(row) != width(check.property.fields) for row in rows):
+        raise RotcheckError(f"the stored inputs of {stored.id} are damaged")
+    examiner = Examiner(session, check)
+    recorder = Recorder(examiner)
+    with until_crash():
+        for row in rows:
+            recorder.evaluate(given(check, np.array([row])))
+    return plain_result(examiner, recorder.finish())

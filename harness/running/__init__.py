@@ -1,0 +1,1 @@
+"""Spreads the checks over workers, and gathers what they find."""

@@ -1,0 +1,117 @@
+"""The places where tasks can run: here, in local worker processes, or on a Dask cluster."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from contextlib import contextmanager
+from queue import Empty, SimpleQueue
+from typing import Any, TypeVar
+
+from rotcheck.contract.errors import RotcheckError
+from rotcheck.options import Options
+
+Result = TypeVar("Result")
+# Arrays here are far too small for threads, which only slow the start and crowd the workers.
+_THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+class Pool:
+    """Runs tasks in the order given and hands each result to its callback, on this thread.
+
+    Without an executor the tasks run on this thread too.
+    """
+
+    def __init__(self, executor: Executor | None = None, width: int = 1) -> None:
+        self.width = width
+        self.runs_here = executor is None
+        self._executor = executor
+        self._waiting: deque[Iterator[tuple[Callable[..., Any], ...]]] = deque()
+        self._finished: SimpleQueue[tuple[Future[Any], Callable[..., Any]]] = SimpleQueue()
+        self._running = 0
+
+    def feed(self, tasks: Iterator[tuple[Callable[..., Any], ...]], first: bool = False) -> None:
+        """Queue (task, callback) pairs. Taken one by one, a long plan costs no memory."""
+        (self._waiting.appendleft if first else self._waiting.append)(tasks)
+
+    def add(self, task: Callable[[], Result], then: Callable[[Result], None]) -> None:
+        """Queue one task ahead of the rest."""
+        self.feed(iter([(task, then)]), first=True)
+
+    def first(self, task: Callable[[], Result], copies: int) -> Result:
+        """The result of `task`, waiting for only the first of several copies."""
+        if self._executor is None:
+            return task()
+        futures = [self._executor.submit(task) for _ in range(copies)]
+        while not (done := wait(futures, 0.2, FIRST_COMPLETED).done):
+            pass
+        return done.pop().result()
+
+    def drain(self) -> None:
+        while self._waiting or self._running:
+            if self._waiting and self._running < 3 * self.width:
+                self._start_next()
+                continue
+            try:
+                # On Windows a wait without a limit cannot be interrupted.
+                future, then = self._finished.get(timeout=0.2)
+            except Empty:
+                continue
+            self._running -= 1
+            then(future.result())
+
+    def _start_next(self) -> None:
+        pair = next(self._waiting[0], None)
+        if pair is None:
+            self._waiting.popleft()
+            return
+        task, then = pair
+        if self._executor is None:
+            then(task())
+            return
+        self._running += 1
+        self._executor.submit(task).add_done_callback(lambda done: self._finished.put((done, then)))
+
+
+@contextmanager
+def _local_pool(workers: int) -> Iterator[Pool]:
+    from loky import BrokenProcessPool, ProcessPoolExecutor
+
+    from rotcheck.running.tasks import prepare_worker
+
+    env = {name: "1" for name in _THREAD_LIMITS if name not in os.environ}
+    executor = ProcessPoolExecutor(workers, initializer=prepare_worker, env=env)
+    finished = False
+    try:
+        yield Pool(executor, workers)
+        finished = True
+    except BrokenProcessPool as error:
+        raise RotcheckError("a worker process was killed, perhaps for lack of memory") from error
+    finally:
+        executor.shutdown(wait=True, kill_workers=not finished)
+
+
+@contextmanager
+def _dask_pool(address: str) -> Iterator[Pool]:
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError as error:
+        raise RotcheckError('--dask needs Dask; in a clone run: pip install ".[dask]"') from error
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise RotcheckError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+    with client:
+        try:
+            yield Pool(client.get_executor(pure=False), max(sum(client.nthreads().values()), 2))
+        except KilledWorker as error:
+            raise RotcheckError(f"the Dask cluster gave up on a task: {error}") from error
+
+
+@contextmanager
+def open_pool(options: Options, in_process: bool) -> Iterator[Pool]:
+    if in_process:
+        yield Pool()
+        return
+    with _dask_pool(options.dask) if options.dask else _local_pool(options.workers) as pool:
+        yield pool

@@ -1,0 +1,229 @@
+"""One run, from the subjects as they were named to the results."""
+
+import hashlib
+import platform
+import secrets
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+
+from rotcheck.adapters.sources import Launch, is_recording, launch_for
+from rotcheck.contract.errors import RotcheckError
+from rotcheck.contract.subject import Subject, SubjectInfo
+from rotcheck.options import Options
+from rotcheck.running import tasks
+from rotcheck.running.journal import Entry, Journal
+from rotcheck.running.pools import Pool, open_pool
+from rotcheck.running.records import check_recording, subject_result
+from rotcheck.running.subject_run import Saved, SubjectRun
+from rotcheck.running.tasks import Target
+from rotcheck.suites import cross
+from rotcheck.suites.engine.effort import Effort, effort_named
+from rotcheck.suites.oracle.wide import wide_dtype
+from rotcheck.suites.results import InvalidInput, Results, SubjectResult, Timing
+
+Source = Subject | str
+# Gets what is going on, the units done and the units in all (0 while that is unknown).
+Progress = Callable[[str, int, int], None]
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a run. `results` holds the finished checks, marked incomplete."""
+
+    def __init__(self, results: Results) -> None:
+        super().__init__()
+        self.results = results
+
+
+@dataclass
+class _Member:
+    source: Source
+    result: SubjectResult
+    target: Target | None = None
+    info: SubjectInfo | None = None
+    launch: Launch | None = None
+    run: SubjectRun | None = None
+
+
+@dataclass
+class Run:
+    sources: Sequence[Source]
+    options: Options
+    progress: Progress = lambda *_: None
+    # In place of the effort that the options name.
+    effort: Effort | None = None
+    # Inputs to replay first, given the subject that they are for.
+    saved: Callable[[SubjectInfo], Saved] = lambda _: {}
+    # Whether to hold the subjects against each other, and to look at invalid input and speed.
+    compare: bool = False
+    survey: bool = True
+    # A subject that cannot start is left out, where it would otherwise end the run.
+    tolerant: bool = False
+    _members: list[_Member] = field(default_factory=list, init=False)
+    _left_out: dict[str, str] = field(default_factory=dict, init=False)
+    _answers: dict[str, dict[str, cross.Answers]] = field(default_factory=dict, init=False)
+
+    def execute(self) -> Results:
+        if not self.sources:
+            raise RotcheckError("no subject was given; see `rotcheck list`")
+        recordings = [isinstance(s, str) and is_recording(s) for s in self.sources]
+        options = self.options
+        if not any(recordings) and (options.operation or options.precision or options.declare):
+            raise RotcheckError(
+                "--operation, --precision and --declare describe a recording; for a live subject "
+                "use --only GLOB, NAME:float32 and the adapter's own declarations"
+            )
+        in_process = all(recordings) or not all(isinstance(s, str) for s in self.sources)
+        try:
+            with ExitStack() as stack:
+                stack.callback(tasks.release)
+                pool = stack.enter_context(open_pool(options, in_process))
+                for source in self.sources:
+                    self._admit(source, pool)
+                self._work(pool, stack)
+        except KeyboardInterrupt:
+            raise Interrupted(self._results(complete=False)) from None
+        return self._results(complete=True)
+
+    def _admit(self, source: Source, pool: Pool) -> None:
+        options = self.options
+        try:
+            if isinstance(source, str) and is_recording(source):
+                self.progress(f"reading {source}", 0, 0)
+                self._members.append(_Member(source, check_recording(Path(source), options)))
+                return
+            launch = None
+            if isinstance(source, str):
+                self.progress(f"preparing {source}", 0, 0)
+                launch = launch_for(source, options.include_dirs)
+            run_id = secrets.token_hex(8)
+            target = Target(source, options.include_dirs, options.timeout, options.limits, run_id)
+            # A lone subject starts in every worker at once; it is needed there next anyway.
+            copies = pool.width if len(self.sources) == 1 else 1
+            info = pool.first(partial(tasks.describe, target), copies)
+        except RotcheckError as error:
+            if not (self.tolerant and isinstance(source, str)):
+                raise
+            self._left_out[source] = str(error)
+            return
+        result = subject_result(info, options, source, launch.language if launch else "Python")
+        self._members.append(_Member(source, result, target, info, launch))
+
+    def _work(self, pool: Pool, stack: ExitStack) -> None:
+        options, ids = self.options, self.options.check_ids()
+        effort = self.effort or effort_named(options.effort, options.cases)
+        _label([member.result for member in self._members])
+        runs = {}
+        for member in self._members:
+            if member.target and member.info:
+                label, info = member.result.label, member.info
+                saved = self.saved(info)
+                member.run = SubjectRun(
+                    label, member.target, info, ids, effort, options.seed, saved
+                )
+                runs[label] = member.run
+
+        done, total = 0, sum(run.size for run in runs.values())
+        journal = None
+        if options.resume:
+            journal = stack.enter_context(closing(Journal(options.resume, self._identity(effort))))
+            done = sum(runs[entry.subject].restore(entry) for entry in journal.entries())
+
+        def report(entry: Entry, units: int) -> None:
+            nonlocal done
+            done += units
+            if journal:
+                journal.write(entry)
+            self.progress(f"{entry.subject} {entry.check.partition('/')[0]}", done, total)
+
+        for member in self._members:
+            if member.run:
+                self._schedule_extras(member.run, member.result, pool, ids)
+                member.run.schedule(pool, report)
+        pool.drain()
+
+    def _schedule_extras(
+        self, run: SubjectRun, result: SubjectResult, pool: Pool, ids: list[str]
+    ) -> None:
+        def note(found: tuple[list[InvalidInput], list[Timing]]) -> None:
+            result.invalid_input, result.timings = found
+
+        # Each operation is surveyed by the shard that has its first check.
+        plain = (name for name in run.session.routes if "." not in name)
+        names = [name for name in plain if f"{name}/accuracy/general" in ids]
+        if self.survey:
+            pool.feed(iter([(partial(tasks.take_survey, run.target, names), note)]))
+        if self.compare:
+            task = partial(tasks.collect_answers, run.target, ids, self.options.seed)
+            pool.feed(iter([(task, partial(self._answers.__setitem__, run.label))]))
+
+    def _identity(self, effort: Effort) -> dict[str, str]:
+        """What a journal's entries depend on."""
+        options = self.options
+        subjects = [(m.result.label, m.info, m.launch and _files(m.launch)) for m in self._members]
+        return {
+            "rotcheck": version("rotcheck"),
+            "subjects": hashlib.sha256(repr(subjects).encode()).hexdigest(),
+            "tolerances": repr(options.limits),
+            "effort": repr(effort),
+            "seed": str(options.seed),
+            "selection": repr((options.only, options.shard)),
+        }
+
+    def _results(self, complete: bool) -> Results:
+        options, subjects = self.options, [member.result for member in self._members]
+        _label(subjects)
+        for member in self._members:
+            if member.run:
+                member.result.checks = member.run.checks()
+        answers = {s.label: self._answers[s.label] for s in subjects if s.label in self._answers}
+        return Results(
+            rotcheck=version("rotcheck"),
+            profile=options.profile,
+            effort=options.effort,
+            cases=options.cases,
+            seed=options.seed,
+            only=list(options.only),
+            shard=options.shard,
+            complete=complete,
+            environment={
+                "platform": f"{platform.system()} {platform.machine()}",
+                "python": platform.python_version(),
+                "numpy": np.__version__,
+                "hypothesis": version("hypothesis"),
+                "oracle": "long double" if wide_dtype("float64") is np.longdouble else "quad",
+            },
+            left_out=self._left_out,
+            subjects=subjects,
+            disagreements=list(cross.disagreements(answers, options.seed)) if complete else [],
+        )
+
+
+def _label(subjects: list[SubjectResult]) -> None:
+    """The shortest labels that tell the subjects apart."""
+    precisions = {s.name: {o.precision for o in subjects if o.name == s.name} for s in subjects}
+    seen: Counter[str] = Counter()
+    for subject in subjects:
+        label = subject.name
+        if len(precisions[label]) > 1:
+            label += f":{subject.precision}"
+        seen[label] += 1
+        subject.label = label if seen[label] == 1 else f"{label} ({seen[label]})"
+
+
+def _files(launch: Launch) -> list[str]:
+    """Digests of the files on a subject's command line, which change when it is edited or built."""
+    digests = []
+    for path in (Path(word) for word in launch.command):
+        try:
+            with path.open("rb") as file:
+                digests.append(hashlib.file_digest(file, "sha256").hexdigest())
+        except OSError:
+            continue
+    return digests

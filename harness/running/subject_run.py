@@ -1,0 +1,123 @@
+"""The plan for one live subject, and its results as they come in."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from rotcheck.contract.subject import SubjectInfo
+from rotcheck.running import tasks
+from rotcheck.running.journal import Entry
+from rotcheck.running.pools import Pool
+from rotcheck.running.tasks import Target
+from rotcheck.suites.checks.catalog import catalog, unsupported_reason
+from rotcheck.suites.checks.probe import Session
+from rotcheck.suites.engine.effort import Effort
+from rotcheck.suites.engine.tally import Tally
+from rotcheck.suites.engine.trial import Examiner
+from rotcheck.suites.engine.units import Unit, effort_for, unit_count
+from rotcheck.suites.explain.playback import Playback
+from rotcheck.suites.explain.verdict import plain_result
+from rotcheck.suites.results import CheckResult
+
+Saved = Mapping[str, Sequence[Sequence[float]]]
+# Small units travel together, up to this many sweep cases or this many units.
+_BUNDLE_CASES = 2**14
+_BUNDLE_UNITS = 16
+
+
+class SubjectRun:
+    def __init__(
+        self,
+        label: str,
+        target: Target,
+        info: SubjectInfo,
+        check_ids: Sequence[str],
+        effort: Effort,
+        seed: int,
+        saved: Saved,
+    ) -> None:
+        self.label = label
+        self.target = target
+        self.results: dict[str, CheckResult] = {}
+        self._ids = check_ids
+        self._effort, self._seed, self._saved = effort, seed, saved
+        # Planning reads what the subject declared, and never calls it.
+        self.session = Session(Playback(info, np.empty(0)), target.limits)
+        self._examiners: dict[str, Examiner] = {}
+        self._tallies: dict[str, dict[int, Tally]] = {}
+        for check in (catalog(info.precision)[check_id] for check_id in check_ids):
+            examiner = Examiner(self.session, check)
+            if reason := unsupported_reason(self.session, check):
+                self.results[check.id] = plain_result(examiner, Tally(), reason)
+            else:
+                self._examiners[check.id] = examiner
+
+    @property
+    def size(self) -> int:
+        """In units."""
+        return sum(unit_count(examiner, self._effort) for examiner in self._examiners.values())
+
+    def checks(self) -> list[CheckResult]:
+        return [self.results[check_id] for check_id in self._ids if check_id in self.results]
+
+    def restore(self, entry: Entry) -> int:
+        """Take in finished work; the number of units that it adds."""
+        if entry.result is not None:
+            self.results[entry.check] = entry.result
+            return 0 if self._tallies.pop(entry.check, None) else 1
+        if entry.tally is not None:
+            self._tallies.setdefault(entry.check, {})[entry.index] = entry.tally
+        return 1
+
+    def schedule(self, pool: Pool, report: Callable[[Entry, int], None]) -> None:
+        """Queue what is left. `report` gets each finished piece and its size in units."""
+
+        def finish(entry: Entry) -> None:
+            report(entry, self.restore(entry))
+            conclude_if_ready(entry.check)
+
+        def conclude_if_ready(check_id: str) -> None:
+            parts = self._tallies.get(check_id, {})
+            if len(parts) == unit_count(self._examiners[check_id], self._effort):
+                # Merged in order, so that ties fall the same way wherever the units ran.
+                whole = Tally()
+                for index in sorted(parts):
+                    whole.merge(parts[index])
+                task = partial(tasks.conclude_check, self.target, self._unit(check_id, 0), whole)
+                pool.add(task, lambda result: finish(Entry(self.label, check_id, result=result)))
+
+        def receive(units: list[Unit], done: list[CheckResult | Tally]) -> None:
+            for unit, item in zip(units, done, strict=True):
+                if isinstance(item, Tally):
+                    finish(Entry(self.label, unit.check, unit.index, tally=item))
+                else:
+                    finish(Entry(self.label, unit.check, result=item))
+
+        def bundles() -> Iterator[tuple[Callable[..., Any], ...]]:
+            for units in self._bundles(pool.runs_here):
+                yield partial(tasks.run_units, self.target, units), partial(receive, units)
+
+        for check_id in list(self._tallies):
+            conclude_if_ready(check_id)
+        pool.feed(bundles())
+
+    def _unit(self, check_id: str, index: int) -> Unit:
+        saved = () if index else tuple(map(tuple, self._saved.get(check_id, ())))
+        return Unit(check_id, index, self._seed, self._effort, saved)
+
+    def _bundles(self, singly: bool) -> Iterator[list[Unit]]:
+        bundle: list[Unit] = []
+        cases = 0
+        for check_id, examiner in self._examiners.items():
+            for index in range(unit_count(examiner, self._effort)):
+                if check_id in self.results or index in self._tallies.get(check_id, ()):
+                    continue
+                bundle.append(self._unit(check_id, index))
+                cases += effort_for(examiner, self._effort).sweep
+                if singly or cases >= _BUNDLE_CASES or len(bundle) >= _BUNDLE_UNITS:
+                    yield bundle
+                    bundle, cases = [], 0
+        if bundle:
+            yield bundle

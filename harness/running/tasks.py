@@ -1,0 +1,95 @@
+"""What a worker does. Everything here can be pickled and sent to another process or machine."""
+
+import signal
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from rotcheck.adapters.sources import launch_for
+from rotcheck.contract.files import cache_dir
+from rotcheck.contract.profiles import Limits
+from rotcheck.contract.subject import Subject, SubjectInfo
+from rotcheck.suites import cross, survey
+from rotcheck.suites.checks.catalog import catalog
+from rotcheck.suites.checks.probe import Session
+from rotcheck.suites.engine.tally import Tally
+from rotcheck.suites.engine.trial import Examiner
+from rotcheck.suites.engine.units import Unit, run_unit, unit_count
+from rotcheck.suites.explain.verdict import conclude
+from rotcheck.suites.results import CheckResult, InvalidInput, Timing
+
+
+@dataclass(frozen=True)
+class Target:
+    """A subject as a worker finds it: an object in this process, or a source to launch."""
+
+    subject: Subject | str
+    include_dirs: tuple[Path, ...]
+    timeout: float
+    limits: Limits
+    # Tells runs apart, so that a long-lived worker never reuses a stale build.
+    run: str
+
+
+# One subject at a time for each thread: tasks come subject by subject, and Dask uses threads.
+_open = threading.local()
+
+
+def prepare_worker() -> None:
+    from hypothesis.configuration import set_hypothesis_home_dir
+
+    # Ctrl-C is the parent's to handle.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    set_hypothesis_home_dir(cache_dir() / "hypothesis")
+
+
+def session_for(target: Target) -> Session:
+    if getattr(_open, "target", None) != target:
+        release()
+        subject = target.subject
+        if isinstance(subject, str):
+            subject = launch_for(subject, target.include_dirs).open(target.timeout)
+        _open.session, _open.target = Session(subject, target.limits), target
+    session: Session = _open.session
+    return session
+
+
+def release() -> None:
+    """Stop the subject that this thread launched, if any."""
+    target, _open.target = getattr(_open, "target", None), None
+    if target is not None and isinstance(target.subject, str):
+        _open.session.subject.close()
+
+
+def _examiner(target: Target, check_id: str) -> Examiner:
+    session = session_for(target)
+    return Examiner(session, catalog(session.precision)[check_id])
+
+
+def describe(target: Target) -> SubjectInfo:
+    return session_for(target).info
+
+
+def run_units(target: Target, units: Sequence[Unit]) -> list[CheckResult | Tally]:
+    """A result for each unit that is a whole check, and a tally for each that is part of one."""
+    done: list[CheckResult | Tally] = []
+    for unit in units:
+        examiner = _examiner(target, unit.check)
+        tally = run_unit(examiner, unit)
+        whole = unit_count(examiner, unit.effort) == 1
+        done.append(conclude(examiner, tally, unit.effort, unit.seed) if whole else tally)
+    return done
+
+
+def conclude_check(target: Target, unit: Unit, tally: Tally) -> CheckResult:
+    return conclude(_examiner(target, unit.check), tally, unit.effort, unit.seed)
+
+
+def take_survey(target: Target, names: Sequence[str]) -> tuple[list[InvalidInput], list[Timing]]:
+    session = session_for(target)
+    return survey.invalid_input(session, names), survey.timings(session, names)
+
+
+def collect_answers(target: Target, ids: Sequence[str], seed: int) -> dict[str, cross.Answers]:
+    return cross.collect(session_for(target), ids, seed)

@@ -1,0 +1,173 @@
+"""The summary of `check`: what is wrong first, then how much room the rest has."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from rotcheck.reports import wording
+from rotcheck.reports.wording import count, one_line, printable
+from rotcheck.suites.findings import Finding, findings
+from rotcheck.suites.results import Change, CheckResult, Results, SubjectResult
+
+STYLES = {
+    "pass": "green",
+    "fail": "bold red",
+    "error": "bold red",
+    "known": "yellow",
+    "deviation": "cyan",
+    "unsupported": "dim",
+}
+# What fits a screen; the rest gets a line each, up to a second limit.
+_IN_FULL = 3
+_IN_BRIEF = 12
+_BEHAVIOURS = {"raises": "raises", "nan": "NaN", "silent": "silent answer", "crashes": "crash"}
+
+
+def say(console: Console, text: str, style: str = "") -> None:
+    console.print(Text(printable(text), style), soft_wrap=not console.is_terminal)
+
+
+def labelled(console: Console, lines: Iterable[tuple[str, str]], indent: int = 3) -> None:
+    if not console.is_terminal:
+        # Unwrapped, for grep and for logs.
+        for label, text in lines:
+            body = printable(text).replace("\n", "\n" + " " * (indent + 13))
+            say(console, f"{' ' * indent}{label:<12} {body}")
+        return
+    grid = Table.grid(padding=(0, 1))
+    grid.add_column(style="dim", width=12)
+    grid.add_column(overflow="fold")
+    for label, text in lines:
+        grid.add_row(Text(label), Text(printable(text)))
+    console.print(Padding.indent(grid, indent))
+
+
+def table(*headers: str) -> Table:
+    grid = Table(box=None, pad_edge=False, header_style="bold")
+    for header in headers:
+        grid.add_column(Text(one_line(header)), overflow="fold")
+    return grid
+
+
+def show_verdict(
+    console: Console, subject: SubjectResult, found: Sequence[Finding], results: Results
+) -> None:
+    style = "bold green" if subject.passed and results.complete else "bold red"
+    line = Text(f"{wording.subject_name(subject)}: ", "bold")
+    console.print(line.append(wording.verdict(subject, found, results), style), soft_wrap=True)
+
+
+def show_briefly(
+    console: Console, found: Sequence[Finding], subject: SubjectResult, start: int, most: int
+) -> None:
+    for number, finding in enumerate(found[:most], start):
+        known = "known: " if finding.known else ""
+        say(console, f"{number:>2}. {known}{wording.headline(finding, subject.precision)}")
+    if len(found) > most:
+        say(console, f"    and {count(len(found) - most, 'more fault')}")
+
+
+def _show_findings(
+    console: Console, subject: SubjectResult, found: Sequence[Finding], verbose: bool
+) -> None:
+    full = found if verbose else [finding for finding in found[:_IN_FULL] if not finding.known]
+    for number, finding in enumerate(full, 1):
+        console.print()
+        status = "known" if finding.known else "fail"
+        head = Text(f"{number:>2}. {one_line(wording.title(finding))}", STYLES[status])
+        console.print(head.append(f"  {one_line(finding.lead.id)}", "not bold dim"), soft_wrap=True)
+        labelled(console, wording.finding_lines(finding, subject.precision), 4)
+    if rest := found[len(full) :]:
+        console.print()
+        show_briefly(console, rest, subject, len(full) + 1, _IN_BRIEF)
+        say(console, "    --verbose shows every fault in full.", "dim")
+
+
+def show_changes(console: Console, changes: Sequence[Change], verbose: bool) -> None:
+    """Worse first; accuracy checks before the laws that follow from them."""
+    ordered = sorted(changes, key=lambda c: (not c.worse, "/accuracy/" not in c.check))
+    shown = ordered if verbose else ordered[:_IN_BRIEF]
+    for change in shown:
+        style = STYLES["fail"] if change.worse else ""
+        say(
+            console, f"  {change.kind:<14} {one_line(change.check)}: {one_line(change.text)}", style
+        )
+    if rest := Counter(change.kind for change in ordered[len(shown) :]):
+        say(console, "  and " + ", ".join(f"{number} {kind}" for kind, number in rest.items()))
+
+
+def _margins(subject: SubjectResult) -> Iterable[tuple[str, str]]:
+    """For each tier the passing check that came closest to it, then each kind of allowance."""
+    passing = [c for c in subject.checks if c.status == "pass" and c.worst]
+    groups: dict[str, list[CheckResult]] = {tier: [] for tier in subject.tiers}
+    for check in passing:
+        reason = check.worst.allowance_reason if check.worst else ""
+        groups.setdefault(reason or check.tolerance_reason or check.tier, []).append(check)
+    for name, checks in groups.items():
+        if checks:
+            worst = max(checks, key=lambda check: check.max_error or 0)
+            label = name if name in subject.tiers else "allowed"
+            yield label, f"{wording.against_tier(worst, subject.precision)} in {worst.id}"
+
+
+def _deviations(subject: SubjectResult) -> Iterable[tuple[str, str]]:
+    by_reason: dict[str, dict[str, None]] = {}
+    for check in subject.checks:
+        if check.status == "deviation":
+            by_reason.setdefault(check.reason, {})[check.operation] = None
+    for reason, names in by_reason.items():
+        yield "deviation", f"{wording.operations(names)}: {reason}"
+
+
+def _invalid_summary(subject: SubjectResult) -> Iterable[tuple[str, str]]:
+    by_behaviour: dict[str, dict[str, None]] = {}
+    for item in subject.invalid_input:
+        by_behaviour.setdefault(item.behaviour, {})[item.input] = None
+    parts = (
+        f"{_BEHAVIOURS[b]} for {wording.some([*kinds], 3)}" for b, kinds in by_behaviour.items()
+    )
+    if by_behaviour:
+        yield "bad input", "; ".join(parts)
+
+
+def _show_details(console: Console, subject: SubjectResult) -> None:
+    grid = table("check", "status", "cases", "worst found")
+    for check in subject.checked:
+        measured = Text(printable(wording.against_tier(check, subject.precision)))
+        status = Text(check.status, STYLES[check.status])
+        grid.add_row(Text(one_line(check.id)), status, f"{check.cases:,}", measured)
+    console.print()
+    console.print(grid)
+    if subject.invalid_input:
+        grid = table("operation", "invalid input", "behaviour", "")
+        for item in subject.invalid_input:
+            cells = (item.operation, item.input, _BEHAVIOURS[item.behaviour], item.detail)
+            grid.add_row(*(Text(one_line(cell)) for cell in cells))
+        console.print()
+        console.print(grid)
+
+
+def show(console: Console, results: Results, verbose: bool = False) -> None:
+    for index, subject in enumerate(results.subjects):
+        found = findings(subject)
+        if index:
+            console.print()
+        show_verdict(console, subject, found, results)
+        for note in subject.notes:
+            say(console, note, "yellow")
+        if subject.gate and subject.gate.changes:
+            console.print()
+            show_changes(console, subject.gate.changes, verbose)
+        _show_findings(console, subject, found, verbose)
+        if verbose:
+            _show_details(console, subject)
+        console.print()
+        deviations = list(_deviations(subject))
+        if found and len(deviations) > 1 and not verbose:
+            deviations = [("deviations", f"{len(deviations)} declared choices; see --verbose")]
+        summary = [*_margins(subject), *deviations, *_invalid_summary(subject)]
+        labelled(console, [*summary, ("checks", wording.tally(subject))], 0)

@@ -1,0 +1,97 @@
+"""The summary of `compare`: each subject's verdict, the tolerance table, and who disagrees."""
+
+from collections.abc import Sequence
+
+from rich.console import Console
+from rich.text import Text
+
+from rotcheck.reports import wording
+from rotcheck.reports.terminal import STYLES, labelled, say, show_briefly, show_verdict, table
+from rotcheck.reports.wording import one_line
+from rotcheck.suites.findings import findings
+from rotcheck.suites.results import NO_ANSWER, CheckResult, Disagreement, Results, SubjectResult
+
+_MARKS = {"fail": " FAIL", "error": " ERROR", "known": " known", "deviation": " dev"}
+_FIRST_COLUMN = 24
+_CELL = 15
+_FAULTS_EACH = 4
+_DISAGREEMENTS = 8
+
+
+def _by_family(subject: SubjectResult) -> dict[str, list[CheckResult]]:
+    """A check that fails through another operation's fault says nothing about its own."""
+    groups: dict[str, list[CheckResult]] = {}
+    for check in subject.checked:
+        if not check.cause or check.aspect == "accuracy":
+            family, dot, _ = check.operation.partition(".")
+            groups.setdefault(family + (".*" if dot else ""), []).append(check)
+    return groups
+
+
+def _cell(checks: Sequence[CheckResult], subject: SubjectResult) -> Text:
+    if not checks:
+        return Text("-", "dim")
+    status = wording.gravest(checks).status
+    check = wording.gravest([c for c in checks if c.aspect == "accuracy"] or checks)
+    error = check.max_error or 0
+    text = "NaN" if error == NO_ANSWER else wording.epsilons(error, subject.precision)[:-2]
+    return Text(text + _MARKS.get(status, ""), STYLES[status])
+
+
+def _show_table(console: Console, results: Results) -> None:
+    groups = {subject.label: _by_family(subject) for subject in results.subjects}
+    position = {c.operation: i for s in results.subjects[:1] for i, c in enumerate(s.checks)}
+    names = dict.fromkeys(name for own in groups.values() for name in own)
+    rows = sorted(names, key=lambda name: position.get(name, len(position) * 1000))
+    columns = max((console.width - _FIRST_COLUMN) // _CELL, 1)
+    say(console, "\nWorst error found, in epsilons of each subject's precision", "bold")
+    for start in range(0, len(results.subjects), columns):
+        subjects = results.subjects[start : start + columns]
+        grid = table("operation", *(s.label for s in subjects))
+        for name in rows:
+            if any(name in groups[s.label] for s in subjects):
+                cells = (_cell(groups[s.label].get(name, ()), s) for s in subjects)
+                grid.add_row(Text(one_line(name)), *cells)
+        console.print(grid)
+        console.print()
+    tiers = {s.precision: s.tiers for s in results.subjects}
+    for precision, limits in tiers.items():
+        parts = (f"{n} {t:.2g} ({wording.epsilons(t, precision)})" for n, t in limits.items())
+        say(console, f"{results.profile} tolerances in {precision}: {', '.join(parts)}", "dim")
+
+
+def _show_disagreements(console: Console, items: Sequence[Disagreement], verbose: bool) -> None:
+    # One subject that is off disagrees with every other, so each fault is shown once.
+    widest: dict[tuple[str, ...], Disagreement] = {}
+    for item in sorted(items, key=lambda item: (len(item.off), -item.distance)):
+        for label in item.off:
+            widest.setdefault((label, item.operation.partition(".")[0]), item)
+    shown = sorted({id(i): i for i in widest.values()}.values(), key=lambda item: -item.distance)
+    say(console, "\nAgainst each other, on the same inputs", "bold")
+    for item in shown if verbose else shown[:_DISAGREEMENTS]:
+        first, second = item.subjects
+        who = "both are" if len(item.off) == 2 else f"{item.off[0]} is"
+        text = f"{first} and {second} differ by {item.distance:.2g}; the oracle says {who} off"
+        say(console, one_line(f"  {item.operation} ({item.region}): {text}"))
+    if len(shown) > _DISAGREEMENTS and not verbose:
+        say(console, f"  and {len(shown) - _DISAGREEMENTS} more; see --verbose")
+    agreeing = [item.distance for item in items if not item.off]
+    if agreeing:
+        lead = "Where neither is off, two answers" if shown else "Any two answers"
+        say(console, f"  {lead} differ by at most {max(agreeing):.2g}.")
+
+
+def show(console: Console, results: Results, verbose: bool = False) -> None:
+    for subject in results.subjects:
+        found = findings(subject)
+        show_verdict(console, subject, found, results)
+        show_briefly(console, found, subject, 1, len(found) if verbose else _FAULTS_EACH)
+    _show_table(console, results)
+    if results.disagreements:
+        _show_disagreements(console, results.disagreements, verbose)
+    if results.left_out:
+        say(console, "\nLeft out", "bold")
+        reasons = ((name, why.partition("\n")[0]) for name, why in results.left_out.items())
+        labelled(console, reasons, 2)
+    if not all(subject.passed for subject in results.subjects):
+        say(console, "\n`rotcheck check SUBJECT` explains each fault.", "dim")

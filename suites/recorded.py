@@ -1,0 +1,212 @@
+"""Judges a recording: its rows are sorted into the regions and held to the direct checks."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rotcheck.adapters.recordings import Chunk
+from rotcheck.contract.errors import RotcheckError
+from rotcheck.contract.operations import Kind, Operation, pack, unpack
+from rotcheck.contract.precision import EPSILON, Array
+from rotcheck.contract.profiles import Limits
+from rotcheck.contract.subject import SubjectInfo
+from rotcheck.suites.checks.catalog import catalog
+from rotcheck.suites.checks.judges import judge_of
+from rotcheck.suites.checks.model import Check
+from rotcheck.suites.checks.probe import Session, Trace
+from rotcheck.suites.engine.cases import NO_FAMILY, Cases
+from rotcheck.suites.engine.tally import Recorder
+from rotcheck.suites.engine.trial import Examiner, Trial
+from rotcheck.suites.explain.diagnosis import Evidence, diagnose
+from rotcheck.suites.explain.playback import Playback
+from rotcheck.suites.explain.reproduction import reproduction
+from rotcheck.suites.explain.verdict import plain_result
+from rotcheck.suites.inputs.spaces import space_of
+from rotcheck.suites.oracle import algebra as qa
+from rotcheck.suites.oracle.metrics import Metric
+from rotcheck.suites.results import CheckResult
+
+DIGITS = "too few printed digits"
+# Rows that each check keeps for its diagnosis, of the failing kind and of the passing kind.
+_KEPT = 512
+_CITED_LINES = 20
+# Coarser than this, the digits cannot tell one region from the next.
+_COARSEST = 1e-3
+
+
+@dataclass
+class _Rows:
+    lines: Array
+    inputs: Array
+    outputs: Array
+    # The error that the printed digits can cause, and how finely they give a unit-sized number.
+    slack: Array
+    resolution: Array
+
+    def __getitem__(self, index: Array) -> "_Rows":
+        return _Rows(*(array[index] for array in vars(self).values()))
+
+    def plus(self, other: "_Rows") -> "_Rows":
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return _Rows(*map(np.concatenate, pairs))
+
+
+def _rows_of(chunk: Chunk, operation: Operation) -> _Rows:
+    fields = operation.inputs + operation.outputs
+    table, slack = np.concatenate([chunk.inputs, chunk.outputs], axis=1), chunk.slack
+    if chunk.looks_float32:
+        slack = np.fmax(slack, np.abs(table) * EPSILON["float32"] / 2)
+    slack = np.nan_to_num(slack, posinf=0)
+    by_length = judge_of(operation.name).metric in (Metric.RELATIVE, Metric.ALIGNMENT)
+    total = np.zeros(len(table))
+    for field, values, loose in zip(
+        fields, unpack(fields, table), unpack(fields, slack), strict=True
+    ):
+        size, part = qa.length(pack([values], len(table))), pack([loose], len(table)).sum(axis=1)
+        if by_length or field.kind in (Kind.QUAT, Kind.WEIGHTS):
+            part = part / np.where(size > 0, size, 1)
+        total += part
+    if operation.name == "integrate":
+        total *= np.abs(chunk.inputs[:, 4:]).max(axis=1, initial=1)
+    # No operation moves by more than 4 times a change of input; beyond t = 1 that grows with t.
+    gain = 16 if operation.name in ("power", "slerp_extrapolate") else 4
+    resolution = np.where(np.abs(table) <= 4, slack, 0).max(axis=1)
+    return _Rows(chunk.lines, chunk.inputs, chunk.outputs, gain * total, resolution)
+
+
+def _effective_eps(rows: _Rows, eps: float) -> float:
+    """Printed digits blur "unit length" and "on the pole" just as a coarser precision would."""
+    return float(2.0 ** math.ceil(math.log2(rows.resolution.max(initial=eps))))
+
+
+def _region_names(operation: Operation, rows: _Rows, eps: float) -> Array:
+    """The region of each row; empty for an invalid input."""
+    names = np.full(len(rows.lines), "", dtype=object)
+    fields = unpack(operation.inputs, rows.inputs)
+    # A quaternion that has drifted off unit length still lies near the same singular set.
+    kinds = (field.kind for field in operation.inputs)
+    unit = [
+        qa.times(values, 1 / qa.length(values)) if kind is Kind.QUAT else values
+        for kind, values in zip(kinds, fields, strict=True)
+    ]
+    for attempt in (fields, unit):
+        for region in space_of(operation.name, eps).regions:
+            names[(names == "") & region.contains(*attempt)] = region.name
+    names[~np.isfinite(rows.inputs).all(axis=1)] = ""
+    return names
+
+
+class _Judged:
+    """One check's share of the recording."""
+
+    def __init__(self, check: Check, info: SubjectInfo, limits: Limits) -> None:
+        self._playback = Playback(info, np.empty(0))
+        self.examiner = Examiner(Session(self._playback, limits), check)
+        self.recorder = Recorder(self.examiner)
+        self.kept: dict[bool, _Rows] = {}
+        self.excused = 0
+
+    def trial(self, rows: _Rows, trace: Trace | None = None) -> Trial:
+        self._playback.values = rows.outputs
+        self.examiner.session.eps = _effective_eps(rows, self.examiner.check.eps)
+        trial = self.examiner.evaluate(rows.inputs, trace)
+        if rows.slack.any():
+            trial.allow(DIGITS, rows.slack)
+        return trial
+
+    def add(self, rows: _Rows) -> None:
+        trial = self.trial(rows)
+        self.excused += int(np.sum((trial.error > trial.tolerance) & (trial.error <= rows.slack)))
+        # A row's line number stands where a generated case has its dials.
+        cases = Cases(rows.inputs, np.full(len(rows.lines), NO_FAMILY), rows.lines[None])
+        self.recorder.record(trial, cases, slice(None))
+        for failing in (True, False):
+            more = rows[np.flatnonzero(trial.failing == failing)[:_KEPT]]
+            both = self.kept[failing].plus(more) if failing in self.kept else more
+            self.kept[failing] = both[np.arange(min(len(both.lines), _KEPT))]
+
+    def sample(self) -> Trial:
+        return self.trial(self.kept[True].plus(self.kept[False]))
+
+    def result(self, general: "_Judged | None") -> CheckResult:
+        tally = self.recorder.finish()
+        for lead in filter(None, (tally.worst, tally.unanswered)):
+            lead.witness.line = int(lead.dials[0])
+        result = plain_result(self.examiner, tally)
+        if result.status != "fail" or result.worst is None:
+            return result
+        failing = self.kept[True]
+        result.lines = failing.lines[:_CITED_LINES].tolist()
+        shown = np.flatnonzero(failing.lines == result.worst.line)
+        trace = Trace()
+        trial = self.trial(failing[shown if len(shown) else np.array([0])], trace)
+        result.reproduction = reproduction(trial, trace)
+        if self.examiner.check.property.name == "accuracy":
+            ordinary = general.sample() if general else None
+            evidence = Evidence(self.examiner, self.sample(), ordinary, tally.reach, live=False)
+            result.diagnosis = diagnose(evidence)
+        return result
+
+
+def judge_recording(
+    chunks: Iterable[Chunk],
+    operation: Operation,
+    info: SubjectInfo,
+    limits: Limits,
+    check_ids: Sequence[str],
+) -> tuple[list[CheckResult], list[str]]:
+    """The results of the checks that got any rows, and notes on the file."""
+    checks = (catalog(info.precision)[check_id] for check_id in check_ids)
+    direct = [c for c in checks if c.property.direct and c.property.operation == operation.name]
+    judged = {check.id: _Judged(check, info, limits) for check in direct}
+    notes: dict[str, str] = {}
+    invalid: list[int] = []
+    invalid_count = 0
+    with np.errstate(all="ignore"):
+        for chunk in chunks:
+            rows = _rows_of(chunk, operation)
+            if chunk.looks_float32:
+                notes["digits"] = "every number is a float32; did you mean --precision float32?"
+            elif chunk.digits_note:
+                notes["digits"] = chunk.digits_note
+            if rows.resolution.max() > _COARSEST:
+                raise RotcheckError(f"{DIGITS} to judge anything: {notes['digits']}")
+            names = _region_names(operation, rows, _effective_eps(rows, EPSILON[info.precision]))
+            invalid_count += int(np.sum(names == ""))
+            invalid += rows.lines[names == ""][: 5 - len(invalid)].tolist()
+            for check in direct:
+                own = names == check.region.name
+                if check.property.name == "roll-zero":
+                    # A rounded input can look exactly locked when it was not.
+                    own &= rows.slack == 0
+                if own.any():
+                    judged[check.id].add(rows[np.flatnonzero(own)])
+
+        used = {name: one for name, one in judged.items() if one.kept}
+        general = used.get(f"{operation.name}/accuracy/general")
+        results = [one.result(general) for one in used.values()]
+    _blame_accuracy(results)
+    if "digits" in notes:
+        excused = sum(one.excused for name, one in used.items() if "/accuracy/" in name)
+        notes["digits"] = (
+            f"{DIGITS.capitalize()}: {notes['digits']}. The tolerance is widened by what that can "
+            f"explain, which clears {excused} rows; a fault of that size would go unseen."
+        )
+    if invalid_count:
+        lines = ", ".join(map(str, invalid)) + (", ..." if invalid_count > len(invalid) else "")
+        notes["invalid"] = (
+            f"{invalid_count} rows hold no valid input and were not judged (line {lines})."
+        )
+    return results, list(notes.values())
+
+
+def _blame_accuracy(results: list[CheckResult]) -> None:
+    """A result of the wrong length, or NaN, fails the accuracy check on the same line."""
+    by_id = {result.id: result for result in results}
+    for result in results:
+        accuracy = by_id.get(f"{result.operation}/accuracy/{result.region}")
+        same_fault = not result.choices or bool(result.worst and result.worst.message)
+        if result.failed and accuracy and accuracy is not result and accuracy.failed and same_fault:
+            result.cause = accuracy.id

@@ -1,0 +1,118 @@
+"""What a subject does with invalid input, and how fast it is. Neither can fail it."""
+
+import statistics
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from rotcheck.contract.errors import SubjectCrashError
+from rotcheck.contract.operations import OPERATIONS, Field, Kind, Operation, pack, unpack
+from rotcheck.contract.precision import Array, rounded
+from rotcheck.contract.subject import Reply, Row
+from rotcheck.suites.checks.judges import judged
+from rotcheck.suites.checks.probe import Probe, Session
+from rotcheck.suites.explain.detection import plain_rows
+from rotcheck.suites.results import InvalidInput, Timing
+
+_IDENTITIES = {Kind.QUAT: [1, 0, 0, 0], Kind.MATRIX: np.eye(3).ravel()}
+# Spoilt in these ways, an input still stands for one rotation, so an answer can be near it.
+_RECOVERABLE = ("rounded matrix", "skewed matrix", "tiny norm", "huge norm", "non-unit axis")
+_TIMED_CASES = 960
+
+
+def _spoilt(session: Session, field: Field, good: Array) -> Iterator[tuple[str, Array]]:
+    # The squares of these underflow and overflow.
+    extreme = 1e25 if session.precision == "float32" else 1e170
+    if field.kind is Kind.QUAT:
+        yield "zero quaternion", 0 * good
+        yield "tiny norm", good / extreme
+        yield "huge norm", good * extreme
+    elif field.kind is Kind.MATRIX:
+        yield "zero matrix", 0 * good
+        yield "mirror matrix", good * [1, 1, -1]
+        yield "skewed matrix", good @ np.array([[1, 0.1, 0], [0, 1, 0], [0, 0, 1]])
+        yield "rounded matrix", np.round(good, 5)
+    elif field.name == "axis":
+        yield "zero axis", 0 * good
+        yield "non-unit axis", 2 * good
+    elif field.name == "a":
+        yield "zero vector", 0 * good
+    yield "NaN", np.nan * good
+
+
+def _silent_detail(
+    session: Session, operation: Operation, label: str, good: Array, reply: Reply
+) -> str:
+    values, kind = reply.values, operation.outputs[0].kind
+    if kind in _IDENTITIES:
+        share = np.mean((np.abs(values) == _IDENTITIES[kind]).all(axis=1))
+        if share:
+            return f"the identity for {share:.0%} of the cases"
+    if not values.any():
+        return "zeros"
+    if label not in _RECOVERABLE or operation.name in (
+        "multiply",
+        "scale",
+        "conjugate",
+        "inverse",
+        "norm",
+    ):
+        return ""
+    inputs, outputs = unpack(operation.inputs, good), unpack(operation.outputs, values)
+    error = judged(Probe(session, len(good)), operation.name, inputs, outputs).error
+    return f"up to {np.nanmax(error):.1e} from the answer to the clean input"
+
+
+def _behaviour(
+    session: Session, operation: Operation, label: str, good: Array, rows: Array
+) -> InvalidInput:
+    result = InvalidInput(operation=operation.name, input=label, behaviour="silent")
+    try:
+        reply = session.ask(operation.name, rounded(rows, session.precision))
+    except SubjectCrashError as crash:
+        result.behaviour, result.detail = "crashes", str(crash).splitlines()[0]
+        return result
+    if (reply.status == Row.RAISED).any():
+        result.behaviour, result.detail = "raises", next(iter(reply.messages.values()), "")
+    elif not np.isfinite(reply.values).all():
+        result.behaviour = "nan"
+    else:
+        result.detail = _silent_detail(session, operation, label, good, reply)
+    return result
+
+
+def invalid_input(session: Session, names: Sequence[str]) -> list[InvalidInput]:
+    """The first argument of each operation, spoilt in each way that fits it."""
+    found = []
+    for operation in (OPERATIONS[name] for name in names if OPERATIONS[name].inputs):
+        good = plain_rows(session, operation.name)
+        # Only whether a matrix passes for a rotation depends on which one it is.
+        good = good if operation.inputs[0].kind is Kind.MATRIX else good[:1]
+        first, *rest = unpack(operation.inputs, good)
+        with np.errstate(all="ignore"):
+            for label, bad in _spoilt(session, operation.inputs[0], first):
+                rows = pack([bad, *rest], len(good))
+                found.append(_behaviour(session, operation, label, good, rows))
+    return found
+
+
+def _seconds_per_case(session: Session, name: str, rows: Array, repeats: int) -> float:
+    return statistics.median(session.ask(name, rows).seconds for _ in range(repeats)) / len(rows)
+
+
+def timings(session: Session, names: Sequence[str]) -> list[Timing]:
+    found = []
+    for name in names:
+        offer = session.info.operations[session.routes[name].native]
+        rows = plain_rows(session, name)
+        many = rows if offer.slow else np.tile(rows, (_TIMED_CASES // len(rows), 1))
+        try:
+            looped = _seconds_per_case(session, name, many, 3)
+            batched = offer.batched and bool(OPERATIONS[name].inputs)
+            single = _seconds_per_case(session, name, rows[:1], 5) if batched else looped
+        except SubjectCrashError:
+            continue
+        # A subject that does not time itself reports zero.
+        if looped:
+            found.append(Timing(operation=name, single=single, batched=looped if batched else None))
+    return found
