@@ -9,9 +9,10 @@ import numpy as np
 
 from rotcheck.contract.precision import EPSILON, Precision
 from rotcheck.suites.findings import Finding
+from rotcheck.suites.oracle.metrics import ROTATIONS, Metric
 from rotcheck.suites.results import NO_ANSWER, CheckResult, Number, Results, SubjectResult, Witness
 
-_IN_RADIANS = ("quaternion", "euler", "axis-angle", "rotvec", "alignment", "range", "length")
+_IN_RADIANS = (*ROTATIONS, Metric.ANGLE, Metric.RANGE, Metric.LENGTH)
 # Gravest first.
 STATUSES = ("error", "fail", "known", "deviation", "pass", "unsupported")
 _BREACHES = {
@@ -180,7 +181,7 @@ def title(finding: Finding) -> str:
         return f"{who} {_BREACHES.get(lead.aspect, f'breaks the {lead.aspect} law')}"
     if (finding.worst.max_error or 0) < 0.05:
         return f"{who} loses accuracy"
-    return f"{who} gives wrong {'rotations' if lead.metric in _IN_RADIANS else 'results'}"
+    return f"{who} gives wrong {'rotations' if lead.metric in ROTATIONS else 'results'}"
 
 
 def headline(finding: Finding, precision: Precision) -> str:

@@ -28,7 +28,9 @@ class Finding:
 
     @property
     def diagnosis(self) -> Diagnosis | None:
-        return None if self.unanswered else self.lead.diagnosis
+        """The fullest one: beside a singular set a band has a width, and exactly on it none."""
+        found = [] if self.unanswered else [c.diagnosis for c in self.checks if c.diagnosis]
+        return max(found, key=lambda diagnosis: diagnosis.width or 0, default=None)
 
     @property
     def witness(self) -> Witness | None:

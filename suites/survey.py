@@ -18,6 +18,7 @@ _IDENTITIES = {Kind.QUAT: [1, 0, 0, 0], Kind.MATRIX: np.eye(3).ravel()}
 # Spoilt in these ways, an input still stands for one rotation, so an answer can be near it.
 _RECOVERABLE = ("rounded matrix", "skewed matrix", "tiny norm", "huge norm", "non-unit axis")
 _TIMED_CASES = 960
+_MATRICES = 200
 
 
 def _spoilt(session: Session, field: Field, good: Array) -> Iterator[tuple[str, Array]]:
@@ -47,7 +48,7 @@ def _silent_detail(
     if kind in _IDENTITIES:
         share = np.mean((np.abs(values) == _IDENTITIES[kind]).all(axis=1))
         if share:
-            return f"the identity for {share:.0%} of the cases"
+            return "the identity" + (f" for {share:.0%} of the cases" if share < 1 else "")
     if not values.any():
         return "zeros"
     if label not in _RECOVERABLE or operation.name in (
@@ -85,9 +86,9 @@ def invalid_input(session: Session, names: Sequence[str]) -> list[InvalidInput]:
     """The first argument of each operation, spoilt in each way that fits it."""
     found = []
     for operation in (OPERATIONS[name] for name in names if OPERATIONS[name].inputs):
-        good = plain_rows(session, operation.name)
         # Only whether a matrix passes for a rotation depends on which one it is.
-        good = good if operation.inputs[0].kind is Kind.MATRIX else good[:1]
+        count = _MATRICES if operation.inputs[0].kind is Kind.MATRIX else 1
+        good = plain_rows(session, operation.name, count)
         first, *rest = unpack(operation.inputs, good)
         with np.errstate(all="ignore"):
             for label, bad in _spoilt(session, operation.inputs[0], first):

@@ -35,7 +35,7 @@ class _Answered:
     def against(self, truth: Array) -> Array:
         if self.metric is Metric.RELATIVE:
             return metrics.relative(self.outputs[0], truth)
-        if self.metric is Metric.ENTRIES:
+        if self.metric in (Metric.ENTRIES, Metric.ANGLE):
             return metrics.entries(self.outputs[0], truth)
         return metrics.rotation_error(self.metric, self.outputs, truth, self.operation.sequence)
 
@@ -116,7 +116,7 @@ JUDGES: dict[str, Judge] = {
     "norm": _RAW,
     "normalize": _RAW,
     "rotate_vector": _RAW,
-    "angle_between": Judge("accumulated", Metric.ENTRIES, _along_arc(answers.angle_between)),
+    "angle_between": Judge("accumulated", Metric.ANGLE, _along_arc(answers.angle_between)),
     "quat_to_matrix": Judge("standard", Metric.ENTRIES),
     "matrix_to_quat": Judge("standard", Metric.QUATERNION, _from_matrix),
     "quat_to_euler": Judge("accumulated", Metric.EULER, _mapped_back),

@@ -24,7 +24,6 @@ from rotcheck.suites.explain.fitting import (
     relevant_keys,
 )
 
-_CASES = 24
 _PLAIN_EULER = ("euler_to_quat", "quat_to_euler")
 
 
@@ -44,13 +43,13 @@ class Detection:
     misdeclared: list[str] = field(default_factory=list)
 
 
-def plain_rows(session: Session, operation: str) -> Array:
+def plain_rows(session: Session, operation: str, count: int = 24) -> Array:
     """Ordinary inputs without zeros or ties, on which conventions cannot agree by chance."""
     check = accuracy_checks(operation, session.precision)[0]
     params = check.region.families[0].params
-    fractions = generator(0, check.id).random((len(params), 4 * _CASES))
+    fractions = generator(0, check.id).random((len(params), 4 * count + 8))
     dials = np.array([param.along(part) for param, part in zip(params, fractions, strict=True)])
-    return inside(check, dialled(check, 0, dials.reshape(fractions.shape))).rows[:_CASES]
+    return inside(check, dialled(check, 0, dials.reshape(fractions.shape))).rows[:count]
 
 
 def _part(settings: Settings, keys: list[str]) -> Settings:

@@ -201,8 +201,9 @@ def _amplified(evidence: Evidence) -> Diagnosis | None:
         return None
     root = math.sqrt(eps)
     scaled = trial.error * trial.distance / eps
-    tail = scaled[trial.distance > 4 * root]
-    if len(tail) < _ENOUGH or not 0.03 < tail.max() < 256 or scaled[trial.wrong].max() > 256:
+    # Close enough that ε over the distance stands well clear of ordinary rounding.
+    tail = scaled[(trial.distance > 2 * root) & (trial.distance < 16 * root)]
+    if len(tail) < _ENOUGH or not 0.05 < tail.max() < 256 or scaled[trial.wrong].max() > 256:
         return None
     peak = trial.error[evidence.bad].max()
     if peak < 32 * root:
@@ -241,8 +242,8 @@ _HYPOTHESES: tuple[Callable[[Evidence], Diagnosis | None], ...] = (
     _single_precision,
     _unit_input,
     _sign,
-    _amplified,
     _band,
+    _amplified,
     _unit_output,
 )
 

@@ -46,11 +46,13 @@ def directions() -> Array:
 
 
 def euler_triples() -> Array:
-    return np.radians(np.array(CRITICAL_EULER))
+    return np.array(CRITICAL_EULER) * (math.pi / 180)
 
 
 def angles() -> Array:
-    return np.radians(np.array([0, 90, -90, 180, -180, 30, 45, 120, 0.001, 270, 360, -360, 720]))
+    return np.array([0, 90, -90, 180, -180, 30, 45, 120, 0.001, 270, 360, -360, 720]) * (
+        math.pi / 180
+    )
 
 
 @cache

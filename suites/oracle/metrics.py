@@ -22,7 +22,9 @@ class Metric(StrEnum):
     ROTVEC = "rotvec"
     # The turn from one direction to another: the miss, or the twist if larger.
     ALIGNMENT = "alignment"
+    # The largest difference: between numbers, and between angles.
     ENTRIES = "entries"
+    ANGLE = "angle"
     RELATIVE = "relative"
     # Bounds on each number, or on a length.
     RANGE = "range"
