@@ -31,11 +31,13 @@ def _by_family(subject: SubjectResult) -> dict[str, list[CheckResult]]:
 def _cell(checks: Sequence[CheckResult], subject: SubjectResult) -> Text:
     if not checks:
         return Text("-", "dim")
-    status = wording.gravest(checks).status
     check = wording.gravest([c for c in checks if c.aspect == "accuracy"] or checks)
     error = check.max_error or 0
-    text = "NaN" if error == NO_ANSWER else wording.epsilons(error, subject.precision)[:-2]
-    return Text(text + _MARKS.get(status, ""), STYLES[status])
+    text = "none" if error == NO_ANSWER else wording.epsilons(error, subject.precision)[:-2]
+    if not check.failed and (other := wording.gravest(checks)).failed:
+        # The answers are accurate, so the number would mislead.
+        check, text = other, other.aspect.partition("-untouched")[0]
+    return Text(text + _MARKS.get(check.status, ""), STYLES[check.status])
 
 
 def _show_table(console: Console, results: Results) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from rotcheck.contract.operations import OPERATIONS
 from rotcheck.contract.precision import EPSILON, Precision
 from rotcheck.suites.findings import Finding
 from rotcheck.suites.oracle.metrics import ROTATIONS, Metric
@@ -16,16 +17,22 @@ _IN_RADIANS = (*ROTATIONS, Metric.ANGLE, Metric.RANGE, Metric.LENGTH)
 # Gravest first.
 STATUSES = ("error", "fail", "known", "deviation", "pass", "unsupported")
 _BREACHES = {
-    "range": "returns angles outside their range",
-    "roll-zero": "does not return roll = 0 at gimbal lock",
-    "arguments-untouched": "changes its arguments",
-    "batch": "answers differently in a batch",
-    "double-cover": "treats q and -q differently",
-    "unit-norm": "returns quaternions off unit length",
-    "orthogonality": "returns matrices that are not orthogonal",
-    "round-trip": "does not survive a round trip",
-    "chain": "drifts over a long chain",
-    "hamilton": "returns products of the wrong sign",
+    "range": "angles outside their range",
+    "roll-zero": "roll is not 0 at gimbal lock",
+    "arguments-untouched": "the arguments are changed",
+    "batch": "another answer in a batch",
+    "double-cover": "q and -q are treated differently",
+    "unit-norm": "results off unit length",
+    "orthogonality": "matrices that are not orthogonal",
+    "round-trip": "a round trip does not come back",
+    "chain": "drift over a long chain",
+    "hamilton": "products of the wrong sign",
+}
+_KINDS = {
+    "convention": "not the declared convention",
+    "unit-input": "right only for unit input",
+    "long-path": "the long way round",
+    "float32": "only float32 accuracy",
 }
 
 
@@ -165,23 +172,34 @@ def case_lines(
     return lines
 
 
-def title(finding: Finding) -> str:
-    """What is wrong, as a short sentence without its full stop."""
-    lead, witness, who = finding.lead, finding.witness, operations(finding.operations)
+def _symptom(finding: Finding) -> str:
+    lead, witness = finding.lead, finding.witness
     if finding.unanswered:
         message = witness.message if witness else ""
-        if message.startswith("the adapter") or "widths" in message:
-            return f"the adapter of {who} returns something unusable"
-        if " raised " in message:
-            return f"{who} raises on valid input"
+        call, _, outcome = message.partition(" ")
+        if call in OPERATIONS and outcome.startswith("raised "):
+            return "an exception on valid input"
+        if call in OPERATIONS and outcome in ("returned NaN", "returned infinity"):
+            return "NaN or infinity"
+        if lead.status == "fail":
+            return "no answer"
         return (
-            f"{who} {'returns NaN or infinity' if ' returned ' in message else 'crashes or hangs'}"
+            "an unusable result from the adapter"
+            if witness and witness.actual
+            else "a crash or a hang"
         )
+    if finding.diagnosis and finding.diagnosis.kind in _KINDS:
+        return _KINDS[finding.diagnosis.kind]
     if lead.aspect != "accuracy":
-        return f"{who} {_BREACHES.get(lead.aspect, f'breaks the {lead.aspect} law')}"
+        return _BREACHES.get(lead.aspect, f"the {lead.aspect} law is broken")
     if (finding.worst.max_error or 0) < 0.05:
-        return f"{who} loses accuracy"
-    return f"{who} gives wrong {'rotations' if lead.metric in ROTATIONS else 'results'}"
+        return "lost accuracy"
+    return "wrong rotations" if lead.metric in ROTATIONS else "wrong results"
+
+
+def title(finding: Finding) -> str:
+    """Which operations, and what is wrong with them."""
+    return f"{operations(finding.operations)}: {_symptom(finding)}"
 
 
 def headline(finding: Finding, precision: Precision) -> str:

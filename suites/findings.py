@@ -68,18 +68,17 @@ def _diagnosed_key(check: CheckResult, diagnosis: Diagnosis) -> Hashable:
 def _explains(finding: Finding, check: CheckResult) -> bool:
     """Whether a diagnosed fault accounts for a check that has no diagnosis of its own."""
     kind = finding.diagnosis.kind if finding.diagnosis else ""
+    if kind in _LOCAL_KINDS:
+        # Cancellation has no limit; the others explain errors up to their own, and no grosser ones.
+        bounded = (check.max_error or 0) <= 4 * (finding.worst.max_error or 0)
+        place = [(_family(c), c.aspect, c.singularity) for c in (check, finding.lead)]
+        return (bounded or kind == "cancellation") and place[0] == place[1]
     siblings = [other for other in finding.checks if other.operation == check.operation]
     if not siblings or check.aspect in ("batch", "arguments-untouched"):
         return False
     if kind == "convention" or _EXPLAINED_BY.get(kind) in check.choices:
         return True
-    if check.aspect != "accuracy":
-        return False
-    if kind in _LOCAL_KINDS:
-        # A band explains errors up to its own, and no grosser ones.
-        bounded = (check.max_error or 0) <= 4 * (finding.worst.max_error or 0)
-        return bounded and check.singularity == finding.lead.singularity
-    return any(other.region == "general" for other in siblings)
+    return check.aspect == "accuracy" and any(other.region == "general" for other in siblings)
 
 
 def findings(subject: SubjectResult) -> list[Finding]:
@@ -134,4 +133,6 @@ def _gravity(finding: Finding) -> tuple[bool, bool, bool, float]:
     # treacherous than a confident wrong answer.
     error = 1.0 if finding.unanswered else finding.worst.max_error or 0
     lead = finding.lead
-    return finding.known, lead.status != "error", lead.aspect != "accuracy", -error
+    # What a declared choice would settle is a matter of convention.
+    arguable = all(check.choices for check in finding.checks)
+    return finding.known, lead.status != "error", arguable, -error

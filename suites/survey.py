@@ -61,7 +61,8 @@ def _silent_detail(
         return ""
     inputs, outputs = unpack(operation.inputs, good), unpack(operation.outputs, values)
     error = judged(Probe(session, len(good)), operation.name, inputs, outputs).error
-    return f"up to {np.nanmax(error):.1e} from the answer to the clean input"
+    worst = np.nan_to_num(error, nan=np.inf).max()
+    return f"up to {worst:.1e} from the answer to the clean input" if worst < np.inf else ""
 
 
 def _behaviour(

@@ -11,6 +11,7 @@ from rotcheck.suites.checks.model import Allowance
 from rotcheck.suites.checks.probe import Probe
 from rotcheck.suites.inputs.regions import SNAP_SINE, UNIT_EPSILONS
 from rotcheck.suites.inputs.rotation_spaces import pole_angles
+from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import euler
 from rotcheck.suites.oracle.metrics import norm_defect
 from rotcheck.suites.oracle.wide import narrow
@@ -39,6 +40,26 @@ def large_angle(probe: Probe, size: Array) -> Allowance:
     """An angle θ is only held to within εθ, so scaling or reducing it may cost that much."""
     eps = probe.session.eps
     return "the rounding of a large angle", lambda: np.where(size > math.pi, 2 * eps * size, 0)
+
+
+def long_rotvec(probe: Probe, v: Array) -> list[Allowance]:
+    return [large_angle(probe, qa.length(v))]
+
+
+def long_step(probe: Probe, _: Array, omega: Array, dt: Array) -> list[Allowance]:
+    return [large_angle(probe, qa.length(omega) * np.abs(dt))]
+
+
+def long_blend(probe: Probe, q0: Array, q1: Array, t: Array) -> list[Allowance]:
+    """A blend of opposed ends is short, and normalising it magnifies its rounding."""
+    if not probe.session.reason_for(["long_path"], ["nlerp"]):
+        return []
+
+    def extra() -> Array:
+        blend = qa.length(qa.times(q0, 1 - t) + qa.times(q1, t))
+        return np.where(qa.dot(q0, q1) < 0, 4 * probe.session.eps / np.maximum(blend, 0.1), 0)
+
+    return [("the declared long path", extra)]
 
 
 def of_inputs(probe: Probe, fields: Sequence[Field], inputs: Sequence[Array]) -> list[Allowance]:

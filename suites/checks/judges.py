@@ -9,7 +9,7 @@ from rotcheck.contract.operations import OPERATIONS, Operation
 from rotcheck.contract.precision import Array
 from rotcheck.contract.profiles import Tier
 from rotcheck.suites.checks import allowances
-from rotcheck.suites.checks.model import Outcome
+from rotcheck.suites.checks.model import Allowance, Outcome
 from rotcheck.suites.checks.probe import Probe
 from rotcheck.suites.inputs.regions import is_unit
 from rotcheck.suites.oracle import algebra as qa
@@ -96,8 +96,8 @@ class Judge:
     tier: Tier
     metric: Metric
     error: Callable[[_Answered], Array] = field(default=_forward)
-    # The angle that the inputs stand for, where no single input states it.
-    angle: Callable[..., Array] | None = None
+    # Takes the probe and the inputs.
+    allowances: Callable[..., list[Allowance]] = field(default=lambda *_: [])
 
 
 _CLOSED_FORM = Judge("standard", Metric.QUATERNION)
@@ -124,13 +124,11 @@ JUDGES: dict[str, Judge] = {
     "quat_to_axis_angle": Judge("accumulated", Metric.AXIS_ANGLE, _mapped_back),
     "axis_angle_to_quat": _CLOSED_FORM,
     "slerp": _SLERP,
-    "nlerp": Judge("standard", Metric.QUATERNION, _along_arc(answers.nlerp)),
+    "nlerp": Judge("standard", Metric.QUATERNION, _along_arc(answers.nlerp), allowances.long_blend),
     "rotation_between": Judge("accumulated", Metric.ALIGNMENT, _alignment),
     "quat_to_rotvec": Judge("accumulated", Metric.ROTVEC, _mapped_back),
-    "rotvec_to_quat": Judge("standard", Metric.QUATERNION, angle=qa.length),
-    "integrate": Judge(
-        "accumulated", Metric.QUATERNION, angle=lambda _, omega, dt: qa.length(omega) * np.abs(dt)
-    ),
+    "rotvec_to_quat": Judge("standard", Metric.QUATERNION, allowances=allowances.long_rotvec),
+    "integrate": Judge("accumulated", Metric.QUATERNION, allowances=allowances.long_step),
     "power": Judge("accumulated", Metric.QUATERNION, _along_arc(answers.power)),
     "slerp_extrapolate": _SLERP,
     "weighted_mean": Judge("accumulated", Metric.QUATERNION),
@@ -149,9 +147,7 @@ def judged(probe: Probe, name: str, inputs: Sequence[Array], outputs: Sequence[A
     case = _Answered(probe, operation, judge.metric, wide_inputs, wide_outputs)
     error = judge.error(case)
 
-    extras = []
-    if judge.angle is not None:
-        extras.append(allowances.large_angle(probe, judge.angle(*inputs)))
+    extras = judge.allowances(probe, *inputs)
     if judge.metric is Metric.EULER:
         extras.extend(allowances.snap(probe, inputs[0], outputs[0], operation.sequence))
 
