@@ -21,7 +21,7 @@ from rotcheck.suites.engine.tally import Recorder
 from rotcheck.suites.engine.trial import Examiner, Trial
 from rotcheck.suites.explain.diagnosis import Evidence, diagnose
 from rotcheck.suites.explain.playback import Playback
-from rotcheck.suites.explain.reproduction import reproduction
+from rotcheck.suites.explain.reproduction import reproduction, unanswered_case
 from rotcheck.suites.explain.verdict import plain_result
 from rotcheck.suites.inputs.spaces import space_of
 from rotcheck.suites.oracle import algebra as qa
@@ -141,9 +141,12 @@ class _Judged:
         result.lines = failing.lines[:_CITED_LINES].tolist()
         shown = np.flatnonzero(failing.lines == result.worst.line)
         trace = Trace()
-        trial = self.trial(failing[shown if len(shown) else np.array([0])], trace)
-        result.reproduction = reproduction(trial, trace)
+        case = failing[shown if len(shown) else np.array([0])]
+        result.reproduction = reproduction(self.trial(case, trace), trace, float(case.slack[0]))
         if self.examiner.check.property.name == "accuracy":
+            if result.unanswered:
+                row, slack = np.array(result.unanswered.row), float(failing.slack.max())
+                result.unanswered_reproduction = unanswered_case(self.examiner, row, slack)
             ordinary = general.sample() if general else None
             evidence = Evidence(self.examiner, self.sample(), ordinary, tally.reach, live=False)
             result.diagnosis = diagnose(evidence)

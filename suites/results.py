@@ -140,6 +140,8 @@ class CheckResult(Struct, kw_only=True, omit_defaults=True):
     # Distances from the singular set at which the subject's error jumps.
     thresholds: list[float] = []
     reproduction: Reproduction | None = None
+    # Of `unanswered`, which in an accuracy check is a finding of its own.
+    unanswered_reproduction: Reproduction | None = None
     # The first failing lines of a recording.
     lines: list[int] = []
 

@@ -1,130 +1,257 @@
-"""Writes a failing case down as a small program in the subject's own layout."""
+"""Writes a failing case down as a small program in the subject's own layout.
+
+The program must hold for every sound subject, so nothing in it comes from the faulty one's
+answers. Results are passed on by reference, and expected values and allowances come from running
+the same check on the oracle.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from rotcheck.adapters.translation import Route
-from rotcheck.contract.operations import OPERATIONS, Kind, pack
-from rotcheck.contract.precision import Array, Precision, rounded
-from rotcheck.suites.checks.judges import judge_of
+from rotcheck.adapters.translation import ColumnMap
+from rotcheck.contract.operations import Kind, pack, unpack
+from rotcheck.contract.precision import Array, rounded
+from rotcheck.contract.subject import Reply
+from rotcheck.suites.checks import allowances
+from rotcheck.suites.checks.catalog import accuracy_checks
+from rotcheck.suites.checks.judges import judged
 from rotcheck.suites.checks.probe import Call, Session, Trace
 from rotcheck.suites.engine.trial import Examiner, Trial
+from rotcheck.suites.inputs.rotation_spaces import pole_angles
 from rotcheck.suites.oracle import answers, euler
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.wide import narrow
 from rotcheck.suites.results import Argument, Reproduction, Step
 
+STATE = -1
+# The operations that can have two right answers, one along each arc.
+_ALONG_ARCS: dict[str, Callable[..., Array]] = {
+    "slerp": answers.slerp,
+    "slerp_extrapolate": answers.slerp,
+    "nlerp": answers.nlerp,
+    "power": answers.power,
+    "angle_between": answers.angle_between,
+}
 
-def _native_inputs(call: Call, precision: Precision) -> Array:
-    return np.asarray(rounded(call.route.inputs.to_native(pack(call.inputs, 1)), precision)[0])
+
+class Snap(NamedTuple):
+    """The tolerance grows by `extra` if number `position` of a step's result is at the pole.
+
+    A Reproduction whose metric is a rotation keeps this in `high`.
+    """
+
+    step: float
+    position: float
+    pole: float
+    blur: float
+    extra: float
 
 
-def _native_outputs(route: Route, arrays: Sequence[Array]) -> Array:
-    return np.asarray(route.outputs.to_native(pack([*map(narrow, arrays)], 1))[0])
+class _Oracle(Session):
+    """A subject of the same layout and precision whose every answer is right."""
+
+    def ask(self, name: str, rows: Array) -> Reply:
+        operation, count = self.routes[name].operation, len(rows)
+        wide = answers.answer(operation, unpack(operation.inputs, rows), self.dtype, count)
+        values = rounded(pack([*map(narrow, wide)], count), self.precision)
+        return Reply(values, np.zeros(count, np.uint8))
 
 
-def _step(trace: Trace, index: int, precision: Precision) -> Step:
-    call = trace.calls[index]
-    # Which earlier result each array is, with the numbers that the subject gave for it.
-    sources: dict[int, tuple[int, int, Array]] = {}
+def _on_oracle(examiner: Examiner, row: Array) -> tuple[Trial, Trace]:
+    session, trace = examiner.session, Trace()
+    oracle = _Oracle(session.subject, session.limits, session.info)
+    oracle.eps = session.eps
+    return Examiner(oracle, examiner.check).evaluate(row[None], trace), trace
+
+
+def _native(columns: ColumnMap, arrays: Sequence[Array]) -> list[float]:
+    values: list[float] = columns.to_native(pack([*map(narrow, arrays)], 1))[0].tolist()
+    return values
+
+
+def _factors(columns: ColumnMap) -> Array:
+    return np.asarray(columns.to_native(np.ones((1, len(columns.source))))[0])
+
+
+def _origins(trace: Trace, index: int) -> dict[int, tuple[int, ColumnMap, int]]:
+    """By an array's identity: the step that gave it, that step's layout, and its first column."""
+    origins = {}
+    if trace.state is not None:
+        origins[id(trace.state)] = STATE, trace.calls[trace.calls_per_round - 1].route.outputs, 0
     for number, earlier in enumerate(trace.calls[:index]):
-        values, start = rounded(_native_outputs(earlier.route, earlier.outputs), precision), 0
+        # The axis of no rotation may be zero, which is a fair result but not a fair argument.
+        if earlier.route.operation.name == "quat_to_axis_angle" and not earlier.outputs[1].any():
+            continue
+        start = 0
         for array in earlier.outputs:
-            sources[id(array)] = (number, start, values[start : start + array.size])
+            origins[id(array)] = number, earlier.route.outputs, start
             start += array.size
+    return origins
 
-    row, arguments, start = _native_inputs(call, precision), [], 0
+
+def _arguments(trace: Trace, index: int, session: Session) -> Iterator[Argument]:
+    """Beside a `source`, `values` are the factors that take each number to this call's layout."""
+    call, origins = trace.calls[index], _origins(trace, index)
+    columns, factors = call.route.inputs, _factors(call.route.inputs)
+    row = rounded(np.array(_native(columns, call.inputs)), session.precision)
+    start = 0
     for array in call.inputs[::-1] if call.route.swaps else call.inputs:
-        values = row[start : start + array.size]
+        own = slice(start, start + array.size)
         start += array.size
-        source = sources.get(id(array))
-        if array is trace.state:
-            arguments.append(Argument(source=-1, count=array.size))
-        elif source and np.array_equal(source[2], values, equal_nan=True):
-            arguments.append(Argument(source=source[0], start=source[1], count=array.size))
+        if id(array) not in origins:
+            yield Argument(values=row[own].tolist())
+            continue
+        source, layout, offset = origins[id(array)]
+        canonical = columns.source[own]
+        places = [layout.source.index(offset + c - min(canonical)) for c in canonical]
+        ratios = (factors[own] / _factors(layout)[places]).tolist()
+        if places == sorted(places) and set(ratios) == {1}:
+            yield Argument(source=source, start=places[0], count=array.size)
         else:
-            arguments.append(Argument(values=values.tolist()))
-    others = call.preceded_by
-    before = [] if others is None else call.route.inputs.to_native(others).tolist()
-    return Step(operation=call.route.native, arguments=arguments, preceded_by=before)
+            for place, ratio in zip(places, ratios, strict=True):
+                yield Argument(source=source, start=place, count=1, values=[ratio])
 
 
-def _producer(trace: Trace, arrays: Sequence[Array]) -> int | None:
-    found = (i for i, call in enumerate(trace.calls) if arrays and call.outputs[0] is arrays[0])
-    return next(found, None)
+def _step(trace: Trace, index: int, session: Session) -> Step:
+    route, others = trace.calls[index].route, trace.calls[index].preceded_by
+    before = np.empty(0) if others is None else route.inputs.to_native(others)
+    return Step(
+        operation=route.native,
+        arguments=list(_arguments(trace, index, session)),
+        preceded_by=rounded(before, session.precision).tolist(),
+    )
 
 
-def _assert_on(program: Reproduction, call: Call, expected: Sequence[Array]) -> None:
-    """Fill in what the metric needs to know about the layout of `call`'s result."""
+def _producer(trace: Trace, arrays: object) -> int | None:
+    first = arrays[0] if isinstance(arrays, tuple) and arrays else None
+    return next((i for i, call in enumerate(trace.calls) if call.outputs[0] is first), None)
+
+
+def _right_answers(ideal: Trial, call: Call) -> list[float]:
+    """One after the other, where there are two."""
+    expected, name = ideal.outcome.expected_at(0), call.route.operation.name
+    found = _native(call.route.outputs, expected) if expected else []
+    if name in _ALONG_ARCS and ideal.check.property.name == "accuracy":
+        other = narrow(_ALONG_ARCS[name](*map(ideal.probe.wide, call.inputs), other_way=True))
+        if judged(ideal.probe, name, call.inputs, [other]).error[0] <= ideal.tolerance:
+            found += _native(call.route.outputs, [other])
+    return found
+
+
+def _describe_layout(program: Reproduction, call: Call) -> None:
     route = call.route
-    if expected:
-        program.expected = _native_outputs(route, expected).tolist()
-    kinds = {field.kind for field in route.operation.outputs}
+    stored, kinds = route.outputs.source, {field.kind for field in route.operation.outputs}
     if route.conventions.angle_unit == "degrees" and kinds & {Kind.EULER, Kind.ANGLE}:
         program.unit = math.pi / 180
     if program.metric == Metric.EULER:
-        stored = route.outputs.source
         program.turns = [(a, stored.index(i)) for a, i in euler.factors(route.operation.sequence)]
+    if program.metric in (Metric.ALIGNMENT, Metric.ORTHOGONAL):
+        program.order = [stored.index(index) for index in range(len(stored))]
     if program.metric == Metric.ALIGNMENT:
-        program.order = [route.outputs.source.index(index) for index in range(4)]
         # The conjugate turns the second direction onto the first.
         ends = call.inputs[::-1] if route.conjugates else call.inputs
         program.expected = pack(ends, 1)[0].tolist()
 
 
-def reproduction(trial: Trial, trace: Trace) -> Reproduction:
-    """From the trace of a one-case trial."""
-    session, outcome = trial.probe.session, trial.outcome
-    if not trial.answered[0] and not trace.rounds:
-        # What matters is the first call without an answer, and any right answer to it.
-        lost = next((c for c in trace.calls if not np.isfinite(pack(c.outputs, 1)).all()), None)
-        if lost is not None and len(trace.calls) > 1:
-            return single_call(session, lost, trial.tolerance)
+def _snap(ideal: Trial, trace: Trace) -> Snap | None:
+    """What the check would allow a subject that snaps, whether or not this one does."""
+    granted = {reason for reason, _ in ideal.outcome.allowances}
+    for index, call in enumerate(trace.calls):
+        operation, columns = call.route.operation, call.route.outputs
+        for pole in pole_angles(operation.sequence) if operation.family == "quat_to_euler" else ():
+            snapped = np.array([[0, pole, 0]])
+            for reason, extra in allowances.snap(
+                ideal.probe, call.inputs[0], snapped, operation.sequence
+            ):
+                if reason in granted and (size := float(extra()[0])) > ideal.tolerance / 1000:
+                    position = columns.source.index(1)
+                    unit = float(_factors(columns)[position])
+                    blur = 4 * ideal.probe.session.eps
+                    return Snap(index, position, pole * unit, blur * unit, size)
+    return None
 
-    calls = trace.calls_per_round or len(trace.calls)
-    steps = [_step(trace, index, session.precision) for index in range(calls)]
-    subject = calls - 1 if trace.rounds else _producer(trace, outcome.actual)
+
+def _limit(ideal: Trial) -> float:
+    inputs = ideal.check.unpack(ideal.rows)
+    of_inputs = allowances.of_inputs(ideal.probe, ideal.check.property.fields, inputs)
+    extras = (float(extra()[0]) for _, extra in (*ideal.outcome.allowances, *of_inputs))
+    return ideal.tolerance + sum(extras)
+
+
+def _readable(limit: float, spare: float) -> float:
+    """`limit` in few digits, raised by less than `spare` or lowered by at most a thousandth."""
+    for digits in range(1, 16):
+        short = float(f"{limit:.{digits}e}")
+        if -limit / 1000 <= short - limit < min(spare, limit / 50):
+            return short
+    return limit
+
+
+def _drop_unused(program: Reproduction) -> None:
+    used = {program.subject, program.against}
+    for index in reversed(range(len(program.steps))):
+        if index in used:
+            used |= {argument.source for argument in program.steps[index].arguments}
+    kept = [index for index in range(len(program.steps)) if index in used]
+    program.steps = [program.steps[index] for index in kept]
+    program.subject = kept.index(program.subject)
+    if program.against is not None:
+        program.against = kept.index(program.against)
+    for argument in (argument for step in program.steps for argument in step.arguments):
+        if argument.source is not None and argument.source != STATE:
+            argument.source = kept.index(argument.source)
+
+
+def _program(trial: Trial, trace: Trace, slack: float, wrong: bool) -> Reproduction:
+    session, outcome = trial.probe.session, trial.outcome
+    ideal, ideal_trace = _on_oracle(Examiner(session, trial.check), trial.rows[0])
+    count = trace.calls_per_round or len(trace.calls)
+    subject = None if trace.rounds else _producer(trace, outcome.actual)
+    # Rounding the limit for the reader must not let the fault through.
+    spare = float(np.min(trial.error - trial.limit)) / 4 if wrong else math.inf
     program = Reproduction(
-        steps=steps,
+        steps=[_step(trace, index, session) for index in range(count)],
         metric=outcome.metric.value,
-        subject=calls - 1 if subject is None else subject,
-        tolerance=float(np.max(trial.limit)),
+        subject=count - 1 if subject is None else subject,
+        against=_producer(trace, outcome.expected),
+        tolerance=_readable(_limit(ideal) + slack, spare),
     )
     last = trace.calls[program.subject]
-    with np.errstate(all="ignore"):
-        _assert_on(program, last, outcome.expected_at(0))
-    if not callable(outcome.expected):
-        program.against = _producer(trace, outcome.expected)
-        if program.against is not None:
-            program.expected = []
+    if program.against is None:
+        program.expected = _right_answers(ideal, last)
+    _describe_layout(program, last)
     if trace.state is not None:
-        program.repeat = trace.rounds
-        program.state = _native_outputs(last.route, [trace.state]).tolist()
+        program.repeat, program.state = trace.rounds, _native(last.route.outputs, [trace.state])
     if outcome.bounds is not None:
         program.low, program.high = outcome.bounds
         if outcome.metric is Metric.RANGE:
-            low, high = last.route.outputs.to_native(np.array(outcome.bounds))
-            program.low, program.high = low.tolist(), high.tolist()
+            bounds = last.route.outputs.to_native(np.array(outcome.bounds))
+            program.low, program.high = bounds.tolist()
+    elif snap := _snap(ideal, ideal_trace):
+        program.high = [*map(float, snap._replace(extra=_readable(snap.extra, spare)))]
+    if wrong:
+        # Otherwise any of the calls may be the one that gives no answer.
+        _drop_unused(program)
     return program
 
 
-def single_call(session: Session, call: Call, tolerance: float) -> Reproduction:
-    """For a call that gave no answer: it must give the oracle's."""
-    operation = call.route.operation
-    step = _step(Trace([call]), 0, session.precision)
-    metric = judge_of(operation.name).metric.value
-    program = Reproduction(steps=[step], metric=metric, subject=0, tolerance=tolerance)
+def reproduction(trial: Trial, trace: Trace, slack: float = 0.0) -> Reproduction:
+    """From the trace of a one-case trial. `slack` is what a recording's digits leave open."""
+    if not trial.answered[0] and trial.check.property.direct:
+        return unanswered_case(Examiner(trial.probe.session, trial.check), trial.rows[0], slack)
     with np.errstate(all="ignore"):
-        _assert_on(program, call, answers.answer(operation, call.inputs, session.dtype, 1))
-    return program
+        return _program(trial, trace, slack, wrong=bool(trial.answered[0]))
 
 
-def unanswered_case(examiner: Examiner, row: Array) -> Reproduction | None:
-    """For a case that crashed the subject, which is not worth another crash to trace."""
-    session, held = examiner.session, examiner.check.property
-    if held.fields != OPERATIONS[held.operation].inputs or held.also:
-        return None
-    call = Call(session.routes[held.operation], examiner.check.unpack(row[None]), ())
-    return single_call(session, call, examiner.tolerance)
+def unanswered_case(examiner: Examiner, row: Array, slack: float = 0.0) -> Reproduction:
+    """For a case without an answer. The subject is not asked again, which could cost a crash."""
+    check, session = examiner.check, examiner.session
+    if check.property.direct:
+        # A property such as roll-zero need not hold for this case, but the answer must be right.
+        accuracy = accuracy_checks(check.property.operation, check.precision)
+        check = next((one for one in accuracy if one.contains(row[None])[0]), check)
+    with np.errstate(all="ignore"):
+        return _program(*_on_oracle(Examiner(session, check), row), slack, wrong=False)

@@ -80,6 +80,10 @@ def conclude(examiner: Examiner, tally: Tally, effort: Effort, seed: int) -> Che
                 result.diagnosis = _diagnosis(examiner, tally.worst, tally.reach, seed)
     with until_crash():
         trace_failure(examiner, result)
+        if result.unanswered and held.name == "accuracy":
+            row = np.array(result.unanswered.row)
+            if examiner.evaluate(row[None]).failing[0]:
+                result.unanswered_reproduction = unanswered_case(examiner, row)
     return result
 
 

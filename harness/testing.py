@@ -1,0 +1,111 @@
+"""For your own pytest files: rotcheck's checks as tests, and single calls to any subject.
+
+The engine loads on first use, so that importing this costs nothing.
+"""
+
+import math
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Unpack
+
+from rotcheck.contract.errors import RotcheckError, SubjectCrashError, unknown
+
+if TYPE_CHECKING:
+    from rotcheck.api import Named
+    from rotcheck.contract.subject import Reply, Subject
+    from rotcheck.options import Keywords
+
+__all__ = ["Caller", "checks", "open_subject"]
+
+
+@dataclass(frozen=True)
+class Request:
+    """Checks that pytest is to collect. Whatever is left out comes from the configuration."""
+
+    subjects: Sequence["Named"]
+    baseline: str | os.PathLike[str] | None
+    keywords: "Keywords"
+
+
+def checks(
+    *subjects: "Named",
+    baseline: str | os.PathLike[str] | None = None,
+    **options: Unpack["Keywords"],
+) -> Callable[[], None]:
+    """Assign this to a name in a test file, and pytest collects one test for each check."""
+
+    def without_plugin() -> None:
+        raise RotcheckError("rotcheck's plugin is not loaded; add -p rotcheck.pytest_plugin")
+
+    vars(without_plugin)["rotcheck_request"] = Request(subjects, baseline, options)
+    return without_plugin
+
+
+class Caller:
+    """Calls a subject on one case. Numbers go in and out flat, in the subject's own layout."""
+
+    def __init__(self, subject: "Subject") -> None:
+        self._subject = subject
+
+    def call(
+        self, operation: str, numbers: Sequence[float], after: Sequence[Sequence[float]] = ()
+    ) -> list[float]:
+        """The result, with the case last in a batch `after` other cases if there are any.
+
+        Raises AssertionError if the subject raises, crashes, hangs or gives NaN or infinity.
+        """
+        __tracebackhide__ = True
+        result: list[float] = self._reply(operation, [*after, numbers]).values[-1].tolist()
+        if not all(map(math.isfinite, result)):
+            raise AssertionError(f"{operation} returned {result}")
+        return result
+
+    def changes_arguments(self, operation: str, numbers: Sequence[float]) -> bool:
+        """Whether the call writes to its arguments. A subject that gets copies never does."""
+        from rotcheck.contract.subject import Row
+
+        __tracebackhide__ = True
+        return bool(self._reply(operation, [numbers]).status[0] == Row.MUTATED)
+
+    def _reply(self, operation: str, rows: Sequence[Sequence[float]]) -> "Reply":
+        import numpy as np
+
+        from rotcheck.contract.operations import OPERATIONS, width
+        from rotcheck.contract.precision import rounded
+        from rotcheck.reports.wording import printable
+
+        __tracebackhide__ = True
+        info = self._subject.info
+        if operation not in info.operations:
+            raise unknown(f"operation of {info.name}", operation, info.operations)
+        size = width(OPERATIONS[operation].inputs)
+        for row in rows:
+            if len(row) != size:
+                raise RotcheckError(f"{operation} takes {size} numbers, not {len(row)}")
+        try:
+            reply = self._subject.call(operation, rounded(np.array(rows, float), info.precision))
+        except SubjectCrashError as crash:
+            raise AssertionError(printable(f"{operation}: {crash}")) from None
+        for message in reply.messages.values():
+            raise AssertionError(printable(f"{operation} gave no answer: {message}"))
+        return reply
+
+
+@contextmanager
+def open_subject(
+    subject: "Named",
+    include_dirs: Sequence[str | os.PathLike[str]] = (),
+    timeout: float | None = None,
+) -> Iterator[Caller]:
+    """Start a SUBJECT as the command line names it, or wrap an Adapter."""
+    from rotcheck.adapters.sources import DEFAULT_TIMEOUT, launch_for
+
+    if not isinstance(subject, str | os.PathLike):
+        yield Caller(subject)
+        return
+    launch = launch_for(os.fspath(subject), [*map(Path, include_dirs)])
+    with closing(launch.open(DEFAULT_TIMEOUT if timeout is None else timeout)) as started:
+        yield Caller(started)

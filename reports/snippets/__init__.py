@@ -1,0 +1,150 @@
+"""Findings as regression tests that are ready to paste."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from msgspec.structs import replace
+
+from rotcheck.contract.errors import RotcheckError, unknown
+from rotcheck.contract.precision import EPSILON
+from rotcheck.reports import wording
+from rotcheck.reports.snippets.body import Body, needs_protocol
+from rotcheck.reports.snippets.cpp import CATCH2
+from rotcheck.reports.snippets.js import JS
+from rotcheck.reports.snippets.language import Language, Origin, identifier, title
+from rotcheck.reports.snippets.python import PYTEST
+from rotcheck.reports.snippets.rust import RUST
+from rotcheck.suites.findings import Finding, findings
+from rotcheck.suites.results import NO_ANSWER, CheckResult, Reproduction, SubjectResult
+
+__all__ = ["KINDS", "default_kind", "for_check", "render"]
+
+KINDS = {"pytest": PYTEST, "catch2": CATCH2, "rust": RUST, "js": JS}
+_KIND_OF = {"C++": "catch2", "Rust": "rust", "JavaScript": "js"}
+
+
+@dataclass
+class _Test:
+    name: str
+    # What the fault is.
+    remarks: list[str]
+    program: Reproduction | None
+
+    def obstacle(self, language: Language) -> str:
+        if self.program is None:
+            return "its stored case does not fail when it is run alone"
+        if needs_protocol(self.program) and not language.uses_protocol:
+            return "only a pytest test can send a batch or watch the arguments"
+        return ""
+
+
+def _test_of(finding: Finding, subject: SubjectResult) -> _Test:
+    def program(check: CheckResult) -> Reproduction | None:
+        separate = finding.unanswered and check.max_error != NO_ANSWER
+        return check.unanswered_reproduction if separate else check.reproduction
+
+    check = next((check for check in finding.checks if program(check)), finding.lead)
+    remarks = [wording.headline(finding, subject.precision) + "."]
+    if finding.diagnosis:
+        remarks.append(f"Cause: {finding.diagnosis.text}")
+    if check.cause:
+        remarks.append(f"It follows from {check.cause}, and this tests the call that went wrong.")
+    if finding.unanswered and finding.witness:
+        remarks.append("Seen: " + finding.witness.message.partition("\n")[0])
+    separate = finding.unanswered and check.max_error != NO_ANSWER
+    return _Test(check.id + " (no answer)" * separate, remarks, program(check))
+
+
+def _tests_of(subject: SubjectResult, check: CheckResult) -> list[_Test]:
+    """One, or two for a check that has wrong answers on some cases and none on others."""
+    # Alone, and without a cause, the check leads its own findings.
+    found = findings(replace(subject, checks=[replace(check, cause="")]))
+    for finding in found:
+        finding.checks = [check]
+    found.sort(key=lambda finding: finding.unanswered)
+    return [_test_of(finding, subject) for finding in found]
+
+
+def _document(
+    language: Language, subject: SubjectResult, source: str, tests: Sequence[_Test]
+) -> str:
+    names: Counter[str] = Counter()
+    blocks, code = [], []
+    for test in tests:
+        lines = [line for remark in test.remarks for line in language.comment(remark)]
+        if test.program is None or test.obstacle(language):
+            lines += language.comment(f"No test for {test.name}: {test.obstacle(language)}.")
+            blocks.append("\n".join(lines))
+            continue
+        try:
+            body = Body(language, test.program).lines()
+        except (LookupError, TypeError, ValueError, ZeroDivisionError) as error:
+            raise RotcheckError(f"the stored reproduction of {test.name} is damaged") from error
+        name = identifier(test.name)
+        names[name] += 1
+        again = f" {names[name]}" * (names[name] > 1)
+        lines.append(
+            language.test.format(name=identifier(name + again), title=title(test.name + again))
+        )
+        lines += [language.indent + line for line in body]
+        blocks.append("\n".join(filter(None, [*lines, language.end_test])))
+        code += body
+
+    layout = ", ".join(f"{key} = {value}" for key, value in subject.conventions.items())
+    about = f"Found by rotcheck in {wording.subject_name(subject)}. Numbers are in its own layout"
+    heading = "\n".join(language.comment(f"{about}: {layout}." if layout else f"{about}."))
+    precision = next((p for p in EPSILON if source.endswith(f":{p}")), subject.precision)
+    return language.document(
+        Origin(source, precision, subject.include_dirs),
+        next(iter(names)),
+        language.helpers_for("\n".join(code)),
+        language.gap.join([heading, *blocks]),
+    )
+
+
+def _language(kind: str) -> Language:
+    if kind not in KINDS:
+        raise unknown("kind of test", kind, KINDS)
+    return KINDS[kind]
+
+
+def default_kind(subject: SubjectResult) -> str:
+    """The kind in the subject's own language. pytest can call any other."""
+    return _KIND_OF.get(subject.language, "pytest")
+
+
+def for_check(kind: str, subject: SubjectResult, check: CheckResult) -> str | None:
+    """A whole file that tests one failing check; None if it cannot be written in this kind."""
+    language = _language(kind)
+    tests = [test for test in _tests_of(subject, check) if not test.obstacle(language)]
+    return _document(language, subject, subject.source, tests) + "\n" if tests else None
+
+
+def render(
+    kind: str,
+    chosen: Sequence[tuple[SubjectResult, Sequence[CheckResult]]],
+    source: str | None = None,
+    every_check: bool = False,
+) -> str:
+    """A file with a test for each finding, or for each of the chosen checks."""
+    language = _language(kind)
+    failing = [(subject, checks) for subject, checks in chosen if any(c.failed for c in checks)]
+    if not failing:
+        which = "none of the chosen checks" if every_check else "no check in these results"
+        raise RotcheckError(f"{which} failed, so there is no test to print")
+    if len(failing) > 1:
+        failing = [pair for pair in failing if pair[0].source == source] or failing
+    if len(failing) > 1:
+        names = wording.some([subject.source or subject.label for subject, _ in failing], 8)
+        raise RotcheckError(f"a file of tests calls one subject; choose with --subject: {names}")
+
+    ((subject, checks),) = failing
+    if every_check:
+        tests = [test for check in checks for test in _tests_of(subject, check)]
+    else:
+        found = findings(replace(subject, checks=list(checks)))
+        tests = [_test_of(finding, subject) for finding in found]
+    if all(test.obstacle(language) for test in tests):
+        raise RotcheckError(f"there is no test for {tests[0].name}: {tests[0].obstacle(language)}")
+    return _document(language, subject, source or subject.source, tests) + "\n"

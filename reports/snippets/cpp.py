@@ -1,0 +1,164 @@
+"""Tests for Catch2, versions 2 and 3."""
+
+from rotcheck.reports.snippets.language import Language, Origin
+
+_HELPERS = {
+    "call": """
+Numbers call(const char* name, const Numbers& input) {
+    const Numbers result = rotcheck_adapter().call(name, input);
+    for (const double x : result) REQUIRE(std::isfinite(x));
+    return result;
+}
+""",
+    "length": """
+double length(const Numbers& v) {
+    double sum = 0;
+    for (const double x : v) sum += x * x;
+    return std::sqrt(sum);
+}
+""",
+    "scaled": """
+Numbers scaled(Numbers v, double factor) {
+    for (double& x : v) x *= factor;
+    return v;
+}
+""",
+    "gap": """
+double gap(Numbers a, const Numbers& b) {
+    for (std::size_t i = 0; i < a.size(); ++i) a[i] -= b[i];
+    return length(a);
+}
+""",
+    "largest_gap": """
+double largest_gap(const Numbers& a, const Numbers& b) {
+    double largest = 0;
+    for (std::size_t i = 0; i < a.size(); ++i) largest = std::fmax(largest, std::abs(a[i] - b[i]));
+    return largest;
+}
+""",
+    "relative_error": """
+double relative_error(const Numbers& a, const Numbers& b) {
+    return gap(a, b) / (length(b) > 0 ? length(b) : 1);
+}
+""",
+    "rotation_error": """
+// The angle between two quaternions of any sign, or how far a is off unit length.
+double rotation_error(const Numbers& a, const Numbers& b) {
+    const Numbers u = scaled(a, 1 / length(a)), v = scaled(b, 1 / length(b));
+    const double chord = std::fmin(gap(u, v), gap(u, scaled(v, -1)));
+    return std::fmax(4 * std::asin(chord / 2), std::abs(length(a) - 1));
+}
+""",
+    "from_turns": """
+// The product of turns about the axes, left to right.
+Numbers from_turns(const char* axes, const Numbers& angles) {
+    Numbers q = {1, 0, 0, 0};
+    for (int n = 0; n < 3; ++n) {
+        const int i = axes[n] - 'x' + 1, j = i % 3 + 1, k = j % 3 + 1;
+        const double c = std::cos(angles[n] / 2), s = std::sin(angles[n] / 2);
+        const Numbers p = q;
+        q[0] = p[0] * c - p[i] * s;
+        q[i] = p[i] * c + p[0] * s;
+        q[j] = p[j] * c + p[k] * s;
+        q[k] = p[k] * c - p[j] * s;
+    }
+    return q;
+}
+""",
+    "from_axis_angle": """
+// As long as the axis. A zero axis means no rotation.
+Numbers from_axis_angle(const Numbers& axis, double angle) {
+    const double n = length({axis[0], axis[1], axis[2]}), s = std::sin(angle / 2);
+    return {n > 0 ? n * std::cos(angle / 2) : 1, axis[0] * s, axis[1] * s, axis[2] * s};
+}
+""",
+    "from_rotvec": """
+Numbers from_rotvec(const Numbers& v) {
+    const double n = length(v), s = n > 0 ? std::sin(n / 2) / n : 0;
+    return {std::cos(n / 2), v[0] * s, v[1] * s, v[2] * s};
+}
+""",
+    "alignment_error": """
+// How far q = (w, x, y, z) misses the goal, twists about the start or is off unit length.
+double alignment_error(const Numbers& q, const Numbers& start, const Numbers& goal) {
+    const Numbers u = scaled({q[1], q[2], q[3]}, 1 / length(q));
+    const Numbers a = scaled(start, 1 / length(start));
+    const double w = q[0] / length(q), along = u[0] * a[0] + u[1] * a[1] + u[2] * a[2];
+    Numbers turned(3);
+    for (int i = 0; i < 3; ++i) {
+        const double cross = u[(i + 1) % 3] * a[(i + 2) % 3] - u[(i + 2) % 3] * a[(i + 1) % 3];
+        turned[i] = (2 * w * w - 1) * a[i] + 2 * (along * u[i] + w * cross);
+    }
+    const double miss = gap(turned, scaled(goal, 1 / length(goal)));
+    return std::fmax(std::fmax(miss, 2 * std::abs(along)), std::abs(length(q) - 1));
+}
+""",
+    "orthogonality_error": """
+double orthogonality_error(const Numbers& m) {
+    double largest = 0;
+    for (int n = 0; n < 9; ++n) {
+        const int i = n / 3, j = n % 3;
+        const double dot = m[i] * m[j] + m[3 + i] * m[3 + j] + m[6 + i] * m[6 + j];
+        largest = std::fmax(largest, std::abs(dot - (i == j)));
+    }
+    return largest / 2;
+}
+""",
+}
+_DOCUMENT = """\
+// Build as your adapter is built, with -I "$(rotcheck kit cpp)" and Catch2's main.
+#if __has_include(<catch2/catch_test_macros.hpp>)
+#include <catch2/catch_test_macros.hpp>
+#else
+#include <catch2/catch.hpp>
+#endif
+
+#include <cmath>
+#include <vector>
+
+#define ROTCHECK_NO_MAIN
+{include}
+
+namespace regressions {{
+namespace {{
+
+using Numbers = std::vector<double>;
+
+{helpers}
+
+{tests}
+
+}}  // namespace
+}}  // namespace regressions"""
+
+
+def _include(origin: Origin) -> str:
+    if name := origin.binding("C++"):
+        real = "float" if origin.precision == "float32" else "double"
+        # Found from the kit's folder, so that no path of this machine is needed.
+        return f"#define ROTCHECK_REAL {real}\n#include <../../bindings/{name}.cpp>"
+    path = origin.file(".cpp", ".cc", ".cxx")
+    # An #include has no escapes.
+    if path and path.isprintable() and '"' not in path and "??" not in path:
+        return f'#include "{path}"'
+    return '#include "my_adapter.cpp"'
+
+
+def _document(origin: Origin, _: str, helpers: str, tests: str) -> str:
+    return _DOCUMENT.format(include=_include(origin), helpers=helpers, tests=tests)
+
+
+CATCH2 = Language(
+    document=_document,
+    helpers=_HELPERS,
+    test="TEST_CASE({title}) {{",
+    constant="const Numbers {} = ",
+    variable="Numbers {} = ",
+    scalar="const double {} = ",
+    loop="for (int round = 0; round < {}; ++round) {{",
+    at_most="CHECK({left} <= {right});",
+    smaller="std::fmin({a}, {b})",
+    choice="{condition} ? {a} : {b}",
+    magnitude="std::abs({})",
+    brackets="{}",
+)

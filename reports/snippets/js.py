@@ -1,0 +1,123 @@
+"""Tests for node:test."""
+
+import re
+from urllib.parse import quote
+
+from rotcheck.reports.snippets.language import Language, Origin
+
+_HELPERS = {
+    "call": """
+function call(name, input) {
+  const result = adapter.call(name, input);
+  assert.ok(result.every(Number.isFinite), `${name} returned ${result}`);
+  return result;
+}
+""",
+    "at_most": """
+function at_most(value, limit) {
+  assert.ok(value <= limit, `${value} is above ${limit}`);
+}
+""",
+    "length": "const length = (v) => Math.hypot(...v);",
+    "over": "const over = (v, divisor) => v.map((x) => x / divisor);",
+    "gap": "const gap = (a, b) => length(a.map((x, i) => x - b[i]));",
+    "largest_gap": """
+const largest_gap = (a, b) => Math.max(...a.map((x, i) => Math.abs(x - b[i])));
+""",
+    "relative_error": "const relative_error = (a, b) => gap(a, b) / (length(b) || 1);",
+    "rotation_error": """
+// The angle between two quaternions of any sign, or how far a is off unit length.
+function rotation_error(a, b) {
+  const u = over(a, length(a));
+  const chord = Math.min(gap(u, over(b, length(b))), gap(u, over(b, -length(b))));
+  return Math.max(4 * Math.asin(chord / 2), Math.abs(length(a) - 1));
+}
+""",
+    "from_turns": """
+// The product of turns about the axes, left to right.
+function from_turns(axes, angles) {
+  const q = [1, 0, 0, 0];
+  angles.forEach((angle, turn) => {
+    const [i, j, k] = [0, 1, 2].map((n) => (("xyz".indexOf(axes[turn]) + n) % 3) + 1);
+    const [c, s] = [Math.cos(angle / 2), Math.sin(angle / 2)];
+    [q[0], q[i]] = [q[0] * c - q[i] * s, q[i] * c + q[0] * s];
+    [q[j], q[k]] = [q[j] * c + q[k] * s, q[k] * c - q[j] * s];
+  });
+  return q;
+}
+""",
+    "from_axis_angle": """
+// As long as the axis. A zero axis means no rotation.
+function from_axis_angle([x, y, z], angle) {
+  const [n, s] = [length([x, y, z]), Math.sin(angle / 2)];
+  return [n ? n * Math.cos(angle / 2) : 1, x * s, y * s, z * s];
+}
+""",
+    "from_rotvec": """
+function from_rotvec(v) {
+  const n = length(v);
+  return [Math.cos(n / 2), ...v.map((x) => (x * Math.sin(n / 2)) / (n || 1))];
+}
+""",
+    "alignment_error": """
+// How far q = (w, x, y, z) misses the goal, twists about the start or is off unit length.
+function alignment_error(q, start, goal) {
+  const [[w, ...u], a, b] = [q, start, goal].map((v) => over(v, length(v)));
+  const along = u[0] * a[0] + u[1] * a[1] + u[2] * a[2];
+  const cross = (i) => u[(i + 1) % 3] * a[(i + 2) % 3] - u[(i + 2) % 3] * a[(i + 1) % 3];
+  const turned = a.map((x, i) => (2 * w * w - 1) * x + 2 * (along * u[i] + w * cross(i)));
+  return Math.max(gap(turned, b), 2 * Math.abs(along), Math.abs(length(q) - 1));
+}
+""",
+    "orthogonality_error": """
+function orthogonality_error(m) {
+  const off = (i, j) => m[i] * m[j] + m[3 + i] * m[3 + j] + m[6 + i] * m[6 + j] - (i === j);
+  return Math.max(...m.map((_, n) => Math.abs(off(Math.floor(n / 3), n % 3)))) / 2;
+}
+""",
+}
+
+
+def _import(origin: Origin) -> str:
+    if name := origin.binding("JavaScript"):
+        return (
+            f"// This needs the package {name}, and copies of rotcheck's binding and kit.\n"
+            f'import adapter from "./{name}.mjs?precision={origin.precision}";'
+        )
+    path = origin.file(".mjs", ".js") or "my_adapter.mjs"
+    # A specifier is a URL, and quoting it leaves nothing that could end the string.
+    url = quote(path, safe="/:", errors="replace")
+    if re.match(r"/|[A-Za-z]:/", path):
+        url = f"file:///{url.lstrip('/')}"
+    elif not path.startswith(("./", "../")):
+        url = f"./{url}"
+    if path.lower().endswith(".mjs"):
+        return f'import adapter from "{url}";'
+    # A CommonJS file exports a promise of its adapter.
+    return f'import exported from "{url}";\n\nconst adapter = await exported;'
+
+
+def _document(origin: Origin, _: str, helpers: str, tests: str) -> str:
+    return (
+        "// Save this as a .mjs file, and run it with `node --test`.\n"
+        'import assert from "node:assert/strict";\n'
+        'import { test } from "node:test";\n\n'
+        f"{_import(origin)}\n\n{helpers}\n\n{tests}"
+    )
+
+
+JS = Language(
+    document=_document,
+    helpers=_HELPERS,
+    test="test({title}, () => {{",
+    constant="const {} = ",
+    variable="let {} = ",
+    scalar="const {} = ",
+    loop="for (let round = 0; round < {}; round++) {{",
+    at_most="at_most({left}, {right});",
+    smaller="Math.min({a}, {b})",
+    choice="{condition} ? {a} : {b}",
+    magnitude="Math.abs({})",
+    indent="  ",
+    end_test="});",
+)

@@ -1,0 +1,101 @@
+"""Tests for pytest, which can call a subject in any language."""
+
+from rotcheck.adapters.sources import is_recording
+from rotcheck.reports.snippets.language import Language, Origin
+
+_HELPERS = {
+    "length": """
+def length(v):
+    return math.hypot(*v)
+""",
+    "largest_gap": """
+def largest_gap(a, b):
+    return max(abs(x - y) for x, y in zip(a, b))
+""",
+    "relative_error": """
+def relative_error(a, b):
+    return math.dist(a, b) / (length(b) or 1)
+""",
+    "rotation_error": '''
+def rotation_error(a, b):
+    """The angle between two quaternions of any sign, or how far a is off unit length."""
+    u, v = [x / length(a) for x in a], [x / length(b) for x in b]
+    chord = min(math.dist(u, v), math.dist(u, [-x for x in v]))
+    return max(4 * math.asin(chord / 2), abs(length(a) - 1))
+''',
+    "from_turns": '''
+def from_turns(axes, angles):
+    """The product of turns about the axes, left to right."""
+    q = [1.0, 0.0, 0.0, 0.0]
+    for axis, angle in zip(axes, angles):
+        i, j, k = (("xyz".index(axis) + n) % 3 + 1 for n in range(3))
+        c, s = math.cos(angle / 2), math.sin(angle / 2)
+        q[0], q[i] = q[0] * c - q[i] * s, q[i] * c + q[0] * s
+        q[j], q[k] = q[j] * c + q[k] * s, q[k] * c - q[j] * s
+    return q
+''',
+    "from_axis_angle": '''
+def from_axis_angle(axis, angle):
+    """As long as the axis. A zero axis means no rotation."""
+    n, s = length(axis[:3]), math.sin(angle / 2)
+    return [n * math.cos(angle / 2), *(x * s for x in axis[:3])] if n else [1, 0, 0, 0]
+''',
+    "from_rotvec": """
+def from_rotvec(v):
+    n = length(v)
+    return [math.cos(n / 2), *(x * math.sin(n / 2) / (n or 1) for x in v)]
+""",
+    "alignment_error": '''
+def alignment_error(q, start, goal):
+    """How far q = (w, x, y, z) misses the goal, twists about the start or is off unit length."""
+    (w, *u), a, b = ([x / length(v) for x in v] for v in (q, start, goal))
+    along = sum(x * y for x, y in zip(u, a))
+    cross = [u[i - 2] * a[i - 1] - u[i - 1] * a[i - 2] for i in range(3)]
+    turned = [(2 * w * w - 1) * a[i] + 2 * (along * u[i] + w * cross[i]) for i in range(3)]
+    return max(math.dist(turned, b), 2 * abs(along), abs(length(q) - 1))
+''',
+    "orthogonality_error": """
+def orthogonality_error(m):
+    pairs = [(i, j) for i in range(3) for j in range(3)]
+    return max(abs(sum(m[k + i] * m[k + j] for k in (0, 3, 6)) - (i == j)) for i, j in pairs) / 2
+""",
+}
+
+
+def _document(origin: Origin, _: str, helpers: str, tests: str) -> str:
+    launchable = origin.source and not is_recording(origin.source)
+    arguments = ascii(origin.source) if launchable else '"my_adapter.py"'
+    if origin.include_dirs:
+        arguments += f", include_dirs={list(origin.include_dirs)!a}"
+    parts = [
+        "import math\n\n" * ("math." in helpers)
+        + "import pytest\nfrom rotcheck.testing import open_subject",
+        '@pytest.fixture(scope="module")\n'
+        "def subject():\n"
+        f"    with open_subject({arguments}) as opened:\n"
+        "        yield opened",
+        helpers,
+        tests,
+    ]
+    return "\n\n\n".join(filter(None, parts))
+
+
+PYTEST = Language(
+    document=_document,
+    helpers=_HELPERS,
+    test="def test_{name}(subject):",
+    constant="{} = ",
+    variable="{} = ",
+    scalar="{} = ",
+    loop="for _ in range({}):",
+    at_most="assert {left} <= {right}",
+    smaller="min({a}, {b})",
+    choice="{a} if {condition} else {b}",
+    call="subject.call",
+    marker="#",
+    end_statement="",
+    end_block="",
+    end_test="",
+    gap="\n\n\n",
+    uses_protocol=True,
+)
