@@ -1,20 +1,24 @@
 """The search for the worst case: the worst so far breed, with steps down to single ulps."""
 
-import math
-
 import numpy as np
 
 from rotcheck.contract.precision import Array
 from rotcheck.suites.checks.model import Check
-from rotcheck.suites.engine.cases import NO_FAMILY, Cases, dialled, inside, joined
+from rotcheck.suites.engine.cases import NO_FAMILY, Cases, dialled, joined
 from rotcheck.suites.engine.tally import Recorder
 from rotcheck.suites.engine.trial import Trial
 
-_PARENTS = 24
+# Tuned with benchmarks/search.py. A wide step finds the zone where errors are large. A fine one
+# changes the last bit of an input or two, and so keeps most of a parent's unlucky roundings.
+_PARENTS = 48
+_WIDE_SHARE = 0.5
+_WIDE_DECADES = (-2.5, -0.15)
+_FINE_DECADES_OF_EPS = (-0.8, 1.8)
+_REDRAW_SHARE = 0.015
 
 
 class Elite:
-    """The worst cases seen that have dials to turn."""
+    """The worst cases seen that have dials to turn, worst first."""
 
     def __init__(self) -> None:
         self.cases: Cases | None = None
@@ -23,36 +27,47 @@ class Elite:
     def offer(self, cases: Cases, trial: Trial) -> None:
         # Measured against its own limit, an error that is allowed for does not distract.
         scores = np.where(cases.family == NO_FAMILY, -1, np.fmin(trial.error, 1e100) / trial.limit)
-        if len(cases) > _PARENTS:
-            best = np.argpartition(scores, -_PARENTS)[-_PARENTS:]
+        if len(cases) > 4 * _PARENTS:
+            best = np.argpartition(scores, -4 * _PARENTS)[-4 * _PARENTS :]
             cases, scores = cases[best], scores[best]
         if self.cases is not None:
             cases, scores = joined([cases, self.cases]), np.concatenate([scores, self._scores])
-        order = np.argsort(-scores, kind="stable")[:_PARENTS]
+        # One case for each score, or copies of the best would crowd out the rest.
+        order = np.unique(-scores, return_index=True)[1][:_PARENTS]
         order = order[scores[order] >= 0]
         if len(order):
             self.cases, self._scores = cases[order], scores[order]
 
 
+def _moved(check: Check, family: int, dials: Array, rng: np.random.Generator) -> Array:
+    params = check.region.families[family].params
+    count = dials.shape[1]
+    wide, size = rng.random((2, count))
+    scale = np.where(
+        wide < _WIDE_SHARE,
+        10 ** np.interp(size, (0, 1), _WIDE_DECADES),
+        10 ** np.interp(size, (0, 1), _FINE_DECADES_OF_EPS) * check.eps,
+    )
+    chance, fractions = rng.random((2, len(params), count))
+    steps = ((chance > 0.5) | (len(params) <= 2)) * rng.standard_normal(chance.shape) * scale
+    moved = np.empty(chance.shape)
+    for row, param in enumerate(params):
+        moved[row] = param.shifted(dials[row], steps[row])
+        redrawn = np.flatnonzero(chance[row] < _REDRAW_SHARE)
+        moved[row, redrawn] = param.along(fractions[row, redrawn])
+    return moved
+
+
 def neighbours(check: Check, parents: Cases, rng: np.random.Generator) -> Cases:
-    """Each parent with some dials moved, by anything from an ulp to a quarter of their range."""
-    parts = []
-    for index in np.unique(parents.family):
-        params = check.region.families[index].params
-        dials = parents.dials[: len(params), parents.family == index]
-        count = dials.shape[1]
-        # Errors vary smoothly on the large scale and with each rounding on the smallest, so both
-        # ends get more steps than the middle.
-        spread = rng.beta(0.4, 0.5, count)
-        moves = rng.random(dials.shape) < rng.choice([0.25, 0.5, 1], count)
-        moves[rng.integers(len(params), size=count), np.arange(count)] = True
-        steps = moves * rng.standard_normal(dials.shape) * np.exp(spread * math.log(check.eps))
-        jumps, fractions = rng.random((2, *dials.shape))
-        for row, param in enumerate(params):
-            moved = param.shifted(dials[row], steps[row])
-            dials[row] = np.where(jumps[row] < 0.04, param.along(fractions[row]), moved)
-        parts.append(dialled(check, int(index), dials))
-    return inside(check, joined(parts))
+    """Each parent with some dials moved, if that gives a new case in the region."""
+    children, originals = [], []
+    for family in np.unique(parents.family).tolist():
+        own = parents[np.flatnonzero(parents.family == family)]
+        children.append(dialled(check, family, _moved(check, family, own.dials, rng)))
+        originals.append(own.rows)
+    cases = joined(children)
+    changed = (cases.rows != np.concatenate(originals)).any(axis=1)
+    return cases[np.flatnonzero(changed & check.contains(cases.rows))]
 
 
 def climb(

@@ -18,6 +18,8 @@ class Effort:
     # Lines that are scanned for jumps, and the jumps that are then located.
     lines: int
     jumps: int
+    # Whether jumps in the raw result count too. Most are harmless, and each costs ten rounds.
+    result_jumps: bool = True
     # Sweep cases per check as the user gave them, in place of the weighted share.
     cases: int | None = None
 
@@ -46,15 +48,21 @@ class Effort:
         if held.weight < 1:
             return replace(own, rounds=0, lines=0)
         if thinning > 1:
-            children, jumps = max(self.children // thinning, 16), min(self.jumps, 2)
-            return replace(own, children=children, lines=min(self.lines, 1), jumps=jumps)
+            return replace(
+                own,
+                rounds=(self.rounds + 2) // 4,
+                children=max(self.children // thinning, 16),
+                lines=(self.lines + 1) // 2,
+                jumps=self.jumps // 2,
+                result_jumps=self.name == "deep",
+            )
         return own
 
 
 EFFORTS = {
-    "quick": Effort("quick", sweep=512, draws=4, rounds=2, children=64, lines=0, jumps=0),
-    "normal": Effort("normal", sweep=4096, draws=10, rounds=6, children=256, lines=2, jumps=4),
-    "deep": Effort("deep", sweep=65536, draws=100, rounds=24, children=1024, lines=16, jumps=32),
+    "quick": Effort("quick", sweep=512, draws=4, rounds=2, children=128, lines=0, jumps=0),
+    "normal": Effort("normal", sweep=3072, draws=10, rounds=10, children=512, lines=2, jumps=4),
+    "deep": Effort("deep", sweep=65536, draws=100, rounds=32, children=2048, lines=16, jumps=32),
 }
 
 

@@ -13,9 +13,11 @@ import numpy as np
 from rotcheck.contract.precision import Array
 from rotcheck.suites.engine.cases import Cases, dialled, joined
 from rotcheck.suites.engine.climb import Elite
+from rotcheck.suites.engine.effort import Effort
 from rotcheck.suites.engine.tally import Recorder
 
 _POINTS = 24
+_GRID = np.linspace(0, 1, _POINTS)
 _ERROR_JUMP = 16
 # Rounding alone makes errors of a few epsilons come and go.
 _NOISE_EPSILONS = 8
@@ -35,7 +37,7 @@ class _Segment:
     contrast: float = 0.0
 
     def fractions(self) -> Array:
-        return np.linspace(self.start, self.stop, _POINTS)
+        return self.start + (self.stop - self.start) * _GRID
 
 
 @dataclass
@@ -75,23 +77,23 @@ def _read(
     return _Readings(error.reshape(shape), results.reshape(*shape, -1), distance.reshape(shape))
 
 
-def _contrasts(readings: _Readings, eps: float) -> Array:
+def _error_contrasts(error: Array, eps: float) -> Array:
     """For each pair of neighbouring points, how much like a change of branch it looks."""
     # Taking two points on each side keeps a chance zero of the error from passing as a jump.
-    padded = np.pad(readings.error, ((0, 0), (1, 1)), mode="edge")
+    padded = np.concatenate([error[:, :1], error, error[:, -1:]], axis=1)
     level = np.maximum(
         np.maximum(padded[:, :-1], padded[:, 1:]), _NOISE_EPSILONS * eps / _ERROR_JUMP
     )
-    by_error = np.abs(np.log(level[:, 2:] / level[:, :-2])) / math.log(_ERROR_JUMP)
+    return np.asarray(np.abs(np.log(level[:, 2:] / level[:, :-2])) / math.log(_ERROR_JUMP))
 
-    results = readings.results
+
+def _result_contrasts(results: Array) -> Array:
     change = np.abs(np.diff(results, axis=1)).max(axis=2)
     size = np.abs(results).max(axis=2)
     change /= np.maximum(np.maximum(size[:, :-1], size[:, 1:]), 1)
     # A result that moves fast everywhere has no jump.
     usual = np.sort(np.nan_to_num(change), axis=1)[:, _POINTS // 2, None]
-    by_result = change / (_RESULT_JUMP + 4 * usual)
-    return np.asarray(np.nan_to_num(np.fmax(by_error, by_result)))
+    return np.asarray(change / (_RESULT_JUMP + 4 * usual))
 
 
 def _narrowed(segment: _Segment, gap: int, contrast: float) -> _Segment:
@@ -99,8 +101,8 @@ def _narrowed(segment: _Segment, gap: int, contrast: float) -> _Segment:
     return _Segment(segment.family, segment.dials, segment.index, start, stop, contrast)
 
 
-def locate(recorder: Recorder, elite: Elite, through: Cases, limit: int) -> None:
-    """Scan every dial of the cases `through`, and home in on at most `limit` jumps."""
+def locate(recorder: Recorder, elite: Elite, through: Cases, effort: Effort) -> None:
+    """Scan every dial of the cases `through`, and home in on the sharpest jumps."""
     check = recorder.check
     segments = [
         _Segment(int(family), dials, index)
@@ -114,7 +116,10 @@ def locate(recorder: Recorder, elite: Elite, through: Cases, limit: int) -> None
                 return
             segments.sort(key=lambda segment: segment.family)
             readings = _read(recorder, elite, segments, [s.fractions() for s in segments])
-            contrasts = _contrasts(readings, check.eps)
+            contrasts = _error_contrasts(readings.error, check.eps)
+            if effort.result_jumps:
+                contrasts = np.fmax(contrasts, _result_contrasts(readings.results))
+            contrasts[np.isnan(contrasts)] = 0
             # A first scan can cross several branches; after that each segment holds one.
             best = np.argsort(-contrasts, axis=1)[:, : 1 if level else 2]
             found = [
@@ -124,7 +129,7 @@ def locate(recorder: Recorder, elite: Elite, through: Cases, limit: int) -> None
                 if row[gap] >= 1
             ]
             found.sort(key=lambda segment: -segment.contrast)
-            segments = found[: limit if level else 2 * limit]
+            segments = found[: effort.jumps if level else 2 * effort.jumps]
         if segments:
             _probe_sides(recorder, elite, sorted(segments, key=lambda segment: segment.family))
 

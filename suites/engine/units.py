@@ -70,6 +70,6 @@ def run_unit(examiner: Examiner, unit: Unit) -> Tally:
             return recorder.finish()
         if effort.lines and elite.cases is not None:
             plain = swept[rng.integers(len(swept), size=effort.lines - 1)]
-            thresholds.locate(recorder, elite, joined([elite.cases[:1], plain]), effort.jumps)
+            thresholds.locate(recorder, elite, joined([elite.cases[:1], plain]), effort)
         climb(recorder, elite, rng, effort.rounds, effort.children)
     return recorder.finish()

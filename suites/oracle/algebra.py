@@ -13,7 +13,7 @@ from rotcheck.contract.precision import Array
 
 
 def join(*columns: Array) -> Array:
-    return np.stack(columns).T
+    return np.array(columns).T
 
 
 def dot(a: Array, b: Array) -> Array:
