@@ -50,7 +50,7 @@ fn adapter() -> Adapter {
     adapter.operation("power", |q: U, t: Real| q.powf(t));
     adapter.operation("nearest_rotation", |m: M| U::from_matrix(&m));
     adapter.operation("rotation_between", |a: V, b: V| {
-        U::rotation_between(&a, &b).expect("None, which the docs promise for opposite vectors")
+        U::rotation_between(&a, &b).expect("rotation_between gave None")
     });
 
     // euler_angles_ordered asks for three orthogonal axes, and has no inverse.
@@ -82,6 +82,11 @@ fn adapter() -> Adapter {
         "long_path",
         "the docs define nlerp as lerp, a plain weighted sum of the components, normalised",
         &["nlerp"],
+    );
+    adapter.declare(
+        "refuses_opposite",
+        "the docs of rotation_between promise None for opposite vectors",
+        &["rotation_between"],
     );
     adapter
 }

@@ -68,6 +68,6 @@ def build(precision: Precision) -> Adapter:
     }
     for name, function in functions.items():
         adapter.operation(name=name, slow=name in _SLOW)(function)
-    # Documented as intrinsic z-y'-x''.
+    # The docstring names intrinsic z-y'-x'', and then gives Rx Ry Rz, which is not that product.
     adapter.operation(name="quat_to_euler", euler="ZYX")(on_objects(1, lambda q: q.yaw_pitch_roll))
     return adapter

@@ -28,6 +28,11 @@ def build(precision: Precision) -> Adapter:
         "sym_intrinsic_distance's docstring gives its range for unit quaternions only",
         ["angle_between"],
     )
+    adapter.declare(
+        "unit_input",
+        "the README introduces unit quaternions as the way that rotations are represented",
+        ["rotate_vector"],
+    )
     adapter.declare("long_path", "power's docstring defines it as exp(n ln q)", ["power"])
 
     def to_euler(q: Array, sequence: str = "ZYX") -> object:

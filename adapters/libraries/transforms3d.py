@@ -22,11 +22,6 @@ def build(precision: Precision) -> Adapter:
     adapter.declare(
         "long_path", "qpow's docstring refers to the algebraic power of a quaternion", ["power"]
     )
-    adapter.declare(
-        "lock_split",
-        "mat2euler, which quat2euler calls, warns that a rotation has many triples and picks none",
-        ["quat_to_euler"],
-    )
 
     def to_euler(q: Array, sequence: str = "xyz") -> object:
         return euler.quat2euler(q, _axes(sequence))
