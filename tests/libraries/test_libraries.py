@@ -22,7 +22,6 @@ MODULES = {
 }
 SUBJECTS = [(name, precision) for name in MODULES for precision in MODULES[name].PRECISIONS]
 COUNT = 24
-ROOT_HALF = np.sqrt(0.5)
 
 
 @pytest.fixture
@@ -86,7 +85,7 @@ def error(operation, rows, answers):
     return distance.max()
 
 
-# Each has a test of its own below.
+# Confirmed in tests/faults. A later release may mend them.
 FAULTY = {"pyquaternion": {"quat_to_euler"}, "pytransform3d": {"nearest_rotation"}}
 
 
@@ -100,7 +99,7 @@ def test_every_operation_agrees_with_the_reference(build, name, precision):
         worst = error(operation, rows, ask(adapter, operation.name, rows)[0])
         if not worst < (1e-5 if precision == "float32" else 1e-11):
             wrong[operation.name] = worst
-    assert set(wrong) == FAULTY.get(name, set()), wrong
+    assert set(wrong) <= FAULTY.get(name, set()), wrong
 
 
 @pytest.mark.parametrize(("name", "precision"), SUBJECTS)
@@ -137,34 +136,8 @@ def test_plain_euler_is_bound_to_the_call_that_zeroes_roll(build, name, pitch):
     assert ask(build(name), "quat_to_euler", q)[0][0] == pytest.approx([0, pitch, 0.7], abs=1e-7)
 
 
-def test_pyquaternion_decomposes_in_the_wrong_order(build):
-    q = reference.euler_to_quat(np.radians([10.0, 20, 30]))
-    angles = np.degrees(ask(build("pyquaternion"), "quat_to_euler", q)[0][0])
-    assert angles == pytest.approx([-1.1, 22.2, 28.5], abs=0.06)
-
-
-def test_pyquaternion_gives_nan_at_the_pole(build):
-    angles = ask(build("pyquaternion"), "quat_to_euler", [ROOT_HALF, 0, ROOT_HALF, 0])[0][0]
-    assert np.isnan(angles[1])
-
-
 def test_pyquaternion_changes_the_callers_object(build):
     adapter = build("pyquaternion")
     status = ask(adapter, "rotate_vector", [[1, 0, 1, 0, 1, 2, 3], [1, 0, 0, 0, 1, 2, 3]])[1]
     assert status.tolist() == [Row.MUTATED, Row.OK]
     assert adapter.info.reason_for("in_place", "rotate_vector") is None
-
-
-def test_transforms3d_inverse_divides_by_the_norm_only_once(build):
-    assert ask(build("transforms3d"), "inverse", [2, 0, 0, 0])[0].tolist() == [[1, 0, 0, 0]]
-
-
-def test_rowan_snaps_to_lock_a_milliradian_early(build):
-    q = reference.euler_to_quat(np.array([2, np.pi / 2 - 9e-4, 0]))
-    back = reference.euler_to_quat(ask(build("rowan"), "quat_to_euler", q)[0][0])
-    assert reference.angle_between(q, back) > 1e-3
-
-
-def test_pytransform3d_polar_decomposition_sticks_on_a_half_turn(build):
-    half_turn = np.diag([1.0, -1, -1]).ravel()
-    assert ask(build("pytransform3d"), "nearest_rotation", half_turn)[0].tolist() == [[1, 0, 0, 0]]

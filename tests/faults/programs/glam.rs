@@ -1,0 +1,43 @@
+mod plain;
+use glam::EulerRot::{XYX, ZYX};
+#[cfg(not(feature = "float32"))]
+use glam::{DQuat as Q, DVec3 as V};
+#[cfg(feature = "float32")]
+use glam::{Quat as Q, Vec3 as V};
+use plain::*;
+
+fn load([w, x, y, z]: Quat) -> Q {
+    Q::from_array([x, y, z, w].map(|part| part as Real))
+}
+
+fn to_euler(gap: f64) -> f64 {
+    let q = euler([30.0 * DEGREE, PI / 2.0 - gap, 40.0 * DEGREE]);
+    let (yaw, pitch, roll) = load(q).to_euler(ZYX);
+    apart(euler(wide([roll, pitch, yaw])), q)
+}
+
+fn arc(from: V, to: V) -> f64 {
+    let (a, b) = (from.normalize(), to.normalize());
+    let q = Q::from_rotation_arc(a, b);
+    miss(wide([q.w, q.x, q.y, q.z]), wide(a), wide(b))
+}
+
+fn angle_between(angle: f64) -> f64 {
+    (f64::from(Q::IDENTITY.angle_between(load(about_x(angle)))) - angle).abs()
+}
+
+fn main() {
+    let v = V::new(1.0, 5.0, 7.0);
+    confirm("euler_beside_pole", to_euler(0.5), to_euler(if SINGLE { 1e-5 } else { 1e-14 }));
+    confirm("opposite_vectors", arc(v, V::X), arc(v, -v));
+    if SINGLE {
+        confirm("close_rotations", angle_between(1.0), angle_between(4e-4));
+        confirm("arc_accuracy", arc(V::X, V::Y), arc(V::X, V::new(1.0, 3e-4, 0.0)));
+    }
+    let angle = |turn: f64| past_pi(load(about_x(turn * DEGREE)).to_axis_angle().1);
+    confirm("angle_past_pi", angle(90.0), angle(270.0));
+    let length = |turn: f64| past_pi(load(about_x(turn * DEGREE)).to_scaled_axis().length());
+    confirm("rotvec_past_pi", length(90.0), length(270.0));
+    let below_zero = |q: Q| f64::from(-q.to_euler(XYX).1).max(0.0);
+    confirm("negative_middle", below_zero(Q::IDENTITY), below_zero(Q::from_rotation_y(1.0)));
+}

@@ -1,0 +1,68 @@
+#define GLM_ENABLE_EXPERIMENTAL
+#include <glm/gtc/quaternion.hpp>
+#include <glm/gtx/quaternion.hpp>
+
+#include "plain.hpp"
+
+using namespace plain;
+using Real = ROTCHECK_REAL;
+using Q = glm::qua<Real>;
+using V = glm::vec<3, Real>;
+constexpr bool single = sizeof(Real) == 4;
+
+static Q load(Quat q) { return Q(Real(q[0]), Real(q[1]), Real(q[2]), Real(q[3])); }
+static Quat store(Q q) { return {q.w, q.x, q.y, q.z}; }
+
+static double euler_angles(double pitch) {
+    const Quat q = euler(0, pitch * degree, 40 * degree);
+    const V angles = glm::eulerAngles(load(q));
+    return apart(euler(angles.x, angles.y, angles.z), q);
+}
+
+static double square(double angle) {
+    return apart(store(glm::pow(load(about_x(angle)), Real(2))), about_x(2 * angle));
+}
+
+static double axis_and_angle(double turn) {
+    const Q q = load(about_x(turn));
+    return apart(about_x(glm::angle(q) * glm::axis(q).x), about_x(turn));
+}
+
+static double axis_length(double turn) {
+    return std::abs(glm::length(glm::axis(load(about_x(turn)))) - 1);
+}
+
+static double rotation(V from, V to) {
+    const V a = glm::normalize(from), b = glm::normalize(to);
+    return miss(store(glm::rotation(a, b)), {a.x, a.y, a.z}, {b.x, b.y, b.z});
+}
+
+static double quarter_turn_of_x(Real norm) {
+    return glm::distance(norm * load(euler(0, 0, pi / 2)) * V(1, 0, 0), V(0, 1, 0));
+}
+
+static double angle_error(Real norm) {
+    return std::abs(glm::angle(norm * load(about_x(pi / 2))) - pi / 2);
+}
+
+static double first_angle(Real sign, double pitch) {
+    return glm::eulerAngles(sign * load(euler(0, pitch * degree, 0))).x;
+}
+
+int main() {
+    const V x(1, 0, 0), y(0, 1, 0), v = single ? V(1, 2, 3) : V(1, 3, 5);
+    confirm("euler_at_pole", euler_angles(60), euler_angles(90));
+    confirm("power_negative_w", square(45 * degree), square(315 * degree));
+    confirm("angle_negative_w", axis_and_angle(45 * degree), axis_and_angle(315 * degree));
+    confirm("axis_length", axis_length(1), axis_length(single ? 1e-3 : 1e-7));
+    confirm("opposite_vectors", rotation(v, x), rotation(v, -v));
+    if (single) {
+        confirm("power_small_angle", square(0.1), square(5e-4));
+        confirm("close_vectors", rotation(x, y), rotation(x, V(1, 3e-4, 0)));
+    }
+    confirm("needs_unit", quarter_turn_of_x(1), quarter_turn_of_x(2));
+    confirm("angle_needs_unit", angle_error(1), angle_error(2));
+    confirm("roll_at_lock", std::abs(first_angle(-1, 60)), past_pi(first_angle(-1, 90)));
+    const auto excess = [](double turn) { return past_pi(glm::angle(load(about_x(turn)))); };
+    confirm("angle_past_pi", excess(90 * degree), excess(270 * degree));
+}

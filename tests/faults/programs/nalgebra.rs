@@ -1,0 +1,67 @@
+mod plain;
+use plain::*;
+
+type U = nalgebra::UnitQuaternion<Real>;
+type V = nalgebra::Vector3<Real>;
+type M = nalgebra::Matrix3<Real>;
+
+fn load(q: Quat) -> U {
+    let [w, x, y, z] = q.map(|part| part as Real);
+    U::new_unchecked(nalgebra::Quaternion::new(w, x, y, z))
+}
+
+fn store(q: U) -> Quat {
+    wide([q.w, q.i, q.j, q.k])
+}
+
+fn euler_angles(pitch: f64) -> f64 {
+    let q = euler([0.0, pitch * DEGREE, 20.0 * DEGREE]);
+    apart(euler(wide(load(q).euler_angles())), q)
+}
+
+fn ordered(q: Quat) -> f64 {
+    let axes = [V::x_axis(), V::y_axis(), V::z_axis()];
+    let (angles, _) = load(q).to_rotation_matrix().euler_angles_ordered(axes, false);
+    // Rx(a) Ry(b) Rz(c) is the inverse of Rz(-c) Ry(-b) Rx(-a).
+    let [w, x, y, z] = euler(wide(angles).map(|angle| -angle));
+    apart([w, -x, -y, -z], q)
+}
+
+fn from_diagonal(diagonal: V, right: Quat) -> f64 {
+    apart(store(U::from_matrix(&M::from_diagonal(&diagonal))), right)
+}
+
+/// NaN stands for None.
+fn between(a: V, b: V) -> f64 {
+    let (from, to) = (wide(a.normalize()), wide(b.normalize()));
+    U::rotation_between(&a, &b).map_or(f64::NAN, |q| miss(store(q), from, to))
+}
+
+fn halfway(angle: f64) -> f64 {
+    apart(store(U::identity().slerp(&load(about_x(angle)), 0.5)), about_x(angle / 2.0))
+}
+
+fn main() {
+    let (x, y, half) = (V::x(), V::y(), 0.5_f64.sqrt());
+    confirm("euler_at_pole", euler_angles(60.0), euler_angles(90.0));
+    let easy = ordered(euler([0.3, 0.5, 0.7]));
+    confirm("ordered_sign", easy, ordered([0.5; 4]));
+    let rounded_up = if SINGLE { half + 5e-8 } else { half };
+    confirm("ordered_nan", easy, ordered([rounded_up, 0.0, rounded_up, 0.0]));
+    confirm(
+        "stuck_on_half_turn",
+        from_diagonal(V::new(1.0, -1.0, -1.0), about_x(PI)),
+        from_diagonal(V::new(-1.0, 1.0, -1.0), [0.0, 0.0, 1.0, 0.0]),
+    );
+    let gap = if SINGLE { 1e-4 } else { 1e-8 };
+    confirm("none_short_of_opposite", between(x, y), between(x, V::new(-1.0, gap, 0.0)));
+    let v = if SINGLE { V::new(1.0, 2.0, 3.0) } else { V::new(1.0, 3.0, 5.0) };
+    let nudge = V::new(0.0, if SINGLE { 5e-3 } else { 4e-15 }, 0.0);
+    confirm("nearly_opposite", between(v, x), between(v, nudge - v));
+    if SINGLE {
+        confirm("close_vectors", between(x, y), between(x, V::new(1.0, 3e-4, 0.0)));
+        confirm("slerp_close", halfway(1.0), halfway(4e-4));
+    }
+    let roll = |q: Quat| f64::from(load(q).euler_angles().0.abs());
+    confirm("roll_at_lock", roll(about_x(0.0)), roll([0.5, 0.5, 0.5, -0.5]));
+}

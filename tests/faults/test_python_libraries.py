@@ -1,0 +1,261 @@
+"""Each fault of a Python library, by direct calls and textbook formulas. No rotcheck code runs.
+
+A test is named after its library and its confirmation in expected.toml.
+"""
+
+from importlib import import_module, metadata
+from math import cos, pi, radians, sin, sqrt
+
+import numpy as np
+import pytest
+from faults.confirming import confirm, other_version
+
+pytestmark = pytest.mark.filterwarnings("ignore:invalid value:RuntimeWarning")
+HALF = sqrt(0.5)
+
+
+def library(fixture, name, module):
+    @pytest.fixture(name=fixture)
+    def imported(unavailable):
+        try:
+            version = metadata.version(name)
+        except metadata.PackageNotFoundError:
+            return unavailable(f"{name} is not installed")
+        if reason := other_version(name, version):
+            pytest.skip(reason)
+        return import_module(module)
+
+    return imported
+
+
+_transform = library("transform", "scipy", "scipy.spatial.transform")
+_pyquaternion = library("pyquaternion", "pyquaternion", "pyquaternion")
+_t3d = library("t3d", "transforms3d", "transforms3d")
+_quaternion = library("quaternion", "numpy-quaternion", "quaternion")
+_rowan = library("rowan", "rowan", "rowan")
+_pr = library("pr", "pytransform3d", "pytransform3d.rotations")
+_glm = library("glm", "pyglm", "pyglm.glm")
+
+
+def euler(roll, pitch, yaw):
+    """(w, x, y, z) of Rz(yaw) Ry(pitch) Rx(roll)."""
+    (cr, sr), (cp, sp), (cy, sy) = ((cos(a / 2), sin(a / 2)) for a in (roll, pitch, yaw))
+    w, x = cr * cp * cy + sr * sp * sy, sr * cp * cy - cr * sp * sy
+    return np.array([w, x, cr * sp * cy + sr * cp * sy, cr * cp * sy - sr * sp * cy])
+
+
+def about_x(angle):
+    return euler(angle, 0, 0)
+
+
+def distance(a, b):
+    return np.linalg.norm(np.subtract(a, b))
+
+
+def apart(a, b):
+    """About the angle between two rotations, whatever their signs."""
+    return 2 * min(distance(a, b), distance(a, -b))
+
+
+def miss(q, a, b):
+    """How far q turns the direction of a from that of b."""
+    w, u, a = q[0], np.array(q)[1:], np.array(a) / np.linalg.norm(a)
+    turned = (w * w - u @ u) * a + 2 * (u @ a) * u + 2 * w * np.cross(u, a)
+    return distance(turned, np.array(b) / np.linalg.norm(b))
+
+
+def test_scipy_opposite_vectors(transform):
+    def error(a, b):
+        return miss(transform.Rotation.align_vectors(b, a)[0].as_quat(scalar_first=True), a, b)
+
+    confirm(error([1, 3, 7], [-1, -3, -7]), error([1, 3, 7], [-3, -9, -21]))
+
+
+def test_pyquaternion_euler_order(pyquaternion):
+    def error(*angles):
+        q = euler(*np.radians(angles))
+        return apart(euler(*pyquaternion.Quaternion(q).yaw_pitch_roll[::-1]), q)
+
+    confirm(error(0, 0, 30), error(10, 20, 30))
+
+
+def test_pyquaternion_pitch_nan(pyquaternion):
+    assert np.isnan(pyquaternion.Quaternion(HALF, 0, HALF, 0).yaw_pitch_roll[1])
+
+
+def test_pyquaternion_changes_caller(pyquaternion):
+    q = pyquaternion.Quaternion(2, 0, 0, 0)
+    q.rotate([1, 0, 0])
+    assert q.q.tolist() == [1, 0, 0, 0]
+
+
+def test_pyquaternion_slerp_negates_start(pyquaternion):
+    start = pyquaternion.Quaternion(1, 0, 0, 0)
+    pyquaternion.Quaternion.slerp(start, pyquaternion.Quaternion(-0.6, 0.8, 0, 0))
+    assert start.q.tolist() == [-1, 0, 0, 0]
+
+
+def test_pyquaternion_root_nan(pyquaternion):
+    assert np.isnan((pyquaternion.Quaternion(-1, 0, 0, 0) ** 0.5).w)
+
+
+def test_transforms3d_euler_beside_pole(t3d):
+    def error(gap):
+        q = euler(radians(30), pi / 2 - gap, radians(40))
+        return apart(euler(*t3d.euler.quat2euler(q)), q)
+
+    confirm(error(1e-6), error(4e-15))
+
+
+def test_transforms3d_inverse(t3d):
+    def error(w):
+        return distance(t3d.quaternions.qinverse([w, 0, 0, 0]), [1 / w, 0, 0, 0])
+
+    confirm(error(1.0), error(2.0))
+
+
+def test_transforms3d_angle_past_pi(t3d):
+    assert t3d.quaternions.quat2axangle(about_x(radians(270)))[1] == pytest.approx(radians(270))
+
+
+def test_transforms3d_negative_middle(t3d):
+    assert t3d.euler.quat2euler(euler(0, 0, 1), "rxzx")[1] == pytest.approx(-1)
+
+
+def test_transforms3d_roll_at_lock(t3d):
+    assert t3d.euler.quat2euler([0.5, 0.5, 0.5, -0.5]) == pytest.approx([pi / 2, pi / 2, 0])
+
+
+def test_numpy_quaternion_needs_unit(quaternion):
+    def error(norm):
+        scaled = quaternion.one * norm
+        return quaternion.rotation_intrinsic_distance(scaled, quaternion.one)
+
+    confirm(error(1), error(2))
+
+
+def test_numpy_quaternion_rotvec_past_pi(quaternion):
+    v = quaternion.as_rotation_vector(quaternion.quaternion(*about_x(radians(270))))
+    assert v == pytest.approx([radians(270), 0, 0])
+
+
+def test_numpy_quaternion_euler_past_pi(quaternion):
+    angles = quaternion.as_euler_angles(quaternion.quaternion(-HALF, 0, -HALF, 0))
+    assert np.abs(angles) == pytest.approx([0, pi / 2, 2 * pi])
+
+
+def test_rowan_lock_sign(rowan):
+    def error(pitch):
+        q = euler(0, radians(pitch), radians(40))
+        return apart(euler(*rowan.to_euler(q, "xyz", "extrinsic")), q)
+
+    confirm(error(-90), error(90))
+    # Extrinsic y, z, x by (40°, 90°, 0) is Rz(90°) Ry(40°).
+    angles = rowan.to_euler(euler(0, radians(40), pi / 2), "yzx", "extrinsic")
+    assert np.degrees(angles) == pytest.approx([-40, 90, 0], abs=1e-5)
+
+
+def test_rowan_early_lock(rowan):
+    def error(gap):
+        q = euler(pi / 2, pi / 2 - gap, 0)
+        return apart(euler(*rowan.to_euler(q)[::-1]), q)
+
+    confirm(error(1.1e-3), error(0.9e-3))
+
+
+def test_rowan_axis_length(rowan):
+    def error(angle):
+        return distance(rowan.to_axis_angle(about_x(angle))[0], [1, 0, 0])
+
+    confirm(error(1), error(1e-7))
+
+
+def test_rowan_axis_angle_nan(rowan):
+    q = about_x(radians(5))
+    assert np.isnan(rowan.to_axis_angle(rowan.multiply(q, rowan.conjugate(q)))[1])
+
+
+def test_rowan_angle_past_pi(rowan):
+    assert rowan.to_axis_angle(about_x(radians(270)))[1] == pytest.approx(radians(270))
+
+
+def test_pytransform3d_stuck_on_half_turn(pr):
+    def error(rotation):
+        return distance(pr.robust_polar_decomposition(np.array(rotation, float)), rotation)
+
+    confirm(error([[0, -1, 0], [1, 0, 0], [0, 0, 1]]), error(np.diag([1, -1, -1])))
+
+
+def test_pytransform3d_too_few_steps(pr):
+    def error(**options):
+        c, s = cos(radians(107.2)), sin(radians(107.2))
+        rotation = np.array([[1, 0, 0], [0, c, -s], [0, s, c]])
+        return distance(pr.robust_polar_decomposition(rotation, **options), rotation)
+
+    confirm(error(n_iter=200), error())
+
+
+def test_pytransform3d_nearly_opposite(pr):
+    def error(gap):
+        a, b = np.array([1.0, 0, 0]), np.array([-1, 0, gap])
+        *axis, angle = pr.axis_angle_from_two_directions(a, b)
+        return miss([cos(angle / 2), *np.multiply(axis, sin(angle / 2))], a, b)
+
+    confirm(error(1e-3), error(4e-4))
+
+
+@pytest.fixture(params=["float32", "float64"])
+def types(request, glm):
+    """PyGLM's quaternion and vector of one precision."""
+    return (glm.quat, glm.vec3) if request.param == "float32" else (glm.dquat, glm.dvec3)
+
+
+def test_pyglm_euler_at_pole(glm, types):
+    def error(gap):
+        q = euler(radians(30), pi / 2 - gap, radians(40))
+        return apart(euler(*glm.eulerAngles(types[0](*q))), q)
+
+    confirm(error(0.5), error(1e-6 if types[0] is glm.quat else 1e-15))
+
+
+def test_pyglm_power_negative_w(glm, types):
+    def error(angle):
+        return apart(list(glm.pow(types[0](*about_x(angle)), 2)), about_x(2 * angle))
+
+    confirm(error(radians(45)), error(radians(315)))
+
+
+def test_pyglm_axis_length(glm, types):
+    def error(angle):
+        return distance(glm.axis(types[0](*about_x(angle))), [1, 0, 0])
+
+    confirm(error(1), error(1e-3 if types[0] is glm.quat else 1e-7))
+
+
+def test_pyglm_nearly_opposite(types):
+    def error(gap):
+        quat, vec3 = types
+        a, b = [1, 0, 0], [-1, gap, 0]
+        return miss(list(quat(vec3(a), vec3(b))), a, b)
+
+    confirm(error(1), error(1e-3))
+
+
+def test_pyglm_needs_unit(types):
+    def error(norm):
+        quat, vec3 = types
+        return distance(quat(*norm * euler(0, 0, pi / 2)) * vec3(1, 0, 0), [0, 1, 0])
+
+    confirm(error(1), error(2))
+
+
+def test_pyglm_angle_needs_unit(glm, types):
+    assert np.isnan(glm.angle(types[0](*2 * about_x(pi / 2))))
+
+
+def test_pyglm_roll_at_lock(glm, types):
+    assert abs(glm.eulerAngles(types[0](-HALF, 0, -HALF, 0)).x) == pytest.approx(2 * pi)
+
+
+def test_pyglm_angle_past_pi(glm, types):
+    assert glm.angle(types[0](*about_x(radians(270)))) == pytest.approx(radians(270))
