@@ -1,0 +1,155 @@
+"""What a cell of the matrix opens: its faults, its regions, its inputs and their reproduction."""
+
+import shlex
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from rotcheck.contract.errors import RotcheckError
+from rotcheck.reports import snippets, wording
+from rotcheck.reports.html.frames import Drawing, drawing
+from rotcheck.reports.html.matrix import Cell, allowed, indirect, row_of
+from rotcheck.reports.html.overview import Standing
+from rotcheck.suites.findings import Finding
+from rotcheck.suites.results import CheckResult, SubjectResult, Witness
+
+# Regression tests are the bulkiest part of the page. Past this, a command stands in for each.
+_TEST_CHARACTERS = 300_000
+
+Lines = list[tuple[str, str]]
+
+
+@dataclass
+class Region:
+    """One line of a cell's table: a region's accuracy, or a law in all regions that fare alike."""
+
+    name: str
+    where: str
+    state: str
+    error: str
+    remark: str
+    cases: int
+    worst: Lines
+
+
+@dataclass
+class Fault:
+    """A finding, as far as it shows in one cell."""
+
+    title: str
+    state: str
+    facts: Lines
+    cases: list[tuple[str, Lines]]
+    drawing: Drawing | None
+    command: str
+
+
+def case(witness: Witness | None, check: CheckResult, subject: SubjectResult) -> Lines:
+    if witness is None:
+        return []
+    return wording.case_lines(witness, check.metric, check.tolerance, subject.precision)
+
+
+def replay(check: CheckResult, subject: SubjectResult) -> str:
+    launchable = subject.source and subject.language != "recording"
+    other = [] if launchable else ["--subject", "SUBJECT"]
+    return shlex.join(["rotcheck", "replay", "RESULTS.json", check.id, *other])
+
+
+def regions(cell: Cell, every_law: bool) -> Iterator[Region]:
+    """Without `every_law`, the laws that hold share one line."""
+    subject = cell.standing.subject
+    groups: dict[tuple[str, str, str, bool], list[CheckResult]] = {}
+    for check in sorted(cell.checks, key=lambda check: check.aspect != "accuracy"):
+        state: str = "indirect" if indirect(check) else check.status
+        region = check.region if check.aspect == "accuracy" else ""
+        apart = every_law or region or state != "pass"
+        key = check.aspect if apart else "", region, state, allowed(check)
+        groups.setdefault(key, []).append(check)
+    for (aspect, region, state, _), checks in groups.items():
+        worst = wording.gravest(checks)
+        places = [] if region else [*dict.fromkeys(check.region for check in checks)]
+        where = [wording.some(places, 3)] if places else []
+        if cell.row.endswith(".*"):
+            sequences = dict.fromkeys(check.operation.partition(".")[2] for check in checks)
+            many = state == "pass" and len(sequences) > 3
+            where.append(f"{len(sequences)} conventions" if many else " ".join(sequences))
+        yield Region(
+            name=region or aspect or ", ".join(dict.fromkeys(check.aspect for check in checks)),
+            where="; ".join(where),
+            state=state,
+            error=wording.against_tier(worst, subject.precision),
+            remark=f"fails through {worst.cause}" if state == "indirect" else worst.reason,
+            cases=sum(check.cases for check in checks),
+            worst=case(worst.worst, worst, subject),
+        )
+
+
+def _within(cell: Cell, finding: Finding) -> Finding | None:
+    def here(checks: list[CheckResult]) -> list[CheckResult]:
+        return [check for check in checks if row_of(check.id) == cell.row and not indirect(check)]
+
+    if finding.lead in cell.checks or here(finding.checks):
+        return Finding(
+            here(finding.checks) or finding.checks, finding.unanswered, finding.consequences
+        )
+    return None
+
+
+def frame_drawing(finding: Finding) -> Drawing | None:
+    return drawing(finding.witness.frames) if finding.witness else None
+
+
+def faults(cell: Cell) -> Iterator[tuple[Fault, CheckResult]]:
+    """Each with the check that reproduces it."""
+    subject = cell.standing.subject
+    for whole in cell.standing.found:
+        if (finding := _within(cell, whole)) is None:
+            continue
+        lead, worst = finding.lead, finding.worst
+        simplest = case(finding.witness, lead, subject)
+        facts = [
+            line
+            for line in wording.finding_lines(finding, subject.precision)
+            if line not in simplest
+        ]
+        if whole.diagnosis and not finding.diagnosis:
+            facts.append(("cause", whole.diagnosis.text))
+        cases, picture = [("Minimal input", simplest)], frame_drawing(finding)
+        if worst.worst == finding.witness:
+            cases = [("Minimal and worst input", simplest)]
+        elif worst.worst and not finding.unanswered:
+            cases.append((f"Worst input, in {worst.id}", case(worst.worst, worst, subject)))
+            picture = picture or drawing(worst.worst.frames, "the worst input")
+        state = "known" if finding.known else "error" if lead.status == "error" else "fail"
+        yield (
+            Fault(wording.title(finding), state, facts, cases, picture, replay(lead, subject)),
+            lead,
+        )
+
+
+def regression_tests(field: list[Standing]) -> dict[tuple[int, str], str]:
+    """By subject and check, for the lead of each finding: everyone's gravest first."""
+    queue = [(rank, own, f.lead) for own in field for rank, f in enumerate(own.found)]
+    tests, room = {}, _TEST_CHARACTERS
+    for _, standing, check in sorted(queue, key=lambda item: item[0]):
+        subject = standing.subject
+        try:
+            text = snippets.for_check(snippets.default_kind(subject), subject, check)
+        except RotcheckError:
+            continue  # one damaged reproduction must not cost the page; its command names the cause
+        if text and len(text) <= room:
+            tests[standing.index, check.id] = text
+            room -= len(text)
+    return tests
+
+
+def test_command(check: CheckResult, subject: SubjectResult) -> str:
+    words = [
+        "rotcheck",
+        "replay",
+        "RESULTS.json",
+        check.id,
+        "--test",
+        snippets.default_kind(subject),
+    ]
+    return shlex.join([*words, "--subject", subject.source] if subject.source else words)

@@ -1,0 +1,65 @@
+"""Fills the templates."""
+
+import base64
+import hashlib
+from importlib.resources import files
+
+from jinja2 import Environment, FunctionLoader, StrictUndefined
+from markupsafe import Markup
+
+from rotcheck.reports import wording
+from rotcheck.reports.html import charts, curves, details, matrix, overview, tables
+from rotcheck.suites.results import Results
+
+
+def _source(name: str) -> str:
+    return (files("rotcheck.reports") / "templates" / name).read_text(encoding="utf-8")
+
+
+def _unindented(name: str) -> str:
+    """Indentation, repeated in thousands of rows, would be a good part of the page."""
+    return "\n".join(line.lstrip() for line in _source(name).splitlines())
+
+
+def _printable(value: object) -> object:
+    """Escaping stops markup, but not the characters that reorder or hide text."""
+    plain = isinstance(value, str) and not isinstance(value, Markup)
+    return wording.printable(str(value)) if plain else value
+
+
+def _digest(text: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
+
+
+def render(results: Results) -> str:
+    environment = Environment(
+        loader=FunctionLoader(_unindented),
+        autoescape=True,
+        finalize=_printable,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+    )
+    environment.tests["allowed"] = matrix.allowed
+    field = overview.standings(results)
+    style, script = _source("report.css"), _source("report.js")
+    environment.globals.update(
+        wording=wording,
+        overview=overview,
+        matrix=matrix,
+        details=details,
+        tables=tables,
+        chart=charts.chart,
+        results=results,
+        field=field,
+        few=len(field) <= overview.FEW,
+        cells=[matrix.cells(standing) for standing in field],
+        tests=details.regression_tests(field),
+        pairs=tables.pairs(field, results),
+        plots=list(curves.plots(field)),
+    )
+    policy = (
+        f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}; "
+        "img-src data:; base-uri 'none'; form-action 'none'"
+    )
+    page = environment.get_template("report.html")
+    return page.render(style=Markup(style), script=Markup(script), policy=Markup(policy)) + "\n"

@@ -1,0 +1,137 @@
+"""A summary for a CI job, in GitHub's Markdown."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from rotcheck.reports import wording
+from rotcheck.reports.html import matrix, overview
+from rotcheck.reports.html.overview import SIGNS, Standing
+from rotcheck.suites.results import Results
+
+# GitHub drops a job summary of more than 1 MiB.
+MAX_BYTES = 1_000_000
+_LONGEST_TEXT = 600
+_MOST_FINDINGS = 20
+_MOST_CHANGES = 50
+_WORD = re.compile(r"([^\s`|\\]+)")
+# GitHub finds links, mentions, references, emoji and mathematics even in escaped text, but
+# never in code.
+_LIVE = re.compile(r"[@$]|://|www\.|(#|GH-)\d|:[\w+-]+:", re.IGNORECASE)
+_MARKUP = re.compile(r"[`|\\*\[\]<>&~#]|(?<![^\W_])_|_(?![^\W_])")
+# As entities these cannot end a cell or open a code span, whatever stands beside them.
+_ENTITIES = {character: f"&#{ord(character)};" for character in "`|\\"}
+
+
+def _defused(match: re.Match[str]) -> str:
+    return _ENTITIES.get(match[0], f"\\{match[0]}")
+
+
+def escape(text: str) -> str:
+    """One line of Markdown that shows `text`, and does nothing else."""
+    line = wording.one_line(text[:_LONGEST_TEXT]).strip() + "…" * (len(text) > _LONGEST_TEXT)
+    parts = (
+        f"`{part}`" if _LIVE.search(part) else _MARKUP.sub(_defused, part)
+        for part in _WORD.split(line)
+    )
+    # What would start a list or a rule.
+    return re.sub(r"^(\d+(?=[.)](?: |$))|(?=[-+=]))", r"\1\\", "".join(parts))
+
+
+def _table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[str]:
+    yield f"| {' | '.join(map(escape, headers))} |"
+    yield "|---" * len(headers) + "|"
+    for row in rows:
+        yield f"| {' | '.join(map(escape, row))} |"
+    yield ""
+
+
+def _findings(standing: Standing, in_full: bool) -> Iterator[str]:
+    precision = standing.subject.precision
+    for number, finding in enumerate(standing.found[:_MOST_FINDINGS], 1):
+        known = "Known: " if finding.known else ""
+        if in_full and not finding.known:
+            yield f"{number}. **{escape(wording.title(finding))}**"
+            lines = [*wording.finding_lines(finding, precision), ("check", finding.lead.id)]
+            yield from (f"    - {label}: {escape(text)}" for label, text in lines)
+        else:
+            cause = f". {finding.diagnosis.text}" if finding.diagnosis else ""
+            yield f"{number}. {known}{escape(wording.headline(finding, precision) + cause)}"
+    if rest := standing.found[_MOST_FINDINGS:]:
+        yield from ("", f"And {wording.count(len(rest), 'more fault')}.")
+    if standing.found:
+        yield ""
+
+
+def _changes(standing: Standing) -> Iterator[str]:
+    if (gate := standing.subject.gate) is None:
+        return
+    changes = standing.changes
+    number = wording.count(len(changes), "change") if changes else "No change"
+    yield from (f"{number} since the baseline {escape(gate.baseline)}.", "")
+    if changes:
+        rows = (
+            (
+                f"{SIGNS['worse']} worse" if c.worse else f"{SIGNS['pass']} pass",
+                c.kind,
+                c.check,
+                c.text,
+            )
+            for c in changes[:_MOST_CHANGES]
+        )
+        yield from _table(("Gate", "Change", "Check", "What happened"), rows)
+    if rest := changes[_MOST_CHANGES:]:
+        worse = sum(change.worse for change in rest)
+        yield from (f"And {wording.count(len(rest), 'more change')}, {worse:,} for the worse.", "")
+
+
+def _operation_rows(standing: Standing) -> Iterator[tuple[str, str, str]]:
+    for row, cell in matrix.cells(standing).items():
+        text, allowed = cell.full, cell.allowance
+        if allowed and allowed is not cell.measured:
+            text += (
+                f"; {allowed.region}: {wording.against_tier(allowed, standing.subject.precision)}"
+            )
+        yield row, f"{SIGNS[cell.state]} {cell.state}", text
+
+
+def _lines(results: Results) -> Iterator[str]:
+    field = overview.standings(results)
+    state, verdict = overview.headline(field, results)
+    yield from (f"## {SIGNS[state]} {escape(verdict)}", "")
+    for caveat in overview.caveats(results):
+        yield from (f"> {escape(caveat)}", "")
+    if len(field) > 1:
+        rows = (
+            (s.name, f"{SIGNS[s.state]} {s.verdict}", wording.tally(s.subject))
+            for s in overview.ranked(field)
+        )
+        yield from _table(("Subject", "Verdict", "Checks"), rows)
+    few = len(field) <= overview.FEW
+    for standing in field:
+        if len(field) > 1 and (
+            few or standing.found or standing.subject.gate or standing.subject.notes
+        ):
+            yield from (f"### {SIGNS[standing.state]} {escape(standing.name)}", "")
+        for note in standing.subject.notes:
+            yield from (f"> {escape(note)}", "")
+        yield from _changes(standing)
+        yield from _findings(standing, in_full=few)
+        if few and standing.subject.checked:
+            yield from _table(("Operation", "Status", "Worst found"), _operation_rows(standing))
+            yield from (f"Checks: {wording.tally(standing.subject)}.", "")
+    for name, why in results.left_out.items():
+        yield from (f"Left out {escape(name)}: {escape(why.partition(chr(10))[0])}", "")
+    yield escape(" · ".join(f"{label}: {text}" for label, text in overview.facts(results)[1:]))
+    if results.command:
+        yield from ("", f"Command: {escape(results.command)}")
+
+
+def render(results: Results) -> str:
+    kept, room = [], MAX_BYTES
+    for line in _lines(results):
+        room -= len(line.encode()) + 1
+        if room < 0:
+            kept += ["", "The rest is cut to fit a job summary; the HTML report has all of it."]
+            break
+        kept.append(line)
+    return "\n".join(kept) + "\n"

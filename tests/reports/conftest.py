@@ -1,0 +1,111 @@
+import copy
+from itertools import combinations
+from pathlib import Path
+
+import msgspec
+import pytest
+
+import rotcheck
+from rotcheck.suites.results import Change, Diagnosis, Gate
+
+DATA = Path(__file__).parent.parent / "data"
+# Live in HTML, XML, Markdown, a shell or matplotlib, if it were ever let through.
+MARKUP = (
+    "</title></pre></svg><img src=x id=injected><b>$\\bad{x}$ {{7*7}} ]]> &amp; \"' "
+    "a|b `c` *d* [e](f) @someone 名"
+)
+
+
+@pytest.fixture(scope="session")
+def markup():
+    return MARKUP
+
+
+@pytest.fixture(scope="session")
+def _compared():
+    subjects = "spec-as-published:float32", "spec:float64"
+    return rotcheck.compare(*subjects, effort="quick", cases=200, jobs=1)
+
+
+@pytest.fixture
+def compared(_compared):
+    """A faulty subject and a sound one."""
+    return copy.deepcopy(_compared)
+
+
+@pytest.fixture
+def faulty(compared):
+    return msgspec.structs.replace(compared, subjects=compared.subjects[:1], disagreements=[])
+
+
+@pytest.fixture
+def sound(compared):
+    return msgspec.structs.replace(compared, subjects=compared.subjects[1:], disagreements=[])
+
+
+@pytest.fixture(scope="session")
+def recorded():
+    path = DATA / "phynity-float32-quat_to_euler.csv"
+    return rotcheck.check(path, operation="quat_to_euler", precision="float32")
+
+
+@pytest.fixture
+def gated(faulty):
+    """All its faults are known; a passing check got worse, one is gone, and one improved."""
+    (subject,) = faulty.subjects
+    for check in subject.checks:
+        if check.failed:
+            check.status, check.reason = "known", "accepted for now"
+    changes = [
+        Change(check="norm/accuracy/general", kind="improved", worse=False, text="the error fell"),
+        Change(check="multiply/accuracy/general", kind="less-accurate", worse=True, text="it rose"),
+        Change(check="old/accuracy/general", kind="vanished", worse=True, text="it is gone"),
+    ]
+    subject.gate = Gate(baseline="baseline.json", changes=changes)
+    return faulty
+
+
+@pytest.fixture
+def crowd():
+    """Makes results with many copies of the first subject, each at odds with every other."""
+
+    def make(results, number):
+        replace = msgspec.structs.replace
+        labels = [f"library-{index}" for index in range(number)]
+        subjects = [replace(results.subjects[0], name=label, label=label) for label in labels]
+        gaps = [
+            replace(gap, subjects=pair, off=[pair[0]] if gap.off else [])
+            for pair in combinations(labels, 2)
+            for gap in results.disagreements
+        ]
+        return replace(results, subjects=subjects, disagreements=gaps)
+
+    return make
+
+
+@pytest.fixture
+def marked_up(compared):
+    """Markup in every text that a subject, a user or a stored file can supply."""
+    subject, other = compared.subjects
+    subject.checks = [c for c in subject.checks if c.operation == "quat_to_euler"]
+    other.checks = [c for c in other.checks if c.operation == "quat_to_euler"]
+    subject.name = subject.label = subject.version = subject.source = subject.language = MARKUP
+    subject.notes = [MARKUP + "\x00\x1b[31m\u202e\ud800\uffff\r\n# second line"]
+    subject.conventions, subject.tiers = {MARKUP: MARKUP}, subject.tiers | {MARKUP: 1e-2}
+    subject.operation_conventions = {MARKUP: {MARKUP: MARKUP}}
+    subject.timings[0].operation = MARKUP
+    for item in subject.invalid_input[:1]:
+        item.operation = item.input = item.detail = MARKUP
+    for check in subject.checks:
+        check.reason = check.tier = MARKUP
+        if check.failed:
+            check.diagnosis = Diagnosis(kind=MARKUP, text=MARKUP)
+            check.worst.message = check.minimal.message = MARKUP
+    change = Change(check=MARKUP, kind=MARKUP, worse=True, text=MARKUP)
+    subject.gate = Gate(baseline=MARKUP, changes=[change])
+    for gap in compared.disagreements:
+        gap.subjects, gap.off, gap.region = (MARKUP, other.label), [MARKUP], MARKUP
+    compared.command = compared.profile = MARKUP
+    compared.only, compared.left_out = [MARKUP], {MARKUP: MARKUP}
+    compared.environment = {MARKUP: MARKUP}
+    return compared
