@@ -98,8 +98,10 @@ def trace_failure(examiner: Examiner, result: CheckResult) -> None:
         blameable = held.name != "accuracy" and not (held.independent and trial.answered[0])
         if blameable and (found := culprit(examiner.session, trace)):
             guilty, row = found
-            result.cause, trace = guilty.check.id, Trace()
-            trial = guilty.evaluate(row[None], trace)
+            result.cause, alone = guilty.check.id, Trace()
+            # A call that went wrong only in its batch must be reproduced in that batch.
+            if (again := guilty.evaluate(row[None], alone)).failing[0]:
+                trial, trace = again, alone
         result.reproduction = reproduction(trial, trace)
         return
     if held.name == "accuracy":

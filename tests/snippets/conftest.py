@@ -1,0 +1,205 @@
+"""Subjects in many layouts: one with a fault of every kind, and sound ones that answer unalike."""
+
+import shutil
+from contextlib import suppress
+from functools import cache
+from types import SimpleNamespace
+
+import msgspec
+import numpy as np
+import pytest
+
+import rotcheck
+from rotcheck import reference_impl as ref
+from rotcheck.adapters.translation import route
+from rotcheck.contract.operations import OPERATIONS
+from rotcheck.gate.gating import gate_effort
+from rotcheck.options import Options
+from rotcheck.reference_impl import spec
+from rotcheck.running.run import Run
+from rotcheck.testing import Caller
+
+PLAIN = [name for name in OPERATIONS if "." not in name]
+LAYOUTS = {
+    "canonical": {},
+    "foreign": {
+        None: {"quat_order": "xyzw", "angle_unit": "degrees", "matrix_order": "column-major"}
+        | {"algebra": "jpl", "euler_order": "yzx"}
+    },
+    # Results change their layout on the way from one call to the next.
+    "mixed": {
+        "inverse": {"quat_order": "xyzw", "quat_sense": "inverse"},
+        "multiply": {"composition": "left-first"},
+        "quat_to_euler": {"angle_unit": "degrees", "euler": "ZYX"},
+        "quat_to_axis_angle": {"angle_unit": "degrees"},
+        "angle_between": {"angle_unit": "degrees"},
+        "quat_to_matrix": {"matrix_order": "column-major", "rotation": "passive"},
+        "rotation_between": {"quat_order": "xyzw", "rotation": "passive"},
+    },
+    "proper": {None: {"euler": "ZXZ", "quat_sense": "inverse"}},
+}
+
+
+class Restated:
+    """The reference with some functions replaced, behind another layout."""
+
+    def __init__(self, layout, precision="float64", **replacements):
+        self.inner = rotcheck.Adapter("sample", precision)
+        for name in PLAIN:
+            function = replacements.get(name, getattr(ref, name))
+            self.inner.operation(name=name, batched=True)(function)
+            if OPERATIONS[name].sequence:
+                self.inner.operation(name=name, batched=True, sequences="ZXZ")(function)
+        settings, info = LAYOUTS[layout], self.inner.info
+        offers = {
+            name: msgspec.structs.replace(info.operations[name], conventions=settings.get(name, {}))
+            for name in PLAIN
+        }
+        self.info = msgspec.structs.replace(
+            info, conventions=settings.get(None, {}), operations=offers
+        )
+
+    def call(self, operation, rows):
+        way = route(operation, self.info.conventions_of(operation))
+        reply = self.inner.call(way.operation.name, way.inputs.to_canonical(rows))
+        reply.values = way.outputs.to_native(reply.values)
+        return reply
+
+    def close(self):
+        pass
+
+
+def _euler_with_faults(q, *sequence):
+    angles = ref.quat_to_euler(q, *sequence)
+    # Small enough to hide in the allowance for a snap, which this subject has not earned.
+    gap = np.abs(np.abs(angles[:, 1]) - np.pi / 2)
+    angles[:, 0] += 4e-4 * ((gap < 0.01) | (gap > 0.2))
+    angles[:, 2] += np.where(angles[:, 2] < -1, 2 * np.pi, 0)
+    return np.where(q[:, :1] < -0.9, np.nan, angles)
+
+
+def _long_axis_angle(q):
+    axis, angle = ref.quat_to_axis_angle(q)
+    flip = q[:, 0] < 0
+    return np.where(flip[:, None], -axis, axis), np.where(flip, 2.001 * np.pi - angle, angle)
+
+
+def _mutating_normalize(q):
+    q /= np.linalg.norm(q, axis=1, keepdims=True)
+    return q
+
+
+def _raising_inverse(q):
+    if (np.abs(np.linalg.norm(q, axis=1) - 1) > 0.01).any():
+        raise ValueError("not unit")
+    return ref.inverse(q) * 1.001
+
+
+FAULTS = {
+    "multiply": lambda a, b: ref.multiply(a, b) + np.array([0, 3e-5, 0, 0], a.dtype),
+    "inverse": _raising_inverse,
+    "normalize": _mutating_normalize,
+    "conjugate": lambda q: ref.conjugate(q) + 1e-3,
+    "rot_x": lambda angle: ref.rot_x(angle * (1 + (len(angle) == 3))),
+    "rot_y": lambda angle: ref.rot_y(angle) * (np.nan if len(angle) == 4 else 1),
+    "rotate_vector": lambda q, v: ref.rotate_vector(q, v) * 1.001,
+    "angle_between": lambda a, b: ref.angle_between(a, b) + 1e-3,
+    "quat_to_matrix": lambda q: ref.quat_to_matrix(q) * 1.001,
+    "quat_to_euler": _euler_with_faults,
+    "quat_to_axis_angle": _long_axis_angle,
+    "quat_to_rotvec": lambda q: ref.quat_to_rotvec(q) * 1.1,
+    "rotation_between": lambda a, b: ref.rotation_between(b, a),
+    "slerp": lambda a, b, t: ref.slerp(a, b, t * t),
+    "integrate": lambda q, omega, dt: ref.integrate(q, omega, dt * 1.01),
+}
+
+
+def _snapping_euler(q, *sequence):
+    return ref.quat_to_euler(q, *sequence) if sequence else spec.quat_to_euler(q)
+
+
+def _axis_or_zero(q):
+    axis, angle = ref.quat_to_axis_angle(q)
+    return axis * (angle != 0)[:, None], angle
+
+
+# Right, and unlike the oracle wherever that is allowed. Negating an end picks the other arc of two.
+UNALIKE = {
+    "quat_to_euler": _snapping_euler,
+    "quat_to_axis_angle": _axis_or_zero,
+    "slerp": lambda a, b, t: -ref.slerp(a, -b, t),
+    "rotation_between": lambda a, b: ref.conjugate(ref.rotation_between(b, a)) * -1,
+    "euler_to_quat": lambda *angles: -ref.euler_to_quat(*angles),
+    "matrix_to_quat": lambda m: -ref.matrix_to_quat(m),
+}
+
+
+FIRST_HAND = (
+    *("*/accuracy/general", "*/accuracy/*pole*", "slerp/accuracy/orthogonal", "*/range/general"),
+    *("*/range/negative-w", "*/range/half-turn", "*/roll-zero/*", "inverse/accuracy/non-unit"),
+    *("rot_?/batch/*", "normalize/arguments-untouched/*", "quat_to_matrix/round-trip/general"),
+)
+LAWS = (
+    *("*/chain/general", "*/round-trip/general", "*/round-trip/near-pole*", "*/unit-norm/general"),
+    *("*/orthogonality/general", "*/double-cover/general", "*/cancels/*", "*/reverses/*"),
+    *("multiply/[hnm]*/general", "*/attitude-error/*", "*/associative/*", "*/composition-order/*"),
+    *("*/matches-matrix/*", "slerp/[smc]*/general", "slerp/shortest-path/negative-dot"),
+)
+
+
+def _judged(subject, only, **keywords):
+    """Without Hypothesis, whose shrinking would take most of the time."""
+    options = Options(only=only, effort="quick", cases=32, **keywords)
+    return Run([subject], options, effort=gate_effort(options), survey=False).execute().subjects[0]
+
+
+@cache
+def _sample(layout, precision="float64", profile="spec"):
+    broken = Restated(layout, precision, **FAULTS)
+    subject = _judged(broken, FIRST_HAND, profile=profile)
+    # With no accuracy check to take the blame, each law has to be written out in full.
+    lenient = (rotcheck.Override("*/accuracy/*", 10, "so that the laws stand alone"),)
+    laws = _judged(broken, LAWS, profile=profile, tolerances=lenient)
+    alone = [check for check in laws.checks if check.failed and not check.cause]
+    sound = [Restated(layout, precision)]
+    if (precision, profile) == ("float64", "spec"):
+        sound.append(Restated(layout, **UNALIKE))
+    failed = [check for check in subject.checks if check.failed]
+    return SimpleNamespace(broken=broken, sound=sound, subject=subject, checks=failed + alone)
+
+
+@pytest.fixture(scope="session")
+def sample():
+    """Takes a layout; gives the subjects, and the failing checks of the broken one."""
+    return _sample
+
+
+@pytest.fixture(scope="session")
+def restated():
+    return Restated
+
+
+@pytest.fixture(scope="session")
+def outcomes():
+    """Runs pytest source on a subject in this process. Gives whether each test passed."""
+
+    def run(source, subject):
+        names = {}
+        exec(compile(source, "snippet", "exec"), names)
+        passed = {name: False for name in names if name.startswith("test_")}
+        for name in passed:
+            with suppress(AssertionError):
+                names[name](subject if isinstance(subject, Caller) else Caller(subject))
+                passed[name] = True
+        return passed
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def need(unavailable):
+    def check(program):
+        if not shutil.which(program):
+            unavailable(f"{program} is not installed")
+
+    return check
