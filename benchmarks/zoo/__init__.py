@@ -1,0 +1,1 @@
+"""Correct rotation code, ways to break it, and the scoring of who notices."""

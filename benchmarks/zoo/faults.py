@@ -1,0 +1,106 @@
+"""One-line faults: each is a substitution in one function of sound/plain.py.
+
+They are kept as TOML, because Hypothesis draws the constants of imported Python modules, and
+would otherwise be handed the witnesses.
+"""
+
+import inspect
+import math
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rotcheck.adapters.adapter import Adapter
+from rotcheck.contract.operations import OPERATIONS
+from rotcheck.contract.precision import EPSILON, Array, rounded
+from rotcheck.suites.oracle import algebra as qa
+from rotcheck.suites.oracle import euler
+from zoo.scoring import examiners
+from zoo.sound import adapter_of, function_name, plain
+
+
+@dataclass(frozen=True)
+class Fault:
+    kind: str
+    name: str
+    operation: str
+    old: str
+    new: str
+    # An expression for a list of inputs, of which at least one shows the fault.
+    witnesses: str
+    property: str = "accuracy"
+    # Given if the edit exceeds its tolerance in only one precision.
+    precision: str = ""
+
+    def subject(self, precision: str) -> Adapter:
+        """Only the edited function is wrong: those that call it keep the sound one."""
+        name = function_name(self.operation)
+        source = inspect.getsource(getattr(plain, name))
+        if source.count(self.old) != 1 or "\n" in self.old + self.new:
+            raise ValueError(f"{self.name} must change one place in one line of {name}")
+        scope = dict(vars(plain))
+        exec(source.replace(self.old, self.new), scope)
+        served = [operation for operation in OPERATIONS if function_name(operation) == name]
+        return adapter_of(plain, precision, dict.fromkeys(served, scope[name]))
+
+    def proven(self, precision: str) -> bool:
+        """Whether the edited code exceeds its tolerance on a witness, and the sound code not."""
+        cases = eval(self.witnesses, _VOCABULARY | {"EPS": EPSILON[precision]})
+        parts = (case if isinstance(case, tuple) else (case,) for case in cases)
+        rows = rounded(np.array([np.hstack([[], *map(np.ravel, p)]) for p in parts]), precision)
+        subjects = self.subject(precision), adapter_of(plain, precision)
+        broken, sound = (self._failing(subject, rows) for subject in subjects)
+        return bool((broken & ~sound).any())
+
+    def _failing(self, subject: Adapter, rows: Array) -> Array:
+        prefix = f"{self.operation}/{self.property}/"
+        checks = [e for e in examiners(subject, [self.operation]) if e.check.id.startswith(prefix)]
+        # A witness may lie in no region, and then rotcheck has a hole. It gets the widest limit.
+        homes = [examiner for examiner in checks if examiner.check.contains(rows).all()]
+        return max(homes or checks, key=lambda e: e.tolerance).evaluate(rows).failing
+
+
+@cache
+def faults() -> list[Fault]:
+    return [
+        Fault(kind, **entry)
+        for path in sorted((Path(__file__).parent / "edits").glob("*.toml"))
+        for kind, entries in tomllib.loads(path.read_text(encoding="utf-8")).items()
+        for entry in entries
+    ]
+
+
+def instances() -> Iterator[tuple[Fault, str]]:
+    """Each fault in each precision in which it exceeds its tolerance."""
+    return ((f, p) for f in faults() for p in EPSILON if f.precision in ("", p))
+
+
+def _one(values: Any) -> Array:
+    return np.array([values], dtype=float)
+
+
+def _about(axis: Any, angle: float) -> Array:
+    return qa.about(_one(axis), _one(angle))[0]
+
+
+# What a witness is written in.
+_VOCABULARY = {
+    "pi": math.pi,
+    "acos": math.acos,
+    "asin": math.asin,
+    "unit": lambda v: qa.unit(_one(v))[0],
+    "about": _about,
+    "after": lambda q, angle: qa.multiply(_one(q), _one(_about([3, 1, 2], angle)))[0],
+    "matrix": lambda q: qa.matrix(_one(q))[0],
+    "euler": lambda a, b, c, sequence="xyz": euler.to_quat(_one([a, b, c]), sequence)[0],
+    "Q": _about([1, 2, 4], 1.1),
+    "P": _about([3, -1, 2], 0.7),
+    "V": np.array([2, 3, 6]) / 7,
+    # For faults that take an unlucky rounding.
+    "SOME": np.linspace(-3, 3, 50),
+}
