@@ -82,8 +82,17 @@ class Adapter:
 
     def declare(self, choice: str, reason: str, operations: Iterable[str] = ()) -> None:
         """Record a documented choice, such as "unit_input", for `operations` or for all."""
+        self._declare(choice, reason, operations, None)
+
+    def declare_accuracy(self, limit: float, reason: str, operations: Iterable[str] = ()) -> None:
+        """Record a documented error bound. Errors up to it are deviations; larger ones fail."""
+        self._declare("accuracy", reason, operations, limit)
+
+    def _declare(
+        self, choice: str, reason: str, operations: Iterable[str], limit: float | None
+    ) -> None:
         names = (operations,) if isinstance(operations, str) else tuple(operations)
-        declaration = Declaration(choice, reason, names)
+        declaration = Declaration(choice, reason, names, limit)
         SubjectInfo(name=self.name, operations={}, choices=(declaration,)).validate()
         self._choices.append(declaration)
 

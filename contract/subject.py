@@ -21,15 +21,18 @@ CHOICES: dict[str, str] = {
     "lock_split": "at gimbal lock roll need not be zero",
     "refuses_opposite": "rotation_between has no answer for opposite vectors",
     "in_place": "arguments are overwritten",
+    "accuracy": "errors reach a stated limit; beyond it they still fail",
 }
 
 
-class Declaration(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+class Declaration(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     """A documented choice, for the named operations or, with none named, for all."""
 
     choice: str
     reason: str
     operations: tuple[str, ...] = ()
+    # For the choice "accuracy".
+    limit: float | None = None
 
 
 class Offer(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
@@ -69,17 +72,26 @@ class SubjectInfo(msgspec.Struct, frozen=True, kw_only=True):
                 raise unknown("choice", declaration.choice, CHOICES)
             if not declaration.reason.strip():
                 raise RotcheckError(f"the choice {declaration.choice!r} needs a reason")
+            if (declaration.choice == "accuracy") != (0 < (declaration.limit or 0) < 1):
+                raise RotcheckError(
+                    "the choice 'accuracy', and no other, takes a limit between 0 and 1; "
+                    "use declare_accuracy(limit, reason, operations)"
+                )
             for name in declaration.operations:
                 operation_named(name)
 
-    def reason_for(self, choice: str, operation: str) -> str | None:
-        """Why `choice` holds for `operation`, if declared. A family name covers its sequences."""
+    def declared(self, choice: str, operation: str) -> Declaration | None:
+        """The declaration of `choice` for `operation`. A family name covers its sequences."""
         names = {operation, OPERATIONS[operation].family}
-        for declared in self.choices:
-            applies = not declared.operations or not names.isdisjoint(declared.operations)
-            if declared.choice == choice and applies:
-                return declared.reason
+        for declaration in self.choices:
+            applies = not declaration.operations or not names.isdisjoint(declaration.operations)
+            if declaration.choice == choice and applies:
+                return declaration
         return None
+
+    def reason_for(self, choice: str, operation: str) -> str | None:
+        declaration = self.declared(choice, operation)
+        return declaration.reason if declaration else None
 
 
 class Row(IntEnum):

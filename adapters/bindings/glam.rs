@@ -78,6 +78,13 @@ fn adapter() -> Adapter {
             "rotation_between",
         ],
     );
+    if cfg!(feature = "float32") {
+        adapter.declare_accuracy(
+            1e-3,
+            "the docs of from_rotation_arc give about 0.001 in f32 near parallel and opposite",
+            &["rotation_between"],
+        );
+    }
     adapter
 }
 

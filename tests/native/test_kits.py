@@ -44,6 +44,7 @@ def test_hello_carries_everything_declared(probe):
     assert info.reason_for("unit_input", "quat_to_euler.ZYZ") == 'a "reason"'
     assert info.reason_for("unit_input", "scale") is None
     assert info.reason_for("any_sign", "scale") == "everywhere"
+    assert info.declared("accuracy", "norm").limit == 1e-3
 
 
 def test_a_large_batch_comes_back_bit_for_bit(probe):

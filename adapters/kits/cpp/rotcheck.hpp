@@ -19,6 +19,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <functional>
+#include <locale>
 #include <map>
 #include <sstream>
 #include <stdexcept>
@@ -221,10 +222,16 @@ public:
     // Records a documented choice, such as "unit_input", for `operations` or for all.
     void declare(const std::string& choice, const std::string& reason,
                  const std::vector<std::string>& operations = {}) {
-        using detail::json;
-        const auto names = detail::joined(operations, [](const auto& name) { return json(name); });
-        choices_.push_back("{\"choice\":" + json(choice) + ",\"reason\":" + json(reason) +
-                           ",\"operations\":[" + names + "]}");
+        add_choice(detail::json(choice), reason, operations);
+    }
+
+    // Records a documented error bound. Errors up to it are deviations; larger ones fail.
+    void declare_accuracy(double limit, const std::string& reason,
+                          const std::vector<std::string>& operations = {}) {
+        std::ostringstream number;
+        number.imbue(std::locale::classic());  // JSON has no decimal comma
+        number << limit;
+        add_choice("\"accuracy\",\"limit\":" + number.str(), reason, operations);
     }
 
     // One case, flat and in the adapter's own layout. Throws whatever the library throws.
@@ -242,6 +249,14 @@ public:
     }
 
 private:
+    void add_choice(const std::string& choice, const std::string& reason,
+                    const std::vector<std::string>& operations) {
+        using detail::json;
+        const auto names = detail::joined(operations, [](const auto& name) { return json(name); });
+        choices_.push_back("{\"choice\":" + choice + ",\"reason\":" + json(reason) +
+                           ",\"operations\":[" + names + "]}");
+    }
+
     friend class detail::Server;
 
     std::string name_, precision_, version_;

@@ -88,6 +88,11 @@ export class Adapter {
     this.#choices.push({ choice, reason, operations });
   }
 
+  /** Records a documented error bound. Errors up to it are deviations; larger ones fail. */
+  declareAccuracy(limit, reason, operations = []) {
+    this.#choices.push({ choice: "accuracy", reason, operations, limit });
+  }
+
   /** One case, flat and in the adapter's own layout. Throws whatever the library throws. */
   call(name, input) {
     const binding = this.#bindings.get(name);

@@ -52,5 +52,6 @@ ROTCHECK_ADAPTER() {
     adapter.operation("quat_to_euler.ZYZ", [](Q q) { return std::tuple(q[2], q[1], q[0]); });
     adapter.declare("unit_input", "a \"reason\"", {"norm", "quat_to_euler"});
     adapter.declare("any_sign", "everywhere");
+    adapter.declare_accuracy(1e-3, "rough", {"norm"});
     return adapter;
 }

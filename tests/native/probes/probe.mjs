@@ -25,5 +25,6 @@ adapter.operation("scale", [Point, scalar, scalar], Q, (p, w, k) => [k, w, p.z, 
 adapter.operation("quat_to_euler.ZYZ", [Q], layout(3), (q) => [q[2], q[1], q[0]]);
 adapter.declare("unit_input", 'a "reason"', ["norm", "quat_to_euler"]);
 adapter.declare("any_sign", "everywhere");
+adapter.declareAccuracy(1e-3, "rough", ["norm"]);
 
 export default adapter;

@@ -34,6 +34,7 @@ fn adapter() -> Adapter {
     adapter.operation("quat_to_euler.ZYZ", |q: Q| (q[2], q[1], q[0]));
     adapter.declare("unit_input", "a \"reason\"", &["norm", "quat_to_euler"]);
     adapter.declare("any_sign", "everywhere", &[]);
+    adapter.declare_accuracy(1e-3, "rough", &["norm"]);
     adapter
 }
 

@@ -54,6 +54,7 @@ struct Declaration {
     choice: String,
     reason: String,
     operations: Vec<String>,
+    limit: Option<f64>,
 }
 
 /// A subject made of Rust functions.
@@ -109,7 +110,17 @@ impl Adapter {
             choice: choice.into(),
             reason: reason.into(),
             operations: operations.iter().map(|&name| name.into()).collect(),
+            limit: None,
         });
+        self
+    }
+
+    /// Records a documented error bound. Errors up to it are deviations; larger ones fail.
+    pub fn declare_accuracy(&mut self, limit: f64, reason: &str, operations: &[&str]) -> &mut Self {
+        self.declare("accuracy", reason, operations);
+        if let Some(declared) = self.choices.last_mut() {
+            declared.limit = Some(limit);
+        }
         self
     }
 

@@ -134,10 +134,11 @@ fn hello(adapter: &Adapter) -> String {
     });
     let choices = joined(&adapter.choices, |declared| {
         format!(
-            r#"{{"choice":{},"reason":{},"operations":[{}]}}"#,
+            r#"{{"choice":{},"reason":{},"operations":[{}],"limit":{}}}"#,
             json(&declared.choice),
             json(&declared.reason),
             joined(&declared.operations, |name| json(name)),
+            declared.limit.map_or("null".into(), |limit| limit.to_string()),
         )
     });
     let fields = [
