@@ -2,22 +2,17 @@
 
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import pytest
-from hypothesis.configuration import set_hypothesis_home_dir, storage_directory
 from msgspec.structs import replace
 
 from rotcheck.adapters.sources import is_recording
 from rotcheck.api import sources_of
 from rotcheck.config import load_config
 from rotcheck.contract.errors import RotcheckError
-from rotcheck.contract.files import cache_dir
-from rotcheck.gate import baseline as baselines
-from rotcheck.gate.gating import gate_effort, hold, options_for
+from rotcheck.gate.gating import Gatekeeper
 from rotcheck.options import Keywords, Options
 from rotcheck.reports import wording
 from rotcheck.running import tasks
@@ -30,8 +25,6 @@ from rotcheck.suites.findings import findings
 from rotcheck.suites.results import Change, CheckResult, Results, SubjectResult
 from rotcheck.testing import Request
 
-_VERSION = version("rotcheck")
-
 
 class _Plan:
     """One subject, ready to be judged a check at a time in this process."""
@@ -39,11 +32,8 @@ class _Plan:
     def __init__(
         self, source: Source, keywords: Keywords, baseline: Path | None, alone: bool
     ) -> None:
-        self._gate = (baselines.load(baseline), baseline) if baseline else None
-        options = options_for(self._gate[0], keywords) if self._gate else Options.of(keywords)
-        if self._gate and options.profile != (recorded := self._gate[0].profile):
-            raise RotcheckError(f"{baseline} is for the profile {recorded}, not {options.profile}")
-        self._options, self._alone = options, alone
+        self._gate = Gatekeeper(baseline, keywords, alone) if baseline else None
+        self._options = options = self._gate.options if self._gate else Options.of(keywords)
         if isinstance(source, str) and is_recording(source):
             self.subject = check_recording(Path(source), options)
             self._open = []
@@ -76,8 +66,7 @@ class _Plan:
         if check_id in self._open:
             run, pool = self._run([check_id]), Pool()
             run.schedule(pool, lambda *_: None)
-            with _own_hypothesis_home():
-                pool.drain()
+            pool.drain()
             subject = replace(subject, checks=run.checks(), notes=[])
             self._hold(subject)
         result = next((check for check in subject.checks if check.id == check_id), None)
@@ -85,35 +74,18 @@ class _Plan:
 
     def _run(self, ids: list[str]) -> SubjectRun:
         options, info = self._options, self._info
-        effort, saved = effort_named(options.effort, options.cases), {}
-        if self._gate:
-            before = self._gate[0].recorded(info.name, info.precision, self._alone)
-            effort = gate_effort(options)
-            saved = {name: before.checks[name].witnesses for name in ids if name in before.checks}
+        effort = self._gate.effort if self._gate else effort_named(options.effort, options.cases)
+        saved = self._gate.saved(info) if self._gate else {}
         return SubjectRun(info.name, self._target, info, ids, effort, options.seed, saved)
 
     def _hold(self, subject: SubjectResult) -> None:
         if self._gate:
-            before = self._gate[0].recorded(subject.name, subject.precision, self._alone)
-            results = Results(rotcheck=_VERSION, only=list(self._options.only), subjects=[])
-            hold(subject, before, results, *self._gate)
+            self._gate.hold(subject)
 
 
 def _worse(subject: SubjectResult) -> dict[str, Change]:
     changes = subject.gate.changes if subject.gate else []
     return {change.check: change for change in changes if change.worse}
-
-
-@contextmanager
-def _own_hypothesis_home() -> Iterator[None]:
-    """Keeps Hypothesis's caches out of the project, but not for the user's own tests."""
-    found: Any = storage_directory(intent_to_write=False)
-    set_hypothesis_home_dir(cache_dir() / "hypothesis")
-    try:
-        yield
-    finally:
-        # Newer versions of Hypothesis wrap the path.
-        set_hypothesis_home_dir(getattr(found, "path", found))
 
 
 def _report(subject: SubjectResult, check: CheckResult | None, change: Change | None) -> str:

@@ -20,14 +20,18 @@ from rotcheck.suites.results import CheckResult, Results, SubjectResult
 
 
 def chosen_checks(
-    results: Results, glob: str | None
+    results: Results, glob: str | None, source: str | None
 ) -> list[tuple[SubjectResult, list[CheckResult]]]:
-    """For each subject, the checks that `glob` names, or those that failed."""
-    stored = {check.id for subject in results.subjects for check in subject.checked}
+    """For each subject, the checks that `glob` names, or those that failed.
+
+    A `source` that is one of the stored subjects chooses that one.
+    """
+    subjects = [s for s in results.subjects if s.source == source] or results.subjects
+    stored = {check.id for subject in subjects for check in subject.checked}
     wanted = set(matching(glob, sorted(stored))) if glob else None
     chosen = [
         (subject, [c for c in subject.checked if (c.failed if wanted is None else c.id in wanted)])
-        for subject in results.subjects
+        for subject in subjects
     ]
     return [(subject, checks) for subject, checks in chosen if checks]
 

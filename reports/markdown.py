@@ -3,9 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from rotcheck.reports import wording
-from rotcheck.reports.html import matrix, overview
-from rotcheck.reports.html.overview import SIGNS, Standing
+from rotcheck.reports import matrix, overview, wording
+from rotcheck.reports.overview import SIGNS, Standing
 from rotcheck.suites.results import Results
 
 # GitHub drops a job summary of more than 1 MiB.
@@ -13,6 +12,7 @@ MAX_BYTES = 1_000_000
 _LONGEST_TEXT = 600
 _MOST_FINDINGS = 20
 _MOST_CHANGES = 50
+_MOST_COLUMNS = 9
 _WORD = re.compile(r"([^\s`|\\]+)")
 # GitHub finds links, mentions, references, emoji and mathematics even in escaped text, but
 # never in code.
@@ -94,6 +94,29 @@ def _operation_rows(standing: Standing) -> Iterator[tuple[str, str, str]]:
         yield row, f"{SIGNS[cell.state]} {cell.state}", text
 
 
+def _side_by_side(field: Sequence[Standing]) -> Iterator[str]:
+    states = set()
+    for precision, group in overview.by_precision(field).items():
+        yield from (f"### Worst error found, in epsilons of {precision}", "")
+        for start in range(0, len(group), _MOST_COLUMNS):
+            some = group[start : start + _MOST_COLUMNS]
+            columns = [matrix.cells(standing) for standing in some]
+            states |= {cell.state for column in columns for cell in column.values()}
+            rows = (
+                [
+                    row,
+                    *(f"{SIGNS[c[row].state]} {c[row].brief}" if row in c else "" for c in columns),
+                ]
+                for row in matrix.in_order([row for column in columns for row in column])
+            )
+            yield from _table(["Operation", *(standing.short for standing in some)], rows)
+    legend = ", ".join(f"{sign} {state}" for state, sign in SIGNS.items() if state in states)
+    yield from (
+        f"{legend}. A word names a law that is broken although the answers are accurate.",
+        "",
+    )
+
+
 def _lines(results: Results) -> Iterator[str]:
     field = overview.standings(results)
     state, verdict = overview.headline(field, results)
@@ -107,6 +130,8 @@ def _lines(results: Results) -> Iterator[str]:
         )
         yield from _table(("Subject", "Verdict", "Checks"), rows)
     few = len(field) <= overview.FEW
+    if not few:
+        yield from _side_by_side(field)
     for standing in field:
         if len(field) > 1 and (
             few or standing.found or standing.subject.gate or standing.subject.notes

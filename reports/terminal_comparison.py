@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.text import Text
 
-from rotcheck.reports import wording
+from rotcheck.reports import matrix, wording
+from rotcheck.reports.overview import Standing, standings
 from rotcheck.reports.terminal import STYLES, labelled, say, show_briefly, show_verdict, table
 from rotcheck.reports.wording import one_line
-from rotcheck.suites.findings import findings
-from rotcheck.suites.results import NO_ANSWER, CheckResult, Disagreement, Results, SubjectResult
+from rotcheck.suites.results import Disagreement, Results
 
 _MARKS = {"fail": " FAIL", "error": " ERROR", "known": " known", "deviation": " dev"}
 _FIRST_COLUMN = 24
@@ -18,33 +18,15 @@ _FAULTS_EACH = 4
 _DISAGREEMENTS = 8
 
 
-def _by_family(subject: SubjectResult) -> dict[str, list[CheckResult]]:
-    """A check that fails through another operation's fault says nothing about its own."""
-    groups: dict[str, list[CheckResult]] = {}
-    for check in subject.checked:
-        if not check.cause or check.aspect == "accuracy":
-            family, dot, _ = check.operation.partition(".")
-            groups.setdefault(family + (".*" if dot else ""), []).append(check)
-    return groups
-
-
-def _cell(checks: Sequence[CheckResult], subject: SubjectResult) -> Text:
-    if not checks:
+def _cell(cell: matrix.Cell | None) -> Text:
+    if cell is None:
         return Text("-", "dim")
-    check = wording.gravest([c for c in checks if c.aspect == "accuracy"] or checks)
-    error = check.max_error or 0
-    text = "none" if error == NO_ANSWER else wording.epsilons(error, subject.precision)[:-2]
-    if not check.failed and (other := wording.gravest(checks)).failed:
-        # The answers are accurate, so the number would mislead.
-        check, text = other, other.aspect.partition("-untouched")[0]
-    return Text(text + _MARKS.get(check.status, ""), STYLES[check.status])
+    return Text(one_line(cell.brief) + _MARKS.get(cell.state, ""), STYLES.get(cell.state, ""))
 
 
-def _show_table(console: Console, results: Results) -> None:
-    groups = {subject.label: _by_family(subject) for subject in results.subjects}
-    position = {c.operation: i for s in results.subjects[:1] for i, c in enumerate(s.checks)}
-    names = dict.fromkeys(name for own in groups.values() for name in own)
-    rows = sorted(names, key=lambda name: position.get(name, len(position) * 1000))
+def _show_table(console: Console, results: Results, field: Sequence[Standing]) -> None:
+    groups = {standing.subject.label: matrix.cells(standing) for standing in field}
+    rows = matrix.in_order([name for own in groups.values() for name in own])
     columns = max((console.width - _FIRST_COLUMN) // _CELL, 1)
     say(console, "\nWorst error found, in epsilons of each subject's precision", "bold")
     for start in range(0, len(results.subjects), columns):
@@ -52,11 +34,12 @@ def _show_table(console: Console, results: Results) -> None:
         grid = table("operation", *(s.label for s in subjects))
         for name in rows:
             if any(name in groups[s.label] for s in subjects):
-                cells = (_cell(groups[s.label].get(name, ()), s) for s in subjects)
+                cells = (_cell(groups[s.label].get(name)) for s in subjects)
                 grid.add_row(Text(one_line(name)), *cells)
         console.print(grid)
         console.print()
     tiers = {s.precision: s.tiers for s in results.subjects}
+    say(console, "dev: apart from a documented choice. A word names the law that is broken.", "dim")
     for precision, limits in tiers.items():
         parts = (f"{n} {t:.2g} ({wording.epsilons(t, precision)})" for n, t in limits.items())
         say(console, f"{results.profile} tolerances in {precision}: {', '.join(parts)}", "dim")
@@ -84,11 +67,11 @@ def _show_disagreements(console: Console, items: Sequence[Disagreement], verbose
 
 
 def show(console: Console, results: Results, verbose: bool = False) -> None:
-    for subject in results.subjects:
-        found = findings(subject)
+    field = standings(results)
+    for subject, found in ((standing.subject, standing.found) for standing in field):
         show_verdict(console, subject, found, results)
         show_briefly(console, found, subject, 1, len(found) if verbose else _FAULTS_EACH)
-    _show_table(console, results)
+    _show_table(console, results, field)
     if results.disagreements:
         _show_disagreements(console, results.disagreements, verbose)
     if results.left_out:

@@ -88,9 +88,12 @@ def size(error: float | None, metric: str, precision: Precision) -> str:
         return "arguments changed" if error else "0"
     if metric not in _IN_RADIANS:
         return f"{error:.2g} ({epsilons(error, precision)})" if error < 1e-3 else f"{error:.3g}"
+    if error > 100:
+        # No angle is this large: it is the defect of an axis or a quaternion from unit length.
+        return f"{error:.3g}"
     if error < 1e-3:
         return f"{error:.2g} rad ({epsilons(error, precision)})"
-    return f"{error:.3g} rad ({math.degrees(error):.3g}°)"
+    return f"{error:.3g} rad ({math.degrees(error):.{3 if error < 17 else 4}g}°)"
 
 
 def against_tier(check: CheckResult, precision: Precision) -> str:
@@ -103,7 +106,7 @@ def against_tier(check: CheckResult, precision: Precision) -> str:
 
 
 def allowance(witness: Witness | None) -> str:
-    if witness is None or witness.allowance <= witness.error / 1000:
+    if witness is None or witness.allowance <= witness.error / 30:
         return ""
     return f" + {witness.allowance:.2g} for {witness.allowance_reason}"
 

@@ -11,6 +11,10 @@ _SHARED_KINDS = ("convention", "float32", "long-path", "unit-input")
 _LOCAL_KINDS = ("band", "sqrt-epsilon", "cancellation")
 # A check that this choice would excuse fails for that reason.
 _EXPLAINED_BY = {"long-path": "long_path", "unit-input": "unit_input"}
+# An error this much smaller than another can be its tail.
+_TAIL = 1 / 30
+# These can fail whatever the answers are.
+_APART = ("batch", "arguments-untouched")
 
 
 @dataclass
@@ -29,8 +33,11 @@ class Finding:
     @property
     def diagnosis(self) -> Diagnosis | None:
         """The fullest one: beside a singular set a band has a width, and exactly on it none."""
-        found = [] if self.unanswered else [c.diagnosis for c in self.checks if c.diagnosis]
-        return max(found, key=lambda diagnosis: diagnosis.width or 0, default=None)
+        own = None if self.unanswered else self.lead.diagnosis
+        alike = [
+            c.diagnosis for c in self.checks if own and c.diagnosis and c.diagnosis.kind == own.kind
+        ]
+        return max(alike, key=lambda diagnosis: diagnosis.width or 0, default=None)
 
     @property
     def witness(self) -> Witness | None:
@@ -62,7 +69,8 @@ def _family(check: CheckResult) -> str:
 def _diagnosed_key(check: CheckResult, diagnosis: Diagnosis) -> Hashable:
     if diagnosis.kind in _SHARED_KINDS:
         return diagnosis.kind, tuple(diagnosis.settings.items())
-    return diagnosis.kind, _family(check), check.singularity
+    place = check.singularity if diagnosis.kind in _LOCAL_KINDS else diagnosis.part
+    return diagnosis.kind, _family(check), place
 
 
 def _explains(finding: Finding, check: CheckResult) -> bool:
@@ -72,60 +80,100 @@ def _explains(finding: Finding, check: CheckResult) -> bool:
         # Cancellation has no limit; the others explain errors up to their own, and no grosser ones.
         bounded = (check.max_error or 0) <= 4 * (finding.worst.max_error or 0)
         place = [(_family(c), c.aspect, c.singularity) for c in (check, finding.lead)]
-        return (bounded or kind == "cancellation") and place[0] == place[1]
+        if place[0] == place[1]:
+            return bounded or kind == "cancellation"
+        # An error that fades with the distance can still exceed the tolerance outside its region.
+        faint = (check.max_error or 0) <= _TAIL * (finding.worst.max_error or 0)
+        return faint and kind != "band" and place[0] == (*place[1][:2], "")
     siblings = [other for other in finding.checks if other.operation == check.operation]
-    if not siblings or check.aspect in ("batch", "arguments-untouched"):
+    if not siblings or check.aspect in _APART:
         return False
     if kind == "convention" or _EXPLAINED_BY.get(kind) in check.choices:
         return True
     return check.aspect == "accuracy" and any(other.region == "general" for other in siblings)
 
 
+class _Grouping:
+    def __init__(self, failed: list[CheckResult]) -> None:
+        self.groups: dict[Hashable, Finding] = {}
+        worst: dict[str, float] = {}
+        wrong = [c for c in failed if c.aspect == "accuracy" and c.max_error != NO_ANSWER]
+        for check in wrong:
+            worst[check.operation] = max(worst.get(check.operation, 0), check.max_error or 0)
+        # An operation that is about as wrong on ordinary input as anywhere has one fault,
+        # whatever else fits locally.
+        self._everywhere = {
+            check.operation: check.diagnosis.kind if check.diagnosis else ""
+            for check in wrong
+            if check.region == "general" and (check.max_error or 0) > _TAIL * worst[check.operation]
+        }
+
+    def _add(self, key: Hashable, check: CheckResult, unanswered: bool = False) -> None:
+        self.groups.setdefault(key, Finding([], unanswered)).checks.append(check)
+
+    def is_diagnosed(self, check: CheckResult) -> bool:
+        kind = check.diagnosis.kind if check.diagnosis else ""
+        stands_alone = self._everywhere.get(check.operation, kind) == kind or kind in _SHARED_KINDS
+        return bool(kind) and stands_alone
+
+    def add_first_hand(self, check: CheckResult) -> None:
+        """Diagnosed checks must come first, so that the others can join them."""
+        lost = check.max_error == NO_ANSWER
+        if lost or (check.unanswered and check.aspect == "accuracy"):
+            self._add(("unanswered", _family(check), check.status == "error"), check, True)
+        if lost:
+            return
+        if check.diagnosis and self.is_diagnosed(check):
+            self._add(_diagnosed_key(check, check.diagnosis), check)
+        elif home := next((f for f in self.groups.values() if _explains(f, check)), None):
+            (home.checks if check.aspect == "accuracy" else home.consequences).append(check)
+        else:
+            local = check.aspect == "accuracy" and check.operation not in self._everywhere
+            self._add((_family(check), check.aspect, check.singularity if local else ""), check)
+
+    def home_of(self, check: CheckResult) -> Finding | None:
+        """The fault from which a check follows, if it is not one of its own."""
+        if not check.cause and (check.choices or check.aspect in _APART):
+            return None
+        # Without a guilty call, a law can still fail by errors that are each just tolerable.
+        suspect = check.cause or f"{check.operation}/accuracy/{check.region}"
+        family = suspect.partition("/")[0].partition(".")[0]
+        lost = check.max_error == NO_ANSWER
+
+        def fit(finding: Finding) -> tuple[bool, bool, bool]:
+            exact = any(other.id == suspect for other in finding.checks + finding.consequences)
+            # A law can hit a rare case that the accuracy check of that very region missed.
+            kin = any((_family(c), c.aspect) == (family, "accuracy") for c in finding.checks)
+            return exact or (kin and bool(check.cause)), exact, finding.unanswered == lost
+
+        best = max(self.groups.values(), key=fit, default=None)
+        return best if best and fit(best)[0] else None
+
+
 def findings(subject: SubjectResult) -> list[Finding]:
     """The subject's faults: new ones first, then the gravest."""
-    failed = {check.id: check for check in subject.checks if check.failed}
-    roots = [check for check in failed.values() if check.cause not in failed]
-    groups: dict[Hashable, Finding] = {}
-
-    def add(key: Hashable, check: CheckResult, unanswered: bool = False) -> None:
-        groups.setdefault(key, Finding([], unanswered)).checks.append(check)
-
-    wrong = [check for check in roots if check.max_error != NO_ANSWER]
-    for check in wrong:
-        if check.diagnosis:
-            add(_diagnosed_key(check, check.diagnosis), check)
-    diagnosed = list(groups.values())
-    everywhere = {(c.operation, c.aspect) for c in wrong if c.region == "general"}
-    for check in (check for check in wrong if not check.diagnosis):
-        home = next((finding for finding in diagnosed if _explains(finding, check)), None)
-        if home is not None:
-            (home.checks if check.aspect == "accuracy" else home.consequences).append(check)
-            continue
-        local = check.aspect == "accuracy" and (check.operation, check.aspect) not in everywhere
-        add((_family(check), check.aspect, check.singularity if local else ""), check)
-    for check in roots:
-        if check.max_error == NO_ANSWER or (check.unanswered and check.aspect == "accuracy"):
-            add(("unanswered", _family(check), check.status == "error"), check, unanswered=True)
-
-    for check in failed.values():
-        if check.cause in failed:
-            cause = failed.get(failed[check.cause].cause, failed[check.cause])
-            homes = [f for f in groups.values() if cause in f.checks + f.consequences]
-            # The cause can be wrong on some inputs and unanswered on others.
-            homes.sort(key=lambda home: home.unanswered != (check.max_error == NO_ANSWER))
-            if homes:
-                homes[0].consequences.append(check)
-            else:
-                add(check.id, check, check.max_error == NO_ANSWER)
-
-    for finding in groups.values():
+    failed = [check for check in subject.checks if check.failed]
+    grouping = _Grouping(failed)
+    # Accuracy checks name faults; the laws, and whatever has a cause, may only follow from them.
+    order = sorted(
+        failed, key=lambda c: (bool(c.cause), c.aspect != "accuracy", not grouping.is_diagnosed(c))
+    )
+    for check in order:
+        follows = check.cause or check.aspect != "accuracy"
+        if follows and (home := grouping.home_of(check)):
+            home.consequences.append(check)
+        else:
+            grouping.add_first_hand(check)
+    for finding in grouping.groups.values():
         finding.checks.sort(key=_leading)
-    return sorted(groups.values(), key=_gravity)
+    return sorted(grouping.groups.values(), key=_gravity)
 
 
 def _leading(check: CheckResult) -> tuple[bool, ...]:
-    plain = check.aspect == "accuracy", "." not in check.operation, check.region == "general"
-    return tuple(not trait for trait in (check.status != "known", bool(check.diagnosis), *plain))
+    plain = "." not in check.operation, check.region == "general", bool(check.diagnosis)
+    telling = check.region == "general" or bool(check.diagnosis)
+    traits = (check.status != "known", check.aspect == "accuracy", telling, *plain)
+    return tuple(not trait for trait in traits)
 
 
 def _gravity(finding: Finding) -> tuple[bool, bool, bool, float]:

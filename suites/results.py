@@ -14,14 +14,19 @@ from rotcheck.contract.subject import Declaration
 FORMAT = 1
 # The error of a case without a finite answer. Strict JSON has no infinity, and this sorts as one.
 NO_ANSWER = sys.float_info.max
+# As the source of an argument: the state of a reproduction's loop.
+STATE = -1
 
 Status: TypeAlias = Literal["pass", "fail", "error", "known", "deviation", "unsupported"]
-# "nan", "inf" and "-inf" are spelt as text; float() reads both forms.
-Number: TypeAlias = float | str
+# JSON has no way to write these three as numbers; float() reads both forms.
+Number: TypeAlias = float | Literal["nan", "inf", "-inf"]
 
 
 def numbers(values: Iterable[float]) -> list[Number]:
-    return [float(value) if math.isfinite(value) else str(float(value)) for value in values]
+    return [
+        float(v) if math.isfinite(v) else "inf" if v > 0 else "-inf" if v < 0 else "nan"
+        for v in values
+    ]
 
 
 class Witness(Struct, kw_only=True, omit_defaults=True):
@@ -55,20 +60,31 @@ class Diagnosis(Struct, kw_only=True, omit_defaults=True):
     text: str
     # The adapter settings that would describe the behaviour.
     settings: dict[str, str] = {}
+    # The part of the result that it concerns, such as "yaw".
+    part: str = ""
     # The width of a band, in radians.
     width: float | None = None
 
 
 class Argument(Struct, kw_only=True, omit_defaults=True):
-    """Literal `values`, or `count` numbers from `start` in the result of step `source`.
-
-    Source -1 is the state of the loop.
-    """
+    """Literal `values`, or `count` numbers from `start` in the result of step `source`."""
 
     values: list[float] = []
     source: int | None = None
     start: int = 0
     count: int = 0
+    # Where the two operations differ in a sign or a unit.
+    factor: float = 1.0
+
+
+class Snap(Struct):
+    """The tolerance grows by `extra` if a number in a step's result is within `blur` of `pole`."""
+
+    step: int
+    position: int
+    pole: float
+    blur: float
+    extra: float
 
 
 class Step(Struct, kw_only=True, omit_defaults=True):
@@ -93,6 +109,9 @@ class Reproduction(Struct, kw_only=True, omit_defaults=True):
     tolerance: float
     expected: list[float] = []
     against: int | None = None
+    # A second right answer, where two arcs are equally long.
+    also_right: list[float] = []
+    snap: Snap | None = None
     # With repeat > 0 the steps run that often; the last one's result becomes the next state.
     repeat: int = 0
     state: list[float] = []

@@ -23,7 +23,8 @@ def vectors(operation: Operation, precision: Precision, cases: int, seed: int) -
                 parts.append(sweep(check, generator(seed, check.id), cases).rows)
     rows = np.concatenate(parts)
     # With 113 bits, rounding the oracle's value gives the correctly rounded one.
-    outputs = answer(operation, unpack(operation.inputs, rows), quad_dtype(), len(rows))
+    with np.errstate(all="ignore"):  # its atan2 raises flags for an argument of zero
+        outputs = answer(operation, unpack(operation.inputs, rows), quad_dtype(), len(rows))
     return np.concatenate(
         [rows, rounded(pack([*map(narrow, outputs)], len(rows)), precision)], axis=1
     )

@@ -31,11 +31,11 @@ def replay(
     from rotcheck.reports.json_file import load_results
 
     results, screen = load_results(file), console()
-    chosen = replaying.chosen_checks(results, check)
+    chosen = replaying.chosen_checks(results, check, subject)
     if test is not None:
-        from rotcheck.reports import snippets
+        from rotcheck.reports.snippets import render
 
-        typer.echo(snippets.render(test, chosen, subject, every_check=check is not None), nl=False)
+        typer.echo(render(test, chosen, subject, every_check=check is not None), nl=False)
         return
     if not chosen:
         terminal.say(screen, "No check failed in these results; name one to replay it.")

@@ -10,7 +10,7 @@ from rotcheck.gate import baseline as baselines
 from rotcheck.gate.baseline import Baseline, Recorded
 from rotcheck.gate.changes import changes
 from rotcheck.options import Keywords, Options
-from rotcheck.running.run import Interrupted, Progress, Run, Source
+from rotcheck.running.run import Interrupted, Progress, Run, Source, rotcheck_version
 from rotcheck.running.subject_run import Saved
 from rotcheck.suites.engine.effort import Effort, effort_named
 from rotcheck.suites.results import Change, Gate, Results, SubjectResult
@@ -19,7 +19,7 @@ from rotcheck.suites.results import Change, Gate, Results, SubjectResult
 _THOROUGHNESS = 4
 
 
-def options_for(baseline: Baseline, keywords: Keywords) -> Options:
+def _options_for(baseline: Baseline, keywords: Keywords) -> Options:
     """What is not given is as it was when the baseline was recorded."""
     given = Options.of(keywords)
     stated = {key for key, value in keywords.items() if value is not None and value != []}
@@ -42,44 +42,51 @@ def _witnesses(before: Recorded) -> Saved:
     return {check_id: entry.witnesses for check_id, entry in before.checks.items()}
 
 
-def hold(
-    subject: SubjectResult, before: Recorded, results: Results, since: Baseline, path: Path
-) -> None:
-    """Attach the changes, and mark as known each failure that is no worse than recorded."""
-    found = list(changes(subject, before, results.only, since.rotcheck == results.rotcheck))
-    subject.gate = Gate(baseline=str(path), changes=found)
-    worse = {change.check for change in found if change.worse}
-    remarks = {change.check: change.text for change in found}
-    for check in subject.checks:
-        if check.failed and check.id not in worse:
-            entry = before.checks.get(check.id)
-            check.status = "known"
-            check.reason = (entry.reason if entry else "") or remarks.get(check.id, "")
-    if before.name != subject.name:
-        subject.notes.append(f"The baseline was recorded under the name {before.name}.")
+class Gatekeeper:
+    """A baseline, and the options and effort with which runs are held to it."""
+
+    def __init__(self, path: Path, keywords: Keywords, alone: bool) -> None:
+        self._path, self._alone = path, alone
+        self._baseline = baselines.load(path)
+        self.options = _options_for(self._baseline, keywords)
+        self.effort = gate_effort(self.options)
+        if self.options.profile != (recorded := self._baseline.profile):
+            raise RotcheckError(f"{path} is for the profile {recorded}, not {self.options.profile}")
+
+    def saved(self, info: SubjectInfo) -> Saved:
+        return _witnesses(self._baseline.recorded(info.name, info.precision, self._alone))
+
+    def hold(self, subject: SubjectResult) -> None:
+        """Attach the changes, and mark as known each failure that is no worse than recorded."""
+        before = self._baseline.recorded(subject.name, subject.precision, self._alone)
+        same_sweeps = self._baseline.rotcheck == rotcheck_version()
+        found = list(changes(subject, before, self.options.only, same_sweeps))
+        subject.gate = Gate(baseline=str(self._path), changes=found)
+        worse = {change.check for change in found if change.worse}
+        remarks = {change.check: change.text for change in found}
+        for check in subject.checks:
+            if check.failed and check.id not in worse:
+                entry = before.checks.get(check.id)
+                check.status = "known"
+                check.reason = (entry.reason if entry else "") or remarks.get(check.id, "")
+        if before.name != subject.name:
+            subject.notes.append(f"The baseline was recorded under the name {before.name}.")
 
 
 def check_against(
     path: Path, sources: Sequence[Source], keywords: Keywords, progress: Progress
 ) -> Results:
-    baseline = baselines.load(path)
-    options, alone = options_for(baseline, keywords), len(sources) == 1
-    if options.profile != baseline.profile:
-        raise RotcheckError(f"{path} is for the profile {baseline.profile}, not {options.profile}")
+    keeper = Gatekeeper(path, keywords, alone=len(sources) == 1)
 
-    def saved(info: SubjectInfo) -> Saved:
-        return _witnesses(baseline.recorded(info.name, info.precision, alone))
-
-    def gated(results: Results) -> Results:
+    def held(results: Results) -> Results:
         for subject in results.subjects:
-            before = baseline.recorded(subject.name, subject.precision, alone)
-            hold(subject, before, results, baseline, path)
+            keeper.hold(subject)
         return results
 
     try:
-        return gated(Run(sources, options, progress, gate_effort(options), saved).execute())
+        return held(Run(sources, keeper.options, progress, keeper.effort, keeper.saved).execute())
     except Interrupted as interruption:
-        gated(interruption.results)
+        held(interruption.results)
         raise
 
 
@@ -98,7 +105,7 @@ def propose(
     path: Path, sources: Sequence[Source], keywords: Keywords, progress: Progress
 ) -> Proposal:
     old = baselines.load(path) if path.exists() and path.stat().st_size else None
-    options = options_for(old, keywords) if old else Options.of(keywords)
+    options = _options_for(old, keywords) if old else Options.of(keywords)
     if options.shard:
         raise RotcheckError("a baseline cannot be recorded in shards")
 

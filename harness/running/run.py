@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 
@@ -31,6 +31,11 @@ from rotcheck.suites.results import InvalidInput, Results, SubjectResult, Timing
 Source = Subject | str
 # Gets what is going on, the units done and the units in all (0 while that is unknown).
 Progress = Callable[[str, int, int], None]
+
+
+@cache
+def rotcheck_version() -> str:
+    return version("rotcheck")
 
 
 class Interrupted(KeyboardInterrupt):
@@ -168,7 +173,7 @@ class Run:
         options = self.options
         subjects = [(m.result.label, m.info, m.launch and _files(m.launch)) for m in self._members]
         return {
-            "rotcheck": version("rotcheck"),
+            "rotcheck": rotcheck_version(),
             "subjects": hashlib.sha256(repr(subjects).encode()).hexdigest(),
             "tolerances": repr(options.limits),
             "effort": repr(effort),
@@ -184,7 +189,7 @@ class Run:
                 member.result.checks = member.run.checks()
         answers = {s.label: self._answers[s.label] for s in subjects if s.label in self._answers}
         return Results(
-            rotcheck=version("rotcheck"),
+            rotcheck=rotcheck_version(),
             profile=options.profile,
             effort=options.effort,
             cases=options.cases,

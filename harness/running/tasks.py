@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rotcheck.adapters.sources import launch_for
-from rotcheck.contract.files import cache_dir
 from rotcheck.contract.profiles import Limits
 from rotcheck.contract.subject import Subject, SubjectInfo
 from rotcheck.suites import cross, survey
@@ -37,11 +36,8 @@ _open = threading.local()
 
 
 def prepare_worker() -> None:
-    from hypothesis.configuration import set_hypothesis_home_dir
-
     # Ctrl-C is the parent's to handle.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    set_hypothesis_home_dir(cache_dir() / "hypothesis")
 
 
 def session_for(target: Target) -> Session:

@@ -11,8 +11,8 @@ from itertools import pairwise
 
 from rotcheck.contract.precision import EPSILON, Precision
 from rotcheck.reports import wording
-from rotcheck.reports.html.matrix import allowed, row_of
-from rotcheck.reports.html.overview import Standing, by_precision
+from rotcheck.reports.matrix import allowed, row_of
+from rotcheck.reports.overview import Standing, by_precision
 from rotcheck.suites.inputs import regions
 from rotcheck.suites.results import CheckResult
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.reports import snippets, wording
 from rotcheck.reports.html.frames import Drawing, drawing
-from rotcheck.reports.html.matrix import Cell, allowed, indirect, row_of
-from rotcheck.reports.html.overview import Standing
+from rotcheck.reports.matrix import Cell, allowed, indirect, row_of
+from rotcheck.reports.overview import Standing
 from rotcheck.suites.findings import Finding
 from rotcheck.suites.results import CheckResult, SubjectResult, Witness
 
@@ -51,8 +51,8 @@ def case(witness: Witness | None, check: CheckResult, subject: SubjectResult) ->
 
 def replay(check: CheckResult, subject: SubjectResult) -> str:
     launchable = subject.source and subject.language != "recording"
-    other = [] if launchable else ["--subject", "SUBJECT"]
-    return shlex.join(["rotcheck", "replay", "RESULTS.json", check.id, *other])
+    source = subject.source if launchable else "SUBJECT"
+    return shlex.join(["rotcheck", "replay", "RESULTS.json", check.id, "--subject", source])
 
 
 def regions(cell: Cell, every_law: bool) -> Iterator[Region]:

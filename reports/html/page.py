@@ -7,8 +7,8 @@ from importlib.resources import files
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 from markupsafe import Markup
 
-from rotcheck.reports import wording
-from rotcheck.reports.html import charts, curves, details, matrix, overview, tables
+from rotcheck.reports import matrix, overview, wording
+from rotcheck.reports.html import charts, curves, details, tables
 from rotcheck.suites.results import Results
 
 

@@ -134,8 +134,6 @@ def render(
         which = "none of the chosen checks" if every_check else "no check in these results"
         raise RotcheckError(f"{which} failed, so there is no test to print")
     if len(failing) > 1:
-        failing = [pair for pair in failing if pair[0].source == source] or failing
-    if len(failing) > 1:
         names = wording.some([subject.source or subject.label for subject, _ in failing], 8)
         raise RotcheckError(f"a file of tests calls one subject; choose with --subject: {names}")
 

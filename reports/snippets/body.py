@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from rotcheck.contract.operations import OPERATIONS, width
 from rotcheck.reports.snippets.language import WIDTH, Language
-from rotcheck.suites.explain.reproduction import STATE, Snap
-from rotcheck.suites.oracle.metrics import ROTATIONS, Metric
-from rotcheck.suites.results import Argument, Reproduction, Step
+from rotcheck.suites.oracle.metrics import Metric
+from rotcheck.suites.results import STATE, Argument, Reproduction, Snap, Step
 
 # A bound this far out stands for none.
 _UNBOUNDED = 1e299
@@ -81,11 +80,8 @@ class Body:
     def _terms(self, argument: Argument) -> list[str]:
         if argument.source is None:
             return [*map(_number, argument.values)]
-        name, factors = (
-            self._names[argument.source],
-            argument.values or [1] * min(argument.count, 9),
-        )
-        return [_scaled(f"{name}[{argument.start + i}]", k) for i, k in enumerate(factors)]
+        name, places = self._names[argument.source], range(min(argument.count, 9))
+        return [_scaled(f"{name}[{argument.start + i}]", argument.factor) for i in places]
 
     def _call(self, function: str, step: Step) -> list[str]:
         language, operation = self._language, OPERATIONS[step.operation]
@@ -156,7 +152,7 @@ class Body:
 
     def _snap(self, snap: Snap) -> Iterator[str]:
         language = self._language
-        gap = f"{self._names[int(snap.step)]}[{int(snap.position)}]"
+        gap = f"{self._names[snap.step]}[{snap.position}]"
         if snap.pole:
             gap += f" {'-' if snap.pole > 0 else '+'} {_number(abs(snap.pole))}"
         at_pole = f"{language.magnitude.format(gap)} <= {snap.blur:.3e}"
@@ -185,17 +181,17 @@ class Body:
         elif program.against is not None:
             error = self._error("other")
         else:
-            yield from self._define(language.constant, "expected", program.expected[: self._size])
+            yield from self._define(language.constant, "expected", program.expected)
             error = self._error("expected")
-            if second := program.expected[self._size :]:
+            if second := program.also_right:
                 yield from self._define(language.constant, "also_right", second)
                 error = language.smaller.format(a=error, b=self._error("also_right"))
         if metric in _OTHER_FORMS:
             for name in ("got", "expected" if program.against is None else "other"):
                 start = language.constant.format(f"q_{name}")
                 yield start + self._as_quaternion(name) + language.end_statement
-        if metric in ROTATIONS and program.high:
-            yield from self._snap(Snap(*program.high))
+        if program.snap:
+            yield from self._snap(program.snap)
             tolerance += " + snap"
         yield language.scalar.format("error") + error + language.end_statement
         yield self._at_most("error", tolerance)

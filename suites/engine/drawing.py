@@ -5,15 +5,17 @@ the whole sweep. Hypothesis gets to call the subject only to shrink a failure.
 """
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 
 import numpy as np
 from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
 from hypothesis import strategies as st
+from hypothesis.configuration import set_hypothesis_home_dir, storage_directory
 from hypothesis.errors import Flaky
 
+from rotcheck.contract.files import cache_dir
 from rotcheck.contract.precision import Array
 from rotcheck.suites.inputs.params import Param
 
@@ -37,6 +39,17 @@ def dials(params: tuple[Param, ...]) -> st.SearchStrategy[Dials]:
     return st.tuples(*map(_dial, params))
 
 
+@contextmanager
+def _own_home() -> Iterator[None]:
+    """Keeps Hypothesis's caches out of the user's project, but not for the user's own tests."""
+    found = storage_directory(intent_to_write=False).path
+    set_hypothesis_home_dir(cache_dir() / "hypothesis")
+    try:
+        yield
+    finally:
+        set_hypothesis_home_dir(found)
+
+
 def _run(params: tuple[Param, ...], count: int, number: int, test: Callable[[Dials], None]) -> None:
     chosen = settings(
         settings.get_profile("default"),
@@ -56,7 +69,8 @@ def _run(params: tuple[Param, ...], count: int, number: int, test: Callable[[Dia
     def run(example: Dials) -> None:
         test(example)
 
-    run()
+    with _own_home():
+        run()
 
 
 @cache

@@ -163,7 +163,7 @@ def _sign(evidence: Evidence) -> Diagnosis | None:
             width = _band_width(evidence)
             where = f" within {_angle(width)} of {evidence.place}" if width else ""
             text = f"The sign of {name} is flipped{where}: negating it mends the failing cases."
-            return Diagnosis(kind="sign", text=text, width=width)
+            return Diagnosis(kind="sign", text=text, part=name, width=width)
     return None
 
 
@@ -176,10 +176,13 @@ def _band_width(evidence: Evidence) -> float | None:
     trial, reach = evidence.trial, evidence.reach
     if trial.distance is None or reach < 100 * trial.check.eps:
         return None
-    inner = trial.error[trial.wrong & (trial.distance > reach / 4)]
-    outer = trial.error[(trial.distance > 1.1 * reach) & (trial.distance < 10 * reach)]
-    sharp = len(inner) and len(outer) >= _ENOUGH and outer.max() < inner.max() / 10
-    return reach if sharp else None
+    inner = trial.wrong & (trial.distance > reach / 4)
+    outer = (trial.distance > 1.1 * reach) & (trial.distance < 10 * reach)
+    if not inner.any() or np.sum(outer) < _ENOUGH:
+        return None
+    # An error that merely fades, even as the square of the distance, is level in these terms.
+    level = trial.error * np.minimum(trial.distance / reach, 2) ** 2
+    return reach if level[outer].max() < level[inner].max() / 4 else None
 
 
 def _band(evidence: Evidence) -> Diagnosis | None:
@@ -200,13 +203,18 @@ def _amplified(evidence: Evidence) -> Diagnosis | None:
     if trial.distance is None:
         return None
     root = math.sqrt(eps)
-    scaled = trial.error * trial.distance / eps
-    # Close enough that ε over the distance stands well clear of ordinary rounding.
-    tail = scaled[(trial.distance > 2 * root) & (trial.distance < 16 * root)]
-    if len(tail) < _ENOUGH or not 0.05 < tail.max() < 256 or scaled[trial.wrong].max() > 256:
+    # Close enough that the amplified error stands well clear of ordinary rounding.
+    tail = (trial.distance > 2 * root) & (trial.distance < 16 * root)
+    if np.sum(tail) < _ENOUGH:
+        return None
+    for power in (1, 2):
+        scaled = trial.error * trial.distance**power / eps
+        if scaled[tail].max() > 0.05 and scaled[tail | trial.wrong].max() < 256:
+            break
+    else:
         return None
     peak = trial.error[evidence.bad].max()
-    if peak < 32 * root:
+    if power == 1 and peak < 32 * root:
         if peak < root / 16:
             return None
         text = (
@@ -215,8 +223,8 @@ def _amplified(evidence: Evidence) -> Diagnosis | None:
         )
         return Diagnosis(kind="sqrt-epsilon", text=text)
     text = (
-        f"The error grows as ε over the distance to {evidence.place}, without limit: terms cancel "
-        "there and no branch takes over."
+        f"The error grows as ε over the {'squared ' * (power - 1)}distance to {evidence.place}: "
+        "terms cancel there, and no branch takes over in time."
     )
     return Diagnosis(kind="cancellation", text=text)
 
@@ -243,8 +251,8 @@ _HYPOTHESES: tuple[Callable[[Evidence], Diagnosis | None], ...] = (
     _unit_input,
     _sign,
     _band,
-    _amplified,
     _unit_output,
+    _amplified,
 )
 
 

@@ -7,7 +7,6 @@ the same check on the oracle.
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -24,9 +23,8 @@ from rotcheck.suites.inputs.rotation_spaces import pole_angles
 from rotcheck.suites.oracle import answers, euler
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.wide import narrow
-from rotcheck.suites.results import Argument, Reproduction, Step
+from rotcheck.suites.results import STATE, Argument, Reproduction, Snap, Step
 
-STATE = -1
 # The operations that can have two right answers, one along each arc.
 _ALONG_ARCS: dict[str, Callable[..., Array]] = {
     "slerp": answers.slerp,
@@ -35,19 +33,6 @@ _ALONG_ARCS: dict[str, Callable[..., Array]] = {
     "power": answers.power,
     "angle_between": answers.angle_between,
 }
-
-
-class Snap(NamedTuple):
-    """The tolerance grows by `extra` if number `position` of a step's result is at the pole.
-
-    A Reproduction whose metric is a rotation keeps this in `high`.
-    """
-
-    step: float
-    position: float
-    pole: float
-    blur: float
-    extra: float
 
 
 class _Oracle(Session):
@@ -112,7 +97,7 @@ def _arguments(trace: Trace, index: int, session: Session) -> Iterator[Argument]
             yield Argument(source=source, start=places[0], count=array.size)
         else:
             for place, ratio in zip(places, ratios, strict=True):
-                yield Argument(source=source, start=place, count=1, values=[ratio])
+                yield Argument(source=source, start=place, count=1, factor=ratio)
 
 
 def _step(trace: Trace, index: int, session: Session) -> Step:
@@ -130,15 +115,15 @@ def _producer(trace: Trace, arrays: object) -> int | None:
     return next((i for i, call in enumerate(trace.calls) if call.outputs[0] is first), None)
 
 
-def _right_answers(ideal: Trial, call: Call) -> list[float]:
-    """One after the other, where there are two."""
+def _right_answers(ideal: Trial, call: Call) -> tuple[list[float], list[float]]:
+    """The right answer, and the other one where there are two."""
     expected, name = ideal.outcome.expected_at(0), call.route.operation.name
     found = _native(call.route.outputs, expected) if expected else []
     if name in _ALONG_ARCS and ideal.check.property.name == "accuracy":
         other = narrow(_ALONG_ARCS[name](*map(ideal.probe.wide, call.inputs), other_way=True))
         if judged(ideal.probe, name, call.inputs, [other]).error[0] <= ideal.tolerance:
-            found += _native(call.route.outputs, [other])
-    return found
+            return found, _native(call.route.outputs, [other])
+    return found, []
 
 
 def _describe_layout(program: Reproduction, call: Call) -> None:
@@ -221,7 +206,7 @@ def _program(trial: Trial, trace: Trace, slack: float, wrong: bool) -> Reproduct
     )
     last = trace.calls[program.subject]
     if program.against is None:
-        program.expected = _right_answers(ideal, last)
+        program.expected, program.also_right = _right_answers(ideal, last)
     _describe_layout(program, last)
     if trace.state is not None:
         program.repeat, program.state = trace.rounds, _native(last.route.outputs, [trace.state])
@@ -231,7 +216,7 @@ def _program(trial: Trial, trace: Trace, slack: float, wrong: bool) -> Reproduct
             bounds = last.route.outputs.to_native(np.array(outcome.bounds))
             program.low, program.high = bounds.tolist()
     elif snap := _snap(ideal, ideal_trace):
-        program.high = [*map(float, snap._replace(extra=_readable(snap.extra, spare)))]
+        program.snap, snap.extra = snap, _readable(snap.extra, spare)
     if wrong:
         # Otherwise any of the calls may be the one that gives no answer.
         _drop_unused(program)

@@ -16,6 +16,7 @@ from rotcheck.suites.explain.detection import plain_rows
 from rotcheck.suites.explain.diagnosis import Evidence, diagnose
 from rotcheck.suites.explain.reproduction import reproduction, unanswered_case
 from rotcheck.suites.explain.shrinking import Shrinker
+from rotcheck.suites.inputs.regions import within
 from rotcheck.suites.results import CheckResult, Diagnosis, Status
 
 _EVIDENCE_CASES = 768
@@ -25,8 +26,9 @@ def plain_result(examiner: Examiner, tally: Tally, unsupported: str = "") -> Che
     """What the tally alone tells, without asking the subject anything more."""
     check = examiner.check
     status: Status = "unsupported" if unsupported else "pass"
+    excuse = examiner.excuse or _within_declared_accuracy(examiner, tally)
     if tally.failures:
-        status = "deviation" if examiner.excuse else "error" if tally.broken else "fail"
+        status = "deviation" if excuse else "error" if tally.broken else "fail"
     shows_answer = tally.unanswered is None or (tally.wrong and not tally.broken)
     lead = tally.worst if shows_answer else tally.unanswered
     override = examiner.session.limits.override(check.id)
@@ -41,7 +43,7 @@ def plain_result(examiner: Examiner, tally: Tally, unsupported: str = "") -> Che
         diagnosis=None,
         tier=check.tier,
         metric=tally.metric,
-        reason=(examiner.excuse or "") if tally.failures else unsupported,
+        reason=(excuse or "") if tally.failures else unsupported,
         tolerance_reason=override.reason if override else "",
         choices=list(check.choices) if tally.failures else [],
         failures=tally.failures,
@@ -52,6 +54,18 @@ def plain_result(examiner: Examiner, tally: Tally, unsupported: str = "") -> Che
         curve=[(_bin_centre(index), error) for index, error in sorted(tally.curve.items())],
         thresholds=sorted({float(f"{distance:.3g}") for distance in tally.thresholds}),
     )
+
+
+def _within_declared_accuracy(examiner: Examiner, tally: Tally) -> str | None:
+    held = examiner.check.property
+    found = (examiner.session.info.declared("accuracy", name) for name in held.needs)
+    bounds = [declaration for declaration in found if declaration]
+    if not bounds or tally.unanswered or not tally.worst or held.independent:
+        return None
+    # A law calls each of its operations at most four times a round.
+    calls = 1 if held.direct else 4 * held.calls
+    limit = calls * sum(declaration.limit or 0 for declaration in bounds)
+    return bounds[0].reason if tally.worst.witness.error <= limit else None
 
 
 def _bin_centre(index: int) -> float:
@@ -98,13 +112,13 @@ def trace_failure(examiner: Examiner, result: CheckResult) -> None:
         blameable = held.name != "accuracy" and not (held.independent and trial.answered[0])
         if blameable and (found := culprit(examiner.session, trace)):
             guilty, row = found
-            result.cause, alone = guilty.check.id, Trace()
-            # A call that went wrong only in its batch must be reproduced in that batch.
+            alone = Trace()
+            # A call that went wrong only in its batch is the batch's fault, and is shown in it.
             if (again := guilty.evaluate(row[None], alone)).failing[0]:
-                trial, trace = again, alone
+                result.cause, trial, trace = guilty.check.id, again, alone
         result.reproduction = reproduction(trial, trace)
         return
-    if held.name == "accuracy":
+    if held.name != "batch":
         result.cause = f"{held.operation}/batch/general"
 
 
@@ -118,6 +132,11 @@ def _diagnosis(examiner: Examiner, worst: Lead, reach: float, seed: int) -> Diag
         # A narrow fault shows too rarely in a sweep.
         copies: Array = np.repeat(np.array(worst.dials)[:, None], 48, axis=1)
         parts.append(neighbours(check, dialled(check, worst.family, copies), rng))
+    if reach:
+        # Telling an edge from a slope takes many cases on both sides of it.
+        pool = sweep(check, rng, 8 * _EVIDENCE_CASES)
+        if (distance := check.distance(pool.rows)) is not None:
+            parts.append(pool[np.flatnonzero(within(distance, reach / 4, 10 * reach))[:384]])
     name = check.property.operation
     general = Examiner(session, accuracy_checks(name, check.precision)[0])
     trials = examiner.evaluate(joined(parts).rows), general.evaluate(plain_rows(session, name))

@@ -12,8 +12,8 @@ import msgspec
 import pytest
 
 import rotcheck
-from rotcheck.reports import html, snippets, wording
-from rotcheck.reports.html import curves, details, frames, matrix, overview, tables
+from rotcheck.reports import html, matrix, overview, snippets, wording
+from rotcheck.reports.html import curves, details, frames, tables
 from rotcheck.suites.findings import findings
 from rotcheck.suites.results import NO_ANSWER
 

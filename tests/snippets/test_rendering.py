@@ -5,7 +5,9 @@ import pytest
 from msgspec.structs import replace
 
 from rotcheck import RotcheckError
+from rotcheck.replaying import chosen_checks
 from rotcheck.reports import snippets
+from rotcheck.suites.results import Results
 from rotcheck.testing import open_subject
 
 
@@ -76,9 +78,10 @@ def test_what_cannot_be_written(subject):
 
 
 def test_one_subject_of_several_is_chosen_by_its_source(subject):
-    chosen = [(replace(subject, source=name), subject.checks) for name in ("a.py", "b.py")]
+    results = Results(subjects=[replace(subject, source=name) for name in ("a.py", "b.py")])
     with pytest.raises(RotcheckError, match=r"choose with --subject: a\.py, b\.py"):
-        snippets.render("pytest", chosen, None, False)
+        snippets.render("pytest", chosen_checks(results, None, None), None, False)
+    chosen = chosen_checks(results, None, "b.py")
     assert "'b.py'" in snippets.render("pytest", chosen, "b.py", False)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from rotcheck.contract.operations import OPERATIONS
 from rotcheck.contract.precision import EPSILON
 from rotcheck.reports import wording
-from rotcheck.reports.html.overview import Standing
+from rotcheck.reports.overview import Standing
 from rotcheck.suites.results import NO_ANSWER, Change, CheckResult
 
 
