@@ -1,0 +1,75 @@
+"""The docs' links lead somewhere, their examples run, and their tables are whole."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from subjects import cli
+
+from rotcheck.config import load_config
+from rotcheck.contract.conventions import SETTINGS
+from rotcheck.contract.operations import OPERATIONS
+from rotcheck.contract.subject import CHOICES
+from rotcheck.suites.checks.catalog import catalog
+
+ROOT = Path(__file__).parents[2]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+
+
+def text_of(page):
+    return (ROOT / "docs" / page).read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", text_of(page), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", text_of(page)):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text_of(path), re.MULTILINE)
+            assert anchor in {re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings}
+
+
+def test_the_readme_lists_every_page():
+    readme = text_of(ROOT / "README.md")
+    assert [page.name for page in ROOT.glob("docs/*.md") if f"docs/{page.name}" not in readme] == []
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("operations.md", {operation.family for operation in OPERATIONS.values()}),
+        ("adapters.md", {*SETTINGS, *CHOICES}),
+        ("checks.md", {part for check in catalog() for part in check.split("/")[1:]}),
+    ],
+)
+def test_every_name_is_documented(page, names):
+    assert {name for name in names if f"`{name}" not in text_of(page)} == set()
+
+
+def test_the_example_adapter_conforms(tmp_path):
+    (tmp_path / "mine.py").write_text(blocks("adapters.md", "python")[0])
+    assert cli("check", "mine.py", "--effort", "quick", "--jobs", 1, cwd=tmp_path).returncode == 0
+
+
+def test_the_python_examples_run(tmp_path):
+    # As a plain script, with no main guard for the workers' sake.
+    (tmp_path / "script.py").write_text(
+        "\n".join([*blocks("python.md", "python"), "test_round_trip()"])
+    )
+    done = subprocess.run(
+        [sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert (done.returncode, done.stdout.split()[0]) == (0, "False"), done.stderr
+    assert "intrinsic XYZ" in done.stdout
+
+
+def test_the_example_configuration_loads(tmp_path):
+    (tmp_path / "rotcheck.toml").write_text(blocks("configuration.md", "toml")[0])
+    assert load_config(start=tmp_path).keywords["tolerances"][0].tolerance == 1e-4
