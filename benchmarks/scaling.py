@@ -1,0 +1,60 @@
+"""How whole commands scale with workers and with cases.
+
+python benchmarks/scaling.py
+"""
+
+import statistics
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import psutil
+
+from rotcheck.suites.engine.effort import EFFORTS
+
+REPEATS = 3
+SWEPT = ("check", "scipy", "--only", "quat_to_*r/*/*", "--only", "quat_to_matrix/*")
+
+
+def run(*arguments: object, watch: bool = False) -> tuple[float, float]:
+    """Seconds, and with `watch` the peak megabytes of the largest worker with its subject."""
+    command = [sys.executable, "-m", "rotcheck", *map(str, arguments)]
+    start, peak = time.perf_counter(), 0
+    with psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        while watch and process.poll() is None:
+            with suppress(psutil.Error):
+                for worker in process.children():
+                    family = [worker, *worker.children(recursive=True)]
+                    peak = max(peak, sum(member.memory_info().rss for member in family))
+            time.sleep(0.05)
+    if process.returncode not in (0, 1):
+        sys.exit(f"{command} could not run")
+    return time.perf_counter() - start, peak / 1e6
+
+
+def main() -> None:
+    commands = [
+        ("--help",),
+        ("check", "scipy", "--effort", "quick"),
+        ("check", "scipy", "--jobs", 2),
+        ("check", "scipy", "--jobs", 1),
+    ]
+    rounds = [[run(*command)[0] for command in commands] for _ in range(REPEATS)]
+    times = [statistics.median(column) for column in zip(*rounds, strict=True)]
+    print("| command | seconds |\n|---|---|")
+    for command, seconds in zip(commands, times, strict=True):
+        print(f"| `rotcheck {' '.join(map(str, command))}` | {seconds:.2f} |")
+    print(f"\nTwo workers against one: {times[3] / times[2]:.2f}×\n")
+
+    print("| `--cases` | seconds, 1 worker | seconds, 2 workers | ratio | MB a worker |")
+    print("|---|---|---|---|---|")
+    for factor in (1, 10, 100):
+        cases = factor * EFFORTS["normal"].sweep
+        one, memory = run(*SWEPT, "--cases", cases, "--jobs", 1, watch=True)
+        two, _ = run(*SWEPT, "--cases", cases, "--jobs", 2)
+        print(f"| {cases:,} | {one:.1f} | {two:.1f} | {one / two:.2f}× | {memory:.0f} |")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,56 @@
+"""Runs rotcheck from a clone, with nothing installed but Python.
+
+    python run.py compare     any rotcheck command
+    python run.py test        the test suite; further arguments go to pytest
+
+The first use sets up the environment .venv beside this file.
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def set_up(extras: str) -> None:
+    """Install again only when the requirements have changed."""
+    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    stamp = VENV / "installed"
+    if stamp.exists() and stamp.read_text() in (digest + extras, digest + "[test]"):
+        return
+    print(f"Setting up {VENV} ...", file=sys.stderr)
+    # Without a stamp, an earlier attempt may have left half an environment.
+    if not stamp.exists() and subprocess.call([sys.executable, "-m", "venv", str(VENV)]):
+        sys.exit("Python could not make an environment; on Debian: apt install python3-venv")
+    install = [str(PYTHON), "-m", "pip", "install", "--quiet", "--editable", f".{extras}"]
+    if subprocess.call(install, cwd=ROOT, stdout=sys.stderr):
+        sys.exit("The installation failed; see pip's message above.")
+    stamp.write_text(digest + extras)
+
+
+def run(command: list[str], cwd: Path) -> int:
+    process = subprocess.Popen([str(PYTHON), "-m", *command], cwd=cwd)
+    while True:
+        try:
+            return process.wait()
+        except KeyboardInterrupt:
+            continue  # the child got the same Ctrl-C, and has results to save
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("rotcheck needs Python 3.11 or later.")
+    if arguments[:1] == ["test"]:
+        set_up("[test]")
+        return run(["pytest", "-n", "auto", "--dist", "loadfile", *arguments[1:]], ROOT)
+    set_up("")
+    return run(["rotcheck", *arguments], Path.cwd())
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
