@@ -59,9 +59,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--factor", type=int, default=100)
     options = parser.parse_args()
-    print(
-        f"| subject | regions | beats 1× | ties | loses | matches {options.factor}× | median ratio |"
-    )
+    print(f"| subject | regions | beats | ties | loses | matches {options.factor}× | medians |")
     print("|---|---|---|---|---|---|---|")
     losses = []
     for source in options.subjects:

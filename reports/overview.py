@@ -43,9 +43,12 @@ class Standing:
 
     @property
     def changes(self) -> list[Change]:
-        """Worse first; accuracy checks before the laws that follow from them."""
-        changes = self.subject.gate.changes if self.subject.gate else []
-        return sorted(changes, key=lambda c: (not c.worse, "/accuracy/" not in c.check))
+        return worst_first(self.subject.gate.changes if self.subject.gate else [])
+
+
+def worst_first(changes: Sequence[Change]) -> list[Change]:
+    """Accuracy checks come before the laws that follow from them."""
+    return sorted(changes, key=lambda c: (not c.worse, "/accuracy/" not in c.check))
 
 
 def standings(results: Results) -> list[Standing]:

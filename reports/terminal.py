@@ -9,6 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from rotcheck.reports import wording
+from rotcheck.reports.overview import worst_first
 from rotcheck.reports.wording import count, one_line, printable
 from rotcheck.suites.findings import Finding, findings
 from rotcheck.suites.results import Change, CheckResult, Results, SubjectResult
@@ -31,26 +32,37 @@ def say(console: Console, text: str, style: str = "") -> None:
     console.print(Text(printable(text), style), soft_wrap=not console.is_terminal)
 
 
-def labelled(console: Console, lines: Iterable[tuple[str, str]], indent: int = 3) -> None:
+def labelled(
+    console: Console, lines: Iterable[tuple[str, str]], indent: int, width: int = 12
+) -> None:
     if not console.is_terminal:
         # Unwrapped, for grep and for logs.
         for label, text in lines:
-            body = printable(text).replace("\n", "\n" + " " * (indent + 13))
-            say(console, f"{' ' * indent}{label:<12} {body}")
+            body = printable(text).replace("\n", "\n" + " " * (indent + width + 1))
+            say(console, f"{' ' * indent}{label:<{width}} {body}")
         return
     grid = Table.grid(padding=(0, 1))
-    grid.add_column(style="dim", width=12)
+    grid.add_column(style="dim", width=width)
     grid.add_column(overflow="fold")
     for label, text in lines:
         grid.add_row(Text(label), Text(printable(text)))
     console.print(Padding.indent(grid, indent))
 
 
-def table(*headers: str) -> Table:
+def show_table(
+    console: Console, headers: Sequence[str], rows: Iterable[Sequence[Text | str]]
+) -> None:
     grid = Table(box=None, pad_edge=False, header_style="bold")
     for header in headers:
         grid.add_column(Text(one_line(header)), overflow="fold")
-    return grid
+    for row in rows:
+        grid.add_row(*(Text(one_line(cell)) if isinstance(cell, str) else cell for cell in row))
+    if console.is_terminal:
+        console.print(grid)
+        return
+    # In a log, neither wrapped nor padded.
+    for line in console.render_lines(grid, console.options.update_width(1000), pad=False):
+        say(console, "".join(segment.text for segment in line).rstrip())
 
 
 def show_verdict(
@@ -64,9 +76,12 @@ def show_verdict(
 def show_briefly(
     console: Console, found: Sequence[Finding], subject: SubjectResult, start: int, most: int
 ) -> None:
-    for number, finding in enumerate(found[:most], start):
-        known = "known: " if finding.known else ""
-        say(console, f"{number:>2}. {known}{wording.headline(finding, subject.precision)}")
+    lines = [
+        (f"{number:>2}.", "known: " * finding.known + wording.headline(finding, subject.precision))
+        for number, finding in enumerate(found[:most], start)
+    ]
+    if lines:
+        labelled(console, lines, 0, 3)
     if len(found) > most:
         say(console, f"    and {count(len(found) - most, 'more fault')}")
 
@@ -88,8 +103,7 @@ def _show_findings(
 
 
 def show_changes(console: Console, changes: Sequence[Change], verbose: bool) -> None:
-    """Worse first; accuracy checks before the laws that follow from them."""
-    ordered = sorted(changes, key=lambda c: (not c.worse, "/accuracy/" not in c.check))
+    ordered = worst_first(changes)
     shown = ordered if verbose else ordered[:_IN_BRIEF]
     for change in shown:
         style = STYLES["fail"] if change.worse else ""
@@ -124,31 +138,31 @@ def _deviations(subject: SubjectResult) -> Iterable[tuple[str, str]]:
 
 
 def _invalid_summary(subject: SubjectResult) -> Iterable[tuple[str, str]]:
-    by_behaviour: dict[str, dict[str, None]] = {}
-    for item in subject.invalid_input:
-        by_behaviour.setdefault(item.behaviour, {})[item.input] = None
-    parts = (
-        f"{_BEHAVIOURS[b]} for {wording.some([*kinds], 3)}" for b, kinds in by_behaviour.items()
-    )
-    if by_behaviour:
-        yield "bad input", "; ".join(parts)
+    counts = Counter(_BEHAVIOURS[item.behaviour] for item in subject.invalid_input)
+    if counts:
+        parts = ", ".join(f"{number} {behaviour}" for behaviour, number in counts.most_common())
+        yield "bad input", f"{parts} (fails nobody; --verbose lists them)"
 
 
 def _show_details(console: Console, subject: SubjectResult) -> None:
-    grid = table("check", "status", "cases", "worst found")
-    for check in subject.checked:
-        measured = Text(printable(wording.against_tier(check, subject.precision)))
-        status = Text(check.status, STYLES[check.status])
-        grid.add_row(Text(one_line(check.id)), status, f"{check.cases:,}", measured)
+    checks = (
+        (
+            check.id,
+            Text(check.status, STYLES[check.status]),
+            f"{check.cases:,}",
+            wording.against_tier(check, subject.precision),
+        )
+        for check in subject.checked
+    )
     console.print()
-    console.print(grid)
+    show_table(console, ("check", "status", "cases", "worst found"), checks)
     if subject.invalid_input:
-        grid = table("operation", "invalid input", "behaviour", "")
-        for item in subject.invalid_input:
-            cells = (item.operation, item.input, _BEHAVIOURS[item.behaviour], item.detail)
-            grid.add_row(*(Text(one_line(cell)) for cell in cells))
+        items = (
+            (item.operation, item.input, _BEHAVIOURS[item.behaviour], item.detail)
+            for item in subject.invalid_input
+        )
         console.print()
-        console.print(grid)
+        show_table(console, ("operation", "invalid input", "behaviour", ""), items)
 
 
 def show(console: Console, results: Results, verbose: bool = False) -> None:

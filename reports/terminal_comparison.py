@@ -7,7 +7,7 @@ from rich.text import Text
 
 from rotcheck.reports import matrix, wording
 from rotcheck.reports.overview import Standing, standings
-from rotcheck.reports.terminal import STYLES, labelled, say, show_briefly, show_verdict, table
+from rotcheck.reports.terminal import STYLES, labelled, say, show_briefly, show_table, show_verdict
 from rotcheck.reports.wording import one_line
 from rotcheck.suites.results import Disagreement, Results
 
@@ -30,13 +30,10 @@ def _show_table(console: Console, results: Results, field: Sequence[Standing]) -
     columns = max((console.width - _FIRST_COLUMN) // _CELL, 1)
     say(console, "\nWorst error found, in epsilons of each subject's precision", "bold")
     for start in range(0, len(results.subjects), columns):
-        subjects = results.subjects[start : start + columns]
-        grid = table("operation", *(s.label for s in subjects))
-        for name in rows:
-            if any(name in groups[s.label] for s in subjects):
-                cells = (_cell(groups[s.label].get(name)) for s in subjects)
-                grid.add_row(Text(one_line(name)), *cells)
-        console.print(grid)
+        labels = [subject.label for subject in results.subjects[start : start + columns]]
+        shown = (name for name in rows if any(name in groups[label] for label in labels))
+        lines = ([name, *(_cell(groups[label].get(name)) for label in labels)] for name in shown)
+        show_table(console, ["operation", *labels], lines)
         console.print()
     tiers = {s.precision: s.tiers for s in results.subjects}
     say(console, "dev: apart from a documented choice. A word names the law that is broken.", "dim")
@@ -77,6 +74,6 @@ def show(console: Console, results: Results, verbose: bool = False) -> None:
     if results.left_out:
         say(console, "\nLeft out", "bold")
         reasons = ((name, why.partition("\n")[0]) for name, why in results.left_out.items())
-        labelled(console, reasons, 2)
+        labelled(console, reasons, 2, max(map(len, results.left_out)))
     if not all(subject.passed for subject in results.subjects):
         say(console, "\n`rotcheck check SUBJECT` explains each fault.", "dim")

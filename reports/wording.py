@@ -26,6 +26,7 @@ _BREACHES = {
     "orthogonality": "matrices that are not orthogonal",
     "round-trip": "a round trip does not come back",
     "chain": "drift over a long chain",
+    "any-length": "wrong for non-unit input beside a singular set",
     "hamilton": "products of the wrong sign",
 }
 _KINDS = {

@@ -9,7 +9,7 @@ from rotcheck.cli import inspecting, judging, starting, stored
 from rotcheck.contract.errors import RotcheckError
 
 app = typer.Typer(
-    help="Checks quaternion and 3D rotation code against an exact oracle.\n\n"
+    help="Checks quaternion and 3D rotation code against an oracle of higher precision.\n\n"
     "A SUBJECT is a bundled name (scipy, eigen:float32), an adapter (.py, .cpp, .mjs or a cargo "
     "folder), exec:COMMAND, or a recording (.csv).",
     add_completion=False,

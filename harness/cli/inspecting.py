@@ -15,15 +15,12 @@ def list_things(
     only: flags.Only = None,
     include: flags.Include = None,
 ) -> None:
-    """List the bundled subjects, or the operations, checks or choices."""
-    from rich.text import Text
-
+    """List subjects, operations, checks or choices."""
     from rotcheck.adapters.sources import bundled, plugins
     from rotcheck.cli.output import console
     from rotcheck.contract.operations import OPERATIONS
     from rotcheck.contract.subject import CHOICES
-    from rotcheck.reports.terminal import say, table
-    from rotcheck.reports.wording import one_line
+    from rotcheck.reports.terminal import say, show_table
     from rotcheck.suites.checks.catalog import catalog, selected
 
     screen, rows = console(), list[tuple[str, ...]]()
@@ -33,22 +30,20 @@ def list_things(
             say(screen, f"{check.id:<52} {check.tier:<12} {check.property.summary}")
         return
     if what == "subjects":
-        grid = table("subject", "language", "precision", "")
+        headers = ["subject", "language", "precision", ""]
         for subject in (bundled() | plugins()).values():
-            state = subject.missing(include or []) or subject.summary
+            state = subject.missing(include or []) or subject.summary.removesuffix(".")
             rows.append((subject.name, subject.language, " ".join(subject.precisions), state))
     elif what == "operations":
-        grid = table("operation", "returns", "")
+        headers = ["operation", "returns", ""]
         for operation in OPERATIONS.values():
             results = ", ".join(field.name for field in operation.outputs)
             rows.append((operation.signature, results, operation.summary))
     elif what == "choices":
-        grid, rows = table("choice", ""), list(CHOICES.items())
+        headers, rows = ["choice", ""], list(CHOICES.items())
     else:
         raise unknown("list", what, ["subjects", "operations", "checks", "choices"])
-    for row in rows:
-        grid.add_row(*(Text(one_line(cell)) for cell in row))
-    screen.print(grid)
+    show_table(screen, headers, rows)
     if what == "subjects":
         say(screen, "\nAlso: rotcheck list operations, checks or choices.", "dim")
 

@@ -129,7 +129,7 @@ def compare(
     html: flags.Html = None,
     verbose: flags.Verbose = False,
 ) -> None:
-    """Show libraries side by side; with none named, all that are installed."""
+    """Show libraries side by side. With none named, all that are installed."""
     from rotcheck import api
     from rotcheck.cli.output import Outputs
     from rotcheck.config import load_config
@@ -181,7 +181,7 @@ def baseline(
     config: flags.Config = None,
     verbose: flags.Verbose = False,
 ) -> None:
-    """Record today's results, for `check --baseline` to hold later runs to."""
+    """Record today's results. `check --baseline` holds later runs to them."""
     from rotcheck.cli.output import console, progress, require_writable
     from rotcheck.config import load_config
     from rotcheck.gate.baseline import save

@@ -44,7 +44,7 @@ def vectors(
     cases: Annotated[int, typer.Option(metavar="N", help="Sweep cases per region.")] = 100,
     seed: flags.Seed = None,
 ) -> None:
-    """Export hard inputs with correctly rounded expected outputs, as CSV."""
+    """Export test vectors as CSV. Hard inputs, with correctly rounded expected outputs."""
     from rotcheck.adapters.recordings import write_recording
     from rotcheck.contract.files import atomic_writer
     from rotcheck.contract.operations import OPERATIONS, operation_named

@@ -12,8 +12,10 @@ from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import write_text
 from rotcheck.contract.operations import OPERATIONS, width
 from rotcheck.contract.precision import Precision
+from rotcheck.contract.profiles import profile_named
 from rotcheck.reports.json_file import read_versioned
 from rotcheck.suites.checks.catalog import catalog
+from rotcheck.suites.engine.effort import effort_named
 from rotcheck.suites.results import NO_ANSWER, CheckResult, SubjectResult
 
 FORMAT = 1
@@ -100,18 +102,26 @@ def record(subject: SubjectResult) -> Recorded:
     )
 
 
+def _validate(check_id: str, entry: Entry) -> None:
+    if check := catalog().get(check_id):
+        size = width(check.property.fields)
+        if any(len(row) != size for row in entry.witnesses):
+            raise RotcheckError(f"a witness of {check_id} needs {size} numbers")
+    # Without an error to hold it to, a failure could grow unseen.
+    if not entry.no_answer if entry.error is None else entry.error < 0:
+        raise RotcheckError(f"{check_id} needs an error of 0 or more")
+
+
 def load(path: Path) -> Baseline:
     baseline = read_versioned(path, Baseline, "baseline", "baseline_format", FORMAT)
-    for subject in baseline.subjects:
-        for check_id, entry in subject.checks.items():
-            check = catalog().get(check_id)
-            size = width(check.property.fields) if check else None
-            if check and any(len(row) != size for row in entry.witnesses):
-                raise RotcheckError(
-                    f"{path} is damaged: a witness of {check_id} needs {size} numbers"
-                )
-            if entry.error is not None and entry.error < 0:
-                raise RotcheckError(f"{path} is damaged: the error of {check_id} is negative")
+    try:
+        profile_named(baseline.profile)
+        effort_named(baseline.effort)
+        for subject in baseline.subjects:
+            for check_id, entry in subject.checks.items():
+                _validate(check_id, entry)
+    except RotcheckError as error:
+        raise RotcheckError(f"{path} is damaged: {error}") from error
     return baseline
 
 

@@ -167,6 +167,8 @@ def test_the_file_has_one_sorted_line_for_each_check(stored):
             lambda text: text.replace('"witnesses": [[', '"witnesses": [[1.0, ', 1),
             "needs 4 numbers",
         ),
+        (lambda text: text.replace('"error": 0.0,', '"error": null,', 1), "needs an error"),
+        (lambda text: text.replace('"spec"', '"Spec"'), "damaged: unknown profile"),
         (lambda text: "<<<<<<< HEAD\n" + text, r"line 1"),
         (lambda text: '{"format": 1, "subjects": []}', "not a baseline file"),
     ],
