@@ -36,6 +36,8 @@ class Fault:
     property: str = "accuracy"
     # Given if the edit exceeds its tolerance in only one precision.
     precision: str = ""
+    # The precision, if any, in which nothing marks its place. It still counts as a miss.
+    unmarked: str = ""
 
     def subject(self, precision: str) -> Adapter:
         """Only the edited function is wrong: those that call it keep the sound one."""

@@ -79,7 +79,9 @@ def _along_arc(answer: Callable[..., Array]) -> Callable[[_Answered], Array]:
         session = case.probe.session
         first, second = case.inputs[:2]
         cosine = narrow(qa.dot(first, second) if second.ndim == 2 else first[:, 0])
-        either = np.abs(cosine) <= 4 * session.eps
+        # The arcs differ in length by four times the cosine. Within the tolerance, that is a tie.
+        tolerance = session.limits.profile.tolerance("accumulated", session.precision)
+        either = 4 * np.abs(cosine) <= tolerance
         if session.reason_for(["long_path"], [case.operation.name]):
             either |= cosine < 0
         near = _forward(case)

@@ -20,6 +20,11 @@ from rotcheck.suites.oracle.metrics import Metric
 # Sizes that broadcasting confuses with the length of a vector or a quaternion, and one past them.
 _BATCH_SIZES = (2, 3, 4, 9)
 _ODD_IN_Q = ("scale", "conjugate", "normalize")
+# Those that take a quaternion or a direction of any length as its rotation or direction.
+_SCALE_FREE = (
+    *("rotate_vector", "angle_between", "slerp", "rotation_between"),
+    *("quat_to_matrix", "quat_to_euler", "quat_to_axis_angle", "quat_to_rotvec"),
+)
 
 
 def accuracy(operation: Operation) -> Property:
@@ -84,15 +89,54 @@ def _double_cover(operation: Operation) -> Property:
     )
 
 
+def _any_length(operation: Operation) -> Property:
+    """The non-unit region keeps clear of singular sets, whose branches must normalise too."""
+    name = operation.name
+    kind = Kind.VECTOR if name == "rotation_between" else Kind.QUAT
+
+    def measure(probe: Probe, *inputs: Array) -> Outcome:
+        # Powers of two scale exactly, so both calls are about the very same rotations.
+        factor = np.where(inputs[0].sum(axis=1, keepdims=True) > 0, 2, 0.5)
+        scaled = [
+            values * factor ** (1 + index) if field.kind is kind else values
+            for index, (field, values) in enumerate(zip(operation.inputs, inputs, strict=True))
+        ]
+        at_unit_length = judged(probe, name, inputs, probe.call_all(name, *inputs))
+        outcome = judged(probe, name, scaled, probe.call_all(name, *scaled))
+        outcome.error = np.maximum(outcome.error - at_unit_length.error, 0)
+        return outcome
+
+    def space(eps: float) -> Space:
+        if "." in name:
+            return regions_of(operation, "poles")(eps)
+        whole = space_of(name, eps)
+        return whole.only(*(region.name for region in whole.regions if region.singularity))
+
+    return Property(
+        name,
+        "any-length",
+        "beside a singular set, an input's length makes the answer no worse",
+        measure,
+        operation.inputs,
+        space,
+        judge_of(name).tier,
+        choices=("unit_input",),
+        weight=1 / 64,
+    )
+
+
 def _untouched(operation: Operation) -> Property:
     def measure(probe: Probe, *inputs: Array) -> Outcome:
         outputs = probe.call_all(operation.name, *inputs)
+        # A missing answer is for the accuracy check to report.
+        probe.faults[:] = 0
         return Outcome(Metric.UNCHANGED, probe.mutated.astype(float), operation.outputs, outputs)
 
     def space(eps: float) -> Space:
-        # Code writes to its arguments when it normalises them or flips their sign.
-        names = ("general", "negative-w", "negative-dot", "mixed-signs", "large-angle", "non-unit")
-        return regions_of(operation, *names)(eps)
+        # Any branch may write to its arguments. The 24 sequences mostly share theirs.
+        if "." in operation.name:
+            return regions_of(operation, "general", "large-angle", "non-unit")(eps)
+        return space_of(operation.name, eps)
 
     return Property(
         operation.name,
@@ -157,6 +201,8 @@ def properties(operation: Operation) -> Iterator[Property]:
     yield accuracy(operation)
     if any(field.kind in (Kind.QUAT, Kind.QUATS) for field in operation.inputs):
         yield _double_cover(operation)
+    if operation.family in _SCALE_FREE:
+        yield _any_length(operation)
     if any(field.shape for field in operation.inputs):
         yield _untouched(operation)
     if operation.inputs:

@@ -5,6 +5,9 @@ from dataclasses import dataclass, replace
 from rotcheck.contract.errors import unknown
 from rotcheck.suites.checks.model import Check
 
+# Every dial of a line is scanned, so a family with fewer than this many gets more lines.
+_LINE_DIALS = 24
+
 
 @dataclass(frozen=True)
 class Effort:
@@ -18,8 +21,9 @@ class Effort:
     # Lines that are scanned for jumps, and the jumps that are then located.
     lines: int
     jumps: int
-    # Whether jumps in the raw result count too. Most are harmless, and each costs ten rounds.
-    result_jumps: bool = True
+    # Whether every round value of every dial is visited, lines are scanned with both signs and at
+    # two scales, and jumps in the raw result count too, most of which are harmless.
+    thorough: bool = True
     # Sweep cases per check as the user gave them, in place of the weighted share.
     cases: int | None = None
 
@@ -46,7 +50,9 @@ class Effort:
         if not held.fields:
             return replace(own, sweep=1, draws=0, rounds=0, lines=0)
         if held.weight < 1:
-            return replace(own, rounds=0, lines=0)
+            # The lightest checks have so few cases that drawing would cost more than the rest.
+            draws = own.draws if held.weight >= 1 / 8 else 0
+            return replace(own, draws=draws, rounds=0, lines=0)
         if thinning > 1:
             return replace(
                 own,
@@ -54,9 +60,14 @@ class Effort:
                 children=max(self.children // thinning, 16),
                 lines=(self.lines + 1) // 2,
                 jumps=self.jumps // 2,
-                result_jumps=self.name == "deep",
+                thorough=self.name == "deep",
             )
-        return own
+        # Beside a singular set branches lie along the distance. Elsewhere they can lie anyhow, and
+        # only some lines cross them.
+        if check.region.singularity or check.region.choices:
+            return own
+        dials = max(len(family.params) for family in check.region.families)
+        return replace(own, lines=self.lines * min(max(_LINE_DIALS // dials, 1), 4))
 
 
 EFFORTS = {

@@ -2,16 +2,20 @@
 
 Along a line of inputs a branch shows as a jump, in the error or in the raw result (a sign that
 flips, an angle that wraps). Faults hide in the slivers beside such places, which no list of known
-thresholds can cover.
+thresholds can cover. A branch that leaves no trace is still likely to sit at a round value.
 """
 
 import math
+import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from rotcheck.contract.precision import Array
-from rotcheck.suites.engine.cases import Cases, dialled, joined
+from rotcheck.suites.checks.model import Check
+from rotcheck.suites.engine.cases import Cases, dialled, generator, inside, joined
 from rotcheck.suites.engine.climb import Elite
 from rotcheck.suites.engine.effort import Effort
 from rotcheck.suites.engine.tally import Recorder
@@ -22,6 +26,10 @@ _ERROR_JUMP = 16
 # Rounding alone makes errors of a few epsilons come and go.
 _NOISE_EPSILONS = 8
 _RESULT_JUMP = 0.6
+# Where the scans of a dial begin. Most cut-offs lie in the top few decades of a distance.
+_STARTS = {"pick": (), "linear": (0,), "log": (0, 0.75)}
+# After this many rounds a jump is located to a millionth. Only the sharpest go on to single ulps.
+_BROAD_ROUNDS = 4
 
 
 @dataclass
@@ -79,12 +87,13 @@ def _read(
 
 def _error_contrasts(error: Array, eps: float) -> Array:
     """For each pair of neighbouring points, how much like a change of branch it looks."""
+    logs = np.log(np.maximum(error, _NOISE_EPSILONS * eps / _ERROR_JUMP))
     # Taking two points on each side keeps a chance zero of the error from passing as a jump.
-    padded = np.concatenate([error[:, :1], error, error[:, -1:]], axis=1)
-    level = np.maximum(
-        np.maximum(padded[:, :-1], padded[:, 1:]), _NOISE_EPSILONS * eps / _ERROR_JUMP
-    )
-    return np.asarray(np.abs(np.log(level[:, 2:] / level[:, :-2])) / math.log(_ERROR_JUMP))
+    padded = np.concatenate([logs[:, :1], logs, logs[:, -1:]], axis=1)
+    level = np.fmax(padded[:, :-1], padded[:, 1:])
+    # That alone would rate the gap beside a jump as highly as the one that holds it.
+    contrast = np.minimum(np.abs(level[:, 2:] - level[:, :-2]), np.abs(np.diff(logs, axis=1)))
+    return np.asarray(contrast / math.log(_ERROR_JUMP))
 
 
 def _result_contrasts(results: Array) -> Array:
@@ -93,7 +102,7 @@ def _result_contrasts(results: Array) -> Array:
     change /= np.maximum(np.maximum(size[:, :-1], size[:, 1:]), 1)
     # A result that moves fast everywhere has no jump.
     usual = np.sort(np.nan_to_num(change), axis=1)[:, _POINTS // 2, None]
-    return np.asarray(change / (_RESULT_JUMP + 4 * usual))
+    return np.asarray(change / (_RESULT_JUMP + 3 * usual))
 
 
 def _narrowed(segment: _Segment, gap: int, contrast: float) -> _Segment:
@@ -101,15 +110,46 @@ def _narrowed(segment: _Segment, gap: int, contrast: float) -> _Segment:
     return _Segment(segment.family, segment.dials, segment.index, start, stop, contrast)
 
 
+def _lines(
+    check: Check, through: Cases, rng: np.random.Generator, thorough: bool
+) -> Iterator[_Segment]:
+    for number, dials in zip(through.family.tolist(), through.dials.T, strict=True):
+        family = check.region.families[number]
+        for index, param in enumerate(family.params):
+            scans = list(product(_STARTS[param.scale], family.both_ways(index, dials)))
+            for start, signed in scans if thorough else scans[:1]:
+                # The ends move in a little, so that no two lines share their points.
+                ends = start + rng.random() / 64, 1 - rng.random() / 256
+                yield _Segment(number, signed, index, *ends)
+
+
+def _visit_stops(recorder: Recorder, elite: Elite, rng: np.random.Generator) -> None:
+    """One dial at a time stops, with the others at random, so that none of them masks a fault."""
+    check, found = recorder.check, []
+    for number, family in enumerate(check.region.families):
+        blocks = []
+        for index, param in enumerate(family.params):
+            # Beside a singular set only the distance is new; the general region has the rest.
+            if param.stops and (param.scale == "log" or not check.region.singularity):
+                values = param.around_stops(check.eps)
+                dials = np.array([other.along(rng.random(len(values))) for other in family.params])
+                dials[index] = values
+                blocks += family.both_ways(index, dials)
+        if blocks:
+            found.append(inside(check, dialled(check, number, np.concatenate(blocks, axis=1))))
+    if any(found):
+        cases = joined(found)
+        elite.offer(cases, recorder.evaluate(cases))
+
+
 def locate(recorder: Recorder, elite: Elite, through: Cases, effort: Effort) -> None:
     """Scan every dial of the cases `through`, and home in on the sharpest jumps."""
     check = recorder.check
-    segments = [
-        _Segment(int(family), dials, index)
-        for family, dials in zip(through.family, through.dials.T, strict=True)
-        for index, param in enumerate(check.region.families[family].params)
-        if param.scale != "pick"
-    ]
+    # Those cases come from the unit's seed, so this depends on nothing else.
+    rng = generator(zlib.crc32(through.dials.tobytes()), check.id)
+    if effort.thorough:
+        _visit_stops(recorder, elite, rng)
+    segments = list(_lines(check, through, rng, effort.thorough))
     with np.errstate(all="ignore"):
         for level in range(math.ceil(math.log(check.eps / 8, 1 / (_POINTS - 1)))):
             if not segments:
@@ -117,7 +157,7 @@ def locate(recorder: Recorder, elite: Elite, through: Cases, effort: Effort) -> 
             segments.sort(key=lambda segment: segment.family)
             readings = _read(recorder, elite, segments, [s.fractions() for s in segments])
             contrasts = _error_contrasts(readings.error, check.eps)
-            if effort.result_jumps:
+            if effort.thorough:
                 contrasts = np.fmax(contrasts, _result_contrasts(readings.results))
             contrasts[np.isnan(contrasts)] = 0
             # A first scan can cross several branches; after that each segment holds one.
@@ -129,7 +169,8 @@ def locate(recorder: Recorder, elite: Elite, through: Cases, effort: Effort) -> 
                 if row[gap] >= 1
             ]
             found.sort(key=lambda segment: -segment.contrast)
-            segments = found[: effort.jumps if level else 2 * effort.jumps]
+            broad = max(2 * effort.lines, effort.jumps * (1 if level else 2))
+            segments = found[: broad if level < _BROAD_ROUNDS else effort.jumps // 2]
         if segments:
             _probe_sides(recorder, elite, sorted(segments, key=lambda segment: segment.family))
 

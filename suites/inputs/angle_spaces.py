@@ -9,7 +9,7 @@ import numpy as np
 from rotcheck.contract.precision import Array
 from rotcheck.suites.inputs import families as f
 from rotcheck.suites.inputs import listed
-from rotcheck.suites.inputs.params import Family, angle, distance, magnitude, single
+from rotcheck.suites.inputs.params import SIGN, Family, angle, distance, magnitude, single
 from rotcheck.suites.inputs.regions import HALF_TURN, NEAR, ZERO_ANGLE, Region, Space, is_unit
 from rotcheck.suites.inputs.rotation_spaces import LARGEST_ANGLE
 from rotcheck.suites.oracle import algebra as qa
@@ -33,7 +33,7 @@ def _regions(
     ) -> Region:
         return Region(
             name,
-            tuple(dress(f.scaled(family, f.SIGN)) for family in angles),
+            tuple(dress(f.scaled(family, SIGN)) for family in angles),
             lambda *fields: holds(size(*fields)) & valid(*fields),
             singularity,
             (lambda *fields: np.abs(size(*fields) - centre)) if singularity else None,

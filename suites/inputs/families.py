@@ -5,18 +5,40 @@ import math
 import numpy as np
 
 from rotcheck.contract.precision import Array
-from rotcheck.suites.inputs.params import Family, Param, angle, magnitude, number, pick, single
+from rotcheck.suites.inputs.params import (
+    SIGN,
+    Family,
+    Param,
+    angle,
+    magnitude,
+    number,
+    pick,
+    single,
+)
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import euler
 
-SIGN = pick(1, -1)
 TURN = angle(-math.pi, math.pi)
-# Equal marks on several components make exact ties.
-COMPONENT = number(-1, 1, 0, 1, -1, 0.5, -0.5, -0.0, 0, 0, 1, -1, 1 / 3, -2 / 3, 0.75, 0.25)
+# Equal marks on several components make exact ties. Normalising would undo any stops.
+COMPONENT = Param(
+    "linear", -1, 1, (0, 1, -1, 0.5, -0.5, -0.0, 0, 0, 1, -1, 1 / 3, -2 / 3, 0.75, 0.25)
+)
 
 VECTOR = Family((COMPONENT,) * 3, lambda *parts: (qa.join(*parts),))
 DIRECTION = VECTOR.then(lambda v: (qa.unit(v),))
 ROTATION = Family((COMPONENT,) * 4, lambda *parts: (qa.unit(qa.join(*parts)),))
+
+
+def _with_component(position: Array, rest: Array) -> tuple[Array]:
+    axis = np.minimum(position // 2, 2)
+    value = position - 2 * axis - 1
+    w, a, b = qa.times(qa.short(rest), np.sqrt(1 - value * value)).T
+    x, z = np.where(axis == 0, value, a), np.where(axis == 2, value, b)
+    return (qa.join(w, x, np.where(axis == 1, value, np.where(axis == 0, a, b)), z),)
+
+
+# Rotations with w ≥ 0 whose first dial takes x from -1 to 1, then y, then z.
+BY_COMPONENT = (single(number(0, 6, 1, 3, 5, 1.5, 3.5, 5.5)) * DIRECTION).then(_with_component)
 
 
 def scaled(family: Family, factor: Family | Param) -> Family:
@@ -35,9 +57,17 @@ def drifted(family: Family, eps: float) -> Family:
     return scaled(family, pick(1, 1, 1, 1, 1 + eps, 1 - eps))
 
 
+def _stretched(a: Array, length: Array) -> tuple[Array]:
+    # A length of 1 stands for input as people type it, such as (1, 0, 1, 0).
+    typed = length == 1
+    divisor = np.ones(len(a))
+    divisor[typed] = np.abs(a[typed]).max(axis=1)
+    return (qa.times((a.T / divisor).T, length),)
+
+
 def non_unit(family: Family, eps: float) -> tuple[Family, Family]:
     """Far from unit length, and so near it that a shortcut might skip normalising."""
-    far = scaled(family, magnitude(1e-3, 1e3, 2, 0.5))
+    far = (family * single(magnitude(1e-3, 1e3, 2, 0.5, 1, 1, 1))).then(_stretched)
     return far, scaled(family, offset(1, magnitude(16 * eps, 0.1)))
 
 

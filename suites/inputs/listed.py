@@ -46,13 +46,12 @@ def directions() -> Array:
 
 
 def euler_triples() -> Array:
-    return np.array(CRITICAL_EULER) * (math.pi / 180)
+    return np.asarray(np.array(CRITICAL_EULER) * (math.pi / 180))
 
 
 def angles() -> Array:
-    return np.array([0, 90, -90, 180, -180, 30, 45, 120, 0.001, 270, 360, -360, 720]) * (
-        math.pi / 180
-    )
+    degrees = np.array([0, 90, -90, 180, -180, 30, 45, 120, 0.001, 270, 360, -360, 720])
+    return np.asarray(degrees * (math.pi / 180))
 
 
 @cache

@@ -10,7 +10,7 @@ import numpy as np
 from rotcheck.contract.precision import Array
 from rotcheck.suites.inputs import families as f
 from rotcheck.suites.inputs import listed
-from rotcheck.suites.inputs.params import Family, angle, distance, magnitude, number, pick
+from rotcheck.suites.inputs.params import SIGN, Family, angle, distance, magnitude, number, pick
 from rotcheck.suites.inputs.regions import (
     CLOSE,
     CLOSE_PAIR,
@@ -52,7 +52,7 @@ def quaternion_pairs(eps: float) -> Space:
     ) -> Region:
         return Region(
             name,
-            tuple(f.scaled(family, pick(sign) if sign else f.SIGN) for family in families),
+            tuple(f.scaled(family, pick(sign) if sign else SIGN) for family in families),
             lambda a, b: is_unit(eps, a, b) & (qa.dot(a, b) * sign >= 0) & holds(a, b),
         )
 
@@ -142,7 +142,7 @@ def vector_pairs(eps: float) -> Space:
 def clusters(eps: float) -> Space:
     """Three rotations near each other, and their weights."""
     member = f.turned(angle(0, _CLUSTER))
-    weight = number(0.1, 10, 1, 2, 0.5, 10)
+    weight = number(0, 10, 1, 2, 0.5, 10, 0)
     weights = Family((weight,) * 3, lambda *parts: (qa.join(*parts),))
 
     def family(signs: tuple[int, int, int]) -> Family:
@@ -157,7 +157,8 @@ def clusters(eps: float) -> Space:
         a, b, c = quats.transpose(1, 0, 2)
         dots = np.array([qa.dot(a, b), qa.dot(a, c), qa.dot(b, c)])
         tight = (np.abs(dots) >= math.cos(_CLUSTER)).all(axis=0) & is_unit(eps, a, b, c)
-        return np.asarray(tight & (shares > 0).all(axis=1) & ((dots > 0).all(axis=0) == aligned))
+        weighted = (shares >= 0).all(axis=1) & (shares.max(axis=1) >= 0.1)
+        return np.asarray(tight & weighted & ((dots > 0).all(axis=0) == aligned))
 
     regions = (
         Region("general", (family((1, 1, 1)),), lambda q, w: holds(q, w, True)),

@@ -6,7 +6,7 @@ valid input.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -26,6 +26,8 @@ class Param:
     marks: tuple[float, ...]
     # The step that reads as a round number: a degree for angles.
     step: float = 1.0
+    # Round values: too many to favour as marks, so each is visited once.
+    stops: tuple[float, ...] = field(default=(), compare=False)
 
     @cached_property
     def _marks(self) -> Array:
@@ -50,6 +52,14 @@ class Param:
             return np.asarray(np.minimum(values * np.exp(4 * offsets), self.high))
         moved = values + offsets * ((self.high - self.low) / 4)
         return np.asarray(np.minimum(np.maximum(moved, self.low), self.high))
+
+    def around_stops(self, eps: float) -> Array:
+        """Each stop, and a value on either side that rounding does not take back."""
+        stops = np.array(self.stops)
+        size = stops if self.scale == "log" else np.maximum(np.abs(stops), 1)
+        nudge = max(eps, 1e-12) * size
+        values = np.concatenate([stops, stops - nudge, stops + nudge])
+        return np.asarray(values[(values >= self.low) & (values <= self.high)])
 
     def simpler(self, value: float) -> list[float]:
         """Rounder stand-ins for `value`, simplest first."""
@@ -89,6 +99,14 @@ class Family:
             rest[:] = np.where(mode < 0.3, marks, np.where(mode < 0.65, beside, rest))
         return dials
 
+    def both_ways(self, index: int, dials: Array) -> list[Array]:
+        """`dials`, and if the dial after `index` is its sign, also those with the other sign."""
+        if self.params[index + 1 : index + 2] != (SIGN,):
+            return [dials]
+        mirrored = dials.copy()
+        mirrored[index + 1] *= -1
+        return [dials, mirrored]
+
     def __mul__(self, other: "Family") -> "Family":
         """The family whose fields are those of both."""
         split = len(self.params)
@@ -116,8 +134,26 @@ def pick(*values: float) -> Param:
     return Param("pick", min(values), max(values), values)
 
 
+SIGN = pick(1, -1)
+
+
 def number(low: float, high: float, *marks: float) -> Param:
-    return Param("linear", low, high, marks)
+    """A number with a stop at every twentieth, or over a long range at every whole number."""
+    parts = 20 if high - low <= 6 else 1
+    stops = (k / parts for k in range(math.ceil(low * parts), math.floor(high * parts) + 1))
+    return Param("linear", low, high, marks, stops=tuple(stops))
+
+
+def _round_angles() -> list[float]:
+    """Round in degrees or radians, or with a round sine, cosine or cosine of the half angle."""
+    ratios = [k / 20 for k in range(-20, 21)]
+    found = [*(math.radians(k) for k in range(0, 361, 5)), *(k / 10 for k in range(63))]
+    found += [*map(math.asin, ratios), *map(math.acos, ratios), *(2 * math.acos(r) for r in ratios)]
+    distinct = {round(abs(value), 9): abs(value) for value in reversed(found)}.values()
+    return sorted({sign * value for value in distinct for sign in (1, -1)})
+
+
+_ROUND_ANGLES = _round_angles()
 
 
 def angle(low: float, high: float) -> Param:
@@ -128,18 +164,22 @@ def angle(low: float, high: float) -> Param:
     # Where the scalar part of the quaternion is a round number.
     scalars = [2 * math.acos(w / 10) for w in range(1, 10)]
     marks = [*map(math.radians, degrees), *radians, *scalars]
-    return Param("linear", low, high, tuple(m for m in marks if low <= m <= high), math.pi / 180)
+    marked, stops = (tuple(v for v in some if low <= v <= high) for some in (marks, _ROUND_ANGLES))
+    return Param("linear", low, high, marked, math.pi / 180, stops)
 
 
 def magnitude(low: float, high: float, *marks: float) -> Param:
     """A positive number, marked at `marks` and at the powers of ten."""
     powers = range(math.ceil(math.log10(low)), math.floor(math.log10(high)) + 1)
-    return Param("log", low, high, (*marks, *(10.0**p for p in sorted(powers, key=abs))))
+    tens = (10.0**p for p in sorted(powers, key=abs))
+    stops = (digit * 10.0**p for p in range(-6, 4) for digit in range(1, 10))
+    return Param("log", low, high, (*marks, *tens), stops=tuple(stops))
 
 
 def distance(high: float, eps: float, *thresholds: float) -> Param:
     """The distance to a singular set, down to zero."""
-    tens = magnitude(eps / 8, high).marks
+    positive = magnitude(eps / 8, high)
+    tens = positive.marks
     usual = (*thresholds, math.sqrt(eps), math.sqrt(8 * eps), eps, eps**1.5, eps**2)
     zeros = (0.0,) * ((len(tens) + len(usual)) // 3)
-    return Param("log", eps / 8, high, (0.0, *tens, *(m for m in usual if m < high), *zeros))
+    return replace(positive, marks=(0.0, *tens, *(m for m in usual if m < high), *zeros))

@@ -10,7 +10,7 @@ import numpy as np
 from rotcheck.contract.precision import Array
 from rotcheck.suites.inputs import families as f
 from rotcheck.suites.inputs import listed
-from rotcheck.suites.inputs.params import Family, angle, distance, magnitude, pick
+from rotcheck.suites.inputs.params import SIGN, Family, angle, distance, magnitude, pick
 from rotcheck.suites.inputs.regions import (
     GIMBAL,
     HALF_TURN,
@@ -62,7 +62,7 @@ def quaternions(eps: float) -> Space:
         singularity: str = "",
         measure: Callable[[Array], Array] | None = None,
     ) -> Region:
-        signed = (f.scaled(one, pick(sign) if sign else f.SIGN) for one in families)
+        signed = (f.scaled(one, pick(sign) if sign else SIGN) for one in families)
         return Region(
             name,
             tuple(f.drifted(family, eps) for family in signed),
@@ -74,10 +74,11 @@ def quaternions(eps: float) -> Space:
     def ordinary(theta: Array) -> Array:
         return within(theta, NEAR, math.pi - NEAR)
 
+    usual = (*_ordinary_rotations(), f.BY_COMPONENT)
     small, half = (f.turned(near),), (f.near_half_turn(near),)
     regions = (
-        region("general", _ordinary_rotations(), 1, ordinary),
-        region("negative-w", _ordinary_rotations(), -1, ordinary),
+        region("general", usual, 1, ordinary),
+        region("negative-w", usual, -1, ordinary),
         region("small-angle", small, 1, lambda theta: theta < NEAR, ZERO_ANGLE, from_zero),
         region("full-turn", small, -1, lambda theta: theta < NEAR, ZERO_ANGLE, from_zero),
         region("half-turn", half, 0, lambda t: t > math.pi - NEAR, HALF_TURN, from_half_turn),
@@ -177,7 +178,7 @@ def euler_quaternions(eps: float, sequence: str) -> Space:
     near = magnitude(on_pole, GIMBAL, *map(math.radians, (1, 0.1, 5)), *bands, math.sqrt(eps))
 
     def finished(family: Family) -> Family:
-        return f.drifted(f.scaled(family, f.SIGN), eps)
+        return f.drifted(f.scaled(family, SIGN), eps)
 
     def clear(q: Array) -> Array:
         return np.asarray(np.minimum(*euler.pole_distances(q, sequence)) > GIMBAL)

@@ -14,8 +14,8 @@ from rotcheck.suites.inputs.params import Family, magnitude, number, single
 from rotcheck.suites.inputs.regions import Region, Space, is_non_unit, is_unit, within
 from rotcheck.suites.oracle import algebra as qa
 
-_FRACTIONS = (0.5, 0, 1, 0.25, 0.75, *(k / 10 for k in range(1, 10)), 1 / 3, 0, 0, 1, 1, 0.5)
-_MULTIPLES = (2, -1, 0.5, 0, 1, 3, -0.5, 1.5, -2, -3)
+_FRACTIONS = (0.5, 0, 1, 0.25, 0.75, *(k / 10 for k in range(1, 10)), 1 / 3, 0, -0.0, 1, 1, 0.5)
+_MULTIPLES = (2, -1, 0.5, 0, 1, 3, -0.5, 1.5, -2, -3, -0.0)
 
 
 def _nothing(_: float) -> Space:

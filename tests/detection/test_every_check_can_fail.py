@@ -1,0 +1,160 @@
+"""Each check passes on sound code, and fails once that is broken in the way it guards against."""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+import pytest
+from zoo.sound import adapter_of, function_name, plain
+
+from rotcheck.contract.operations import OPERATIONS, Kind
+from rotcheck.contract.profiles import Limits
+from rotcheck.suites.checks.catalog import catalog, unsupported_reason
+from rotcheck.suites.checks.probe import Session
+from rotcheck.suites.engine.effort import EFFORTS
+from rotcheck.suites.engine.trial import Examiner
+from rotcheck.suites.engine.units import Unit, run_unit
+from rotcheck.suites.oracle import algebra as qa
+from rotcheck.suites.oracle import answers
+
+LIGHT = replace(EFFORTS["quick"], sweep=128, draws=0, rounds=0)
+TILT = qa.about(np.array([[1.0, 2.0, 3.0]]), np.array([0.1]))
+
+# Each breaker takes the operation, its sound function and the arguments, and gives the answer.
+
+
+def tilted(operation, sound, *arguments):
+    answer = sound(*arguments)
+    if isinstance(answer, tuple):
+        return answer[0], answer[1] + 0.1
+    if operation.outputs[0].kind is Kind.QUAT:
+        return qa.multiply(np.atleast_2d(answer), TILT).reshape(answer.shape)
+    return answer + 0.1
+
+
+def tilted_where(rows, operation, sound, *arguments):
+    def mixed(wrong, right):
+        return np.where(rows, wrong.T, right.T).T
+
+    both = tilted(operation, sound, *arguments), sound(*arguments)
+    return tuple(map(mixed, *both)) if isinstance(both[0], tuple) else mixed(*both)
+
+
+def minds_the_sign(operation, sound, *arguments):
+    pairs = zip(operation.inputs, arguments, strict=False)
+    *_, last = (values for field, values in pairs if field.kind in (Kind.QUAT, Kind.QUATS))
+    negative = last.reshape(len(last), -1)[:, :4] @ [1, 0.3, 0.07, 0.011] < 0
+    return tilted_where(negative, operation, sound, *arguments)
+
+
+def minds_the_length(operation, sound, *arguments):
+    return tilted_where(abs(qa.length(arguments[0]) - 1) > 0.1, operation, sound, *arguments)
+
+
+def minds_the_batch(operation, sound, *arguments):
+    return tilted_where(len(arguments[0]) == 3, operation, sound, *arguments)
+
+
+def scribbles(_, sound, *arguments):
+    answer = sound(*(np.copy(one) if isinstance(one, np.ndarray) else one for one in arguments))
+    arguments[0][...] += 1
+    return answer
+
+
+def a_turn_too_many(operation, sound, *arguments):
+    answer = sound(*arguments)
+    if operation.family == "quat_to_axis_angle":
+        return answer[0], answer[1] + 2 * math.pi
+    return answer + 2 * math.pi * (qa.unit(answer) if operation.family == "quat_to_rotvec" else 1)
+
+
+def shares_the_locked_angle(_, sound, q):
+    roll, pitch, yaw = sound(q).T
+    return qa.join(roll + 0.5, pitch, yaw + 0.5 * np.sign(pitch))
+
+
+def times(factor):
+    return lambda _, sound, *arguments: factor * sound(*arguments)
+
+
+def eases_in(_, sound, q0, q1, t):
+    return sound(q0, q1, t * t)
+
+
+def goes_the_long_way(_, __, q0, q1, t):
+    return answers.slerp(q0, q1, t, other_way=True)
+
+
+def creeps(_, sound, *arguments):
+    return qa.multiply(sound(*arguments), qa.power(TILT, np.array([5e-6])))
+
+
+def swaps_factors(_, sound, a, b):
+    return sound(b, a)
+
+
+BREAKERS = {
+    "accuracy": tilted,
+    "round-trip": tilted,
+    "double-cover": minds_the_sign,
+    "any-length": minds_the_length,
+    "batch": minds_the_batch,
+    "arguments-untouched": scribbles,
+    "range": a_turn_too_many,
+    "roll-zero": shares_the_locked_angle,
+    "unit-norm": times(1.00001),
+    "orthogonality": times(1.00001),
+    "endpoints": tilted,
+    "midpoint": eases_in,
+    "symmetry": eases_in,
+    "constant-speed": eases_in,
+    "shortest-path": goes_the_long_way,
+    "hamilton": times(-1),
+    "associative": tilted,
+    "neutral": tilted,
+    "cancels": tilted,
+    "reverses": tilted,
+    "matches-matrix": tilted,
+    "composition-order": swaps_factors,
+    "matrix-product": swaps_factors,
+    "attitude-error": swaps_factors,
+    # Within the tolerance of a single step.
+    "multiply/chain": times(1 + 5e-7),
+    "inverse/chain": lambda _, __, q: qa.conjugate(q),
+    "integrate/chain": creeps,
+}
+
+
+def breaker_key(check):
+    held = check.property
+    return f"{held.operation}/chain" if held.name == "chain" else held.name
+
+
+@lru_cache(maxsize=1)
+def broken(name, breaker):
+    sound = getattr(plain, function_name(name))
+
+    def function(*arguments):
+        return breaker(OPERATIONS[name], sound, *arguments)
+
+    return Session(adapter_of(plain, "float64", {name: function}), Limits())
+
+
+def test_every_check_has_a_breaker():
+    assert {breaker_key(check) for check in catalog().values()} == set(BREAKERS)
+
+
+def tally(session, check):
+    return run_unit(Examiner(session, check), Unit(check.id, 0, 0, LIGHT))
+
+
+@pytest.mark.parametrize("key", BREAKERS)
+def test_the_check_tells_broken_from_sound(key):
+    sound = Session(adapter_of(plain, "float64"), Limits())
+    for check in (check for check in catalog().values() if breaker_key(check) == key):
+        assert not unsupported_reason(sound, check)
+        passed = tally(sound, check)
+        assert (passed.cases > 0, passed.failures) == (True, 0), check.id
+        # An exception would fail any check, so only a wrong answer counts.
+        assert tally(broken(check.property.operation, BREAKERS[key]), check).wrong, check.id

@@ -1,0 +1,19 @@
+"""Correct code passes, however it is written. benchmarks/detection.py runs many more seeds."""
+
+import pytest
+from zoo.scoring import examiners, fails
+from zoo.sound import SOUND, adapter_of
+
+from rotcheck.suites.engine.effort import EFFORTS
+
+# float32 is where correct code comes near the tolerances, so it gets the search.
+RUNS = [(name, "float64", "quick") for name in SOUND] + [
+    (name, "float32", "normal" if SOUND[name].BATCHED else "quick") for name in SOUND
+]
+
+
+@pytest.mark.parametrize(("name", "precision", "effort"), RUNS)
+def test_correct_code_raises_no_alarm(name, precision, effort):
+    checks = list(examiners(adapter_of(SOUND[name], precision)))
+    assert len(checks) > 200
+    assert [e.check.id for e in checks if fails(e, 0, EFFORTS[effort])] == []
