@@ -21,8 +21,9 @@ from rotcheck.suites.oracle.wide import narrow
 from rotcheck.suites.results import Disagreement
 
 _CASES = 32
-# Rounding these inputs to float32 changes the question.
-_PRECISION_BOUND = ("large-angle", "tiny-vector", "huge-vector")
+# Rounding the first three to float32 changes the question. Gaps on non-unit input grow with the
+# norm, and would drown every other.
+_LEFT_OUT = ("large-angle", "tiny-vector", "huge-vector", "non-unit")
 
 
 @dataclass
@@ -48,7 +49,7 @@ def collect(session: Session, check_ids: Sequence[str], seed: int) -> dict[str, 
     for name in session.routes:
         for check in accuracy_checks(name, session.precision):
             examiner = Examiner(session, check)
-            if check.id not in wanted or examiner.excuse or check.region.name in _PRECISION_BOUND:
+            if check.id not in wanted or examiner.excuse or check.region.name in _LEFT_OUT:
                 continue
             try:
                 trial = examiner.evaluate(rounded(_shared_rows(check.id, seed), session.precision))
