@@ -9,6 +9,8 @@ import argparse
 import sys
 from collections import defaultdict
 from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from itertools import product
 
 import numpy as np
 from zoo import rivals
@@ -109,8 +111,8 @@ def run_bands(options: argparse.Namespace) -> bool:
 def run_alarms(options: argparse.Namespace) -> bool:
     alarms = []
     print_header("implementation", "precision", "checks", "seeds", "false alarms")
-    for name, module in SOUND.items():
-        for precision in EPSILON:
+    for (name, module), precision in product(SOUND.items(), EPSILON):
+        if fnmatchcase(f"{name}:{precision}", options.only):
             checks = list(examiners(adapter_of(module, precision)))
             found = [
                 f"{name}, {precision}, seed {seed}: {examiner.check.id}"
@@ -130,6 +132,7 @@ def main() -> None:
     parser.add_argument("part", choices=parts)
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--effort", choices=EFFORTS, default="normal", help="for alarms")
+    parser.add_argument("--only", default="*", help="for alarms: a glob on NAME:PRECISION")
     options = parser.parse_args()
     sys.exit(0 if parts[options.part](options) else 1)
 

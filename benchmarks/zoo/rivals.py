@@ -19,7 +19,7 @@ from rotcheck.suites.oracle import algebra as qa
 
 UNIFORM_CASES = 1000
 HYPOTHESIS_EXAMPLES = 100
-_ANY_LENGTH = ("scale", "conjugate", "inverse", "norm", "normalize")
+_ANY_LENGTH = ("multiply", "scale", "conjugate", "inverse", "norm", "normalize")
 # A batch check makes five calls for each case.
 _BATCH_CASES = 12
 
@@ -66,11 +66,16 @@ def hypothesis(widths: tuple[int, ...], number: int) -> list[Array]:
     return [np.array(field) for field in zip(*examples, strict=True)]
 
 
+def _any_length(q: Array) -> Array:
+    """Every other one is of unit length, since some properties hold only for those."""
+    return np.where(np.arange(len(q))[:, None] % 2, 2 * q, qa.unit(q))
+
+
 def _recipe(operation: str, field: Field) -> tuple[tuple[int, ...], Callable[..., Array]]:
     """What to draw for a field, and how to make its values of that."""
     match field.kind:
         case Kind.QUAT:
-            return (4,), (lambda q: 2 * q) if operation in _ANY_LENGTH else qa.unit
+            return (4,), _any_length if operation in _ANY_LENGTH else qa.unit
         case Kind.QUATS:
             # A mean is defined only for rotations that lie together.
             return (4,) * 4, lambda q, *offsets: np.stack(

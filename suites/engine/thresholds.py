@@ -110,6 +110,16 @@ def _narrowed(segment: _Segment, gap: int, contrast: float) -> _Segment:
     return _Segment(segment.family, segment.dials, segment.index, start, stop, contrast)
 
 
+def _in_every_family(check: Check, cases: Cases, rng: np.random.Generator) -> Cases:
+    """`cases`, and one more for each family that chance left out."""
+    parts = [cases]
+    for number, family in enumerate(check.region.families):
+        if number not in cases.family:
+            dials = np.array([param.along(rng.random(1)) for param in family.params])
+            parts.append(dialled(check, number, dials))
+    return joined(parts)
+
+
 def _lines(
     check: Check, through: Cases, rng: np.random.Generator, thorough: bool
 ) -> Iterator[_Segment]:
@@ -149,6 +159,7 @@ def locate(recorder: Recorder, elite: Elite, through: Cases, effort: Effort) -> 
     rng = generator(zlib.crc32(through.dials.tobytes()), check.id)
     if effort.thorough:
         _visit_stops(recorder, elite, rng)
+        through = _in_every_family(check, through, rng)
     segments = list(_lines(check, through, rng, effort.thorough))
     with np.errstate(all="ignore"):
         for level in range(math.ceil(math.log(check.eps / 8, 1 / (_POINTS - 1)))):
