@@ -18,6 +18,8 @@ class SubjectCrashError(Exception):
     def __init__(self, message: str, row: int = 0) -> None:
         super().__init__(message)
         self.row = row
+        # In the subject's own name for it.
+        self.operation = ""
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> RotcheckError:

@@ -32,7 +32,10 @@ def _show_table(console: Console, results: Results, field: Sequence[Standing]) -
     for start in range(0, len(results.subjects), columns):
         labels = [subject.label for subject in results.subjects[start : start + columns]]
         shown = (name for name in rows if any(name in groups[label] for label in labels))
-        lines = ((name, *(_cell(groups[label].get(name)) for label in labels)) for name in shown)
+        lines = (
+            [Text(one_line(name)), *(_cell(groups[label].get(name)) for label in labels)]
+            for name in shown
+        )
         show_table(console, ["operation", *labels], lines)
         console.print()
     tiers = {s.precision: s.tiers for s in results.subjects}

@@ -86,7 +86,11 @@ class ProcessSubject:
             raise RotcheckError(f"{operation} takes rows of {in_width} numbers, not {rows.shape}")
         count = len(rows)
         reply = Reply(np.empty((count, out_width), FLOAT), np.empty(count, np.uint8))
-        self._walk(_Batch(operation, self._paces[operation], rows, reply), 0, count)
+        try:
+            self._walk(_Batch(operation, self._paces[operation], rows, reply), 0, count)
+        except SubjectCrashError as crash:
+            crash.operation = operation
+            raise
         return reply
 
     def close(self) -> None:

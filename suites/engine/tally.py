@@ -37,6 +37,8 @@ class Tally(Struct, omit_defaults=True):
     unanswered: Lead | None = None
     # The subject crashed, or its adapter returned something unusable, on `unanswered`.
     broken: bool = False
+    # The operation that it crashed in, by the subject's own name for it.
+    crashed_in: str = ""
     curve: dict[int, float] = {}
     thresholds: list[float] = []
     # The farthest that a wrong case lay from the singular set.
@@ -52,6 +54,7 @@ class Tally(Struct, omit_defaults=True):
             self.worst, self.wrong = other.worst, other.wrong
         if other.unanswered and (self.unanswered is None or other.broken > self.broken):
             self.unanswered, self.broken = other.unanswered, other.broken
+            self.crashed_in = other.crashed_in
         for index, error in other.curve.items():
             self.curve[index] = max(error, self.curve.get(index, 0.0))
         self.thresholds += other.thresholds
@@ -79,7 +82,10 @@ class Recorder:
         except SubjectCrashError as crash:
             witness = bare_witness(self.check, cases.rows[crash.row], str(crash))
             lead = _lead(witness, cases, crash.row)
-            self.tally.merge(Tally(cases=1, failures=1, unanswered=lead, broken=True))
+            name = crash.operation or self.check.property.operation
+            self.tally.merge(
+                Tally(cases=1, failures=1, unanswered=lead, broken=True, crashed_in=name)
+            )
             raise
         self.record(trial, cases, swept)
         return trial

@@ -17,7 +17,7 @@ from rotcheck.suites.explain.diagnosis import Evidence, diagnose
 from rotcheck.suites.explain.reproduction import reproduction, unanswered_case
 from rotcheck.suites.explain.shrinking import Shrinker
 from rotcheck.suites.inputs.regions import within
-from rotcheck.suites.results import CheckResult, Diagnosis, Status
+from rotcheck.suites.results import CheckResult, Diagnosis, Status, Witness
 
 _EVIDENCE_CASES = 768
 
@@ -77,11 +77,14 @@ def conclude(examiner: Examiner, tally: Tally, effort: Effort, seed: int) -> Che
     result = plain_result(examiner, tally)
     if result.worst is None or result.status not in ("fail", "error"):
         return result
+    held = examiner.check.property
     if tally.broken:
+        # Every further crash would cost a restart or a time-out, so the subject is left alone.
         result.reproduction = unanswered_case(examiner, np.array(result.worst.row))
+        if held.name != "accuracy":
+            result.cause = _broken_call(examiner, tally, result.worst)
         return result
 
-    held = examiner.check.property
     # Hypothesis shrinks slowly, so it is kept for the checks that name a fault first-hand.
     draws = effort_for(examiner, effort).draws if held.name == "accuracy" else 0
     if tally.unanswered:
@@ -99,6 +102,21 @@ def conclude(examiner: Examiner, tally: Tally, effort: Effort, seed: int) -> Che
             if examiner.evaluate(row[None]).failing[0]:
                 result.unanswered_reproduction = unanswered_case(examiner, row)
     return result
+
+
+def _broken_call(examiner: Examiner, tally: Tally, witness: Witness) -> str:
+    """The accuracy check to file a crash or an unusable result under."""
+    session, check = examiner.session, examiner.check
+    if not tally.crashed_in:
+        with until_crash():
+            examiner.evaluate(np.array([witness.row]), trace := Trace())
+            if found := culprit(session, trace):
+                return found[0].check.id
+        return ""
+    routes = (session.routes[name] for name in check.property.needs)
+    name = next((r.operation.name for r in routes if r.native == tally.crashed_in), None)
+    checks = accuracy_checks(name or check.property.operation, session.precision)
+    return next((c for c in checks if c.region.name == check.region.name), checks[0]).id
 
 
 def trace_failure(examiner: Examiner, result: CheckResult) -> None:

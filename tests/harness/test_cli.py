@@ -141,6 +141,23 @@ def test_a_subject_that_dies_or_hangs_costs_only_that_check(tmp_path, death):
     assert "a crash or a hang" in done.stderr
 
 
+@pytest.mark.parametrize("trouble", ["os._exit(3)", "return None"])
+def test_trouble_inside_a_round_trip_is_not_laid_at_the_sound_operation(tmp_path, trouble):
+    body = f"""
+    import os
+    adapter.operation(batched=True)(ref.quat_to_matrix)
+    @adapter.operation
+    def matrix_to_quat(m):
+        if m.trace() < -0.999:
+            {trouble}
+        return ref.matrix_to_quat(m)
+    """
+    write_adapter(tmp_path / "mine.py", body)
+    done = cli("check", "mine.py", *QUICK, "--only", "*/half-turn", cwd=tmp_path)
+    assert ": 1 fault" in done.stdout
+    assert " 1. matrix_to_quat: " in done.stdout
+
+
 def test_compare_exits_0_with_a_table_and_says_who_is_off(folder):
     done = cli(
         "compare", "reference", "broken.py", "--only", "quat_to_matrix/*", *QUICK, cwd=folder
