@@ -10,8 +10,8 @@ from rotcheck.contract.operations import OPERATIONS, fields
 from rotcheck.contract.precision import Array
 from rotcheck.suites.checks.judges import alike, judged, same_rotation
 from rotcheck.suites.checks.model import Outcome, Property
-from rotcheck.suites.checks.per_operation import regions_of
 from rotcheck.suites.checks.probe import Probe
+from rotcheck.suites.inputs.angle_spaces import repeated_rates
 from rotcheck.suites.inputs.regions import Space
 from rotcheck.suites.inputs.spaces import basis_pairs, rotation_tuples
 from rotcheck.suites.oracle import algebra as qa
@@ -163,6 +163,7 @@ def properties() -> Iterator[Property]:
         f"{CHAIN_LENGTH} steps at a constant rate end where one long step does",
         _integration_chain,
         integrate.inputs,
-        regions_of(integrate, "general", "small-angle"),
+        repeated_rates,
+        weight=1 / 2,
         calls=CHAIN_LENGTH,
     )

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -84,14 +85,16 @@ def rotvecs(eps: float) -> Space:
     return Space(regions, (qa.times(*_listed_axis_angles()),))
 
 
+def _steps(eps: float, angles: Family, sign: float = 1) -> Family:
+    time_step = single(magnitude(1e-4, 10, 1, 0.5, 1 / 60))
+    parts = f.drifted(f.ROTATION, eps) * f.scaled(f.DIRECTION, angles) * time_step
+    return parts.then(lambda q, step, dt: (q, qa.times(step, 1 / dt), sign * dt))
+
+
 @cache
 def rates(eps: float) -> Space:
     """(q, omega, dt), sorted by the angle of the step."""
-    time_step = single(magnitude(1e-4, 10, 1, 0.5, 1 / 60))
-
-    def dress(family: Family, sign: float = 1) -> Family:
-        parts = f.drifted(f.ROTATION, eps) * f.scaled(f.DIRECTION, family) * time_step
-        return parts.then(lambda q, step, dt: (q, qa.times(step, 1 / dt), sign * dt))
+    dress = partial(_steps, eps)
 
     def size(_: Array, omega: Array, dt: Array) -> Array:
         return np.asarray(qa.length(omega) * np.abs(dt))
@@ -105,3 +108,11 @@ def rates(eps: float) -> Space:
     omegas = np.concatenate([np.zeros((1, 3)), listed.directions()[::5]])
     cases = listed.combinations(listed.cube()[::12], omegas, np.array([1, 0.01, 0, -1]))
     return Space((*forward, backward), cases)
+
+
+@cache
+def repeated_rates(eps: float) -> Space:
+    """For chains, which get few cases. A series errs most just below its cut-off."""
+    general, small = rates(eps).only("general", "small-angle").regions
+    usual = _steps(eps, single(magnitude(NEAR / 30, NEAR)))
+    return replace(rates(eps), regions=(general, replace(small, families=(*small.families, usual))))
