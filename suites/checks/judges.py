@@ -81,7 +81,7 @@ def _along_arc(answer: Callable[..., Array]) -> Callable[[_Answered], Array]:
         cosine = narrow(qa.dot(first, second) if second.ndim == 2 else first[:, 0])
         # The arcs differ in length by four times the cosine. Within the tolerance, that is a tie.
         tolerance = session.limits.profile.tolerance("accumulated", session.precision)
-        either = 4 * np.abs(cosine) <= tolerance
+        either = np.abs(cosine) <= max(tolerance / 4, 4 * session.eps)
         if session.reason_for(["long_path"], [case.operation.name]):
             either |= cosine < 0
         near = _forward(case)

@@ -52,9 +52,13 @@ def offset(centre: float, gap: Param) -> Family:
     return Family((gap, SIGN), lambda size, side: (centre + side * size,))
 
 
-def drifted(family: Family, eps: float) -> Family:
+def drift(eps: float) -> Param:
     """Unit length give or take an epsilon, which is what any normalisation returns."""
-    return scaled(family, pick(1, 1, 1, 1, 1 + eps, 1 - eps))
+    return pick(1, 1, 1, 1, 1 + eps, 1 - eps)
+
+
+def drifted(family: Family, eps: float) -> Family:
+    return scaled(family, drift(eps))
 
 
 def _stretched(a: Array, length: Array) -> tuple[Array]:

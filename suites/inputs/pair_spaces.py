@@ -10,7 +10,16 @@ import numpy as np
 from rotcheck.contract.precision import Array
 from rotcheck.suites.inputs import families as f
 from rotcheck.suites.inputs import listed
-from rotcheck.suites.inputs.params import SIGN, Family, angle, distance, magnitude, number, pick
+from rotcheck.suites.inputs.params import (
+    SIGN,
+    Family,
+    angle,
+    distance,
+    magnitude,
+    number,
+    pick,
+    single,
+)
 from rotcheck.suites.inputs.regions import (
     CLOSE,
     CLOSE_PAIR,
@@ -100,7 +109,11 @@ def vector_pairs(eps: float) -> Space:
     reversed_ = f.directions_apart(pick(0, 0, eps / 2, eps, 2 * eps), flip=-1)
 
     def region(name: str, family: Family, holds: Callable[[Array, Array], Array]) -> Region:
-        return Region(name, (family,), lambda a, b: is_unit(eps, a, b) & holds(a, b))
+        # Both drift alike, as a normalised vector and its negative do.
+        both = (family * single(f.drift(eps))).then(
+            lambda a, b, k: (qa.times(a, k), qa.times(b, k))
+        )
+        return Region(name, (both,), lambda a, b: is_unit(eps, a, b) & holds(a, b))
 
     def ordinary(a: Array, b: Array) -> Array:
         return within(vector_angle(a, b), CLOSE, math.pi - CLOSE)

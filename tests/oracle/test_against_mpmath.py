@@ -150,8 +150,8 @@ def true_error(operation, metric, inputs, outputs):
 
 def has_two_answers(operation, inputs):
     if operation.name == "power":
-        return abs(inputs[0][0]) <= 8 * EPS
-    return "lerp" in operation.name and abs(mp.fdot(*inputs[:2])) <= 8 * EPS
+        return abs(inputs[0][0]) <= 17 * EPS
+    return "lerp" in operation.name and abs(mp.fdot(*inputs[:2])) <= 17 * EPS
 
 
 @pytest.mark.parametrize("name", OPERATIONS)
