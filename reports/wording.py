@@ -11,7 +11,15 @@ from rotcheck.contract.operations import OPERATIONS
 from rotcheck.contract.precision import EPSILON, Precision
 from rotcheck.suites.findings import Finding
 from rotcheck.suites.oracle.metrics import ROTATIONS, Metric
-from rotcheck.suites.results import NO_ANSWER, CheckResult, Number, Results, SubjectResult, Witness
+from rotcheck.suites.results import (
+    GROSS,
+    NO_ANSWER,
+    CheckResult,
+    Number,
+    Results,
+    SubjectResult,
+    Witness,
+)
 
 _IN_RADIANS = (*ROTATIONS, Metric.ANGLE, Metric.RANGE, Metric.LENGTH)
 # Gravest first.
@@ -196,7 +204,7 @@ def _symptom(finding: Finding) -> str:
         return _KINDS[finding.diagnosis.kind]
     if lead.aspect != "accuracy":
         return _BREACHES.get(lead.aspect, f"the {lead.aspect} law is broken")
-    if (finding.worst.max_error or 0) < 0.05:
+    if (finding.worst.max_error or 0) < GROSS:
         return "lost accuracy"
     return "wrong rotations" if lead.metric in ROTATIONS else "wrong results"
 

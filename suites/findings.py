@@ -3,12 +3,12 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 
-from rotcheck.suites.results import NO_ANSWER, CheckResult, Diagnosis, SubjectResult, Witness
+from rotcheck.suites.results import GROSS, NO_ANSWER, CheckResult, Diagnosis, SubjectResult, Witness
 
 # One slip of these kinds shows in many operations at once.
 _SHARED_KINDS = ("convention", "float32", "long-path", "unit-input")
 # What these explain near a singular set also explains the failures exactly on it.
-_LOCAL_KINDS = ("band", "sqrt-epsilon", "cancellation")
+_LOCAL_KINDS = ("band", "gap", "sqrt-epsilon", "cancellation")
 # A check that this choice would excuse fails for that reason.
 _EXPLAINED_BY = {"long-path": "long_path", "unit-input": "unit_input"}
 # An error this much smaller than another can be its tail.
@@ -84,7 +84,7 @@ def _explains(finding: Finding, check: CheckResult) -> bool:
             return bounded or kind == "cancellation"
         # An error that fades with the distance can still exceed the tolerance outside its region.
         faint = (check.max_error or 0) <= _TAIL * (finding.worst.max_error or 0)
-        return faint and kind != "band" and place[0] == (*place[1][:2], "")
+        return faint and kind not in ("band", "gap") and place[0] == (*place[1][:2], "")
     siblings = [other for other in finding.checks if other.operation == check.operation]
     if not siblings or check.aspect in _APART:
         return False
@@ -128,15 +128,21 @@ class _Grouping:
         elif home := next((f for f in self.groups.values() if _explains(f, check)), None):
             (home.checks if check.aspect == "accuracy" else home.consequences).append(check)
         else:
-            local = check.aspect == "accuracy" and check.operation not in self._everywhere
+            # Slight errors are told apart by their singular set; plainly wrong answers are not.
+            slight = (check.max_error or 0) < GROSS and check.operation not in self._everywhere
+            local = check.aspect == "accuracy" and slight
             self._add((_family(check), check.aspect, check.singularity if local else ""), check)
 
     def home_of(self, check: CheckResult) -> Finding | None:
         """The fault from which a check follows, if it is not one of its own."""
-        if not check.cause and (check.choices or check.aspect in _APART):
+        restates = (
+            check.aspect in ("hamilton", "any-length") and check.operation in self._everywhere
+        )
+        if not (check.cause or restates) and (check.choices or check.aspect in _APART):
             return None
+        region = "general" if restates else check.region
         # Without a guilty call, a law can still fail by errors that are each just tolerable.
-        suspect = check.cause or f"{check.operation}/accuracy/{check.region}"
+        suspect = check.cause or f"{check.operation}/accuracy/{region}"
         family = suspect.partition("/")[0].partition(".")[0]
         lost = check.max_error == NO_ANSWER
 

@@ -14,6 +14,8 @@ from rotcheck.contract.subject import Declaration
 FORMAT = 1
 # The error of a case without a finite answer. Strict JSON has no infinity, and this sorts as one.
 NO_ANSWER = sys.float_info.max
+# From this error on an answer is simply wrong, and its size says nothing more.
+GROSS = 0.1
 # As the source of an argument: the state of a reproduction's loop.
 STATE = -1
 

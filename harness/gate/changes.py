@@ -11,7 +11,7 @@ from fnmatch import fnmatchcase
 from rotcheck.contract.precision import EPSILON
 from rotcheck.gate.baseline import Entry, Recorded
 from rotcheck.suites.checks.catalog import catalog
-from rotcheck.suites.results import NO_ANSWER, Change, CheckResult, SubjectResult
+from rotcheck.suites.results import GROSS, NO_ANSWER, Change, CheckResult, SubjectResult
 
 # How far a failure may grow, and how far past its tolerance a check that was near it may go.
 # Accuracy checks search for their worst case, which makes it steadier than a sampled one.
@@ -20,8 +20,6 @@ _SAMPLED_MARGIN = 8
 # Within tolerance, an error counts as worse or better from this factor on.
 _ACCURACY_FACTOR = 16
 _NOISE_EPSILONS = 2
-# From here on an answer is simply wrong, and the size of the error says nothing more.
-_GROSS = 0.1
 
 
 class _Comparison:
@@ -83,10 +81,10 @@ class _Comparison:
             return "grew", True, f"now crashes: {_size(check)}"
         if entry.status == "error":
             return None
-        gross = entry.no_answer or (level or 0) >= _GROSS
+        gross = entry.no_answer or (level or 0) >= GROSS
         if (error == NO_ANSWER or check.unanswered) and not gross:
             return "grew", True, "now also gives NaN or raises"
-        if level is not None and level < _GROSS and _margin(check) * level < error < NO_ANSWER:
+        if level is not None and level < GROSS and _margin(check) * level < error < NO_ANSWER:
             return "grew", True, f"the error grew from {level:.2g} to {error:.2g}"
         # Six standard deviations of a share, and never less than a clear step.
         step = max(0.15, 3 / math.sqrt(max(check.swept, 1)))

@@ -14,7 +14,7 @@ from rotcheck.suites.explain import fitting
 from rotcheck.suites.explain.fitting import FITS, MOST
 from rotcheck.suites.explain.playback import rejudge
 from rotcheck.suites.explain.shrinking import SAME_FAULT
-from rotcheck.suites.inputs.regions import CLOSE_PAIR, OPPOSITE_VECTORS
+from rotcheck.suites.inputs.regions import CLOSE_PAIR, HALF_TURN, OPPOSITE_VECTORS
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.results import Diagnosis
@@ -51,8 +51,9 @@ class Evidence:
 
     @property
     def place(self) -> str:
-        singularity = self.examiner.check.region.singularity
-        return _PLACES.get(singularity, f"the {singularity}")
+        region = self.examiner.check.region
+        name = "full turn" if region.name == "full-turn" else region.singularity
+        return _PLACES.get(name, f"the {name}")
 
     def mended_by(self, outputs: Array, *choices: str) -> bool:
         after = rejudge(self.examiner, self.trial.rows[self.bad], outputs, *choices)
@@ -71,7 +72,9 @@ def _convention(evidence: Evidence) -> Diagnosis | None:
             trial.outputs[rows]
         )
 
-    plain = np.flatnonzero(general.answered & (general.error > FITS))[:24]
+    # Cases that pass count too: a convention holds for all input or for none.
+    plain = np.flatnonzero(general.answered)
+    plain = plain[:: len(plain) // 32 + 1]
     found = fitting.fitting(session, route.native, *native(general, plain))
     if not found:
         return None
@@ -103,6 +106,8 @@ def _long_path(evidence: Evidence) -> Diagnosis | None:
     if not evidence.mended_by(evidence.trial.outputs[evidence.bad], "long_path"):
         return None
     text = "It takes the long way round: nothing negates the quaternion whose sign is against it."
+    if evidence.examiner.check.region.singularity == HALF_TURN:
+        text = f"It takes the long way round within {_angle(evidence.reach)} of the half turn."
     return Diagnosis(kind="long-path", text=text)
 
 
@@ -120,6 +125,8 @@ def _unit_input(evidence: Evidence) -> Diagnosis | None:
     if np.mean(after.failing) > 1 - MOST:
         return None
     text = "A normalisation is missing: the same inputs at unit length are answered correctly."
+    if name == "inverse":
+        text = "It is right only at unit length: the conjugate must be divided by the squared norm."
     return Diagnosis(kind="unit-input", text=text)
 
 
@@ -141,7 +148,7 @@ def _output_parts(operation: Operation) -> Iterator[tuple[str, slice]]:
     start = 0
     for field in operation.outputs:
         names = {
-            Kind.QUAT: [f"the {letter} component" for letter in "wxyz"],
+            Kind.QUAT: ["w (or, equally, of x, y and z together)", *"xyz"],
             Kind.VECTOR: [f"the {letter} component" for letter in "xyz"],
             Kind.MATRIX: [f"m{row}{column}" for row in range(3) for column in range(3)],
             Kind.EULER: ["roll", "pitch", "yaw"],
@@ -173,8 +180,9 @@ def _angle(radians: float) -> str:
 
 def _band_width(evidence: Evidence) -> float | None:
     """The reach of the failures, if the error drops there instead of fading."""
-    trial, reach = evidence.trial, evidence.reach
-    if trial.distance is None or reach < 100 * trial.check.eps:
+    trial, reach, eps = evidence.trial, evidence.reach, evidence.trial.check.eps
+    # Closer in than this, rounding alone decides signs and branches.
+    if trial.distance is None or reach < max(100 * eps, eps**0.75):
         return None
     inner = trial.wrong & (trial.distance > reach / 4)
     outer = (trial.distance > 1.1 * reach) & (trial.distance < 10 * reach)
@@ -192,8 +200,15 @@ def _band(evidence: Evidence) -> Diagnosis | None:
     ratio = np.median(trial.error[evidence.bad] / np.maximum(trial.distance[evidence.bad], 1e-300))
     cause = "A fallback formula takes over"
     if 0.2 < ratio < 4:
-        cause = "The answer is snapped, with an error as large as the distance,"
+        cause = "The error is as large as the distance, as when an answer is snapped,"
     text = f"{cause} within {_angle(width)} of {evidence.place}; beyond that the error drops."
+    inside = (trial.distance > width / 2) & (trial.distance < 0.95 * width)
+    if np.sum(inside) >= _ENOUGH and not trial.failing[inside].any():
+        text = (
+            f"It fails only in a sliver {_angle(width)} from {evidence.place}: look for a gap "
+            "between the conditions of two branches."
+        )
+        return Diagnosis(kind="gap", text=text)
     return Diagnosis(kind="band", text=text, width=width)
 
 
@@ -234,7 +249,9 @@ def _single_precision(evidence: Evidence) -> Diagnosis | None:
     if general is None or evidence.examiner.check.precision != "float64":
         return None
     worst = max(general.error.max(), evidence.trial.error[evidence.bad].max())
-    if np.median(general.error) < eps / 64 or worst > 128 * eps:
+    usual = np.median(general.error)
+    # Rounding errors scatter. One that is the same everywhere has another cause.
+    if usual < eps / 64 or worst > 128 * eps or general.error.max() < 1.2 * usual:
         return None
     text = (
         "It is only as accurate as float32, though it declares float64: look for a float variable, "

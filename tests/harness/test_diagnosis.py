@@ -165,3 +165,17 @@ def test_a_band_that_nobody_listed_is_found_beside_a_harmless_branch():
     for seed in range(3):
         results = rotcheck.check(adapter_of(matrix_to_quat=matrix_to_quat), seed=seed)
         assert "matrix_to_quat/accuracy/general" in failed(results)
+
+
+def test_a_gap_between_two_branches_is_not_taken_for_a_band():
+    def rotvec_to_quat(v):
+        in_gap = np.abs(np.linalg.norm(v, axis=1) - 0.03) < 1e-6
+        return nudged(ref.rotvec_to_quat(v), in_gap)
+
+    diagnosis = only_finding(adapter_of(rotvec_to_quat=rotvec_to_quat)).diagnosis
+    assert (diagnosis.kind, "0.03 rad" in diagnosis.text) == ("gap", True)
+
+
+def test_no_convention_is_named_for_a_fault_on_half_the_inputs():
+    finding = only_finding(adapter_of(rot_x=lambda angle: ref.rot_x(np.abs(angle))))
+    assert finding.diagnosis.kind == "sign"

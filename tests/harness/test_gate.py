@@ -214,10 +214,10 @@ def test_the_command_line_loosens_a_baseline_only_on_request(tmp_path):
 
 
 def test_files_of_format_1_open_whole():
-    """These two files stay as they are: every later release must read them."""
-    results = rotcheck.load_results(FORMATS / "results-1.json")
-    stored = json.loads((FORMATS / "results-1.json").read_text(encoding="utf-8"))
-    assert holds(json.loads(json_file.render(results)), stored)
+    """These files stay as they are: every later release must read them."""
+    for path in (FORMATS / "gated-1.json", FORMATS / "compared-1.json"):
+        stored = json.loads(path.read_text(encoding="utf-8"))
+        assert holds(json.loads(json_file.render(rotcheck.load_results(path))), stored)
     gated = rotcheck.check("spec-as-published", baseline=FORMATS / "baseline-1.json", jobs=1)
     assert gated.passed
     assert by_id(gated)["quat_to_euler/accuracy/pole-90"].status == "known"
