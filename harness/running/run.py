@@ -149,8 +149,9 @@ class Run:
 
         for member in self._members:
             if member.run:
-                self._schedule_extras(member.run, member.result, pool, ids)
                 member.run.schedule(pool, report)
+                # Last, because a hang on invalid input shortens the wait for later cases.
+                self._schedule_extras(member.run, member.result, pool, ids)
         pool.drain()
 
     def _schedule_extras(

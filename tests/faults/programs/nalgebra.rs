@@ -31,6 +31,13 @@ fn from_diagonal(diagonal: V, right: Quat) -> f64 {
     apart(store(U::from_matrix(&M::from_diagonal(&diagonal))), right)
 }
 
+/// 0 once the call returns. NaN stands for no answer in two seconds, a million times the usual.
+fn returns(m: M) -> f64 {
+    let (done, wait) = std::sync::mpsc::channel();
+    std::thread::spawn(move || done.send(U::from_matrix(&m)));
+    wait.recv_timeout(std::time::Duration::from_secs(2)).map_or(f64::NAN, |_| 0.0)
+}
+
 /// NaN stands for None.
 fn between(a: V, b: V) -> f64 {
     let (from, to) = (wide(a.normalize()), wide(b.normalize()));
@@ -64,4 +71,12 @@ fn main() {
     }
     let roll = |q: Quat| f64::from(load(q).euler_angles().0.abs());
     confirm("roll_at_lock", roll(about_x(0.0)), roll([0.5, 0.5, 0.5, -0.5]));
+    if !SINGLE {
+        let half_turn = M::new(
+            -0.999999999999925, 0.0, -0.0,
+            0.0, -0.3846153846152848, 0.9230769230768731,
+            0.0, 0.923076923076923, 0.3846153846153848,
+        );
+        confirm("endless_iteration", returns(M::identity()), returns(half_turn));
+    }
 }
