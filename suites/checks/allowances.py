@@ -76,7 +76,8 @@ def of_inputs(probe: Probe, fields: Sequence[Field], inputs: Sequence[Array]) ->
 
     found = []
     for field, values in zip(fields, inputs, strict=True):
-        if field.kind is Kind.QUAT:
+        # The two directions of rotation_between drift off unit length as quaternions do.
+        if field.kind is Kind.QUAT or (field.kind is Kind.VECTOR and field.name in ("a", "b")):
             found.append(off_unit(values))
         elif field.kind in (Kind.ANGLE, Kind.EULER):
             columns = np.abs(values).reshape(probe.count, -1).T

@@ -144,7 +144,8 @@ def _describe_layout(program: Reproduction, call: Call) -> None:
 def _snap(ideal: Trial, trace: Trace) -> Snap | None:
     """What the check would allow a subject that snaps, whether or not this one does."""
     granted = {reason for reason, _ in ideal.outcome.allowances}
-    for index, call in enumerate(trace.calls):
+    # Of several extractions, the last is the one that is judged.
+    for index, call in reversed(list(enumerate(trace.calls))):
         operation, columns = call.route.operation, call.route.outputs
         for pole in pole_angles(operation.sequence) if operation.family == "quat_to_euler" else ():
             snapped = np.array([[0, pole, 0]])
@@ -176,13 +177,15 @@ def _readable(limit: float, spare: float) -> float:
 
 
 def _drop_unused(program: Reproduction) -> None:
-    used = {program.subject, program.against}
+    used = {program.subject, program.against, program.snap.step if program.snap else None}
     for index in reversed(range(len(program.steps))):
         if index in used:
             used |= {argument.source for argument in program.steps[index].arguments}
     kept = [index for index in range(len(program.steps)) if index in used]
     program.steps = [program.steps[index] for index in kept]
     program.subject = kept.index(program.subject)
+    if program.snap is not None:
+        program.snap.step = kept.index(program.snap.step)
     if program.against is not None:
         program.against = kept.index(program.against)
     for argument in (argument for step in program.steps for argument in step.arguments):
