@@ -14,7 +14,7 @@ import psutil
 from rotcheck.suites.engine.effort import EFFORTS
 
 REPEATS = 3
-SWEPT = ("check", "scipy", "--only", "quat_to_*r/*/*", "--only", "quat_to_matrix/*")
+SWEPT = ("check", "scipy", "--only", "quat_to_euler/*", "--only", "quat_to_matrix/*")
 
 
 def run(*arguments: object, watch: bool = False) -> tuple[float, float]:

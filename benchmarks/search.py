@@ -55,7 +55,7 @@ def ratios(source: str, seed: int, factor: int) -> dict[str, tuple[float, float]
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("subjects", nargs="*", default=["spec:float32", "spec:float64", "glm"])
+    parser.add_argument("subjects", nargs="*", default=["spec:float32", "glm:float64"])
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--factor", type=int, default=100)
     options = parser.parse_args()
