@@ -48,7 +48,6 @@ class Interrupted(KeyboardInterrupt):
 
 @dataclass
 class _Member:
-    source: Source
     result: SubjectResult
     target: Target | None = None
     info: SubjectInfo | None = None
@@ -101,7 +100,7 @@ class Run:
         try:
             if isinstance(source, str) and is_recording(source):
                 self.progress(f"reading {source}", 0, 0)
-                self._members.append(_Member(source, check_recording(Path(source), options)))
+                self._members.append(_Member(check_recording(Path(source), options)))
                 return
             launch = None
             if isinstance(source, str):
@@ -118,7 +117,7 @@ class Run:
             self._left_out[source] = str(error)
             return
         result = subject_result(info, options, source, launch.language if launch else "Python")
-        self._members.append(_Member(source, result, target, info, launch))
+        self._members.append(_Member(result, target, info, launch))
 
     def _work(self, pool: Pool, stack: ExitStack) -> None:
         options, ids = self.options, self.options.check_ids()

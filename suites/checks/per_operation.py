@@ -15,6 +15,7 @@ from rotcheck.suites.checks.model import Check, Outcome, Property
 from rotcheck.suites.checks.probe import Probe
 from rotcheck.suites.inputs.regions import POLE, Space
 from rotcheck.suites.inputs.spaces import space_of
+from rotcheck.suites.oracle.answers import ALONG_ARCS
 from rotcheck.suites.oracle.metrics import Metric
 
 # Sizes that broadcasting confuses with the length of a vector or a quaternion, and one past them.
@@ -71,13 +72,7 @@ def _double_cover(operation: Operation) -> Property:
         plain, other = probe.call_all(name, *inputs), probe.call_all(name, *negated)
         return alike(probe, name, other, [-plain[0]] if name in _ODD_IN_Q else plain)
 
-    takes_arc = operation.family in (
-        "angle_between",
-        "slerp",
-        "nlerp",
-        "slerp_extrapolate",
-        "power",
-    )
+    takes_arc = name in ALONG_ARCS
     return Property(
         name,
         "double-cover",

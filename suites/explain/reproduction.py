@@ -6,7 +6,7 @@ the same check on the oracle.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -24,15 +24,6 @@ from rotcheck.suites.oracle import answers, euler
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.wide import narrow
 from rotcheck.suites.results import STATE, Argument, Reproduction, Snap, Step
-
-# The operations that can have two right answers, one along each arc.
-_ALONG_ARCS: dict[str, Callable[..., Array]] = {
-    "slerp": answers.slerp,
-    "slerp_extrapolate": answers.slerp,
-    "nlerp": answers.nlerp,
-    "power": answers.power,
-    "angle_between": answers.angle_between,
-}
 
 
 class _Oracle(Session):
@@ -119,8 +110,10 @@ def _right_answers(ideal: Trial, call: Call) -> tuple[list[float], list[float]]:
     """The right answer, and the other one where there are two."""
     expected, name = ideal.outcome.expected_at(0), call.route.operation.name
     found = _native(call.route.outputs, expected) if expected else []
-    if name in _ALONG_ARCS and ideal.check.property.name == "accuracy":
-        other = narrow(_ALONG_ARCS[name](*map(ideal.probe.wide, call.inputs), other_way=True))
+    if name in answers.ALONG_ARCS and ideal.check.property.name == "accuracy":
+        other = narrow(
+            answers.ALONG_ARCS[name](*map(ideal.probe.wide, call.inputs), other_way=True)
+        )
         if judged(ideal.probe, name, call.inputs, [other]).error[0] <= ideal.tolerance:
             return found, _native(call.route.outputs, [other])
     return found, []

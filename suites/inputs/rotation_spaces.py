@@ -27,7 +27,7 @@ from rotcheck.suites.inputs.regions import (
 )
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import euler
-from rotcheck.suites.oracle.metrics import orthogonality_defect
+from rotcheck.suites.oracle.metrics import orthogonality_defect, turn_of_matrix
 from rotcheck.suites.oracle.wide import narrow, wide_dtype, widen
 
 LARGEST_ANGLE = 1000.0
@@ -96,12 +96,6 @@ def _matrix(q: Array) -> tuple[Array]:
     return (narrow(qa.matrix(widen(q, wide_dtype("float64")))),)
 
 
-def _matrix_angle(m: Array, side: float = 1) -> Array:
-    """The angle of m from zero, or with side -1 from a half turn."""
-    twice_sine = qa.length(qa.join(*(m[:, i, i - 1] - m[:, i - 1, i] for i in range(3))))
-    return np.asarray(np.arctan2(twice_sine, side * (np.trace(m, axis1=1, axis2=2) - 1)))
-
-
 def _is_near_rotation(m: Array, defect: float) -> Array:
     return (orthogonality_defect(m) <= defect) & (qa.dot(qa.cross(m[:, 0], m[:, 1]), m[:, 2]) > 0)
 
@@ -116,7 +110,7 @@ def matrices(eps: float) -> Space:
         return Region(
             name,
             tuple(family.then(_matrix) for family in families),
-            lambda m: _is_near_rotation(m, 2 * UNIT_EPSILONS * eps) & holds(_matrix_angle(m)),
+            lambda m: _is_near_rotation(m, 2 * UNIT_EPSILONS * eps) & holds(turn_of_matrix(m)),
         )
 
     def ordinary(theta: Array) -> Array:
@@ -126,8 +120,8 @@ def matrices(eps: float) -> Space:
     half = region("half-turn", (f.near_half_turn(near),), lambda theta: theta > math.pi - NEAR)
     regions = (
         region("general", _ordinary_rotations(), ordinary),
-        replace(small, singularity=ZERO_ANGLE, distance=_matrix_angle),
-        replace(half, singularity=HALF_TURN, distance=lambda m: _matrix_angle(m, -1)),
+        replace(small, singularity=ZERO_ANGLE, distance=turn_of_matrix),
+        replace(half, singularity=HALF_TURN, distance=lambda m: turn_of_matrix(m, -1)),
         region("zero-trace", (f.turned(f.offset(third, near)),), lambda t: abs(t - third) < NEAR),
     )
     return Space(regions, _matrix(listed.rotations()))
@@ -144,7 +138,7 @@ def noisy_matrices(eps: float) -> Space:
         return Region(
             name,
             (noisy,),
-            lambda m: _is_near_rotation(m, 2 * MATRIX_NOISE) & holds(_matrix_angle(m)),
+            lambda m: _is_near_rotation(m, 2 * MATRIX_NOISE) & holds(turn_of_matrix(m)),
         )
 
     half = f.near_half_turn(distance(NEAR, eps))

@@ -31,6 +31,16 @@ def angle_between(a: Array, b: Array, other_way: bool = False) -> Array:
     return qa.axis_angle(-step if other_way else step)[1]
 
 
+# The operations that have an answer along each of two arcs; each takes `other_way`.
+ALONG_ARCS: dict[str, Callable[..., Array]] = {
+    "slerp": slerp,
+    "slerp_extrapolate": slerp,
+    "nlerp": nlerp,
+    "power": power,
+    "angle_between": angle_between,
+}
+
+
 def integrate(q: Array, omega: Array, dt: Array) -> Array:
     return qa.multiply(qa.unit(q), qa.exponential(qa.times(omega, dt)))
 

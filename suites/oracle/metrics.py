@@ -71,11 +71,15 @@ def vector_angle(a: Array, b: Array) -> Array:
     return np.asarray(np.arctan2(qa.length(narrow(qa.cross(a, b))), narrow(qa.dot(a, b))))
 
 
+def turn_of_matrix(m: Array, side: float = 1) -> Array:
+    """The angle of m from zero, or with side -1 from a half turn."""
+    twice_sine = qa.length(qa.join(*(m[:, i, i - 1] - m[:, i - 1, i] for i in range(3))))
+    return np.asarray(np.arctan2(twice_sine, side * (np.trace(m, axis1=1, axis2=2) - 1)))
+
+
 def matrix_angle(q: Array, m: Array) -> Array:
     """The angle between q and a matrix that is a rotation up to rounding."""
-    step = narrow(qa.matrix_product(qa.matrix(q).transpose(0, 2, 1), m))
-    twice_sine = qa.length(qa.join(*(step[:, i, i - 1] - step[:, i - 1, i] for i in range(3))))
-    return np.asarray(np.arctan2(twice_sine, np.trace(step, axis1=1, axis2=2) - 1))
+    return turn_of_matrix(narrow(qa.matrix_product(qa.matrix(q).transpose(0, 2, 1), m)))
 
 
 def as_quat(metric: Metric, values: Sequence[Array], sequence: str = "") -> Array:
