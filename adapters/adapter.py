@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from typing import Any, Literal, TypeVar, overload
 
 from rotcheck.adapters.invoke import Binding, invoke
-from rotcheck.contract.conventions import Conventions
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import OPERATIONS, SEQUENCES, operation_named
 from rotcheck.contract.precision import Array, parse_precision
@@ -33,7 +32,7 @@ class Adapter:
         self.info.validate()
 
     @overload
-    def operation(self, function: Function, /) -> Function: ...
+    def operation(self, code: Function, /) -> Function: ...
 
     @overload
     def operation(
@@ -41,6 +40,7 @@ class Adapter:
         /,
         *,
         name: str | None = ...,
+        function: str = ...,
         batched: bool = ...,
         slow: bool = ...,
         sequences: Literal["all"] | Iterable[str] | None = ...,
@@ -49,10 +49,11 @@ class Adapter:
 
     def operation(
         self,
-        function: Function | None = None,
+        code: Function | None = None,
         /,
         *,
         name: str | None = None,
+        function: str = "",
         batched: bool = False,
         slow: bool = False,
         sequences: Literal["all"] | Iterable[str] | None = None,
@@ -62,38 +63,52 @@ class Adapter:
 
         With `batched`, arguments and results have a leading batch axis. `slow` asks for fewer
         cases. With `sequences`, an Euler conversion takes a sequence such as "ZYZ" as its second
-        argument and serves each one. Other keywords override conventions for this operation.
+        argument and serves each one. `function` is the library's own name for what is called; with
+        it an operation can be bound again. Other keywords override conventions for this operation.
         """
-        if isinstance(function, str):
-            raise RotcheckError(f"pass the name as a keyword: operation(name={function!r})")
+        if isinstance(code, str):
+            raise RotcheckError(f"pass the name as a keyword: operation(name={code!r})")
 
-        def register(function: Function) -> Function:
-            base = operation_named(name or getattr(function, "__name__", repr(function))).name
-            Conventions().updated(self._conventions | conventions)
+        def register(code: Function) -> Function:
+            base = operation_named(name or getattr(code, "__name__", repr(code))).name
             for full_name, extra in _variants(base, sequences):
-                if full_name in self._bindings:
-                    raise RotcheckError(f"the operation {full_name!r} is registered twice")
-                _require_arguments(function, full_name, len(extra))
-                self._offers[full_name] = Offer(batched, slow, conventions)
-                self._bindings[full_name] = Binding(OPERATIONS[full_name], function, batched, extra)
-            return function
+                first, offer = (
+                    self._offers.get(full_name),
+                    Offer(batched, slow, conventions, function),
+                )
+                key = f"{full_name}@{function}" if first and function else full_name
+                if key in self._offers or (first and first.function == function):
+                    raise RotcheckError(
+                        f"the operation {key!r} is registered twice; to bind it again, "
+                        'name the library\'s function: operation(function="...")'
+                    )
+                _require_arguments(code, full_name, len(extra))
+                SubjectInfo(
+                    name=self.name, conventions=self._conventions, operations={key: offer}
+                ).validate()
+                self._offers[key] = offer
+                self._bindings[key] = Binding(OPERATIONS[full_name], code, batched, extra)
+            return code
 
-        return register if function is None else register(function)
+        return register if code is None else register(code)
 
     def declare(self, choice: str, reason: str, operations: Iterable[str] = ()) -> None:
         """Record a documented choice, such as "unit_input", for `operations` or for all."""
-        self._declare(choice, reason, operations, None)
+        self._declare(Declaration(choice, reason, _names(operations)))
 
     def declare_accuracy(self, limit: float, reason: str, operations: Iterable[str] = ()) -> None:
         """Record a documented error bound. Errors up to it are deviations; larger ones fail."""
-        self._declare("accuracy", reason, operations, limit)
+        self._declare(Declaration("accuracy", reason, _names(operations), limit))
 
-    def _declare(
-        self, choice: str, reason: str, operations: Iterable[str], limit: float | None
+    def declare_input_range(
+        self, low: float, high: float, reason: str, operations: Iterable[str] = ()
     ) -> None:
-        names = (operations,) if isinstance(operations, str) else tuple(operations)
-        declaration = Declaration(choice, reason, names, limit)
-        SubjectInfo(name=self.name, operations={}, choices=(declaration,)).validate()
+        """Record that input angles must lie from `low` to `high` radians."""
+        bounds = float(low), float(high)
+        self._declare(Declaration("input_range", reason, _names(operations), None, bounds))
+
+    def _declare(self, declaration: Declaration) -> None:
+        declaration.validate()
         self._choices.append(declaration)
 
     @property
@@ -113,6 +128,10 @@ class Adapter:
 
     def close(self) -> None:
         """Plain functions hold nothing to release."""
+
+
+def _names(operations: Iterable[str]) -> tuple[str, ...]:
+    return (operations,) if isinstance(operations, str) else tuple(operations)
 
 
 def _variants(

@@ -124,7 +124,7 @@ def anchored(source: str, folder: Path) -> str:
     return whole if split_path(source) or Path(whole).exists() else source
 
 
-def launch_for(source: str, include_dirs: Sequence[Path] = ()) -> Launch:
+def launch_for(source: str, include_dirs: Sequence[Path] = (), python: str | None = None) -> Launch:
     """Builds the subject if it needs building."""
     for folder in include_dirs:
         if not folder.is_dir():

@@ -13,7 +13,7 @@ import numpy as np
 from rotcheck.contract.conventions import Conventions
 from rotcheck.contract.operations import CANONICAL_SEQUENCE, OPERATIONS, Field, Kind, Operation
 from rotcheck.contract.precision import Array, Precision, rounded
-from rotcheck.contract.subject import SubjectInfo
+from rotcheck.contract.subject import SubjectInfo, split_binding
 
 _DEGREES = 180 / math.pi
 
@@ -51,6 +51,12 @@ class Route:
     swaps: bool
     conjugates: bool
 
+    @property
+    def name(self) -> str:
+        """The canonical operation, and for a further binding its function."""
+        function = split_binding(self.native)[1]
+        return f"{self.operation.name}@{function}" if function else self.operation.name
+
     def representable(self, rows: Array, precision: Precision) -> Array:
         """The canonical value of exactly what the subject receives for `rows`."""
         if not self.inputs.has_degrees:
@@ -59,30 +65,34 @@ class Route:
 
 
 def routes(info: SubjectInfo) -> dict[str, Route]:
-    """The canonical operations that a subject offers."""
+    """The canonical operations that a subject offers; further bindings as OPERATION@FUNCTION."""
     found = [route(name, info.conventions_of(name)) for name in info.operations]
     # An operation offered under its own name wins over one that a convention renamed.
-    found.sort(key=lambda item: item.operation.name == item.native)
-    return {item.operation.name: item for item in found}
+    found.sort(key=lambda item: item.name == item.native)
+    return {item.name: item for item in found}
 
 
 @cache
 def route(native: str, conventions: Conventions) -> Route:
-    operation = OPERATIONS[native]
+    name = split_binding(native)[0]
+    operation = OPERATIONS[name]
     angle_columns = [0, 1, 2]
-    if operation.sequence and native == operation.family:
+    if operation.sequence and name == operation.family:
         declared = conventions.euler or CANONICAL_SEQUENCE
         if declared not in (CANONICAL_SEQUENCE, CANONICAL_SEQUENCE[::-1].upper()):
-            operation = OPERATIONS[f"{native}.{declared}"]
+            operation = OPERATIONS[f"{name}.{declared}"]
         if declared[0] != declared[2]:
             stored = conventions.euler_order or declared.lower()
             angle_columns = [operation.sequence.lower().index(axis) for axis in stored]
 
     jpl = conventions.algebra == "jpl"
-    conjugate = conventions.quat_sense == "inverse" and native != "multiply"
+    conjugate = conventions.quat_sense == "inverse" and name != "multiply"
     if operation.acts and jpl != (conventions.rotation == "passive"):
         conjugate = not conjugate
-    swap = native == "multiply" and jpl != (conventions.composition == "left-first")
+    # A body rate of q is minus the world rate of its conjugate.
+    if conventions.rate_frame == "world" and any(map(is_rate, operation.inputs)):
+        conjugate = not conjugate
+    swap = name == "multiply" and jpl != (conventions.composition == "left-first")
 
     def column_map(fields: Sequence[Field], reverse: bool) -> ColumnMap:
         parts = []
@@ -96,6 +106,10 @@ def route(native: str, conventions: Conventions) -> Route:
 
     inputs, outputs = column_map(operation.inputs, swap), column_map(operation.outputs, False)
     return Route(operation, native, conventions, inputs, outputs, swap, conjugate)
+
+
+def is_rate(field: Field) -> bool:
+    return field.name == "omega"
 
 
 def _field_columns(
@@ -116,5 +130,7 @@ def _field_columns(
             return [(index, unit) for index in angle_columns]
         case Kind.ANGLE:
             return [(0, unit)]
+        case Kind.VECTOR if is_rate(field) and conventions.rate_frame == "world":
+            return [(index, -1.0) for index in range(3)]
         case _:
             return [(index, 1.0) for index in range(field.width)]

@@ -18,6 +18,7 @@ SETTINGS: dict[str, tuple[str, ...]] = {
     "euler": ("", *SEQUENCES),
     "euler_order": ("", *("".join(axes) for axes in permutations("xyz"))),
     "angle_unit": ("radians", "degrees"),
+    "rate_frame": ("body", "world"),
 }
 
 
@@ -39,6 +40,8 @@ class Conventions:
     euler_order: str = ""
     # Of single angles and Euler angles. Rotation vectors and rates are always in radians.
     angle_unit: str = "radians"
+    # The axes along which an angular rate is given: those that turn with q, or the fixed ones.
+    rate_frame: str = "body"
 
     def updated(self, settings: Mapping[str, str]) -> "Conventions":
         """These conventions with `settings` applied, each one validated."""

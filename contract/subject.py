@@ -1,5 +1,6 @@
 """What rotcheck asks of the code under test."""
 
+import re
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Protocol
@@ -11,28 +12,71 @@ from rotcheck.contract.errors import RotcheckError, unknown
 from rotcheck.contract.operations import OPERATIONS, operation_named
 from rotcheck.contract.precision import Array, Precision
 
-# Documented behaviour that a subject may declare. Each turns its own checks into deviations.
+# Documented behaviour that a subject may declare. Each is another contract, not a waiver.
 CHOICES: dict[str, str] = {
     "unit_input": "quaternions and directions must have unit length, and are not renormalised",
     "rotations_only": "quaternions are normalised on entry, so raw algebra is not on offer",
     "any_sign": "a product may come back negated",
+    "picks_sign": "normalize returns the same one of q and -q for both",
     "long_path": "q and -q are told apart, so the short arc is not chosen",
     "angle_range": "angles come back in another range, such as [0, 2π]",
+    "input_range": "angles are taken only within stated bounds, by default their principal range",
     "lock_split": "at gimbal lock roll need not be zero",
-    "refuses_opposite": "rotation_between has no answer for opposite vectors",
+    "refuses_opposite": "opposite vectors, or the ends q and -q, are refused with an error",
     "in_place": "arguments are overwritten",
     "accuracy": "errors reach a stated limit; beyond it they still fail",
 }
+# A function's name stands in check ids, in globs and in the protocol's header line.
+_FUNCTION = re.compile(r"[\w.:<>()+=^&|~!$-]{1,80}", re.ASCII)
+
+
+def split_binding(name: str) -> tuple[str, str]:
+    """The operation and the function in a name such as "slerp@glm::mix"; "slerp" has none."""
+    operation, _, function = name.partition("@")
+    return operation, function
+
+
+def _validate_binding(name: str, function: str = "") -> None:
+    operation, named = split_binding(name)
+    operation_named(operation)
+    if ("@" in name and not _FUNCTION.fullmatch(named)) or (named and function not in ("", named)):
+        raise RotcheckError(
+            f"{name!r} does not name a further binding; write {operation}@FUNCTION, with at most "
+            "80 letters, digits and signs, and no space, slash, asterisk or bracket"
+        )
 
 
 class Declaration(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
-    """A documented choice, for the named operations or, with none named, for all."""
+    """A documented choice, for the named operations or, with none named, for all.
+
+    "slerp" stands for every binding of that operation, and "slerp@glm::mix" for one.
+    """
 
     choice: str
     reason: str
     operations: tuple[str, ...] = ()
     # For the choice "accuracy".
     limit: float | None = None
+    # For the choice "input_range": (low, high) in radians.
+    bounds: tuple[float, float] | None = None
+
+    def validate(self) -> None:
+        if self.choice not in CHOICES:
+            raise unknown("choice", self.choice, CHOICES)
+        if not self.reason.strip():
+            raise RotcheckError(f"the choice {self.choice!r} needs a reason")
+        if (self.choice == "accuracy") != (0 < (self.limit or 0) < 1):
+            raise RotcheckError(
+                "the choice 'accuracy', and no other, takes a limit between 0 and 1; "
+                "use declare_accuracy(limit, reason, operations)"
+            )
+        if self.bounds and not (self.choice == "input_range" and self.bounds[0] < self.bounds[1]):
+            raise RotcheckError(
+                "the choice 'input_range', and no other, takes bounds, the lower one first; "
+                "use declare_input_range(low, high, reason, operations)"
+            )
+        for name in self.operations:
+            _validate_binding(name)
 
 
 class Offer(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
@@ -44,6 +88,8 @@ class Offer(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaul
     slow: bool = False
     # Settings that override the subject's own.
     conventions: dict[str, str] = {}
+    # The library's own name for what is called, such as "glm::slerp".
+    function: str = ""
 
 
 class SubjectInfo(msgspec.Struct, frozen=True, kw_only=True):
@@ -51,38 +97,41 @@ class SubjectInfo(msgspec.Struct, frozen=True, kw_only=True):
     version: str = ""
     precision: Precision = "float64"
     conventions: dict[str, str] = {}
+    # An operation's first binding has the operation's name; further ones "OPERATION@FUNCTION".
     operations: dict[str, Offer]
     choices: tuple[Declaration, ...] = ()
     # Replies say whether a call changed its arguments.
     watches_arguments: bool = False
+    # The file or folder from which the library was really loaded, where that is known.
+    origin: str = ""
 
     def conventions_of(self, operation: str) -> Conventions:
         return Conventions().updated(self.conventions | self.operations[operation].conventions)
+
+    def function_of(self, binding: str) -> str:
+        offer = self.operations.get(binding)
+        return split_binding(binding)[1] or (offer.function if offer else "")
 
     def validate(self) -> None:
         """Raise RotcheckError for any name that rotcheck does not know."""
         if not self.name.strip():
             raise RotcheckError("a subject needs a name")
         Conventions().updated(self.conventions)
-        for name in self.operations:
-            operation_named(name)
+        for name, offer in self.operations.items():
+            _validate_binding(name, offer.function)
             self.conventions_of(name)
         for declaration in self.choices:
-            if declaration.choice not in CHOICES:
-                raise unknown("choice", declaration.choice, CHOICES)
-            if not declaration.reason.strip():
-                raise RotcheckError(f"the choice {declaration.choice!r} needs a reason")
-            if (declaration.choice == "accuracy") != (0 < (declaration.limit or 0) < 1):
-                raise RotcheckError(
-                    "the choice 'accuracy', and no other, takes a limit between 0 and 1; "
-                    "use declare_accuracy(limit, reason, operations)"
-                )
-            for name in declaration.operations:
-                operation_named(name)
+            declaration.validate()
+
+    def names_of(self, binding: str) -> set[str]:
+        """The names by which a declaration can cover it. A family name covers its sequences."""
+        operation, function = split_binding(binding)[0], self.function_of(binding)
+        plain = {operation, OPERATIONS[operation].family}
+        return plain | {f"{name}@{function}" for name in plain}
 
     def declared(self, choice: str, operation: str) -> Declaration | None:
-        """The declaration of `choice` for `operation`. A family name covers its sequences."""
-        names = {operation, OPERATIONS[operation].family}
+        """The declaration of `choice` for an operation, or for one binding of it."""
+        names = self.names_of(operation)
         for declaration in self.choices:
             applies = not declaration.operations or not names.isdisjoint(declaration.operations)
             if declaration.choice == choice and applies:

@@ -20,6 +20,9 @@ GROSS = 0.1
 STATE = -1
 
 Status: TypeAlias = Literal["pass", "fail", "error", "known", "deviation", "unsupported"]
+Grade: TypeAlias = Literal["wrong", "inaccurate", "convention"]
+# Gravest first.
+GRADES: tuple[Grade, ...] = ("wrong", "inaccurate", "convention")
 # JSON has no way to write these three as numbers; float() reads both forms.
 Number: TypeAlias = float | Literal["nan", "inf", "-inf"]
 
@@ -230,12 +233,17 @@ class SubjectResult(Struct, kw_only=True):
     # How it was named on the command line, and the -I directories; empty for an object.
     source: str = ""
     include_dirs: list[str] = []
+    # The interpreter that --python named, and where the library was really loaded from.
+    python: str = ""
+    origin: str = ""
     # "Python", "C++", "Rust", "JavaScript", "recording", or empty when unknown.
     language: str = ""
     conventions: dict[str, str] = {}
     # Per operation, the settings that override the subject's own.
     operation_conventions: dict[str, dict[str, str]] = {}
     choices: list[Declaration] = []
+    # The library's own names for what is bound, by the operation as check ids have it.
+    functions: dict[str, str] = {}
     # The profile's tolerance for each tier.
     tiers: dict[str, float] = {}
     notes: list[str] = []
@@ -277,6 +285,8 @@ class Results(Struct, kw_only=True):
     cases: int | None = None
     seed: int = 0
     only: list[str] = []
+    # The mildest grade of finding that fails a subject.
+    fail_on: Grade = "convention"
     # (index from 1, count)
     shard: tuple[int, int] | None = None
     # False when the run was interrupted.

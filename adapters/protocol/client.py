@@ -15,7 +15,7 @@ from rotcheck.adapters.protocol.wire import FLOAT, FaultError, OverdueError, Ove
 from rotcheck.contract.errors import RotcheckError, SubjectCrashError, unknown
 from rotcheck.contract.operations import OPERATIONS, width
 from rotcheck.contract.precision import Array
-from rotcheck.contract.subject import Reply, SubjectInfo
+from rotcheck.contract.subject import Reply, SubjectInfo, split_binding
 
 # Importing a library can take far longer than any one case.
 START_SECONDS = 30.0
@@ -64,10 +64,8 @@ class ProcessSubject:
         connection = self._start()
         self._connection: Connection | None = connection
         self._info = connection.info
-        self._widths = {
-            name: (width(OPERATIONS[name].inputs), width(OPERATIONS[name].outputs))
-            for name in self._info.operations
-        }
+        bound = {name: OPERATIONS[split_binding(name)[0]] for name in self._info.operations}
+        self._widths = {name: (width(op.inputs), width(op.outputs)) for name, op in bound.items()}
 
     @property
     def info(self) -> SubjectInfo:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from rotcheck.adapters.recordings import read_recording
+from rotcheck.adapters.translation import routes
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import operation_named
 from rotcheck.contract.precision import parse_precision
@@ -23,10 +24,16 @@ def subject_result(
         precision=info.precision,
         source=source if isinstance(source, str) else "",
         include_dirs=[str(folder) for folder in options.include_dirs],
+        origin=info.origin,
         language=language,
         conventions=info.conventions,
         operation_conventions={name: o.conventions for name, o in offers if o.conventions},
         choices=list(info.choices),
+        functions={
+            name: function
+            for name, route in routes(info).items()
+            if (function := info.function_of(route.native))
+        },
         tiers=options.limits.profile.tolerances(info.precision),
         checks=[],
     )

@@ -26,7 +26,7 @@ class Session:
         self.info = info or subject.info
         self.precision = self.info.precision
         self.eps = EPSILON[self.precision]
-        self.routes = routes(self.info)
+        self.routes = {k: v for k, v in routes(self.info).items() if "@" not in k}
         self.dtype = wide_dtype(self.precision)
 
     def reason_for(self, choices: Sequence[str], operations: Sequence[str]) -> str | None:

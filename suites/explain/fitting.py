@@ -6,7 +6,7 @@ from itertools import product
 import msgspec
 import numpy as np
 
-from rotcheck.adapters.translation import route
+from rotcheck.adapters.translation import is_rate, route
 from rotcheck.contract.conventions import SETTINGS, Conventions
 from rotcheck.contract.operations import OPERATIONS, SEQUENCES, Kind, describe_sequence, unpack
 from rotcheck.contract.precision import Array
@@ -30,6 +30,7 @@ PHRASES = {
     "composition": ("the right factor first", "the left factor first"),
     "quat_sense": ("the direct quaternion", "the conjugate quaternion (the inverse rotation)"),
     "angle_unit": ("radians", "degrees"),
+    "rate_frame": ("rates in the body frame", "rates in the world frame"),
 }
 
 
@@ -48,6 +49,8 @@ def relevant_keys(name: str) -> list[str]:
         keys.append("quat_sense")
     if kinds & {Kind.ANGLE, Kind.EULER}:
         keys.append("angle_unit")
+    if any(map(is_rate, operation.inputs)):
+        keys.append("rate_frame")
     return keys
 
 
