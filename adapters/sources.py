@@ -34,6 +34,8 @@ class Launch:
     language: str = ""
     # The precision that was asked for by name.
     precision: Precision | None = None
+    # What the user must be told, such as an option that cannot apply to this subject.
+    notes: tuple[str, ...] = ()
 
     def open(self, timeout: float = DEFAULT_TIMEOUT) -> ProcessSubject:
         subject = ProcessSubject(self.command, timeout)
