@@ -19,7 +19,7 @@ from rotcheck.contract.precision import Precision, parse_precision
 
 DEFAULT_TIMEOUT = 5.0
 _BOTH: tuple[Precision, ...] = ("float64", "float32")
-_RECORDINGS = (".csv", ".tsv", ".txt", ".dat")
+_RECORDINGS = (".csv", ".tsv", ".txt", ".dat", ".log", ".gz")
 _LANGUAGES = {
     ".py": "Python",
     **dict.fromkeys((".cpp", ".cc", ".cxx"), "C++"),
@@ -99,6 +99,7 @@ def plugins() -> dict[str, Bundled]:
 
 
 def is_recording(source: str) -> bool:
+    # The reader knows gzip by its first bytes, and says so if no table is inside.
     return not source.startswith("exec:") and Path(source).suffix.lower() in _RECORDINGS
 
 
