@@ -1,5 +1,7 @@
 """numpy-quaternion's quaternion dtype for NumPy."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from importlib.metadata import version
 from typing import Any

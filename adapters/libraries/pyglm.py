@@ -1,5 +1,7 @@
 """PyGLM, the Python binding of OpenGL Mathematics."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from importlib.metadata import version
 

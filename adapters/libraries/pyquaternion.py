@@ -1,5 +1,7 @@
 """pyquaternion's Quaternion class."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from importlib.metadata import version
 from typing import Any

@@ -1,5 +1,7 @@
 """The rotations module of pytransform3d."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 from rotcheck.adapters.adapter import Adapter

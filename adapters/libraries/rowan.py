@@ -1,5 +1,7 @@
 """rowan's functions on arrays of quaternions."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 from rotcheck.adapters.adapter import Adapter

@@ -1,5 +1,7 @@
 """SciPy's spatial.transform.Rotation and Slerp."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 from rotcheck.adapters.adapter import Adapter

@@ -1,5 +1,7 @@
 """The quaternions and euler modules of transforms3d."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 from rotcheck.adapters.adapter import Adapter
