@@ -2,9 +2,31 @@ from xml.etree import ElementTree
 
 from rotcheck.reports import junit
 
+# What the schema of Jenkins's xUnit plugin, junit-10.xsd, says of the elements that are written:
+# the attributes that each needs, the others that it may have, and its children.
+SCHEMA = {
+    "testsuites": ("", "name time tests failures errors", "testsuite"),
+    "testsuite": (
+        "name tests failures errors",
+        "skipped time timestamp hostname id package file",
+        "properties testcase system-out system-err",
+    ),
+    "properties": ("", "", "property"),
+    "property": ("name value", "", ""),
+    "testcase": ("name", "classname time", "failure error skipped system-out system-err"),
+    **dict.fromkeys(("failure", "error", "skipped"), ("", "type message", "")),
+    **dict.fromkeys(("system-out", "system-err"), ("", "", "")),
+}
+
 
 def parsed(results):
-    return ElementTree.fromstring(junit.render(results).encode())
+    """The report, which every test thus holds against the schema."""
+    root = ElementTree.fromstring(junit.render(results).encode())
+    for element in root.iter():
+        needed, optional, children = (set(names.split()) for names in SCHEMA[element.tag])
+        assert needed <= set(element.attrib) <= needed | optional, element.tag
+        assert {child.tag for child in element} <= children, element.tag
+    return root
 
 
 def having(root, tag):
@@ -28,6 +50,7 @@ def test_each_status_has_its_outcome(compared):
     assert root.get("tests") == str(sum(len(s.checks) for s in compared.subjects))
     assert root.get("failures") == str(sum(c.status == "fail" for c in subject.checks))
     assert (root.get("errors"), root[1].get("failures")) == ("1", "0")
+    assert root[0].get("skipped") == str(len(having(root[0], "skipped"))) != "0"
     assert "input: " in root.find(".//failure").text
 
 
