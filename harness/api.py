@@ -2,18 +2,17 @@
 
 import os
 from collections.abc import Sequence
-from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Unpack
 
-from rotcheck.adapters.sources import bundled, launch_for, plugins
+from rotcheck.adapters.sources import bundled, plugins
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import write_text
 from rotcheck.contract.subject import Subject
 from rotcheck.gate.gating import check_against
 from rotcheck.options import Keywords, Options
 from rotcheck.reports import json_file
-from rotcheck.running.run import Progress, Run, Source
+from rotcheck.running.run import Progress, Run, Source, opened
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.explain import detection
 from rotcheck.suites.explain.detection import Detection
@@ -59,13 +58,15 @@ def compare(
     """Judge the subjects and hold them against each other.
 
     With none named, take every library that is installed; with `everything`, also those that
-    must first be downloaded and built, and both forms of the formula document.
+    must first be downloaded and built, and both forms of the formula document. With `python`, the
+    Python libraries are those that start there.
     """
     chosen = Options.of(options)
     sources, left_out = sources_of(subjects), {}
     if not subjects or everything:
         for name, subject in (bundled() | plugins()).items():
-            reason = subject.missing(chosen.include_dirs)
+            elsewhere = chosen.python and subject.language == "Python"
+            reason = None if elsewhere else subject.missing(chosen.include_dirs)
             if name.startswith("spec") and name in bundled():
                 reason = "it is the formula document, not a library; name it to include it"
             if reason and not everything:
@@ -76,6 +77,9 @@ def compare(
                 sources += [f"{name}:{precision}" for precision in subject.precisions]
     run = Run(sources, chosen, progress, compare=True, tolerant=not subjects or everything)
     results = run.execute()
+    if chosen.python and not subjects and not any(s.python for s in results.subjects):
+        why = next(iter(results.left_out.values()))
+        raise RotcheckError(f"no library starts in {chosen.python}: {why}")
     # A library that is missing is missing in every precision.
     results.left_out = left_out | {k.partition(":")[0]: v for k, v in results.left_out.items()}
     if not any(subject.checked for subject in results.subjects):
@@ -86,13 +90,10 @@ def compare(
 def detect(subject: Named, **options: Unpack[Keywords]) -> Detection:
     """The conventions that a subject follows, from its behaviour alone."""
     chosen, (source,) = Options.of(options), sources_of([subject])
-    with ExitStack() as stack:
-        if isinstance(source, str):
-            launch = launch_for(source, chosen.include_dirs)
-            source = stack.enter_context(closing(launch.open(chosen.timeout)))
-        if not source.info.operations:
-            raise RotcheckError(f"{source.info.name} offers no operation")
-        return detection.detect(Session(source, chosen.limits))
+    with opened(source, chosen) as live:
+        if not live.info.operations:
+            raise RotcheckError(f"{live.info.name} offers no operation")
+        return detection.detect(Session(live, chosen.limits))
 
 
 def load_results(path: str | os.PathLike[str]) -> Results:

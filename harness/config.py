@@ -2,18 +2,21 @@
 
 import os
 import tomllib
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import msgspec
 from msgspec import Struct
 
-from rotcheck.adapters.sources import anchored
+from rotcheck.adapters.sources import anchored, is_recording
 from rotcheck.contract.errors import RotcheckError, unknown
 from rotcheck.contract.files import read_text
+from rotcheck.contract.operations import operation_named
+from rotcheck.contract.precision import parse_precision
 from rotcheck.contract.profiles import Override
-from rotcheck.options import Keywords, Options
+from rotcheck.options import RECORDING_KEYS, Keywords, Options
 
 MAX_FILE_BYTES = 2**20
 
@@ -34,6 +37,12 @@ class _Table(Struct):
     jobs: int | None = None
     timeout: float | None = None
     include_dirs: list[str] | str = []
+    python: str | None = None
+    fail_on: str | None = None
+    operation: str | None = None
+    precision: str | None = None
+    declare: list[str] | str = []
+    columns: list[str] | str = []
     tolerances: dict[str, _Tolerance] = {}
 
 
@@ -43,11 +52,19 @@ class Config:
     baseline: Path | None = None
     keywords: Keywords = field(default_factory=Keywords)
 
-    def under(self, given: Keywords) -> Keywords:
-        """The configured options, with those that were `given` on top."""
-        stated: Any = {key: value for key, value in given.items() if value not in (None, [], ())}
-        merged: Keywords = self.keywords | stated
-        return merged
+    def under(self, given: Keywords, subjects: Sequence[object] | None = None) -> Keywords:
+        """The configured options, with those that were `given` on top.
+
+        One file serves all of a project's subjects, so what suits none of `subjects` is left out.
+        """
+        idle: list[str] = []
+        if subjects is not None:
+            recorded = [is_recording(s) for s in subjects if isinstance(s, str)]
+            idle += [] if any(recorded) else RECORDING_KEYS
+            idle += ["python"] if subjects and all(recorded) else []
+        kept = {key: value for key, value in self.keywords.items() if key not in idle}
+        stated = {key: value for key, value in given.items() if value not in (None, [], ())}
+        return cast(Keywords, kept | stated)
 
 
 def _parse(path: Path) -> dict[str, Any]:
@@ -97,6 +114,14 @@ def _listed(value: list[str] | str) -> list[str]:
     return [value] if isinstance(value, str) else value
 
 
+def _interpreter(name: str | None, folder: Path) -> str | None:
+    """A bare name such as python3.9 is left for PATH, unless it lies in `folder`."""
+    if not name or not name.strip():
+        return name
+    path = os.path.join(folder, os.path.expanduser(name))
+    return path if os.path.dirname(name) or os.path.exists(path) else name
+
+
 def _interpret(raw: Any, path: Path) -> Config:
     # Paths are relative to the file, and stay relative where they can, for portable results.
     folder = path.parent
@@ -120,11 +145,21 @@ def _interpret(raw: Any, path: Path) -> Config:
             jobs=table.jobs,
             timeout=table.timeout,
             include_dirs=[folder / name for name in _listed(table.include_dirs)],
+            python=_interpreter(table.python, folder),
+            fail_on=table.fail_on,
+            operation=table.operation,
+            precision=table.precision,
+            declare=_listed(table.declare),
+            columns=_listed(table.columns),
             tolerances=[
                 Override(glob, t.tolerance, t.reason) for glob, t in table.tolerances.items()
             ],
         )
         Options.of(keywords)
+        if table.operation is not None:
+            operation_named(table.operation)
+        if table.precision is not None:
+            parse_precision(table.precision)
     except (RotcheckError, msgspec.ValidationError) as error:
         raise RotcheckError(f"{path}: {error}") from error
     subjects = [anchored(source, folder) for source in _listed(table.subjects)]

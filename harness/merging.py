@@ -7,6 +7,7 @@ import msgspec
 
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import OPERATIONS
+from rotcheck.options import grade_named
 from rotcheck.suites.results import CheckResult, Disagreement, Gate, Results, SubjectResult
 
 
@@ -17,6 +18,7 @@ def _run_of(results: Results) -> dict[str, object]:
         "efforts": (results.effort, results.cases),
         "seeds": results.seed,
         "--only globs": results.only,
+        "--fail-on grades": results.fail_on,
         "numbers of shards": results.shard and results.shard[1],
         "subjects": [(s.label, s.version, s.precision) for s in results.subjects],
         "baselines": [s.gate is None for s in results.subjects],
@@ -61,8 +63,13 @@ def _merge_subject(parts: Sequence[SubjectResult]) -> SubjectResult:
     return whole
 
 
-def merge(shards: Sequence[Results]) -> Results:
-    """Raises RotcheckError unless `shards` are all the shards of one run, once each."""
+def merge(shards: Sequence[Results], fail_on: str | None = None) -> Results:
+    """Raises RotcheckError unless `shards` are all the shards of one run, once each.
+
+    `fail_on` stands in place of the shards' own.
+    """
+    if fail_on is not None:
+        shards = [msgspec.structs.replace(part, fail_on=grade_named(fail_on)) for part in shards]
     _require_all_shards(shards)
     shards = sorted(shards, key=lambda results: results.shard or (0, 0))
     widest: dict[tuple[str, ...], Disagreement] = {}

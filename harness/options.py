@@ -12,11 +12,13 @@ from rotcheck.contract.errors import RotcheckError, unknown
 from rotcheck.contract.profiles import Limits, Override, profile_named
 from rotcheck.suites.checks.catalog import catalog, matching, selected
 from rotcheck.suites.engine.effort import effort_named
+from rotcheck.suites.results import GRADES, Grade
 
 MAX_CASES = 10**9
 MAX_JOBS = 1024
 # More workers than this spend longer starting than a normal run takes.
 _DEFAULT_MAX_JOBS = 8
+RECORDING_KEYS = ("operation", "precision", "declare", "columns")
 _PathLike = str | os.PathLike[str]
 
 
@@ -31,13 +33,16 @@ class Keywords(TypedDict, total=False):
     jobs: int | None
     timeout: float | None
     include_dirs: Sequence[_PathLike] | None
+    python: _PathLike | None
     tolerances: Sequence[Override] | None
+    fail_on: str | None
     shard: tuple[int, int] | None
     resume: _PathLike | None
     dask: str | None
     operation: str | None
     precision: str | None
     declare: Sequence[str] | None
+    columns: Sequence[str] | None
 
 
 @dataclass(frozen=True)
@@ -61,12 +66,22 @@ class Options:
     # For recordings, which cannot describe themselves.
     operation: str | None = None
     precision: str | None = None
+    # Each is CHOICE or SETTING=VALUE.
     declare: tuple[str, ...] = ()
+    # Each is FIELD=HEADER.
+    columns: tuple[str, ...] = ()
+    # The interpreter for Python subjects. Never resolved: an environment is known by its link.
+    python: str | None = None
+    # The mildest grade of finding that fails a subject.
+    fail_on: Grade = "convention"
 
     def __post_init__(self) -> None:
         profile_named(self.profile)
         effort_named(self.effort)
         selected(self.only)
+        grade_named(self.fail_on)
+        if self.python is not None and (not self.python.strip() or "\0" in self.python):
+            raise RotcheckError(f"python must name an interpreter, not {self.python!r}")
         _require_whole("cases", self.cases, 1, MAX_CASES)
         _require_whole("seed", self.seed, 0, 2**63 - 1)
         _require_whole("jobs", self.jobs, 1, MAX_JOBS)
@@ -88,11 +103,13 @@ class Options:
         for key, value in given.items():
             if key not in names:
                 raise unknown("option", key, names)
-            if key in ("only", "include_dirs", "tolerances", "declare"):
+            if key in ("only", "include_dirs", "tolerances", "declare", "columns"):
                 items = [value] if isinstance(value, str | os.PathLike) else value
                 given[key] = tuple(map(Path, items) if key == "include_dirs" else items)
             elif key == "resume":
                 given[key] = Path(value)
+            elif key == "python":
+                given[key] = os.path.expanduser(value)
         return cls(**given)
 
     @property
@@ -108,6 +125,13 @@ class Options:
     def check_ids(self) -> list[str]:
         ids = selected(self.only)
         return ids[self.shard[0] - 1 :: self.shard[1]] if self.shard else ids
+
+
+def grade_named(name: str) -> Grade:
+    for grade in GRADES:
+        if grade == name:
+            return grade
+    raise unknown("grade", name, GRADES)
 
 
 def _require_whole(name: str, value: int | None, low: int, high: int) -> None:

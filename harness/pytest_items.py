@@ -1,6 +1,5 @@
 """The plugin's nodes: a collector for each subject, and an item for each of its checks."""
 
-import secrets
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ from msgspec.structs import replace
 
 from rotcheck.adapters.sources import is_recording
 from rotcheck.api import sources_of
-from rotcheck.config import load_config
+from rotcheck.config import Config, load_config
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.gate.gating import Gatekeeper
 from rotcheck.options import Keywords, Options
@@ -18,7 +17,7 @@ from rotcheck.reports import wording
 from rotcheck.running import tasks
 from rotcheck.running.pools import Pool
 from rotcheck.running.records import check_recording, subject_result
-from rotcheck.running.run import Source
+from rotcheck.running.run import Source, require_fitting
 from rotcheck.running.subject_run import SubjectRun
 from rotcheck.suites.engine.effort import effort_named
 from rotcheck.suites.findings import findings
@@ -38,10 +37,7 @@ class _Plan:
             self.subject = check_recording(Path(source), options)
             self._open = []
         else:
-            run = secrets.token_hex(8)
-            self._target = tasks.Target(
-                source, options.include_dirs, options.timeout, options.limits, run
-            )
+            self._target = tasks.Target.of(source, options)
             self._info = tasks.describe(self._target)
             self.subject = subject_result(self._info, options, source, "")
             ids = options.check_ids()
@@ -180,18 +176,6 @@ class Checks(_Collector):
         on_command_line = self.parent is self.session
         start = self.config.invocation_params.dir if on_command_line else self.path.parent
         settings = load_config(given.rotcheck_config and Path(given.rotcheck_config), start)
-        settings.keywords = settings.under(request.keywords)
-        keywords = settings.under(
-            {
-                "profile": given.rotcheck_profile,
-                "only": given.rotcheck_only,
-                "effort": given.rotcheck_effort,
-                "cases": given.rotcheck_cases,
-                "seed": given.rotcheck_seed,
-                "timeout": given.rotcheck_timeout,
-                "include_dirs": given.rotcheck_include,
-            }
-        )
         named = given.rotcheck_baseline or request.baseline or settings.baseline
         baseline = Path(named) if named and not given.rotcheck_no_baseline else None
         sources = sources_of(request.subjects)
@@ -200,6 +184,19 @@ class Checks(_Collector):
                 raise RotcheckError("no subject is configured; set `subjects` in rotcheck.toml")
             sources += settings.subjects
         sources = [source for i, source in enumerate(sources) if source not in sources[:i]]
+        flags: Keywords = {
+            "profile": given.rotcheck_profile,
+            "only": given.rotcheck_only,
+            "effort": given.rotcheck_effort,
+            "cases": given.rotcheck_cases,
+            "seed": given.rotcheck_seed,
+            "timeout": given.rotcheck_timeout,
+            "include_dirs": given.rotcheck_include,
+            "python": given.rotcheck_python,
+            "fail_on": given.rotcheck_fail_on,
+        }
+        keywords = Config(keywords=settings.under(request.keywords, sources)).under(flags)
+        require_fitting(sources, Options.of(keywords))
 
         if len(sources) == 1 and not on_command_line:
             yield from self._items(sources[0], keywords, baseline, True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Generator
 from types import FunctionType
+from typing import Any
 
 import pytest
 
@@ -18,22 +19,23 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--rotcheck-seed", type=int, metavar="N", help="Fixes the inputs (default 0).")
     add("--rotcheck-timeout", type=float, metavar="SECONDS", help="For one case (default 5).")
     add("--rotcheck-include", action="append", metavar="DIR", help="For headers or modules.")
+    add("--rotcheck-python", metavar="PATH", help="The interpreter for Python subjects.")
+    add("--rotcheck-fail-on", metavar="GRADE", help="wrong, inaccurate or convention (default).")
     add("--rotcheck-baseline", metavar="FILE", help="Fail only on what got worse.")
     add("--rotcheck-no-baseline", action="store_true", help="Ignore any baseline.")
     add("--rotcheck-config", metavar="FILE", help="In place of the nearest configuration.")
 
 
-@pytest.hookimpl(wrapper=True)
-def pytest_make_collect_report(
-    collector: pytest.Collector,
-) -> Generator[None, pytest.CollectReport, pytest.CollectReport]:
-    report = yield
+# The old style of wrapper: pluggy 1.0 knows no other, and would fail every run of pytest.
+@pytest.hookimpl(hookwrapper=True)
+def pytest_make_collect_report(collector: pytest.Collector) -> Generator[None, Any, None]:
+    outcome = yield
     options = collector.config.option
-    if isinstance(collector, pytest.Session) and (options.rotcheck or options.rotcheck_configured):
+    wanted = options.rotcheck or options.rotcheck_configured
+    if wanted and isinstance(collector, pytest.Session) and outcome.excinfo is None:
         from rotcheck.pytest_items import from_command_line
 
-        report.result.append(from_command_line(collector))
-    return report
+        outcome.get_result().result.append(from_command_line(collector))
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -1,15 +1,15 @@
 """Puts the stored inputs of earlier results to a subject again."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import closing
 
 import numpy as np
 
-from rotcheck.adapters.sources import is_recording, launch_for
+from rotcheck.adapters.sources import is_recording
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import width
 from rotcheck.contract.profiles import Limits, Override
 from rotcheck.options import Options
+from rotcheck.running.run import opened
 from rotcheck.suites.checks.catalog import check_named, matching, unsupported_reason
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.cases import given
@@ -44,7 +44,7 @@ def replay(
         raise RotcheckError(f"{subject.label} cannot be launched; name one that can with --subject")
     # Held to the tolerances of the stored run, whatever the configuration says today.
     overrides = tuple(Override(c.id, c.tolerance, c.tolerance_reason) for c in checks)
-    with closing(launch_for(source, options.include_dirs).open(options.timeout)) as live:
+    with opened(source, options) as live:
         if live.info.precision != subject.precision:
             raise RotcheckError(f"the stored inputs are {subject.precision}, and {source} is not")
         session = Session(live, Limits(options.limits.profile, overrides))

@@ -6,9 +6,8 @@ The engine loads on first use, so that importing this costs nothing.
 import math
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from rotcheck.contract.errors import RotcheckError, SubjectCrashError, unknown
@@ -99,13 +98,13 @@ def open_subject(
     subject: "Named",
     include_dirs: Sequence[str | os.PathLike[str]] = (),
     timeout: float | None = None,
+    python: str | os.PathLike[str] | None = None,
 ) -> Iterator[Caller]:
     """Start a SUBJECT as the command line names it, or wrap an Adapter."""
-    from rotcheck.adapters.sources import DEFAULT_TIMEOUT, launch_for
+    from rotcheck.options import Options
+    from rotcheck.running.run import opened
 
-    if not isinstance(subject, str | os.PathLike):
-        yield Caller(subject)
-        return
-    launch = launch_for(os.fspath(subject), [*map(Path, include_dirs)])
-    with closing(launch.open(DEFAULT_TIMEOUT if timeout is None else timeout)) as started:
+    options = Options.of({"include_dirs": include_dirs, "timeout": timeout, "python": python})
+    source = os.fspath(subject) if isinstance(subject, os.PathLike) else subject
+    with opened(source, options) as started:
         yield Caller(started)

@@ -1,6 +1,6 @@
 """The commands that describe things: list and detect."""
 
-from typing import Annotated
+from typing import Annotated, Any, cast
 
 import typer
 
@@ -48,17 +48,19 @@ def list_things(
         say(screen, "\nAlso: rotcheck list operations, checks or choices.", "dim")
 
 
+@flags.taking(flags.LAUNCH)
 def detect(
     subject: Annotated[str, typer.Argument(metavar="SUBJECT", show_default=False)],
-    include: flags.Include = None,
-    timeout: flags.Timeout = None,
+    *,
     config: flags.Config = None,
+    **given: Any,
 ) -> None:
     """Name the conventions that a subject really follows."""
     from rotcheck import api
     from rotcheck.cli.output import console
     from rotcheck.config import load_config
+    from rotcheck.options import Keywords
     from rotcheck.reports import terminal_detection
 
-    keywords = load_config(config).under({"include_dirs": include, "timeout": timeout})
+    keywords = load_config(config).under(cast(Keywords, given), [subject])
     terminal_detection.show(console(), api.detect(subject, **keywords))

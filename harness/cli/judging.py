@@ -4,7 +4,7 @@ import shlex
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
@@ -13,6 +13,7 @@ from rotcheck.contract.errors import RotcheckError
 
 if TYPE_CHECKING:
     from rotcheck.cli.output import Outputs
+    from rotcheck.options import Keywords
     from rotcheck.running.run import Progress
     from rotcheck.suites.results import Results
 
@@ -26,6 +27,10 @@ def _shard(text: str | None) -> tuple[int, int] | None:
     if not (index.isdecimal() and count.isdecimal()):
         raise RotcheckError(f"--shard takes I/N, such as 2/4, not {text!r}")
     return int(index), int(count)
+
+
+def _keywords(given: dict[str, Any], **more: Any) -> "Keywords":
+    return cast("Keywords", given | more | {"shard": _shard(given.get("shard"))})
 
 
 def _run(work: Callable[["Progress"], "Results"], outputs: "Outputs", compare: bool) -> "Results":
@@ -44,114 +49,55 @@ def _run(work: Callable[["Progress"], "Results"], outputs: "Outputs", compare: b
     return results
 
 
+@flags.taking(flags.SEARCH, flags.LAUNCH, flags.RECORDING, flags.SPREAD, flags.REPORTS)
 def check(
     subjects: flags.Subjects = None,
-    profile: flags.Profile = None,
-    only: flags.Only = None,
-    effort: flags.Effort = None,
-    cases: flags.Cases = None,
-    seed: flags.Seed = None,
-    jobs: flags.Jobs = None,
-    timeout: flags.Timeout = None,
-    include: flags.Include = None,
+    fail_on: flags.FailOn = None,
     baseline: flags.Baseline = None,
     no_baseline: Annotated[
         bool, typer.Option("--no-baseline", help="Ignore the configured baseline.")
     ] = False,
-    operation: flags.Operation = None,
-    precision: flags.Precision = None,
-    declare: flags.Declare = None,
-    shard: flags.Shard = None,
-    resume: flags.Resume = None,
-    dask: flags.Dask = None,
+    *,
     config: flags.Config = None,
-    json: flags.Json = None,
-    junit: flags.Junit = None,
-    markdown: flags.Markdown = None,
-    html: flags.Html = None,
     verbose: flags.Verbose = False,
+    **given: Any,
 ) -> None:
     """Judge subjects. Exit 0: conforms; 1: findings; 2: could not run."""
     from rotcheck import api
     from rotcheck.cli.output import Outputs
     from rotcheck.config import load_config
 
-    settings = load_config(config)
-    keywords = settings.under(
-        {
-            "profile": profile,
-            "only": only,
-            "effort": effort,
-            "cases": cases,
-            "seed": seed,
-            "jobs": jobs,
-            "timeout": timeout,
-            "include_dirs": include,
-            "operation": operation,
-            "precision": precision,
-            "declare": declare,
-            "shard": _shard(shard),
-            "resume": resume,
-            "dask": dask,
-        }
-    )
+    settings, outputs = load_config(config), Outputs.taken_from(given, verbose)
     named = subjects or settings.subjects
+    keywords = settings.under(_keywords(given, fail_on=fail_on), named)
     gate = baseline or (None if no_baseline else settings.baseline)
-    outputs = Outputs(json, junit, markdown, html, verbose)
-    outputs.verify([*named, gate, resume, config])
+    outputs.verify([*named, gate, given["resume"], config])
     results = _run(
         lambda report: api.check(*named, baseline=gate, progress=report, **keywords), outputs, False
     )
     raise typer.Exit(0 if results.passed else 1)
 
 
+@flags.taking(flags.SEARCH, flags.LAUNCH, flags.SPREAD, flags.REPORTS)
 def compare(
     subjects: flags.Subjects = None,
     everything: Annotated[
         bool,
         typer.Option("--all", help="Every bundled subject, downloading and building as needed."),
     ] = False,
-    profile: flags.Profile = None,
-    only: flags.Only = None,
-    effort: flags.Effort = None,
-    cases: flags.Cases = None,
-    seed: flags.Seed = None,
-    jobs: flags.Jobs = None,
-    timeout: flags.Timeout = None,
-    include: flags.Include = None,
-    shard: flags.Shard = None,
-    resume: flags.Resume = None,
-    dask: flags.Dask = None,
+    *,
     config: flags.Config = None,
-    json: flags.Json = None,
-    junit: flags.Junit = None,
-    markdown: flags.Markdown = None,
-    html: flags.Html = None,
     verbose: flags.Verbose = False,
+    **given: Any,
 ) -> None:
     """Show libraries side by side. With none named, all that are installed."""
     from rotcheck import api
     from rotcheck.cli.output import Outputs
     from rotcheck.config import load_config
 
-    keywords = load_config(config).under(
-        {
-            "profile": profile,
-            "only": only,
-            "effort": effort,
-            "cases": cases,
-            "seed": seed,
-            "jobs": jobs,
-            "timeout": timeout,
-            "include_dirs": include,
-            "shard": _shard(shard),
-            "resume": resume,
-            "dask": dask,
-        }
-    )
-    named = subjects or []
-    outputs = Outputs(json, junit, markdown, html, verbose)
-    outputs.verify([*named, resume, config])
+    named, outputs = subjects or [], Outputs.taken_from(given, verbose)
+    keywords = load_config(config).under(_keywords(given), named)
+    outputs.verify([*named, given["resume"], config])
     _run(
         lambda report: api.compare(*named, everything=everything, progress=report, **keywords),
         outputs,
@@ -159,6 +105,7 @@ def compare(
     )
 
 
+@flags.taking(flags.SEARCH, flags.LAUNCH, flags.RECORDING)
 def baseline(
     subjects: flags.Subjects = None,
     output: Annotated[
@@ -167,19 +114,10 @@ def baseline(
     accept: Annotated[
         bool, typer.Option("--accept", help="Write it even where that loosens the gate.")
     ] = False,
-    profile: flags.Profile = None,
-    only: flags.Only = None,
-    effort: flags.Effort = None,
-    cases: flags.Cases = None,
-    seed: flags.Seed = None,
-    jobs: flags.Jobs = None,
-    timeout: flags.Timeout = None,
-    include: flags.Include = None,
-    operation: flags.Operation = None,
-    precision: flags.Precision = None,
-    declare: flags.Declare = None,
+    *,
     config: flags.Config = None,
     verbose: flags.Verbose = False,
+    **given: Any,
 ) -> None:
     """Record today's results. `check --baseline` holds later runs to them."""
     from rotcheck.cli.output import console, progress, require_writable
@@ -194,23 +132,9 @@ def baseline(
     if path is None:
         raise RotcheckError("say where the baseline goes: --output FILE")
     require_writable(path)
-    keywords = settings.under(
-        {
-            "profile": profile,
-            "only": only,
-            "effort": effort,
-            "cases": cases,
-            "seed": seed,
-            "jobs": jobs,
-            "timeout": timeout,
-            "include_dirs": include,
-            "operation": operation,
-            "precision": precision,
-            "declare": declare,
-        }
-    )
+    named = subjects or settings.subjects
     with progress() as report:
-        proposal = propose(path, subjects or settings.subjects, keywords, report)
+        proposal = propose(path, named, settings.under(_keywords(given), named), report)
 
     screen = console()
     for subject in proposal.results.subjects:

@@ -8,10 +8,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+from rotcheck.cli.flags import REPORTS
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import write_text
 from rotcheck.reports import terminal, terminal_comparison
@@ -80,6 +82,11 @@ class Outputs:
     markdown: Path | None
     html: Path | None
     verbose: bool
+
+    @classmethod
+    def taken_from(cls, given: dict[str, Any], verbose: bool) -> "Outputs":
+        """Removes the reports from the options that a command was `given`."""
+        return cls(**{name: given.pop(name) for name in REPORTS}, verbose=verbose)
 
     def _wanted(self) -> dict[str, Path]:
         """By the module in rotcheck.reports that renders each."""

@@ -1,7 +1,7 @@
 """The commands that work from stored results: replay, report and merge."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -21,6 +21,7 @@ def replay(
         str | None, typer.Option("--subject", metavar="SUBJECT", help="In place of the stored one.")
     ] = None,
     include: flags.Include = None,
+    python: flags.Python = None,
     timeout: flags.Timeout = None,
 ) -> None:
     """Run the stored inputs again. Exit 1 if any still fails."""
@@ -43,7 +44,12 @@ def replay(
     for stored, checks in chosen:
         source, folders = subject or stored.source, include or stored.include_dirs
         options = Options.of(
-            {"profile": results.profile, "timeout": timeout, "include_dirs": folders}
+            {
+                "profile": results.profile,
+                "timeout": timeout,
+                "include_dirs": folders,
+                "python": python or stored.python or None,
+            }
         )
         terminal.say(
             screen, f"{wording.subject_name(stored)} as {wording.one_line(source)}", "bold"
@@ -61,40 +67,34 @@ def replay(
     raise typer.Exit(int(failing))
 
 
-def report(
-    file: flags.ResultsFile,
-    json: flags.Json = None,
-    junit: flags.Junit = None,
-    markdown: flags.Markdown = None,
-    html: flags.Html = None,
-    verbose: flags.Verbose = False,
-) -> None:
+@flags.taking(flags.REPORTS)
+def report(file: flags.ResultsFile, *, verbose: flags.Verbose = False, **given: Any) -> None:
     """Render stored results again."""
     from rotcheck.cli.output import Outputs
     from rotcheck.reports.json_file import load_results
 
-    outputs = Outputs(json, junit, markdown, html, verbose)
+    outputs = Outputs.taken_from(given, verbose)
     outputs.verify([file])
     results = load_results(file)
     outputs.emit(results, side_by_side=bool(results.disagreements))
 
 
+@flags.taking(flags.REPORTS)
 def merge(
     files: Annotated[list[Path], typer.Argument(metavar="RESULTS.json...", show_default=False)],
-    json: flags.Json = None,
-    junit: flags.Junit = None,
-    markdown: flags.Markdown = None,
-    html: flags.Html = None,
+    fail_on: flags.FailOn = None,
+    *,
     verbose: flags.Verbose = False,
+    **given: Any,
 ) -> None:
     """Join the results of all shards. Exits as `check` would have."""
     from rotcheck import merging
     from rotcheck.cli.output import Outputs
     from rotcheck.reports.json_file import load_results
 
-    outputs = Outputs(json, junit, markdown, html, verbose)
+    outputs = Outputs.taken_from(given, verbose)
     outputs.verify(files)
-    results = merging.merge([load_results(file) for file in files])
+    results = merging.merge([load_results(file) for file in files], fail_on)
     compared = bool(results.disagreements)
     if not compared:
         results.require_checked()

@@ -2,11 +2,10 @@
 
 import hashlib
 import platform
-import secrets
 from collections import Counter
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
@@ -16,7 +15,7 @@ import numpy as np
 from rotcheck.adapters.sources import Launch, is_recording, launch_for
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.subject import Subject, SubjectInfo
-from rotcheck.options import Options
+from rotcheck.options import RECORDING_KEYS, Options
 from rotcheck.running import tasks
 from rotcheck.running.journal import Entry, Journal
 from rotcheck.running.pools import Pool, open_pool
@@ -31,6 +30,36 @@ from rotcheck.suites.results import InvalidInput, Results, SubjectResult, Timing
 Source = Subject | str
 # Gets what is going on, the units done and the units in all (0 while that is unknown).
 Progress = Callable[[str, int, int], None]
+_NOT_LAUNCHED = (
+    "--python cannot apply to an Adapter object, which runs in the interpreter that made it; "
+    "name the adapter's file instead"
+)
+
+
+def require_fitting(sources: Sequence[Source], options: Options) -> None:
+    """Refuse an option that applies to none of the subjects."""
+    recordings = [is_recording(source) for source in sources if isinstance(source, str)]
+    if not any(recordings) and any(getattr(options, key) for key in RECORDING_KEYS):
+        raise RotcheckError(
+            "--operation, --precision, --declare and --column describe a recording; for a live "
+            "subject use --only GLOB, NAME:float32 and the adapter's own declarations"
+        )
+    if options.python and len(recordings) == len(sources) and all(recordings):
+        raise RotcheckError("--python cannot apply to a recording, which is only read")
+    if options.python and all(recordings):
+        raise RotcheckError(_NOT_LAUNCHED)
+
+
+@contextmanager
+def opened(source: Source, options: Options) -> Iterator[Subject]:
+    """One subject, for calls from this thread. An object is left open for its owner."""
+    if not isinstance(source, str):
+        require_fitting([source], options)
+        yield source
+        return
+    launch = launch_for(source, options.include_dirs, options.python)
+    with closing(launch.open(options.timeout)) as subject:
+        yield subject
 
 
 @cache
@@ -76,13 +105,9 @@ class Run:
     def execute(self) -> Results:
         if not self.sources:
             raise RotcheckError("no subject was given; see `rotcheck list`")
-        recordings = [isinstance(s, str) and is_recording(s) for s in self.sources]
         options = self.options
-        if not any(recordings) and (options.operation or options.precision or options.declare):
-            raise RotcheckError(
-                "--operation, --precision and --declare describe a recording; for a live subject "
-                "use --only GLOB, NAME:float32 and the adapter's own declarations"
-            )
+        require_fitting(self.sources, options)
+        recordings = [isinstance(s, str) and is_recording(s) for s in self.sources]
         in_process = all(recordings) or not all(isinstance(s, str) for s in self.sources)
         try:
             with ExitStack() as stack:
@@ -102,12 +127,12 @@ class Run:
                 self.progress(f"reading {source}", 0, 0)
                 self._members.append(_Member(check_recording(Path(source), options)))
                 return
-            launch = None
             if isinstance(source, str):
                 self.progress(f"preparing {source}", 0, 0)
-                launch = launch_for(source, options.include_dirs)
-            run_id = secrets.token_hex(8)
-            target = Target(source, options.include_dirs, options.timeout, options.limits, run_id)
+            target = Target.of(source, options)
+            launch = target.launch
+            if options.dask and not pool.runs_here:
+                target = replace(target, launch=None)
             # A lone subject starts in every worker at once; it is needed there next anyway.
             copies = pool.width if len(self.sources) == 1 else 1
             info = pool.first(partial(tasks.describe, target), copies)
@@ -117,6 +142,10 @@ class Run:
             self._left_out[source] = str(error)
             return
         result = subject_result(info, options, source, launch.language if launch else "Python")
+        if options.python and launch is None:
+            result.notes.append(f"{_NOT_LAUNCHED}.")
+        elif options.python and result.language == "Python":
+            result.python = options.python
         self._members.append(_Member(result, target, info, launch))
 
     def _work(self, pool: Pool, stack: ExitStack) -> None:
@@ -195,6 +224,7 @@ class Run:
             cases=options.cases,
             seed=options.seed,
             only=list(options.only),
+            fail_on=options.fail_on,
             shard=options.shard,
             complete=complete,
             environment={
@@ -212,11 +242,12 @@ class Run:
 
 def _label(subjects: list[SubjectResult]) -> None:
     """The shortest labels that tell the subjects apart."""
-    precisions = {s.name: {o.precision for o in subjects if o.name == s.name} for s in subjects}
     seen: Counter[str] = Counter()
     for subject in subjects:
-        label = subject.name
-        if len(precisions[label]) > 1:
+        label, namesakes = subject.name, [s for s in subjects if s.name == subject.name]
+        if subject.version and len({s.version for s in namesakes}) > 1:
+            label += f"@{subject.version}"
+        if len({s.precision for s in namesakes}) > 1:
             label += f":{subject.precision}"
         seen[label] += 1
         subject.label = label if seen[label] == 1 else f"{label} ({seen[label]})"

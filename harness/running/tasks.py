@@ -1,14 +1,16 @@
 """What a worker does. Everything here can be pickled and sent to another process or machine."""
 
+import secrets
 import signal
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from rotcheck.adapters.sources import launch_for
+from rotcheck.adapters.sources import Launch, launch_for
 from rotcheck.contract.profiles import Limits
 from rotcheck.contract.subject import Subject, SubjectInfo
+from rotcheck.options import Options
 from rotcheck.suites import cross, survey
 from rotcheck.suites.checks.catalog import catalog
 from rotcheck.suites.checks.probe import Session
@@ -29,6 +31,16 @@ class Target:
     limits: Limits
     # Tells runs apart, so that a long-lived worker never reuses a stale build.
     run: str
+    python: str | None = None
+    # What starts it on this machine. Without one, the worker builds the subject for itself.
+    launch: Launch | None = None
+
+    @classmethod
+    def of(cls, subject: Subject | str, options: Options) -> "Target":
+        """Builds the subject if it needs building."""
+        folders, python, run = options.include_dirs, options.python, secrets.token_hex(8)
+        launch = launch_for(subject, folders, python) if isinstance(subject, str) else None
+        return cls(subject, folders, options.timeout, options.limits, run, python, launch)
 
 
 # One subject at a time for each thread: tasks come subject by subject, and Dask uses threads.
@@ -45,7 +57,8 @@ def session_for(target: Target) -> Session:
         release()
         subject = target.subject
         if isinstance(subject, str):
-            subject = launch_for(subject, target.include_dirs).open(target.timeout)
+            launch = target.launch or launch_for(subject, target.include_dirs, target.python)
+            subject = launch.open(target.timeout)
         _open.session, _open.target = Session(subject, target.limits), target
     session: Session = _open.session
     return session
