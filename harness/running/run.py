@@ -142,6 +142,7 @@ class Run:
             self._left_out[source] = str(error)
             return
         result = subject_result(info, options, source, launch.language if launch else "Python")
+        result.notes += launch.notes if launch else ()
         if options.python and launch is None:
             result.notes.append(f"{_NOT_LAUNCHED}.")
         elif options.python and result.language == "Python":
