@@ -23,6 +23,7 @@ from rotcheck.suites.explain.diagnosis import Evidence, diagnose
 from rotcheck.suites.explain.playback import Playback
 from rotcheck.suites.explain.reproduction import reproduction, unanswered_case
 from rotcheck.suites.explain.verdict import plain_result
+from rotcheck.suites.inputs.rotation_spaces import LARGEST_ANGLE
 from rotcheck.suites.inputs.spaces import space_of
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle.metrics import Metric
@@ -109,7 +110,9 @@ class _Judged:
         self.excused = 0
 
     def trial(self, rows: _Rows, trace: Trace | None = None) -> Trial:
-        self._playback.values = rows.outputs
+        # The session reads every reply by the declared conventions.
+        route = self.examiner.session.routes[self.examiner.check.property.operation]
+        self._playback.values = route.outputs.to_native(rows.outputs)
         self.examiner.session.eps = _effective_eps(rows, self.examiner.check.eps)
         trial = self.examiner.evaluate(rows.inputs, trace)
         if rows.slack.any():
@@ -200,7 +203,8 @@ def judge_recording(
     if invalid_count:
         lines = ", ".join(map(str, invalid)) + (", ..." if invalid_count > len(invalid) else "")
         notes["invalid"] = (
-            f"{invalid_count} rows hold no valid input and were not judged (line {lines})."
+            f"{invalid_count} rows hold no valid input and were not judged (line {lines}). "
+            f"Invalid are the likes of a zero quaternion and an angle beyond {LARGEST_ANGLE:g} rad."
         )
     return results, list(notes.values())
 
