@@ -1,0 +1,11 @@
+"""Bundled operations whose entries in a baseline of format 1 judge another contract.
+
+Such a baseline was recorded through a binding that called the library in another way, or that
+declared more. Its entries for these operations say nothing about a change in the library.
+"""
+
+# By subject name, the operation families.
+REBOUND: dict[str, tuple[str, ...]] = {
+    # Format 1 took the rates for body rates; the docstring names the global axes.
+    "pyquaternion": ("integrate",),
+}
