@@ -59,6 +59,11 @@ class SubjectRun:
         """In units."""
         return sum(unit_count(examiner, self._effort) for examiner in self._examiners.values())
 
+    @property
+    def supported(self) -> list[str]:
+        """The ids of the checks that call the subject."""
+        return list(self._examiners)
+
     def checks(self) -> list[CheckResult]:
         return [self.results[check_id] for check_id in self._ids if check_id in self.results]
 
