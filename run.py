@@ -34,7 +34,12 @@ def set_up(extras: str) -> None:
 
 
 def run(command: list[str], cwd: Path) -> int:
-    process = subprocess.Popen([str(PYTHON), "-m", *command], cwd=cwd)
+    arguments = [str(PYTHON), "-m", *command]
+    if os.name == "posix":
+        # In place of this process, so that a signal meant for rotcheck reaches it.
+        os.chdir(cwd)
+        os.execv(PYTHON, arguments)
+    process = subprocess.Popen(arguments, cwd=cwd)
     while True:
         try:
             return process.wait()

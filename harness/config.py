@@ -16,7 +16,7 @@ from rotcheck.contract.files import read_text
 from rotcheck.contract.operations import operation_named
 from rotcheck.contract.precision import parse_precision
 from rotcheck.contract.profiles import Override
-from rotcheck.options import RECORDING_KEYS, Keywords, Options
+from rotcheck.options import RECORDING_KEYS, Keywords, Options, interpreter_from
 
 MAX_FILE_BYTES = 2**20
 
@@ -114,14 +114,6 @@ def _listed(value: list[str] | str) -> list[str]:
     return [value] if isinstance(value, str) else value
 
 
-def _interpreter(name: str | None, folder: Path) -> str | None:
-    """A bare name such as python3.9 is left for PATH, unless it lies in `folder`."""
-    if not name or not name.strip():
-        return name
-    path = os.path.join(folder, os.path.expanduser(name))
-    return path if os.path.dirname(name) or os.path.exists(path) else name
-
-
 def _interpret(raw: Any, path: Path) -> Config:
     # Paths are relative to the file, and stay relative where they can, for portable results.
     folder = path.parent
@@ -145,7 +137,7 @@ def _interpret(raw: Any, path: Path) -> Config:
             jobs=table.jobs,
             timeout=table.timeout,
             include_dirs=[folder / name for name in _listed(table.include_dirs)],
-            python=_interpreter(table.python, folder),
+            python=interpreter_from(folder, table.python),
             fail_on=table.fail_on,
             operation=table.operation,
             precision=table.precision,

@@ -127,6 +127,14 @@ class Options:
         return ids[self.shard[0] - 1 :: self.shard[1]] if self.shard else ids
 
 
+def interpreter_from(folder: Path, name: str | None) -> str | None:
+    """`name` seen from `folder`. A bare one such as python3.9 is for PATH, unless it is there."""
+    if not name or not name.strip():
+        return name
+    path = os.path.join(folder, os.path.expanduser(name))
+    return path if os.path.dirname(name) or os.path.exists(path) else name
+
+
 def grade_named(name: str) -> Grade:
     for grade in GRADES:
         if grade == name:

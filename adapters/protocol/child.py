@@ -6,8 +6,10 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Sequence
-from contextlib import suppress
+import weakref
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from io import FileIO
 from typing import Any, cast
 
@@ -52,8 +54,45 @@ def describe_exit(code: int) -> str:
     return f"exited with code {code}"
 
 
+class Brood:
+    """Programs that any thread can end together, for a host that outlives its use of them."""
+
+    def __init__(self, directory: str | None = None) -> None:
+        # Where they start, in place of the host's own folder.
+        self.directory = directory
+        self._children: weakref.WeakSet[Child] = weakref.WeakSet()
+        self._lock = threading.Lock()
+        self._ended = False
+
+    @contextmanager
+    def adopting(self) -> Iterator[None]:
+        """Take in each program that this thread starts meanwhile."""
+        token = _BROOD.set(self)
+        try:
+            yield
+        finally:
+            _BROOD.reset(token)
+
+    def adopt(self, child: "Child") -> None:
+        with self._lock:
+            if self._ended:
+                raise RotcheckError("its run is over")
+            self._children.add(child)
+
+    def end(self) -> None:
+        """Kill them all, and any that is started to replace one."""
+        with self._lock:
+            self._ended = True
+        for child in list(self._children):
+            child.kill()
+
+
+_BROOD: ContextVar[Brood | None] = ContextVar("brood", default=None)
+
+
 class Child:
     def __init__(self, command: Sequence[str], directory: str) -> None:
+        brood = _BROOD.get()
         # Windows finds .cmd and .bat programs, such as npx, only by their full name.
         program = shutil.which(command[0]) if sys.platform == "win32" else None
         try:
@@ -63,14 +102,16 @@ class Child:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
                 bufsize=0,
-                cwd=directory,
+                cwd=(brood and brood.directory) or directory,
                 **_APART,
             )
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", None) or error
             raise RotcheckError(f"cannot run {command[0]!r}: {reason}") from None
         self._owner = os.getpid()
-        self._stopped = False
+        self._stopped = self._killed = False
+        self._killing = threading.RLock()
+        self._reaper: subprocess.Popen[bytes] | None = None
         self._tail = b""
         self._family: set[Any] = set()
         self._root = None
@@ -91,8 +132,10 @@ class Child:
                 stderr=subprocess.DEVNULL,
                 **_APART,
             )
+            if brood:
+                brood.adopt(self)
         except BaseException:
-            self._kill()
+            self.kill()
             raise
 
     def _keep_tail(self, stderr: FileIO) -> None:
@@ -133,14 +176,21 @@ class Child:
                 self.pipes.end_input()
                 self.ending(grace)
         finally:
-            self._kill()
-            with self._reaper:
-                self._reaper.kill()
+            self.kill()
             self.pipes.close()
         self._listener.join(1)
 
-    def _kill(self) -> None:
-        self.note_family()
-        reaper.kill(self._process.pid, self._family)
-        self._process.kill()
-        self._process.wait()
+    def kill(self) -> None:
+        """Safe from any thread, since it leaves the pipes to their user."""
+        with self._killing:
+            # Only once: later the process id may be another's.
+            if self._killed:
+                return
+            self.note_family()
+            reaper.kill(self._process.pid, list(self._family))
+            self._process.kill()
+            self._process.wait()
+            self._killed = True
+            if self._reaper:
+                with self._reaper:
+                    self._reaper.kill()

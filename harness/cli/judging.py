@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
-from rotcheck.cli import flags
+from rotcheck.cli import flags, signals
 from rotcheck.contract.errors import RotcheckError
 
 if TYPE_CHECKING:
@@ -42,6 +42,7 @@ def _run(work: Callable[["Progress"], "Results"], outputs: "Outputs", compare: b
             results = work(report)
     except Interrupted as interruption:
         results = interruption.results
+    signals.finishing()
     results.command = shlex.join(["rotcheck", *sys.argv[1:]])
     outputs.emit(results, compare)
     if not results.complete:

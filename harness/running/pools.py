@@ -1,31 +1,41 @@
 """The places where tasks can run: here, in local worker processes, or on a Dask cluster."""
 
+import operator
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.options import Options
+from rotcheck.running import cluster
 
 Result = TypeVar("Result")
 # Arrays here are far too small for threads, which only slow the start and crowd the workers.
 _THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
+_FAREWELL_SECONDS = 2.0
 
 
 class Pool:
     """Runs tasks in the order given and hands each result to its callback, on this thread.
 
-    Without an executor the tasks run on this thread too.
+    Without an executor the tasks run on this thread too. With one, each is passed to `through`.
     """
 
-    def __init__(self, executor: Executor | None = None, width: int = 1) -> None:
+    def __init__(
+        self,
+        executor: Executor | None = None,
+        width: int = 1,
+        through: Callable[..., Any] = operator.call,
+    ) -> None:
         self.width = width
         self.runs_here = executor is None
-        self._executor = executor
+        self._executor, self._through = executor, through
         self._waiting: deque[Iterator[tuple[Callable[..., Any], ...]]] = deque()
         self._finished: SimpleQueue[tuple[Future[Any], Callable[..., Any]]] = SimpleQueue()
         self._running = 0
@@ -42,10 +52,11 @@ class Pool:
         """The result of `task`, waiting for only the first of several copies."""
         if self._executor is None:
             return task()
-        futures = [self._executor.submit(task) for _ in range(copies)]
+        futures = [self._executor.submit(self._through, task) for _ in range(copies)]
         while not (done := wait(futures, 0.2, FIRST_COMPLETED).done):
             pass
-        return done.pop().result()
+        result: Result = done.pop().result()
+        return result
 
     def drain(self) -> None:
         while self._waiting or self._running:
@@ -70,7 +81,8 @@ class Pool:
             then(task())
             return
         self._running += 1
-        self._executor.submit(task).add_done_callback(lambda done: self._finished.put((done, then)))
+        future = self._executor.submit(self._through, task)
+        future.add_done_callback(lambda done: self._finished.put((done, then)))
 
 
 @contextmanager
@@ -80,7 +92,9 @@ def _local_pool(workers: int) -> Iterator[Pool]:
     from rotcheck.running.tasks import prepare_worker
 
     env = {name: "1" for name in _THREAD_LIMITS if name not in os.environ}
-    executor = ProcessPoolExecutor(workers, initializer=prepare_worker, env=env)
+    executor = ProcessPoolExecutor(
+        workers, initializer=prepare_worker, initargs=(os.getpid(),), env=env
+    )
     finished = False
     try:
         yield Pool(executor, workers)
@@ -102,10 +116,25 @@ def _dask_pool(address: str) -> Iterator[Pool]:
     except (OSError, ValueError) as error:
         raise RotcheckError(f"cannot reach a Dask scheduler at {address}: {error}") from error
     with client:
+        width = max(sum(client.nthreads().values()), 2)
         try:
-            yield Pool(client.get_executor(pure=False), max(sum(client.nthreads().values()), 2))
+            yield Pool(
+                client.get_executor(pure=False),
+                width,
+                partial(cluster.serve, client.id, os.getcwd()),
+            )
         except KilledWorker as error:
             raise RotcheckError(f"the Dask cluster gave up on a task: {error}") from error
+        finally:
+            # Only to be prompt, so not worth a long wait: workers also see the client leave.
+            farewell = threading.Thread(target=_dismiss, args=(client,), daemon=True)
+            farewell.start()
+            farewell.join(_FAREWELL_SECONDS)
+
+
+def _dismiss(client: Any) -> None:
+    with suppress(Exception):
+        client.run(cluster.dismiss, client.id, on_error="ignore")
 
 
 @contextmanager

@@ -1,11 +1,10 @@
 """One run, from the subjects as they were named to the results."""
 
-import hashlib
 import platform
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
@@ -20,6 +19,7 @@ from rotcheck.running import tasks
 from rotcheck.running.journal import Entry, Journal
 from rotcheck.running.pools import Pool, open_pool
 from rotcheck.running.records import check_recording, subject_result
+from rotcheck.running.resuming import Resumption, outside_digest, resume
 from rotcheck.running.subject_run import Saved, SubjectRun
 from rotcheck.running.tasks import Target
 from rotcheck.suites import cross
@@ -132,7 +132,7 @@ class Run:
             target = Target.of(source, options)
             launch = target.launch
             if options.dask and not pool.runs_here:
-                target = replace(target, launch=None)
+                target = target.for_cluster()
             # A lone subject starts in every worker at once; it is needed there next anyway.
             copies = pool.width if len(self.sources) == 1 else 1
             info = pool.first(partial(tasks.describe, target), copies)
@@ -153,7 +153,7 @@ class Run:
         options, ids = self.options, self.options.check_ids()
         effort = self.effort or effort_named(options.effort, options.cases)
         _label([member.result for member in self._members])
-        runs = {}
+        resumed: list[Resumption] = []
         for member in self._members:
             if member.target and member.info:
                 label, info = member.result.label, member.info
@@ -161,13 +161,18 @@ class Run:
                 member.run = SubjectRun(
                     label, member.target, info, ids, effort, options.seed, saved
                 )
-                runs[label] = member.run
+                if options.resume:
+                    command = member.launch.command if member.launch else ()
+                    outside = outside_digest(command, info, saved)
+                    resumed.append(Resumption(member.run, outside, member.result.notes))
 
-        done, total = 0, sum(run.size for run in runs.values())
+        done, total = 0, sum(member.run.size for member in self._members if member.run)
         journal = None
         if options.resume:
             journal = stack.enter_context(closing(Journal(options.resume, self._identity(effort))))
-            done = sum(runs[entry.subject].restore(entry) for entry in journal.entries())
+            done = resume(
+                journal, resumed, pool, effort, options.seed, lambda t: self.progress(t, 0, 0)
+            )
 
         def report(entry: Entry, units: int) -> None:
             nonlocal done
@@ -201,10 +206,9 @@ class Run:
     def _identity(self, effort: Effort) -> dict[str, str]:
         """What a journal's entries depend on."""
         options = self.options
-        subjects = [(m.result.label, m.info, m.launch and _files(m.launch)) for m in self._members]
         return {
             "rotcheck": rotcheck_version(),
-            "subjects": hashlib.sha256(repr(subjects).encode()).hexdigest(),
+            "subjects": repr([(m.result.name, m.result.precision) for m in self._members]),
             "tolerances": repr(options.limits),
             "effort": repr(effort),
             "seed": str(options.seed),
@@ -252,15 +256,3 @@ def _label(subjects: list[SubjectResult]) -> None:
             label += f":{subject.precision}"
         seen[label] += 1
         subject.label = label if seen[label] == 1 else f"{label} ({seen[label]})"
-
-
-def _files(launch: Launch) -> list[str]:
-    """Digests of the files on a subject's command line, which change when it is edited or built."""
-    digests = []
-    for path in (Path(word) for word in launch.command):
-        try:
-            with path.open("rb") as file:
-                digests.append(hashlib.file_digest(file, "sha256").hexdigest())
-        except OSError:
-            continue
-    return digests

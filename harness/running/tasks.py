@@ -1,16 +1,21 @@
 """What a worker does. Everything here can be pickled and sent to another process or machine."""
 
+import os
 import secrets
 import signal
 import threading
+import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from rotcheck.adapters.sources import Launch, launch_for
+import psutil
+
+from rotcheck.adapters.sources import Launch, anchored, launch_for
 from rotcheck.contract.profiles import Limits
 from rotcheck.contract.subject import Subject, SubjectInfo
-from rotcheck.options import Options
+from rotcheck.options import Options, interpreter_from
 from rotcheck.suites import cross, survey
 from rotcheck.suites.checks.catalog import catalog
 from rotcheck.suites.checks.probe import Session
@@ -34,6 +39,8 @@ class Target:
     python: str | None = None
     # What starts it on this machine. Without one, the worker builds the subject for itself.
     launch: Launch | None = None
+    # Where its relative paths start, for a worker that may have been started elsewhere.
+    folder: Path | None = None
 
     @classmethod
     def of(cls, subject: Subject | str, options: Options) -> "Target":
@@ -42,14 +49,36 @@ class Target:
         launch = launch_for(subject, folders, python) if isinstance(subject, str) else None
         return cls(subject, folders, options.timeout, options.limits, run, python, launch)
 
+    def for_cluster(self) -> "Target":
+        return replace(self, launch=None, folder=Path.cwd())
+
+    def build(self, source: str) -> Launch:
+        folder, folders, python = self.folder, self.include_dirs, self.python
+        if folder and folder.is_dir():
+            source, folders = anchored(source, folder), tuple(folder / name for name in folders)
+            python = interpreter_from(folder, python)
+        return launch_for(source, folders, python)
+
 
 # One subject at a time for each thread: tasks come subject by subject, and Dask uses threads.
 _open = threading.local()
 
 
-def prepare_worker() -> None:
-    # Ctrl-C is the parent's to handle.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def prepare_worker(parent: int) -> None:
+    # A signal to the whole group is the parent's to handle. Subjects would inherit SIG_IGN.
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda *_: None)
+    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
+
+
+def _exit_with(pid: int) -> None:
+    """A parent that was killed dismisses nobody. The subject's reaper does the rest."""
+    with suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(pid)
+        while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.25)
+    os._exit(1)
 
 
 def session_for(target: Target) -> Session:
@@ -57,8 +86,7 @@ def session_for(target: Target) -> Session:
         release()
         subject = target.subject
         if isinstance(subject, str):
-            launch = target.launch or launch_for(subject, target.include_dirs, target.python)
-            subject = launch.open(target.timeout)
+            subject = (target.launch or target.build(subject)).open(target.timeout)
         _open.session, _open.target = Session(subject, target.limits), target
     session: Session = _open.session
     return session

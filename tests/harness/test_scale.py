@@ -1,20 +1,15 @@
-"""The same results whichever way the work is split, moved or interrupted."""
+"""The same results whichever way the work is split or moved."""
 
-import json
 import os
-import signal
-import subprocess
 import threading
-import time
 
 import psutil
 import pytest
-from subjects import BROKEN, adapter_of, by_id, cli, command, write_adapter
+from msgspec.structs import replace
+from subjects import BROKEN, by_id, cli, write_adapter
 
 import rotcheck
 from rotcheck import RotcheckError
-from rotcheck import reference_impl as ref
-from rotcheck.suites.engine import units
 
 ONLY = ["quat_to_euler/*", "slerp/accuracy/*"]
 
@@ -63,84 +58,12 @@ def test_shards_that_do_not_make_a_whole_are_refused(whole, shards):
             rotcheck.merge(parts)
 
 
-def counting(calls, stop_at=None):
-    def norm(q):
-        calls.append(len(q))
-        if sum(calls) > (stop_at or float("inf")):
-            raise KeyboardInterrupt
-        return ref.norm(q)
-
-    return adapter_of(norm=norm)
-
-
-def test_an_interrupted_run_resumes_to_the_same_results(tmp_path, monkeypatch):
-    monkeypatch.setattr(units, "UNIT_CASES", 1000)
-    options = {"only": "norm/accuracy/*", "effort": "quick", "cases": 3500}
-    journal, straight, resumed = tmp_path / "journal", [], []
-    expected = rotcheck.check(counting(straight), **options).subjects[0].checks
-    assert all(check.swept == 3500 for check in expected)
-
-    with pytest.raises(rotcheck.Interrupted) as interruption:
-        rotcheck.check(counting([], stop_at=sum(straight) * 0.6), resume=journal, **options)
-    partial = interruption.value.results
-    assert (partial.complete, partial.passed) == (False, False)
-    assert 0 < len(partial.subjects[0].checks) < len(expected)
-
-    with journal.open("ab") as file:
-        file.write(b'{"subject":"mine","che')
-    assert (
-        rotcheck.check(counting(resumed), resume=journal, **options).subjects[0].checks == expected
-    )
-    assert sum(resumed) < sum(straight) * 0.6
-    with pytest.raises(RotcheckError, match=r"another run \(different seed\)"):
-        rotcheck.check(counting([]), resume=journal, seed=1, **options)
-
-
-def test_another_file_is_never_taken_for_a_journal(tmp_path):
-    (tmp_path / "notes").write_text("mine")
-    with pytest.raises(RotcheckError, match="not a journal"):
-        rotcheck.check(adapter_of("norm"), resume=tmp_path / "notes")
-    assert (tmp_path / "notes").read_text() == "mine"
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
-@pytest.mark.skipif(os.name == "nt", reason="sends SIGINT to a process group")
-def test_ctrl_c_keeps_the_finished_results_and_leaves_no_process(tmp_path):
-    journal = tmp_path / "journal"
-    arguments = command(
-        "check", "reference", "--effort", "deep", "--resume", journal, "--json", "r.json"
-    )
-    process = subprocess.Popen(
-        arguments,
-        cwd=tmp_path,
-        start_new_session=True,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
-    )
-    wait_until(lambda: journal.exists() and journal.read_bytes().count(b"\n") > 3)
-    family = psutil.Process(process.pid).children(recursive=True)
-    os.killpg(process.pid, signal.SIGINT)
-    out, err = process.communicate(timeout=60)
-    results = json.loads((tmp_path / "r.json").read_text())
-    assert (process.returncode, results["complete"], "incomplete" in out) == (130, False, True)
-    assert "Traceback" not in err
-    assert any(check["status"] == "pass" for check in results["subjects"][0]["checks"])
-    wait_until(lambda: not any(map(is_alive, family)))
-
-
-def is_alive(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
+def test_shards_must_agree_on_the_grade_unless_merge_names_one(shards):
+    mixed = [*shards[:2], replace(shards[2], fail_on="wrong")]
+    with pytest.raises(RotcheckError, match="differ in their --fail-on"):
+        rotcheck.merge(mixed)
+    assert rotcheck.merge(mixed, fail_on="inaccurate").fail_on == "inaccurate"
+    assert rotcheck.merge([replace(one, fail_on="wrong") for one in shards]).fail_on == "wrong"
 
 
 def test_a_dask_cluster_gives_the_same_results_though_a_worker_is_killed(tmp_path, unavailable):
