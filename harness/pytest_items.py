@@ -1,5 +1,6 @@
 """The plugin's nodes: a collector for each subject, and an item for each of its checks."""
 
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from rotcheck.contract.errors import RotcheckError
 from rotcheck.gate.gating import Gatekeeper
 from rotcheck.options import Keywords, Options
 from rotcheck.reports import wording
+from rotcheck.reports.code_pages import legible
 from rotcheck.running import tasks
 from rotcheck.running.pools import Pool
 from rotcheck.running.records import check_recording, subject_result
@@ -127,7 +129,9 @@ class CheckItem(pytest.Item):
 
     def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
         if isinstance(excinfo.value, pytest.fail.Exception | RotcheckError):
-            return wording.printable(str(excinfo.value))
+            # pytest escapes a whole report, line breaks too, for one symbol that it cannot write.
+            encoding = getattr(sys.__stdout__, "encoding", None) or "utf-8"
+            return legible(wording.printable(str(excinfo.value)), encoding)
         return super().repr_failure(excinfo, style)
 
     def reportinfo(self) -> tuple[Path, int, str]:

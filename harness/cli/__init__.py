@@ -5,13 +5,14 @@ import sys
 
 import typer
 
-from rotcheck.cli import inspecting, judging, starting, stored
+from rotcheck.cli import inspecting, judging, signals, starting, stored
 from rotcheck.contract.errors import RotcheckError
+from rotcheck.reports.code_pages import SPELT_OUT
 
 app = typer.Typer(
     help="Checks quaternion and 3D rotation code against an oracle of higher precision.\n\n"
-    "A SUBJECT is a bundled name (scipy, eigen:float32), an adapter (.py, .cpp, .mjs or a cargo "
-    "folder), exec:COMMAND, or a recording (.csv).",
+    "A SUBJECT is a bundled name (scipy, eigen:float32, three@0.145.0), an adapter (.py, .cpp, "
+    ".mjs or a cargo folder), exec:COMMAND, or a recording (.csv).",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -50,13 +51,13 @@ def _root(
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
-        # Reports use °, ε and π, which a legacy code page may lack.
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors=SPELT_OUT)
     # Before NumPy loads: its thread pool is of no use here, and slow to start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        app(prog_name="rotcheck")
+        with signals.as_interrupts():
+            app(prog_name="rotcheck")
     except RotcheckError as error:
         from rotcheck.reports.wording import printable
 

@@ -4,11 +4,11 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -25,9 +25,22 @@ _PIPED_WIDTH = 140
 _LOG_EVERY = 15.0
 
 
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        # Rich would exit 1, which accuses the subject, merely because `head` has read enough.
+        self.quiet = True
+        _abandon(self.file)
+
+
+def _abandon(stream: IO[str]) -> None:
+    """Send the rest to nowhere, or Python fails once more when it flushes on its way out."""
+    with suppress(OSError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
 def console(stderr: bool = False) -> Console:
     styled = (sys.stderr if stderr else sys.stdout).isatty()
-    return Console(
+    return _Console(
         stderr=stderr,
         force_terminal=styled,
         # Rich's own no_color would still send bold and dim.
@@ -109,15 +122,37 @@ class Outputs:
                 require_writable(path)
 
     def emit(self, results: Results, side_by_side: bool = False) -> None:
-        wanted = self._wanted()
+        """Write all that can be written, then raise RotcheckError for the rest."""
+        wanted, troubles = self._wanted(), list[str]()
         # Files first: a closed pipe must not cost them.
-        for name, path in wanted.items():
-            text = import_module(f"rotcheck.reports.{name}").render(results)
-            if path == _STDOUT:
-                sys.stdout.buffer.write(text.encode())
-            else:
-                write_text(path, text)
-        screen = console(stderr=_STDOUT in wanted.values())
-        (terminal_comparison if side_by_side else terminal).show(screen, results, self.verbose)
-        if not results.complete:
-            terminal.say(screen, "\nInterrupted: these results are incomplete.", "bold yellow")
+        for name, path in sorted(wanted.items(), key=lambda item: item[1] == _STDOUT):
+            with _noting(troubles, str(path), sys.stdout if path == _STDOUT else None):
+                text = import_module(f"rotcheck.reports.{name}").render(results)
+                if path == _STDOUT:
+                    sys.stdout.buffer.write(text.encode(errors="replace"))
+                    sys.stdout.buffer.flush()
+                else:
+                    write_text(path, text)
+        screen, before = console(stderr=_STDOUT in wanted.values()), len(troubles)
+        with _noting(troubles, "the summary", screen.file):
+            (terminal_comparison if side_by_side else terminal).show(screen, results, self.verbose)
+            if not results.complete:
+                terminal.say(screen, "\nInterrupted: these results are incomplete.", "bold yellow")
+        if len(troubles) > before:
+            troubles.append(f"the subjects {'passed' if results.passed else 'did not pass'}")
+        if troubles:
+            raise RotcheckError("\n".join(troubles))
+
+
+@contextmanager
+def _noting(troubles: list[str], what: str, stream: IO[str] | None) -> Iterator[None]:
+    try:
+        yield
+    except RotcheckError as error:
+        troubles.append(str(error) if what in str(error) else f"cannot write {what}: {error}")
+    except OSError as error:
+        troubles.append(f"cannot write {what}: {error.strerror or error}")
+        if stream:
+            _abandon(stream)
+    except Exception as error:
+        troubles.append(f"cannot write {what}, through a fault in rotcheck: {error!r}")

@@ -1,13 +1,14 @@
 """The commands that work from stored results: replay, report and merge."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
 from rotcheck.cli import flags
 
 
+@flags.taking(flags.LAUNCH)
 def replay(
     file: flags.ResultsFile,
     check: Annotated[
@@ -20,14 +21,19 @@ def replay(
     subject: Annotated[
         str | None, typer.Option("--subject", metavar="SUBJECT", help="In place of the stored one.")
     ] = None,
-    include: flags.Include = None,
-    python: flags.Python = None,
-    timeout: flags.Timeout = None,
+    yes: Annotated[
+        bool, typer.Option("--yes", "-y", help="Run what the file names, without asking.")
+    ] = False,
+    **given: Any,
 ) -> None:
-    """Run the stored inputs again. Exit 1 if any still fails."""
+    """Run the stored inputs again. Exit 1 if any still fails.
+
+    This runs the command, adapter or interpreter that the file names. On a terminal it asks first.
+    """
     from rotcheck import replaying
+    from rotcheck.cli import consent
     from rotcheck.cli.output import console
-    from rotcheck.options import Options
+    from rotcheck.options import Keywords, Options
     from rotcheck.reports import terminal, wording
     from rotcheck.reports.json_file import load_results
 
@@ -36,21 +42,24 @@ def replay(
     if test is not None:
         from rotcheck.reports.snippets import render
 
-        typer.echo(render(test, chosen, subject, every_check=check is not None), nl=False)
+        # Source code is UTF-8, whatever the code page of the pipe.
+        text = render(test, chosen, subject, every_check=check is not None)
+        typer.echo(text.encode(errors="replace"), nl=False)
         return
     if not chosen:
         terminal.say(screen, "No check failed in these results; name one to replay it.")
-    failing = False
+    failing, stated = (
+        False,
+        cast(Keywords, {key: v for key, v in given.items() if v not in (None, [])}),
+    )
+    if not yes:
+        consent.require([stored for stored, _ in chosen], subject, stated)
     for stored, checks in chosen:
-        source, folders = subject or stored.source, include or stored.include_dirs
-        options = Options.of(
-            {
-                "profile": results.profile,
-                "timeout": timeout,
-                "include_dirs": folders,
-                "python": python or stored.python or None,
-            }
+        source = subject or stored.source
+        as_stored = Keywords(
+            profile=results.profile, include_dirs=stored.include_dirs, python=stored.python or None
         )
+        options = Options.of(as_stored | stated)
         terminal.say(
             screen, f"{wording.subject_name(stored)} as {wording.one_line(source)}", "bold"
         )
