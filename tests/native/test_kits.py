@@ -1,5 +1,6 @@
 """One probe adapter in each language, held to the same behaviour."""
 
+import os
 import shutil
 import subprocess
 from pathlib import Path
@@ -45,6 +46,35 @@ def test_hello_carries_everything_declared(probe):
     assert info.reason_for("unit_input", "scale") is None
     assert info.reason_for("any_sign", "scale") == "everywhere"
     assert info.declared("accuracy", "norm").limit == 1e-3
+    assert info.declared("input_range", "rot_x").bounds == (-1e-7, np.pi)
+    assert info.conventions_of("integrate").rate_frame == "world"
+
+
+def test_the_first_binding_keeps_the_operations_name(probe):
+    info = probe.info
+    named = {key: offer.function for key, offer in info.operations.items() if offer.function}
+    assert named == {
+        "conjugate": "lib::echo",
+        "conjugate@lib::flip": "lib::flip",
+        "identity@lib::one": "lib::one",
+    }
+    assert info.reason_for("in_place", "conjugate@lib::flip") == "only this one"
+    assert info.reason_for("in_place", "conjugate") is None
+
+
+@pytest.mark.parametrize("name", ["conjugate", "conjugate@lib::echo", "conjugate@lib::flip"])
+def test_binding_again_needs_another_function(command, name):
+    env = os.environ | {"PROBE_BIND": name}
+    done = subprocess.run(command, input=b"", capture_output=True, env=env, timeout=60)
+    assert done.returncode != 0
+    assert f"{name} is bound twice; to bind it again".encode() in done.stderr
+
+
+def test_a_javascript_origin_may_be_a_file_url(tmp_path, need, start):
+    need("node")
+    source = write_starter("js", tmp_path / "a folder").files[0]
+    shutil.copy(PROBES / "probe.mjs", source)
+    assert Path(start(js_command(source)).info.origin).samefile(source)
 
 
 def test_a_large_batch_comes_back_bit_for_bit(probe):
@@ -61,6 +91,8 @@ def test_a_large_batch_comes_back_bit_for_bit(probe):
     ("operation", "row", "expected"),
     [
         ("identity", [], [0, 0, 0, 1]),
+        ("identity@lib::one", [], [0, 0, 0, -1]),
+        ("conjugate@lib::flip", [1, 2, 3, 4], [4, 3, 2, 1]),
         ("rot_x", [0.1], [1, 2, 3, 0.1]),
         ("scale", [1, 2, 3, 4, 5], [5, 4, 3, 1]),
         ("quat_to_euler.ZYZ", [1, 2, 3, 4], [3, 2, 1]),

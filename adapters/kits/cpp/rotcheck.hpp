@@ -151,6 +151,7 @@ struct Binding {
     std::size_t in_width, out_width;
     std::function<void(const double*, double*)> run;
     Conventions conventions;
+    std::string function;
 };
 
 [[noreturn]] inline void misuse(const std::string& message) {
@@ -187,6 +188,14 @@ std::string joined(const Items& items, Render render) {
     return out;
 }
 
+inline std::string json(double value) {
+    std::ostringstream number;
+    number.imbue(std::locale::classic());  // JSON has no decimal comma
+    number.precision(17);
+    number << value;
+    return number.str();
+}
+
 inline std::string json(const Conventions& conventions) {
     const auto entry = [](const auto& item) { return json(item.first) + ':' + json(item.second); };
     return '{' + joined(conventions, entry) + '}';
@@ -205,7 +214,8 @@ public:
     void convention(const std::string& key, const std::string& value) { conventions_[key] = value; }
 
     // Binds a function, or a lambda with named argument types. Several results go in a std::pair
-    // or std::tuple. `conventions` override the adapter's own.
+    // or std::tuple. `conventions` override the adapter's own. A name such as "slerp@lib::mix" adds
+    // the library's own name for what is called, and with it an operation can be bound again.
     template <class Function>
     void operation(const std::string& name, Function function, Conventions conventions = {}) {
         using Types = detail::Signature<decltype(std::function(function))>;
@@ -213,10 +223,7 @@ public:
             auto arguments = Types::In::read(in);
             Types::Out::write(std::apply(function, arguments), out);
         };
-        detail::Binding binding{Types::In::width, Types::Out::width, run, std::move(conventions)};
-        if (!bindings_.emplace(name, std::move(binding)).second) {
-            detail::misuse("the operation " + name + " is bound twice");
-        }
+        add_binding(name, {Types::In::width, Types::Out::width, run, std::move(conventions), ""});
     }
 
     // Records a documented choice, such as "unit_input", for `operations` or for all.
@@ -228,17 +235,21 @@ public:
     // Records a documented error bound. Errors up to it are deviations; larger ones fail.
     void declare_accuracy(double limit, const std::string& reason,
                           const std::vector<std::string>& operations = {}) {
-        std::ostringstream number;
-        number.imbue(std::locale::classic());  // JSON has no decimal comma
-        number << limit;
-        add_choice("\"accuracy\",\"limit\":" + number.str(), reason, operations);
+        add_choice("\"accuracy\",\"limit\":" + detail::json(limit), reason, operations);
+    }
+
+    // Records that input angles must lie from `low` to `high` radians.
+    void declare_input_range(double low, double high, const std::string& reason,
+                             const std::vector<std::string>& operations = {}) {
+        const std::string bounds = '[' + detail::json(low) + ',' + detail::json(high) + ']';
+        add_choice("\"input_range\",\"bounds\":" + bounds, reason, operations);
     }
 
     // One case, flat and in the adapter's own layout. Throws whatever the library throws.
     std::vector<double> call(const std::string& name, const std::vector<double>& input) const {
-        const auto found = bindings_.find(name);
-        if (found == bindings_.end()) detail::misuse("the adapter has no operation " + name);
-        const detail::Binding& binding = found->second;
+        const detail::Binding* found = find(name);
+        if (!found) detail::misuse("the adapter has no operation " + name);
+        const detail::Binding& binding = *found;
         if (input.size() != binding.in_width) {
             detail::misuse(name + " takes " + std::to_string(binding.in_width) + " numbers, not " +
                            std::to_string(input.size()));
@@ -249,6 +260,27 @@ public:
     }
 
 private:
+    // An operation's first binding is kept under the operation's name, and answers to both.
+    const detail::Binding* find(const std::string& name) const {
+        const std::string plain = name.substr(0, name.find('@'));
+        auto found = bindings_.find(plain);
+        if (found != bindings_.end() && name != plain &&
+            name != plain + '@' + found->second.function) {
+            found = bindings_.find(name);
+        }
+        return found == bindings_.end() ? nullptr : &found->second;
+    }
+
+    void add_binding(const std::string& name, detail::Binding binding) {
+        if (find(name)) {
+            detail::misuse("the operation " + name + " is bound twice; to bind it again, name " +
+                           "the library's function: OPERATION@FUNCTION");
+        }
+        const std::string plain = name.substr(0, name.find('@'));
+        if (name != plain) binding.function = name.substr(plain.size() + 1);
+        bindings_.emplace(find(plain) ? name : plain, std::move(binding));
+    }
+
     void add_choice(const std::string& choice, const std::string& reason,
                     const std::vector<std::string>& operations) {
         using detail::json;
@@ -338,7 +370,9 @@ private:
 
     void greet(const Adapter& adapter) {
         const auto offer = [](const auto& item) {
-            return json(item.first) + ":{\"conventions\":" + json(item.second.conventions) + '}';
+            const Binding& binding = item.second;
+            return json(item.first) + ":{\"conventions\":" + json(binding.conventions) +
+                   (binding.function.empty() ? "" : ",\"function\":" + json(binding.function)) + '}';
         };
         const auto as_is = [](const std::string& text) { return text; };
         send("\n@rotcheck hello {\"protocol\":1,\"name\":" + json(adapter.name_) +
@@ -355,9 +389,9 @@ private:
         status_.assign(rows_, ok);
         messages_.clear();
         failures_ = 0;
-        const auto found = adapter.bindings_.find(name);
-        if (found == adapter.bindings_.end()) return refuse("the adapter has no operation " + name);
-        const Binding& binding = found->second;
+        const Binding* found = adapter.find(name);
+        if (!found) return refuse("the adapter has no operation " + name);
+        const Binding& binding = *found;
         if (binding.in_width != in_width_ || binding.out_width != out_width_) {
             using std::to_string;
             return refuse("the adapter's " + name + " maps " + to_string(binding.in_width) +

@@ -5,6 +5,7 @@
 //     adapter.operation("multiply", [quat, quat], quat, (a, b) => a.times(b));
 //     export default adapter;
 import { endianness } from "node:os";
+import { fileURLToPath } from "node:url";
 
 const RAISED = 1;
 const MALFORMED = 4;
@@ -64,23 +65,35 @@ export class Adapter {
   #bindings = new Map();
   #choices = [];
 
-  /** Options other than `precision` and `version` are conventions, such as `quat_order: "xyzw"`. */
-  constructor(name, { precision = "float64", version = "", ...conventions } = {}) {
-    this.#about = { name, precision, version: String(version), conventions };
+  /**
+   * `origin` is the path or file URL from which the library was loaded. Options other than it,
+   * `precision` and `version` are conventions, such as `quat_order: "xyzw"`.
+   */
+  constructor(name, { precision = "float64", version = "", origin, ...conventions } = {}) {
+    if (String(origin).startsWith("file:")) origin = fileURLToPath(origin);
+    this.#about = { name, precision, version: String(version), origin, conventions };
   }
 
   /**
    * Binds `run`. `inputs` lists the layouts of its arguments; `output` is the layout of its result,
-   * or a list for several results in an array. `conventions` override the adapter's own.
+   * or a list for several results in an array. `conventions` override the adapter's own. A name
+   * such as "slerp@Quat.mix" adds the library's own name for what is called, and with it an
+   * operation can be bound again.
    */
   operation(name, inputs, output, run, conventions = {}) {
     const layouts = Array.isArray(inputs) && inputs.concat(output).every((part) => part?.width);
     if (!layouts || typeof run !== "function") {
       throw new TypeError(`${name}: expected (name, [input layouts], output layout, function)`);
     }
-    if (this.#bindings.has(name)) throw new Error(`the operation ${name} is bound twice`);
+    if (this.#find(name)) {
+      const advice = "to bind it again, name the library's function: OPERATION@FUNCTION";
+      throw new Error(`the operation ${name} is bound twice; ${advice}`);
+    }
+    const [plain, called] = splitName(name);
     const result = Array.isArray(output) ? sideBySide(output) : output;
-    this.#bindings.set(name, { inputs: sideBySide(inputs), result, run, conventions });
+    const offer = { conventions, function: called };
+    const binding = { inputs: sideBySide(inputs), result, run, offer };
+    this.#bindings.set(this.#bindings.has(plain) ? name : plain, binding);
   }
 
   /** Records a documented choice, such as "unit_input", for `operations` or for all. */
@@ -93,9 +106,14 @@ export class Adapter {
     this.#choices.push({ choice: "accuracy", reason, operations, limit });
   }
 
+  /** Records that input angles must lie from `low` to `high` radians. */
+  declareInputRange(low, high, reason, operations = []) {
+    this.#choices.push({ choice: "input_range", reason, operations, bounds: [low, high] });
+  }
+
   /** One case, flat and in the adapter's own layout. Throws whatever the library throws. */
   call(name, input) {
-    const binding = this.#bindings.get(name);
+    const binding = this.#find(name);
     if (!binding) throw new Error(`the adapter has no operation ${name}`);
     const { inputs, result, run } = binding;
     if (input.length !== inputs.width) {
@@ -113,13 +131,20 @@ export class Adapter {
     process.stdout.write = process.stderr.write.bind(process.stderr);
     const send = (frame) => new Promise((resolve) => write(frame, resolve));
 
-    const offers = [...this.#bindings].map(([name, { conventions }]) => [name, { conventions }]);
+    const offers = [...this.#bindings].map(([name, { offer }]) => [name, offer]);
     const operations = Object.fromEntries(offers);
     const hello = { protocol: 1, ...this.#about, operations, choices: this.#choices };
     await send(`\n@rotcheck hello ${JSON.stringify(hello)}\n`);
     for await (const call of calls(process.stdin)) await send(this.#answer(call));
     // A timer that the library left running must not keep the process alive.
     process.exit(0);
+  }
+
+  /** An operation's first binding is kept under the operation's name, and answers to both. */
+  #find(name) {
+    const [plain, called] = splitName(name);
+    const first = this.#bindings.get(plain);
+    return first?.offer.function === called ? first : this.#bindings.get(name);
   }
 
   #rounded(numbers) {
@@ -138,7 +163,7 @@ export class Adapter {
       messages.push(`${row} ${reason.slice(0, MAX_MESSAGE_LENGTH).replace(/[\r\n]/g, " ")}\n`);
     };
 
-    const { inputs, result, run } = this.#bindings.get(name) ?? {};
+    const { inputs, result, run } = this.#find(name) ?? {};
     const start = process.hrtime.bigint();
     if (inputs?.width !== inWidth || result.width !== outWidth) {
       const reason = run
@@ -166,6 +191,11 @@ export class Adapter {
     const body = swapIfBigEndian(Buffer.from(output.buffer));
     return Buffer.concat([head, body, status, text, Buffer.from("@end\n")]);
   }
+}
+
+/** The operation, and the function if the name has one. */
+function splitName(name) {
+  return name.split(/@(.*)/s, 2);
 }
 
 function swapIfBigEndian(bytes) {

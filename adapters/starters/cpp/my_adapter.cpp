@@ -50,6 +50,9 @@ ROTCHECK_ADAPTER() {
     adapter.operation("quat_to_matrix", to_matrix);
     adapter.operation("axis_angle_to_quat", from_axis_angle);
 
+    // To check a second function for an operation, name it:
+    // adapter.operation("quat_to_matrix@to_matrix_fast", to_matrix_fast);
+
     // If your code follows another convention, or your docs state a precondition, say so:
     // adapter.convention("angle_unit", "degrees");
     // adapter.declare("unit_input", "the README asks for unit quaternions", {"quat_to_matrix"});

@@ -40,6 +40,9 @@ adapter.operation("conjugate", [quat], quat, (q) => ({ w: q.w, x: -q.x, y: -q.y,
 adapter.operation("quat_to_matrix", [quat], matrix, toMatrix);
 adapter.operation("axis_angle_to_quat", [vector, scalar], quat, fromAxisAngle);
 
+// To check a second function for an operation, name it:
+// adapter.operation("quat_to_matrix@toMatrixFast", [quat], matrix, toMatrixFast);
+
 // If your docs state a precondition, say so:
 // adapter.declare("unit_input", "the README asks for unit quaternions", ["quat_to_matrix"]);
 

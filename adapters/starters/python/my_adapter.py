@@ -49,5 +49,8 @@ def axis_angle_to_quat(axis: Array, angle: float) -> ArrayLike:
     return [np.cos(angle / 2), *(axis * np.sin(angle / 2))]
 
 
+# To check a second function for an operation, name it:
+# adapter.operation(name="quat_to_matrix", function="to_matrix_fast")(to_matrix_fast)
+
 # If your docs state a precondition, say so:
 # adapter.declare("unit_input", "the README asks for unit quaternions", ["quat_to_matrix"])

@@ -31,7 +31,9 @@ ROTCHECK_ADAPTER() {
     rotcheck::Adapter adapter("pr\"o\\be\t\xcf\x80", "float64", "1.2");
     adapter.convention("quat_order", "xyzw");
     adapter.operation("identity", [] { return Q{0, 0, 0, 1}; });
-    adapter.operation("conjugate", echo);
+    adapter.operation("conjugate@lib::echo", echo);
+    adapter.operation("conjugate@lib::flip", [](Q q) { return Q{q[3], q[2], q[1], q[0]}; });
+    adapter.operation("integrate", [](Q q, Point, double) { return q; }, {{"rate_frame", "world"}});
     adapter.operation("norm", [](Q& q) {
         if (q[0] < 0) {
             std::string message = "negative\nw ";
@@ -48,10 +50,15 @@ ROTCHECK_ADAPTER() {
     adapter.operation("inverse", [](Point p) { return p; });
     adapter.operation("rot_x", [](Sealed angle) { return std::tuple(Point{1, 2, 3}, angle); },
                       {{"angle_unit", "degrees"}});
+    adapter.operation("identity@lib::one", [] { return Q{0, 0, 0, -1}; });
+    if (const char* name = std::getenv("PROBE_BIND")) adapter.operation(name, echo);
     adapter.operation("scale", [](Point p, double w, double k) { return Q{k, w, p.z, p.x}; });
     adapter.operation("quat_to_euler.ZYZ", [](Q q) { return std::tuple(q[2], q[1], q[0]); });
     adapter.declare("unit_input", "a \"reason\"", {"norm", "quat_to_euler"});
     adapter.declare("any_sign", "everywhere");
     adapter.declare_accuracy(1e-3, "rough", {"norm"});
+    adapter.declare("in_place", "only this one", {"conjugate@lib::flip"});
+    adapter.declare_input_range(-1e-7, 3.141592653589793, "half a turn", {"rot_x"});
+    if (adapter.call("conjugate@lib::echo", {1, 2, 3, 4})[0] != 1) std::abort();
     return adapter;
 }

@@ -12,7 +12,9 @@ fn adapter() -> Adapter {
     let mut adapter = Adapter::new("pr\"o\\be\tπ", "float64");
     adapter.version("1.2").convention("quat_order", "xyzw");
     adapter.operation("identity", || [0.0, 0.0, 0.0, 1.0f64]);
-    adapter.operation("conjugate", |q: Q| q);
+    adapter.operation("conjugate@lib::echo", |q: Q| q);
+    adapter.operation("conjugate@lib::flip", |q: Q| [q[3], q[2], q[1], q[0]]);
+    adapter.operation("integrate", |q: Q, _: Point, _: f64| q).convention("rate_frame", "world");
     adapter.operation("norm", |q: Q| {
         if q[0] < 0.0 {
             panic!("negative\nw {}", "π".repeat(2000));
@@ -30,11 +32,18 @@ fn adapter() -> Adapter {
     adapter
         .operation("rot_x", |angle: Box<f64>| (Point(1.0, 2.0, 3.0), angle))
         .convention("angle_unit", "degrees");
+    adapter.operation("identity@lib::one", || [0.0, 0.0, 0.0, -1.0f64]);
+    if let Ok(name) = std::env::var("PROBE_BIND") {
+        adapter.operation(&name, |q: Q| q);
+    }
     adapter.operation("scale", |p: Point, w: f64, k: f64| (k, w, p.2, p.0));
     adapter.operation("quat_to_euler.ZYZ", |q: Q| (q[2], q[1], q[0]));
     adapter.declare("unit_input", "a \"reason\"", &["norm", "quat_to_euler"]);
     adapter.declare("any_sign", "everywhere", &[]);
     adapter.declare_accuracy(1e-3, "rough", &["norm"]);
+    adapter.declare("in_place", "only this one", &["conjugate@lib::flip"]);
+    adapter.declare_input_range(-1e-7, std::f64::consts::PI, "half a turn", &["rot_x"]);
+    assert_eq!(adapter.call("conjugate@lib::echo", &[1.0, 2.0, 3.0, 4.0])[0], 1.0);
     adapter
 }
 

@@ -40,6 +40,7 @@ pub struct Operation {
     out_width: usize,
     run: Run,
     conventions: Conventions,
+    function: String,
 }
 
 impl Operation {
@@ -55,6 +56,7 @@ struct Declaration {
     reason: String,
     operations: Vec<String>,
     limit: Option<f64>,
+    bounds: Option<(f64, f64)>,
 }
 
 /// A subject made of Rust functions.
@@ -91,16 +93,32 @@ impl Adapter {
     }
 
     /// Binds a function that takes its arguments by value. Several results go in a tuple.
+    ///
+    /// A name such as "slerp@Quat::mix" adds the library's own name for what is called, and with
+    /// it an operation can be bound again.
     pub fn operation<M, F: Function<M>>(&mut self, name: &str, function: F) -> &mut Operation {
         assert!(
-            !self.operations.contains_key(name),
-            "the operation {name} is bound twice"
+            self.find(name).is_none(),
+            "the operation {name} is bound twice; to bind it again, \
+             name the library's function: OPERATION@FUNCTION"
         );
-        self.operations.entry(name.into()).or_insert(Operation {
+        let (plain, called) = name.split_once('@').unwrap_or((name, ""));
+        let key = self.find(plain).map_or(plain, |_| name);
+        self.operations.entry(key.into()).or_insert(Operation {
             in_width: F::IN_WIDTH,
             out_width: F::OUT_WIDTH,
             run: Box::new(move |input, output| function.run(input, output)),
             conventions: Conventions::new(),
+            function: called.into(),
+        })
+    }
+
+    /// An operation's first binding is kept under the operation's name, and answers to both.
+    fn find(&self, name: &str) -> Option<&Operation> {
+        self.operations.get(name).or_else(|| {
+            let (plain, called) = name.split_once('@')?;
+            let first = self.operations.get(plain)?;
+            (first.function == called).then_some(first)
         })
     }
 
@@ -111,6 +129,7 @@ impl Adapter {
             reason: reason.into(),
             operations: operations.iter().map(|&name| name.into()).collect(),
             limit: None,
+            bounds: None,
         });
         self
     }
@@ -124,9 +143,24 @@ impl Adapter {
         self
     }
 
+    /// Records that input angles must lie from `low` to `high` radians.
+    pub fn declare_input_range(
+        &mut self,
+        low: f64,
+        high: f64,
+        reason: &str,
+        operations: &[&str],
+    ) -> &mut Self {
+        self.declare("input_range", reason, operations);
+        if let Some(declared) = self.choices.last_mut() {
+            declared.bounds = Some((low, high));
+        }
+        self
+    }
+
     /// One case, flat and in the adapter's own layout. Panics if the library does.
     pub fn call(&self, name: &str, input: &[f64]) -> Vec<f64> {
-        let Some(operation) = self.operations.get(name) else {
+        let Some(operation) = self.find(name) else {
             panic!("the adapter has no operation {name}");
         };
         let (wanted, given) = (operation.in_width, input.len());

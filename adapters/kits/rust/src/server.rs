@@ -85,7 +85,7 @@ impl<'a> Call<'a> {
                 messages.push(format!("{row} {}\n", text.replace(['\n', '\r'], " ")));
             }
         };
-        let found = match adapter.operations.get(name) {
+        let found = match adapter.find(name) {
             None => Err(format!("the adapter has no operation {name}")),
             Some(bound) if (bound.in_width, bound.out_width) == (in_width, out_width) => Ok(bound),
             Some(bound) => Err(format!(
@@ -126,15 +126,22 @@ impl<'a> Call<'a> {
 
 fn hello(adapter: &Adapter) -> String {
     let operations = joined(&adapter.operations, |(name, bound)| {
+        let function = match bound.function.as_str() {
+            "" => String::new(),
+            called => format!(r#","function":{}"#, json(called)),
+        };
         format!(
-            r#"{}:{{"conventions":{}}}"#,
+            r#"{}:{{"conventions":{}{function}}}"#,
             json(name),
             object(&bound.conventions)
         )
     });
     let choices = joined(&adapter.choices, |declared| {
+        let bounds = declared.bounds.map_or(String::new(), |(low, high)| {
+            format!(r#","bounds":[{low:?},{high:?}]"#)
+        });
         format!(
-            r#"{{"choice":{},"reason":{},"operations":[{}],"limit":{}}}"#,
+            r#"{{"choice":{},"reason":{},"operations":[{}],"limit":{}{bounds}}}"#,
             json(&declared.choice),
             json(&declared.reason),
             joined(&declared.operations, |name| json(name)),
