@@ -7,6 +7,16 @@ from rotcheck.adapters.translation import routes
 from rotcheck.contract.operations import Kind, pack, unpack
 
 COUNT = 50
+# Plain algebra, in which the sign and the length of a quaternion count.
+RAW = ("multiply", "scale", "conjugate", "norm", "normalize")
+
+
+def ask(subject, name, rows):
+    """The canonical answers, and the status of each row."""
+    route = routes(subject.info)[name]
+    reply = subject.call(route.native, route.inputs.to_native(np.array(rows, float, ndmin=2)))
+    assert not reply.messages, f"{name}: {reply.messages}"
+    return route.outputs.to_canonical(reply.values), reply.status
 
 
 def _directions(rng):
@@ -14,7 +24,7 @@ def _directions(rng):
     return v / np.linalg.norm(v, axis=1, keepdims=True)
 
 
-def _draw(operation, field, rng):
+def _draw(operation, field, rng, length):
     # Turns under a right angle keep w, and the dot product of any two, positive.
     q = reference.axis_angle_to_quat(_directions(rng), rng.uniform(0.5, 1.5, COUNT))
     if operation.sequence:
@@ -23,25 +33,28 @@ def _draw(operation, field, rng):
         return angles if field.kind is Kind.EULER else q
     match field.kind:
         case Kind.QUAT:
-            raw = operation.name in ("multiply", "scale", "conjugate", "norm", "normalize")
-            return 1.5 * q if raw else q
+            return length * q
+        case Kind.QUATS:
+            turns = [reference.rotvec_to_quat(_directions(rng)) for _ in range(field.shape[0])]
+            return np.stack(turns, axis=1)
         case Kind.MATRIX:
             noise = 0.02 if operation.name == "nearest_rotation" else 0
             return reference.quat_to_matrix(q) + noise * rng.normal(size=(COUNT, 3, 3))
         case Kind.VECTOR:
             return _directions(rng)
         case _:
-            return rng.uniform(0.1, 0.9, COUNT) + (operation.name == "slerp_extrapolate")
+            beyond = operation.name == "slerp_extrapolate"
+            return rng.uniform(0.1, 0.9, (COUNT, *field.shape)) + beyond
 
 
 def _error(route, subject):
     operation = route.operation
+    raw = operation.name in RAW
+    length = 1.5 if raw and not subject.info.declared("rotations_only", route.native) else 1
     rng = np.random.default_rng(1)
-    rows = pack([_draw(operation, field, rng) for field in operation.inputs], COUNT)
+    rows = pack([_draw(operation, field, rng, length) for field in operation.inputs], COUNT)
     rows = route.representable(rows, subject.info.precision)
-    reply = subject.call(route.native, route.inputs.to_native(rows))
-    assert not reply.status.any(), (route.native, reply.messages)
-    actual = route.outputs.to_canonical(reply.values)
+    actual = ask(subject, route.name, rows)[0]
 
     arguments = unpack(operation.inputs, rows)
     if operation.family == "quat_to_euler":
@@ -53,13 +66,20 @@ def _error(route, subject):
         results = result if isinstance(result, tuple) else (result,)
         expected = pack(results, COUNT) if arguments else result
     error = np.abs(actual - expected).max(axis=1)
-    if operation.sequence or (operation.inputs[:1] and operation.inputs[0].kind is Kind.MATRIX):
+    if operation.sequence or any(f.kind in (Kind.MATRIX, Kind.QUATS) for f in operation.inputs):
         error = np.minimum(error, np.abs(actual + expected).max(axis=1))
     return error.max()
 
 
 def errors(subject):
-    """The worst component error of each operation that the subject offers."""
+    """The worst component error of each binding that the subject offers."""
     found = routes(subject.info)
     assert len(found) == len(subject.info.operations)
     return {name: _error(route, subject) for name, route in found.items()}
+
+
+def loose_ends(info):
+    """Bindings without a function's name, and declared names that cover no binding."""
+    names = set().union(*map(info.names_of, info.operations))
+    declared = {name for choice in info.choices for name in choice.operations or ["everything"]}
+    return {key for key, offer in info.operations.items() if not offer.function} | declared - names

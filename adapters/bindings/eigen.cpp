@@ -4,6 +4,10 @@
 //| subfolder = "eigen3"
 //| install = "run `apt install libeigen3-dev` or `brew install eigen`, or pass its folder with -I"
 #include <Eigen/Geometry>
+#if __has_include(<unsupported/Eigen/EulerAngles>)
+#include <unsupported/Eigen/EulerAngles>
+#define HAS_EULER_MODULE
+#endif
 
 #include <rotcheck.hpp>
 
@@ -35,36 +39,57 @@ static std::string eigen_version() {
 // Both directions are as the comment on eulerAngles defines them.
 static void bind_euler(rotcheck::Adapter& adapter, const std::string& suffix, const char* axes) {
     const int i = axes[0] - 'X', j = axes[1] - 'X', k = axes[2] - 'X';
-    adapter.operation("quat_to_euler" + suffix,
+    adapter.operation("quat_to_euler" + suffix + "@MatrixBase::eulerAngles",
                       [=](const Q& q) { return q.toRotationMatrix().eulerAngles(i, j, k); });
-    adapter.operation("euler_to_quat" + suffix, [=](const V& a) {
+    adapter.operation("euler_to_quat" + suffix + "@AngleAxis::operator*", [=](const V& a) {
         return Turn(a[0], V::Unit(i)) * Turn(a[1], V::Unit(j)) * Turn(a[2], V::Unit(k));
     });
 }
 
+#ifdef HAS_EULER_MODULE
+template <class System>
+static V euler_module(const Q& q) {
+    return Eigen::EulerAngles<Real, System>(q).angles();
+}
+#endif
+
 ROTCHECK_ADAPTER() {
     rotcheck::Adapter adapter("eigen", rotcheck::precision_of<Real>, eigen_version());
-    adapter.operation("identity", [] { return Q::Identity(); });
-    adapter.operation("multiply", [](const Q& a, const Q& b) { return a * b; });
-    adapter.operation("conjugate", [](const Q& q) { return q.conjugate(); });
-    adapter.operation("inverse", [](const Q& q) { return q.inverse(); });
-    adapter.operation("norm", [](const Q& q) { return q.norm(); });
-    adapter.operation("normalize", [](const Q& q) { return q.normalized(); });
-    adapter.operation("rotate_vector", [](const Q& q, const V& v) -> V { return q * v; });
-    adapter.operation("angle_between", [](const Q& a, const Q& b) { return a.angularDistance(b); });
-    adapter.operation("quat_to_matrix", [](const Q& q) { return q.toRotationMatrix(); });
-    adapter.operation("matrix_to_quat", [](const M& m) { return Q(m); });
-    adapter.operation("quat_to_axis_angle", [](const Q& q) { return Turn(q); });
-    adapter.operation("axis_angle_to_quat", [](const Turn& turn) { return Q(turn); });
-    adapter.operation("slerp", [](const Q& a, const Q& b, Real t) { return a.slerp(t, b); });
-    adapter.operation("rotation_between", [](V a, V b) { return Q::FromTwoVectors(a, b); });
-    adapter.operation("nearest_rotation", [](const M& m) { return Q(Affine(m).rotation()); });
+    adapter.operation("identity@Quaternion::Identity", [] { return Q::Identity(); });
+    adapter.operation("multiply@Quaternion::operator*", [](const Q& a, const Q& b) { return a * b; });
+    adapter.operation("conjugate@Quaternion::conjugate", [](const Q& q) { return q.conjugate(); });
+    adapter.operation("inverse@Quaternion::inverse", [](const Q& q) { return q.inverse(); });
+    adapter.operation("norm@Quaternion::norm", [](const Q& q) { return q.norm(); });
+    adapter.operation("normalize@Quaternion::normalized", [](const Q& q) { return q.normalized(); });
+    adapter.operation("rotate_vector@Quaternion::operator*",
+                      [](const Q& q, const V& v) -> V { return q * v; });
+    adapter.operation("angle_between@Quaternion::angularDistance",
+                      [](const Q& a, const Q& b) { return a.angularDistance(b); });
+    adapter.operation("quat_to_matrix@Quaternion::toRotationMatrix",
+                      [](const Q& q) { return q.toRotationMatrix(); });
+    adapter.operation("matrix_to_quat@Quaternion(Matrix3)", [](const M& m) { return Q(m); });
+    adapter.operation("quat_to_axis_angle@AngleAxis(Quaternion)", [](const Q& q) { return Turn(q); });
+    adapter.operation("axis_angle_to_quat@Quaternion(AngleAxis)",
+                      [](const Turn& turn) { return Q(turn); });
+    adapter.operation("slerp@Quaternion::slerp",
+                      [](const Q& a, const Q& b, Real t) { return a.slerp(t, b); });
+    adapter.operation("rotation_between@Quaternion::FromTwoVectors",
+                      [](V a, V b) { return Q::FromTwoVectors(a, b); });
+    adapter.operation("nearest_rotation@Transform::rotation",
+                      [](const M& m) { return Q(Affine(m).rotation()); });
 
     adapter.convention("euler", "ZYX");
     bind_euler(adapter, "", "ZYX");
     for (const char* axes : rotcheck::intrinsic_sequences) {
         bind_euler(adapter, std::string(".") + axes, axes);
     }
+#ifdef HAS_EULER_MODULE
+    // Its code branches on the kind and the handedness of a sequence: here is one of each.
+    adapter.operation("quat_to_euler@EulerAngles", euler_module<Eigen::EulerSystemZYX>);
+    adapter.operation("quat_to_euler.XYZ@EulerAngles", euler_module<Eigen::EulerSystemXYZ>);
+    adapter.operation("quat_to_euler.ZXZ@EulerAngles", euler_module<Eigen::EulerSystemZXZ>);
+    adapter.operation("quat_to_euler.ZYZ@EulerAngles", euler_module<Eigen::EulerSystemZYZ>);
+#endif
 
     adapter.declare("unit_input",
                     "a warning on the Quaternion class leaves its use as a rotation undefined "
@@ -73,6 +98,6 @@ ROTCHECK_ADAPTER() {
     adapter.declare("angle_range",
                     "the comment on eulerAngles puts the first angle in [0, pi] and the other two "
                     "in [-pi, pi]",
-                    {"quat_to_euler"});
+                    {"quat_to_euler@MatrixBase::eulerAngles"});
     return adapter;
 }

@@ -3,7 +3,7 @@
 //| version = "3.4.4"
 import { createRequire } from "node:module";
 
-import { glMatrix, mat3, quat, vec3 } from "gl-matrix";
+import { glMatrix, mat3, mat4, quat, vec3, vec4 } from "gl-matrix";
 
 import { Adapter, layout, scalar } from "./rotcheck.mjs";
 
@@ -13,47 +13,70 @@ glMatrix.setMatrixArrayType(precision === "float32" ? Float32Array : Float64Arra
 const Q = layout(4, quat.clone);
 const V = layout(3, vec3.clone);
 const M = layout(9, mat3.clone);
+// The same rotations, in homogeneous form.
+const V4 = layout(3, (v) => vec4.fromValues(...v, 0), (v) => v.slice(0, 3));
+const M4 = layout(
+  9,
+  (m) => mat4.clone([...m.slice(0, 3), 0, ...m.slice(3, 6), 0, ...m.slice(6), 0, 0, 0, 0, 1]),
+  (m) => mat3.fromMat4(mat3.create(), m),
+);
 const out = quat.create;
 
 const adapter = new Adapter("gl-matrix", {
   precision,
   version: createRequire(import.meta.url)("gl-matrix/package.json").version,
+  origin: import.meta.resolve?.("gl-matrix"),
   quat_order: "xyzw",
   matrix_order: "column-major",
 });
-adapter.operation("identity", [], Q, () => quat.identity(out()));
-adapter.operation("rot_x", [scalar], Q, (angle) => quat.rotateX(out(), quat.create(), angle));
-adapter.operation("rot_y", [scalar], Q, (angle) => quat.rotateY(out(), quat.create(), angle));
-adapter.operation("rot_z", [scalar], Q, (angle) => quat.rotateZ(out(), quat.create(), angle));
-adapter.operation("multiply", [Q, Q], Q, (a, b) => quat.multiply(out(), a, b));
-adapter.operation("scale", [Q, scalar], Q, (q, k) => quat.scale(out(), q, k));
-adapter.operation("conjugate", [Q], Q, (q) => quat.conjugate(out(), q));
-adapter.operation("inverse", [Q], Q, (q) => quat.invert(out(), q));
-adapter.operation("norm", [Q], scalar, quat.length);
-adapter.operation("normalize", [Q], Q, (q) => quat.normalize(out(), q));
-adapter.operation("rotate_vector", [Q, V], V, (q, v) => vec3.transformQuat(vec3.create(), v, q));
-adapter.operation("angle_between", [Q, Q], scalar, quat.getAngle);
-adapter.operation("quat_to_matrix", [Q], M, (q) => mat3.fromQuat(mat3.create(), q));
-adapter.operation("matrix_to_quat", [M], Q, (m) => quat.fromMat3(out(), m));
-adapter.operation("quat_to_axis_angle", [Q], [V, scalar], (q) => {
+adapter.operation("identity@quat.identity", [], Q, () => quat.identity(out()));
+adapter.operation("rot_x@quat.rotateX", [scalar], Q, (a) => quat.rotateX(out(), quat.create(), a));
+adapter.operation("rot_y@quat.rotateY", [scalar], Q, (a) => quat.rotateY(out(), quat.create(), a));
+adapter.operation("rot_z@quat.rotateZ", [scalar], Q, (a) => quat.rotateZ(out(), quat.create(), a));
+adapter.operation("multiply@quat.multiply", [Q, Q], Q, (a, b) => quat.multiply(out(), a, b));
+adapter.operation("scale@quat.scale", [Q, scalar], Q, (q, k) => quat.scale(out(), q, k));
+adapter.operation("conjugate@quat.conjugate", [Q], Q, (q) => quat.conjugate(out(), q));
+adapter.operation("inverse@quat.invert", [Q], Q, (q) => quat.invert(out(), q));
+adapter.operation("norm@quat.length", [Q], scalar, (q) => quat.length(q));
+adapter.operation("normalize@quat.normalize", [Q], Q, (q) => quat.normalize(out(), q));
+adapter.operation("rotate_vector@vec3.transformQuat", [Q, V], V, (q, v) =>
+  vec3.transformQuat(vec3.create(), v, q),
+);
+adapter.operation("rotate_vector@vec4.transformQuat", [Q, V4], V4, (q, v) =>
+  vec4.transformQuat(vec4.create(), v, q),
+);
+adapter.operation("angle_between@quat.getAngle", [Q, Q], scalar, (a, b) => quat.getAngle(a, b));
+adapter.operation("quat_to_matrix@mat3.fromQuat", [Q], M, (q) => mat3.fromQuat(mat3.create(), q));
+adapter.operation("quat_to_matrix@mat4.fromQuat", [Q], M4, (q) => mat4.fromQuat(mat4.create(), q));
+adapter.operation("quat_to_matrix@mat4.fromRotationTranslation", [Q], M4, (q) =>
+  mat4.fromRotationTranslation(mat4.create(), q, [0, 0, 0]),
+);
+adapter.operation("matrix_to_quat@quat.fromMat3", [M], Q, (m) => quat.fromMat3(out(), m));
+adapter.operation("matrix_to_quat@mat4.getRotation", [M4], Q, (m) => mat4.getRotation(out(), m));
+adapter.operation("quat_to_axis_angle@quat.getAxisAngle", [Q], [V, scalar], (q) => {
   const axis = vec3.create();
   return [axis, quat.getAxisAngle(axis, q)];
 });
-adapter.operation("axis_angle_to_quat", [V, scalar], Q, (axis, angle) =>
+adapter.operation("axis_angle_to_quat@quat.setAxisAngle", [V, scalar], Q, (axis, angle) =>
   quat.setAxisAngle(out(), axis, angle),
 );
-adapter.operation("slerp", [Q, Q, scalar], Q, (a, b, t) => quat.slerp(out(), a, b, t));
-adapter.operation("rotation_between", [V, V], Q, (a, b) => quat.rotationTo(out(), a, b));
-adapter.operation("power", [Q, scalar], Q, (q, t) => quat.pow(out(), q, t));
+// lerp is left out: it does not normalise.
+adapter.operation("slerp@quat.slerp", [Q, Q, scalar], Q, (a, b, t) => quat.slerp(out(), a, b, t));
+adapter.operation("rotation_between@quat.rotationTo", [V, V], Q, (a, b) =>
+  quat.rotationTo(out(), a, b),
+);
+adapter.operation("power@quat.pow", [Q, scalar], Q, (q, t) => quat.pow(out(), q, t));
 
 // fromEuler takes degrees by axis, and names its intrinsic orders in lower case.
-const angles = layout(3);
-const degrees = { angle_unit: "degrees" };
-adapter.operation("euler_to_quat", [angles], Q, (v) => quat.fromEuler(out(), ...v), degrees);
-for (const order of ["xyz", "xzy", "yxz", "yzx", "zxy", "zyx"]) {
+function bindEuler(suffix, run) {
+  const degrees = { angle_unit: "degrees" };
+  adapter.operation(`euler_to_quat${suffix}@quat.fromEuler`, [layout(3)], Q, run, degrees);
+}
+bindEuler("", (v) => quat.fromEuler(out(), ...v));
+// A release without a default order has no such argument, and would ignore it.
+for (const order of glMatrix.ANGLE_ORDER ? ["xyz", "xzy", "yxz", "yzx", "zxy", "zyx"] : []) {
   const [x, y, z] = [..."xyz"].map((axis) => order.indexOf(axis));
-  const fromEuler = (v) => quat.fromEuler(out(), v[x], v[y], v[z], order);
-  adapter.operation(`euler_to_quat.${order.toUpperCase()}`, [angles], Q, fromEuler, degrees);
+  bindEuler(`.${order.toUpperCase()}`, (v) => quat.fromEuler(out(), v[x], v[y], v[z], order));
 }
 
 adapter.declare(

@@ -2,11 +2,11 @@
 //| precisions = ["float32", "float64"]
 //| version = "0.34.3"
 //| features = ["std", "f64"]
-use glam::EulerRot::{self, *};
+use glam::EulerRot;
 #[cfg(not(feature = "float32"))]
-use glam::{DMat3 as M, DQuat as Q, DVec3 as V};
+use glam::{DMat3 as M, DMat4 as M4, DQuat as Q, DVec3 as V};
 #[cfg(feature = "float32")]
-use glam::{Mat3 as M, Quat as Q, Vec3 as V};
+use glam::{Mat3 as M, Mat4 as M4, Quat as Q, Vec3 as V};
 use rotcheck::{layout, Adapter, Precision};
 
 #[cfg(feature = "float32")]
@@ -18,15 +18,11 @@ layout!(Q, [Real; 4], Q::from_array, |q| q.to_array());
 layout!(V, [Real; 3], V::from_array, |v| v.to_array());
 layout!(M, [Real; 9], |m| M::from_cols_array(&m), |m| m.to_cols_array());
 
-const ORDERS: [EulerRot; 24] = [
-    XYX, XYZ, XZX, XZY, YXY, YXZ, YZX, YZY, ZXY, ZXZ, ZYX, ZYZ, XYXEx, XYZEx, XZXEx, XZYEx, YXYEx,
-    YXZEx, YZXEx, YZYEx, ZXYEx, ZXZEx, ZYXEx, ZYZEx,
-];
-
 fn bind_euler(adapter: &mut Adapter, suffix: &str, order: EulerRot) {
     let from_euler = move |a: Real, b: Real, c: Real| Q::from_euler(order, a, b, c);
-    adapter.operation(&format!("euler_to_quat{suffix}"), from_euler);
-    adapter.operation(&format!("quat_to_euler{suffix}"), move |q: Q| q.to_euler(order));
+    adapter.operation(&format!("euler_to_quat{suffix}@Quat::from_euler"), from_euler);
+    let to_euler = move |q: Q| q.to_euler(order);
+    adapter.operation(&format!("quat_to_euler{suffix}@Quat::to_euler"), to_euler);
 }
 
 fn adapter() -> Adapter {
@@ -34,35 +30,59 @@ fn adapter() -> Adapter {
     adapter.version(env!("CARGO_PKG_VERSION"));
     adapter.convention("quat_order", "xyzw");
     adapter.convention("matrix_order", "column-major");
-    adapter.operation("identity", || Q::IDENTITY);
-    adapter.operation("rot_x", Q::from_rotation_x);
-    adapter.operation("rot_y", Q::from_rotation_y);
-    adapter.operation("rot_z", Q::from_rotation_z);
-    adapter.operation("multiply", Q::mul_quat);
-    adapter.operation("scale", |q: Q, k: Real| q * k);
-    adapter.operation("conjugate", Q::conjugate);
-    adapter.operation("inverse", Q::inverse);
-    adapter.operation("norm", Q::length);
-    adapter.operation("normalize", Q::normalize);
-    adapter.operation("rotate_vector", Q::mul_vec3);
-    adapter.operation("angle_between", Q::angle_between);
-    adapter.operation("quat_to_matrix", M::from_quat);
-    adapter.operation("matrix_to_quat", |m: M| Q::from_mat3(&m));
-    adapter.operation("quat_to_axis_angle", Q::to_axis_angle);
-    adapter.operation("axis_angle_to_quat", Q::from_axis_angle);
-    adapter.operation("quat_to_rotvec", Q::to_scaled_axis);
-    adapter.operation("rotvec_to_quat", Q::from_scaled_axis);
-    adapter.operation("slerp", Q::slerp);
-    adapter.operation("nlerp", Q::lerp);
-    adapter.operation("rotation_between", Q::from_rotation_arc);
+    adapter.operation("identity@Quat::IDENTITY", || Q::IDENTITY);
+    adapter.operation("rot_x@Quat::from_rotation_x", Q::from_rotation_x);
+    adapter.operation("rot_y@Quat::from_rotation_y", Q::from_rotation_y);
+    adapter.operation("rot_z@Quat::from_rotation_z", Q::from_rotation_z);
+    adapter.operation("multiply@Quat::mul_quat", Q::mul_quat);
+    adapter.operation("scale@Quat::mul", |q: Q, k: Real| q * k);
+    adapter.operation("conjugate@Quat::conjugate", Q::conjugate);
+    adapter.operation("inverse@Quat::inverse", Q::inverse);
+    adapter.operation("norm@Quat::length", Q::length);
+    adapter.operation("normalize@Quat::normalize", Q::normalize);
+    adapter.operation("rotate_vector@Quat::mul_vec3", Q::mul_vec3);
+    adapter.operation("angle_between@Quat::angle_between", Q::angle_between);
+    adapter.operation("quat_to_matrix@Mat3::from_quat", M::from_quat);
+    adapter.operation("quat_to_matrix@Mat4::from_quat", |q: Q| M::from_mat4(M4::from_quat(q)));
+    adapter.operation("matrix_to_quat@Quat::from_mat3", |m: M| Q::from_mat3(&m));
+    adapter.operation("quat_to_axis_angle@Quat::to_axis_angle", Q::to_axis_angle);
+    adapter.operation("axis_angle_to_quat@Quat::from_axis_angle", Q::from_axis_angle);
+    adapter.operation("quat_to_rotvec@Quat::to_scaled_axis", Q::to_scaled_axis);
+    adapter.operation("rotvec_to_quat@Quat::from_scaled_axis", Q::from_scaled_axis);
+    adapter.operation("slerp@Quat::slerp", Q::slerp);
+    adapter.operation("slerp@Quat::slerp_long", Q::slerp_long);
+    adapter.operation("nlerp@Quat::lerp", Q::lerp);
+    adapter.operation("rotation_between@Quat::from_rotation_arc", Q::from_rotation_arc);
+    #[cfg(feature = "float32")]
+    adapter.operation("quat_to_matrix@Mat3A::from_quat", |q: Q| M::from(glam::Mat3A::from_quat(q)));
 
     adapter.convention("euler", "ZYX");
-    bind_euler(&mut adapter, "", ZYX);
-    for order in ORDERS {
-        let name = format!(".{order:?}");
-        let extrinsic = name.strip_suffix("Ex").map(str::to_lowercase);
-        bind_euler(&mut adapter, &extrinsic.unwrap_or(name), order);
-    }
+    // One statement each, since a release may lack any of them.
+    bind_euler(&mut adapter, "", EulerRot::ZYX);
+    bind_euler(&mut adapter, ".XYX", EulerRot::XYX);
+    bind_euler(&mut adapter, ".XYZ", EulerRot::XYZ);
+    bind_euler(&mut adapter, ".XZX", EulerRot::XZX);
+    bind_euler(&mut adapter, ".XZY", EulerRot::XZY);
+    bind_euler(&mut adapter, ".YXY", EulerRot::YXY);
+    bind_euler(&mut adapter, ".YXZ", EulerRot::YXZ);
+    bind_euler(&mut adapter, ".YZX", EulerRot::YZX);
+    bind_euler(&mut adapter, ".YZY", EulerRot::YZY);
+    bind_euler(&mut adapter, ".ZXY", EulerRot::ZXY);
+    bind_euler(&mut adapter, ".ZXZ", EulerRot::ZXZ);
+    bind_euler(&mut adapter, ".ZYX", EulerRot::ZYX);
+    bind_euler(&mut adapter, ".ZYZ", EulerRot::ZYZ);
+    bind_euler(&mut adapter, ".xyx", EulerRot::XYXEx);
+    bind_euler(&mut adapter, ".xyz", EulerRot::XYZEx);
+    bind_euler(&mut adapter, ".xzx", EulerRot::XZXEx);
+    bind_euler(&mut adapter, ".xzy", EulerRot::XZYEx);
+    bind_euler(&mut adapter, ".yxy", EulerRot::YXYEx);
+    bind_euler(&mut adapter, ".yxz", EulerRot::YXZEx);
+    bind_euler(&mut adapter, ".yzx", EulerRot::YZXEx);
+    bind_euler(&mut adapter, ".yzy", EulerRot::YZYEx);
+    bind_euler(&mut adapter, ".zxy", EulerRot::ZXYEx);
+    bind_euler(&mut adapter, ".zxz", EulerRot::ZXZEx);
+    bind_euler(&mut adapter, ".zyx", EulerRot::ZYXEx);
+    bind_euler(&mut adapter, ".zyz", EulerRot::ZYZEx);
 
     adapter.declare(
         "unit_input",
@@ -77,6 +97,11 @@ fn adapter() -> Adapter {
             "nlerp",
             "rotation_between",
         ],
+    );
+    adapter.declare(
+        "long_path",
+        "the docs of slerp_long say that it keeps the direction, and may take the longer arc",
+        &["slerp@Quat::slerp_long"],
     );
     if cfg!(feature = "float32") {
         adapter.declare_accuracy(

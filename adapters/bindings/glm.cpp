@@ -9,6 +9,7 @@
 #include <glm/gtc/quaternion.hpp>
 #include <glm/gtx/euler_angles.hpp>
 #include <glm/gtx/quaternion.hpp>
+#include <glm/gtx/rotate_normalized_axis.hpp>
 
 #include <rotcheck.hpp>
 
@@ -32,45 +33,72 @@ static std::string glm_version() {
 }
 
 // The named sequences exist only for 4 by 4 matrices.
-#define BIND_EULER(AXES)                                                   \
-    adapter.operation("euler_to_quat." #AXES, [](V a) {                    \
-        return glm::quat_cast(glm::eulerAngle##AXES(a[0], a[1], a[2]));    \
-    });                                                                    \
-    adapter.operation("quat_to_euler." #AXES, [](Q q) {                    \
-        V a(0);                                                            \
-        glm::extractEulerAngle##AXES(glm::mat4_cast(q), a[0], a[1], a[2]); \
-        return a;                                                          \
+#define BIND_EULER(AXES)                                                                  \
+    adapter.operation("euler_to_quat." #AXES "@glm::eulerAngle" #AXES, [](V a) {          \
+        return glm::quat_cast(glm::eulerAngle##AXES(a[0], a[1], a[2]));                   \
+    });                                                                                   \
+    adapter.operation("quat_to_euler." #AXES "@glm::extractEulerAngle" #AXES, [](Q q) {   \
+        V a(0);                                                                           \
+        glm::extractEulerAngle##AXES(glm::mat4_cast(q), a[0], a[1], a[2]);                \
+        return a;                                                                         \
     })
+
+static Q identity() { return glm::quat_identity<Real, glm::defaultp>(); }
 
 ROTCHECK_ADAPTER() {
     rotcheck::Adapter adapter("glm", rotcheck::precision_of<Real>, glm_version());
     adapter.convention("matrix_order", "column-major");
-    adapter.operation("identity", [] { return glm::quat_identity<Real, glm::defaultp>(); });
-    adapter.operation("multiply", [](Q a, Q b) { return a * b; });
-    adapter.operation("scale", [](Q q, Real k) { return q * k; });
-    adapter.operation("conjugate", [](Q q) { return glm::conjugate(q); });
-    adapter.operation("inverse", [](Q q) { return glm::inverse(q); });
-    adapter.operation("norm", [](Q q) { return glm::length(q); });
-    adapter.operation("normalize", [](Q q) { return glm::normalize(q); });
-    adapter.operation("rotate_vector", [](Q q, V v) { return q * v; });
-    adapter.operation("quat_to_matrix", [](Q q) { return glm::mat3_cast(q); });
-    adapter.operation("matrix_to_quat", [](M m) { return glm::quat_cast(m); });
+    adapter.operation("identity@glm::quat_identity", identity);
+    adapter.operation("multiply@operator*", [](Q a, Q b) { return a * b; });
+    adapter.operation("multiply@glm::cross", [](Q a, Q b) { return glm::cross(a, b); });
+    adapter.operation("scale@operator*", [](Q q, Real k) { return q * k; });
+    adapter.operation("conjugate@glm::conjugate", [](Q q) { return glm::conjugate(q); });
+    adapter.operation("inverse@glm::inverse", [](Q q) { return glm::inverse(q); });
+    adapter.operation("norm@glm::length", [](Q q) { return glm::length(q); });
+    adapter.operation("normalize@glm::normalize", [](Q q) { return glm::normalize(q); });
+    adapter.operation("rotate_vector@operator*", [](Q q, V v) { return q * v; });
+    adapter.operation("quat_to_matrix@glm::mat3_cast", [](Q q) { return glm::mat3_cast(q); });
+    adapter.operation("matrix_to_quat@glm::quat_cast", [](M m) { return glm::quat_cast(m); });
     // GLM calls these angles pitch, yaw and roll; they are the turns about x, y and z.
-    adapter.operation("quat_to_euler", [](Q q) { return glm::eulerAngles(q); });
-    adapter.operation("euler_to_quat", [](V angles) { return Q(angles); });
-    adapter.operation("quat_to_axis_angle", [](Q q) { return std::pair(axis(q), angle(q)); });
-    adapter.operation("axis_angle_to_quat", [](V n, Real turn) { return glm::angleAxis(turn, n); });
-    adapter.operation("slerp", [](Q a, Q b, Real t) { return glm::slerp(a, b, t); });
-    adapter.operation("slerp_extrapolate", [](Q a, Q b, Real t) { return glm::slerp(a, b, t); });
-    adapter.operation("nlerp", [](Q a, Q b, Real t) { return glm::fastMix(a, b, t); });
-    adapter.operation("rotation_between", [](V a, V b) { return glm::rotation(a, b); });
-    adapter.operation("power", [](Q q, Real t) { return glm::pow(q, t); });
+    adapter.operation("quat_to_euler@glm::eulerAngles", [](Q q) { return glm::eulerAngles(q); });
+    adapter.operation("euler_to_quat@glm::qua", [](V angles) { return Q(angles); });
+    adapter.operation("quat_to_axis_angle@glm::axis+glm::angle",
+                      [](Q q) { return std::pair(glm::axis(q), glm::angle(q)); });
+    adapter.operation("axis_angle_to_quat@glm::angleAxis",
+                      [](V n, Real turn) { return glm::angleAxis(turn, n); });
+    adapter.operation("axis_angle_to_quat@glm::rotate",
+                      [](V n, Real turn) { return glm::rotate(identity(), turn, n); });
+    adapter.operation("axis_angle_to_quat@glm::rotateNormalizedAxis", [](V n, Real turn) {
+        return glm::rotateNormalizedAxis(identity(), turn, n);
+    });
+    // The comments define all of these but shortMix beyond [0, 1] too.
+    for (const std::string name : {"slerp", "slerp_extrapolate"}) {
+        adapter.operation(name + "@glm::slerp", [](Q a, Q b, Real t) { return glm::slerp(a, b, t); });
+        adapter.operation(name + "@glm::mix", [](Q a, Q b, Real t) { return glm::mix(a, b, t); });
+#if GLM_VERSION >= 998
+        adapter.operation(name + "@glm::slerp(k=0)",
+                          [](Q a, Q b, Real t) { return glm::slerp(a, b, t, 0); });
+#endif
+    }
+    adapter.operation("slerp@glm::shortMix", [](Q a, Q b, Real t) { return glm::shortMix(a, b, t); });
+    // lerp is left out: it does not normalise.
+    adapter.operation("nlerp@glm::fastMix", [](Q a, Q b, Real t) { return glm::fastMix(a, b, t); });
+    adapter.operation("rotation_between@glm::rotation", [](V a, V b) { return glm::rotation(a, b); });
+    adapter.operation("rotation_between@glm::qua", [](V a, V b) { return Q(a, b); });
+    adapter.operation("power@glm::pow", [](Q q, Real t) { return glm::pow(q, t); });
     BIND_EULER(XYX); BIND_EULER(XYZ); BIND_EULER(XZX); BIND_EULER(XZY);
     BIND_EULER(YXY); BIND_EULER(YXZ); BIND_EULER(YZX); BIND_EULER(YZY);
     BIND_EULER(ZXY); BIND_EULER(ZXZ); BIND_EULER(ZYX); BIND_EULER(ZYZ);
+    adapter.operation("euler_to_quat.YXZ@glm::yawPitchRoll",
+                      [](V a) { return glm::quat_cast(glm::yawPitchRoll(a[0], a[1], a[2])); });
 
-    adapter.declare("unit_input", "the comment on glm::rotation asks for normalised vectors",
+    adapter.declare("unit_input",
+                    "the comments on glm::rotation and on the constructor from two axes ask for "
+                    "normalised vectors",
                     {"rotation_between"});
+    adapter.declare("long_path",
+                    "the comment on mix calls it oriented, and points to slerp for the short path",
+                    {"slerp@glm::mix", "slerp_extrapolate@glm::mix"});
     adapter.declare("long_path",
                     "fastMix is described as the normalised linear interpolation, which the "
                     "comment on lerp calls oriented",

@@ -27,29 +27,42 @@ fn adapter() -> Adapter {
     adapter.version(env!("CARGO_PKG_VERSION"));
     adapter.convention("quat_order", "xyzw");
     adapter.convention("matrix_order", "column-major");
-    adapter.operation("identity", U::identity);
-    adapter.operation("multiply", |a: Q, b: Q| a * b);
-    adapter.operation("scale", |q: Q, k: Real| q * k);
-    adapter.operation("conjugate", |q: Q| q.conjugate());
-    adapter.operation("inverse", |q: Q| q.try_inverse().expect("try_inverse gave None"));
-    adapter.operation("norm", |q: Q| q.norm());
-    adapter.operation("normalize", |q: Q| q.normalize());
-    adapter.operation("rotate_vector", |q: U, v: V| q * v);
-    adapter.operation("angle_between", |a: U, b: U| a.angle_to(&b));
-    adapter.operation("quat_to_matrix", U::to_rotation_matrix);
-    adapter.operation("matrix_to_quat", |m: Rotation3<Real>| U::from_rotation_matrix(&m));
-    adapter.operation("quat_to_euler", |q: U| q.euler_angles());
-    adapter.operation("euler_to_quat", U::from_euler_angles);
+    adapter.operation("identity@UnitQuaternion::identity", U::identity);
+    adapter.operation("multiply@Quaternion::mul", |a: Q, b: Q| a * b);
+    adapter.operation("scale@Quaternion::mul", |q: Q, k: Real| q * k);
+    adapter.operation("conjugate@Quaternion::conjugate", |q: Q| q.conjugate());
+    adapter.operation("inverse@Quaternion::try_inverse", |q: Q| {
+        q.try_inverse().expect("try_inverse gave None")
+    });
+    adapter.operation("inverse@UnitQuaternion::inverse", |q: U| q.inverse());
+    adapter.operation("norm@Quaternion::norm", |q: Q| q.norm());
+    adapter.operation("normalize@Quaternion::normalize", |q: Q| q.normalize());
+    adapter.operation("normalize@UnitQuaternion::new_normalize", |q: Q| U::new_normalize(q));
+    adapter.operation("rotate_vector@UnitQuaternion::mul", |q: U, v: V| q * v);
+    adapter.operation("angle_between@UnitQuaternion::angle_to", |a: U, b: U| a.angle_to(&b));
+    adapter.operation("quat_to_matrix@UnitQuaternion::to_rotation_matrix", U::to_rotation_matrix);
+    adapter.operation("matrix_to_quat@UnitQuaternion::from_rotation_matrix", |m: Rotation3<Real>| {
+        U::from_rotation_matrix(&m)
+    });
+    adapter.operation("quat_to_euler@UnitQuaternion::euler_angles", |q: U| q.euler_angles());
+    adapter.operation("euler_to_quat@UnitQuaternion::from_euler_angles", U::from_euler_angles);
     // None is the documented way to say that there is no turn, so that any axis will do.
-    adapter.operation("quat_to_axis_angle", |q: U| q.axis_angle().unwrap_or((V::x_axis(), 0.0)));
-    adapter.operation("axis_angle_to_quat", |n: Unit<V>, turn: Real| U::from_axis_angle(&n, turn));
-    adapter.operation("quat_to_rotvec", |q: U| q.scaled_axis());
-    adapter.operation("rotvec_to_quat", |v: V| U::from_scaled_axis(v));
-    adapter.operation("slerp", |a: U, b: U, t: Real| a.slerp(&b, t));
-    adapter.operation("nlerp", |a: U, b: U, t: Real| a.nlerp(&b, t));
-    adapter.operation("power", |q: U, t: Real| q.powf(t));
-    adapter.operation("nearest_rotation", |m: M| U::from_matrix(&m));
-    adapter.operation("rotation_between", |a: V, b: V| {
+    adapter.operation("quat_to_axis_angle@UnitQuaternion::axis_angle", |q: U| {
+        q.axis_angle().unwrap_or((V::x_axis(), 0.0))
+    });
+    adapter.operation("axis_angle_to_quat@UnitQuaternion::from_axis_angle", |n: Unit<V>, turn: Real| {
+        U::from_axis_angle(&n, turn)
+    });
+    adapter.operation("quat_to_rotvec@UnitQuaternion::scaled_axis", |q: U| q.scaled_axis());
+    adapter.operation("rotvec_to_quat@UnitQuaternion::from_scaled_axis", |v: V| {
+        U::from_scaled_axis(v)
+    });
+    adapter.operation("slerp@UnitQuaternion::slerp", |a: U, b: U, t: Real| a.slerp(&b, t));
+    adapter.operation("nlerp@UnitQuaternion::nlerp", |a: U, b: U, t: Real| a.nlerp(&b, t));
+    adapter.operation("power@UnitQuaternion::powf", |q: U, t: Real| q.powf(t));
+    adapter.operation("power@Quaternion::powf", |q: Q, t: Real| q.powf(t));
+    adapter.operation("nearest_rotation@UnitQuaternion::from_matrix", |m: M| U::from_matrix(&m));
+    adapter.operation("rotation_between@UnitQuaternion::rotation_between", |a: V, b: V| {
         U::rotation_between(&a, &b).expect("rotation_between gave None")
     });
 
@@ -57,7 +70,8 @@ fn adapter() -> Adapter {
     for name in ["XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX"] {
         let axes = [0, 1, 2].map(|i| V::ith_axis((name.as_bytes()[i] - b'X').into()));
         for (sequence, extrinsic) in [(name.to_string(), false), (name.to_lowercase(), true)] {
-            adapter.operation(&format!("quat_to_euler.{sequence}"), move |q: U| {
+            let key = format!("quat_to_euler.{sequence}@Rotation3::euler_angles_ordered");
+            adapter.operation(&key, move |q: U| {
                 q.to_rotation_matrix().euler_angles_ordered(axes, extrinsic).0
             });
         }
@@ -67,6 +81,7 @@ fn adapter() -> Adapter {
         "unit_input",
         "these are methods of UnitQuaternion, which the docs define to have norm 1",
         &[
+            "inverse@UnitQuaternion::inverse",
             "rotate_vector",
             "angle_between",
             "quat_to_matrix",
@@ -75,13 +90,18 @@ fn adapter() -> Adapter {
             "quat_to_rotvec",
             "slerp",
             "nlerp",
-            "power",
+            "power@UnitQuaternion::powf",
         ],
     );
     adapter.declare(
         "long_path",
         "the docs define nlerp as lerp, a plain weighted sum of the components, normalised",
         &["nlerp"],
+    );
+    adapter.declare(
+        "long_path",
+        "the docs of Quaternion::powf raise the quaternion itself, which differs for q and -q",
+        &["power@Quaternion::powf"],
     );
     adapter.declare(
         "refuses_opposite",

@@ -19,25 +19,31 @@ layout!(M, [[Real; 3]; 3], M::new, |m| [0, 1, 2].map(|i| [0, 1, 2].map(|j| m[(i,
 fn adapter() -> Adapter {
     let mut adapter = Adapter::new("numeris", Real::PRECISION);
     adapter.version(env!("CARGO_PKG_VERSION"));
-    adapter.operation("identity", Q::identity);
-    adapter.operation("rot_x", Q::rotx);
-    adapter.operation("rot_y", Q::roty);
-    adapter.operation("rot_z", Q::rotz);
-    adapter.operation("multiply", |a: Q, b: Q| a * b);
-    adapter.operation("conjugate", |q: Q| q.conjugate());
-    adapter.operation("inverse", |q: Q| q.inverse());
-    adapter.operation("norm", |q: Q| q.norm());
-    adapter.operation("normalize", |q: Q| q.normalize());
-    adapter.operation("rotate_vector", |q: Q, v: V| q * v);
-    adapter.operation("quat_to_matrix", |q: Q| q.to_rotation_matrix());
-    adapter.operation("matrix_to_quat", |m: M| Q::from_rotation_matrix(&m));
-    adapter.operation("quat_to_euler", |q: Q| q.to_euler());
-    adapter.operation("euler_to_quat", Q::from_euler);
-    adapter.operation("quat_to_axis_angle", |q: Q| q.to_axis_angle());
-    adapter.operation("axis_angle_to_quat", Q::from_axis_angle);
-    adapter.operation("slerp", |a: Q, b: Q, t: Real| a.slerp(&b, t));
-    adapter.operation("rotation_between", Q::rotation_between);
-    adapter.operation("integrate", |q: Q, omega: V, dt: Real| q.propagate(&omega, dt));
+    adapter.operation("identity@Quaternion::identity", Q::identity);
+    adapter.operation("rot_x@Quaternion::rotx", Q::rotx);
+    adapter.operation("rot_y@Quaternion::roty", Q::roty);
+    adapter.operation("rot_z@Quaternion::rotz", Q::rotz);
+    adapter.operation("multiply@Quaternion::mul", |a: Q, b: Q| a * b);
+    adapter.operation("conjugate@Quaternion::conjugate", |q: Q| q.conjugate());
+    adapter.operation("inverse@Quaternion::inverse", |q: Q| q.inverse());
+    adapter.operation("norm@Quaternion::norm", |q: Q| q.norm());
+    adapter.operation("normalize@Quaternion::normalize", |q: Q| q.normalize());
+    adapter.operation("rotate_vector@Quaternion::mul", |q: Q, v: V| q * v);
+    adapter.operation("quat_to_matrix@Quaternion::to_rotation_matrix", |q: Q| {
+        q.to_rotation_matrix()
+    });
+    adapter.operation("matrix_to_quat@Quaternion::from_rotation_matrix", |m: M| {
+        Q::from_rotation_matrix(&m)
+    });
+    adapter.operation("quat_to_euler@Quaternion::to_euler", |q: Q| q.to_euler());
+    adapter.operation("euler_to_quat@Quaternion::from_euler", Q::from_euler);
+    adapter.operation("quat_to_axis_angle@Quaternion::to_axis_angle", |q: Q| q.to_axis_angle());
+    adapter.operation("axis_angle_to_quat@Quaternion::from_axis_angle", Q::from_axis_angle);
+    adapter.operation("slerp@Quaternion::slerp", |a: Q, b: Q, t: Real| a.slerp(&b, t));
+    adapter.operation("rotation_between@Quaternion::rotation_between", Q::rotation_between);
+    adapter.operation("integrate@Quaternion::propagate", |q: Q, omega: V, dt: Real| {
+        q.propagate(&omega, dt)
+    });
 
     adapter.declare(
         "unit_input",

@@ -30,27 +30,28 @@ ROTCHECK_LAYOUT(M, v(0, 0), v(0, 1), v(0, 2), v(1, 0), v(1, 1), v(1, 2), v(2, 0)
 
 ROTCHECK_ADAPTER() {
     rotcheck::Adapter adapter("phynity", rotcheck::precision_of<Real>, ROTCHECK_LIBRARY_VERSION);
-    adapter.operation("identity", [] { return Q(); });
-    adapter.operation("multiply", [](Q a, Q b) { return a * b; });
-    adapter.operation("scale", [](Q q, Real k) { return q * k; });
-    adapter.operation("conjugate", [](Q q) { return q.conjugate(); });
-    adapter.operation("inverse", [](Q q) { return q.inverse(); });
-    adapter.operation("norm", [](Q q) { return q.norm(); });
-    adapter.operation("normalize", [](Q q) { return q.normalized(); });
-    adapter.operation("rotate_vector", [](Q q, V v) { return q.rotateVector(v); });
-    adapter.operation("angle_between", [](Q a, Q b) { return lib::angleBetween(a, b); });
-    adapter.operation("quat_to_matrix", [](Q q) { return lib::toRotationMatrix(q); });
-    adapter.operation("matrix_to_quat", [](M m) { return lib::toQuaternion(m); });
-    adapter.operation("quat_to_euler", [](Q q) { return lib::toEulerAngles(q); });
-    adapter.operation("euler_to_quat", [](V angles) { return lib::toQuaternion(angles); });
-    adapter.operation("quat_to_axis_angle", [](Q q) {
+    adapter.operation("identity@Quat", [] { return Q(); });
+    adapter.operation("multiply@Quat::operator*", [](Q a, Q b) { return a * b; });
+    adapter.operation("scale@Quat::operator*", [](Q q, Real k) { return q * k; });
+    adapter.operation("conjugate@Quat::conjugate", [](Q q) { return q.conjugate(); });
+    adapter.operation("inverse@Quat::inverse", [](Q q) { return q.inverse(); });
+    adapter.operation("norm@Quat::norm", [](Q q) { return q.norm(); });
+    adapter.operation("normalize@Quat::normalized", [](Q q) { return q.normalized(); });
+    adapter.operation("normalize@Quat::normalize", [](Q q) { return q.normalize(); });
+    adapter.operation("rotate_vector@Quat::rotateVector", [](Q q, V v) { return q.rotateVector(v); });
+    adapter.operation("angle_between@angleBetween", [](Q a, Q b) { return lib::angleBetween(a, b); });
+    adapter.operation("quat_to_matrix@toRotationMatrix", [](Q q) { return lib::toRotationMatrix(q); });
+    adapter.operation("matrix_to_quat@toQuaternion", [](M m) { return lib::toQuaternion(m); });
+    adapter.operation("quat_to_euler@toEulerAngles", [](Q q) { return lib::toEulerAngles(q); });
+    adapter.operation("euler_to_quat@toQuaternion", [](V angles) { return lib::toQuaternion(angles); });
+    adapter.operation("quat_to_axis_angle@toAxisAngle", [](Q q) {
         std::pair<V, Real> result;
         lib::toAxisAngle(q, result.first, result.second);
         return result;
     });
-    adapter.operation("axis_angle_to_quat", [](V axis, Real angle) { return Q(axis, angle); });
-    adapter.operation("slerp", [](Q a, Q b, Real t) { return lib::slerp(a, b, t); });
-    adapter.operation("nlerp", [](Q a, Q b, Real t) { return lib::nlerp(a, b, t); });
+    adapter.operation("axis_angle_to_quat@Quat", [](V axis, Real angle) { return Q(axis, angle); });
+    adapter.operation("slerp@slerp", [](Q a, Q b, Real t) { return lib::slerp(a, b, t); });
+    adapter.operation("nlerp@nlerp", [](Q a, Q b, Real t) { return lib::nlerp(a, b, t); });
 
     adapter.declare("unit_input",
                     "the comments on rotateVector and toRotationMatrix ask for a unit quaternion",

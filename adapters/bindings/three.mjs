@@ -13,35 +13,55 @@ const M = layout(
   (v) => new Matrix4().setFromMatrix3(new Matrix3().fromArray(v)),
   (m) => new Matrix3().setFromMatrix4(m).elements,
 );
+const flat = layout(4);
 const axisAndAngle = layout(4, undefined, (v) => v.toArray());
 
 const adapter = new Adapter("three", {
   version: `r${REVISION}`,
+  origin: import.meta.resolve?.("three"),
   quat_order: "xyzw",
   matrix_order: "column-major",
   euler: "ZYX",
 });
-adapter.operation("identity", [], Q, () => new Quaternion().identity());
-adapter.operation("multiply", [Q, Q], Q, (a, b) => a.multiply(b));
-adapter.operation("conjugate", [Q], Q, (q) => q.conjugate());
-adapter.operation("inverse", [Q], Q, (q) => q.invert());
-adapter.operation("norm", [Q], scalar, (q) => q.length());
-adapter.operation("normalize", [Q], Q, (q) => q.normalize());
-adapter.operation("rotate_vector", [Q, V], V, (q, v) => v.applyQuaternion(q));
-adapter.operation("angle_between", [Q, Q], scalar, (a, b) => a.angleTo(b));
-adapter.operation("quat_to_matrix", [Q], M, (q) => new Matrix4().makeRotationFromQuaternion(q));
-adapter.operation("matrix_to_quat", [M], Q, (m) => new Quaternion().setFromRotationMatrix(m));
-adapter.operation("quat_to_axis_angle", [Q], axisAndAngle, (q) =>
+adapter.operation("identity@Quaternion.identity", [], Q, () => new Quaternion().identity());
+adapter.operation("multiply@Quaternion.multiply", [Q, Q], Q, (a, b) => a.multiply(b));
+adapter.operation("multiply@Quaternion.multiplyQuaternionsFlat", [flat, flat], flat, (a, b) =>
+  Quaternion.multiplyQuaternionsFlat([], 0, a, 0, b, 0),
+);
+adapter.operation("conjugate@Quaternion.conjugate", [Q], Q, (q) => q.conjugate());
+adapter.operation("inverse@Quaternion.invert", [Q], Q, (q) => q.invert());
+adapter.operation("norm@Quaternion.length", [Q], scalar, (q) => q.length());
+adapter.operation("normalize@Quaternion.normalize", [Q], Q, (q) => q.normalize());
+adapter.operation("rotate_vector@Vector3.applyQuaternion", [Q, V], V, (q, v) =>
+  v.applyQuaternion(q),
+);
+adapter.operation("angle_between@Quaternion.angleTo", [Q, Q], scalar, (a, b) => a.angleTo(b));
+adapter.operation("quat_to_matrix@Matrix4.makeRotationFromQuaternion", [Q], M, (q) =>
+  new Matrix4().makeRotationFromQuaternion(q),
+);
+adapter.operation("matrix_to_quat@Quaternion.setFromRotationMatrix", [M], Q, (m) =>
+  new Quaternion().setFromRotationMatrix(m),
+);
+adapter.operation("quat_to_axis_angle@Vector4.setAxisAngleFromQuaternion", [Q], axisAndAngle, (q) =>
   new Vector4().setAxisAngleFromQuaternion(q),
 );
-adapter.operation("axis_angle_to_quat", [V, scalar], Q, (axis, angle) =>
+adapter.operation("axis_angle_to_quat@Quaternion.setFromAxisAngle", [V, scalar], Q, (axis, angle) =>
   new Quaternion().setFromAxisAngle(axis, angle),
 );
-adapter.operation("slerp", [Q, Q, scalar], Q, (a, b, t) => a.slerp(b, t));
-adapter.operation("slerp_extrapolate", [Q, Q, scalar], Q, (a, b, t) => a.slerp(b, t));
-adapter.operation("rotation_between", [V, V], Q, (a, b) =>
+adapter.operation("rotation_between@Quaternion.setFromUnitVectors", [V, V], Q, (a, b) =>
   new Quaternion().setFromUnitVectors(a, b),
 );
+
+// The docs of earlier releases keep t within [0, 1].
+const blends = parseInt(REVISION) >= 183 ? ["slerp", "slerp_extrapolate"] : ["slerp"];
+for (const name of blends) {
+  adapter.operation(`${name}@Quaternion.slerp`, [Q, Q, scalar], Q, (a, b, t) => a.slerp(b, t));
+  adapter.operation(`${name}@Quaternion.slerpFlat`, [flat, flat, scalar], flat, (a, b, t) => {
+    const result = [];
+    Quaternion.slerpFlat(result, 0, a, 0, b, 0, t);
+    return result;
+  });
+}
 
 // An Euler holds its angles by axis, whatever its order.
 function bindEuler(suffix, order) {
@@ -52,10 +72,12 @@ function bindEuler(suffix, order) {
     (v) => new Euler(v[x], v[y], v[z], order),
     (euler) => [euler[first], euler[second], euler[third]],
   );
-  adapter.operation(`quat_to_euler${suffix}`, [Q], E, (q) =>
+  adapter.operation(`quat_to_euler${suffix}@Euler.setFromQuaternion`, [Q], E, (q) =>
     new Euler().setFromQuaternion(q, order),
   );
-  adapter.operation(`euler_to_quat${suffix}`, [E], Q, (e) => new Quaternion().setFromEuler(e));
+  adapter.operation(`euler_to_quat${suffix}@Quaternion.setFromEuler`, [E], Q, (e) =>
+    new Quaternion().setFromEuler(e),
+  );
 }
 bindEuler("", "ZYX");
 for (const order of ["XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX"]) bindEuler(`.${order}`, order);
@@ -67,8 +89,7 @@ adapter.declare("unit_input", "the docs of the Quaternion class expect normalise
   "quat_to_matrix",
   "quat_to_euler",
   "quat_to_axis_angle",
-  "slerp",
-  "slerp_extrapolate",
+  ...blends,
 ]);
 adapter.declare("unit_input", "the docs of setFromUnitVectors ask for normalised directions", [
   "rotation_between",

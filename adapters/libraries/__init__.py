@@ -1,1 +1,25 @@
-"""One file per bundled Python library."""
+"""One file per bundled Python library.
+
+Each runs in the subject's interpreter, from Python 3.8, against any release of its library. So it
+looks a function up only when that is called, and a release that lacks one still loads.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container, Mapping
+from typing import Any
+
+from rotcheck.adapters.adapter import Adapter
+
+
+def bind(
+    adapter: Adapter,
+    functions: Mapping[str, Callable[..., object]],
+    slow: bool | Container[str] = False,
+    **options: Any,
+) -> None:
+    """Bind each "OPERATION@FUNCTION". `slow` is for all of them, or names the operations."""
+    for key, code in functions.items():
+        name, _, function = key.partition("@")
+        is_slow = slow if isinstance(slow, bool) else name in slow
+        adapter.operation(name=name, function=function, slow=is_slow, **options)(code)

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from importlib import import_module
 from importlib.metadata import version
+from importlib.util import find_spec
 
 from rotcheck.adapters.adapter import Adapter
+from rotcheck.adapters.libraries import bind
 from rotcheck.contract.precision import Precision
 
 MODULE = "pyglm"
@@ -13,11 +16,18 @@ PRECISIONS: tuple[Precision, ...] = ("float32", "float64")
 
 
 def build(precision: Precision) -> Adapter:
-    from pyglm import glm
+    # Releases before 2.8 install the module at the top level.
+    glm = import_module("glm" if find_spec("glm") and not find_spec(MODULE) else "pyglm.glm")
 
-    adapter = Adapter("pyglm", precision, version=version("pyglm"), matrix_order="column-major")
+    release = getattr(glm, "__version__", None) or version("pyglm")
+    adapter = Adapter("pyglm", precision, version=release, matrix_order="column-major")
     adapter.declare(
         "long_path", "pow's docstring describes the algebraic power of a quaternion", ["power"]
+    )
+    adapter.declare(
+        "long_path",
+        "mix's docstring calls it oriented, and points to slerp for the short path",
+        ["slerp@glm.mix"],
     )
     if precision == "float32":
         quat, vec3, mat3 = glm.quat, glm.vec3, glm.mat3
@@ -26,25 +36,27 @@ def build(precision: Precision) -> Adapter:
 
     # lerp is left out: it does not normalise.
     functions: dict[str, Callable[..., object]] = {
-        "identity": lambda: quat(),
-        "multiply": lambda a, b: quat(a) * quat(b),
-        "scale": lambda q, k: quat(q) * float(k),
-        "conjugate": lambda q: glm.conjugate(quat(q)),
-        "inverse": lambda q: glm.inverse(quat(q)),
-        "norm": lambda q: glm.length(quat(q)),
-        "normalize": lambda q: glm.normalize(quat(q)),
-        "rotate_vector": lambda q, v: quat(q) * vec3(v),
-        "quat_to_matrix": lambda q: glm.mat3_cast(quat(q)).to_list(),
-        "matrix_to_quat": lambda m: glm.quat_cast(mat3(*m.ravel().tolist())),
+        "identity@glm.quat": lambda: quat(),
+        "multiply@quat.__mul__": lambda a, b: quat(a) * quat(b),
+        "multiply@glm.cross": lambda a, b: glm.cross(quat(a), quat(b)),
+        "scale@quat.__mul__": lambda q, k: quat(q) * float(k),
+        "conjugate@glm.conjugate": lambda q: glm.conjugate(quat(q)),
+        "inverse@glm.inverse": lambda q: glm.inverse(quat(q)),
+        "norm@glm.length": lambda q: glm.length(quat(q)),
+        "normalize@glm.normalize": lambda q: glm.normalize(quat(q)),
+        "rotate_vector@quat.__mul__": lambda q, v: quat(q) * vec3(v),
+        "quat_to_matrix@glm.mat3_cast": lambda q: glm.mat3_cast(quat(q)).to_list(),
+        "matrix_to_quat@glm.quat_cast": lambda m: glm.quat_cast(mat3(*m.ravel().tolist())),
         # GLM calls the turns about x, y and z pitch, yaw and roll; the product is the same.
-        "quat_to_euler": lambda q: glm.eulerAngles(quat(q)),
-        "euler_to_quat": lambda angles: quat(vec3(angles)),
-        "quat_to_axis_angle": lambda q: (glm.axis(quat(q)), glm.angle(quat(q))),
-        "axis_angle_to_quat": lambda axis, angle: glm.angleAxis(float(angle), vec3(axis)),
-        "slerp": lambda q0, q1, t: glm.slerp(quat(q0), quat(q1), float(t)),
-        "rotation_between": lambda a, b: quat(vec3(a), vec3(b)),
-        "power": lambda q, t: glm.pow(quat(q), float(t)),
+        "quat_to_euler@glm.eulerAngles": lambda q: glm.eulerAngles(quat(q)),
+        "euler_to_quat@glm.quat": lambda angles: quat(vec3(angles)),
+        "quat_to_axis_angle@glm.axis+glm.angle": lambda q: (glm.axis(quat(q)), glm.angle(quat(q))),
+        "axis_angle_to_quat@glm.angleAxis": lambda n, angle: glm.angleAxis(float(angle), vec3(n)),
+        "axis_angle_to_quat@glm.rotate": lambda n, angle: glm.rotate(quat(), float(angle), vec3(n)),
+        "slerp@glm.slerp": lambda q0, q1, t: glm.slerp(quat(q0), quat(q1), float(t)),
+        "slerp@glm.mix": lambda q0, q1, t: glm.mix(quat(q0), quat(q1), float(t)),
+        "rotation_between@glm.quat": lambda a, b: quat(vec3(a), vec3(b)),
+        "power@glm.pow": lambda q, t: glm.pow(quat(q), float(t)),
     }
-    for name, function in functions.items():
-        adapter.operation(name=name)(function)
+    bind(adapter, functions)
     return adapter

@@ -7,11 +7,12 @@ from importlib.metadata import version
 from typing import Any
 
 from rotcheck.adapters.adapter import Adapter
+from rotcheck.adapters.libraries import bind
 from rotcheck.contract.precision import Array, Precision
 
 MODULE = "pyquaternion"
 PRECISIONS: tuple[Precision, ...] = ("float64",)
-_SLOW = {"rotate_vector", "matrix_to_quat", "slerp", "integrate", "power"}
+_SLOW = {"rotate_vector", "matrix_to_quat", "slerp", "power"}
 
 
 def build(precision: Precision) -> Adapter:
@@ -39,37 +40,42 @@ def build(precision: Precision) -> Adapter:
             objects = [Quaternion(array=array) for array in arguments[:count]]
             result = method(*objects, *arguments[count:])
             # The constructor copies, which would hide a change to the caller's object.
-            for array, quaternion in zip(arguments, objects, strict=False):
-                array[:] = quaternion.q
+            for index, quaternion in enumerate(objects):
+                arguments[index][:] = quaternion.q
             return result
 
         return call
 
     def integrate(q: Array, omega: Array, dt: float) -> Any:
-        # The docstring speaks of global axes, but the step multiplies on the right: body rates.
         state = Quaternion(array=q)
         state.integrate(omega, dt)
         return state.q
 
+    # The distances are left out: they measure between quaternions, not the angle between rotations.
     functions: dict[str, Callable[..., object]] = {
-        "identity": lambda: Quaternion().q,
-        "multiply": on_objects(2, lambda a, b: (a * b).q),
-        "scale": on_objects(1, lambda q, k: (q * k).q),
-        "conjugate": on_objects(1, lambda q: q.conjugate.q),
-        "inverse": on_objects(1, lambda q: q.inverse.q),
-        "norm": on_objects(1, lambda q: q.norm),
-        "normalize": on_objects(1, lambda q: q.normalised.q),
-        "rotate_vector": on_objects(1, Quaternion.rotate),
-        "quat_to_matrix": on_objects(1, lambda q: q.rotation_matrix),
-        "matrix_to_quat": lambda m: Quaternion(matrix=m).q,
-        "quat_to_axis_angle": on_objects(1, lambda q: (q.axis, q.angle)),
-        "axis_angle_to_quat": lambda axis, angle: Quaternion(axis=axis, angle=angle).q,
-        "slerp": on_objects(2, lambda q0, q1, t: Quaternion.slerp(q0, q1, t).q),
-        "integrate": integrate,
-        "power": on_objects(1, lambda q, t: (q**t).q),
+        "identity@Quaternion": lambda: Quaternion().q,
+        "multiply@Quaternion.__mul__": on_objects(2, lambda a, b: (a * b).q),
+        "scale@Quaternion.__mul__": on_objects(1, lambda q, k: (q * k).q),
+        "conjugate@Quaternion.conjugate": on_objects(1, lambda q: q.conjugate.q),
+        "inverse@Quaternion.inverse": on_objects(1, lambda q: q.inverse.q),
+        "norm@Quaternion.norm": on_objects(1, lambda q: q.norm),
+        "normalize@Quaternion.normalised": on_objects(1, lambda q: q.normalised.q),
+        "rotate_vector@Quaternion.rotate": on_objects(1, lambda q, v: q.rotate(v)),
+        "quat_to_matrix@Quaternion.rotation_matrix": on_objects(1, lambda q: q.rotation_matrix),
+        "matrix_to_quat@Quaternion(matrix)": lambda m: Quaternion(matrix=m).q,
+        "quat_to_axis_angle@Quaternion.axis+angle": on_objects(1, lambda q: (q.axis, q.angle)),
+        "axis_angle_to_quat@Quaternion(angle)": lambda n, angle: Quaternion(axis=n, angle=angle).q,
+        "slerp@Quaternion.slerp": on_objects(2, lambda q0, q1, t: Quaternion.slerp(q0, q1, t).q),
+        "power@Quaternion.__pow__": on_objects(1, lambda q, t: (q**t).q),
     }
-    for name, function in functions.items():
-        adapter.operation(name=name, slow=name in _SLOW)(function)
+    bind(adapter, functions, slow=_SLOW)
+    adapter.operation(
+        name="axis_angle_to_quat", function="Quaternion(degrees)", angle_unit="degrees"
+    )(lambda axis, angle: Quaternion(axis=axis, degrees=angle).q)
+    # The docstring gives the rates about the global axes.
+    bind(adapter, {"integrate@Quaternion.integrate": integrate}, slow=True, rate_frame="world")
     # The docstring names intrinsic z-y'-x'', and then gives Rx Ry Rz, which is not that product.
-    adapter.operation(name="quat_to_euler", euler="ZYX")(on_objects(1, lambda q: q.yaw_pitch_roll))
+    adapter.operation(name="quat_to_euler", function="Quaternion.yaw_pitch_roll", euler="ZYX")(
+        on_objects(1, lambda q: q.yaw_pitch_roll)
+    )
     return adapter

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from importlib import import_module
+from typing import Any
 
 from rotcheck.adapters.adapter import Adapter
+from rotcheck.adapters.libraries import bind
 from rotcheck.contract.precision import Array, Precision
 
 MODULE = "pytransform3d"
@@ -18,14 +21,29 @@ def _convention(sequence: str) -> list[int]:
 
 
 def build(precision: Precision) -> Adapter:
-    from pytransform3d import __version__
-    from pytransform3d import batch_rotations as batch
+    import pytransform3d
     from pytransform3d import rotations as pr
 
-    adapter = Adapter("pytransform3d", precision, version=__version__)
+    adapter = Adapter("pytransform3d", precision, version=pytransform3d.__version__)
     adapter.declare(
         "unit_input", "quaternion_integrate documents q0 as a unit quaternion", ["integrate"]
     )
+    adapter.declare(
+        "unit_input",
+        "the docstrings of these two ask for unit quaternions",
+        [
+            "slerp@quaternion_slerp_batch",
+            "quat_to_matrix@matrices_from_quaternions(normalize_quaternions=False)",
+        ],
+    )
+    adapter.declare(
+        "long_path",
+        "the docstrings say that the sign is resolved only with shortest_path=True",
+        ["slerp@quaternion_slerp", "slerp@quaternion_slerp_batch"],
+    )
+
+    def batch() -> Any:
+        return import_module("pytransform3d.batch_rotations")
 
     def to_euler(q: Array, sequence: str = "xyz") -> object:
         return pr.euler_from_quaternion(q, *_convention(sequence))
@@ -33,48 +51,78 @@ def build(precision: Precision) -> Adapter:
     def from_euler(angles: Array, sequence: str = "xyz") -> object:
         return pr.quaternion_from_euler(angles, *_convention(sequence))
 
-    def to_axis_angle(q: Array) -> object:
-        joined = batch.axis_angles_from_quaternions(q)
-        return joined[:, :3], joined[:, 3]
+    def axis_and_angle(joined: Array) -> object:
+        return joined[..., :3], joined[..., 3]
 
     batched: dict[str, Callable[..., object]] = {
-        "multiply": batch.batch_concatenate_quaternions,
-        "conjugate": batch.batch_q_conj,
-        "quat_to_matrix": batch.matrices_from_quaternions,
-        "matrix_to_quat": batch.quaternions_from_matrices,
-        "quat_to_axis_angle": to_axis_angle,
+        "multiply@batch_concatenate_quaternions": lambda a, b: (
+            batch().batch_concatenate_quaternions(a, b)
+        ),
+        "conjugate@batch_q_conj": lambda q: batch().batch_q_conj(q),
+        "quat_to_matrix@matrices_from_quaternions": lambda q: batch().matrices_from_quaternions(q),
+        "quat_to_matrix@matrices_from_quaternions(normalize_quaternions=False)": lambda q: (
+            batch().matrices_from_quaternions(q, normalize_quaternions=False)
+        ),
+        "matrix_to_quat@quaternions_from_matrices": lambda m: batch().quaternions_from_matrices(m),
+        "quat_to_axis_angle@axis_angles_from_quaternions": lambda q: axis_and_angle(
+            batch().axis_angles_from_quaternions(q)
+        ),
     }
     single: dict[str, Callable[..., object]] = {
-        "identity": lambda: pr.q_id,
-        "rot_x": lambda angle: pr.quaternion_from_angle(0, angle),
-        "rot_y": lambda angle: pr.quaternion_from_angle(1, angle),
-        "rot_z": lambda angle: pr.quaternion_from_angle(2, angle),
-        "normalize": pr.check_quaternion,
-        "rotate_vector": pr.q_prod_vector,
-        "angle_between": pr.quaternion_dist,
-        "quat_to_euler": to_euler,
-        "euler_to_quat": from_euler,
-        "axis_angle_to_quat": lambda axis, angle: pr.quaternion_from_axis_angle([*axis, angle]),
-        "slerp": lambda q0, q1, t: pr.quaternion_slerp(q0, q1, t, shortest_path=True),
-        "rotation_between": lambda a, b: pr.quaternion_from_axis_angle(
-            pr.axis_angle_from_two_directions(a, b)
+        "identity@q_id": lambda: pr.q_id,
+        "rot_x@quaternion_from_angle": lambda angle: pr.quaternion_from_angle(0, angle),
+        "rot_y@quaternion_from_angle": lambda angle: pr.quaternion_from_angle(1, angle),
+        "rot_z@quaternion_from_angle": lambda angle: pr.quaternion_from_angle(2, angle),
+        "multiply@concatenate_quaternions": lambda a, b: pr.concatenate_quaternions(a, b),
+        "conjugate@q_conj": lambda q: pr.q_conj(q),
+        "normalize@check_quaternion": lambda q: pr.check_quaternion(q),
+        "rotate_vector@q_prod_vector": lambda q, v: pr.q_prod_vector(q, v),
+        "angle_between@quaternion_dist": lambda a, b: pr.quaternion_dist(a, b),
+        "quat_to_matrix@matrix_from_quaternion": lambda q: pr.matrix_from_quaternion(q),
+        "matrix_to_quat@quaternion_from_matrix": lambda m: pr.quaternion_from_matrix(m),
+        "quat_to_euler@euler_from_quaternion": to_euler,
+        "euler_to_quat@quaternion_from_euler": from_euler,
+        "quat_to_axis_angle@axis_angle_from_quaternion": lambda q: axis_and_angle(
+            pr.axis_angle_from_quaternion(q)
         ),
-        "quat_to_rotvec": pr.compact_axis_angle_from_quaternion,
-        "rotvec_to_quat": pr.quaternion_from_compact_axis_angle,
+        "axis_angle_to_quat@quaternion_from_axis_angle": lambda axis, angle: (
+            pr.quaternion_from_axis_angle([*axis, angle])
+        ),
+        "slerp@quaternion_slerp(shortest_path=True)": lambda q0, q1, t: pr.quaternion_slerp(
+            q0, q1, t, shortest_path=True
+        ),
+        "slerp@quaternion_slerp": lambda q0, q1, t: pr.quaternion_slerp(q0, q1, t),
+        # Its batch is many steps between one pair.
+        "slerp@quaternion_slerp_batch": lambda q0, q1, t: batch().quaternion_slerp_batch(
+            q0, q1, [t]
+        )[0],
+        "rotation_between@axis_angle_from_two_directions": lambda a, b: (
+            pr.quaternion_from_axis_angle(pr.axis_angle_from_two_directions(a, b))
+        ),
+        # A rotor has the numbers of its quaternion. The other rotor functions call those above.
+        "rotation_between@rotor_from_two_directions": lambda a, b: pr.rotor_from_two_directions(
+            a, b
+        ),
+        "quat_to_rotvec@compact_axis_angle_from_quaternion": lambda q: (
+            pr.compact_axis_angle_from_quaternion(q)
+        ),
+        "rotvec_to_quat@quaternion_from_compact_axis_angle": lambda v: (
+            pr.quaternion_from_compact_axis_angle(v)
+        ),
         # These two exist for matrices only, so the library's own conversions surround them.
-        "power": lambda q, t: pr.quaternion_from_matrix(
+        "power@matrix_power": lambda q, t: pr.quaternion_from_matrix(
             pr.matrix_power(pr.matrix_from_quaternion(q), t)
         ),
-        "nearest_rotation": lambda m: pr.quaternion_from_matrix(pr.robust_polar_decomposition(m)),
+        "nearest_rotation@robust_polar_decomposition": lambda m: pr.quaternion_from_matrix(
+            pr.robust_polar_decomposition(m)
+        ),
     }
-    for name, function in batched.items():
-        adapter.operation(name=name, batched=True)(function)
-    for name, function in single.items():
-        adapter.operation(name=name, slow=name not in _QUICK)(function)
-    # Rates are in the world frame: a body rate of q is minus the world rate of its conjugate.
-    adapter.operation(name="integrate", slow=True, quat_sense="inverse")(
-        lambda q, omega, dt: pr.quaternion_integrate([-omega, -omega], q, dt)[1]
-    )
-    adapter.operation(name="quat_to_euler", sequences="all")(to_euler)
-    adapter.operation(name="euler_to_quat", slow=True, sequences="all")(from_euler)
+    bind(adapter, batched, batched=True)
+    bind(adapter, single, slow={key.partition("@")[0] for key in single} - _QUICK)
+    # It steps by the mean of two successive rates, documented as in the global frame.
+    adapter.operation(
+        name="integrate", function="quaternion_integrate", slow=True, rate_frame="world"
+    )(lambda q, omega, dt: pr.quaternion_integrate([omega, omega], q, dt)[1])
+    bind(adapter, {"quat_to_euler@euler_from_quaternion": to_euler}, sequences="all")
+    bind(adapter, {"euler_to_quat@quaternion_from_euler": from_euler}, slow=True, sequences="all")
     return adapter

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from rotcheck.adapters.adapter import Adapter
+from rotcheck.adapters.libraries import bind
 from rotcheck.contract.precision import Array, Precision
 
 MODULE = "rowan"
@@ -23,7 +24,7 @@ def build(precision: Precision) -> Adapter:
     adapter.declare(
         "unit_input",
         "these functions refuse other input, with an error that asks for unit quaternions",
-        ["quat_to_matrix", "quat_to_euler", "quat_to_axis_angle", "slerp", "integrate"],
+        ["quat_to_matrix@to_matrix", "quat_to_euler", "quat_to_axis_angle", "slerp", "integrate"],
     )
     adapter.declare(
         "unit_input",
@@ -36,6 +37,11 @@ def build(precision: Precision) -> Adapter:
         ["rotate_vector"],
     )
     adapter.declare("long_path", "power's docstring defines it as exp(n ln q)", ["power"])
+    adapter.declare(
+        "long_path",
+        "slerp's docstring says that it is ensure_shortest that picks the shorter direction",
+        ["slerp@interpolate.slerp(ensure_shortest=False)"],
+    )
 
     def to_euler(q: Array, sequence: str = "ZYX") -> object:
         return rowan.to_euler(q, *_convention(sequence))
@@ -45,31 +51,43 @@ def build(precision: Precision) -> Adapter:
 
     # vector_vector_rotation is left out: it is documented as a half turn, not the least turn.
     functions: dict[str, Callable[..., object]] = {
-        "multiply": rowan.multiply,
-        "conjugate": rowan.conjugate,
-        "inverse": rowan.inverse,
-        "norm": rowan.norm,
-        "normalize": rowan.normalize,
-        "rotate_vector": rowan.rotate,
+        "multiply@multiply": lambda a, b: rowan.multiply(a, b),
+        "conjugate@conjugate": lambda q: rowan.conjugate(q),
+        "inverse@inverse": lambda q: rowan.inverse(q),
+        "norm@norm": lambda q: rowan.norm(q),
+        "normalize@normalize": lambda q: rowan.normalize(q),
+        "rotate_vector@rotate": lambda q, v: rowan.rotate(q, v),
         # The distance is documented in half angles.
-        "angle_between": lambda a, b: 2 * rowan.geometry.sym_intrinsic_distance(a, b),
-        "quat_to_matrix": rowan.to_matrix,
-        "matrix_to_quat": rowan.from_matrix,
-        "quat_to_axis_angle": rowan.to_axis_angle,
-        "axis_angle_to_quat": rowan.from_axis_angle,
-        "slerp": rowan.interpolate.slerp,
-        "power": rowan.power,
+        "angle_between@geometry.sym_intrinsic_distance": lambda a, b: (
+            2 * rowan.geometry.sym_intrinsic_distance(a, b)
+        ),
+        "quat_to_matrix@to_matrix": lambda q: rowan.to_matrix(q),
+        "quat_to_matrix@to_matrix(require_unit=False)": lambda q: rowan.to_matrix(
+            q, require_unit=False
+        ),
+        "matrix_to_quat@from_matrix": lambda m: rowan.from_matrix(m),
+        "quat_to_axis_angle@to_axis_angle": lambda q: rowan.to_axis_angle(q),
+        "axis_angle_to_quat@from_axis_angle": lambda n, angle: rowan.from_axis_angle(n, angle),
+        "slerp@interpolate.slerp": lambda q0, q1, t: rowan.interpolate.slerp(q0, q1, t),
+        "slerp@interpolate.slerp(ensure_shortest=False)": lambda q0, q1, t: rowan.interpolate.slerp(
+            q0, q1, t, ensure_shortest=False
+        ),
+        "power@power": lambda q, t: rowan.power(q, t),
         # Documented as the closest quaternion, by Bar-Itzhack's least-squares method.
-        "nearest_rotation": lambda m: rowan.from_matrix(m, require_orthogonal=False),
+        "nearest_rotation@from_matrix(require_orthogonal=False)": lambda m: rowan.from_matrix(
+            m, require_orthogonal=False
+        ),
     }
-    for name, function in functions.items():
-        adapter.operation(name=name, batched=True)(function)
-    # Rates are in the world frame: a body rate of q is minus the world rate of its conjugate.
-    adapter.operation(name="integrate", batched=True, quat_sense="inverse")(
-        lambda q, omega, dt: rowan.calculus.integrate(q, -omega, dt[:, None])
-    )
-    for name, convert in (("quat_to_euler", to_euler), ("euler_to_quat", from_euler)):
-        # The default convention. At lock to_euler zeroes the third angle, here roll.
-        adapter.operation(name=name, batched=True, euler="ZYX")(convert)
-        adapter.operation(name=name, batched=True, sequences="all")(convert)
+    bind(adapter, functions, batched=True)
+    # The docstring's formula multiplies on the left.
+    adapter.operation(
+        name="integrate", function="calculus.integrate", batched=True, rate_frame="world"
+    )(lambda q, omega, dt: rowan.calculus.integrate(q, omega, dt[:, None]))
+    euler: dict[str, Callable[..., object]] = {
+        "quat_to_euler@to_euler": to_euler,
+        "euler_to_quat@from_euler": from_euler,
+    }
+    # The default convention. At lock to_euler zeroes the third angle, here roll.
+    bind(adapter, euler, batched=True, euler="ZYX")
+    bind(adapter, euler, batched=True, sequences="all")
     return adapter

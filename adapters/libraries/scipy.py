@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 
+import numpy as np
+
 from rotcheck.adapters.adapter import Adapter
+from rotcheck.adapters.libraries import bind
 from rotcheck.contract.precision import Array, Precision
 
 MODULE = "scipy"
 # float32 NumPy input is widened on entry.
 PRECISIONS: tuple[Precision, ...] = ("float64",)
+
+
+def _davenport(sequence: str) -> tuple[Array, str]:
+    """The axes and the order of an Euler sequence."""
+    axes = np.eye(3)[["xyz".index(axis) for axis in sequence.lower()]]
+    return axes, "intrinsic" if sequence.isupper() else "extrinsic"
 
 
 def build(precision: Precision) -> Adapter:
@@ -22,6 +32,8 @@ def build(precision: Precision) -> Adapter:
         "Rotation.from_quat is documented to scale every quaternion to unit length",
         ["multiply", "inverse"],
     )
+    release = tuple(map(int, re.findall(r"\d+", scipy.__version__)[:3]))
+    # It normalises, but the docs rule out the one way round it, which is to call Rotation itself.
     load = Rotation.from_quat
 
     def to_euler(q: Array, sequence: str = "ZYX") -> object:
@@ -30,37 +42,67 @@ def build(precision: Precision) -> Adapter:
     def from_euler(angles: Array, sequence: str = "xyz") -> object:
         return Rotation.from_euler(sequence, angles).as_quat()
 
+    def to_davenport(q: Array, sequence: str) -> object:
+        return load(q).as_davenport(*_davenport(sequence))
+
+    def from_davenport(angles: Array, sequence: str) -> object:
+        return Rotation.from_davenport(*_davenport(sequence), angles).as_quat()
+
     batched: dict[str, Callable[..., object]] = {
-        "identity": lambda: Rotation.identity().as_quat(),
-        "rot_x": lambda angle: from_euler(angle[:, None], "x"),
-        "rot_y": lambda angle: from_euler(angle[:, None], "y"),
-        "rot_z": lambda angle: from_euler(angle[:, None], "z"),
-        "multiply": lambda a, b: (load(a) * load(b)).as_quat(),
-        "inverse": lambda q: load(q).inv().as_quat(),
-        "normalize": lambda q: load(q).as_quat(),
-        "rotate_vector": lambda q, v: load(q).apply(v),
-        "angle_between": lambda a, b: (load(a).inv() * load(b)).magnitude(),
-        "quat_to_matrix": lambda q: load(q).as_matrix(),
-        "matrix_to_quat": lambda m: Rotation.from_matrix(m).as_quat(),
-        "euler_to_quat": from_euler,
-        "quat_to_rotvec": lambda q: load(q).as_rotvec(),
-        "rotvec_to_quat": lambda v: Rotation.from_rotvec(v).as_quat(),
-        # from_matrix documents that it solves the orthogonal Procrustes problem first.
-        "nearest_rotation": lambda m: Rotation.from_matrix(m).as_quat(),
+        "identity@Rotation.identity": lambda: Rotation.identity().as_quat(),
+        # A column, which every release takes for many turns about one axis.
+        "rot_x@Rotation.from_euler": lambda angle: from_euler(angle[:, None], "x"),
+        "rot_y@Rotation.from_euler": lambda angle: from_euler(angle[:, None], "y"),
+        "rot_z@Rotation.from_euler": lambda angle: from_euler(angle[:, None], "z"),
+        "multiply@Rotation.__mul__": lambda a, b: (load(a) * load(b)).as_quat(),
+        "inverse@Rotation.inv": lambda q: load(q).inv().as_quat(),
+        "normalize@Rotation.from_quat": lambda q: load(q).as_quat(),
+        "rotate_vector@Rotation.apply": lambda q, v: load(q).apply(v),
+        "angle_between@Rotation.magnitude": lambda a, b: (load(a).inv() * load(b)).magnitude(),
+        "quat_to_matrix@Rotation.as_matrix": lambda q: load(q).as_matrix(),
+        "matrix_to_quat@Rotation.from_matrix": lambda m: Rotation.from_matrix(m).as_quat(),
+        "euler_to_quat@Rotation.from_euler": from_euler,
+        "quat_to_rotvec@Rotation.as_rotvec": lambda q: load(q).as_rotvec(),
+        "rotvec_to_quat@Rotation.from_rotvec": lambda v: Rotation.from_rotvec(v).as_quat(),
     }
     # These take one pair, one exponent or one set in a call.
     single: dict[str, Callable[..., object]] = {
-        "slerp": lambda q0, q1, t: Slerp([0, 1], load([q0, q1]))(t).as_quat(),
-        "rotation_between": lambda a, b: Rotation.align_vectors(b, a)[0].as_quat(),
-        "power": lambda q, t: (load(q) ** t).as_quat(),
-        "weighted_mean": lambda quats, weights: load(quats).mean(weights).as_quat(),
+        "slerp@Slerp": lambda q0, q1, t: Slerp([0, 1], load([q0, q1]))(t).as_quat(),
+        "weighted_mean@Rotation.mean": lambda quats, weights: load(quats).mean(weights).as_quat(),
     }
-    for name, function in batched.items():
-        adapter.operation(name=name, batched=True)(function)
-    for name, function in single.items():
-        adapter.operation(name=name, slow=True)(function)
+    if release >= (1, 11):
+        canonical = "normalize@Rotation.as_quat(canonical=True)"
+        batched[canonical] = lambda q: load(q).as_quat(canonical=True)
+        adapter.declare(
+            "picks_sign", "as_quat documents that canonical makes w positive", canonical
+        )
+    if release >= (1, 12):
+        single["power@Rotation.__pow__"] = lambda q, t: (load(q) ** t).as_quat()
+        # From this release one pair of vectors is documented to give the shortest rotation.
+        single["rotation_between@Rotation.align_vectors"] = lambda a, b: Rotation.align_vectors(
+            b, a
+        )[0].as_quat()
+    if release >= (1, 15, 2):
+        # From this release from_matrix is documented to solve the Procrustes problem first.
+        batched["nearest_rotation@Rotation.from_matrix"] = lambda m: Rotation.from_matrix(
+            m
+        ).as_quat()
+    if release >= (1, 17):
+        batched["matrix_to_quat@Rotation.from_matrix(assume_valid=True)"] = lambda m: (
+            Rotation.from_matrix(m, assume_valid=True).as_quat()
+        )
+    bind(adapter, batched, batched=True)
+    bind(adapter, single, slow=True)
+
     # At lock as_euler zeroes its third angle, which is roll in intrinsic ZYX.
-    adapter.operation(name="quat_to_euler", batched=True, euler="ZYX")(to_euler)
-    adapter.operation(name="quat_to_euler", batched=True, sequences="all")(to_euler)
-    adapter.operation(name="euler_to_quat", batched=True, sequences="all")(from_euler)
+    bind(adapter, {"quat_to_euler@Rotation.as_euler": to_euler}, batched=True, euler="ZYX")
+    bind(adapter, {"quat_to_euler@Rotation.as_euler": to_euler}, batched=True, sequences="all")
+    bind(adapter, {"euler_to_quat@Rotation.from_euler": from_euler}, batched=True, sequences="all")
+    if release >= (1, 12):
+        davenport: dict[str, Callable[..., object]] = {
+            "quat_to_euler@Rotation.as_davenport": to_davenport,
+            "euler_to_quat@Rotation.from_davenport": from_davenport,
+        }
+        # They take any axes, so one sequence of each kind, order and handedness will do.
+        bind(adapter, davenport, batched=True, sequences=["XYZ", "xyz", "ZXZ", "zyz"])
     return adapter

@@ -1,10 +1,11 @@
-"""The quaternions and euler modules of transforms3d."""
+"""The quaternions, euler and taitbryan modules of transforms3d."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
 from rotcheck.adapters.adapter import Adapter
+from rotcheck.adapters.libraries import bind
 from rotcheck.contract.precision import Array, Precision
 
 MODULE = "transforms3d"
@@ -18,11 +19,16 @@ def _axes(sequence: str) -> str:
 
 
 def build(precision: Precision) -> Adapter:
-    from transforms3d import __version__, euler, quaternions
+    from transforms3d import __version__, euler, quaternions, taitbryan
 
     adapter = Adapter("transforms3d", precision, version=__version__)
     adapter.declare(
         "long_path", "qpow's docstring refers to the algebraic power of a quaternion", ["power"]
+    )
+    adapter.declare(
+        "unit_input",
+        "rotate_vector's docstring says that by default it assumes a normalised quaternion",
+        ["rotate_vector@rotate_vector"],
     )
 
     def to_euler(q: Array, sequence: str = "xyz") -> object:
@@ -32,24 +38,32 @@ def build(precision: Precision) -> Adapter:
         return euler.euler2quat(*angles, _axes(sequence))
 
     functions: dict[str, Callable[..., object]] = {
-        "identity": quaternions.qeye,
-        "multiply": quaternions.qmult,
-        "conjugate": quaternions.qconjugate,
-        "inverse": quaternions.qinverse,
-        "norm": quaternions.qnorm,
-        "rotate_vector": lambda q, v: quaternions.rotate_vector(v, q, is_normalized=False),
-        "quat_to_matrix": quaternions.quat2mat,
-        "matrix_to_quat": quaternions.mat2quat,
-        "quat_to_euler": to_euler,
-        "euler_to_quat": from_euler,
-        "quat_to_axis_angle": quaternions.quat2axangle,
-        "axis_angle_to_quat": quaternions.axangle2quat,
-        "power": quaternions.qpow,
+        "identity@qeye": lambda: quaternions.qeye(),
+        "multiply@qmult": lambda a, b: quaternions.qmult(a, b),
+        "conjugate@qconjugate": lambda q: quaternions.qconjugate(q),
+        "inverse@qinverse": lambda q: quaternions.qinverse(q),
+        "norm@qnorm": lambda q: quaternions.qnorm(q),
+        "rotate_vector@rotate_vector(is_normalized=False)": lambda q, v: quaternions.rotate_vector(
+            v, q, is_normalized=False
+        ),
+        "rotate_vector@rotate_vector": lambda q, v: quaternions.rotate_vector(v, q),
+        "quat_to_matrix@quat2mat": lambda q: quaternions.quat2mat(q),
+        "matrix_to_quat@mat2quat": lambda m: quaternions.mat2quat(m),
+        "quat_to_euler@quat2euler": to_euler,
+        "euler_to_quat@euler2quat": from_euler,
+        "quat_to_axis_angle@quat2axangle": lambda q: quaternions.quat2axangle(q),
+        "axis_angle_to_quat@axangle2quat": lambda n, angle: quaternions.axangle2quat(n, angle),
+        "power@qpow": lambda q, t: quaternions.qpow(q, t),
         # Documented as the closest quaternion, by Bar-Itzhack's least-squares method.
-        "nearest_rotation": quaternions.mat2quat,
+        "nearest_rotation@mat2quat": lambda m: quaternions.mat2quat(m),
     }
-    for name, function in functions.items():
-        adapter.operation(name=name, slow=name in _SLOW)(function)
-    adapter.operation(name="quat_to_euler", sequences="all")(to_euler)
-    adapter.operation(name="euler_to_quat", sequences="all")(from_euler)
+    bind(adapter, functions, slow=_SLOW)
+    bind(adapter, {"quat_to_euler@quat2euler": to_euler}, sequences="all")
+    bind(adapter, {"euler_to_quat@euler2quat": from_euler}, sequences="all")
+    # That module has one sequence: about the fixed z, then y, then x.
+    one_sequence: dict[str, Callable[..., object]] = {
+        "quat_to_euler.zyx@taitbryan.quat2euler": lambda q: taitbryan.quat2euler(q),
+        "euler_to_quat.zyx@taitbryan.euler2quat": lambda angles: taitbryan.euler2quat(*angles),
+    }
+    bind(adapter, one_sequence)
     return adapter

@@ -1,19 +1,23 @@
 """Each bundled Python library, through its declared conventions, against the reference."""
 
+import ast
 import importlib
 import importlib.metadata
 import importlib.util
+import inspect
 import pkgutil
 import subprocess
 import sys
 
 import numpy as np
 import pytest
+from native_agreement import ask, errors, loose_ends
 
 from rotcheck import reference_impl as reference
 from rotcheck.adapters import libraries
+from rotcheck.adapters.rebound import REBOUND
 from rotcheck.adapters.translation import routes
-from rotcheck.contract.operations import SEQUENCES, Kind, pack, unpack
+from rotcheck.contract.operations import OPERATIONS, SEQUENCES, width
 from rotcheck.contract.subject import Row
 
 MODULES = {
@@ -21,7 +25,6 @@ MODULES = {
     for item in pkgutil.iter_modules(libraries.__path__)
 }
 SUBJECTS = [(name, precision) for name in MODULES for precision in MODULES[name].PRECISIONS]
-COUNT = 24
 
 
 @pytest.fixture
@@ -34,71 +37,20 @@ def build(unavailable):
     return built
 
 
-def ask(adapter, name, rows):
-    """The canonical answers, and the status of each row."""
-    route = routes(adapter.info)[name]
-    reply = adapter.call(route.native, route.inputs.to_native(np.array(rows, float, ndmin=2)))
-    assert not reply.messages, f"{name}: {reply.messages}"
-    return route.outputs.to_canonical(reply.values), reply.status
-
-
-def ordinary_inputs(operation, rng):
-    def rotations(*shape):
-        q = reference.normalize(rng.normal(size=(COUNT, *shape, 4)))
-        return q * np.sign(q[..., :1])
-
-    def draw(field):
-        match field.kind:
-            case Kind.QUAT:
-                return rotations()
-            case Kind.QUATS:
-                return rotations(3)
-            case Kind.MATRIX:
-                noise = 0.02 if operation.name == "nearest_rotation" else 0
-                turn = reference.quat_to_matrix(rotations())
-                return turn + noise * rng.normal(size=turn.shape)
-            case Kind.VECTOR:
-                v = rng.normal(size=(COUNT, 3))
-                return v / np.linalg.norm(v, axis=1, keepdims=True)
-            case Kind.EULER | Kind.ANGLE:
-                return rng.uniform(-3, 3, (COUNT, *field.shape))
-            case _:
-                return rng.uniform(0.1, 0.9, (COUNT, *field.shape))
-
-    return pack([draw(field) for field in operation.inputs], COUNT)
-
-
-def error(operation, rows, answers):
-    inputs = unpack(operation.inputs, rows)
-    if operation.family == "quat_to_euler":
-        # Mapped forward, because a rotation has more than one triple.
-        answers, expected = reference.euler_to_quat(answers, operation.sequence), rows
-    else:
-        extra = (operation.sequence,) if operation.sequence else ()
-        result = getattr(reference, operation.family)(*inputs, *extra)
-        result = result if isinstance(result, tuple) else (result,)
-        expected = pack(result, COUNT) if inputs else result[0]
-    distance = np.abs(answers - expected).max(axis=1)
-    is_rotation = operation.outputs[0].name in ("q", "next", "power", "angles")
-    if is_rotation and operation.name != "multiply":
-        distance = np.minimum(distance, np.abs(answers + expected).max(axis=1))
-    return distance.max()
-
-
 # Confirmed in tests/faults. A later release may mend them.
-FAULTY = {"pyquaternion": {"quat_to_euler"}, "pytransform3d": {"nearest_rotation"}}
+FAULTY = {
+    "pyglm": {"axis_angle_to_quat@glm.rotate"},
+    "pyquaternion": {"quat_to_euler", "integrate"},
+    "pytransform3d": {"nearest_rotation"},
+}
 
 
 @pytest.mark.parametrize(("name", "precision"), SUBJECTS)
 def test_every_operation_agrees_with_the_reference(build, name, precision):
-    adapter = build(name, precision)
-    wrong = {}
-    for route in routes(adapter.info).values():
-        operation = route.operation
-        rows = route.representable(ordinary_inputs(operation, np.random.default_rng(1)), precision)
-        worst = error(operation, rows, ask(adapter, operation.name, rows)[0])
-        if not worst < (1e-5 if precision == "float32" else 1e-11):
-            wrong[operation.name] = worst
+    limit = 1e-5 if precision == "float32" else 1e-11
+    wrong = {
+        key: worst for key, worst in errors(build(name, precision)).items() if not worst < limit
+    }
     assert set(wrong) <= FAULTY.get(name, set()), wrong
 
 
@@ -110,10 +62,49 @@ def test_names_version_and_precision_are_real(build, name, precision):
     assert adapter.version == importlib.metadata.version(adapter.name)
     product = ask(adapter, "multiply", [[0.1, 0.2, 0.3, 0.4, 0.7, 0.6, 0.9, 0.8]])[0]
     assert np.array_equal(product, product.astype(np.float32)) == (precision == "float32")
-    offered = {operation.partition(".")[0] for operation in adapter.info.operations}
-    for declaration in adapter.info.choices:
-        assert declaration.operations
-        assert offered.issuperset(declaration.operations)
+    assert not loose_ends(adapter.info)
+
+
+@pytest.mark.parametrize("name", MODULES)
+def test_a_binding_is_python_3_8(name):
+    tree = ast.parse(inspect.getsource(MODULES[name]), feature_version=(3, 8))
+    assert ast.unparse(tree.body[1]) == "from __future__ import annotations"
+
+
+@pytest.mark.parametrize(
+    ("name", "function", "operation"),
+    [
+        ("rowan", "rowan.power", "power"),
+        ("transforms3d", "transforms3d.quaternions.qpow", "power"),
+        ("pytransform3d", "pytransform3d.batch_rotations.batch_q_conj", "conjugate"),
+        ("pyquaternion", "pyquaternion.Quaternion.rotate", "rotate_vector"),
+    ],
+)
+def test_a_missing_function_fails_only_when_called(build, monkeypatch, name, function, operation):
+    build(name)
+    monkeypatch.delattr(function)
+    reply = build(name).call(operation, np.ones((1, width(OPERATIONS[operation].inputs))))
+    assert reply.messages[0].startswith("AttributeError")
+
+
+@pytest.mark.parametrize(
+    ("release", "expected"),
+    [
+        ("1.11.4", set()),
+        ("1.15.1", {"rotation_between"}),
+        ("1.16.0rc1", {"rotation_between", "nearest_rotation"}),
+    ],
+)
+def test_scipy_is_held_only_to_what_its_release_documents(build, monkeypatch, release, expected):
+    build("scipy")
+    monkeypatch.setattr("scipy.__version__", release)
+    offered = set(build("scipy").info.operations)
+    assert offered & {"rotation_between", "nearest_rotation"} == expected
+
+
+def test_rebound_names_bundled_operations(build):
+    for name, families in REBOUND.items():
+        assert set(families) <= set(build(name.replace("-", "_")).info.operations)
 
 
 def test_modules_describe_themselves_without_their_library():

@@ -6,13 +6,13 @@ import sys
 
 import numpy as np
 import pytest
-from native_agreement import errors
+from native_agreement import errors, loose_ends
 
 from rotcheck.adapters.native import NATIVE
 from rotcheck.adapters.native.shipped import BINDINGS
 from rotcheck.contract.errors import RotcheckError, UnavailableError
 
-# The number of operations, and the version.
+# The number of first bindings, and the version.
 EXPECTED = {
     "eigen": (41, r"\d+\.\d+\.\d+"),
     "glm": (43, r"\d+\.\d+\.\d+\.\d+"),
@@ -45,7 +45,8 @@ def test_every_bound_operation_agrees_with_the_reference(bundled, name, precisio
     assert NATIVE[name].missing([]) is None
 
     found = errors(subject)
-    assert len(found) == count
+    assert sum("@" not in key for key in found) == count
+    assert not loose_ends(subject.info)
     # A wrong layout or convention costs 0.1 or more. Judging accuracy is the checks' job.
     limits = dict.fromkeys(found, 1e-5 if precision == "float32" else 1e-12)
     if name == "gl-matrix":
@@ -58,14 +59,14 @@ def test_every_bound_operation_agrees_with_the_reference(bundled, name, precisio
     assert np.array_equal(normalized, normalized.astype("float32")) == (precision == "float32")
 
 
-@pytest.mark.parametrize("name", ["glm", "nalgebra", "gl-matrix"])
+@pytest.mark.parametrize("name", ["glm", "glam", "nalgebra", "gl-matrix"])
 def test_a_declared_long_path_is_real(bundled, name):
     subject = bundled(name, NATIVE[name].precisions[0])
     declared = [n for n in subject.info.operations if subject.info.reason_for("long_path", n)]
     assert declared
     q = np.array([0.6, 0.48, 0.0, 0.64])
     for operation in declared:
-        first = [0.5] * 4 if operation == "nlerp" else []
+        first = [] if operation.startswith("power") else [0.5] * 4
         rows = np.array([[*first, *q, 0.4], [*first, *-q, 0.4]])
         plus, minus = subject.call(operation, rows).values
         assert abs(plus @ minus) < 0.9
