@@ -1,5 +1,7 @@
+import importlib.util
 import json
 import re
+import runpy
 import subprocess
 import sys
 
@@ -95,6 +97,12 @@ def test_failures_read_like_the_report(project):
     result.stdout.no_re_match_line(r".*\.py:\d+")
 
 
+def test_a_legacy_code_page_keeps_a_failure_readable(project, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    _, result = project.outcomes("--rotcheck=mine.py", "-k", "norm", faults="norm")
+    result.stdout.fnmatch_lines(["    worst found * eps)*"])
+
+
 def test_a_crash_costs_only_its_checks_under_xdist(project):
     arguments = "--rotcheck=mine.py", "--rotcheck=reference", "-n", "2", "-k", "matrix or norm"
     _, result = project.outcomes(*arguments, faults="matrix_to_quat")
@@ -129,7 +137,7 @@ def test_checks_in_a_test_file(project):
     _, result = project.outcomes("-rxf", faults="inverse conjugate")
     result.assert_outcomes(passed=2, xfailed=1, failed=1)
     result.stdout.fnmatch_lines(
-        ["XFAIL *inverse/accuracy/non-unit - deviation: the m*", "FAILED *test_strictly::conj*"]
+        ["XFAIL *inverse/accuracy/non-unit - *deviation: the m*", "FAILED *test_strictly::conj*"]
     )
     one = "test_mine.py::test_strictly::conjugate/accuracy/general"
     _, result = project.outcomes(one, "--rotcheck-profile=spec", faults="conjugate")
@@ -196,6 +204,17 @@ def test_what_cannot_run_is_an_error(project, arguments, message):
     result.assert_outcomes(errors=1)
     result.stdout.fnmatch_lines([message])
     result.stdout.no_fnmatch_line("*pytest_items*")
+
+
+def test_it_loads_with_the_hook_options_of_pluggy_1_0(monkeypatch):
+    current = pytest.hookimpl
+
+    def hookimpl(*, hookwrapper=False, optionalhook=False, tryfirst=False, trylast=False):
+        return current(hookwrapper=hookwrapper, tryfirst=tryfirst)
+
+    monkeypatch.setattr(pytest, "hookimpl", hookimpl)
+    plugin = runpy.run_path(importlib.util.find_spec("rotcheck.pytest_plugin").origin)
+    assert plugin["pytest_make_collect_report"].pytest_impl["hookwrapper"]
 
 
 def test_unused_it_imports_nothing(pytester):
