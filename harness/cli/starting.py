@@ -43,10 +43,13 @@ def vectors(
     ] = None,
     cases: Annotated[int, typer.Option(metavar="N", help="Sweep cases per region.")] = 100,
     seed: flags.Seed = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Also overwrite files that hold anything else.")
+    ] = False,
 ) -> None:
     """Export test vectors as CSV. Hard inputs, with correctly rounded expected outputs."""
     from rotcheck.adapters.recordings import write_recording
-    from rotcheck.contract.files import atomic_writer
+    from rotcheck.cli.exporting import export_vectors
     from rotcheck.contract.operations import OPERATIONS, operation_named
     from rotcheck.contract.precision import parse_precision
     from rotcheck.options import Options
@@ -67,9 +70,7 @@ def vectors(
         return
     else:
         paths = {operation_named(operation): output}
-    for one, path in paths.items():
-        with atomic_writer(path) as file:
-            write_recording(file, one, source.vectors(one, chosen, cases, number), chosen)
+    export_vectors(paths, chosen, cases, number, force)
     print(f"Wrote {output if operation else f'{len(paths)} files to {folder}'}.")
 
 

@@ -1,0 +1,91 @@
+"""Writes test vectors to files, and never over anyone's recorded answers.
+
+The files carry no mark of their origin, since programs in any language read them as bare tables.
+Untouched output is known by a digest kept in the cache or, failing that, by making it again.
+"""
+
+import hashlib
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import product
+from pathlib import Path
+from typing import TextIO
+
+from rotcheck.adapters.recordings import column_names, write_recording
+from rotcheck.contract.errors import RotcheckError
+from rotcheck.contract.files import atomic_writer, cache_dir
+from rotcheck.contract.operations import Operation
+from rotcheck.contract.precision import EPSILON, Precision
+from rotcheck.options import Options
+from rotcheck.suites.vectors import MAX_CASES, vectors
+
+_NAMED_FILES = 5
+_BLOCK = 2**20
+
+
+def export_vectors(
+    paths: Mapping[Operation, Path], precision: Precision, cases: int, seed: int, force: bool
+) -> None:
+    """Writes nothing unless every path may be written."""
+    for path in paths.values():
+        if path.is_dir():
+            raise RotcheckError(f"cannot write {path}: it is a folder")
+    kept = [] if force else [str(p) for op, p in paths.items() if not _is_disposable(p, op, seed)]
+    if kept:
+        more = f" and {len(kept) - _NAMED_FILES} more" * (len(kept) > _NAMED_FILES)
+        raise RotcheckError(
+            f"recorded answers could be lost in {', '.join(kept[:_NAMED_FILES])}{more}, so nothing "
+            "was written; to overwrite anything but untouched test vectors, add --force"
+        )
+    for operation, path in paths.items():
+        with atomic_writer(path) as file:
+            write_recording(file, operation, vectors(operation, precision, cases, seed), precision)
+        if path.is_file():
+            with suppress(OSError, UnicodeDecodeError), path.open(encoding="ascii") as file:
+                receipt = _receipt(_summary(file)[0])
+                receipt.parent.mkdir(parents=True, exist_ok=True)
+                receipt.touch()
+
+
+def _summary(file: TextIO) -> tuple[str, str, int]:
+    """The digest, the header and the number of rows. Line ends, which Git may change, are alike."""
+    header = file.readline(_BLOCK)
+    digest, rows = hashlib.sha256(header.encode()), 0
+    while block := file.read(_BLOCK):
+        digest.update(block.encode())
+        rows += block.count("\n")
+    return digest.hexdigest(), header.strip(), rows
+
+
+def _receipt(digest: str) -> Path:
+    return cache_dir() / "vectors" / digest
+
+
+def _is_disposable(path: Path, operation: Operation, seed: int) -> bool:
+    """Whether nothing is lost by writing over it."""
+    try:
+        if not path.is_file() or not path.stat().st_size:
+            return True
+        with path.open(encoding="ascii") as file:
+            digest, header, rows = _summary(file)
+        with suppress(OSError):
+            if _receipt(digest).exists():
+                return True
+        fits = header == ",".join(column_names(operation))
+        return fits and digest in _digests_of_exports(operation, rows, seed)
+    except (OSError, UnicodeDecodeError):
+        return False
+
+
+def _digests_of_exports(operation: Operation, rows: int, seed: int) -> Iterator[str]:
+    """Of all that `vectors` writes with this many rows, from this seed or the default one."""
+    for precision, tried in product(EPSILON, {seed, Options().seed}):
+        one, two = (len(vectors(operation, precision, cases, tried)) for cases in (1, 2))
+        more, rest = divmod(rows - one, max(two - one, 1))
+        if not rest and 0 <= more < MAX_CASES:
+            table = vectors(operation, precision, 1 + more, tried)
+            with tempfile.TemporaryFile("w+", encoding="ascii") as file:
+                write_recording(file, operation, table, precision)
+                file.seek(0)
+                yield _summary(file)[0]
