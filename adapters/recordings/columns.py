@@ -1,7 +1,7 @@
 """The names of an operation's columns, and the spellings that a header may use for them."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from itertools import product
 
 from rotcheck.contract.operations import Field, Kind, Operation
@@ -10,10 +10,10 @@ from rotcheck.contract.operations import Field, Kind, Operation
 Spelling = tuple[str, ...]
 
 _STEMS: dict[Kind, tuple[str, ...]] = {
-    Kind.QUAT: ("", "q", "quat", "quaternion"),
+    Kind.QUAT: ("", "q", "quat", "quaternion", "orientation"),
     Kind.VECTOR: ("", "v", "vec", "vector"),
     Kind.MATRIX: ("", "m", "r", "rot", "mat", "matrix"),
-    Kind.EULER: ("", "euler"),
+    Kind.EULER: ("", "euler", "rpy"),
 }
 _SYNONYMS: dict[str, tuple[str, ...]] = {
     "a": ("from", "lhs", "left"),
@@ -25,7 +25,7 @@ _SYNONYMS: dict[str, tuple[str, ...]] = {
     "t": ("alpha", "amount", "fraction", "exponent"),
     "k": ("scale", "factor", "scalar"),
     "norm": ("length", "magnitude"),
-    "omega": ("w", "rate", "gyro"),
+    "omega": ("w", "rate", "gyro", "angularvelocity"),
     "rotated": ("r",),
     "conjugate": ("conj",),
     "inverse": ("inv",),
@@ -34,6 +34,20 @@ _SYNONYMS: dict[str, tuple[str, ...]] = {
 }
 _INPUT_MARKS = ("in", "input")
 _OUTPUT_MARKS = ("out", "output", "result", "actual")
+# The angles about x, y and z, where `has_trade_angles`.
+TRADE_ANGLES = [("roll", "pitch", "yaw"), ("roll", "pitch", "heading"), ("phi", "theta", "psi")]
+# Of the tiers that `spellings` gives: those that name components, and those that compete.
+SPELLED_TIERS = range(4)
+RIVAL_TIERS = ((0, 1), (2, 3), (4, 5), (6,))
+
+
+def key(text: str) -> str:
+    return re.sub(r"[\W_]", "", text.lower())
+
+
+def has_trade_angles(operation: Operation) -> bool:
+    """In other sequences these words belong to different axes in different trades."""
+    return operation.sequence in ("xyz", "ZYX")
 
 
 def column_names(operation: Operation) -> list[str]:
@@ -63,15 +77,18 @@ def field_names(operation: Operation, field: Field) -> list[str]:
 
 
 def spellings(
-    operation: Operation, index: int, header: Collection[str]
-) -> tuple[set[Spelling], set[Spelling]]:
-    """For field `index`: spellings that single it out, and those that only say what it holds.
+    operation: Operation, index: int, header: Mapping[str, Collection[str]], prefix: str = ""
+) -> list[set[Spelling]]:
+    """For field `index`, in tiers from the surest down. `header` has the paths above each name.
 
-    The header decides whether its own numbering starts at 0 or at 1.
+    Tiers come in pairs: spellings that single the field out, and those that only say what it holds.
+    The first pair is of whole names, the next of names below a path such as /imu/, the third of
+    names that leave the order open. A `prefix` replaces all usual ones.
     """
     field = (operation.inputs + operation.outputs)[index]
     is_input = index < len(operation.inputs)
-    first = 0 if any(re.fullmatch(r"[qv]0[wxyz]|[qv]?[wxyz]0", name) for name in header) else 1
+    # The header decides whether its own numbering starts at 0 or at 1.
+    first = 0 if any(re.fullmatch(r"[qv]0[wxyz]|q0\d|[qv]?[wxyz]0", name) for name in header) else 1
     stems = _STEMS.get(field.kind, ("",))
     own = _SYNONYMS.get(field.name, ())
     if field.name not in ("q0", "q1"):
@@ -91,19 +108,65 @@ def spellings(
         affixes |= {("q" + "ab"[index], "")}
 
     general = {(stem, "") for stem in stems if field.width > 1}
-    if field.kind is Kind.QUAT and _is_only_quaternion(operation):
-        # Any prefix will do, as in pose.orientation.w.
-        general |= {(name[:-1], "") for name in header if name.endswith("w")}
+    if field.kind is Kind.EULER:
+        general |= {("", "body")}  # as PX4 has them
+    # Any prefix will do for the only quaternion, as in pose.orientation.w and q_d[0].
+    lone = header if field.kind is Kind.QUAT and _is_only_quaternion(operation) else ()
+    lettered = {(name[:-1], "") for name in lone if name.endswith(("w", "x"))}
+    numbered = {(name[:-1], "") for name in lone if re.search(r"(q|att|orient).*1$", name)}
+    if prefix:
+        affixes, general, lettered, numbered = {(prefix, "")}, set(), set(), set()
+
+    paths: dict[str, list[str]] = {}
+    for name, above in header.items():
+        for path in above:
+            paths.setdefault(name[len(path) :], []).append(path)
+
+    def below_paths(found: set[Spelling]) -> set[Spelling]:
+        return {tuple(path + name for name in s) for s in found for path in paths.get(s[0], ())}
+
+    def unordered(pairs: set[tuple[str, str]]) -> set[Spelling]:
+        # A bare 0, 1, 2 or in0, in1, in2 only counts the columns.
+        counted = {pair for pair in pairs if "".join(pair) not in ("", *marks) or prefix}
+        found = _spelled(counted, _numberings(field))
+        if field.kind is Kind.EULER:
+            found |= _spelled(pairs, [*TRADE_ANGLES, ("angle1", "angle2", "angle3")])
+        return {s for s in found | below_paths(found) if not _runs_on(s, header)}
 
     schemes = _components(operation, field, first, header)
+    # Below a path, a bare x, y, z is as likely a position or an acceleration.
+    held = general - {("", "")} if field.kind is Kind.VECTOR else general
+    return [
+        _spelled(affixes, schemes),
+        _spelled(general | lettered, schemes),
+        below_paths(_spelled(affixes, schemes)),
+        below_paths(_spelled(held, schemes)),
+        *map(unordered, (affixes, general, numbered)),
+    ]
 
-    def spelled(pairs: set[tuple[str, str]]) -> set[Spelling]:
-        return {
-            tuple(prefix + part + suffix for part in parts)
-            for (prefix, suffix), parts in product(pairs, schemes)
-        }
 
-    return spelled(affixes), spelled(general)
+def _spelled(affixes: set[tuple[str, str]], schemes: list[Spelling]) -> set[Spelling]:
+    return {
+        tuple(prefix + part + suffix for part in parts)
+        for (prefix, suffix), parts in product(affixes, schemes)
+    }
+
+
+def _numberings(field: Field) -> list[Spelling]:
+    starts = (0, 1) if field.width > 1 else ()
+    return [tuple(map(str, range(start, start + field.width))) for start in starts]
+
+
+def _runs_on(spelling: Spelling, header: Collection[str]) -> bool:
+    """Whether its names are only some of a longer numbered series, such as a covariance."""
+
+    def step(name: str, by: int) -> str:
+        return re.sub(r"\d(?=\D*$)", lambda digit: str(int(digit[0]) + by), name)
+
+    if spelling[0] not in header:
+        return False
+    beside = {step(spelling[0], -1), step(spelling[-1], 1)} - set(spelling)
+    return any(name in header for name in beside)
 
 
 def _components(
@@ -131,11 +194,10 @@ def _euler_components(operation: Operation) -> list[Spelling]:
     if operation.name != operation.family:
         schemes += [("angle1", "angle2", "angle3"), ("alpha", "beta", "gamma")]
     if axes[0] != axes[2]:
-        schemes += [tuple(stem + axis for axis in axes) for stem in ("angle", "euler", "r", "e")]
-    # In other sequences these words belong to different axes in different trades.
-    if operation.sequence in ("xyz", "ZYX"):
-        named = [("roll", "pitch", "yaw"), ("roll", "pitch", "heading"), ("phi", "theta", "psi")]
-        schemes += [tuple(names["xyz".index(axis)] for axis in axes) for names in named]
+        stems = ("angle", "angles", "euler", "rpy", "r", "e")
+        schemes += [tuple(stem + axis for axis in axes) for stem in stems]
+    if has_trade_angles(operation):
+        schemes += [tuple(names["xyz".index(axis)] for axis in axes) for names in TRADE_ANGLES]
     return schemes
 
 

@@ -5,8 +5,18 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rotcheck.adapters.recordings.columns import Spelling, column_names, field_names, spellings
+from rotcheck.adapters.recordings.columns import (
+    RIVAL_TIERS,
+    SPELLED_TIERS,
+    Spelling,
+    column_names,
+    field_names,
+    key,
+    spellings,
+)
+from rotcheck.adapters.recordings.reading import Reading
 from rotcheck.adapters.recordings.text import RecordingError, shown
+from rotcheck.contract.errors import unknown
 from rotcheck.contract.operations import Field, Kind, Operation
 
 # Brackets that hold an index, a component or a role are part of the name.
@@ -17,10 +27,6 @@ _RADIANS = re.compile(r"(rad(ians?)?(s|ps|sec|persec)?)?")
 _SECONDS = re.compile(r"(s|sec|seconds?)?")
 _TELLING = re.compile(r"roll|pitch|yaw|angle|axis|quat|euler|^[qe]\d$|^[mr]\d\d$|^.?[wxyz]\d?$")
 _COMPONENT = re.compile(r"(?<![a-z])q?[wxyz](?![a-z])|[a-z][WXYZ]$")
-
-
-def _key(text: str) -> str:
-    return re.sub(r"[\W_]", "", text)
 
 
 @dataclass(frozen=True)
@@ -37,10 +43,16 @@ class Label:
         name = re.sub("[°º\udcb0\udca1]", "deg", text)
         name = unicodedata.normalize("NFKC", name).lower()
         if match := _BRACKETED_UNIT.search(name):
-            return cls(text, _key(name.replace(match[0], "")), _key(match[1]))
-        name = _key(name)
+            return cls(text, key(name.replace(match[0], "")), key(match[1]))
+        name = key(name)
         match = _TRAILING_UNIT.search(name)
         return cls(text, name[: match.start()], match[0]) if match else cls(text, name, "")
+
+    @property
+    def paths(self) -> list[str]:
+        """The starts of the name that end at a dot or slash, as in field.pose.roll."""
+        starts = (key(self.text[: mark.start()]) for mark in re.finditer("[./]", self.text))
+        return [start for start in starts if start and self.name.startswith(start)]
 
     @property
     def is_telling(self) -> bool:
@@ -49,95 +61,188 @@ class Label:
         return bool(_TELLING.search(self.name) or _COMPONENT.search(self.text) or in_degrees)
 
 
+@dataclass(frozen=True)
+class Found:
+    """The cells of one field."""
+
+    cells: list[int]
+    # They come in the canonical order of their names, and not just as numbered or listed.
+    is_spelled: bool
+
+
 def is_angular(operation: Operation, field: Field) -> bool:
     is_rotvec = field.name == "v" and "rotvec" in operation.name
     return field.kind in (Kind.ANGLE, Kind.EULER) or field.name == "omega" or is_rotvec
 
 
-def locate(operation: Operation, labels: Sequence[Label], line: int) -> list[int]:
-    """The cell that holds each of the operation's columns."""
-    fields = operation.inputs + operation.outputs
-    names = [label.name for label in labels]
-    options = [spellings(operation, index, names) for index in range(len(fields))]
+def locate(reading: Reading, labels: Sequence[Label], line: int) -> list[Found]:
+    """Where each of the operation's fields is."""
+    operation, fields = reading.operation, reading.fields
+    # A cell that --column has taken goes by a name that no header can spell.
+    taken = _taken(reading, labels, line)
+    cells = {cell for own in taken.values() for cell in own.values()}
+    names = [f"@{cell}" if cell in cells else label.name for cell, label in enumerate(labels)]
+    options = [
+        _options(reading, index, labels, taken.get(index, {}), line) for index in range(len(fields))
+    ]
     free = set(names) - {""}
-    found: dict[int, Spelling] = {}
+    found: dict[int, tuple[int, Spelling]] = {}
 
     # Telling names go first, so that a bare w, x, y, z falls to the field that is left.
-    for tier in (0, 0, 1, 1):
+    tier = 0
+    while tier < len(options[0]):
         claims = {
             index: sorted(s for s in options[index][tier] if free.issuperset(s))
             for index in range(len(fields))
             if index not in found
         }
+        before = len(found)
         for index, matches in claims.items():
             rivals = [s for other in claims if other != index for s in claims[other]]
             for match in matches:
                 if match not in rivals and free.issuperset(match):
-                    found[index] = match
+                    found[index] = tier, match
                     free -= set(match)
                     break
+        tier = 0 if len(found) > before else tier + 1
 
     missing = [field for index, field in enumerate(fields) if index not in found]
     if missing:
         raise _incomplete(operation, missing, labels, free, line)
-    for index, match in found.items():
-        for other in sorted(options[index][0] | options[index][1]):
+    for index, (tier, match) in found.items():
+        tiers = next(tiers for tiers in RIVAL_TIERS if tier in tiers)
+        for other in sorted(s for rival in tiers for s in options[index][rival]):
             # A spare x, y, z is a position.
             if free.issuperset(other) and other != ("x", "y", "z"):
                 first, second = (shown(labels[names.index(s[0])].text) for s in (match, other))
                 raise RecordingError(
                     line,
                     f"both {first} and {second} could be the column "
-                    f"{field_names(operation, fields[index])[0]}; remove or rename one set",
+                    f"{field_names(operation, fields[index])[0]}; choose one set with "
+                    f"--column {fields[index].name}=PREFIX, or list its columns there",
                 )
         for name in match:
             if names.count(name) > 1:
-                raise RecordingError(
-                    line,
-                    f"the header has {shown(labels[names.index(name)].text)} more than once; "
-                    f"name the columns {','.join(column_names(operation))}",
-                )
-    return [names.index(name) for index in range(len(fields)) for name in found[index]]
+                raise _doubled(labels[names.index(name)].text, line)
+    return [
+        Found([names.index(name) for name in match], tier in SPELLED_TIERS)
+        for _, (tier, match) in sorted(found.items())
+    ]
+
+
+def _taken(reading: Reading, labels: Sequence[Label], line: int) -> dict[int, dict[int, int]]:
+    """By field and place, the cells that --column names one by one."""
+    taken: dict[int, dict[int, int]] = {}
+    seen = set()
+    for index, mapped in reading.mapping.items():
+        for place, name in (mapped.parts or dict(enumerate(mapped.listed))).items():
+            cell = _cell_named(name, labels, line)
+            if cell in seen:
+                raise RecordingError(line, f"--column uses {shown(name)} more than once")
+            seen.add(cell)
+            taken.setdefault(index, {})[place] = cell
+    return taken
+
+
+def _cell_named(name: str, labels: Sequence[Label], line: int) -> int:
+    # A number is a place even where pandas has numbered the columns, which it does from 0.
+    if name.isdecimal():
+        if len(name) < 9 and 1 <= int(name) <= len(labels):
+            return int(name) - 1
+        raise RecordingError(line, f"no column {shown(name)}; they count from 1 to {len(labels)}")
+    bare = Label.of(name).name
+    cells = [cell for cell, label in enumerate(labels) if label.text == name]
+    cells = cells or [cell for cell, label in enumerate(labels) if label.name == bare != ""]
+    if len(cells) > 1:
+        raise _doubled(name, line)
+    if not cells:
+        raise RecordingError(line, str(unknown("column", name, (label.text for label in labels))))
+    return cells[0]
+
+
+def _options(
+    reading: Reading, index: int, labels: Sequence[Label], taken: dict[int, int], line: int
+) -> list[set[Spelling]]:
+    """The spellings of a field in their tiers, as far as --column leaves them open."""
+    header = {label.name: label.paths for label in labels}
+    mapped, width = reading.mapping.get(index), reading.fields[index].width
+    tiers = spellings(reading.operation, index, header, key(mapped.prefix) if mapped else "")
+    if mapped is None:
+        return tiers
+    if mapped.prefix:
+        if any(header.keys() >= set(spelling) for tier in tiers for spelling in tier):
+            return tiers
+        names = tuple(name for name in header if name.startswith(key(mapped.prefix)))
+        if len(names) != width:
+            raise RecordingError(
+                line,
+                f"{reading.fields[index].name} needs {width} columns, and {len(names)} begin with "
+                f"{shown(mapped.prefix)}; list them in --column, with commas between",
+            )
+    elif mapped.listed:
+        names = tuple(f"@{cell}" for cell in taken.values())
+    else:
+        return [
+            {
+                tuple(f"@{taken[at]}" if at in taken else name for at, name in enumerate(spelling))
+                for spelling in tier
+                if number in SPELLED_TIERS
+            }
+            for number, tier in enumerate(tiers)
+        ]
+    return [{names} if number == len(SPELLED_TIERS) else set() for number in range(len(tiers))]
+
+
+def _doubled(name: str, line: int) -> RecordingError:
+    return RecordingError(
+        line, f"the header has {shown(name)} more than once; give its number in --column"
+    )
 
 
 def _incomplete(
     operation: Operation, missing: list[Field], labels: Sequence[Label], free: set[str], line: int
 ) -> RecordingError:
-    unused = [label for label in labels if label.name in free]
-    numbered = [label for label in unused if re.search(r"(q|quat|^e)\d$", label.name)]
-    if len(numbered) >= 4 and any(field.kind is Kind.QUAT for field in missing):
-        return RecordingError(
-            line,
-            f"{shown(numbered[0].text)} to {shown(numbered[3].text)} do not say whether the scalar "
-            "comes first or last; name the components with w, x, y and z",
-        )
     wanted = [name for field in missing for name in field_names(operation, field)]
-    present = {label.name for label in labels}
-    absent = [name for name in wanted if _key(name) not in present] or wanted
-    unused = [label for label in unused if label.name not in map(_key, wanted)]
+    example = ",".join("ABCDEFGHIJKL"[: missing[0].width])
+    present = {label.name[len(path) :] for label in labels for path in ["", *label.paths]}
+    absent = [name for name in wanted if key(name) not in present] or wanted
+    unused = [label for label in labels if label.name in free - set(map(key, wanted))]
+    # Of a wide export, the likelier ones should be among those shown.
+    unused.sort(key=lambda label: bool(re.search("cov|head|time|stamp", label.name)))
     spare = f" (unused: {', '.join(shown(label.text) for label in unused[:12])})" if unused else ""
     return RecordingError(
         line,
         f"the header has no column for {', '.join(absent)}{spare}; "
-        f"{operation.name} needs {','.join(column_names(operation))}",
+        f"{operation.name} needs {','.join(column_names(operation))}; "
+        f"name yours with --column {missing[0].name}={example}",
     )
 
 
-def in_degrees(operation: Operation, labels: Sequence[Label], line: int) -> list[bool]:
-    """Which of the operation's columns are in degrees, given the label of each."""
-    owners = [field for field in operation.inputs + operation.outputs for _ in range(field.width)]
+def in_degrees(reading: Reading, labels: Sequence[Label], line: int | None) -> list[bool]:
+    """Given the label of each column, those in degrees that no declaration converts."""
+    owners = [field for field in reading.fields for _ in range(field.width)]
     degrees = [bool(_DEGREES.fullmatch(label.unit)) for label in labels]
-    for field, label, marked in zip(owners, labels, degrees, strict=True):
+    declared = reading.settings.get("angle_unit")
+    covered = [field.kind in (Kind.ANGLE, Kind.EULER) and bool(declared) for field in owners]
+    for field, label, marked, is_covered in zip(owners, labels, degrees, covered, strict=True):
         problem = None
-        if not is_angular(operation, field):
+        if not is_angular(reading.operation, field):
             if marked:
                 problem = "is marked as degrees, but holds no angle; remove the unit"
             elif field.name == "dt" and not _SECONDS.fullmatch(label.unit):
                 problem = "is not in seconds; convert it"
         elif not marked and not _RADIANS.fullmatch(label.unit):
             problem = "has an unknown unit; use (rad) or (deg)"
+        elif is_covered:
+            if label.unit and marked != (declared == "degrees"):
+                problem = f"has a unit that contradicts angle_unit={declared}; drop one of the two"
+        elif not label.unit and declared == "degrees":
+            problem = (
+                "has no unit, and angle_unit=degrees does not cover rates and rotation vectors; "
+                "add (deg) or (rad) to its name in the header"
+            )
         elif not label.unit and any(degrees):
             problem = "has no unit while other angles are in degrees; add (deg) or (rad)"
         if problem:
             raise RecordingError(line, f"the column {shown(label.text)} {problem}")
-    return degrees
+    return [marked and not is_covered for marked, is_covered in zip(degrees, covered, strict=True)]

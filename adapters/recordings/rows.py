@@ -1,60 +1,166 @@
 """Turns the lines of a table into blocks of numbers, or says which cell is at fault."""
 
+import re
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from rotcheck.adapters.recordings.columns import column_names
+from rotcheck.adapters.recordings.ends import lacks_its_end
 from rotcheck.adapters.recordings.layout import Layout
 from rotcheck.adapters.recordings.numbers import Printed, normalized, parse
+from rotcheck.adapters.recordings.reading import Reading
 from rotcheck.adapters.recordings.text import (
     Line,
     RecordingError,
+    TextFile,
     is_comment,
     shown,
     split,
     trimmed,
 )
-from rotcheck.contract.operations import Operation, width
+from rotcheck.contract.operations import width
 from rotcheck.contract.precision import Array, Precision, rounded
 
 # A block ends after this many characters, which bounds memory whatever the rows hold.
 _BLOCK_LENGTH = 2**20
 _BLOCK_ROWS = 8192
+# The rows with which a last line is compared.
+_RECENT_ROWS = 64
 _NUMBER_START = frozenset("0123456789+-.")
+# PuTTY opens each session with this, even in the middle of the last one's line.
+_BANNER = "=~=~=~=~="
+_WORD = re.compile(r"[^\W\d_]{3}")
+_NUMBER = re.compile(r"\d[\d.]*")
+_CITED_LINES = 5
+
+_CUT = (
+    "The last line is cut off, by the look of it, and was not judged ({}). "
+    "If it is whole, end it with a newline."
+)
+_BROKEN = "Where a capture starts or stops, a row can be cut off, and was not judged ({})."
+_MESSAGE = "Text between the rows was passed over ({})."
+_EMPTY = "An empty output cell was read as NaN, which pandas writes that way ({})."
+_NO_OUTPUT = "Inputs with no outputs at the same time were not judged ({})."
 
 
 class RowParser:
-    def __init__(self, layout: Layout, operation: Operation, precision: Precision) -> None:
+    def __init__(self, layout: Layout, reading: Reading, precision: Precision) -> None:
         self._layout = layout
         self._precision = precision
-        self._names = column_names(operation)
-        self._inputs = width(operation.inputs)
+        self._names = [
+            n for index in range(len(reading.fields)) for n in reading.stored_names(index)
+        ]
+        self._inputs = width(reading.operation.inputs)
         # The first cell seen with a decimal point, and the first with a comma.
         self._marks: dict[str, Line] = {}
+        # For each remark: its first lines, and on how many it was made.
+        self._cited: dict[str, list[int]] = {}
+        self._counts: Counter[str] = Counter()
+        self._unanswered = 0
 
-    def blocks(self, lines: Iterable[Line]) -> Iterator[tuple[Array, list[Printed]]]:
-        """Line numbers, and the operation's columns in order."""
-        layout = self._layout
+    @property
+    def notes(self) -> list[str]:
+        notes = []
+        for remark, lines in self._cited.items():
+            more = self._counts[remark] - len(lines)
+            where = f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines))}"
+            notes.append(remark.format(f"{where} and {more:,} more" if more else where))
+        return notes
+
+    def blocks(
+        self, lines: Iterable[Line], file: TextFile
+    ) -> Iterator[tuple[Array, list[Printed]]]:
+        """Line numbers, and the columns of the declared layout in order."""
         numbers: list[int] = []
         rows: list[list[str]] = []
-        length = 0
-        for number, text in lines:
-            if number <= layout.after:
+        length = total = 0
+        for number, text, cells in self._rows(lines, file):
+            if ("" in cells or " " in cells) and not self._fill(number, cells):
                 continue
-            cells = split(text, layout.delimiter)
-            if len(cells) != layout.count or text[0] not in _NUMBER_START:
-                if self._is_filler(text, cells):
-                    continue
-                cells = self._fitted(number, text, cells)
             numbers.append(number)
             rows.append(cells)
             length += len(text)
+            total += 1
             if length >= _BLOCK_LENGTH or len(rows) == _BLOCK_ROWS:
                 yield np.array(numbers, np.int64), self._parse(numbers, rows)
                 numbers, rows, length = [], [], 0
         if rows:
             yield np.array(numbers, np.int64), self._parse(numbers, rows)
+        if total == self._unanswered > 0:
+            raise RecordingError(None, "the outputs are empty in every row; put your answers there")
+
+    def _rows(self, lines: Iterable[Line], file: TextFile) -> Iterator[tuple[int, str, list[str]]]:
+        """The lines that are whole rows."""
+        layout = self._layout
+        recent: deque[list[str]] = deque(maxlen=_RECENT_ROWS)
+        # Whether a capture has given no row yet, and whether its banner is the line just above.
+        opening, below_banner = True, False
+        for number, text in lines:
+            if _BANNER in text:
+                if number > layout.after and not text.lstrip().startswith(_BANNER):
+                    self._remark(_BROKEN, number)
+                opening = below_banner = True
+                continue
+            follows_banner, below_banner = below_banner, False
+            if number <= layout.after:
+                continue
+            cells = split(text, layout.delimiter)
+            is_odd = len(cells) != layout.count or text[0] not in _NUMBER_START
+            if is_odd and self._is_filler(text, cells):
+                continue
+            if is_odd and self._is_message(text, cells):
+                self._remark(_MESSAGE, number)
+            elif number == file.unended and self._is_cut(text, cells, recent):
+                self._remark(_CUT, number)
+            # A lost minus sign leaves no trace.
+            elif opening and (len(cells) < layout.count or (follows_banner and 0 in layout.cells)):
+                self._remark(_BROKEN, number)
+                opening = False
+            else:
+                opening = False
+                recent.append(self._fitted(number, text, cells) if is_odd else cells)
+                yield number, text, recent[-1]
+
+    def _remark(self, remark: str, number: int) -> None:
+        self._counts[remark] += 1
+        if self._counts[remark] <= _CITED_LINES:
+            self._cited.setdefault(remark, []).append(number)
+
+    def _is_message(self, text: str, cells: list[str]) -> bool:
+        """Words that firmware prints between its rows, with too few numbers for a damaged row."""
+        few = 2 * len(_NUMBER.findall(text)) < len(self._names)
+        is_row = normalized(cells[0]) is not None or len(cells) == self._layout.count
+        return few and not is_row and _WORD.search(text) is not None
+
+    def _is_cut(self, text: str, cells: list[str], recent: Iterable[list[str]]) -> bool:
+        """For a last line that no newline ends."""
+        layout = self._layout
+        if len(cells) != layout.count or layout.count - 1 not in layout.cells:
+            return len(cells) < layout.count
+        beside = [cells[cell] for cell in layout.cells if cell != layout.count - 1]
+        return lacks_its_end(text, cells[-1], [row[-1] for row in recent], beside, self._precision)
+
+    def _fill(self, number: int, cells: list[str]) -> bool:
+        """Put NaN in empty output cells. False if the row holds no case."""
+        filled = [bool(cells[cell].strip()) for cell in self._layout.cells]
+        inputs, outputs = filled[: self._inputs], filled[self._inputs :]
+        if not any(filled):
+            return False
+        if inputs and not any(inputs):
+            raise RecordingError(
+                number,
+                "outputs with no inputs; both must stand in one row, so give them one timestamp",
+            )
+        if self._layout.is_sparse and not any(outputs):
+            self._remark(_NO_OUTPUT, number)
+            return False
+        if not all(outputs):
+            self._remark(_EMPTY, number)
+            self._unanswered += not any(outputs)
+            for cell in self._layout.cells[self._inputs :]:
+                cells[cell] = cells[cell].strip() or "nan"
+        return True
 
     def _is_filler(self, text: str, cells: list[str]) -> bool:
         repeated = text.strip().lower() in self._layout.preamble
@@ -102,7 +208,9 @@ class RowParser:
             if normalized(cell) is None
         )
         if not cell.strip():
-            return RecordingError(number, f"{name} is empty; fill it in, with nan for a NaN result")
+            return RecordingError(
+                number, f"the input {name} is empty; fill it in or remove the row"
+            )
         fix = "write it as in -1.25e-3, with no unit or thousands separator"
         if cell.strip().lower().lstrip("-").startswith("0x"):
             fix = "a hex float needs its exponent, as in 0x1.8p-1, and raw bits are not read"

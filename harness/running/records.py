@@ -1,16 +1,26 @@
 """A subject's entry in the results, and the whole of it for a recording."""
 
+import math
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from rotcheck.adapters.recordings import read_recording
+import numpy as np
+
+from rotcheck.adapters.recordings import Chunk, parse_declarations, read_recording
 from rotcheck.adapters.translation import routes
+from rotcheck.contract.conventions import Conventions
 from rotcheck.contract.errors import RotcheckError
-from rotcheck.contract.operations import operation_named
+from rotcheck.contract.operations import Kind, Operation, operation_named, unpack
 from rotcheck.contract.precision import parse_precision
-from rotcheck.contract.subject import Declaration, Offer, Subject, SubjectInfo
+from rotcheck.contract.subject import Offer, Subject, SubjectInfo
 from rotcheck.options import Options
 from rotcheck.suites.recorded import judge_recording
 from rotcheck.suites.results import SubjectResult
+
+_DEGREES = (
+    "Most rows have an angle beyond 2π; if the angles are in degrees, "
+    "add --declare angle_unit=degrees."
+)
 
 
 def subject_result(
@@ -46,16 +56,52 @@ def check_recording(path: Path, options: Options) -> SubjectResult:
             "--operation quat_to_euler --precision float32"
         )
     operation = operation_named(options.operation)
+    settings, choices = parse_declarations(options.declare)
     info = SubjectInfo(
-        name=path.stem,
+        name=Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem,
         precision=parse_precision(options.precision),
+        conventions=Conventions().updated(settings).settings(),
         operations={operation.name: Offer()},
-        choices=tuple(Declaration(choice, "declared by --declare") for choice in options.declare),
+        choices=choices,
     )
     info.validate()
+    (route,) = routes(info).values()
     result = subject_result(info, options, str(path), "recording")
-    chunks = read_recording(path, operation, info.precision)
-    result.checks, result.notes = judge_recording(
-        chunks, operation, info, options.limits, options.check_ids()
-    )
+    seen = _Seen(operation)
+    chunks = read_recording(path, operation, info.precision, settings, options.columns)
+    try:
+        result.checks, notes = judge_recording(
+            seen.watch(chunks), route.operation, info, options.limits, options.check_ids()
+        )
+    except RotcheckError as error:
+        if not seen.looks_like_degrees:
+            raise
+        raise RotcheckError(f"{error}. {_DEGREES}") from None
+    named = any(c.diagnosis and "angle_unit" in c.diagnosis.settings for c in result.checks)
+    hint = seen.looks_like_degrees and not (result.passed or named)
+    result.notes += [*seen.notes, *notes, *[_DEGREES] * hint]
     return result
+
+
+class _Seen:
+    """What the chunks say about the file as a whole."""
+
+    def __init__(self, operation: Operation) -> None:
+        self._fields = operation.inputs + operation.outputs
+        self.notes: tuple[str, ...] = ()
+        self._rows = self._like_degrees = 0
+
+    def watch(self, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
+        for chunk in chunks:
+            self.notes = chunk.notes
+            self._rows += len(chunk.lines)
+            values = unpack(self._fields, np.hstack([chunk.inputs, chunk.outputs]))
+            for field, angles in zip(self._fields, values, strict=True):
+                if field.kind in (Kind.ANGLE, Kind.EULER) and not chunk.has_unit:
+                    largest = np.abs(angles).reshape(len(angles), -1).max(axis=1)
+                    self._like_degrees += int(np.sum(largest > 2 * math.pi))
+            yield chunk
+
+    @property
+    def looks_like_degrees(self) -> bool:
+        return 2 * self._like_degrees > self._rows

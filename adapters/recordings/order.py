@@ -1,0 +1,143 @@
+"""Puts each field's cells in the declared order, and refuses what contradicts it.
+
+Names such as qx and roll say which component they hold. Numbers, as in q[0], only count.
+"""
+
+from collections.abc import Sequence
+from itertools import takewhile
+
+from rotcheck.adapters.recordings.columns import TRADE_ANGLES, has_trade_angles
+from rotcheck.adapters.recordings.header import Found, Label
+from rotcheck.adapters.recordings.reading import Mapped, Reading
+from rotcheck.adapters.recordings.text import RecordingError, shown
+from rotcheck.contract.conventions import SETTINGS
+from rotcheck.contract.operations import Kind
+
+_ORDER_SETTINGS = {
+    Kind.QUAT: "quat_order",
+    Kind.QUATS: "quat_order",
+    Kind.MATRIX: "matrix_order",
+    Kind.EULER: "euler_order",
+}
+_OPEN_QUESTIONS = {
+    "quat_order": "the scalar comes first or last",
+    "matrix_order": "the matrix runs along its rows or down its columns",
+}
+
+
+def arrange(
+    reading: Reading, found: Sequence[Found], labels: Sequence[Label], line: int
+) -> tuple[list[int], list[str]]:
+    """The cell of each column in the declared layout, and notes on how the names were read."""
+    fields = [_Field(reading, index, one, labels, line) for index, one in enumerate(found)]
+    # A declaration that some columns need is no remark on the others.
+    needed = {one.setting for one in fields if one.components is None}
+    for one in fields:
+        one.require_known_order()
+        one.refuse_second_transposition()
+        if one.setting not in needed:
+            one.refuse_contradiction()
+    notes = [note for one in fields if (note := one.note())]
+    return [cell for one in fields for cell in one.stored_cells()], notes
+
+
+class _Field:
+    def __init__(
+        self, reading: Reading, index: int, found: Found, labels: Sequence[Label], line: int
+    ) -> None:
+        self._reading, self._found, self._labels, self._line = reading, found, labels, line
+        self._index, self._item = index, reading.fields[index]
+        self._mapped = reading.mapping.get(index, Mapped())
+        self._parts = _differing([labels[cell].name for cell in found.cells])
+        self.setting = _ORDER_SETTINGS.get(self._item.kind, "")
+        self._declared = reading.settings.get(self.setting)
+        # The cell of each canonical component, where names tell.
+        self.components = self._named_cells()
+
+    def _named_cells(self) -> list[int] | None:
+        cells, kind, operation = self._found.cells, self._item.kind, self._reading.operation
+        # Which index of m01 is the row is for matrix_order to say.
+        if kind is Kind.MATRIX or not self.setting:
+            return None
+        if self._mapped.parts or (kind is Kind.QUATS and not self._mapped.listed):
+            return cells if self._found.is_spelled else None
+        schemes = [tuple("wxyz")]
+        if kind is Kind.EULER:
+            axes = operation.sequence.lower()
+            words = ["xyz", *TRADE_ANGLES * has_trade_angles(operation)]
+            schemes = [tuple(names["xyz".index(axis)] for axis in axes) for names in words]
+        for scheme in schemes:
+            if sorted(scheme) == sorted(self._parts) and len(set(scheme)) == len(scheme):
+                return [cells[self._parts.index(part)] for part in scheme]
+        return None
+
+    def stored_cells(self) -> list[int]:
+        if self.components is None:
+            return self._found.cells
+        return [self.components[part] for part in self._reading.stored_order(self._index)]
+
+    def require_known_order(self) -> None:
+        if self.components is not None or self._mapped.listed:
+            return
+        cells = self._found.cells
+        if self.setting in _OPEN_QUESTIONS and not (self._found.is_spelled or self._declared):
+            first, second = (f"--declare {self.setting}={v}" for v in SETTINGS[self.setting])
+            raise self._error(
+                f"do not say whether {_OPEN_QUESTIONS[self.setting]}; add {first} or {second}"
+            )
+        # As the header that `vectors` writes, they are only the three places of a declared layout.
+        only_places = "euler" in self._reading.settings and cells == sorted(cells)
+        if tuple(self._parts) in TRADE_ANGLES and not only_places:
+            axes = self._reading.operation.sequence.lower()
+            order = ", ".join(axes[part] for part in self._reading.stored_order(self._index))
+            raise self._error(
+                "belong to different axes in different trades; list the angles about "
+                f"{order} in that order, as in --column {self._item.name}=A,B,C"
+            )
+
+    def refuse_contradiction(self) -> None:
+        """Names that stand in another order than the declared one."""
+        if not self._declared or self._mapped.parts:
+            return
+        given = self._found.cells if self._mapped.listed else sorted(self._found.cells)
+        if self.components is not None and self.stored_cells() != given:
+            part = "w" if self.setting == "quat_order" else "x"
+            raise self._error(
+                f"name their components, in another order than {self.setting}={self._declared}; "
+                "drop the declaration or, if the names are wrong, map each component, as in "
+                f"--column {self._item.name}.{part}=HEADER"
+            )
+
+    def refuse_second_transposition(self) -> None:
+        """For m11, m21, m31, column-major may describe the header, or mean its transpose."""
+        cells = self._found.cells
+        by_name = self._found.is_spelled and not self._mapped.parts
+        if self._declared == "column-major" and by_name and cells[3] < cells[1]:
+            raise self._error(
+                "already run down the columns by their names; drop matrix_order=column-major or, "
+                "if the matrix is the transpose of what they say, declare rotation=passive"
+            )
+
+    def note(self) -> str | None:
+        """A sequence implies an order, over which the names prevail."""
+        cells, sequence = self.stored_cells(), self._reading.settings.get("euler")
+        by_name = self._item.kind is Kind.EULER and self.components and not self._mapped.parts
+        if sequence and by_name and cells != sorted(cells):
+            return f"The angles' names give their axes, so euler={sequence} sets only the sequence."
+        return None
+
+    def _error(self, text: str) -> RecordingError:
+        cells = sorted(self._found.cells)
+        first, last = (shown(self._labels[cell].text) for cell in (cells[0], cells[-1]))
+        return RecordingError(self._line, f"{first} to {last} {text}")
+
+
+def _differing(names: list[str]) -> list[str]:
+    """Without the start and the end that they share."""
+
+    def shared(texts: list[str]) -> int:
+        return len(list(takewhile(lambda same: len(set(same)) == 1, zip(*texts, strict=False))))
+
+    start = shared(names)
+    end = shared([name[start:][::-1] for name in names])
+    return [name[start : len(name) - end] for name in names]
