@@ -27,6 +27,7 @@ MAX_HEAD_LINES = 200
 
 _SEPARATOR_HINT = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 _UNIT_CELL = re.compile(r"[(\[]?(|-|1|°|m?s|sec|m|(deg|rad)\w*(/s)?)[)\]]?", re.IGNORECASE)
+_UNNAMED = Label("", "", "")
 _SAYS_DEGREES = re.compile(r"(?<![a-z])deg(rees)?(?![a-z])", re.IGNORECASE)
 
 
@@ -82,9 +83,12 @@ def find_layout(head: Sequence[Line], reading: Reading) -> Layout:
         where = f" in the first {MAX_HEAD_LINES} lines" if len(head) == MAX_HEAD_LINES else ""
         raise RecordingError(None, f"no rows of numbers{where}; each should hold {','.join(names)}")
     count = len(header.labels) if header else len(names)
-    delimiter = max(
-        delimiters, key=lambda d: (_numbers(row, d), len(trimmed(split(row, d))) == count, d in row)
-    )
+
+    def aptness(delimiter: str) -> tuple[bool, int, bool, bool]:
+        numbers, fits = _numbers(row, delimiter), len(trimmed(split(row, delimiter))) == count
+        return fits and numbers >= len(names), numbers, fits, delimiter in row
+
+    delimiter = max(delimiters, key=aptness)
     if header:
         after, labels = header.line, header.labels
         for number, text in above:
@@ -157,7 +161,10 @@ def _find_header(
     for number, text in reversed(above):
         for delimiter in delimiters if any(map(str.isalpha, text)) else ():
             labels = _labels(text, delimiter)
-            as_wide = len(labels) == len(trimmed(split(row, delimiter))) > 1
+            cells = len(trimmed(split(row, delimiter)))
+            if len(split(text, delimiter)) == cells:
+                labels += [_UNNAMED] * (cells - len(labels))
+            as_wide = len(labels) == cells > 1
             if reading.is_by_number and not (as_wide and not _numbers(text, delimiter)):
                 continue
             telling = sum(label.is_telling for label in labels)
@@ -209,7 +216,7 @@ def _by_position(
     if reading.is_by_number:
         widths = Counter(len(trimmed(split(line, delimiter))) for _, line in head[start:])
         count = max(widths, key=lambda width: (widths[width], width))
-        labels = [Label("", "", "")] * count
+        labels = [_UNNAMED] * count
         return after, count, arrange(reading, locate(reading, labels, number), labels, number)[0]
     if reading.mapping:
         raise RecordingError(

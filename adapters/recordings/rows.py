@@ -57,7 +57,8 @@ class RowParser:
         # For each remark: its first lines, and on how many it was made.
         self._cited: dict[str, list[int]] = {}
         self._counts: Counter[str] = Counter()
-        self._unanswered = 0
+        # By column, its empty cells.
+        self._blanks: Counter[int] = Counter()
 
     @property
     def notes(self) -> list[str]:
@@ -87,8 +88,13 @@ class RowParser:
                 numbers, rows, length = [], [], 0
         if rows:
             yield np.array(numbers, np.int64), self._parse(numbers, rows)
-        if total == self._unanswered > 0:
-            raise RecordingError(None, "the outputs are empty in every row; put your answers there")
+        for column, blanks in self._blanks.items():
+            if blanks == total:
+                raise RecordingError(
+                    None,
+                    f"the output {self._names[column]} is empty in every row; "
+                    "put your answers there, with nan for a NaN result",
+                )
 
     def _rows(self, lines: Iterable[Line], file: TextFile) -> Iterator[tuple[int, str, list[str]]]:
         """The lines that are whole rows."""
@@ -157,7 +163,7 @@ class RowParser:
             return False
         if not all(outputs):
             self._remark(_EMPTY, number)
-            self._unanswered += not any(outputs)
+            self._blanks.update(column for column, full in enumerate(filled) if not full)
             for cell in self._layout.cells[self._inputs :]:
                 cells[cell] = cells[cell].strip() or "nan"
         return True

@@ -46,6 +46,11 @@ EXPORTS = {
     "plotjuggler": (JUGGLER + "1.0,12.5,,,,,,,\n" * 250 + rows("1.5,", WXYZ, RPY), {}),
     "plotjuggler with its own angles": (TWO_SETS, {"columns": "angles=/mine/"}),
     "pandas without names": (",0,1,2,3,4,5,6\n" + rows("3", WXYZ, RPY), {}),
+    "index moved last": (HEADER.replace("\n", ",\n") + rows(WXYZ, RPY, "3"), {}),
+    "spaces in a stamp": (
+        f"time,{HEADER}" + rows("1 700 000 000 000 000 000 000 000 000", WXYZ, RPY),
+        {},
+    ),
     "putty": (BANNER + HEADER + SERIAL.replace("\n", "\r\n"), {"name": "putty.log"}),
     "arduino": ("".join(f"12:00:01.250 -> {r}\n" for r in (HEADER + SERIAL).splitlines()), {}),
     "noise": (b"\xfe\x00\x80r\x00l\n" + (HEADER + SERIAL).encode(), {}),
@@ -65,7 +70,8 @@ REFUSED = {
     "no column for pitch.*--column angles=": ROS1.replace("field.pitch", "field.tilt"),
     "both '/imu/orientation/roll' and '/mine/roll'.*--column angles=": TWO_SETS,
     "line 3: outputs with no inputs": f"{JUGGLER}1,,1,0,0,0,,,\n2,,,,,,0,0,0\n",
-    "empty in every row": HEADER + rows(WXYZ, ",,"),
+    "roll is empty in every row": HEADER + rows(WXYZ, ",,"),
+    "yaw is empty in every row": HEADER + rows(WXYZ, RPY[:, :2], ""),
     "gzip data is damaged": gzip.compress(SERIAL.encode())[:-8] + bytes(8),
     "no rows.*cut off": HEADER + SERIAL[:20],
 }
