@@ -1,7 +1,10 @@
 """Binds Python functions to rotcheck's operations."""
 
+from __future__ import annotations
+
 import inspect
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any, Literal, TypeVar, overload
 
 from rotcheck.adapters.invoke import Binding, invoke
@@ -10,7 +13,7 @@ from rotcheck.contract.operations import OPERATIONS, SEQUENCES, operation_named
 from rotcheck.contract.precision import Array, parse_precision
 from rotcheck.contract.subject import Declaration, Offer, Reply, SubjectInfo
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Function = TypeVar("Function", bound="Callable[..., Any]")
 
 
 class Adapter:
@@ -25,6 +28,8 @@ class Adapter:
         self.name = name
         self.precision = parse_precision(precision)
         self.version = str(version)
+        # The file or folder from which the library was loaded, for reports.
+        self.origin = ""
         self._conventions = conventions
         self._offers: dict[str, Offer] = {}
         self._bindings: dict[str, Binding] = {}
@@ -111,6 +116,11 @@ class Adapter:
         declaration.validate()
         self._choices.append(declaration)
 
+    def _wrap(self, wrapper: Callable[[Callable[..., Any]], Callable[..., Any]]) -> None:
+        """Put `wrapper(function)` in the place of each bound function."""
+        for name, binding in self._bindings.items():
+            self._bindings[name] = replace(binding, function=wrapper(binding.function))
+
     @property
     def info(self) -> SubjectInfo:
         return SubjectInfo(
@@ -121,6 +131,7 @@ class Adapter:
             operations=dict(self._offers),
             choices=tuple(self._choices),
             watches_arguments=True,
+            origin=self.origin,
         )
 
     def call(self, operation: str, rows: Array) -> Reply:

@@ -4,10 +4,20 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from rotcheck.adapters.guest import ENTRY_POINTS as ENTRY_POINTS
+from rotcheck.adapters.launch import Launch
 from rotcheck.contract.precision import Precision
 
-# The entry point group in which other packages register their adapters.
-ENTRY_POINTS = "rotcheck.adapters"
+
+@dataclass(frozen=True)
+class Request:
+    """Which copy of a library to start, and how."""
+
+    precision: Precision
+    include_dirs: Sequence[Path] = ()
+    # A release in the library's registry; empty for the installed or pinned one.
+    version: str = ""
+    python: str | None = None
 
 
 @dataclass(frozen=True)
@@ -23,3 +33,25 @@ class Bundled:
     # Given a precision and the -I directories: builds what is needed and returns the command
     # that speaks the protocol. Raises UnavailableError for a missing toolchain or library.
     command: Callable[[Precision, Sequence[Path]], list[str]]
+    # The same for any release, checkout or interpreter, with what the user must be told.
+    prepare: Callable[[Request], Launch] | None = None
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        language: str,
+        summary: str,
+        precisions: tuple[Precision, ...],
+        missing: Callable[[Sequence[Path]], str | None],
+        prepare: Callable[[Request], Launch],
+    ) -> "Bundled":
+        def command(precision: Precision, include_dirs: Sequence[Path]) -> list[str]:
+            return list(prepare(Request(precision, include_dirs)).command)
+
+        return cls(name, language, summary, precisions, missing, command, prepare)
+
+    def launch(self, request: Request) -> Launch:
+        if self.prepare:
+            return self.prepare(request)
+        return Launch(tuple(self.command(request.precision, request.include_dirs)))

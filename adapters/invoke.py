@@ -1,9 +1,12 @@
 """Calls one Python function on a batch, and records what became of each row."""
 
+from __future__ import annotations
+
 import time
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -48,7 +51,7 @@ def invoke(binding: Binding, rows: Array, precision: Precision) -> Reply:
 
 def _call_each(binding: Binding, inputs: Sequence[Array], reply: Reply) -> None:
     arguments = [array.copy() for array in inputs]
-    cases = list(zip(*arguments, strict=True)) if arguments else [()] * len(reply.status)
+    cases = list(zip(*arguments)) if arguments else [()] * len(reply.status)
     function, extra = binding.function, binding.extra
     several = len(binding.operation.outputs) > 1
     answers: dict[int, Any] = {}
@@ -66,7 +69,7 @@ def _call_each(binding: Binding, inputs: Sequence[Array], reply: Reply) -> None:
         except _MalformedError as error:
             _fail(reply, row, Row.MALFORMED, str(error))
     if answers:
-        columns = [np.array(column) for column in zip(*answers.values(), strict=True)]
+        columns = [np.array(column) for column in zip(*answers.values())]
         reply.values[list(answers)] = pack(columns, len(answers))
     _mark_mutated(reply.status, inputs, arguments)
 
@@ -121,12 +124,15 @@ def _try_batch(
 def _convert(operation: Operation, results: Any, batch: tuple[int, ...]) -> list[Array]:
     """Fresh float64 arrays of the shapes that the operation promises."""
     try:
-        pairs = list(zip(operation.outputs, results, strict=True))
+        # One more than is due shows a surplus, even of an endless iterator.
+        results = list(islice(results, len(operation.outputs) + 1))
+        if len(results) != len(operation.outputs):
+            raise ValueError
     except (TypeError, ValueError) as error:
         names = ", ".join(field.name for field in operation.outputs)
         raise _MalformedError(f"the adapter's {operation.name} must return ({names})") from error
     arrays = []
-    for field, result in pairs:
+    for field, result in zip(operation.outputs, results):
         shape = batch + field.shape
         try:
             if result is None:
@@ -150,7 +156,7 @@ def _convert(operation: Operation, results: Any, batch: tuple[int, ...]) -> list
 
 
 def _mark_mutated(status: Array, before: Sequence[Array], after: Sequence[Array]) -> None:
-    for old, new in zip(before, after, strict=True):
+    for old, new in zip(before, after):
         if not np.array_equal(old, new.reshape(old.shape)):
             changed = (old != new.reshape(old.shape)) & ~np.isnan(old)
             status[changed.reshape(len(old), -1).any(axis=1) & (status == Row.OK)] = Row.MUTATED

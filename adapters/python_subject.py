@@ -1,17 +1,18 @@
 """The process in which a Python subject runs, so that its crash or hang costs only one check.
 
-Usage: python -m rotcheck.adapters.python_subject file|reference|library|plugin NAME DETAIL [DIR...]
+Usage: python -m rotcheck.adapters.python_subject KIND NAME DETAIL [DIR...]
+where KIND is file, reference, library, probe or plugin, and each DIR is searched for imports first.
 """
 
-import importlib
+from __future__ import annotations
+
 import importlib.util
 import os
 import sys
-from importlib.metadata import entry_points
 from pathlib import Path
 
 from rotcheck.adapters.adapter import Adapter
-from rotcheck.adapters.bundled import ENTRY_POINTS
+from rotcheck.adapters.guest import registered
 from rotcheck.adapters.protocol.server import serve
 from rotcheck.contract.errors import RotcheckError, unknown
 from rotcheck.contract.precision import parse_precision
@@ -36,7 +37,7 @@ def from_file(path: Path, variable: str = "") -> Adapter:
 
 
 def _from_plugin(name: str, precision: str) -> Adapter:
-    target = entry_points(group=ENTRY_POINTS)[name].load()
+    target = registered()[name].load()
     adapter = target(precision) if callable(target) else target
     if not isinstance(adapter, Adapter):
         raise RotcheckError(f"the entry point {name!r} is no Adapter, and does not return one")
@@ -44,9 +45,9 @@ def _from_plugin(name: str, precision: str) -> Adapter:
 
 
 def _load(kind: str, name: str, detail: str, *folders: str) -> Adapter:
+    sys.path[:0] = folders
     if kind == "file":
         # As for a script, plus the places where the library under test is likely to be.
-        sys.path[:0] = folders
         sys.path.insert(len(folders), str(Path(name).parent))
         sys.path.insert(len(folders) + 1, os.getcwd())
         return from_file(Path(name), detail)
@@ -56,9 +57,14 @@ def _load(kind: str, name: str, detail: str, *folders: str) -> Adapter:
         from rotcheck.adapters import reference
 
         return reference.build(name, parse_precision(detail))
-    adapter: Adapter = importlib.import_module(name).build(detail)
-    return adapter
+    from rotcheck.adapters import library_subject
+
+    return library_subject.load(name, detail, folders, probing=kind == "probe")
+
+
+def main(arguments: list[str]) -> None:
+    serve(lambda: _load(*arguments))
 
 
 if __name__ == "__main__":
-    serve(lambda: _load(*sys.argv[1:]))
+    main(sys.argv[1:])

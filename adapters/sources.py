@@ -1,24 +1,21 @@
 """From a SUBJECT as the user names it to the command that starts it."""
 
-import importlib
-import importlib.util
-import pkgutil
-import sys
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import os
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
-from importlib.metadata import entry_points
 from pathlib import Path
 
-from rotcheck.adapters import libraries, native, reference
-from rotcheck.adapters.bundled import ENTRY_POINTS, Bundled
+from rotcheck.adapters import native, python_launch
+from rotcheck.adapters.bundled import Bundled, Request
+from rotcheck.adapters.guest import registered
+from rotcheck.adapters.launch import DEFAULT_TIMEOUT as DEFAULT_TIMEOUT
+from rotcheck.adapters.launch import Launch as Launch
+from rotcheck.adapters.launch import unused_includes
 from rotcheck.adapters.protocol import split_command
-from rotcheck.adapters.protocol.client import ProcessSubject
-from rotcheck.contract.errors import RotcheckError, UnavailableError, unknown
-from rotcheck.contract.precision import Precision, parse_precision
+from rotcheck.contract.errors import RotcheckError, unknown
+from rotcheck.contract.precision import parse_precision
 
-DEFAULT_TIMEOUT = 5.0
-_BOTH: tuple[Precision, ...] = ("float64", "float32")
 _RECORDINGS = (".csv", ".tsv", ".txt", ".dat", ".log", ".gz")
 _LANGUAGES = {
     ".py": "Python",
@@ -28,74 +25,26 @@ _LANGUAGES = {
 }
 
 
-@dataclass(frozen=True)
-class Launch:
-    command: tuple[str, ...]
-    language: str = ""
-    # The precision that was asked for by name.
-    precision: Precision | None = None
-    # What the user must be told, such as an option that cannot apply to this subject.
-    notes: tuple[str, ...] = ()
-
-    def open(self, timeout: float = DEFAULT_TIMEOUT) -> ProcessSubject:
-        subject = ProcessSubject(self.command, timeout)
-        info = subject.info
-        if self.precision not in (None, info.precision):
-            subject.close()
-            raise RotcheckError(f"{info.name} offers only {info.precision}")
-        return subject
-
-
-def _python(*arguments: str) -> list[str]:
-    # -P keeps a file in the current folder from shadowing a bundled library.
-    return [sys.executable, "-P", "-m", "rotcheck.adapters.python_subject", *arguments]
-
-
-def _python_subject(
-    name: str,
-    summary: str,
-    precisions: tuple[Precision, ...],
-    start: tuple[str, str],
-    module: str = "",
-) -> Bundled:
-    def missing(_: Sequence[Path]) -> str | None:
-        if module and importlib.util.find_spec(module) is None:
-            return f"{name} is not installed; run: pip install {name}"
-        return None
-
-    def command(precision: Precision, include_dirs: Sequence[Path]) -> list[str]:
-        if reason := missing(include_dirs):
-            raise UnavailableError(reason)
-        return _python(*start, precision)
-
-    return Bundled(name, "Python", summary, precisions, missing, command)
-
-
-def _own_python_subjects() -> Iterator[Bundled]:
-    for name, summary in reference.VARIANTS.items():
-        yield _python_subject(name, summary, _BOTH, ("reference", name))
-    for found in pkgutil.iter_modules(libraries.__path__):
-        module = importlib.import_module(f"{libraries.__name__}.{found.name}")
-        name, summary = found.name.replace("_", "-"), (module.__doc__ or "").splitlines()[0]
-        start = ("library", module.__name__)
-        yield _python_subject(name, summary, module.PRECISIONS, start, module.MODULE)
-
-
 @cache
 def bundled() -> dict[str, Bundled]:
-    return {subject.name: subject for subject in _own_python_subjects()} | native.NATIVE
+    return {subject.name: subject for subject in python_launch.own_subjects()} | native.NATIVE
 
 
 @cache
 def plugins() -> dict[str, Bundled]:
     """Subjects that other packages register. They load only in the subject's own process."""
     return {
-        point.name: _python_subject(
-            point.name, f"registered as {point.value}", ("float64",), ("plugin", point.name)
-        )
-        for point in entry_points(group=ENTRY_POINTS)
-        if point.name not in bundled()
+        name: python_launch.plugin(name, point.value)
+        for name, point in registered().items()
+        if name not in bundled()
     }
+
+
+def split_name(source: str) -> tuple[str, str | None, str]:
+    """The parts of NAME[@VERSION][:PRECISION]. Without an @, the version is None."""
+    head, _, precision = source.partition(":")
+    name, at, version = head.partition("@")
+    return (name, version, precision) if at else (head, None, precision)
 
 
 def is_recording(source: str) -> bool:
@@ -116,6 +65,8 @@ def split_path(source: str) -> tuple[Path, str] | None:
     path = Path(source)
     if path.suffix.lower() in (*_LANGUAGES, *_RECORDINGS):
         return path, ""
+    if split_name(source)[0] in bundled() and not (path.name != source and os.path.exists(path)):
+        return None
     return (path, "") if name not in plugins() and (path.exists() or path.name != source) else None
 
 
@@ -124,39 +75,69 @@ def anchored(source: str, folder: Path) -> str:
     if source.startswith("exec:") or source.partition(":")[0] in bundled() | plugins():
         return source
     whole = str(folder / source)
+    if split_name(source)[0] in bundled() and not split_path(source):
+        return whole if Path(source).name != source and os.path.exists(whole) else source
     return whole if split_path(source) or Path(whole).exists() else source
 
 
+def missing(name: str, include_dirs: Sequence[Path] = (), python: str | None = None) -> str | None:
+    """Why a subject known by name cannot start without a download, or None when it can."""
+    subject = (bundled() | plugins())[name]
+    if python and subject.language == "Python":
+        return python_launch.missing(name, include_dirs, python)
+    return subject.missing(include_dirs)
+
+
 def launch_for(source: str, include_dirs: Sequence[Path] = (), python: str | None = None) -> Launch:
-    """Builds the subject if it needs building."""
+    """Builds the subject if it needs building. `python` is the interpreter for a Python subject."""
     for folder in include_dirs:
         if not folder.is_dir():
             raise RotcheckError(f"the include directory {folder} does not exist")
     if source.startswith("exec:"):
-        return Launch(tuple(split_command(source.removeprefix("exec:"))))
-    if found := split_path(source):
-        return _file_launch(*found, include_dirs)
+        command = tuple(split_command(source.removeprefix("exec:")))
+        launch = Launch(command, notes=unused_includes(include_dirs, "a command"))
+    elif found := split_path(source):
+        launch = _file_launch(*found, include_dirs, python)
+    else:
+        launch = _named_launch(source, include_dirs, python)
+    if python and launch.language != "Python":
+        kind = f"a {launch.language} subject" if launch.language else "a command"
+        return launch.noting(f"--python does not apply to {kind}")
+    return launch
 
-    name, _, suffix = source.partition(":")
+
+def _named_launch(source: str, include_dirs: Sequence[Path], python: str | None) -> Launch:
+    name, version, suffix = split_name(source)
     known = bundled() if name in bundled() else bundled() | plugins()
+    if python and name not in known:
+        there = python_launch.plugins_of(python)
+        known |= {each: python_launch.plugin(each, target) for each, target in there.items()}
     if name not in known:
         raise unknown("subject", name, known)
+    if version == "":
+        raise RotcheckError(f"a version must follow the @ in {source!r}")
     subject = known[name]
     wanted = parse_precision(suffix) if suffix else None
     if name in bundled() and wanted not in (None, *subject.precisions):
         raise RotcheckError(f"{name} offers only {subject.precisions[0]}")
-    command = subject.command(wanted or subject.precisions[0], include_dirs)
-    return Launch(tuple(command), subject.language, wanted)
+    precision = wanted or subject.precisions[0]
+    launch = subject.launch(
+        Request(precision, () if version else include_dirs, version or "", python)
+    )
+    if version:
+        launch = launch.noting(*unused_includes(include_dirs, "a release named by its version"))
+    return replace(launch, language=subject.language, precision=wanted)
 
 
-def _file_launch(path: Path, variable: str, include_dirs: Sequence[Path]) -> Launch:
+def _file_launch(
+    path: Path, variable: str, include_dirs: Sequence[Path], python: str | None
+) -> Launch:
     if not path.exists():
         raise RotcheckError(f"{path} does not exist")
     language = "Rust" if path.is_dir() else _LANGUAGES.get(path.suffix.lower())
     match language:
         case "Python":
-            folders = (str(folder.resolve()) for folder in include_dirs)
-            command = _python("file", str(path.resolve()), variable, *folders)
+            command = python_launch.file_command(path, variable, include_dirs, python)
         case "C++":
             command = native.cpp_command(path, include_dirs)
         case "JavaScript":
@@ -170,4 +151,6 @@ def _file_launch(path: Path, variable: str, include_dirs: Sequence[Path]) -> Lau
                 f"{path} is not an adapter (.py, .cpp, .mjs, a cargo folder) or a recording "
                 f"(.csv); to run it as a program, write exec:{path}"
             )
-    return Launch(tuple(command), language or "")
+    unused = () if language in ("Python", "C++") else include_dirs
+    notes = unused_includes(unused, f"a {language} adapter, which names its own dependencies")
+    return Launch(tuple(command), language or "", notes=notes)

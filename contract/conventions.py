@@ -1,5 +1,7 @@
 """The layouts and conventions that a subject can declare."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from itertools import permutations
@@ -43,7 +45,7 @@ class Conventions:
     # The axes along which an angular rate is given: those that turn with q, or the fixed ones.
     rate_frame: str = "body"
 
-    def updated(self, settings: Mapping[str, str]) -> "Conventions":
+    def updated(self, settings: Mapping[str, str]) -> Conventions:
         """These conventions with `settings` applied, each one validated."""
         for key, value in settings.items():
             if key not in SETTINGS:

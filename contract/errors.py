@@ -1,5 +1,7 @@
 """The errors that rotcheck raises on purpose."""
 
+from __future__ import annotations
+
 import difflib
 from collections.abc import Iterable
 

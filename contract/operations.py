@@ -4,6 +4,8 @@ The canonical form is Hamilton, (w, x, y, z), active, row-major and radians. Bet
 a subject a batch is a float64 table: one row per case, the fields flattened side by side.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

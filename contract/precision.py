@@ -1,14 +1,20 @@
 """The floating-point formats that a subject can compute in."""
 
-from typing import Any, Literal, TypeAlias
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rotcheck.contract.errors import unknown
 
-Array: TypeAlias = NDArray[Any]
-Precision: TypeAlias = Literal["float32", "float64"]
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    Array = NDArray[Any]
+else:  # an old NumPy has no numpy.typing
+    Array = np.ndarray
+Precision = Literal["float32", "float64"]
 
 EPSILON: dict[Precision, float] = {"float32": 2.0**-23, "float64": 2.0**-52}
 

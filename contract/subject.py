@@ -1,16 +1,17 @@
 """What rotcheck asks of the code under test."""
 
+from __future__ import annotations
+
 import re
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Protocol
 
-import msgspec
-
 from rotcheck.contract.conventions import Conventions
 from rotcheck.contract.errors import RotcheckError, unknown
 from rotcheck.contract.operations import OPERATIONS, operation_named
 from rotcheck.contract.precision import Array, Precision
+from rotcheck.contract.structs import Struct
 
 # Documented behaviour that a subject may declare. Each is another contract, not a waiver.
 CHOICES: dict[str, str] = {
@@ -46,7 +47,7 @@ def _validate_binding(name: str, function: str = "") -> None:
         )
 
 
-class Declaration(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+class Declaration(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     """A documented choice, for the named operations or, with none named, for all.
 
     "slerp" stands for every binding of that operation, and "slerp@glm::mix" for one.
@@ -79,7 +80,7 @@ class Declaration(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_
             _validate_binding(name)
 
 
-class Offer(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+class Offer(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     """How a subject provides one operation."""
 
     # The library takes a whole batch in one call.
@@ -92,7 +93,7 @@ class Offer(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaul
     function: str = ""
 
 
-class SubjectInfo(msgspec.Struct, frozen=True, kw_only=True):
+class SubjectInfo(Struct, frozen=True, kw_only=True):
     name: str
     version: str = ""
     precision: Precision = "float64"
@@ -106,7 +107,7 @@ class SubjectInfo(msgspec.Struct, frozen=True, kw_only=True):
     origin: str = ""
 
     def conventions_of(self, operation: str) -> Conventions:
-        return Conventions().updated(self.conventions | self.operations[operation].conventions)
+        return Conventions().updated({**self.conventions, **self.operations[operation].conventions})
 
     def function_of(self, binding: str) -> str:
         offer = self.operations.get(binding)

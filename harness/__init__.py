@@ -1,5 +1,7 @@
 """Conformance harness for quaternion and 3D rotation code."""
 
+from __future__ import annotations
+
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 

@@ -6,13 +6,17 @@ import re
 import shutil
 import subprocess
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from rotcheck.contract.errors import RotcheckError, UnavailableError
 from rotcheck.contract.files import write_text
 
 EXE = ".exe" if os.name == "nt" else ""
+MAX_VERSION = 64
+_SEMVER = re.compile(r"((0|[1-9]\d*)\.){2}(0|[1-9]\d*)(-[A-Za-z\d-]+(\.[A-Za-z\d-]+)*)?", re.ASCII)
+# Older builds of an adapter stay a while, because a run that is under way may restart one.
+_BUILDS_KEPT = 4
 _MAX_LINES = 30
 _MAX_LINE_LENGTH = 300
 _LINES_BEFORE_ERROR = 5
@@ -24,6 +28,19 @@ _ERROR = re.compile(r"\berror\b( \w+|\[\w+\])?:|undefined reference")
 def digest(*parts: object) -> str:
     """A short name for the values that decide what a build makes."""
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+def require_semver(name: str, version: str, example: str) -> None:
+    """npm and cargo would take anything but a whole version for a range, a tag or an address."""
+    if len(version) > MAX_VERSION or not _SEMVER.fullmatch(version):
+        raise bad_version(name, version, example)
+
+
+def bad_version(name: str, version: str, example: str) -> RotcheckError:
+    return RotcheckError(
+        f"{version[:MAX_VERSION]!r} is not a version of {name}; "
+        f"name one release in full, as in {name}@{example}"
+    )
 
 
 def tool(name: str, install: str) -> str:
@@ -69,6 +86,13 @@ def locked(folder: Path) -> Iterator[None]:
         raise RotcheckError(
             f"cannot build in {folder}: {error.strerror}; ROTCHECK_CACHE chooses another folder"
         ) from error
+
+
+def drop_old_builds(folder: Path) -> None:
+    builds = sorted(folder.glob("adapter-*"), key=lambda path: path.stat().st_mtime_ns)
+    for old in builds[:-_BUILDS_KEPT]:
+        with suppress(OSError):  # Windows keeps a program that is running
+            old.unlink()
 
 
 def lay_out(folder: Path, files: Mapping[str, str]) -> None:

@@ -5,16 +5,17 @@ a summary, the precisions with the default first, and the fields of its language
 """
 
 import tomllib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 
-from rotcheck.adapters.bundled import Bundled
+from rotcheck.adapters.bundled import Bundled, Request
+from rotcheck.adapters.launch import Launch
 from rotcheck.adapters.native.cpp import HeaderLibrary
+from rotcheck.adapters.native.crates import Crate
 from rotcheck.adapters.native.js import NpmPackage
-from rotcheck.adapters.native.rust import Crate
 from rotcheck.adapters.native.shipped import BINDINGS
 from rotcheck.contract.errors import RotcheckError
-from rotcheck.contract.precision import Precision, parse_precision
+from rotcheck.contract.precision import parse_precision
 
 _MARK = "//|"
 _LANGUAGES: dict[str, tuple[str, Callable[..., HeaderLibrary | Crate | NpmPackage]]] = {
@@ -32,12 +33,12 @@ def _describe(source: Path) -> Bundled:
     language, kind = _LANGUAGES[source.suffix]
     library = kind(source, **facts)
 
-    def command(precision: Precision, include_dirs: Sequence[Path]) -> list[str]:
-        if precision not in precisions:
+    def prepare(request: Request) -> Launch:
+        if request.precision not in precisions:
             raise RotcheckError(f"{source.stem} has only {' and '.join(precisions)}")
-        return library.command(precision, include_dirs)
+        return library.prepare(request)
 
-    return Bundled(source.stem, language, summary, precisions, library.missing, command)
+    return Bundled.of(source.stem, language, summary, precisions, library.missing, prepare)
 
 
 NATIVE: dict[str, Bundled] = {

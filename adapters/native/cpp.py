@@ -6,19 +6,18 @@ import re
 import sys
 import tempfile
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from rotcheck.adapters.native.building import EXE, digest, excerpt, locked, run
+from rotcheck.adapters.bundled import Request
+from rotcheck.adapters.launch import Launch, not_held
+from rotcheck.adapters.native.building import EXE, digest, drop_old_builds, excerpt, locked, run
 from rotcheck.adapters.native.compiler import Compiler, compiler_program, find_compiler, words_of
 from rotcheck.adapters.native.shipped import kit_dir
 from rotcheck.contract.errors import RotcheckError, UnavailableError
 from rotcheck.contract.files import cache_dir, read_text
 from rotcheck.contract.precision import Precision
 
-# Older builds of an adapter stay a while, because a run that is under way may restart one.
-_BUILDS_KEPT = 4
 _SYSTEM_INCLUDES = ("/usr/local/include", "/opt/homebrew/include", "/usr/include")
 _CMAKE_VERSION = re.compile(r"^\s*project\s*\([^)]*?\bVERSION\s+([\d.]+)", re.I | re.M)
 
@@ -57,7 +56,7 @@ def _build(source: Path, include_dirs: Sequence[Path], defines: Sequence[str]) -
                 # An edit came during the build, so this program must never be found again.
                 program = folder / f"adapter-{Path(scratch).name}{EXE}"
             draft.replace(program)
-            _prune(folder)
+            drop_old_builds(folder)
     return [str(program)]
 
 
@@ -80,13 +79,6 @@ def _failure(source: Path, output: bytes) -> RotcheckError:
     elif re.search(rb"undefined reference|Undefined symbols|unresolved external", output):
         hint = "\nName other source files and libraries in CXXFLAGS."
     return RotcheckError(f"cannot compile {source}:\n{excerpt(output)}{hint}")
-
-
-def _prune(folder: Path) -> None:
-    builds = sorted(folder.glob("adapter-*"), key=lambda path: path.stat().st_mtime_ns)
-    for old in builds[:-_BUILDS_KEPT]:
-        with suppress(OSError):  # Windows keeps a program that is running
-            old.unlink()
 
 
 @dataclass(frozen=True)
@@ -117,6 +109,19 @@ class HeaderLibrary:
         if project.is_file() and (match := _CMAKE_VERSION.search(read_text(project, 2**20))):
             defines.append(f'ROTCHECK_LIBRARY_VERSION="{match[1]}"')
         return _build(self.source, [home, *include_dirs], defines)
+
+    def prepare(self, request: Request) -> Launch:
+        name, given = self.source.stem, request.include_dirs
+        if request.version:
+            raise RotcheckError(
+                f"{name} is in no registry that rotcheck installs from; "
+                f"get that release and name its folder: rotcheck check {name} -I FOLDER"
+            )
+        home = self._locate(given)
+        held = any(home in (folder, folder / self.subfolder) for folder in given)
+        notes = () if held else not_held(name, given)
+        command = self.command(request.precision, given)
+        return Launch(tuple(command), notes=notes, origin=str(home.absolute()))
 
     def _locate(self, include_dirs: Sequence[Path]) -> Path:
         for directory in (*include_dirs, *_ambient_include_dirs()):

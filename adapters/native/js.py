@@ -2,19 +2,47 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from rotcheck.adapters.native.building import excerpt, lay_out, locked, run, tool
+from rotcheck.adapters.bundled import Request
+from rotcheck.adapters.launch import Launch, not_held, without_absent
+from rotcheck.adapters.library_subject import ABSENT
+from rotcheck.adapters.native.building import (
+    digest,
+    excerpt,
+    lay_out,
+    locked,
+    require_semver,
+    run,
+    tool,
+)
 from rotcheck.adapters.native.shipped import js_kit, kit_dir
 from rotcheck.contract.errors import RotcheckError, UnavailableError
-from rotcheck.contract.files import cache_dir, write_text
+from rotcheck.contract.files import cache_dir, read_text, write_text
 from rotcheck.contract.precision import Precision
 
 _INSTALL = (
     "run `apt install nodejs npm` (Debian, Ubuntu), `brew install node` (macOS) or "
     "`winget install OpenJS.NodeJS.LTS` (Windows)"
 )
+# Serves a binding, and marks each error that comes from calling something that is not there. The
+# call must stand in the binding, and not be on a result: those are the library's own failures.
+_PROBE = """\
+const binding = new URL(%s + new URL(import.meta.url).search, import.meta.url).href;
+const describe = Error.prototype.toString;
+Error.prototype.toString = function () {
+  const frames = String(this.stack).split("\\n").filter((line) => /^ +at /.test(line));
+  const absent =
+    this instanceof TypeError &&
+    / is not a (function|constructor)/.test(this.message) &&
+    frames[0]?.includes(binding) &&
+    !frames.some((frame) => /\\bwrite \\(.*rotcheck\\.mjs/.test(frame));
+  return absent ? %s + this.message : describe.call(this);
+};
+export default (await import(binding)).default;
+"""
 
 
 def js_command(source: Path) -> list[str]:
@@ -34,7 +62,7 @@ class NpmPackage:
     def missing(self, include_dirs: Sequence[Path]) -> str | None:
         try:
             tool("node", _INSTALL)
-            if self._receipt.is_file():
+            if self._receipt.is_file() or self._checkout(include_dirs):
                 return None
             tool("npm", _INSTALL)
         except UnavailableError as error:
@@ -42,13 +70,55 @@ class NpmPackage:
         return f"not installed yet; `rotcheck check {self.source.stem}` downloads and installs it"
 
     def command(self, precision: Precision, include_dirs: Sequence[Path]) -> list[str]:
+        return list(self.prepare(Request(precision, include_dirs)).command)
+
+    def prepare(self, request: Request) -> Launch:
+        name, given = self.source.stem, request.include_dirs
+        if request.version:
+            require_semver(name, request.version, self.version)
         tool("node", _INSTALL)  # before any download
-        with locked(self._folder):
-            if not self._receipt.is_file():
-                self._install()
-            binding = {self.source.name: self.source.read_text(encoding="utf-8")}
-            lay_out(self._folder, binding | js_kit())
-        return [*js_command(self._folder / self.source.name), precision]
+        release = replace(self, version=request.version or self.version)
+        checkout = None if request.version else self._checkout(given)
+        folder = cache_dir() / "js" / f"{name}-{digest(checkout)}" if checkout else release._folder
+        package = folder / "node_modules" / name
+        with locked(folder):
+            if checkout and not package.is_symlink():
+                package.parent.mkdir(parents=True, exist_ok=True)
+                package.symlink_to(checkout, target_is_directory=True)
+            elif not checkout and not release._receipt.is_file():
+                release._install()
+            own = {
+                self.source.name: self.source.read_text(encoding="utf-8"),
+                "probe.mjs": _PROBE % (json.dumps(f"./{self.source.name}"), json.dumps(ABSENT)),
+            }
+            lay_out(folder, own | js_kit())
+
+        def serving(file: str) -> tuple[str, ...]:
+            return (*js_command(folder / file), request.precision)
+
+        notes: tuple[str, ...] = ()
+        if checkout:
+            notes = (f"{name} is loaded as its package.json says, so build it after an edit",)
+        elif not request.version:
+            notes = not_held(name, given)
+        launch = Launch(serving(self.source.name), notes=notes, origin=str(checkout or package))
+        if not checkout and release == self:
+            return launch  # the binding is written for this release, so it may lack nothing
+        return without_absent(
+            launch,
+            serving("probe.mjs"),
+            f"{name} in {checkout}" if checkout else f"{name} {release.version}",
+        )
+
+    def _checkout(self, include_dirs: Sequence[Path]) -> Path | None:
+        """The first folder that is this package, or has it installed."""
+        for given in include_dirs:
+            for folder in (given, given / "node_modules" / self.source.stem):
+                with suppress(RotcheckError, ValueError, AttributeError, RecursionError):
+                    manifest = json.loads(read_text(folder / "package.json", 2**20))
+                    if manifest.get("name") == self.source.stem:
+                        return folder.resolve()
+        return None
 
     def _install(self) -> None:
         npm = tool("npm", _INSTALL)

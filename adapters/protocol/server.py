@@ -1,5 +1,7 @@
 """The subject's side of the protocol, for Python subjects."""
 
+from __future__ import annotations
+
 import faulthandler
 import io
 import os

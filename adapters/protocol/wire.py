@@ -1,11 +1,12 @@
 """The frames of the protocol, and their limits."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Mapping
 
-import msgspec
-
 from rotcheck.contract.errors import RotcheckError, unknown
+from rotcheck.contract.structs import asdict, encode
 from rotcheck.contract.subject import SubjectInfo
 
 VERSION = 1
@@ -45,11 +46,13 @@ def printable(text: str) -> str:
 
 
 def hello_frame(info: SubjectInfo) -> bytes:
-    document = {"protocol": VERSION, **msgspec.to_builtins(info)}
-    return b"\n%bhello %b\n" % (MARKER, msgspec.json.encode(document))
+    document = {"protocol": VERSION, **asdict(info)}
+    return b"\n%bhello %b\n" % (MARKER, encode(document))
 
 
 def parse_hello(line: bytes) -> SubjectInfo:
+    import msgspec  # which the subject's side does without
+
     try:
         document = msgspec.json.decode(line, type=dict[str, object])
         version = document.pop("protocol", None)
@@ -73,10 +76,12 @@ def parse_hello(line: bytes) -> SubjectInfo:
 def error_frame(text: str) -> bytes:
     # JSON spends at most six bytes on a character.
     text = text[-(MAX_HELLO // 8) :].encode(errors="backslashreplace").decode()
-    return b"\n%berror %b\n" % (MARKER, msgspec.json.encode(text))
+    return b"\n%berror %b\n" % (MARKER, encode(text))
 
 
 def parse_error(line: bytes) -> str:
+    import msgspec
+
     text = line.decode(errors="replace")
     try:
         return printable(msgspec.json.decode(text, type=str))
@@ -90,9 +95,9 @@ def call_header(operation: str, rows: int, in_width: int, out_width: int) -> byt
 
 def parse_call_header(line: bytes) -> tuple[str, int, int]:
     """The operation, the number of rows and their width."""
-    match line.split():
-        case [b"call", operation, rows, in_width, _] if rows.isdigit() and in_width.isdigit():
-            return operation.decode(), int(rows), int(in_width)
+    words = line.split()
+    if len(words) == 5 and words[0] == b"call" and words[2].isdigit() and words[3].isdigit():
+        return words[1].decode(), int(words[2]), int(words[3])
     raise RotcheckError(f"expected a call from rotcheck on stdin, not {line!r}")
 
 

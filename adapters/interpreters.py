@@ -1,0 +1,129 @@
+"""Finds the Python that `--python` names, and asks it what it has."""
+
+import os
+import re
+import shlex
+import shutil
+import site
+import subprocess
+import sys
+from collections.abc import Iterable
+from importlib.util import find_spec
+from pathlib import Path
+
+import msgspec
+
+from rotcheck.adapters import guest
+from rotcheck.adapters.native.building import excerpt
+from rotcheck.contract.errors import RotcheckError, UnavailableError
+
+OLDEST_PYTHON = (3, 8)
+OLDEST_NUMPY = (1, 17)
+_SECONDS = 60
+# Every Python runs this, and a shell runs none of it.
+_ASK_VERSION = 'print("Python %d.%d.%d" % __import__("sys").version_info[:3])'
+
+
+class Interpreter(msgspec.Struct, frozen=True):
+    # Equal where the same wheels fit.
+    abi: str
+    # The version; empty without NumPy.
+    numpy: str
+    # Why a NumPy that is there cannot be imported.
+    numpy_problem: str
+    # Those that it has, of the ones asked about.
+    modules: list[str]
+    plugins: dict[str, str]
+    path: str = ""
+    version: str = ""
+
+    def installer(self) -> list[str]:
+        """The start of a command that installs packages for it."""
+        if "pip" not in self.modules:
+            if uv := shutil.which("uv"):
+                return [uv, "pip", "install", "--python", self.path]
+            if find_spec("pip"):
+                return [sys.executable, "-m", "pip", "--python", self.path, "install"]
+        return [self.path, "-m", "pip", "install"]
+
+    def advice(self, requirement: str) -> str:
+        join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+        return f"run: {join([*self.installer(), requirement])}"
+
+    def require_numpy(self) -> None:
+        oldest = ".".join(map(str, OLDEST_NUMPY))
+        if self.numpy_problem:
+            problem = excerpt(self.numpy_problem.encode())
+            raise UnavailableError(f"{self.path} cannot import its NumPy:\n{problem}")
+        if not self.numpy:
+            raise UnavailableError(f"{self.path} has no NumPy; {self.advice('numpy')}")
+        if numbers_of(self.numpy) < OLDEST_NUMPY:
+            raise UnavailableError(
+                f"{self.path} has NumPy {self.numpy}, and a subject needs {oldest} or later; "
+                + self.advice(f"numpy>={oldest}")
+            )
+
+
+def numbers_of(version: str) -> tuple[int, ...]:
+    """The major and the minor number."""
+    return tuple(map(int, re.findall(r"\d+", version)[:2]))
+
+
+def guest_command(python: str, *arguments: str, release: Path | None = None) -> list[str]:
+    """Runs guest.py. With a `release`, that folder takes the place of the site's packages."""
+    homes = (Path(guest.__file__).parents[2], Path(msgspec.__file__).parents[1])
+    foreign = os.pathsep.join(dict.fromkeys([*map(str, homes), *site.getsitepackages()]))
+    # -B, so that not even bytecode is written there.
+    flags = ["-B", "-S"] if release else ["-B"]
+    return [python, *flags, guest.__file__, foreign, str(release or ""), *arguments]
+
+
+def locate(python: str) -> str:
+    """The path of a program, a command or an environment's folder.
+
+    Links stay as they are: a venv's python is one, and leads out of the venv.
+    """
+    named = os.path.expanduser(python)
+    if path := shutil.which(named):
+        return os.path.abspath(path)
+    for folder in ("bin", "Scripts", "") if os.path.isdir(named) else ():
+        if path := shutil.which(os.path.join(named, folder, "python")):
+            return os.path.abspath(path)
+    if os.path.exists(named):
+        raise RotcheckError(f"--python {python}: that is not a program, nor an environment")
+    where = "does not exist" if os.path.dirname(named) else "is not on PATH"
+    raise RotcheckError(f"--python {python}: that {where}")
+
+
+def inspect(python: str, modules: Iterable[str] = ()) -> Interpreter:
+    """The facts about an interpreter that is new enough, and which of `modules` it has."""
+    path = locate(python)
+    asked = _ask([path, "-B", "-c", _ASK_VERSION])
+    found = re.search(rb"^Python (\d+\.\d+\.\d+)\r?$", asked.stdout, re.MULTILINE)
+    if not found:
+        raise RotcheckError(f"--python {python}: that does not run as a Python{_said(asked)}")
+    version = found[1].decode()
+    if numbers_of(version) < OLDEST_PYTHON:
+        oldest = ".".join(map(str, OLDEST_PYTHON))
+        raise RotcheckError(f"{path} is Python {version}, and a subject needs {oldest} or later")
+    asked = _ask(guest_command(path, "describe", "pip", *modules))
+    _, marker, rest = asked.stdout.rpartition(guest.MARKER.encode())
+    if not marker:
+        raise RotcheckError(f"{path} stopped while it looked for NumPy{_said(asked)}")
+    facts = msgspec.json.decode(rest.splitlines()[0], type=Interpreter)
+    return msgspec.structs.replace(facts, path=path, version=version)
+
+
+def _ask(command: list[str]) -> subprocess.CompletedProcess[bytes]:
+    try:
+        return subprocess.run(
+            command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_SECONDS
+        )
+    except OSError as error:
+        raise RotcheckError(f"cannot run {command[0]}: {error.strerror}") from error
+    except subprocess.TimeoutExpired:
+        raise RotcheckError(f"{command[0]} gave no answer within {_SECONDS} s") from None
+
+
+def _said(done: subprocess.CompletedProcess[bytes]) -> str:
+    return f":\n{excerpt(done.stderr)}" if done.stderr.strip() else ""

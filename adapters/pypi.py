@@ -1,0 +1,72 @@
+"""Installs one release of a bundled Python library into the cache."""
+
+import re
+import tempfile
+from pathlib import Path
+
+from rotcheck.adapters.interpreters import OLDEST_NUMPY, Interpreter, guest_command, numbers_of
+from rotcheck.adapters.native.building import MAX_VERSION, bad_version, digest, excerpt, locked, run
+from rotcheck.contract.errors import UnavailableError
+from rotcheck.contract.files import cache_dir
+
+_VERSION = re.compile(r"\d+(\.\d+)*((a|b|rc)\d+)?(\.post\d+)?(\.dev\d+)?", re.ASCII)
+_ANY_NUMPY = "numpy>={}.{}".format(*OLDEST_NUMPY)
+# The releases of NumPy that broke older libraries, few of which state an upper bound.
+_BREAKS = ("2", "1.24")
+_HINT = "An old release may need an older Python, which --python names."
+
+
+def require_version(name: str, version: str) -> None:
+    if len(version) > MAX_VERSION or not _VERSION.fullmatch(version):
+        raise bad_version(name, version, "1.2.0")
+
+
+def install(name: str, version: str, binding: str, python: Interpreter) -> Path:
+    """The folder that holds the release and all that it needs, NumPy included."""
+    home = cache_dir() / "python" / f"{name}-{version}-{digest(python.abi, python.numpy)}"
+    packages = home / "packages"
+    if not packages.is_dir():
+        with locked(home):
+            if not packages.is_dir():
+                _install(f"{name}=={version}", binding, python, packages)
+    return packages
+
+
+def numpy_in(packages: Path) -> str:
+    return next(packages.glob("numpy-*.dist-info")).stem.partition("-")[2]
+
+
+def _install(wanted: str, binding: str, python: Interpreter, packages: Path) -> None:
+    """Beside the interpreter's own version of NumPy if that works, or else the newest that does."""
+    own = [f"numpy=={python.numpy}"] if numbers_of(python.numpy) >= OLDEST_NUMPY else []
+    choices = [*own, _ANY_NUMPY]
+    failure = ""
+    while choices:
+        numpy = choices.pop(0)
+        with tempfile.TemporaryDirectory(dir=packages.parent) as scratch:
+            draft = Path(scratch) / "packages"
+            done = run([*_installer(python), "--target", str(draft), wanted, numpy], Path(scratch))
+            if done.returncode != 0:
+                if numpy in own:
+                    continue
+                failure = failure or f"cannot be installed:\n{excerpt(done.stderr)}\n{_HINT}"
+                break
+            done = run(guest_command(python.path, "try", binding, release=draft))
+            if done.returncode == 0:
+                draft.rename(packages)
+                return
+            used = numpy_in(draft)
+        said = excerpt(b"\n".join(done.stderr.splitlines()[-6:]))
+        failure = f"was installed, but its binding does not load with NumPy {used}:\n{said}"
+        choices = [f"{_ANY_NUMPY},<{at}" for at in _BREAKS if numbers_of(at) <= numbers_of(used)]
+    raise UnavailableError(f"{wanted.replace('==', ' ')} for Python {python.version} {failure}")
+
+
+def _installer(python: Interpreter) -> list[str]:
+    program, *words = python.installer()
+    # Compiling these two takes Fortran and most of an hour.
+    words += ["--quiet", "--only-binary=numpy", "--only-binary=scipy"]
+    if words[0] != "-m":
+        return [program, *words]
+    pip = ["--prefer-binary", "--no-compile", "--no-user", "--no-warn-conflicts"]
+    return [program, "-B", "-E", *words, *pip, "--disable-pip-version-check"]

@@ -1,0 +1,7 @@
+"""What the subject's side needs of msgspec. Another interpreter gets adapters/guest_structs.py."""
+
+from msgspec import Struct
+from msgspec.json import encode
+from msgspec.structs import asdict
+
+__all__ = ["Struct", "asdict", "encode"]
