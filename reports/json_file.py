@@ -7,6 +7,7 @@ import msgspec
 
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import read_text
+from rotcheck.suites.findings import Finding, findings
 from rotcheck.suites.results import FORMAT, Results
 
 MAX_FILE_BYTES = 256 * 2**20
@@ -53,5 +54,22 @@ def load_results(path: Path) -> Results:
     return results
 
 
+def _summary(finding: Finding) -> dict[str, object]:
+    checks = (check.id for check in finding.checks + finding.consequences if not check.read_as)
+    summary = {
+        "grade": finding.grade,
+        "operations": finding.operations,
+        "checks": list(dict.fromkeys(checks)) or [finding.lead.id],
+        "kind": finding.lead.kind,
+    }
+    return summary | ({"hint": finding.hint} if finding.hint else {})
+
+
 def render(results: Results) -> str:
-    return msgspec.json.format(msgspec.json.encode(results), indent=0).decode() + "\n"
+    """Findings follow from the checks, so they are written for other programs and never read."""
+    subjects = [
+        {"findings": [*map(_summary, findings(subject))]} | msgspec.structs.asdict(subject)
+        for subject in results.subjects
+    ]
+    document = msgspec.structs.asdict(results) | {"subjects": subjects}
+    return msgspec.json.format(msgspec.json.encode(document), indent=0).decode() + "\n"

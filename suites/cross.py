@@ -7,7 +7,6 @@ from itertools import combinations
 
 import numpy as np
 
-from rotcheck.contract.errors import SubjectCrashError
 from rotcheck.contract.operations import OPERATIONS
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.suites.checks.catalog import accuracy_checks, catalog
@@ -51,10 +50,12 @@ def collect(session: Session, check_ids: Sequence[str], seed: int) -> dict[str, 
             examiner = Examiner(session, check)
             if check.id not in wanted or examiner.excuse or check.region.name in _LEFT_OUT:
                 continue
-            try:
-                trial = examiner.evaluate(rounded(_shared_rows(check.id, seed), session.precision))
-            except SubjectCrashError:
-                continue  # the check itself reports the crash
+            # The check itself reports a crash, so none is worth a second restart here.
+            examiner.hazards.budget = 1
+            trial = examiner.evaluate(rounded(_shared_rows(check.id, seed), session.precision))
+            # A choice, declared or not, is no disagreement about a rotation.
+            if trial.departure() or any(failing.habit for failing in trial.failures()):
+                continue
             values, outcome = trial.outputs, trial.outcome
             if judge_of(name).metric in metrics.ROTATIONS:
                 with np.errstate(all="ignore"):

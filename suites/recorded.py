@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -20,9 +21,10 @@ from rotcheck.suites.engine.cases import NO_FAMILY, Cases
 from rotcheck.suites.engine.tally import Recorder
 from rotcheck.suites.engine.trial import Examiner, Trial
 from rotcheck.suites.explain.diagnosis import Evidence, diagnose
+from rotcheck.suites.explain.layout import misreading
 from rotcheck.suites.explain.playback import Playback
-from rotcheck.suites.explain.reproduction import reproduction, unanswered_case
-from rotcheck.suites.explain.verdict import plain_result
+from rotcheck.suites.explain.reproduction import reproduction
+from rotcheck.suites.explain.verdict import assembled, part_of
 from rotcheck.suites.inputs.rotation_spaces import LARGEST_ANGLE
 from rotcheck.suites.inputs.spaces import space_of
 from rotcheck.suites.oracle import algebra as qa
@@ -35,6 +37,8 @@ _KEPT = 512
 _CITED_LINES = 20
 # Coarser than this, the digits cannot tell one region from the next.
 _COARSEST = 1e-3
+
+Key = TypeVar("Key")
 
 
 @dataclass
@@ -99,6 +103,12 @@ def _region_names(operation: Operation, rows: _Rows, eps: float) -> Array:
     return names
 
 
+def _keep(kept: dict[Key, _Rows], key: Key, rows: _Rows, chosen: Array) -> None:
+    more = rows[np.flatnonzero(chosen)[:_KEPT]]
+    both = kept[key].plus(more) if key in kept else more
+    kept[key] = both[np.arange(min(len(both.lines), _KEPT))]
+
+
 class _Judged:
     """One check's share of the recording."""
 
@@ -107,6 +117,7 @@ class _Judged:
         self.examiner = Examiner(Session(self._playback, limits), check)
         self.recorder = Recorder(self.examiner)
         self.kept: dict[bool, _Rows] = {}
+        self.failing: dict[str, _Rows] = {}
         self.excused = 0
 
     def trial(self, rows: _Rows, trace: Trace | None = None) -> Trial:
@@ -126,34 +137,44 @@ class _Judged:
         cases = Cases(rows.inputs, np.full(len(rows.lines), NO_FAMILY), rows.lines[None])
         self.recorder.record(trial, cases, slice(None))
         for failing in (True, False):
-            more = rows[np.flatnonzero(trial.failing == failing)[:_KEPT]]
-            both = self.kept[failing].plus(more) if failing in self.kept else more
-            self.kept[failing] = both[np.arange(min(len(both.lines), _KEPT))]
+            _keep(self.kept, failing, rows, trial.failing == failing)
+        for found in trial.failures():
+            _keep(self.failing, found.key, rows, found.cases)
 
     def sample(self) -> Trial:
         return self.trial(self.kept[True].plus(self.kept[False]))
 
-    def result(self, general: "_Judged | None") -> CheckResult:
-        tally = self.recorder.finish()
-        for lead in filter(None, (tally.worst, tally.unanswered)):
+    def result(self, general: "_Judged | None", first: _Rows) -> CheckResult:
+        tally, examiner = self.recorder.finish(), self.examiner
+        leads = [tally.worst, tally.departure and tally.departure[1]]
+        for lead in filter(None, [*leads, *(failure.lead for failure in tally.failed.values())]):
             lead.witness.line = int(lead.dials[0])
-        result = plain_result(self.examiner, tally)
-        if result.status != "fail" or result.worst is None:
-            return result
-        failing = self.kept[True]
-        result.lines = failing.lines[:_CITED_LINES].tolist()
-        shown = np.flatnonzero(failing.lines == result.worst.line)
-        trace = Trace()
-        case = failing[shown if len(shown) else np.array([0])]
-        result.reproduction = reproduction(self.trial(case, trace), trace, float(case.slack[0]))
-        if self.examiner.check.property.name == "accuracy":
-            if result.unanswered:
-                row, slack = np.array(result.unanswered.row), float(failing.slack.max())
-                result.unanswered_reproduction = unanswered_case(self.examiner, row, slack)
-            ordinary = general.sample() if general else None
-            evidence = Evidence(self.examiner, self.sample(), ordinary, tally.reach, live=False)
-            result.diagnosis = diagnose(evidence)
-        return result
+        parts = []
+        for key, failure in tally.failed.items():
+            parts.append(part := part_of(examiner, tally, failure))
+            rows, trace = self.failing[key], Trace()
+            part.lines = rows.lines[:_CITED_LINES].tolist()
+            shown = np.flatnonzero(rows.lines == failure.lead.witness.line)
+            case = rows[shown if len(shown) else np.array([0])]
+            trial = self.trial(case, trace)
+            trial = trial if failure.habit else trial.lenient
+            part.reproduction = reproduction(trial, trace, float(case.slack[0]))
+            if failure.kind == "off" and examiner.check.property.first_hand:
+                self._diagnose(part, general, first, tally.reach)
+        return assembled(examiner, tally, parts)
+
+    def _diagnose(
+        self, part: CheckResult, general: "_Judged | None", first: _Rows, reach: float
+    ) -> None:
+        examiner, own = self.examiner, self.sample()
+        # Angles in degrees may leave the general region empty, or nearly so.
+        enough = general is not None and sum(len(r.lines) for r in general.kept.values()) >= 8
+        ordinary = general.sample() if general and enough else None
+        if layout := misreading(examiner.session, part.operation, ordinary or self.trial(first)):
+            part.diagnosis, part.hint = layout.diagnosis, layout.hint
+        else:
+            evidence = Evidence(examiner, own.lenient, ordinary and ordinary.lenient, reach, False)
+            part.diagnosis = diagnose(evidence)
 
 
 def judge_recording(
@@ -166,10 +187,12 @@ def judge_recording(
     """The results of the checks that got any rows, and notes on the file."""
     checks = (catalog(info.precision)[check_id] for check_id in check_ids)
     direct = [c for c in checks if c.property.direct and c.property.operation == operation.name]
+    direct = [check for check in direct if check.property.name != "computed"]
     judged = {check.id: _Judged(check, info, limits) for check in direct}
     notes: dict[str, str] = {}
     invalid: list[int] = []
     invalid_count = 0
+    valid: dict[str, _Rows] = {}
     with np.errstate(all="ignore"):
         for chunk in chunks:
             rows = _rows_of(chunk, operation)
@@ -182,6 +205,7 @@ def judge_recording(
             names = _region_names(operation, rows, _effective_eps(rows, EPSILON[info.precision]))
             invalid_count += int(np.sum(names == ""))
             invalid += rows.lines[names == ""][: 5 - len(invalid)].tolist()
+            _keep(valid, "first", rows, names != "")
             for check in direct:
                 own = names == check.region.name
                 if check.property.name == "roll-zero":
@@ -192,7 +216,7 @@ def judge_recording(
 
         used = {name: one for name, one in judged.items() if one.kept}
         general = used.get(f"{operation.name}/accuracy/general")
-        results = [one.result(general) for one in used.values()]
+        results = [one.result(general, valid["first"]) for one in used.values()]
     _blame_accuracy(results)
     if "digits" in notes:
         excused = sum(one.excused for name, one in used.items() if "/accuracy/" in name)
@@ -214,6 +238,7 @@ def _blame_accuracy(results: list[CheckResult]) -> None:
     by_id = {result.id: result for result in results}
     for result in results:
         accuracy = by_id.get(f"{result.operation}/accuracy/{result.region}")
-        same_fault = not result.choices or bool(result.worst and result.worst.message)
-        if result.failed and accuracy and accuracy is not result and accuracy.failed and same_fault:
-            result.cause = accuracy.id
+        if accuracy and accuracy is not result and accuracy.failed:
+            for part in (result, *result.others):
+                if part.failed and not part.hint:
+                    part.cause = accuracy.id

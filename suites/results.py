@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Literal, TypeAlias
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.precision import Precision
@@ -16,6 +17,12 @@ FORMAT = 1
 NO_ANSWER = sys.float_info.max
 # From this error on an answer is simply wrong, and its size says nothing more.
 GROSS = 0.1
+# Beyond this, in radians or as a share, an answer is wrong and not merely inaccurate.
+WRONG = 0.01
+# The properties that hold one answer against the oracle.
+FIRST_HAND = ("accuracy", "computed")
+# The ways of failing that are an error, not a failure.
+BROKEN = ("crash", "hang", "malformed")
 # As the source of an argument: the state of a reproduction's loop.
 STATE = -1
 
@@ -27,11 +34,39 @@ GRADES: tuple[Grade, ...] = ("wrong", "inaccurate", "convention")
 Number: TypeAlias = float | Literal["nan", "inf", "-inf"]
 
 
+def reaches(grade: Grade | None, mildest: Grade) -> bool:
+    return grade is not None and GRADES.index(grade) <= GRADES.index(mildest)
+
+
 def numbers(values: Iterable[float]) -> list[Number]:
     return [
         float(v) if math.isfinite(v) else "inf" if v > 0 else "-inf" if v < 0 else "nan"
         for v in values
     ]
+
+
+class Value(Struct, kw_only=True, omit_defaults=True):
+    """One argument or result, in the subject's own layout."""
+
+    name: str
+    # The contract's Kind.
+    kind: str
+    numbers: list[Number]
+    # What each number is, such as "w", "m01" or "yaw"; none for a single number.
+    labels: list[str] = []
+    degrees: bool = False
+
+
+class Exchange(Struct, kw_only=True, omit_defaults=True):
+    """One call, exactly as the subject received and answered it."""
+
+    # The binding, by the subject's own name for it.
+    operation: str
+    inputs: list[Value]
+    # NaN where there was no answer.
+    outputs: list[Value]
+    # The number of other cases before it in the same batch, where that matters.
+    behind: int = 0
 
 
 class Witness(Struct, kw_only=True, omit_defaults=True):
@@ -52,6 +87,14 @@ class Witness(Struct, kw_only=True, omit_defaults=True):
     frames: list[list[float]] = []
     # In a recording.
     line: int | None = None
+    # What `error` measures, if not what the check does: "unit" for a defect of length.
+    metric: str = ""
+    # For a failing case, its calls. The last is the one that is judged, or that gave no answer.
+    calls: list[Exchange] = []
+    # A right result of that last call, where there is one to name.
+    wanted: list[Value] = []
+    # For a chain, the round of the last call; the calls before it are the first round's.
+    rounds: int = 0
 
     @property
     def row(self) -> list[float]:
@@ -69,6 +112,18 @@ class Diagnosis(Struct, kw_only=True, omit_defaults=True):
     part: str = ""
     # The width of a band, in radians.
     width: float | None = None
+
+
+class Hint(Struct, kw_only=True, omit_defaults=True):
+    """What an adapter could declare, under which the failing cases were seen to pass."""
+
+    # The bindings that it is for, by the subject's own names for them.
+    operations: list[str]
+    # A choice, with its bounds if it is "input_range" and they are not the principal ones.
+    choice: str = ""
+    bounds: tuple[float, float] | None = None
+    # Or the conventions that must change.
+    settings: dict[str, str] = {}
 
 
 class Argument(Struct, kw_only=True, omit_defaults=True):
@@ -148,7 +203,7 @@ class CheckResult(Struct, kw_only=True, omit_defaults=True):
     reason: str = ""
     # Why the tolerance is not the profile's.
     tolerance_reason: str = ""
-    # The choices which, if documented and declared, would make a failure a deviation.
+    # The choices under which the failing cases pass.
     choices: list[str] = []
     failures: int = 0
     # The sweep's cases, or a recording's rows, and the share of them that failed.
@@ -168,10 +223,48 @@ class CheckResult(Struct, kw_only=True, omit_defaults=True):
     unanswered_reproduction: Reproduction | None = None
     # The first failing lines of a recording.
     lines: list[int] = []
+    # How the cases above fail: "off" (a wrong answer), "changed" (an argument), "nan", "raised",
+    # "crash", "hang", "malformed" or "convention". `parts` works it out for older results.
+    kind: str = ""
+    hint: Hint | None = None
+    # Cases that fail in other ways, each way as a result of its own.
+    others: list["CheckResult"] = []
+    # False if the case passes alone, or in a fresh process.
+    recurs: bool = True
+    # For a part that was judged under conventions which the adapter has yet to declare.
+    read_as: dict[str, str] = {}
+
+    @property
+    def binding(self) -> str:
+        """The operation, and for a further binding its function: "slerp@glm::mix"."""
+        return self.id.split("/")[0]
 
     @property
     def operation(self) -> str:
-        return self.id.split("/")[0]
+        return self.binding.partition("@")[0]
+
+    @property
+    def first_hand(self) -> bool:
+        return self.aspect in FIRST_HAND
+
+    @property
+    def parts(self) -> list["CheckResult"]:
+        """One result for each way in which it fails."""
+        if not self.failed:
+            return []
+        if not self.kind:
+            return _older_parts(self)
+        own = replace(self, others=[], unanswered=None, unanswered_reproduction=None)
+        own.failures -= sum(other.failures for other in self.others if not other.read_as)
+        own.share = max(own.share - sum(o.share for o in self.others if not o.read_as), 0)
+        if self.status != "known":
+            return [own, *self.others]
+        return [own, *(replace(o, status="known", reason=self.reason) for o in self.others)]
+
+    @property
+    def grade(self) -> Grade | None:
+        """That of the gravest way in which it fails."""
+        return min(map(_grade, self.parts), key=GRADES.index, default=None)
 
     @property
     def aspect(self) -> str:
@@ -186,6 +279,43 @@ class CheckResult(Struct, kw_only=True, omit_defaults=True):
     def failed(self) -> bool:
         """Whether it found a fault, known or new."""
         return self.status in ("fail", "error", "known")
+
+
+def _grade(part: CheckResult) -> Grade:
+    if part.hint:
+        return "convention"
+    # The effect of a tiny turn's axis is for the accuracy check to measure.
+    slight = (part.max_error or 0) <= WRONG or part.aspect == "unit-axis"
+    return "inaccurate" if part.kind == "off" and slight else "wrong"
+
+
+def _older_parts(check: CheckResult) -> list[CheckResult]:
+    """Results that name no kind hold a wrong answer, a missing one, or one of each."""
+
+    def silence(witness: Witness | None) -> str:
+        message = witness.message if witness else ""
+        if message.startswith("the subject "):
+            return "hang" if message.startswith("the subject hung") else "crash"
+        if " raised " in message:
+            return "raised"
+        return "malformed" if message.startswith("the adapter") else "nan"
+
+    own = replace(check, kind="off", unanswered=None, unanswered_reproduction=None)
+    diagnosed = check.diagnosis.kind.replace("-", "_") if check.diagnosis else ""
+    if check.max_error == NO_ANSWER:
+        own.kind = silence(check.worst)
+    elif check.metric == "unchanged":
+        own.kind = "changed"
+    elif check.aspect in ("range", "roll-zero") and check.choices:
+        own.kind, own.hint = "convention", Hint(operations=[check.binding], choice=check.choices[0])
+    elif diagnosed in ("unit_input", "long_path") and "rotations_only" not in check.choices:
+        own.kind, own.hint = "convention", Hint(operations=[check.binding], choice=diagnosed)
+    if check.unanswered is None:
+        return [own]
+    lost = replace(own, kind=silence(check.unanswered), max_error=NO_ANSWER, hint=None)
+    lost.worst = lost.minimal = check.unanswered
+    lost.diagnosis, lost.reproduction = None, check.unanswered_reproduction
+    return [own, lost]
 
 
 class InvalidInput(Struct, kw_only=True, omit_defaults=True):
@@ -250,6 +380,8 @@ class SubjectResult(Struct, kw_only=True):
     gate: Gate | None = None
     invalid_input: list[InvalidInput] = []
     timings: list[Timing] = []
+    # That of the run.
+    fail_on: Grade = "convention"
     checks: list[CheckResult]
 
     @property
@@ -261,7 +393,13 @@ class SubjectResult(Struct, kw_only=True):
         """With a baseline, that nothing got worse; without, that something ran and none failed."""
         if self.gate is not None:
             return self.gate.passed
-        return bool(self.checked) and not any(check.failed for check in self.checks)
+        failed = any(check.failed for check in self.checks)
+        if failed and self.fail_on != "convention":
+            # Findings are made of results, so that module cannot be imported above.
+            from rotcheck.suites.findings import findings
+
+            failed = any(reaches(finding.grade, self.fail_on) for finding in findings(self))
+        return bool(self.checked) and not failed
 
 
 class Disagreement(Struct, kw_only=True, omit_defaults=True):
@@ -296,6 +434,10 @@ class Results(Struct, kw_only=True):
     left_out: dict[str, str] = {}
     subjects: list[SubjectResult]
     disagreements: list[Disagreement] = []
+
+    def __post_init__(self) -> None:
+        for subject in self.subjects:
+            subject.fail_on = self.fail_on
 
     @property
     def passed(self) -> bool:

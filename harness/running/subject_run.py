@@ -11,11 +11,11 @@ from rotcheck.running import tasks
 from rotcheck.running.journal import Entry
 from rotcheck.running.pools import Pool
 from rotcheck.running.tasks import Target
-from rotcheck.suites.checks.catalog import catalog, unsupported_reason
+from rotcheck.suites.checks.catalog import unsupported_reason
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.effort import Effort
 from rotcheck.suites.engine.tally import Tally
-from rotcheck.suites.engine.trial import Examiner
+from rotcheck.suites.engine.trial import Examiner, examiner_for
 from rotcheck.suites.engine.units import Unit, effort_for, unit_count
 from rotcheck.suites.explain.playback import Playback
 from rotcheck.suites.explain.verdict import plain_result
@@ -37,22 +37,27 @@ class SubjectRun:
         effort: Effort,
         seed: int,
         saved: Saved,
+        every_binding: bool = True,
     ) -> None:
         self.label = label
         self.target = target
         self.results: dict[str, CheckResult] = {}
-        self._ids = check_ids
+        self._ids: list[str] = []
         self._effort, self._seed, self._saved = effort, seed, saved
         # Planning reads what the subject declared, and never calls it.
         self.session = Session(Playback(info, np.empty(0)), target.limits)
         self._examiners: dict[str, Examiner] = {}
         self._tallies: dict[str, dict[int, Tally]] = {}
-        for check in (catalog(info.precision)[check_id] for check_id in check_ids):
-            examiner = Examiner(self.session, check)
-            if reason := unsupported_reason(self.session, check):
-                self.results[check.id] = plain_result(examiner, Tally(), reason)
-            else:
-                self._examiners[check.id] = examiner
+        for check_id in check_ids:
+            binding, _, rest = check_id.partition("/")
+            further = self.session.further_bindings(binding) if every_binding else []
+            for name in (binding, *further):
+                examiner = examiner_for(self.session, f"{name}/{rest}")
+                self._ids.append(examiner.id)
+                if reason := unsupported_reason(examiner.session, examiner.check):
+                    self.results[examiner.id] = plain_result(examiner, Tally(), reason)
+                else:
+                    self._examiners[examiner.id] = examiner
 
     @property
     def size(self) -> int:

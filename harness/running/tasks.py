@@ -17,10 +17,9 @@ from rotcheck.contract.profiles import Limits
 from rotcheck.contract.subject import Subject, SubjectInfo
 from rotcheck.options import Options, interpreter_from
 from rotcheck.suites import cross, survey
-from rotcheck.suites.checks.catalog import catalog
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.tally import Tally
-from rotcheck.suites.engine.trial import Examiner
+from rotcheck.suites.engine.trial import Examiner, examiner_for
 from rotcheck.suites.engine.units import Unit, run_unit, unit_count
 from rotcheck.suites.explain.verdict import conclude
 from rotcheck.suites.results import CheckResult, InvalidInput, Timing
@@ -100,8 +99,7 @@ def release() -> None:
 
 
 def _examiner(target: Target, check_id: str) -> Examiner:
-    session = session_for(target)
-    return Examiner(session, catalog(session.precision)[check_id])
+    return examiner_for(session_for(target), check_id)
 
 
 def describe(target: Target) -> SubjectInfo:

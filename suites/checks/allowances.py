@@ -9,12 +9,17 @@ from rotcheck.contract.operations import Field, Kind
 from rotcheck.contract.precision import Array
 from rotcheck.suites.checks.model import Allowance
 from rotcheck.suites.checks.probe import Probe
-from rotcheck.suites.inputs.regions import SNAP_SINE, UNIT_EPSILONS
+from rotcheck.suites.inputs.regions import COMPUTED_EPSILONS, SNAP_SINE, is_unit_field
 from rotcheck.suites.inputs.rotation_spaces import pole_angles
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import euler
 from rotcheck.suites.oracle.metrics import norm_defect
 from rotcheck.suites.oracle.wide import narrow
+
+
+def _rounding_of_norm(probe: Probe, a: Array) -> Array:
+    defect = norm_defect(probe.wide(a))
+    return np.where(defect <= COMPUTED_EPSILONS * probe.session.eps, defect, 0)
 
 
 def snap(probe: Probe, truth: Array, angles: Array, sequence: str) -> list[Allowance]:
@@ -25,10 +30,10 @@ def snap(probe: Probe, truth: Array, angles: Array, sequence: str) -> list[Allow
 
     def extra() -> Array:
         gaps = euler.pole_distances(narrow(truth), sequence)
-        total = np.zeros(probe.count)
+        total, blur = np.zeros(probe.count), _rounding_of_norm(probe, truth)
         for gap, pole in zip(gaps, pole_angles(sequence), strict=True):
             # The subject computes the sine in its own precision, which blurs the band's edge.
-            in_band = np.cos(gap) >= SNAP_SINE - 16 * eps
+            in_band = np.cos(gap) >= SNAP_SINE - 16 * eps - 2 * blur
             snapped = np.abs(angles[:, 1] - pole) <= 4 * eps
             total += np.where(in_band & snapped, math.sqrt(2) * gap, 0)
         return total
@@ -42,43 +47,28 @@ def large_angle(probe: Probe, size: Array) -> Allowance:
     return "the rounding of a large angle", lambda: np.where(size > math.pi, 2 * eps * size, 0)
 
 
-def long_rotvec(probe: Probe, v: Array) -> list[Allowance]:
-    return [large_angle(probe, qa.length(v))]
-
-
-def long_step(probe: Probe, _: Array, omega: Array, dt: Array) -> list[Allowance]:
-    return [large_angle(probe, qa.length(omega) * np.abs(dt))]
-
-
-def long_blend(probe: Probe, q0: Array, q1: Array, t: Array) -> list[Allowance]:
-    """A blend of opposed ends is short, and normalising it magnifies its rounding."""
-    if not probe.session.reason_for(["long_path"], ["nlerp"]):
-        return []
-
-    def extra() -> Array:
-        blend = qa.length(qa.times(q0, 1 - t) + qa.times(q1, t))
-        return np.where(qa.dot(q0, q1) < 0, 4 * probe.session.eps / np.maximum(blend, 0.1), 0)
-
-    return [("the declared long path", extra)]
-
-
 def of_inputs(probe: Probe, fields: Sequence[Field], inputs: Sequence[Array]) -> list[Allowance]:
     """What follows from the inputs alone, whatever is done with them."""
-    eps = probe.session.eps
 
     def off_unit(q: Array) -> Allowance:
         # A formula for unit quaternions is quadratic in q, and matrix entries span 2.
+        return "the rounding of the input's norm", lambda: 4 * _rounding_of_norm(probe, q)
+
+    def skew(m: Array) -> Allowance:
+        # Sound methods read different entries, and so find rotations that differ by this much.
         def extra() -> Array:
-            defect = norm_defect(probe.wide(q))
-            return np.where(defect <= UNIT_EPSILONS * eps, 4 * defect, 0)
+            gram = qa.matrix_product(probe.wide(m).transpose(0, 2, 1), probe.wide(m))
+            size = np.linalg.norm(narrow(gram - np.eye(3).astype(gram.dtype)), axis=(1, 2)) / 2
+            return np.where((size > eps) & (size < 64 * eps), 4 * size, 0)
 
-        return "the rounding of the input's norm", extra
+        return "the rounding of the input's entries", extra
 
-    found = []
+    found, eps = [], probe.session.eps
     for field, values in zip(fields, inputs, strict=True):
-        # The two directions of rotation_between drift off unit length as quaternions do.
-        if field.kind is Kind.QUAT or (field.kind is Kind.VECTOR and field.name in ("a", "b")):
+        if is_unit_field(field):
             found.append(off_unit(values))
+        elif field.kind is Kind.MATRIX:
+            found.append(skew(values))
         elif field.kind in (Kind.ANGLE, Kind.EULER):
             columns = np.abs(values).reshape(probe.count, -1).T
             found.extend(large_angle(probe, size) for size in columns)

@@ -34,10 +34,16 @@ def catalog(precision: Precision = "float64") -> dict[str, Check]:
     return checks
 
 
+def unqualified(check_id: str) -> str:
+    """The id without the function of a further binding, as in slerp@glm::mix/accuracy/equal."""
+    binding, slash, rest = check_id.partition("/")
+    return binding.partition("@")[0] + slash + rest
+
+
 def check_named(check_id: str, precision: Precision) -> Check:
-    if check_id not in catalog(precision):
+    if (plain := unqualified(check_id)) not in catalog(precision):
         raise unknown("check", check_id, catalog(precision))
-    return catalog(precision)[check_id]
+    return catalog(precision)[plain]
 
 
 @cache
@@ -46,10 +52,18 @@ def accuracy_checks(operation: str, precision: Precision) -> list[Check]:
     return [check for name, check in catalog(precision).items() if name.startswith(prefix)]
 
 
+@cache
+def first_hand_checks(operation: str, precision: Precision) -> list[Check]:
+    own = (c for c in catalog(precision).values() if c.property.operation == operation)
+    return [check for check in own if check.property.first_hand]
+
+
 def matching(glob: str, ids: Iterable[str]) -> list[str]:
     """The ids that `glob` matches. To match none is an error, since it is probably a typo."""
     ids = list(ids)
     found = [name for name in ids if fnmatchcase(name, glob)]
+    # The catalogue's ids stand for every binding of their operation.
+    found = found or [name for name in ids if fnmatchcase(name, unqualified(glob))]
     if found:
         return found
     parts = [name.split("/") for name in ids]

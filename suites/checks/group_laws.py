@@ -23,8 +23,12 @@ CHAIN_LENGTH = 100
 
 def _hamilton(probe: Probe, a: Array, b: Array) -> Outcome:
     product, truth = probe.call("multiply", a, b), qa.multiply(probe.wide(a), probe.wide(b))
-    error = metrics.relative(probe.wide(product), truth)
-    return Outcome(Metric.RELATIVE, error, OPERATIONS["multiply"].outputs, (product,), (truth,))
+
+    def signed(sign: int) -> Outcome:
+        error = metrics.relative(sign * probe.wide(product), truth)
+        return Outcome(Metric.RELATIVE, error, OPERATIONS["multiply"].outputs, (product,), (truth,))
+
+    return replace(signed(1), under={"any_sign": lambda: signed(-1)})
 
 
 def _associative(probe: Probe, a: Array, b: Array, c: Array) -> Outcome:
@@ -120,7 +124,7 @@ def properties() -> Iterator[Property]:
         return basis_pairs().plus(rotation_tuples(eps, 2).regions)
 
     signed = _law("multiply/hamilton", "ij = k and the like, sign included", _hamilton, two)
-    yield replace(signed, space=signed_pairs, tier="standard", choices=("any_sign",))
+    yield replace(signed, space=signed_pairs, tier="standard")
     yield _law("multiply/associative", "(ab)c = a(bc)", _associative, f"{two} c:quat")
     yield _law("multiply/neutral", "1 q 1 = q", _neutral, one, "identity")
     yield _law("inverse/cancels", "q q⁻¹ = 1", _cancels, one, "multiply")

@@ -40,6 +40,7 @@ def _by_arcs(
     start, end, between = probe.wide(q0), probe.wide(q1), probe.wide(result)
     outcome = judged(probe, name, (q0, q1, t), (result,))
     outcome.error = error(t, geodesic(start, between), geodesic(between, end), geodesic(start, end))
+    outcome.defect, outcome.under = None, {}
     return outcome
 
 

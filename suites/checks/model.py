@@ -1,7 +1,8 @@
 """What a check is: a property, held over one region."""
 
+import zlib
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +12,7 @@ from rotcheck.contract.precision import EPSILON, Array, Precision, rounded
 from rotcheck.contract.profiles import Tier
 from rotcheck.suites.inputs.regions import POLE, Region, Space
 from rotcheck.suites.oracle.metrics import Metric
+from rotcheck.suites.results import FIRST_HAND
 
 # Extra tolerance per case, with its reason. Computed only if some case exceeds the tolerance.
 Allowance = tuple[str, Callable[[], Array]]
@@ -30,6 +32,10 @@ class Outcome:
     sequence: str = ""
     # For range and length: (low, high) of each number.
     bounds: tuple[list[float], list[float]] | None = None
+    # The part of each error that is a defect of length, and so no angle.
+    defect: Array | None = None
+    # The same answers, held to what a choice implies.
+    under: dict[str, Callable[[], "Outcome"]] = field(default_factory=dict)
 
     def expected_at(self, row: int) -> tuple[Array, ...]:
         rows = slice(row, row + 1)
@@ -51,7 +57,7 @@ class Property:
     tier: Tier = "accumulated"
     # The other operations that it calls.
     also: tuple[str, ...] = ()
-    # Declaring any of these makes a failure a deviation.
+    # Under any of these it is not promised at all.
     choices: tuple[str, ...] = ()
     # Its share of the effort's cases. Only accuracy, at 1, is worth a full sweep and a search.
     weight: float = 1 / 8
@@ -61,6 +67,11 @@ class Property:
     direct: bool = False
     # It can fail while every answer is accurate, so no wrong answer explains its failure.
     independent: bool = False
+
+    @property
+    def first_hand(self) -> bool:
+        """Whether it holds one answer against the oracle, so that a failure names a fault."""
+        return self.name in FIRST_HAND
 
     @property
     def needs(self) -> tuple[str, ...]:
@@ -107,6 +118,15 @@ class Check:
 
     def distance(self, rows: Array) -> Array | None:
         return self.region.distance(*self.unpack(rows)) if self.region.distance else None
+
+    def plain(self, count: int = 24) -> Array:
+        """Ordinary inputs without zeros or ties, on which two formulas cannot agree by chance."""
+        params = self.region.families[0].params
+        rng = np.random.default_rng([0, zlib.crc32(self.id.encode()), 0])
+        fractions = rng.random((len(params), 4 * count + 8))
+        dials = np.array([param.along(part) for param, part in zip(params, fractions, strict=True)])
+        rows = self.build(0, dials.reshape(fractions.shape))
+        return np.asarray(rows[self.contains(rows)][:count])
 
     def build(self, family: int, dials: Array) -> Array:
         """The rounded inputs for columns of dial settings. Some may fall outside the region."""

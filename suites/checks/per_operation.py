@@ -9,12 +9,16 @@ import numpy as np
 
 from rotcheck.contract.errors import SubjectCrashError
 from rotcheck.contract.operations import Kind, Operation, pack
-from rotcheck.contract.precision import Array
+from rotcheck.contract.precision import EPSILON, Array
+from rotcheck.contract.subject import Row
+from rotcheck.suites.checks import allowances
 from rotcheck.suites.checks.judges import alike, judge_of, judged
 from rotcheck.suites.checks.model import Check, Outcome, Property
 from rotcheck.suites.checks.probe import Probe
-from rotcheck.suites.inputs.regions import POLE, Space
+from rotcheck.suites.inputs.computed import computed_space
+from rotcheck.suites.inputs.regions import POLE, Region, Space, is_unit_field
 from rotcheck.suites.inputs.spaces import space_of
+from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle.answers import ALONG_ARCS
 from rotcheck.suites.oracle.metrics import Metric
 
@@ -47,6 +51,16 @@ def accuracy(operation: Operation) -> Property:
     )
 
 
+def _computed(operation: Operation) -> Property:
+    return replace(
+        accuracy(operation),
+        name="computed",
+        summary="the same for input that earlier arithmetic has left some epsilons off",
+        space=partial(computed_space, operation.name),
+        weight=1 / 6,
+    )
+
+
 def regions_of(operation: Operation, *names: str) -> Callable[[float], Space]:
     """The operation's space cut down to those of `names` that it has; "poles" are both poles."""
 
@@ -70,7 +84,12 @@ def _double_cover(operation: Operation) -> Property:
         if operation.inputs[index].kind is Kind.QUATS:
             negated[index][:, 1:] *= -1
         plain, other = probe.call_all(name, *inputs), probe.call_all(name, *negated)
-        return alike(probe, name, other, [-plain[0]] if name in _ODD_IN_Q else plain)
+        if name not in _ODD_IN_Q:
+            return alike(probe, name, other, plain)
+        outcome = alike(probe, name, other, [-plain[0]])
+        if "picks_sign" in judge_of(name).under:
+            outcome.under["picks_sign"] = partial(alike, probe, name, other, plain)
+        return outcome
 
     takes_arc = name in ALONG_ARCS
     return Property(
@@ -87,25 +106,45 @@ def _double_cover(operation: Operation) -> Property:
 def _any_length(operation: Operation) -> Property:
     """The non-unit region keeps clear of singular sets, whose branches must normalise too."""
     name = operation.name
-    kind = Kind.VECTOR if name == "rotation_between" else Kind.QUAT
+    fields = operation.inputs
+    lengthy = [is_unit_field(field) for field in fields]
+
+    # Powers of two scale exactly, so both calls are about the very same rotations.
+    def scaled(*inputs: Array) -> tuple[Array, ...]:
+        factor = np.where(inputs[0].sum(axis=1, keepdims=True) > 0, 2, 0.5)
+        pairs = enumerate(zip(lengthy, inputs, strict=True), 1)
+        return tuple(values * factor**index if has else values for index, (has, values) in pairs)
+
+    def unscaled(*inputs: Array) -> tuple[Array, ...]:
+        return tuple(
+            qa.times(values, 2 ** -np.round(np.log2(qa.length(values)))) if has else values
+            for has, values in zip(lengthy, inputs, strict=True)
+        )
 
     def measure(probe: Probe, *inputs: Array) -> Outcome:
-        # Powers of two scale exactly, so both calls are about the very same rotations.
-        factor = np.where(inputs[0].sum(axis=1, keepdims=True) > 0, 2, 0.5)
-        scaled = [
-            values * factor ** (1 + index) if field.kind is kind else values
-            for index, (field, values) in enumerate(zip(operation.inputs, inputs, strict=True))
-        ]
-        at_unit_length = judged(probe, name, inputs, probe.call_all(name, *inputs))
-        outcome = judged(probe, name, scaled, probe.call_all(name, *scaled))
-        outcome.error = np.maximum(outcome.error - at_unit_length.error, 0)
+        unit = unscaled(*inputs)
+        at_unit_length = judged(probe, name, unit, probe.call_all(name, *unit))
+        # What has no answer at unit length either is for the accuracy check to report.
+        probe.faults[probe.faults != 0] = Row.SKIPPED
+        outcome = judged(probe, name, inputs, probe.call_all(name, *inputs))
+        # Where the answer is poor anyway, two ways of rounding differ by as much.
+        outcome.error = np.where(outcome.error > 4 * at_unit_length.error, outcome.error, 0)
+        outcome.allowances = [*outcome.allowances, *allowances.of_inputs(probe, fields, unit)]
+        outcome.under = {}
         return outcome
 
+    def stretched(region: Region) -> Region:
+        return replace(
+            region,
+            families=tuple(family.then(scaled) for family in region.families),
+            contains=lambda *fields: region.contains(*unscaled(*fields)),
+            choices=(),
+        )
+
     def space(eps: float) -> Space:
-        if "." in name:
-            return regions_of(operation, "poles")(eps)
-        whole = space_of(name, eps)
-        return whole.only(*(region.name for region in whole.regions if region.singularity))
+        whole = regions_of(operation, "poles")(eps) if "." in name else space_of(name, eps)
+        singular = (region for region in whole.regions if region.singularity)
+        return Space(tuple(map(stretched, singular)), scaled(*whole.listed))
 
     return Property(
         name,
@@ -124,7 +163,7 @@ def _untouched(operation: Operation) -> Property:
     def measure(probe: Probe, *inputs: Array) -> Outcome:
         outputs = probe.call_all(operation.name, *inputs)
         # A missing answer is for the accuracy check to report.
-        probe.faults[:] = 0
+        probe.faults[probe.faults != 0] = Row.SKIPPED
         return Outcome(Metric.UNCHANGED, probe.mutated.astype(float), operation.outputs, outputs)
 
     def space(eps: float) -> Space:
@@ -196,6 +235,8 @@ def properties(operation: Operation) -> Iterator[Property]:
     yield accuracy(operation)
     if any(field.kind in (Kind.QUAT, Kind.QUATS) for field in operation.inputs):
         yield _double_cover(operation)
+    if computed_space(operation.name, EPSILON["float64"]).regions:
+        yield _computed(operation)
     if operation.family in _SCALE_FREE:
         yield _any_length(operation)
     if any(field.shape for field in operation.inputs):

@@ -1,7 +1,10 @@
 """How a check talks to a subject: in the canonical form, one row per case."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -10,11 +13,14 @@ from rotcheck.contract.errors import SubjectCrashError
 from rotcheck.contract.operations import pack, unpack, width
 from rotcheck.contract.precision import EPSILON, Array, rounded
 from rotcheck.contract.profiles import Limits
-from rotcheck.contract.subject import Reply, Row, Subject, SubjectInfo
+from rotcheck.contract.subject import Declaration, Reply, Row, Subject, SubjectInfo, split_binding
+from rotcheck.suites.checks.hazards import Hazards
 from rotcheck.suites.oracle.wide import wide_dtype, widen
 
-# Joins the Row codes in Probe.faults.
-NOT_FINITE = 100
+# These join the Row codes in Probe.faults.
+NOT_FINITE, CRASHED, HUNG = 100, 101, 102
+
+Fact = TypeVar("Fact")
 
 
 class Session:
@@ -26,13 +32,52 @@ class Session:
         self.info = info or subject.info
         self.precision = self.info.precision
         self.eps = EPSILON[self.precision]
-        self.routes = {k: v for k, v in routes(self.info).items() if "@" not in k}
         self.dtype = wide_dtype(self.precision)
+        # Whether it answers new inputs, which stored answers cannot.
+        self.live: bool = getattr(subject, "live", True)
+        self._bindings = routes(self.info)
+        # The binding in use for each operation: its first, unless `using` chose another.
+        self.routes: dict[str, Route] = {}
+        for name, route in sorted(self._bindings.items(), key=lambda item: "@" in item[0]):
+            self.routes.setdefault(split_binding(name)[0], route)
+        self._facts: dict[object, Any] = {}
+
+    def further_bindings(self, operation: str) -> list[str]:
+        first = self.routes.get(operation)
+        own = (r for r in self._bindings.values() if r.operation.name == operation)
+        return [route.name for route in own if route is not first]
+
+    def using(self, binding: str) -> "Session":
+        """The same subject, with `binding` serving its operation."""
+        route = self._bindings.get(binding)
+        if route is None or route is self.routes[route.operation.name]:
+            return self
+        view = copy(self)
+        view.routes = self.routes | {route.operation.name: route}
+        return view
+
+    def qualified(self, check_id: str) -> str:
+        """The id under which results hold this check of the binding in use."""
+        operation, _, rest = check_id.partition("/")
+        return f"{self.routes[operation].name}/{rest}" if operation in self.routes else check_id
+
+    def declared(self, choice: str, operation: str) -> Declaration | None:
+        route = self.routes.get(operation)
+        names = (route.native, route.name) if route else (operation,)
+        return next(filter(None, (self.info.declared(choice, name) for name in names)), None)
 
     def reason_for(self, choices: Sequence[str], operations: Sequence[str]) -> str | None:
         """The reason given for the first of `choices` that any of `operations` declares."""
-        reasons = (self.info.reason_for(c, name) for c in choices for name in operations)
-        return next(filter(None, reasons), None)
+        found = (self.declared(choice, name) for choice in choices for name in operations)
+        return next((declaration.reason for declaration in found if declaration), None)
+
+    def fact(self, topic: str, operation: str, find: Callable[[], Fact]) -> Fact:
+        """What `find` learns about the binding in use, asked only once."""
+        key = topic, self.routes[operation].native
+        if key not in self._facts:
+            self._facts[key] = find()
+        found: Fact = self._facts[key]
+        return found
 
     def ask(self, name: str, rows: Array) -> Reply:
         """One call, with rows and values in the canonical form."""
@@ -65,13 +110,23 @@ class Trace:
 class Probe:
     """The calls of one evaluation. A case that gets no answer drops out of later calls."""
 
-    def __init__(self, session: Session, count: int, trace: Trace | None = None) -> None:
+    def __init__(
+        self,
+        session: Session,
+        count: int,
+        trace: Trace | None = None,
+        hazards: Hazards | None = None,
+        cases: Array | None = None,
+    ) -> None:
         self.session = session
         self.count = count
-        self.trace = trace
+        self.trace = trace or Trace()
         self.faults = np.zeros(count, np.uint8)
         self.messages: dict[int, str] = {}
         self.mutated = np.zeros(count, bool)
+        self._hazards = hazards or Hazards()
+        # The rows of the check, by which a crash is remembered.
+        self._cases = np.zeros((count, 0)) if cases is None else cases
 
     def wide(self, array: Array) -> Array:
         return widen(array, self.session.dtype)
@@ -81,31 +136,34 @@ class Probe:
 
     def call_all(self, name: str, *inputs: Array) -> tuple[Array, ...]:
         rows = pack(inputs, self.count)
-        if not self.faults.any():
-            reply = self.session.ask(name, rows)
-            self._note(name, reply, np.arange(self.count))
-            return self._finish(name, inputs, reply.values)
-        alive = np.flatnonzero(self.faults == 0)
-        values = self._blank(name)
-        if len(alive):
+        while len(cases := self._alive()):
+            whole = len(cases) == self.count and not self._hazards.any
             try:
-                reply = self.session.ask(name, rows[alive])
+                reply = self.session.ask(name, rows if whole else rows[cases])
             except SubjectCrashError as crash:
-                crash.row = int(alive[crash.row])
-                raise
-            self._note(name, reply, alive)
-            values[alive] = reply.values
-        return self._finish(name, inputs, values)
+                self._note_crash(crash, int(cases[crash.row]), crash.row > 0)
+                if self._hazards.spent and crash.row:
+                    return self._finish(name, inputs, self._salvage(name, rows, cases[: crash.row]))
+                continue
+            self._note(name, reply, cases)
+            values = reply.values if whole else self._blank(name)
+            if not whole:
+                values[cases] = reply.values
+            return self._finish(name, inputs, values)
+        return self._finish(name, inputs, self._blank(name))
 
     def call_after(self, name: str, others: Array, *inputs: Array) -> tuple[Array, ...]:
         """Each case in a batch of its own, behind `others`, which are known to be answerable."""
         rows, values = pack(inputs, self.count), self._blank(name)
-        for index in np.flatnonzero(self.faults == 0):
+        for index in self._alive():
+            if self._hazards.spent:
+                self.faults[index] = Row.SKIPPED
+                continue
             try:
                 reply = self.session.ask(name, np.concatenate([others, rows[[index]]]))
             except SubjectCrashError as crash:
-                crash.row = int(index)
-                raise
+                self._note_crash(crash, int(index), False)
+                continue
             first = min(reply.messages, default=len(others))
             own = Reply(
                 reply.values[-1:], reply.status[[first]], {0: reply.messages.get(first, "")}
@@ -115,15 +173,37 @@ class Probe:
         return self._finish(name, inputs, values, others)
 
     def repeat(self, rounds: int, state: Array, step: Callable[[Array], Array]) -> Array:
-        if self.trace is not None:
-            self.trace.state, self.trace.rounds = state, rounds
+        trace = self.trace
+        trace.state, trace.rounds = state, rounds
         for _ in range(rounds):
             state = step(state)
-            if self.trace is not None and not self.trace.calls_per_round:
-                self.trace.calls_per_round = len(self.trace.calls)
+            trace.calls_per_round = trace.calls_per_round or len(trace.calls)
             if self.faults.all():
                 break
         return state
+
+    def _alive(self) -> Array:
+        """The cases to ask about, in order. Those that are left out are marked as not tried."""
+        alive = np.flatnonzero(self.faults == 0)
+        cases = self._hazards.route(self._cases, alive)
+        if len(cases) < len(alive):
+            self.faults[np.setdiff1d(alive, cases)] = Row.SKIPPED
+        return cases
+
+    def _salvage(self, name: str, rows: Array, cases: Array) -> Array:
+        """The answers to the cases that came before the last crash that can be afforded."""
+        values = self._blank(name)
+        self.faults[self.faults == 0] = Row.SKIPPED
+        with suppress(SubjectCrashError):
+            reply = self.session.ask(name, rows[cases])
+            self.faults[cases], values[cases] = 0, reply.values
+            self._note(name, reply, cases)
+        return values
+
+    def _note_crash(self, crash: SubjectCrashError, case: int, answered_before: bool) -> None:
+        self.faults[case] = HUNG if str(crash).startswith("the subject hung") else CRASHED
+        self.messages[case] = str(crash)
+        self._hazards.note_crash(self._cases[case], answered_before)
 
     def _blank(self, name: str) -> Array:
         return np.full((self.count, width(self.session.routes[name].operation.outputs)), np.nan)
@@ -150,6 +230,5 @@ class Probe:
     ) -> tuple[Array, ...]:
         route = self.session.routes[name]
         outputs = unpack(route.operation.outputs, values)
-        if self.trace is not None:
-            self.trace.calls.append(Call(route, inputs, outputs, others))
+        self.trace.calls.append(Call(route, inputs, outputs, others))
         return outputs

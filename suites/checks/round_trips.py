@@ -42,9 +42,10 @@ def _via_quat(there: Operation, back: Operation, probe: Probe, *form: Array) -> 
     if metric is Metric.ENTRIES:
         return Outcome(metric, metrics.entries(end[0], start[0]), back.outputs, again, form)
     truth = metrics.as_quat(metric, start, sequence)
-    error = metrics.rotation_error(metric, end, truth, sequence)
+    angle, defect = metrics.rotation_parts(metric, end, truth, sequence)
+    error = angle if defect is None else np.maximum(angle, defect)
     extras = allowances.snap(probe, truth, again[0], sequence) if sequence else []
-    return Outcome(metric, error, back.outputs, again, form, extras, sequence)
+    return Outcome(metric, error, back.outputs, again, form, extras, sequence, defect=defect)
 
 
 def _round_trip(there: Operation, back: Operation) -> Property:

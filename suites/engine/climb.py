@@ -25,8 +25,9 @@ class Elite:
         self._scores = np.empty(0)
 
     def offer(self, cases: Cases, trial: Trial) -> None:
+        idle = (cases.family == NO_FAMILY) | trial.released | ~trial.answered
         # Measured against its own limit, an error that is allowed for does not distract.
-        scores = np.where(cases.family == NO_FAMILY, -1, np.fmin(trial.error, 1e100) / trial.limit)
+        scores = np.where(idle, -1, np.fmin(trial.error, 1e100) / trial.limit)
         if len(cases) > 4 * _PARENTS:
             best = np.argpartition(scores, -4 * _PARENTS)[-4 * _PARENTS :]
             cases, scores = cases[best], scores[best]

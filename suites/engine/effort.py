@@ -51,7 +51,7 @@ class Effort:
             return replace(own, sweep=1, draws=0, rounds=0, lines=0)
         if held.weight < 1:
             # The lightest checks have so few cases that drawing would cost more than the rest.
-            draws = own.draws if held.weight >= 1 / 8 else 0
+            draws = own.draws if held.weight >= 1 / 8 and not held.first_hand else 0
             return replace(own, draws=draws, rounds=0, lines=0)
         if thinning > 1:
             return replace(

@@ -1,16 +1,17 @@
 """What a check has seen so far. Tallies of separate units merge into that of the whole."""
 
 from contextlib import suppress
+from copy import copy
 
 import numpy as np
 from msgspec import Struct
 
 from rotcheck.contract.errors import SubjectCrashError
 from rotcheck.contract.precision import Array
-from rotcheck.contract.subject import Row
+from rotcheck.contract.subject import Declaration, Row
 from rotcheck.suites.engine.cases import NO_FAMILY, Cases
-from rotcheck.suites.engine.trial import Examiner, Trial, bare_witness
-from rotcheck.suites.results import Witness
+from rotcheck.suites.engine.trial import Examiner, Trial
+from rotcheck.suites.results import NO_ANSWER, Witness
 
 BINS_PER_DECADE = 4
 # Distances under 1e-20, zero included, share the lowest bin.
@@ -25,20 +26,38 @@ class Lead(Struct, omit_defaults=True):
     dials: list[float] = []
 
 
+class Failure(Struct, omit_defaults=True):
+    """The cases of a check that fail in one way."""
+
+    # As CheckResult.kind.
+    kind: str
+    # The worst of them, or the first if they have no answer.
+    lead: Lead
+    cases: int = 0
+    swept: int = 0
+    # The undeclared choice under which they are right.
+    habit: Declaration | None = None
+
+    def merge(self, other: "Failure") -> None:
+        self.cases += other.cases
+        self.swept += other.swept
+        errors = self.lead.witness.error, other.lead.witness.error
+        if errors[0] < errors[1] < NO_ANSWER or errors[1] < errors[0] == NO_ANSWER:
+            self.lead = other.lead
+
+
 class Tally(Struct, omit_defaults=True):
     cases: int = 0
     failures: int = 0
     swept: int = 0
     swept_failures: int = 0
     metric: str = ""
+    # The largest error within what the subject declares or habitually does.
     worst: Lead | None = None
-    # Whether `worst` exceeds its limit.
-    wrong: bool = False
-    unanswered: Lead | None = None
-    # The subject crashed, or its adapter returned something unusable, on `unanswered`.
-    broken: bool = False
-    # The operation that it crashed in, by the subject's own name for it.
-    crashed_in: str = ""
+    # By Failing.key.
+    failed: dict[str, Failure] = {}
+    # The declared reason that some case needed in order to pass, and that case.
+    departure: tuple[str, Lead] | None = None
     curve: dict[int, float] = {}
     thresholds: list[float] = []
     # The farthest that a wrong case lay from the singular set.
@@ -50,76 +69,91 @@ class Tally(Struct, omit_defaults=True):
         self.swept += other.swept
         self.swept_failures += other.swept_failures
         self.metric = self.metric or other.metric
-        if other.worst and (self.worst is None or other.rank > self.rank):
-            self.worst, self.wrong = other.worst, other.wrong
-        if other.unanswered and (self.unanswered is None or other.broken > self.broken):
-            self.unanswered, self.broken = other.unanswered, other.broken
-            self.crashed_in = other.crashed_in
+        if other.worst and not (
+            self.worst and self.worst.witness.error >= other.worst.witness.error
+        ):
+            self.worst = other.worst
+        for key, failure in other.failed.items():
+            self.add(key, failure)
+        self.departure = self.departure or other.departure
         for index, error in other.curve.items():
             self.curve[index] = max(error, self.curve.get(index, 0.0))
         self.thresholds += other.thresholds
         self.reach = max(self.reach, other.reach)
 
+    def add(self, key: str, failure: Failure) -> None:
+        if key in self.failed:
+            self.failed[key].merge(failure)
+        else:
+            self.failed[key] = copy(failure)
+
     @property
-    def rank(self) -> tuple[bool, float]:
-        return self.wrong, self.worst.witness.error if self.worst else -1.0
+    def wrong(self) -> bool:
+        """Whether some answer was given and failed."""
+        return any(failure.lead.witness.error < NO_ANSWER for failure in self.failed.values())
 
 
 class Recorder:
-    """Evaluates cases and keeps their tally. After a crash the check is over."""
+    """Evaluates cases and keeps their tally."""
 
     def __init__(self, examiner: Examiner) -> None:
         self.examiner = examiner
         self.check = examiner.check
         self.tally = Tally()
         self._worst: tuple[Trial, Cases, int] | None = None
-        self._rank = (False, -1.0)
+        self._error = -1.0
         self._curve = np.full(2 * BINS_PER_DECADE - LOWEST_BIN, -1.0)
 
     def evaluate(self, cases: Cases, swept: slice = slice(0)) -> Trial:
-        try:
-            trial = self.examiner.evaluate(cases.rows)
-        except SubjectCrashError as crash:
-            witness = bare_witness(self.check, cases.rows[crash.row], str(crash))
-            lead = _lead(witness, cases, crash.row)
-            name = crash.operation or self.check.property.operation
-            self.tally.merge(
-                Tally(cases=1, failures=1, unanswered=lead, broken=True, crashed_in=name)
-            )
-            raise
+        """The trial that a search should go by: one in which habits are no failures."""
+        trial = self.examiner.evaluate(cases.rows)
         self.record(trial, cases, swept)
-        return trial
+        return trial.lenient
 
     def record(self, trial: Trial, cases: Cases, swept: slice) -> None:
         tally = self.tally
-        judged = trial.answered | trial.unanswered
+        judged = trial.probe.faults != Row.SKIPPED
         tally.cases += int(np.count_nonzero(judged))
         tally.failures += int(np.count_nonzero(trial.failing))
         tally.swept += int(np.count_nonzero(judged[swept]))
         tally.swept_failures += int(np.count_nonzero(trial.failing[swept]))
         tally.metric = trial.outcome.metric.value
 
-        row = trial.worst()
-        if row is not None and (rank := (bool(trial.wrong[row]), trial.error[row])) > self._rank:
-            # The witness is built once, at the end.
-            self._worst, self._rank = (trial, cases, row), rank
-        if tally.unanswered is None and (row := trial.first_unanswered()) is not None:
-            tally.unanswered = _lead(trial.witness(row), cases, row)
-            tally.broken = bool(trial.probe.faults[row] == Row.MALFORMED)
-        if self.check.property.name == "accuracy" and trial.distance is not None:
+        for failing in trial.failures():
+            row, known = failing.example(), tally.failed.get(failing.key)
+            # A witness is dear, and most batches bring no worse case.
+            stale = known and known.lead.witness.error >= failing.trial.error[row]
+            stale = stale and not (
+                known and known.lead.witness.error == NO_ANSWER and trial.answered[row]
+            )
+            lead = known.lead if known and stale else _lead(failing.trial.witness(row), cases, row)
+            counts = (int(np.count_nonzero(some)) for some in (failing.cases, failing.cases[swept]))
+            tally.add(
+                failing.key, Failure(failing.kind, lead, next(counts), next(counts), failing.habit)
+            )
+        if tally.departure is None and (found := trial.departure()):
+            tally.departure = found[0], _lead(trial.witness(found[1]), cases, found[1])
+
+        trial = trial.lenient
+        if (worst := trial.worst()) is not None and trial.error[worst] > self._error:
+            # This witness is built once, at the end.
+            self._worst, self._error = (trial, cases, worst), trial.error[worst]
+        if self.check.property.first_hand and trial.distance is not None:
             self._bin(trial, trial.distance)
 
     def _bin(self, trial: Trial, distance: Array) -> None:
         bins = np.floor(BINS_PER_DECADE * np.log10(np.maximum(distance, 1e-20))).astype(int)
         bins = np.maximum(bins - LOWEST_BIN, 0)
-        np.maximum.at(self._curve, bins, np.where(trial.answered, trial.error, -1))
+        np.maximum.at(
+            self._curve, bins, np.where(trial.answered & ~trial.released, trial.error, -1)
+        )
         self.tally.reach = float(distance.max(where=trial.wrong, initial=self.tally.reach))
 
     def finish(self) -> Tally:
         tally = self.tally
         if self._worst is not None:
             trial, cases, row = self._worst
-            tally.worst, tally.wrong = _lead(trial.witness(row), cases, row), self._rank[0]
+            tally.worst = _lead(trial.witness(row), cases, row)
         filled = np.flatnonzero(self._curve >= 0)
         tally.curve = {int(index) + LOWEST_BIN: float(self._curve[index]) for index in filled}
         return tally
@@ -130,5 +164,5 @@ def _lead(witness: Witness, cases: Cases, row: int) -> Lead:
 
 
 def until_crash() -> suppress:
-    """For work that ends at a crash, which the recorder has already noted or which adds nothing."""
+    """For direct calls to a subject. An Examiner notes a crash and carries on by itself."""
     return suppress(SubjectCrashError)

@@ -76,7 +76,9 @@ def _read(
         valid = cases[chosen]
         trial = recorder.evaluate(valid)
         elite.offer(valid, trial)
-        error[chosen] = np.where(trial.answered, np.fmin(trial.error, 1e100), np.nan)
+        error[chosen] = np.where(
+            trial.answered & ~trial.released, np.fmin(trial.error, 1e100), np.nan
+        )
         results = np.full((len(cases), trial.outputs.shape[1]), np.nan)
         results[chosen] = trial.outputs
         if trial.distance is not None:

@@ -1,22 +1,34 @@
 """One batch of cases, put to a subject and judged."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from rotcheck.contract.operations import Field, pack
+from rotcheck.contract.operations import pack
 from rotcheck.contract.precision import Array, rounded
-from rotcheck.contract.subject import Row
-from rotcheck.suites.checks import allowances
+from rotcheck.contract.subject import Declaration, Row
+from rotcheck.suites.checks import allowances, choices, habits
+from rotcheck.suites.checks.catalog import check_named
+from rotcheck.suites.checks.hazards import Hazards
 from rotcheck.suites.checks.model import Check, Outcome
-from rotcheck.suites.checks.probe import Probe, Session, Trace
-from rotcheck.suites.oracle import algebra as qa
-from rotcheck.suites.oracle import metrics
+from rotcheck.suites.checks.probe import CRASHED, HUNG, NOT_FINITE, Probe, Session, Trace
+from rotcheck.suites.engine import witnesses
+from rotcheck.suites.engine.witnesses import bare_witness as bare_witness
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.wide import narrow
-from rotcheck.suites.results import NO_ANSWER, Number, Witness, numbers
+from rotcheck.suites.results import Witness
+
+# The crashes that one unit may cost. A law would only meet those of the accuracy checks again.
+_FIRST_HAND_CRASHES = 8
+_SILENCES = {
+    NOT_FINITE: "nan",
+    Row.RAISED: "raised",
+    Row.MALFORMED: "malformed",
+    CRASHED: "crash",
+    HUNG: "hang",
+}
 
 
 @dataclass
@@ -25,16 +37,35 @@ class Examiner:
 
     session: Session
     check: Check
+    hazards: Hazards = field(init=False)
+
+    def __post_init__(self) -> None:
+        budget = _FIRST_HAND_CRASHES if self.check.property.first_hand else 1
+        self.hazards = Hazards(budget, self.check.distance)
+
+    @cached_property
+    def id(self) -> str:
+        return self.session.qualified(self.check.id)
 
     @cached_property
     def tolerance(self) -> float:
-        check = self.check
-        return self.session.limits.tolerance(check.id, check.tier, check.precision)
+        limits, check = self.session.limits, self.check
+        named = self.id if limits.override(self.id) else check.id
+        return limits.tolerance(named, check.tier, check.precision)
+
+    @cached_property
+    def terms(self) -> list[Declaration]:
+        """The declared choices under which it is judged."""
+        return habits.declared(self.session, self.check)
 
     @cached_property
     def excuse(self) -> str | None:
-        """The subject's reason for a declared choice that covers this check."""
-        return self.session.reason_for(self.check.choices, self.check.property.needs)
+        """The subject's reason for a declared choice under which the check has nothing to hold."""
+        return next((term.reason for term in self.terms if self.waives(term)), None)
+
+    def waives(self, term: Declaration) -> bool:
+        whole = term.choice in choices.PRECONDITIONS or term.choice in self.check.property.choices
+        return whole and choices.bears_on(term.choice, self.check)
 
     def representable(self, rows: Array) -> Array:
         """Exactly what the subject would receive for `rows`."""
@@ -46,43 +77,175 @@ class Examiner:
     def evaluate(self, rows: Array, trace: Trace | None = None) -> "Trial":
         """`rows` must be rounded to the subject's precision."""
         held = self.check.property
-        if self.session.routes[held.operation].inputs.has_degrees:
+        if self.session.routes[held.operation].inputs.has_degrees and self.session.live:
             rows = self.representable(rows)
-        probe = Probe(self.session, len(rows), trace)
+        probe = Probe(self.session, len(rows), trace, self.hazards, rows)
         with np.errstate(all="ignore"):
             return Trial(self, rows, probe, held.measure(probe, *self.check.unpack(rows)))
 
 
-class Trial:
-    def __init__(self, examiner: Examiner, rows: Array, probe: Probe, outcome: Outcome) -> None:
-        self.check = examiner.check
-        self.tolerance = examiner.tolerance
-        self.rows = rows
-        self.probe = probe
-        self.outcome = outcome
-        self.answered = probe.faults == 0
-        self.unanswered = ~self.answered & (probe.faults != Row.SKIPPED)
-        # An answer can be finite and still overflow the metric.
-        self.error = np.where(self.answered, np.fmin(outcome.error, NO_ANSWER), 0)
-        self._extras: dict[str, Array] = {}
-        self.limit: Array | float = self.tolerance
-        self.wrong = self.error > self.limit
-        self.failing = self.wrong | self.unanswered
-        if self.wrong.any():
-            fields, inputs = self.check.property.fields, self.check.unpack(rows)
-            for reason, extra in (
-                *outcome.allowances,
-                *allowances.of_inputs(probe, fields, inputs),
-            ):
-                self.allow(reason, extra())
+def examiner_for(session: Session, check_id: str) -> Examiner:
+    """By an id as results have it, which may name a further binding."""
+    binding = check_id.partition("/")[0]
+    return Examiner(session.using(binding), check_named(check_id, session.precision))
 
-    def allow(self, reason: str, extra: Array) -> None:
-        """Raise the limit of the cases that exceed the tolerance."""
+
+@dataclass
+class Failing:
+    """The cases of a trial that fail in one way."""
+
+    # As CheckResult.kind.
+    kind: str
+    # The trial that measures them, and which of its cases they are.
+    trial: "Trial"
+    cases: Array
+    # The undeclared choice under which they are right.
+    habit: Declaration | None = None
+
+    @property
+    def key(self) -> str:
+        return f"{self.kind} {self.habit.choice}" if self.habit else self.kind
+
+    def example(self) -> int:
+        """The worst, or of those without an answer the first that says why."""
+        trial = self.trial
+        if (answered := self.cases & trial.answered).any():
+            return int(np.argmax(np.where(answered, trial.error, -1)))
+        explained = [row for row in trial.probe.messages if self.cases[row]]
+        return min(explained, default=int(np.argmax(self.cases)))
+
+
+class Trial:
+    """The verdict on each case under the declared choices, and under `presumed` ones too."""
+
+    def __init__(
+        self,
+        examiner: Examiner,
+        rows: Array,
+        probe: Probe,
+        outcome: Outcome,
+        presumed: Sequence[Declaration] = (),
+    ) -> None:
+        self.examiner, self.check, self.tolerance = examiner, examiner.check, examiner.tolerance
+        self.rows, self.probe, self.presumed = rows, probe, presumed
+        self.answered = probe.faults == 0
+        # As judged under no choice, and under these.
+        self.plain = self.outcome = outcome
+        self._lost = ~self.answered & (probe.faults != Row.SKIPPED)
+        self._terms = [*examiner.terms, *presumed]
+        self.released = np.zeros(len(rows), bool)
+        for term in self._terms:
+            self._apply(term)
+        # An answer can be finite and still overflow the metric.
+        self.error = np.where(self.answered, np.fmin(self.outcome.error, 1e300), 0)
+        self._extras: dict[str, Array] = {}
+        self._granted: list[tuple[str, Array]] = []
+        self.limit: Array | float = self.tolerance
+        self._settle()
+        if (self.error > self.limit).any():
+            fields, inputs = self.check.property.fields, self.check.unpack(rows)
+            due = (*outcome.allowances, *allowances.of_inputs(probe, fields, inputs))
+            for reason, extra in due:
+                self._raise_limit(reason, extra())
+
+    def _apply(self, term: Declaration) -> None:
+        freed = choices.released(term, self.check, self.rows, self.probe)
+        if term in self.presumed:
+            # Nobody chooses to crash, or to spoil an argument.
+            sound = (self.probe.faults <= Row.RAISED) | (self.probe.faults == NOT_FINITE)
+            freed = freed & sound & (self.outcome.metric is not Metric.UNCHANGED)
+        self.released |= freed
+        if reading := self.plain.under.get(term.choice):
+            other = reading()
+            # A subject that says that it keeps signs, and mostly does, must always do so.
+            binding = term.choice == "long_path" and self.probe.session.live
+            if not binding or term in self.presumed:
+                other = replace(other, error=np.fmin(other.error, self.outcome.error))
+            if term.choice not in choices.PRECONDITIONS:
+                self.outcome = other
+
+    @cached_property
+    def _declared_limit(self) -> float:
+        held = self.check.property
+        # A law calls each of its operations at most four times a round.
+        calls = 0 if held.independent else 1 if held.direct else 4 * held.calls
+        return calls * sum(term.limit or 0 for term in self._terms)
+
+    def _settle(self) -> None:
+        self.wrong = (self.error > np.maximum(self.limit, self._declared_limit)) & ~self.released
+        self.unanswered = self._lost & ~self.released
+        self.failing = self.wrong | self.unanswered
+
+    def _raise_limit(self, reason: str, extra: Array) -> None:
         extra = np.where(self.error > self.tolerance, extra, 0)
         self._extras[reason] = self._extras.get(reason, 0) + extra
         self.limit = self.limit + extra
-        self.wrong = self.error > self.limit
-        self.failing = self.wrong | self.unanswered
+        self._settle()
+
+    def allow(self, reason: str, extra: Array) -> None:
+        """Raise the limit of the cases that exceed the tolerance."""
+        self._granted.append((reason, extra))
+        self._raise_limit(reason, extra)
+
+    def presuming(self, *terms: Declaration) -> "Trial":
+        """The same answers, had the subject declared `terms` too."""
+        with np.errstate(all="ignore"):
+            other = Trial(
+                self.examiner, self.rows, self.probe, self.plain, [*self.presumed, *terms]
+            )
+        for reason, extra in self._granted:
+            other.allow(reason, extra)
+        return other
+
+    def departure(self) -> tuple[str, int] | None:
+        """A declared reason that some case needs in order to pass, and that case."""
+        if not self._terms:
+            return None
+        strays = ((self.plain.error > self.limit) & self.answered | self._lost) & ~self.failing
+        if not strays.any():
+            return None
+        for term in sorted(self._terms, key=lambda term: term.choice == "accuracy"):
+            freed = strays & choices.released(term, self.check, self.rows, self.probe)
+            reads = term.choice in self.plain.under and term.choice not in choices.PRECONDITIONS
+            if freed.any() or term.choice == "accuracy":
+                return term.reason, Failing("", self, freed if freed.any() else strays).example()
+            if reads and (mended := strays & (self.error <= self.limit)).any():
+                return term.reason, int(np.argmax(mended))
+        return None
+
+    @cached_property
+    def _by_habit(self) -> list["Trial"]:
+        """This trial, and one more for each habit of the subject that bears on a failure."""
+        trials = [self]
+        if self.failing.any():
+            with np.errstate(all="ignore"):
+                found = [
+                    *habits.undeclared(habits.Sample(self.check, self.rows, self.probe, self.plain))
+                ]
+            for habit in found:
+                trials.append(trials[-1].presuming(habit))
+        return trials
+
+    @property
+    def lenient(self) -> "Trial":
+        """With every habit taken as declared: what still fails there is a fault."""
+        return self._by_habit[-1]
+
+    def failures(self) -> Iterator[Failing]:
+        left = self.failing
+        for trial in self._by_habit[1:]:
+            if (cleared := left & ~trial.failing).any():
+                yield Failing("convention", self, cleared, trial.presumed[-1])
+            left = left & trial.failing
+        if not left.any():
+            return
+        trial = self.lenient
+        if (wrong := left & trial.wrong).any():
+            changed = self.outcome.metric is Metric.UNCHANGED
+            yield Failing("changed" if changed else "off", trial, wrong)
+        for code, kind in _SILENCES.items():
+            if (cases := left & (self.probe.faults == code)).any():
+                yield Failing(kind, trial, cases)
 
     @cached_property
     def distance(self) -> Array | None:
@@ -94,16 +257,9 @@ class Trial:
         return pack(self.outcome.actual, len(self.rows))
 
     def worst(self) -> int | None:
-        """The answered case with the largest error, a wrong one if there is any."""
-        pool = self.wrong if self.wrong.any() else self.answered
+        """The answered case with the largest error within the contract, a wrong one if any is."""
+        pool = self.wrong if self.wrong.any() else self.answered & ~self.released
         return int(np.argmax(np.where(pool, self.error, -1))) if pool.any() else None
-
-    def first_unanswered(self) -> int | None:
-        """Chosen among those with a message, as long as there is one."""
-        if not self.unanswered.any():
-            return None
-        explained = [row for row in self.probe.messages if self.unanswered[row]]
-        return min(explained, default=int(np.argmax(self.unanswered)))
 
     def witness(self, row: int) -> Witness:
         outcome = self.outcome
@@ -112,8 +268,10 @@ class Trial:
             expected = [narrow(array) for array in outcome.expected_at(row)]
         actual = [array[row : row + 1] for array in outcome.actual]
         witness.kinds |= {field.name: field.kind.value for field in outcome.fields}
-        witness.expected = _named(outcome.fields, expected)
-        witness.actual = _named(outcome.fields, actual)
+        witness.expected = witnesses.named(outcome.fields, expected)
+        witness.actual = witnesses.named(outcome.fields, actual)
+        if self.failing[row]:
+            witnesses.add_calls(witness, self.probe, outcome, row, expected)
         if not self.answered[row]:
             witness.message = witness.message or "no finite answer"
             return witness
@@ -123,38 +281,10 @@ class Trial:
             witness.allowance = sum(extras.values())
             if witness.allowance:
                 witness.allowance_reason = max(extras, key=extras.__getitem__)
+            if outcome.defect is not None and not outcome.defect[row] < witness.error:
+                witness.metric = Metric.UNIT.value
         if self.wrong[row] and outcome.metric is Metric.UNCHANGED:
             witness.message = "the call changed its arguments"
-        elif self.wrong[row] and expected:
-            witness.frames = _frames(outcome, [expected, actual])
+        elif self.wrong[row] and expected and not witness.metric:
+            witness.frames = witnesses.frames(outcome, [expected, actual])
         return witness
-
-
-def bare_witness(check: Check, row: Array, message: str) -> Witness:
-    """A case that has no answer to show."""
-    fields = check.property.fields
-    named = zip(fields, check.unpack(row[None]), strict=True)
-    return Witness(
-        inputs={field.name: values.ravel().tolist() for field, values in named},
-        error=NO_ANSWER,
-        kinds={field.name: field.kind.value for field in fields},
-        message=message,
-    )
-
-
-def _named(fields: Sequence[Field], arrays: Sequence[Array]) -> dict[str, list[Number]]:
-    # Some properties, such as a range, expect no particular value.
-    pairs = zip(fields, arrays, strict=False)
-    return {field.name: numbers(array.ravel()) for field, array in pairs}
-
-
-def _frames(outcome: Outcome, sides: Sequence[Sequence[Array]]) -> list[list[float]]:
-    with np.errstate(all="ignore"):
-        if outcome.metric in metrics.ROTATIONS:
-            quats = [metrics.as_quat(outcome.metric, side, outcome.sequence) for side in sides]
-        elif sides[0][0].ndim == 3 and metrics.orthogonality_defect(sides[1][0]) < 0.01:
-            quats = [qa.nearest_quat(side[0], squarings=3) for side in sides]
-        else:
-            return []
-        frames = np.concatenate([qa.unit(q) for q in quats])
-    return frames.tolist() if np.isfinite(frames).all() else []

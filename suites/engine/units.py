@@ -1,7 +1,7 @@
 """A unit of work: one seeded part of one check. Units can run anywhere, in any order."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from rotcheck.suites.engine import drawing, thresholds
 from rotcheck.suites.engine.cases import Cases, dialled, generator, given, inside, joined, sweep
 from rotcheck.suites.engine.climb import Elite, climb
 from rotcheck.suites.engine.effort import Effort
-from rotcheck.suites.engine.tally import Recorder, Tally, until_crash
+from rotcheck.suites.engine.tally import Recorder, Tally
 from rotcheck.suites.engine.trial import Examiner
 
 UNIT_CASES = 2**18
@@ -47,6 +47,8 @@ def drawn_cases(examiner: Examiner, draws: int, seed: int) -> list[Cases]:
 
 
 def run_unit(examiner: Examiner, unit: Unit) -> Tally:
+    # A copy, so that the crashes of one unit do not steer the next.
+    examiner = replace(examiner)
     check, effort = examiner.check, effort_for(examiner, unit.effort)
     rng = generator(unit.seed, check.id, unit.index)
     recorder, elite = Recorder(examiner), Elite()
@@ -56,20 +58,19 @@ def run_unit(examiner: Examiner, unit: Unit) -> Tally:
         first = [given(check, examiner.representable(saved)), given(check, check.listed)]
         first += drawn_cases(examiner, effort.draws, unit.seed)
 
-    with until_crash():
-        remaining = min(UNIT_CASES, effort.sweep - unit.index * UNIT_CASES)
-        while remaining > 0:
-            swept = sweep(check, rng, min(remaining, _BATCH_CASES))
-            remaining -= _BATCH_CASES
-            cases, first = joined([*first, swept]), []
-            trial = recorder.evaluate(cases, slice(len(cases) - len(swept), None))
-            if effort.rounds:
-                elite.offer(cases, trial)
-        # How far off a declared deviation can get is of no interest.
-        if recorder.tally.broken or (recorder.tally.failures and examiner.excuse):
-            return recorder.finish()
-        if effort.lines and elite.cases is not None:
-            plain = swept[rng.integers(len(swept), size=effort.lines - 1)]
-            thresholds.locate(recorder, elite, joined([elite.cases[:1], plain]), effort)
-        climb(recorder, elite, rng, effort.rounds, effort.children)
+    remaining = min(UNIT_CASES, effort.sweep - unit.index * UNIT_CASES)
+    while remaining > 0:
+        swept = sweep(check, rng, min(remaining, _BATCH_CASES))
+        remaining -= _BATCH_CASES
+        cases, first = joined([*first, swept]), []
+        trial = recorder.evaluate(cases, slice(len(cases) - len(swept), None))
+        if effort.rounds:
+            elite.offer(cases, trial)
+    # How far off it can get outside its contract is of no interest.
+    if trial.released.all() or examiner.hazards.spent or not trial.answered.any():
+        return recorder.finish()
+    if effort.lines and elite.cases is not None:
+        plain = swept[rng.integers(len(swept), size=effort.lines - 1)]
+        thresholds.locate(recorder, elite, joined([elite.cases[:1], plain]), effort)
+    climb(recorder, elite, rng, effort.rounds, effort.children)
     return recorder.finish()

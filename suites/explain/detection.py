@@ -7,20 +7,21 @@ import numpy as np
 
 from rotcheck.contract.conventions import SETTINGS
 from rotcheck.contract.errors import SubjectCrashError
-from rotcheck.contract.operations import OPERATIONS
 from rotcheck.contract.precision import Array
+from rotcheck.contract.subject import split_binding
 from rotcheck.suites.checks.catalog import accuracy_checks
 from rotcheck.suites.checks.probe import Session
-from rotcheck.suites.engine.cases import dialled, generator, inside
 from rotcheck.suites.explain.fitting import (
     EULER_KEYS,
     FITS,
     MOST,
     Settings,
+    bound,
     combinations,
     describe_euler,
     errors_under,
     fitting,
+    named_sequence,
     relevant_keys,
 )
 
@@ -44,12 +45,7 @@ class Detection:
 
 
 def plain_rows(session: Session, operation: str, count: int = 24) -> Array:
-    """Ordinary inputs without zeros or ties, on which conventions cannot agree by chance."""
-    check = accuracy_checks(operation, session.precision)[0]
-    params = check.region.families[0].params
-    fractions = generator(0, check.id).random((len(params), 4 * count + 8))
-    dials = np.array([param.along(part) for param, part in zip(params, fractions, strict=True)])
-    return inside(check, dialled(check, 0, dials.reshape(fractions.shape))).rows[:count]
+    return accuracy_checks(split_binding(operation)[0], session.precision)[0].plain(count)
 
 
 def _part(settings: Settings, keys: list[str]) -> Settings:
@@ -77,8 +73,8 @@ def detect(session: Session) -> Detection:
             result.readings[name] = []
             continue
         declared = info.conventions_of(name).settings()
-        if "." in name:
-            declared = _part(declared, relevant_keys(name)) | {"euler": OPERATIONS[name].sequence}
+        if sequence := named_sequence(name):
+            declared = _part(declared, relevant_keys(name)) | {"euler": sequence}
         result.readings[name] = _readings(session, name, declared, rows, values)
         if np.mean(errors_under(session, name, declared, rows, values) < FITS) < MOST:
             result.misdeclared.append(name)
@@ -90,7 +86,7 @@ def _readings(
     session: Session, name: str, declared: Settings, rows: Array, values: Array
 ) -> list[Settings]:
     # An operation that names its sequence is taken at its word first; 48 full searches are slow.
-    if "." in name:
+    if named_sequence(name):
         found = fitting(session, name, rows, values, [{"euler": declared["euler"]}])
         return found or fitting(session, name, rows, values)
     return fitting(session, name, rows, values)
@@ -101,11 +97,11 @@ def _summarise(result: Detection) -> None:
     keys = [key for key in SETTINGS if any(key in relevant_keys(name) for name in explained)]
     keys.sort(key=lambda key: key == "algebra")
     # The 24 sequences count as one voice each way, so that they cannot outvote the rest.
-    voices = Counter(OPERATIONS[name].family for name in explained)
+    voices = Counter(bound(name).family for name in explained)
 
     def support(settings: Settings) -> float:
         fitted = (name for name in explained if _fits(settings, name, explained[name]))
-        return round(sum(1 / voices[OPERATIONS[name].family] for name in fitted), 6)
+        return round(sum(1 / voices[bound(name).family] for name in fitted), 6)
 
     best, *others = sorted(combinations(keys), key=lambda s: (-support(s), len(s)))
     result.alternatives = [
@@ -115,10 +111,10 @@ def _summarise(result: Detection) -> None:
     result.settings = best | (layouts[0] if layouts else {})
 
     for name, readings in explained.items():
-        own = relevant_keys(name) + ([*EULER_KEYS] if name in _PLAIN_EULER else [])
-        if "." in name:
+        own = relevant_keys(name) + ([*EULER_KEYS] if bound(name).name in _PLAIN_EULER else [])
+        if sequence := named_sequence(name):
             # No setting can give such an operation another sequence.
-            named = describe_euler({"euler": OPERATIONS[name].sequence})
+            named = describe_euler({"euler": sequence})
             readings = [reading for reading in readings if describe_euler(reading) == named]
         changes = min((_changes(result.settings, r, own) for r in readings), key=len, default={})
         if changes:

@@ -8,9 +8,16 @@ import numpy as np
 
 from rotcheck.adapters.translation import is_rate, route
 from rotcheck.contract.conventions import SETTINGS, Conventions
-from rotcheck.contract.operations import OPERATIONS, SEQUENCES, Kind, describe_sequence, unpack
+from rotcheck.contract.operations import (
+    OPERATIONS,
+    SEQUENCES,
+    Kind,
+    Operation,
+    describe_sequence,
+    unpack,
+)
 from rotcheck.contract.precision import Array
-from rotcheck.contract.subject import Declaration
+from rotcheck.contract.subject import split_binding
 from rotcheck.suites.checks.judges import judged
 from rotcheck.suites.checks.probe import Probe, Session
 from rotcheck.suites.oracle.euler import is_proper
@@ -34,9 +41,20 @@ PHRASES = {
 }
 
 
-def relevant_keys(name: str) -> list[str]:
-    """The two-valued settings that can matter to an operation."""
-    operation = OPERATIONS[name]
+def bound(native: str) -> Operation:
+    """The operation of one of a subject's bindings."""
+    return OPERATIONS[split_binding(native)[0]]
+
+
+def named_sequence(native: str) -> str:
+    """The Euler sequence in a binding's name, which no setting can change."""
+    return bound(native).name.partition(".")[2]
+
+
+def relevant_keys(native: str) -> list[str]:
+    """The two-valued settings that can matter to a binding."""
+    operation = bound(native)
+    name = operation.name
     kinds = {field.kind for field in operation.inputs + operation.outputs}
     keys = ["quat_order"]
     if Kind.MATRIX in kinds:
@@ -80,24 +98,25 @@ def errors_under(
     session: Session, native: str, settings: Settings, rows: Array, values: Array
 ) -> Array:
     """The errors of native `rows` and `values`, when both are read by `settings`."""
-    reading = route(OPERATIONS[native].family, Conventions(**settings))
+    reading = route(bound(native).family, Conventions(**settings))
     operation = reading.operation
     inputs = unpack(operation.inputs, reading.inputs.to_canonical(rows))
     outputs = unpack(operation.outputs, reading.outputs.to_canonical(values))
     with np.errstate(all="ignore"):
-        return judged(Probe(session, len(rows)), operation.name, inputs, outputs).error
+        outcome = judged(Probe(session, len(rows)), operation.name, inputs, outputs)
+        # Which arc is taken is no matter of layout.
+        other = outcome.under.get("long_path", lambda: outcome)()
+    return np.asarray(np.fmin(outcome.error, other.error))
 
 
 def fitting(
     session: Session, native: str, rows: Array, values: Array, layouts: Sequence[Settings] = ()
 ) -> list[Settings]:
     """The settings under which most of these answers are right, those with fewest changes first."""
-    # Which arc is taken is no convention, and float32 is plenty to tell the rest apart.
-    lenient = msgspec.structs.replace(
-        session.info, precision="float32", choices=(Declaration("long_path", "any"),)
-    )
-    session = Session(session.subject, session.limits, lenient)
-    layouts = layouts or (list(euler_layouts()) if OPERATIONS[native].sequence else [{}])
+    # float32 is plenty to tell conventions apart.
+    coarse = msgspec.structs.replace(session.info, precision="float32")
+    session = Session(session.subject, session.limits, coarse)
+    layouts = layouts or (list(euler_layouts()) if bound(native).sequence else [{}])
     found = []
     for flags, layout in product(combinations(relevant_keys(native)), layouts):
         errors = errors_under(session, native, flags | layout, rows, values)

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
-import msgspec
 import numpy as np
 
+from rotcheck.contract.operations import OPERATIONS, unpack
 from rotcheck.contract.precision import Array
-from rotcheck.contract.subject import Declaration, Offer, Reply, SubjectInfo
-from rotcheck.suites.checks.probe import Session
+from rotcheck.contract.subject import Declaration, Reply, SubjectInfo
+from rotcheck.suites.checks.judges import judged
+from rotcheck.suites.checks.probe import Probe
 from rotcheck.suites.engine.trial import Examiner, Trial
 
 
@@ -17,6 +18,7 @@ class Playback:
 
     info: SubjectInfo
     values: Array
+    live = False
 
     def call(self, operation: str, rows: Array) -> Reply:
         return Reply(self.values, np.zeros(len(rows), np.uint8))
@@ -25,14 +27,16 @@ class Playback:
         """There is nothing to release."""
 
 
-def rejudge(examiner: Examiner, rows: Array, outputs: Array, *choices: str) -> Trial:
-    """The verdict of a direct check on canonical `outputs`, with more `choices` declared."""
-    info = examiner.session.info
-    plain = msgspec.structs.replace(
-        info,
-        conventions={},
-        operations={examiner.check.property.operation: Offer()},
-        choices=(*info.choices, *(Declaration(choice, "a hypothesis") for choice in choices)),
+def rejudge(
+    examiner: Examiner, rows: Array, outputs: Array, *choices: str, like: Trial | None = None
+) -> Trial:
+    """The verdict of a first-hand check on canonical `outputs`, with more `choices` presumed."""
+    operation, probe = (
+        OPERATIONS[examiner.check.property.operation],
+        Probe(examiner.session, len(rows)),
     )
-    session = Session(Playback(plain, outputs), examiner.session.limits)
-    return Examiner(session, examiner.check).evaluate(rows)
+    presumed = [*(like.presumed if like else ()), *(Declaration(choice, "") for choice in choices)]
+    with np.errstate(all="ignore"):
+        answers = unpack(operation.outputs, outputs)
+        outcome = judged(probe, operation.name, examiner.check.unpack(rows), answers)
+        return Trial(examiner, rows, probe, outcome, presumed)

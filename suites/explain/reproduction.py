@@ -39,7 +39,7 @@ class _Oracle(Session):
 def _on_oracle(examiner: Examiner, row: Array) -> tuple[Trial, Trace]:
     session, trace = examiner.session, Trace()
     oracle = _Oracle(session.subject, session.limits, session.info)
-    oracle.eps = session.eps
+    oracle.eps, oracle.routes, oracle.live = session.eps, session.routes, False
     return Examiner(oracle, examiner.check).evaluate(row[None], trace), trace
 
 
@@ -106,15 +106,19 @@ def _producer(trace: Trace, arrays: object) -> int | None:
     return next((i for i, call in enumerate(trace.calls) if call.outputs[0] is first), None)
 
 
-def _right_answers(ideal: Trial, call: Call) -> tuple[list[float], list[float]]:
+def _right_answers(ideal: Trial, call: Call, long: bool) -> tuple[list[float], list[float]]:
     """The right answer, and the other one where there are two."""
-    expected, name = ideal.outcome.expected_at(0), call.route.operation.name
+    expected, name = ideal.plain.expected_at(0), call.route.operation.name
     found = _native(call.route.outputs, expected) if expected else []
-    if name in answers.ALONG_ARCS and ideal.check.property.name == "accuracy":
+    if name in answers.ALONG_ARCS and ideal.check.property.first_hand:
         other = narrow(
             answers.ALONG_ARCS[name](*map(ideal.probe.wide, call.inputs), other_way=True)
         )
-        if judged(ideal.probe, name, call.inputs, [other]).error[0] <= ideal.tolerance:
+        outcome = judged(ideal.probe, name, call.inputs, [other])
+        if (
+            min(outcome.error[0], outcome.under["long_path"]().error[0] if long else 1)
+            <= ideal.tolerance
+        ):
             return found, _native(call.route.outputs, [other])
     return found, []
 
@@ -201,8 +205,12 @@ def _program(trial: Trial, trace: Trace, slack: float, wrong: bool) -> Reproduct
         tolerance=_readable(_limit(ideal) + slack, spare),
     )
     last = trace.calls[program.subject]
+    long = any(term.choice == "long_path" for term in (*trial.examiner.terms, *trial.presumed))
+    if long and outcome.defect is not None and outcome.defect[0] >= trial.error[0]:
+        # Between opposite ends many arcs are right, but every point on them has unit length.
+        program.metric = Metric.UNIT.value
     if program.against is None:
-        program.expected, program.also_right = _right_answers(ideal, last)
+        program.expected, program.also_right = _right_answers(ideal, last, long)
     _describe_layout(program, last)
     if trace.state is not None:
         program.repeat, program.state = trace.rounds, _native(last.route.outputs, [trace.state])

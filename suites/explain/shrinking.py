@@ -1,48 +1,52 @@
 """Turns a failing case into one that a person can read."""
 
+import math
+
 import numpy as np
 
 from rotcheck.contract.precision import Array
 from rotcheck.suites.engine import drawing
 from rotcheck.suites.engine.cases import NO_FAMILY, dialled, inside
-from rotcheck.suites.engine.tally import Lead, until_crash
-from rotcheck.suites.engine.trial import Examiner, Trial
+from rotcheck.suites.engine.tally import Lead
+from rotcheck.suites.engine.trial import Examiner
 from rotcheck.suites.engine.units import drawn_cases
-from rotcheck.suites.results import NO_ANSWER, Witness
+from rotcheck.suites.results import NO_ANSWER, WRONG, Witness
 
 # A simpler case must keep this share of the error, or it may show another, lesser fault.
 SAME_FAULT = 1 / 30
 
 
 class Shrinker:
-    def __init__(self, examiner: Examiner, lead: Lead) -> None:
+    def __init__(self, examiner: Examiner, lead: Lead, key: str = "") -> None:
+        """`key` is the way of failing to keep, as Failing.key; empty for any."""
         self._examiner = examiner
         self._check = examiner.check
-        self._error = lead.witness.error
+        self._key = key
+        error = lead.witness.error
+        # A wrong answer must not shrink into one that is merely inaccurate.
+        self._floor = 0.0 if error == NO_ANSWER else SAME_FAULT * min(error, math.pi)
+        if WRONG < error < NO_ANSWER:
+            self._floor = max(self._floor, math.nextafter(WRONG, 1))
         self._best = lead
 
     def minimal(self, draws: int, seed: int) -> Witness:
         """Hypothesis shrinks what its own examples hit; then each dial is rounded in turn."""
-        with until_crash():
-            self._by_hypothesis(draws, seed)
-            if self._best.family != NO_FAMILY:
-                for _ in range(2 if self._check.property.calls == 1 else 1):
-                    self._round_dials()
+        self._by_hypothesis(draws, seed)
+        if self._best.family != NO_FAMILY:
+            for _ in range(2 if self._check.property.calls == 1 else 1):
+                self._round_dials()
         return self._best.witness
-
-    def _shows_fault(self, trial: Trial) -> Array:
-        if self._error == NO_ANSWER:
-            return np.asarray(trial.unanswered)
-        return np.asarray(trial.wrong & (trial.error >= SAME_FAULT * self._error))
 
     def _adopt_first(self, family: int, dials: Array) -> bool:
         cases = inside(self._check, dialled(self._check, family, dials))
         if not len(cases):
             return False
-        trial = self._examiner.evaluate(cases.rows)
-        for row in np.flatnonzero(self._shows_fault(trial))[:1]:
-            self._best = Lead(trial.witness(int(row)), family, cases.dials[:, row].tolist())
-            return True
+        for failing in self._examiner.evaluate(cases.rows).failures():
+            shows = failing.cases & (failing.trial.error >= self._floor)
+            if self._key in ("", failing.key) and shows.any():
+                row = int(np.argmax(shows))
+                self._best = Lead(failing.trial.witness(row), family, cases.dials[:, row].tolist())
+                return True
         return False
 
     def _by_hypothesis(self, draws: int, seed: int) -> None:

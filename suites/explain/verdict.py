@@ -1,147 +1,222 @@
 """From a check's tally to its result."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace as changed
+
 import numpy as np
+from msgspec.structs import replace
 
 from rotcheck.contract.precision import Array
-from rotcheck.suites.checks.catalog import accuracy_checks
-from rotcheck.suites.checks.probe import Trace
+from rotcheck.suites.checks.catalog import accuracy_checks, first_hand_checks
+from rotcheck.suites.checks.probe import Session, Trace
 from rotcheck.suites.engine.cases import NO_FAMILY, dialled, generator, given, joined, sweep
 from rotcheck.suites.engine.climb import neighbours
-from rotcheck.suites.engine.effort import Effort
-from rotcheck.suites.engine.tally import BINS_PER_DECADE, LOWEST_BIN, Lead, Tally, until_crash
-from rotcheck.suites.engine.trial import Examiner
-from rotcheck.suites.engine.units import effort_for
+from rotcheck.suites.engine.effort import EFFORTS, Effort
+from rotcheck.suites.engine.tally import BINS_PER_DECADE, LOWEST_BIN, Failure, Lead, Tally
+from rotcheck.suites.engine.trial import Examiner, Trial
+from rotcheck.suites.engine.units import Unit, effort_for, run_unit
 from rotcheck.suites.explain.blame import culprit
-from rotcheck.suites.explain.detection import plain_rows
-from rotcheck.suites.explain.diagnosis import Evidence, diagnose
+from rotcheck.suites.explain.diagnosis import Evidence, diagnose, diagnose_silence
+from rotcheck.suites.explain.layout import Misreading, misreading
 from rotcheck.suites.explain.reproduction import reproduction, unanswered_case
 from rotcheck.suites.explain.shrinking import Shrinker
 from rotcheck.suites.inputs.regions import within
-from rotcheck.suites.results import CheckResult, Diagnosis, Status, Witness
+from rotcheck.suites.results import BROKEN, NO_ANSWER, CheckResult, Hint, Status, Witness
 
 _EVIDENCE_CASES = 768
-
-
-def plain_result(examiner: Examiner, tally: Tally, unsupported: str = "") -> CheckResult:
-    """What the tally alone tells, without asking the subject anything more."""
-    check = examiner.check
-    status: Status = "unsupported" if unsupported else "pass"
-    excuse = examiner.excuse or _within_declared_accuracy(examiner, tally)
-    if tally.failures:
-        status = "deviation" if excuse else "error" if tally.broken else "fail"
-    shows_answer = tally.unanswered is None or (tally.wrong and not tally.broken)
-    lead = tally.worst if shows_answer else tally.unanswered
-    override = examiner.session.limits.override(check.id)
-    return CheckResult(
-        id=check.id,
-        status=status,
-        cases=tally.cases,
-        max_error=lead.witness.error if lead else None,
-        tolerance=examiner.tolerance,
-        worst=lead.witness if lead else None,
-        minimal=lead.witness if lead and status in ("fail", "error") else None,
-        diagnosis=None,
-        tier=check.tier,
-        metric=tally.metric,
-        reason=(excuse or "") if tally.failures else unsupported,
-        tolerance_reason=override.reason if override else "",
-        choices=list(check.choices) if tally.failures else [],
-        failures=tally.failures,
-        swept=tally.swept,
-        share=tally.swept_failures / tally.swept if tally.swept else 0.0,
-        unanswered=tally.unanswered.witness if shows_answer and tally.unanswered else None,
-        singularity="" if unsupported else check.region.singularity,
-        curve=[(_bin_centre(index), error) for index, error in sorted(tally.curve.items())],
-        thresholds=sorted({float(f"{distance:.3g}") for distance in tally.thresholds}),
-    )
-
-
-def _within_declared_accuracy(examiner: Examiner, tally: Tally) -> str | None:
-    held = examiner.check.property
-    found = (examiner.session.info.declared("accuracy", name) for name in held.needs)
-    bounds = [declaration for declaration in found if declaration]
-    if not bounds or tally.unanswered or not tally.worst or held.independent:
-        return None
-    # A law calls each of its operations at most four times a round.
-    calls = 1 if held.direct else 4 * held.calls
-    limit = calls * sum(declaration.limit or 0 for declaration in bounds)
-    return bounds[0].reason if tally.worst.witness.error <= limit else None
+# The way of failing that a result shows first.
+_ORDER = (*BROKEN, "off", "changed", "nan", "raised", "convention")
 
 
 def _bin_centre(index: int) -> float:
     return 0.0 if index == LOWEST_BIN else float(f"{10 ** ((index + 0.5) / BINS_PER_DECADE):.3g}")
 
 
-def conclude(examiner: Examiner, tally: Tally, effort: Effort, seed: int) -> CheckResult:
-    """The result; for a failure, with its minimal case, cause, diagnosis and reproduction."""
-    result = plain_result(examiner, tally)
-    if result.worst is None or result.status not in ("fail", "error"):
-        return result
-    held = examiner.check.property
-    if tally.broken:
-        # Every further crash would cost a restart or a time-out, so the subject is left alone.
-        result.reproduction = unanswered_case(examiner, np.array(result.worst.row))
-        if held.name != "accuracy":
-            result.cause = _broken_call(examiner, tally, result.worst)
-        return result
+def _result(examiner: Examiner, tally: Tally, status: Status, lead: Lead | None) -> CheckResult:
+    check, limits = examiner.check, examiner.session.limits
+    override = limits.override(examiner.id) or limits.override(check.id)
+    return CheckResult(
+        id=examiner.id,
+        status=status,
+        cases=tally.cases,
+        max_error=lead.witness.error if lead else None,
+        tolerance=examiner.tolerance,
+        worst=lead.witness if lead else None,
+        minimal=None,
+        diagnosis=None,
+        tier=check.tier,
+        metric=tally.metric,
+        tolerance_reason=override.reason if override else "",
+        swept=tally.swept,
+        singularity="" if status == "unsupported" else check.region.singularity,
+    )
 
-    # Hypothesis shrinks slowly, so it is kept for the checks that name a fault first-hand.
-    draws = effort_for(examiner, effort).draws if held.name == "accuracy" else 0
-    if tally.unanswered:
-        result.minimal = Shrinker(examiner, tally.unanswered).minimal(draws, seed)
-    if tally.wrong and tally.worst:
-        result.unanswered = result.minimal if tally.unanswered else None
-        result.minimal = Shrinker(examiner, tally.worst).minimal(draws, seed)
-        if held.name == "accuracy":
-            with until_crash():
-                result.diagnosis = _diagnosis(examiner, tally.worst, tally.reach, seed)
-    with until_crash():
-        trace_failure(examiner, result)
-        if result.unanswered and held.name == "accuracy":
-            row = np.array(result.unanswered.row)
-            if examiner.evaluate(row[None]).failing[0]:
-                result.unanswered_reproduction = unanswered_case(examiner, row)
+
+def part_of(examiner: Examiner, tally: Tally, failure: Failure) -> CheckResult:
+    """One way of failing, as far as the tally tells."""
+    part = _result(examiner, tally, "error" if failure.kind in BROKEN else "fail", failure.lead)
+    part.kind, part.minimal, part.failures = failure.kind, part.worst, failure.cases
+    part.share = failure.swept / tally.swept if tally.swept else 0.0
+    if habit := failure.habit:
+        part.choices = [habit.choice]
+        part.hint = Hint(operations=[*habit.operations], choice=habit.choice, bounds=habit.bounds)
+    return part
+
+
+def assembled(examiner: Examiner, tally: Tally, parts: Sequence[CheckResult]) -> CheckResult:
+    if parts:
+        first, *others = sorted(
+            parts, key=lambda part: (bool(part.read_as), _ORDER.index(part.kind))
+        )
+        share = tally.swept_failures / tally.swept if tally.swept else 0.0
+        result = replace(first, others=others, failures=tally.failures, share=share)
+        silent = (part for part in others if part.kind in ("nan", "raised") and not part.read_as)
+        if first.max_error != NO_ANSWER and (lost := next(silent, None)):
+            result.unanswered, result.unanswered_reproduction = lost.minimal, lost.reproduction
+    elif tally.departure:
+        result = _result(examiner, tally, "deviation", tally.worst or tally.departure[1])
+        result.reason = tally.departure[0]
+    else:
+        result = _result(examiner, tally, "pass", tally.worst)
+    result.curve = [(_bin_centre(index), error) for index, error in sorted(tally.curve.items())]
+    result.thresholds = sorted({float(f"{distance:.3g}") for distance in tally.thresholds})
     return result
 
 
-def _broken_call(examiner: Examiner, tally: Tally, witness: Witness) -> str:
+def plain_result(examiner: Examiner, tally: Tally, unsupported: str = "") -> CheckResult:
+    """What the tally alone tells, without asking the subject anything more."""
+    if unsupported:
+        return replace(_result(examiner, tally, "unsupported", None), reason=unsupported)
+    parts = [part_of(examiner, tally, failure) for failure in tally.failed.values()]
+    return assembled(examiner, tally, parts)
+
+
+def conclude(examiner: Examiner, tally: Tally, effort: Effort, seed: int) -> CheckResult:
+    """The result; for each way of failing, its minimal case, cause, diagnosis and reproduction."""
+    parts: list[CheckResult] = []
+    for key, failure in tally.failed.items():
+        # Each gets a budget of crashes of its own.
+        parts += _explained(changed(examiner), tally, key, failure, effort, seed)
+    return assembled(examiner, tally, parts)
+
+
+def _explained(
+    examiner: Examiner, tally: Tally, key: str, failure: Failure, effort: Effort, seed: int
+) -> Iterator[CheckResult]:
+    part, held, session = (
+        part_of(examiner, tally, failure),
+        examiner.check.property,
+        examiner.session,
+    )
+    yield part
+    witness = failure.lead.witness
+    if failure.kind in BROKEN:
+        # Every further crash would cost a restart or a time-out, so the subject is left alone.
+        part.reproduction = unanswered_case(examiner, np.array(witness.row))
+        part.recurs = "did not happen again" not in witness.message
+        if not held.first_hand and held.name != "batch":
+            part.cause = _broken_call(examiner, witness)
+        return
+
+    # Hypothesis shrinks slowly, so it is kept for the checks that name a fault first-hand.
+    draws = effort_for(examiner, effort).draws if held.first_hand and not failure.habit else 0
+    part.minimal = Shrinker(examiner, failure.lead, key).minimal(draws, seed)
+    _trace(examiner, part, key)
+    if failure.kind == "off" and not held.independent:
+        misread = (misreading(session, name) for name in held.needs)
+        if layout := min(filter(None, misread), key=lambda m: bool(m.hint), default=None):
+            part.diagnosis, part.hint = layout.diagnosis, layout.hint
+            if (
+                layout.hint
+                and examiner.check is accuracy_checks(held.operation, session.precision)[0]
+            ):
+                yield from _second_look(examiner, layout, seed)
+            return
+    if not held.first_hand or failure.habit or not part.recurs:
+        return
+    trial = examiner.evaluate(_evidence_rows(examiner, failure.lead, tally.reach, seed)).lenient
+    if failure.kind != "off":
+        lost = (failing.cases for failing in trial.failures() if failing.key == key)
+        rows = trial.rows[next(lost, np.zeros(len(trial.rows), bool))]
+        part.diagnosis = diagnose_silence(examiner, np.unique(rows, axis=0)[:48])
+        return
+    general = Examiner(session, accuracy_checks(held.operation, session.precision)[0])
+    ordinary = general.evaluate(general.check.plain()).lenient
+    evidence = Evidence(examiner, trial, ordinary, tally.reach, live=True)
+    part.diagnosis = diagnose(evidence)
+    yield from _lesser_fault(evidence, part)
+
+
+def _lesser_fault(evidence: Evidence, part: CheckResult) -> Iterator[CheckResult]:
+    """A second fault in the same region, told apart by its size and a diagnosis of its own."""
+    lesser = evidence.lesser()
+    diagnosis = diagnose(lesser) if lesser else None
+    if not lesser or not diagnosis or (part.diagnosis and part.diagnosis.kind == diagnosis.kind):
+        return
+    trial = lesser.trial
+    witness = trial.witness(int(np.argmax(np.where(lesser.wrong, trial.error, -1))))
+    second = replace(part, worst=witness, minimal=witness, max_error=witness.error, failures=0)
+    second.diagnosis, second.share = diagnosis, 0.0
+    _trace(evidence.examiner, second, "off")
+    yield second
+
+
+def _second_look(examiner: Examiner, layout: Misreading, seed: int) -> Iterator[CheckResult]:
+    """The faults that remain once a convention is declared, which it must not hide until then."""
+    old, effort = examiner.session, changed(EFFORTS["normal"], draws=0)
+    native = old.routes[examiner.check.property.operation].native
+    info = layout.restated(old.info)
+    session = Session(
+        old.subject, old.limits, replace(info, operations={native: info.operations[native]})
+    )
+    for check in first_hand_checks(next(iter(session.routes)), session.precision):
+        again = Examiner(session, check)
+        tally = run_unit(again, Unit(check.id, 0, seed, effort))
+        for part in conclude(again, tally, effort, seed).parts:
+            part.read_as = layout.hint.settings if layout.hint else {}
+            yield part
+
+
+def _broken_call(examiner: Examiner, witness: Witness) -> str:
     """The accuracy check to file a crash or an unusable result under."""
     session, check = examiner.session, examiner.check
-    if not tally.crashed_in:
-        with until_crash():
-            examiner.evaluate(np.array([witness.row]), trace := Trace())
-            if found := culprit(session, trace):
-                return found[0].check.id
-        return ""
     routes = (session.routes[name] for name in check.property.needs)
-    name = next((r.operation.name for r in routes if r.native == tally.crashed_in), None)
-    checks = accuracy_checks(name or check.property.operation, session.precision)
-    return next((c for c in checks if c.region.name == check.region.name), checks[0]).id
+    name = next(r.operation.name for r in routes if r.native == witness.calls[-1].operation)
+    checks = accuracy_checks(name, session.precision)
+    return session.qualified(
+        next((c for c in checks if c.region.name == check.region.name), checks[0]).id
+    )
 
 
-def trace_failure(examiner: Examiner, result: CheckResult) -> None:
+def failing_alone(examiner: Examiner, row: Array, key: str) -> tuple[Trial, Trace] | None:
+    """The one-case trial in which `row` fails in the way `key`, or in any if that is empty."""
+    trace = Trace()
+    failures = examiner.evaluate(row[None], trace).failures()
+    return next(((found.trial, trace) for found in failures if key in ("", found.key)), None)
+
+
+def _trace(examiner: Examiner, part: CheckResult, key: str) -> None:
     """Set the cause and the reproduction from the first witness that fails when run alone."""
-    held = examiner.check.property
-    for witness in filter(None, (result.minimal, result.worst)):
-        trace = Trace()
-        trial = examiner.evaluate(np.array([witness.row]), trace)
-        if not trial.failing[0]:
+    held, session = examiner.check.property, examiner.session
+    for witness in filter(None, (part.minimal, part.worst)):
+        if not (alone := failing_alone(examiner, np.array(witness.row), key)):
             continue
-        blameable = held.name != "accuracy" and not (held.independent and trial.answered[0])
-        if blameable and (found := culprit(examiner.session, trace)):
-            guilty, row = found
-            alone = Trace()
-            # A call that went wrong only in its batch is the batch's fault, and is shown in it.
-            if (again := guilty.evaluate(row[None], alone)).failing[0]:
-                result.cause, trial, trace = guilty.check.id, again, alone
-        result.reproduction = reproduction(trial, trace)
+        part.minimal = witness
+        own = held.first_hand or part.hint or (held.independent and alone[0].answered[0])
+        found = None if own else culprit(session, alone[1])
+        # A call that went wrong only in its batch is the batch's fault, and is shown in it.
+        if found and (again := failing_alone(*found, "")):
+            part.cause, alone = found[0].id, again
+        part.reproduction = reproduction(*alone)
         return
-    if held.name != "batch":
-        result.cause = f"{held.operation}/batch/general"
+    batched = any(session.info.operations[session.routes[n].native].batched for n in held.needs)
+    if batched and held.name != "batch":
+        part.cause = session.qualified(f"{held.operation}/batch/general")
+    part.recurs = False
 
 
-def _diagnosis(examiner: Examiner, worst: Lead, reach: float, seed: int) -> Diagnosis | None:
-    check, session = examiner.check, examiner.session
+def _evidence_rows(examiner: Examiner, worst: Lead, reach: float, seed: int) -> Array:
+    check = examiner.check
     rng = generator(seed, f"diagnosis of {check.id}")
     parts = [given(check, np.array([worst.witness.row] * (1 if check.property.fields else 8)))]
     if check.property.fields:
@@ -151,11 +226,10 @@ def _diagnosis(examiner: Examiner, worst: Lead, reach: float, seed: int) -> Diag
         copies: Array = np.repeat(np.array(worst.dials)[:, None], 48, axis=1)
         parts.append(neighbours(check, dialled(check, worst.family, copies), rng))
     if reach:
-        # Telling an edge from a slope takes many cases on both sides of it.
-        pool = sweep(check, rng, 8 * _EVIDENCE_CASES)
+        # Telling an edge from a slope takes many cases on both sides of it, and where rounding
+        # starts to tell.
+        pool, root = sweep(check, rng, 8 * _EVIDENCE_CASES), check.eps**0.5
         if (distance := check.distance(pool.rows)) is not None:
-            parts.append(pool[np.flatnonzero(within(distance, reach / 4, 10 * reach))[:384]])
-    name = check.property.operation
-    general = Examiner(session, accuracy_checks(name, check.precision)[0])
-    trials = examiner.evaluate(joined(parts).rows), general.evaluate(plain_rows(session, name))
-    return diagnose(Evidence(examiner, *trials, reach, live=True))
+            for low, high, count in ((reach / 4, 10 * reach, 384), (2 * root, 54 * root, 192)):
+                parts.append(pool[np.flatnonzero(within(distance, low, high))[:count]])
+    return joined(parts).rows

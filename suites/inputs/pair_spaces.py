@@ -76,8 +76,7 @@ def quaternion_pairs(eps: float) -> Space:
 
     def close_region(name: str, sign: int, exactly: bool) -> Region:
         plain = region(name, same if exactly else close, sign, identical if exactly else nearby)
-        # Without the sign flip, no arc between q and -q is defined.
-        choices = ("long_path",) if sign < 0 else ()
+        choices = ("refuses_opposite",) if sign < 0 and exactly else ()
         return replace(plain, singularity=CLOSE_PAIR, distance=geodesic, choices=choices)
 
     half = (f.followed_by(f.near_half_turn(distance(NEAR, eps)), eps),)

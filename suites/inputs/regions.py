@@ -6,12 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rotcheck.contract.operations import Field, Kind
 from rotcheck.contract.precision import Array
 from rotcheck.suites.inputs.params import Family
 from rotcheck.suites.oracle import algebra as qa
 
 # A norm within this many epsilons of 1 counts as unit.
 UNIT_EPSILONS = 4
+# The same for input that comes out of earlier arithmetic.
+COMPUTED_EPSILONS = 14
 # How far the regions around zero angle, the half turn and the full turn reach, in radians.
 NEAR = 0.1
 # The same for pairs of rotations or directions. It is wider, so that it holds every usual
@@ -37,7 +40,7 @@ class Region:
     # The singular set that the region surrounds, and the distance of each case from it.
     singularity: str = ""
     distance: Callable[..., Array] | None = None
-    # Declaring any of these puts the region outside what a subject promises.
+    # The choices that bear on what is promised here.
     choices: tuple[str, ...] = ()
 
 
@@ -75,6 +78,11 @@ class Space:
         own = tuple(np.repeat(field, len(listed), axis=0) for field in self.listed)
         more = np.concatenate([listed] * len(self.listed[0]))
         return Space(tuple(map(extend, self.regions)), (*own, more))
+
+
+def is_unit_field(field: Field) -> bool:
+    """A quaternion, or one of a pair of directions."""
+    return field.kind is Kind.QUAT or (field.kind is Kind.VECTOR and field.name in ("a", "b"))
 
 
 def is_unit(eps: float, *fields: Array) -> Array:

@@ -23,18 +23,18 @@ def _nothing(_: float) -> Space:
     return Space((everywhere,), ())
 
 
-def _raw(space: Space, eps: float) -> Space:
+def _raw(space: Space, eps: float, *choices: str) -> Space:
     """For plain algebra, where any non-unit input is fair and a rotation type cannot serve."""
     region = replace(
         space.only("non-unit").regions[0],
         contains=lambda *fields: is_non_unit(eps, *fields),
-        choices=("unit_input", "rotations_only"),
+        choices=(*choices, "rotations_only"),
     )
     return space.without("non-unit").plus([region])
 
 
-def _raw_quaternions(eps: float) -> Space:
-    return _raw(rotation_spaces.quaternions(eps), eps)
+def _raw_quaternions(eps: float, *choices: str) -> Space:
+    return _raw(rotation_spaces.quaternions(eps), eps, *choices)
 
 
 def _with_number(space: Space, low: float, high: float, marks: tuple[float, ...]) -> Space:
@@ -71,10 +71,11 @@ _SPACES: dict[str, Callable[..., Space]] = {
     "rot_x": angle_spaces.angles,
     "rot_y": angle_spaces.angles,
     "rot_z": angle_spaces.angles,
-    "multiply": lambda eps: _raw(pair_spaces.quaternion_pairs(eps), eps),
+    "multiply": lambda eps: _raw(pair_spaces.quaternion_pairs(eps), eps, "unit_input"),
     "scale": lambda eps: _with_number(_raw_quaternions(eps), -100, 100, _MULTIPLES),
-    "conjugate": _raw_quaternions,
-    "inverse": _raw_quaternions,
+    "conjugate": lambda eps: _raw_quaternions(eps, "unit_input"),
+    "inverse": lambda eps: _raw_quaternions(eps, "unit_input"),
+    # These, and scale, exist for other lengths than 1, so they cannot ask for unit input.
     "norm": _raw_quaternions,
     "normalize": _raw_quaternions,
     "rotate_vector": _vector_rotations,
@@ -109,18 +110,7 @@ def space_of(name: str, eps: float) -> Space:
     """The inputs of an operation, for a subject with machine epsilon `eps`."""
     operation = OPERATIONS[name]
     extra = [operation.sequence] if operation.sequence else []
-    space = _SPACES[operation.family](eps, *extra)
-    if name == "multiply":
-        # A product takes no path, so that choice excuses nothing.
-        return _with_choices(space, lambda r: tuple(c for c in r.choices if c != "long_path"))
-    if name == "power":
-        # The axis of -1 is undefined, unless the sign is flipped first.
-        return _with_choices(space, lambda r: ("long_path",) if r.name == "full-turn" else ())
-    return space
-
-
-def _with_choices(space: Space, choices: Callable[[Region], tuple[str, ...]]) -> Space:
-    return replace(space, regions=tuple(replace(r, choices=choices(r)) for r in space.regions))
+    return _SPACES[operation.family](eps, *extra)
 
 
 def _anywhere(name: str, family: Family, eps: float, cases: tuple[Array, ...]) -> Space:

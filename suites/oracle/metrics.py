@@ -97,16 +97,29 @@ def as_quat(metric: Metric, values: Sequence[Array], sequence: str = "") -> Arra
             return values[0]
 
 
+def rotation_parts(
+    metric: Metric, values: Sequence[Array], truth: Array, sequence: str = ""
+) -> tuple[Array, Array | None]:
+    """The angle to the true rotation, and the defect from unit length where there can be one."""
+    angle = geodesic(as_quat(metric, values, sequence), truth)
+    if metric in (Metric.EULER, Metric.ROTVEC):
+        return angle, None
+    defect = norm_defect(values[0])
+    if metric is not Metric.AXIS_ANGLE:
+        return angle, defect
+    defect[qa.dot(values[0], values[0]) == 0] = 0
+    # Used as it is, the axis of a small turn spoils it only in proportion to that turn.
+    lever = 2 * np.abs(np.sin(narrow(values[1]) / 2))
+    effect = lever * defect
+    turns = (lever < 1) & (effect < 1)
+    return np.maximum(angle, np.where(turns, effect, 0)), np.where(turns, 0, defect)
+
+
 def rotation_error(
     metric: Metric, values: Sequence[Array], truth: Array, sequence: str = ""
 ) -> Array:
-    angle = geodesic(as_quat(metric, values, sequence), truth)
-    if metric in (Metric.EULER, Metric.ROTVEC):
-        return angle
-    defect = norm_defect(values[0])
-    if metric is Metric.AXIS_ANGLE:
-        defect[qa.dot(values[0], values[0]) == 0] = 0
-    return np.asarray(np.maximum(angle, defect))
+    angle, defect = rotation_parts(metric, values, truth, sequence)
+    return angle if defect is None else np.asarray(np.maximum(angle, defect))
 
 
 def disagreement(metric: Metric, a: Sequence[Array], b: Sequence[Array], sequence: str) -> Array:

@@ -96,6 +96,7 @@ def swaps_factors(_, sound, a, b):
 
 BREAKERS = {
     "accuracy": tilted,
+    "computed": tilted,
     "round-trip": tilted,
     "double-cover": minds_the_sign,
     "any-length": minds_the_length,
@@ -104,6 +105,7 @@ BREAKERS = {
     "range": a_turn_too_many,
     "roll-zero": shares_the_locked_angle,
     "unit-norm": times(1.00001),
+    "unit-axis": lambda _, sound, q: (1.001 * sound(q)[0], sound(q)[1]),
     "orthogonality": times(1.00001),
     "endpoints": tilted,
     "midpoint": eases_in,

@@ -110,7 +110,7 @@ def test_input_that_is_not_normalised():
         rotate_vector=lambda q, v: ref.rotate_vector(q, v) * ref.dot(q, q)[:, None]
     )
     finding = only_finding(adapter)
-    assert (finding.diagnosis.kind, finding.regions) == ("unit-input", ["non-unit"])
+    assert (finding.grade, finding.hint.choice) == ("convention", "unit_input")
 
 
 def test_a_result_that_is_not_normalised():
@@ -120,15 +120,13 @@ def test_a_result_that_is_not_normalised():
     assert only_finding(adapter_of(nlerp=nlerp)).diagnosis.kind == "unit-output"
 
 
-def test_the_long_path():
+def test_the_long_path_on_some_inputs_is_no_convention():
     def nlerp(q0, q1, t):
-        blend = q0 * (1 - t[:, None]) + q1 * t[:, None]
-        return blend / np.maximum(np.linalg.norm(blend, axis=1, keepdims=True), 1e-30)
+        sign = np.where(ref.dot(q0, q1) < -0.3, -1, 1)
+        return ref.normalize(q0 * (1 - t[:, None]) + q1 * (sign * t)[:, None])
 
-    adapter = adapter_of(precision="float32", nlerp=nlerp)
-    assert only_finding(adapter).diagnosis.kind == "long-path"
-    adapter.declare("long_path", "documented")
-    assert rotcheck.check(adapter).passed
+    finding = only_finding(adapter_of(nlerp=nlerp))
+    assert (finding.grade, finding.diagnosis.kind) == ("wrong", "long-path")
 
 
 @pytest.mark.parametrize(
@@ -136,7 +134,6 @@ def test_the_long_path():
     [
         lambda v: nudged(ref.rotvec_to_quat(v), 0.01),
         lambda v: ref.rotvec_to_quat(v * [1, 1.5, 1]),
-        lambda v: ref.rotvec_to_quat(v[:, [1, 0, 2]]),
     ],
 )
 def test_silence_when_no_hypothesis_fits(fault):

@@ -1,0 +1,79 @@
+"""What each choice takes out of a subject's promise.
+
+A choice that changes what the right answer is has its say in `Outcome.under`. Here are the cases
+for which it promises no answer, or no particular form. Whatever it does not name is still held.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from rotcheck.contract.operations import Kind, Operation
+from rotcheck.contract.precision import Array
+from rotcheck.contract.subject import Declaration, Row
+from rotcheck.suites.checks.judges import judge_of
+from rotcheck.suites.checks.model import Check
+from rotcheck.suites.checks.probe import Probe
+from rotcheck.suites.inputs.regions import UNIT_EPSILONS
+from rotcheck.suites.inputs.rotation_spaces import pole_angles
+from rotcheck.suites.oracle import algebra as qa
+
+# These put the cases of a check outside the contract, so that not even an answer is due.
+PRECONDITIONS = ("unit_input",)
+Bounds = tuple[float, float] | None
+
+
+def angles_of(
+    operation: Operation, inputs: Sequence[Array]
+) -> Iterator[tuple[Array, tuple[float, float]]]:
+    """Each angle that the inputs state, with its principal range."""
+    whole = -math.pi, math.pi
+    if turn := judge_of(operation.name).turn:
+        yield turn(*inputs), whole
+    for field, values in zip(operation.inputs, inputs, strict=True):
+        if field.kind is Kind.ANGLE:
+            yield values, whole
+        elif field.kind is Kind.EULER:
+            yield from zip(values.T, (whole, pole_angles(operation.sequence), whole), strict=True)
+
+
+def beyond(operation: Operation, inputs: Sequence[Array], bounds: Bounds, eps: float) -> Array:
+    """The cases with an angle outside `bounds`, or so near them that rounding decides."""
+    outside = np.array(False)
+    for values, principal in angles_of(operation, inputs):
+        low, high = bounds or principal
+        outside = (
+            outside | (values < low + 4 * eps * abs(low)) | (values > high - 4 * eps * abs(high))
+        )
+    return outside
+
+
+def _opposed(check: Check, rows: Array) -> Array:
+    a, b = map(qa.unit, check.unpack(rows)[:2])
+    return np.asarray(qa.length(a + b) <= (UNIT_EPSILONS + 1) * check.eps)
+
+
+def bears_on(choice: str, check: Check) -> bool:
+    """Whether `released` can name any case of the check."""
+    held = check.property
+    if choice == "refuses_opposite":
+        names = [field.name for field in held.fields[:2]]
+        return names == ["q0", "q1"] or held.operation == "rotation_between"
+    return choice in check.choices and choice != "rotations_only"
+
+
+def released(term: Declaration, check: Check, rows: Array, probe: Probe) -> Array | bool:
+    """The cases that `term` frees from the check."""
+    if term.choice == "input_range":
+        session, outside = probe.session, np.zeros(len(rows), bool)
+        for call in probe.trace.calls:
+            operation = call.route.operation
+            if term.operations == (call.route.native,):
+                outside |= beyond(operation, call.inputs, term.bounds, session.eps)
+        return outside
+    if not bears_on(term.choice, check):
+        return False
+    if term.choice == "refuses_opposite":
+        return np.asarray((probe.faults == Row.RAISED) & _opposed(check, rows))
+    return term.choice in PRECONDITIONS or probe.faults == 0

@@ -1,0 +1,202 @@
+"""The choices that a subject has declared, and those that it follows without saying so.
+
+A choice is a habit only if the subject keeps to it on ordinary input, and in a way that a careful
+author might. Otherwise its failures are faults, and to suggest declaring it would hide them.
+"""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from msgspec.structs import replace
+
+from rotcheck.contract.operations import OPERATIONS
+from rotcheck.contract.precision import Array
+from rotcheck.contract.subject import CHOICES, Declaration, Row
+from rotcheck.suites.checks import choices
+from rotcheck.suites.checks.catalog import accuracy_checks, catalog
+from rotcheck.suites.checks.judges import judge_of
+from rotcheck.suites.checks.model import Check, Outcome
+from rotcheck.suites.checks.probe import Probe, Session
+from rotcheck.suites.oracle import algebra as qa
+from rotcheck.suites.results import WRONG
+
+_CASES = 64
+# Errors that arithmetic raises by itself are accidents, not refusals.
+_ACCIDENT = re.compile(
+    r"(ZeroDivision|FloatingPoint|Overflow|Index|Type|Attribute|Name|UnboundLocal|LinAlg)Error"
+    r"|math domain error|expected a .*input|\bNaN\b|zero norm"
+)
+# Widest first. None is the principal range, which for a middle Euler angle is half as wide.
+_USUAL_BOUNDS: tuple[choices.Bounds, ...] = (
+    (-2 * math.pi, 2 * math.pi),
+    (-math.pi, math.pi),
+    (0.0, 2 * math.pi),
+    None,
+    (0.0, math.pi),
+)
+
+
+@dataclass
+class Sample:
+    """Some cases of one check, answered."""
+
+    check: Check
+    rows: Array
+    probe: Probe
+    outcome: Outcome
+
+    def gross(self, choice: str = "") -> Array:
+        """The cases without a roughly right answer, under `choice` if one is named."""
+        outcome = self.outcome.under[choice]() if choice else self.outcome
+        return np.asarray((self.probe.faults != 0) | ~(outcome.error <= WRONG))
+
+    @property
+    def refused(self) -> Array:
+        if any(map(_ACCIDENT.search, self.probe.messages.values())):
+            return np.zeros(len(self.rows), bool)
+        return np.isin(self.probe.faults, (Row.RAISED, Row.SKIPPED))
+
+
+def _ask(session: Session, check: Check, rows: Array) -> Sample:
+    probe = Probe(session, len(rows), cases=rows)
+    return Sample(check, rows, probe, check.property.measure(probe, *check.unpack(rows)))
+
+
+def _plain(session: Session, *ids: str) -> Sample | None:
+    """Ordinary cases of the first of these checks that exists."""
+    check = next(filter(None, map(catalog(session.precision).get, ids)), None)
+    if check is None or check.property.operation not in session.routes:
+        return None
+    return _ask(session, check, check.plain(_CASES))
+
+
+def _switches_to(choice: str, sample: Sample | None) -> bool:
+    """Whether the answers are right under `choice` only, and none the other way round."""
+    if sample is None or choice not in sample.outcome.under:
+        return False
+    plain, other = sample.gross(), sample.gross(choice)
+    return bool(np.mean(plain & ~other) >= 0.5 and not (other & ~plain).any())
+
+
+def _arc_sample(session: Session, name: str) -> Sample | None:
+    return _plain(session, f"{name}/accuracy/negative-dot", f"{name}/accuracy/negative-w")
+
+
+def _takes_short_arc(session: Session, name: str) -> bool:
+    sample = _arc_sample(session, name)
+    return sample is not None and not sample.gross().any()
+
+
+def _needs_unit_input(session: Session, name: str) -> bool:
+    sample = _plain(session, f"{name}/accuracy/non-unit")
+    if sample is None or "unit_input" not in sample.check.choices:
+        return False
+    if "rotations_only" in sample.check.choices:
+        # Plain algebra has a right answer at any length. It may refuse, or take the usual
+        # shortcut; any other answer is a slip.
+        return bool(sample.refused.all()) or _switches_to("unit_input", sample)
+    general = _plain(session, f"{name}/accuracy/general")
+    if general is None:
+        return False
+    at_unit_length = min(np.mean(general.gross(c)) for c in ("", *general.outcome.under))
+    return bool(np.mean(sample.gross()) >= 0.5 and at_unit_length <= 0.1)
+
+
+def _refuses_opposite(session: Session, name: str) -> bool:
+    check = catalog(session.precision).get(f"{name}/accuracy/opposite")
+    return check is not None and bool(_ask(session, check, check.listed[:8]).refused.all())
+
+
+def _accepted_range(session: Session, name: str) -> list[choices.Bounds]:
+    """The bounds outside which it refuses, if it does. A wrong answer there stays wrong."""
+    operation, checks = OPERATIONS[name], accuracy_checks(name, session.precision)
+    if not any(choices.angles_of(operation, checks[0].unpack(checks[0].listed))):
+        return []
+    rows = np.concatenate([check.plain(12) for check in checks])
+    # One by one, since a batch is refused as a whole.
+    refused = np.array([_ask(session, checks[0], row[None]).refused[0] for row in rows])
+    inputs = checks[0].unpack(rows)
+    for bounds in _USUAL_BOUNDS if refused.any() else ():
+        outside = choices.beyond(operation, inputs, bounds, session.eps)
+        clear = choices.beyond(operation, inputs, bounds, -1e-3)
+        if not (refused & ~outside).any() and not (clear & ~refused).any():
+            return [bounds]
+    return []
+
+
+def _always(*_: object) -> bool:
+    """The check that these excuse fails only for an answer that is the right rotation."""
+    return True
+
+
+_HABITS: dict[str, Callable[[Session, str], bool]] = {
+    "unit_input": _needs_unit_input,
+    # A type that normalises on entry does so for its product too.
+    "rotations_only": lambda session, _: _switches_to(
+        "rotations_only", _plain(session, "multiply/accuracy/non-unit")
+    ),
+    "long_path": lambda session, name: _switches_to("long_path", _arc_sample(session, name)),
+    "picks_sign": lambda session, name: _switches_to(
+        "picks_sign", _plain(session, f"{name}/double-cover/general")
+    ),
+    "refuses_opposite": _refuses_opposite,
+    "any_sign": _always,
+    "angle_range": _always,
+    "lock_split": _always,
+}
+
+
+def _shown_by_recording(choice: str, sample: Sample) -> bool:
+    """Stored answers cannot be asked for more, so the rows at hand must do."""
+    if choice in sample.outcome.under:
+        return _switches_to(choice, sample) and choice != "rotations_only"
+    if choice != "unit_input" or "rotations_only" in sample.check.choices:
+        return _HABITS[choice] is _always
+    # Code that assumes unit length is off in proportion to the defect.
+    lengths = np.array([qa.length(a) for a in sample.check.unpack(sample.rows) if a.ndim == 2])
+    stretch = np.abs(np.log(lengths)).max(axis=0)
+    return bool(np.mean(sample.outcome.error <= 16 * np.expm1(2 * stretch)) >= 0.9)
+
+
+def declared(session: Session, check: Check) -> list[Declaration]:
+    """The declarations that cover an operation of the check, each narrowed to that binding."""
+    terms = []
+    for name in check.property.needs if session.info.choices else ():
+        for term in filter(None, (session.declared(choice, name) for choice in CHOICES)):
+            # Declared for a whole library, it may not be how this function works.
+            idle = term.choice == "long_path" and session.live and _short(session, name)
+            if not idle and name in session.routes:
+                terms.append(replace(term, operations=(session.routes[name].native,)))
+    return terms
+
+
+def _short(session: Session, name: str) -> bool:
+    if name not in session.routes or "long_path" not in judge_of(name).under:
+        return False
+    with np.errstate(all="ignore"):
+        return session.fact("short arc", name, lambda: _takes_short_arc(session, name))
+
+
+def undeclared(sample: Sample) -> Iterator[Declaration]:
+    """The habits that could account for failures among these cases."""
+    session, check = sample.probe.session, sample.check
+    for name in check.property.needs:
+        covers = (session.routes[name].native,)
+        for choice, holds in _HABITS.items():
+            bears = choice in sample.outcome.under or choices.bears_on(choice, check)
+            if not bears or session.declared(choice, name):
+                continue
+            if not session.live:
+                shown = _shown_by_recording(choice, sample)
+            else:
+                shown = session.fact(choice, name, partial(holds, session, name))
+            if shown:
+                yield Declaration(choice, "", covers)
+        refuses = session.live and (sample.probe.faults == Row.RAISED).any()
+        if refuses and not session.declared("input_range", name):
+            found = session.fact("range", name, partial(_accepted_range, session, name))
+            yield from (Declaration("input_range", "", covers, None, bounds) for bounds in found)

@@ -1,0 +1,122 @@
+"""One case written down: in the canonical form, and call by call as the subject saw it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rotcheck.adapters.translation import ColumnMap, Route
+from rotcheck.contract.operations import Field, Kind, pack, unpack
+from rotcheck.contract.precision import Array, rounded
+from rotcheck.suites.checks.model import Check, Outcome
+from rotcheck.suites.checks.probe import Call, Probe, Session
+from rotcheck.suites.oracle import algebra as qa
+from rotcheck.suites.oracle import metrics
+from rotcheck.suites.oracle.wide import narrow
+from rotcheck.suites.results import NO_ANSWER, Exchange, Number, Value, Witness, numbers
+
+
+def bare_witness(check: Check, row: Array, message: str) -> Witness:
+    """A case that has no answer to show."""
+    fields = check.property.fields
+    pairs = zip(fields, check.unpack(row[None]), strict=True)
+    return Witness(
+        inputs={field.name: values.ravel().tolist() for field, values in pairs},
+        error=NO_ANSWER,
+        kinds={field.name: field.kind.value for field in fields},
+        message=message,
+    )
+
+
+def named(fields: Sequence[Field], arrays: Sequence[Array]) -> dict[str, list[Number]]:
+    # Some properties, such as a range, expect no particular value.
+    pairs = zip(fields, arrays, strict=False)
+    return {field.name: numbers(array.ravel()) for field, array in pairs}
+
+
+def frames(outcome: Outcome, sides: Sequence[Sequence[Array]]) -> list[list[float]]:
+    with np.errstate(all="ignore"):
+        if outcome.metric in metrics.ROTATIONS:
+            quats = [metrics.as_quat(outcome.metric, side, outcome.sequence) for side in sides]
+        elif sides[0][0].ndim == 3 and metrics.orthogonality_defect(sides[1][0]) < 0.01:
+            quats = [qa.nearest_quat(side[0], squarings=3) for side in sides]
+        else:
+            return []
+        found = np.concatenate([qa.unit(q) for q in quats])
+    return found.tolist() if np.isfinite(found).all() else []
+
+
+def labels(field: Field, route: Route) -> list[str]:
+    """What each number of a field is, in the order in which the subject holds them."""
+    conventions = route.conventions
+    match field.kind:
+        case Kind.QUAT | Kind.QUATS:
+            return [*conventions.quat_order] * (field.width // 4)
+        case Kind.VECTOR:
+            return [*"xyz"]
+        case Kind.MATRIX:
+            cells = [(row, column) for row in range(3) for column in range(3)]
+            flip = conventions.matrix_order == "column-major"
+            return [f"m{b}{a}" if flip else f"m{a}{b}" for a, b in cells]
+        case Kind.EULER:
+            operation = route.operation
+            columns = route.inputs if field in operation.inputs else route.outputs
+            order = [index for index in columns.source if index < 3]
+            if operation.name == operation.family:
+                return [("roll", "pitch", "yaw")[index] for index in order]
+            return [operation.sequence[index] for index in order]
+        case _:
+            return []
+
+
+def _values(
+    session: Session, route: Route, results: bool, arrays: Sequence[Array], exact: bool = True
+) -> list[Value]:
+    operation = route.operation
+    fields = operation.outputs if results else operation.inputs
+    columns: ColumnMap = route.outputs if results else route.inputs
+    row = columns.to_native(pack([*map(narrow, arrays)], 1))
+    # A recording's numbers are shown as its file has them.
+    if exact and session.live and (columns.has_degrees or not results):
+        row = rounded(row, session.precision)
+    degrees = route.conventions.angle_unit == "degrees"
+    return [
+        Value(
+            name=field.name,
+            kind=field.kind.value,
+            numbers=numbers(values.ravel()),
+            labels=labels(field, route),
+            degrees=degrees and field.kind in (Kind.ANGLE, Kind.EULER),
+        )
+        for field, values in zip(fields, unpack(fields, row), strict=True)
+    ]
+
+
+def _exchange(session: Session, call: Call, row: int) -> Exchange:
+    inputs, outputs = ([a[row : row + 1] for a in side] for side in (call.inputs, call.outputs))
+    return Exchange(
+        operation=call.route.native,
+        inputs=_values(session, call.route, False, inputs),
+        outputs=_values(session, call.route, True, outputs),
+        behind=0 if call.preceded_by is None else len(call.preceded_by),
+    )
+
+
+def add_calls(
+    witness: Witness, probe: Probe, outcome: Outcome, row: int, expected: Sequence[Array]
+) -> None:
+    """The calls up to the one that is judged, or the one that gave no answer."""
+    calls, session = probe.trace.calls, probe.session
+    lost = (i for i, c in enumerate(calls) if not all(np.isfinite(a[row]).all() for a in c.outputs))
+    own = (i for i, call in enumerate(calls) if call.outputs[0] is outcome.actual[0])
+    stop = next(lost, None) if probe.faults[row] else None
+    last = next(own, len(calls) - 1) if stop is None else stop
+    shown = [
+        call for index, call in enumerate(calls) if index < last or (index > last and stop is None)
+    ]
+    if per_round := probe.trace.calls_per_round:
+        shown, witness.rounds = shown[:per_round], last // per_round + 1
+    elif calls[last].preceded_by is not None:
+        shown = shown[:1]
+    witness.calls = [_exchange(session, call, row) for call in (*shown, calls[last])]
+    if expected and calls[last].outputs[0] is outcome.actual[0]:
+        witness.wanted = _values(session, calls[last].route, True, expected, exact=False)

@@ -1,0 +1,137 @@
+"""An operation that is right when its numbers are read by other conventions than those declared.
+
+That is a convention to declare if the subject could follow it as a whole. It is a fault if the
+adapter states the opposite, or if the subject's other operations do.
+"""
+
+from dataclasses import dataclass
+
+import msgspec
+import numpy as np
+
+from rotcheck.adapters.translation import Route
+from rotcheck.contract.conventions import SETTINGS
+from rotcheck.contract.precision import Array
+from rotcheck.contract.subject import SubjectInfo
+from rotcheck.suites.checks.catalog import accuracy_checks
+from rotcheck.suites.checks.probe import Session
+from rotcheck.suites.engine.trial import Examiner, Trial
+from rotcheck.suites.explain import fitting
+from rotcheck.suites.explain.fitting import EULER_KEYS, FITS, MOST, Settings
+from rotcheck.suites.results import Diagnosis, Hint
+
+
+@dataclass
+class Misreading:
+    diagnosis: Diagnosis
+    # None where declaring it would only hide a fault.
+    hint: Hint | None
+
+    def restated(self, info: SubjectInfo) -> SubjectInfo:
+        """`info` with the hint followed."""
+        offers = dict(info.operations)
+        for name in self.hint.operations if self.hint else ():
+            settings = offers[name].conventions | (self.hint.settings if self.hint else {})
+            offers[name] = msgspec.structs.replace(offers[name], conventions=settings)
+        return msgspec.structs.replace(info, operations=offers)
+
+
+def _keys(route: Route) -> list[str]:
+    plain_euler = route.operation.sequence and not fitting.named_sequence(route.native)
+    return [*fitting.relevant_keys(route.native), *(EULER_KEYS if plain_euler else ())]
+
+
+def _settings(route: Route, changes: Settings) -> Settings:
+    """Those that matter to the route and are not canonical, after `changes`."""
+    merged = route.conventions.settings() | changes
+    own = {
+        key: merged[key]
+        for key in _keys(route)
+        if merged.get(key, SETTINGS[key][0]) != SETTINGS[key][0]
+    }
+    return own | ({"euler": sequence} if (sequence := fitting.named_sequence(route.native)) else {})
+
+
+def _native(trial: Trial) -> tuple[Array, Array]:
+    route = trial.probe.session.routes[trial.check.property.operation]
+    rows = np.flatnonzero(trial.answered)
+    rows = rows[:: len(rows) // 32 + 1]
+    return route.inputs.to_native(trial.rows[rows]), route.outputs.to_native(trial.outputs[rows])
+
+
+def _ordinary(session: Session, name: str) -> Trial:
+    examiner = Examiner(session, accuracy_checks(name, session.precision)[0])
+    return session.fact("ordinary", name, lambda: examiner.evaluate(examiner.check.plain()))
+
+
+def _others(session: Session, route: Route, changes: Settings) -> tuple[list[str], int]:
+    """The operations that `changes` would spoil, and how many it would mend."""
+    spoilt, mended, seen = [], 0, {route.operation.family}
+    for name, other in session.routes.items() if session.live else ():
+        stated = session.info.operations[other.native].conventions
+        own = {k: v for k, v in changes.items() if k in _keys(other) and k not in stated}
+        # Libraries do take Euler angles in degrees and single angles in radians.
+        if not route.operation.sequence or not other.operation.sequence:
+            own.pop("angle_unit", None)
+        if not own or other.operation.family in seen or not _ordinary(session, name).answered.any():
+            continue
+        seen.add(other.operation.family)
+        answers = _native(_ordinary(session, name))
+        before, after = (
+            np.mean(
+                fitting.errors_under(session, other.native, _settings(other, c), *answers) < FITS
+            )
+            >= MOST
+            for c in ({}, own)
+        )
+        spoilt += [name] * bool(before and not after)
+        mended += bool(after and not before)
+    return spoilt, mended
+
+
+def misreading(session: Session, name: str, stored: Trial | None = None) -> Misreading | None:
+    """From ordinary inputs, or for a subject that cannot be asked, from the `stored` ones."""
+    if stored is not None:
+        return _misreading(session, stored)
+    return session.fact("layout", name, lambda: _misreading(session, _ordinary(session, name)))
+
+
+def _misreading(session: Session, ordinary: Trial) -> Misreading | None:
+    if np.mean(ordinary.lenient.wrong & (ordinary.lenient.error > FITS)) < 0.2:
+        return None
+    route = session.routes[ordinary.check.property.operation]
+    declared = _settings(route, {})
+    stated = session.info.conventions | session.info.operations[route.native].conventions
+
+    def changes(settings: Settings) -> Settings:
+        keys = [key for key in SETTINGS if settings.get(key) != declared.get(key)]
+        if fitting.describe_euler(settings) == fitting.describe_euler(declared):
+            keys = [key for key in keys if key not in EULER_KEYS]
+        return {key: settings.get(key, SETTINGS[key][0]) for key in keys}
+
+    def objection(wanted: Settings) -> str:
+        if fitting.named_sequence(route.native) and wanted.keys() & {*EULER_KEYS}:
+            return "That is not the sequence that it was asked for."
+        if against := {key: stated[key] for key in wanted if key in stated}:
+            return f"That contradicts its declared {fitting.as_keywords(against)}."
+        spoilt = _others(session, route, wanted)[0]
+        return f"Its {' and '.join(spoilt[:2])} cannot be read that way." if spoilt else ""
+
+    def merit(settings: Settings) -> tuple[bool, int, int]:
+        wanted = changes(settings)
+        return bool(objection(wanted)), -_others(session, route, wanted)[1], len(wanted)
+
+    # Cases that pass count too: a convention holds for all input or for none.
+    found = [s for s in fitting.fitting(session, route.native, *_native(ordinary)) if changes(s)]
+    if not found:
+        return None
+    merits = [merit(settings) for settings in found]
+    best, *twins = (s for s, own in zip(found, merits, strict=True) if own == min(merits))
+    text = f"It follows another convention: {fitting.describe(best, declared)}."
+    if twins:
+        others = ", or ".join(fitting.describe(twin, declared) for twin in twins)
+        text += f" Its answers cannot tell that from {others}."
+    against = objection(changes(best))
+    diagnosis = Diagnosis(kind="convention", text=f"{text} {against}".strip(), settings=best)
+    hint = Hint(operations=[route.native], settings=changes(best))
+    return Misreading(diagnosis, None if against else hint)

@@ -1,0 +1,74 @@
+"""Inputs as programs produce them: every entry a few epsilons off, each in its own way.
+
+A correctly rounded matrix is symmetric where it should be, and its zeros are zeros. One that comes
+out of a few products is neither, and that is what takes a branch by surprise.
+"""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from rotcheck.contract.operations import OPERATIONS, Field, Kind
+from rotcheck.contract.precision import Array
+from rotcheck.suites.inputs.params import Family, Param
+from rotcheck.suites.inputs.regions import COMPUTED_EPSILONS, Region, Space, is_unit_field
+from rotcheck.suites.inputs.spaces import space_of
+from rotcheck.suites.oracle.metrics import norm_defect, orthogonality_defect
+
+# In epsilons. An entry of a matrix is quadratic in the quaternion, and so is further off.
+_COMPONENT = Param("linear", -6, 6, (0, 1, -1, 2, -2, 4, -4))
+_ENTRY = Param("linear", -16, 16, (0, 1, -1, 4, -4, 8, -8, 16, -16))
+
+
+def _noise(field: Field) -> tuple[Param, ...]:
+    if field.kind is Kind.MATRIX:
+        return (_ENTRY,) * field.width
+    return (_COMPONENT,) * field.width if is_unit_field(field) else ()
+
+
+@cache
+def computed_space(name: str, eps: float) -> Space:
+    """The operation's regions beside singular sets, with noise. It may have none."""
+    operation, whole = OPERATIONS[name], space_of(name, eps)
+    fields = operation.inputs
+    sizes = [len(_noise(field)) for field in fields]
+    noise = Family(sum(map(_noise, fields), ()), lambda *dials: (np.array(dials).T,))
+
+    def add(*values: Array) -> tuple[Array, ...]:
+        parts = np.split(eps * values[-1], np.cumsum(sizes)[:-1], axis=1)
+        pairs = zip(values, parts, strict=False)
+        return tuple(
+            clean + part.reshape(clean.shape) if part.size else clean for clean, part in pairs
+        )
+
+    def nearly_valid(*values: Array) -> Array:
+        valid = np.ones(len(values[0]), bool)
+        for field, array in zip(fields, values, strict=True):
+            if field.kind is Kind.MATRIX:
+                valid &= orthogonality_defect(array) <= 32 * eps
+            elif is_unit_field(field):
+                valid &= norm_defect(array) <= (COMPUTED_EPSILONS - 1) * eps
+        return valid
+
+    def wanted(region: Region) -> bool:
+        # The 24 sequences mostly run through the same code.
+        if "." in name and region.name.startswith("near"):
+            return False
+        # A matrix also has branches wherever two diagonal entries tie.
+        return bool(region.singularity) or name == "matrix_to_quat"
+
+    regions = (
+        replace(
+            region,
+            families=tuple((family * noise).then(add) for family in region.families),
+            contains=nearly_valid,
+        )
+        for region in whole.regions
+        if any(sizes) and wanted(region) and name not in _BRANCHLESS
+    )
+    return Space(tuple(regions), tuple(field[:0] for field in whole.listed))
+
+
+# Plain algebra, for which any input is exact.
+_BRANCHLESS = ("multiply", "scale", "conjugate", "inverse", "norm", "normalize")
