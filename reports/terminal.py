@@ -1,4 +1,4 @@
-"""The summary of `check`: what is wrong first, then how much room the rest has."""
+"""The summary of `check`: the faults by grade, the conventions, then how much room the rest has."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -8,7 +8,7 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from rotcheck.reports import wording
+from rotcheck.reports import declarations, wording
 from rotcheck.reports.overview import worst_first
 from rotcheck.reports.wording import count, one_line, printable
 from rotcheck.suites.findings import Finding, findings
@@ -18,11 +18,14 @@ STYLES = {
     "pass": "green",
     "fail": "bold red",
     "error": "bold red",
+    "wrong": "bold red",
+    "inaccurate": "bold yellow",
+    "convention": "cyan",
     "known": "yellow",
     "deviation": "cyan",
     "unsupported": "dim",
 }
-# What fits a screen; the rest gets a line each, up to a second limit.
+# What fits a screen. Past it a finding gets a line, up to a second limit, unless it is wrong.
 _IN_FULL = 3
 _IN_BRIEF = 12
 _BEHAVIOURS = {"raises": "raises", "nan": "NaN", "silent": "silent answer", "crashes": "crash"}
@@ -73,33 +76,76 @@ def show_verdict(
     console.print(line.append(wording.verdict(subject, found, results), style), soft_wrap=True)
 
 
+def _grade(finding: Finding) -> str:
+    return "known, " * finding.known + finding.grade
+
+
 def show_briefly(
     console: Console, found: Sequence[Finding], subject: SubjectResult, start: int, most: int
 ) -> None:
-    lines = [
-        (f"{number:>2}.", "known: " * finding.known + wording.headline(finding, subject.precision))
-        for number, finding in enumerate(found[:most], start)
-    ]
+    """A line for each of the first `most`, and for any other that is wrong."""
+    lines, rest = [], []
+    for finding in found:
+        if len(lines) < most or finding.grade == "wrong":
+            text = wording.headline(finding, subject.precision, subject.functions)
+            lines.append((f"{start + len(lines):>2}.", f"[{_grade(finding)}] {text}"))
+        else:
+            rest.append(finding)
     if lines:
         labelled(console, lines, 0, 3)
-    if len(found) > most:
-        say(console, f"    and {count(len(found) - most, 'more fault')}")
+    if rest:
+        counts = wording.by_grade(rest).items()
+        say(console, "    and " + ", ".join(f"{n} more {grade}" for grade, n in counts if n))
 
 
-def _show_findings(
-    console: Console, subject: SubjectResult, found: Sequence[Finding], verbose: bool
+def _show_in_full(console: Console, subject: SubjectResult, finding: Finding, number: int) -> None:
+    title = one_line(wording.title(finding, subject.functions))
+    style = STYLES["known" if finding.known else finding.grade]
+    head = Text(f"\n{number:>2}. [{_grade(finding)}] {title}", style)
+    console.print(head.append(f"  {one_line(finding.lead.id)}", "not bold dim"), soft_wrap=True)
+    labelled(console, wording.finding_lines(finding, subject.precision, subject.functions), 4)
+
+
+def show_faults(
+    console: Console,
+    subject: SubjectResult,
+    found: Sequence[Finding],
+    verbose: bool,
+    room: int = _IN_FULL,
 ) -> None:
-    full = found if verbose else [finding for finding in found[:_IN_FULL] if not finding.known]
+    """In full every new fault that is wrong, and others while there is `room`."""
+    faults = [finding for finding in found if finding.grade != "convention"]
+    new = [finding for finding in faults if not finding.known]
+    full = faults if verbose else new[: max(room, wording.by_grade(new)["wrong"])]
     for number, finding in enumerate(full, 1):
-        console.print()
-        status = "known" if finding.known else "fail"
-        head = Text(f"{number:>2}. {one_line(wording.title(finding))}", STYLES[status])
-        console.print(head.append(f"  {one_line(finding.lead.id)}", "not bold dim"), soft_wrap=True)
-        labelled(console, wording.finding_lines(finding, subject.precision), 4)
-    if rest := found[len(full) :]:
+        _show_in_full(console, subject, finding, number)
+    if rest := faults[len(full) :]:
         console.print()
         show_briefly(console, rest, subject, len(full) + 1, _IN_BRIEF)
         say(console, "    --verbose shows every fault in full.", "dim")
+
+
+def show_paste(console: Console, paste: declarations.Paste, indent: int) -> None:
+    """Never wrapped, since it is for copying."""
+    if paste.place:
+        say(console, f"{' ' * indent}{one_line(paste.place)}:", "dim")
+    code = " " * (indent + 2 * bool(paste.place)) + one_line(paste.code)
+    console.print(Text(code, "cyan"), soft_wrap=True)
+
+
+def show_conventions(
+    console: Console, subject: SubjectResult, found: Sequence[Finding], verbose: bool
+) -> None:
+    listed = declarations.conventions(subject, found)
+    if listed:
+        say(console, f"\nConventions. {declarations.ADVICE}", "bold")
+    for item in listed:
+        say(console, f"  - {'[known] ' * item.finding.known}{one_line(item.title)}")
+        if verbose:
+            lines = wording.finding_lines(item.finding, subject.precision, subject.functions)
+            labelled(console, lines, 6)
+        for paste in item.pastes:
+            show_paste(console, paste, 6)
 
 
 def show_changes(console: Console, changes: Sequence[Change], verbose: bool) -> None:
@@ -132,9 +178,9 @@ def _deviations(subject: SubjectResult) -> Iterable[tuple[str, str]]:
     by_reason: dict[str, dict[str, None]] = {}
     for check in subject.checks:
         if check.status == "deviation":
-            by_reason.setdefault(check.reason, {})[check.operation] = None
+            by_reason.setdefault(check.reason, {})[check.binding] = None
     for reason, names in by_reason.items():
-        yield "deviation", f"{wording.operations(names)}: {reason}"
+        yield "deviation", f"{wording.operations(names, subject.functions)}: {reason}"
 
 
 def _invalid_summary(subject: SubjectResult) -> Iterable[tuple[str, str]]:
@@ -142,6 +188,11 @@ def _invalid_summary(subject: SubjectResult) -> Iterable[tuple[str, str]]:
     if counts:
         parts = ", ".join(f"{number} {behaviour}" for behaviour, number in counts.most_common())
         yield "bad input", f"{parts} (fails nobody; --verbose lists them)"
+
+
+def about(subject: SubjectResult) -> wording.Lines:
+    lines = [("lacks", wording.lacks(subject)), ("loaded", wording.loaded(subject))]
+    return [(label, one_line(text)) for label, text in lines if text]
 
 
 def _show_details(console: Console, subject: SubjectResult) -> None:
@@ -176,7 +227,8 @@ def show(console: Console, results: Results, verbose: bool = False) -> None:
         if subject.gate and subject.gate.changes:
             console.print()
             show_changes(console, subject.gate.changes, verbose)
-        _show_findings(console, subject, found, verbose)
+        show_faults(console, subject, found, verbose)
+        show_conventions(console, subject, found, verbose)
         if verbose:
             _show_details(console, subject)
         console.print()
@@ -184,4 +236,4 @@ def show(console: Console, results: Results, verbose: bool = False) -> None:
         if found and len(deviations) > 1 and not verbose:
             deviations = [("deviations", f"{len(deviations)} declared choices; see --verbose")]
         summary = [*_margins(subject), *deviations, *_invalid_summary(subject)]
-        labelled(console, [*summary, ("checks", wording.tally(subject))], 0)
+        labelled(console, [*summary, *about(subject), ("checks", wording.tally(subject))], 0)

@@ -1,0 +1,53 @@
+"""Numbers and findings in words, the same in every report. All of it is plain text."""
+
+from rotcheck.reports.wording.accounts import finding_lines, headline, title
+from rotcheck.reports.wording.cases import case_lines, inputs, outputs, value
+from rotcheck.reports.wording.names import operations, subject_name
+from rotcheck.reports.wording.sizes import (
+    against_tier,
+    allowance,
+    epsilons,
+    gravest,
+    size,
+    worst_size,
+)
+from rotcheck.reports.wording.text import Lines, count, one_line, printable, some
+from rotcheck.reports.wording.verdicts import (
+    STATUSES,
+    by_grade,
+    grades,
+    lacks,
+    loaded,
+    tally,
+    verdict,
+)
+
+__all__ = [
+    "STATUSES",
+    "Lines",
+    "against_tier",
+    "allowance",
+    "by_grade",
+    "case_lines",
+    "count",
+    "epsilons",
+    "finding_lines",
+    "grades",
+    "gravest",
+    "headline",
+    "inputs",
+    "lacks",
+    "loaded",
+    "one_line",
+    "operations",
+    "outputs",
+    "printable",
+    "size",
+    "some",
+    "subject_name",
+    "tally",
+    "title",
+    "value",
+    "verdict",
+    "worst_size",
+]
