@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Unpack
 
+from rotcheck.adapters.python_launch import plugins_of
 from rotcheck.adapters.sources import bundled, plugins
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import write_text
@@ -75,11 +76,14 @@ def compare(
                 sources.append(name)
             else:
                 sources += [f"{name}:{precision}" for precision in subject.precisions]
+        if chosen.python:
+            sources += [name for name in plugins_of(chosen.python) if name not in sources]
     run = Run(sources, chosen, progress, compare=True, tolerant=not subjects or everything)
     results = run.execute()
     if chosen.python and not subjects and not any(s.python for s in results.subjects):
-        why = next(iter(results.left_out.values()))
-        raise RotcheckError(f"no library starts in {chosen.python}: {why}")
+        libraries = [name for name, one in bundled().items() if one.language == "Python"]
+        why = next((results.left_out[name] for name in libraries if name in results.left_out), "")
+        raise RotcheckError(f"no library starts in {chosen.python}. {why}")
     # A library that is missing is missing in every precision.
     results.left_out = left_out | {k.partition(":")[0]: v for k, v in results.left_out.items()}
     if not any(subject.checked for subject in results.subjects):

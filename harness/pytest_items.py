@@ -23,7 +23,15 @@ from rotcheck.running.run import Source, require_fitting
 from rotcheck.running.subject_run import SubjectRun
 from rotcheck.suites.engine.effort import effort_named
 from rotcheck.suites.findings import findings
-from rotcheck.suites.results import Change, CheckResult, Results, SubjectResult
+from rotcheck.suites.results import (
+    GRADES,
+    Change,
+    CheckResult,
+    Grade,
+    Results,
+    SubjectResult,
+    reaches,
+)
 from rotcheck.testing import Request
 
 
@@ -42,11 +50,10 @@ class _Plan:
             self._target = tasks.Target.of(source, options)
             self._info = tasks.describe(self._target)
             self.subject = subject_result(self._info, options, source, "")
-            ids = options.check_ids()
             # What is settled without a call: the unsupported checks.
-            planned = self._run(ids)
+            planned = self._run(options.check_ids(), every_binding=True)
             self.subject.checks = planned.checks()
-            self._open = [check_id for check_id in ids if check_id not in planned.results]
+            self._open = planned.supported
         self.subject.label = self.subject.name
         self._hold(self.subject)
         if not self._open:
@@ -70,11 +77,24 @@ class _Plan:
         result = next((check for check in subject.checks if check.id == check_id), None)
         return result, _worse(subject).get(check_id)
 
-    def _run(self, ids: list[str]) -> SubjectRun:
+    def tolerated(self, check: CheckResult) -> Grade | None:
+        """The grade of a failing check, if that is milder than `fail_on`."""
+        fail_on, grade = self._options.fail_on, check.grade
+        if fail_on != GRADES[-1] and (check.cause or not check.first_hand):
+            # As on the command line, a law takes the grade of the fault from which it follows.
+            cause, _ = self.judge(check.cause or f"{check.binding}/accuracy/{check.region}")
+            found = findings(replace(self.subject, checks=[*filter(None, [cause]), check]))
+            own = (f for f in found if check.id in {c.id for c in f.checks + f.consequences})
+            grade = min((finding.grade for finding in own), key=GRADES.index, default=grade)
+        return None if reaches(grade, fail_on) else grade
+
+    def _run(self, ids: list[str], every_binding: bool = False) -> SubjectRun:
         options, info = self._options, self._info
         effort = self._gate.effort if self._gate else effort_named(options.effort, options.cases)
         saved = self._gate.saved(info) if self._gate else {}
-        return SubjectRun(info.name, self._target, info, ids, effort, options.seed, saved)
+        return SubjectRun(
+            info.name, self._target, info, ids, effort, options.seed, saved, every_binding
+        )
 
     def _hold(self, subject: SubjectResult) -> None:
         if self._gate:
@@ -121,6 +141,14 @@ class CheckItem(pytest.Item):
 
     def runtest(self) -> None:
         check, change = self._plan.judge(self._check_id)
+        if (
+            check
+            and check.status == "fail"
+            and not change
+            and (grade := self._plan.tolerated(check))
+        ):
+            size = wording.against_tier(check, self._plan.subject.precision)
+            pytest.xfail(wording.one_line(f"{grade}, which fail_on allows: {size}"))
         if change or check is None or check.status in ("fail", "error"):
             pytest.fail(_report(self._plan.subject, check, change), pytrace=False)
         if check.status != "pass":

@@ -10,11 +10,11 @@ from rotcheck.contract.operations import width
 from rotcheck.contract.profiles import Limits, Override
 from rotcheck.options import Options
 from rotcheck.running.run import opened
-from rotcheck.suites.checks.catalog import check_named, matching, unsupported_reason
+from rotcheck.suites.checks.catalog import matching, unsupported_reason
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.cases import given
 from rotcheck.suites.engine.tally import Recorder, until_crash
-from rotcheck.suites.engine.trial import Examiner
+from rotcheck.suites.engine.trial import examiner_for
 from rotcheck.suites.explain.verdict import plain_result
 from rotcheck.suites.results import CheckResult, Results, SubjectResult
 
@@ -53,13 +53,15 @@ def replay(
 
 
 def _rerun(session: Session, stored: CheckResult) -> CheckResult:
-    check = check_named(stored.id, session.precision)
-    if reason := unsupported_reason(session, check):
+    examiner = examiner_for(session, stored.id)
+    check = examiner.check
+    lost = examiner.id != stored.id and f"no {stored.binding}"
+    if reason := unsupported_reason(examiner.session, check) or lost:
         raise RotcheckError(f"{stored.id} cannot be replayed on {session.info.name}: {reason}")
-    rows = [w.row for w in (stored.minimal, stored.worst, stored.unanswered) if w]
+    parts = (stored, *stored.others)
+    rows = [w.row for part in parts for w in (part.minimal, part.worst, part.unanswered) if w]
     if any(len(row) != width(check.property.fields) for row in rows):
         raise RotcheckError(f"the stored inputs of {stored.id} are damaged")
-    examiner = Examiner(session, check)
     recorder = Recorder(examiner)
     with until_crash():
         for row in rows:

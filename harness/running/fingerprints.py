@@ -1,10 +1,8 @@
 """Tells by its answers whether a subject is still the one that a journal was written for."""
 
-import copy
 import hashlib
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,9 +12,11 @@ from rotcheck.contract.precision import Array
 from rotcheck.contract.subject import Reply, Subject, SubjectInfo
 from rotcheck.running import tasks
 from rotcheck.running.journal import Fingerprint
+from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.cases import generator, sweep
 from rotcheck.suites.engine.effort import Effort
-from rotcheck.suites.engine.trial import Examiner
+from rotcheck.suites.engine.tally import until_crash
+from rotcheck.suites.engine.trial import Examiner, examiner_for
 from rotcheck.suites.engine.units import effort_for
 from rotcheck.suites.results import NO_ANSWER, Witness
 
@@ -39,7 +39,11 @@ class _Tap:
     def call(self, operation: str, rows: Array) -> Reply:
         self.operations.add(operation)
         self.digest.update(operation.encode() + rows.tobytes())
-        reply = self._subject.call(operation, rows)
+        try:
+            reply = self._subject.call(operation, rows)
+        except SubjectCrashError as crash:
+            self.digest.update(f"crash in row {crash.row}".encode())
+            raise
         # NaN has many bit patterns.
         values = np.where(np.isnan(reply.values), np.nan, reply.values)
         self.digest.update(values.tobytes() + reply.status.tobytes())
@@ -49,16 +53,15 @@ class _Tap:
         """The subject is only borrowed."""
 
 
-def _fingerprint(examiner: Examiner, effort: Effort, seed: int) -> Fingerprint:
-    check, session = examiner.check, copy.copy(examiner.session)
-    session.subject = tap = _Tap(session.subject)
-    whole = effort_for(examiner, effort).sweep
+def _fingerprint(session: Session, check_id: str, effort: Effort, seed: int) -> Fingerprint:
+    # In a new session, since what an old one has learnt would spare it some calls.
+    tap = _Tap(session.subject)
+    examiner = examiner_for(Session(tap, session.limits), check_id)
+    check, whole = examiner.check, effort_for(examiner, effort).sweep
     size = min(max(whole // _PART, _FEWEST), _MOST, whole)
     swept = sweep(check, generator(seed, f"fingerprint of {check.id}"), size)
-    try:
-        replace(examiner, session=session).evaluate(np.concatenate([check.listed, swept.rows]))
-    except SubjectCrashError as crash:
-        tap.digest.update(f"crash in row {crash.row}".encode())
+    with until_crash():
+        examiner.evaluate(np.concatenate([check.listed, swept.rows]))
     return Fingerprint(tap.digest.hexdigest()[:16], sorted(tap.operations))
 
 
@@ -66,24 +69,25 @@ def _recurs(examiner: Examiner, witness: Witness) -> bool:
     """Whether a stored case fares as it did. Alone, it may round otherwise than in its batch."""
     if len(witness.row) != width(examiner.check.property.fields):
         return False
-    try:
+    errors = [NO_ANSWER]
+    with until_crash():
         trial = examiner.evaluate(np.array([witness.row]))
-        error = float(trial.error[0]) if trial.answered[0] else NO_ANSWER
-    except SubjectCrashError:
-        error = NO_ANSWER
-    harmless = max(error, witness.error) <= examiner.tolerance
-    return harmless or math.isclose(error, witness.error, rel_tol=0.01)
+        if trial.answered[0]:
+            # The stored error was measured in one of these ways.
+            errors = [float(e[0]) for e in (trial.error, trial.lenient.error, trial.plain.error)]
+    harmless = max(errors[0], witness.error) <= examiner.tolerance
+    return harmless or any(math.isclose(e, witness.error, rel_tol=0.01) for e in errors)
 
 
 def take(
     target: tasks.Target, stored: Mapping[str, Sequence[Witness]], effort: Effort, seed: int
 ) -> dict[str, tuple[Fingerprint, bool]]:
     """For each check in `stored`: its fingerprint, and whether all its witnesses recur."""
-    examiners = {check_id: tasks._examiner(target, check_id) for check_id in stored}
+    session = tasks.session_for(target)
     return {
         check_id: (
-            _fingerprint(examiner, effort, seed),
-            all(_recurs(examiner, witness) for witness in stored[check_id]),
+            _fingerprint(session, check_id, effort, seed),
+            all(_recurs(examiner_for(session, check_id), witness) for witness in witnesses),
         )
-        for check_id, examiner in examiners.items()
+        for check_id, witnesses in stored.items()
     }

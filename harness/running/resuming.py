@@ -16,7 +16,7 @@ from rotcheck.running.journal import Entry, Fingerprint, Identity, Journal
 from rotcheck.running.pools import Pool
 from rotcheck.running.subject_run import SubjectRun
 from rotcheck.suites.engine.effort import Effort
-from rotcheck.suites.results import Witness
+from rotcheck.suites.results import CheckResult, Witness
 
 _BUNDLE_CHECKS = 16
 # Of a check with many units, only the worst are replayed.
@@ -73,10 +73,15 @@ class Resumption:
 
 
 def _witnesses(item: object) -> Iterator[Witness]:
+    """Those within `item` that an unchanged subject should repeat."""
     if isinstance(item, Witness):
         yield item
-    elif isinstance(item, Struct | list):
-        for part in structs.astuple(item) if isinstance(item, Struct) else item:
+    elif isinstance(item, CheckResult) and (item.read_as or not item.recurs):
+        return
+    elif isinstance(item, Struct):
+        yield from _witnesses(structs.astuple(item))
+    elif isinstance(item, dict | list | tuple):
+        for part in item.values() if isinstance(item, dict) else item:
             yield from _witnesses(part)
 
 

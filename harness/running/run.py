@@ -145,7 +145,7 @@ class Run:
         result.notes += launch.notes if launch else ()
         if options.python and launch is None:
             result.notes.append(f"{_NOT_LAUNCHED}.")
-        elif options.python and result.language == "Python":
+        elif options.python and not any(n.startswith("--python does not") for n in result.notes):
             result.python = options.python
         self._members.append(_Member(result, target, info, launch))
 

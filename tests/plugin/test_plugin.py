@@ -97,6 +97,36 @@ def test_failures_read_like_the_report(project):
     result.stdout.no_re_match_line(r".*\.py:\d+")
 
 
+def test_a_failure_milder_than_fail_on_is_expected(project):
+    faults = "norm quat_to_matrix rot_x"
+    outcomes, _ = project.outcomes("--rotcheck=mine.py", "--rotcheck-fail-on=wrong", faults=faults)
+    assert outcomes["rot_x/accuracy/general"] == "FAILED"
+    results = rotcheck.check("mine.py", only=ONLY, effort="quick", jobs=1)
+    grades = {
+        c.id: f.grade
+        for f in rotcheck.findings(results.subjects[0])
+        for c in f.checks + f.consequences
+    }
+    assert grades["norm/accuracy/general"] == "inaccurate"
+    assert {key: outcomes[key] for key in grades} == {
+        key: "FAILED" if grade == "wrong" else "XFAIL" for key, grade in grades.items()
+    }
+
+
+def test_each_binding_of_an_operation_has_its_own_items(project):
+    project.makepyfile(
+        """
+        from mine import adapter, ref
+        from rotcheck.testing import checks
+
+        adapter.operation(name="norm", function="fast", batched=True)(lambda q: 2 * ref.norm(q))
+        test_it = checks(adapter, only="norm/accuracy/general")
+        """
+    )
+    outcomes, _ = project.outcomes()
+    assert outcomes == {"norm/accuracy/general": "PASSED", "norm@fast/accuracy/general": "FAILED"}
+
+
 def test_a_legacy_code_page_keeps_a_failure_readable(project, monkeypatch):
     monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
     _, result = project.outcomes("--rotcheck=mine.py", "-k", "norm", faults="norm")
