@@ -47,7 +47,7 @@ def _install(wanted: str, binding: str, python: Interpreter, packages: Path) -> 
             draft = Path(scratch) / "packages"
             done = run([*_installer(python), "--target", str(draft), wanted, numpy], Path(scratch))
             if done.returncode != 0:
-                if numpy in own:
+                if numpy in own and b"numpy" in done.stderr.lower():
                     continue
                 failure = failure or f"cannot be installed:\n{excerpt(done.stderr)}\n{_HINT}"
                 break

@@ -1,6 +1,7 @@
 """Takes out of a Rust binding what a release of its crate cannot compile."""
 
 import re
+import textwrap
 from collections.abc import Iterator, Mapping
 
 _LITERAL = re.compile(r"""//[^\n]*|/\*.*?\*/|b?"(?:\\.|[^"\\])*"|b?'(?:\\.|[^'\\])'""", re.DOTALL)
@@ -42,8 +43,7 @@ def prune(source: str, errors: Mapping[int, str]) -> tuple[str, dict[str, str]]:
         done.add(part)
         if element and array and array[1]:
             lengths[array.span(1)] = lengths.get(array.span(1), int(array[1])) - 1
-        name = _name(source[_head(code, start) : stop])
-        reasons.setdefault(name, message.replace(f" `{name}`", "") if element else message)
+        reasons.setdefault(*_account(source[_head(code, start) : stop], message))
         # Lines keep their numbers.
         text[start:stop] = re.sub(r"[^\n]", " ", source[start:stop])
     for (start, stop), length in lengths.items():
@@ -99,7 +99,11 @@ def _element(code: str, start: int, at: int) -> tuple[int, int] | None:
     return (start, offset + 1) if start <= at <= offset else None
 
 
-def _name(part: str) -> str:
-    bound = re.match(r'[^;{]*?\.\s*operation\(\s*"([^"]+)"', part)
-    words = " ".join(part.split()).rstrip(",;")
-    return bound[1] if bound else words if len(words) <= 50 else f"{words[:47]}..."
+def _account(part: str, message: str) -> tuple[str, str]:
+    """A name for a part and the reason that it goes, which parts of one kind share."""
+    if bound := re.match(r'[^;{]*?\.\s*operation\(\s*"([^"]+)"', part):
+        return bound[1], message
+    quoted = re.search(r"(?: named)? `([^`]+)`", message)
+    if quoted and quoted[1] in part:
+        return quoted[1], message.replace(quoted[0], "", 1)
+    return textwrap.shorten(part, 50, placeholder=" ..."), message

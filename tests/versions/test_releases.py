@@ -99,7 +99,7 @@ def test_a_release_from_npm_lacks_what_came_later(meet, need):
     need("npm")
     info, notes = meet("three@0.145.0")
     assert (info.version, "inverse" in info.operations) == ("r145", True)
-    assert Path(info.origin, "package.json").is_file()
+    assert Path(info.origin).is_relative_to(cache_dir() / "js" / "three-0.145.0")
     assert passes("three@0.145.0", "multiply/accuracy/general")
     # Before r123 the method was called inverse.
     info, notes = meet("three@0.120.0")
@@ -114,5 +114,6 @@ def test_a_release_from_crates_io_lacks_what_came_later(meet, need):
     assert Path(info.origin).name == "glam-0.24.1"
     assert "quat_to_euler.XYZ" in info.operations
     assert "quat_to_euler.xyz" not in info.operations
-    assert "unsupported" in notes
+    assert "`EulerRot`" in notes
+    assert len(notes) < 1000
     assert passes("glam@0.24.1:float64", "euler_to_quat.XZY/accuracy/*")
