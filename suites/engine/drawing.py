@@ -10,9 +10,8 @@ from contextlib import contextmanager, suppress
 from functools import cache
 
 import numpy as np
-from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
+from hypothesis import HealthCheck, Phase, Verbosity, configuration, given, seed, settings
 from hypothesis import strategies as st
-from hypothesis.configuration import set_hypothesis_home_dir, storage_directory
 from hypothesis.errors import Flaky
 
 from rotcheck.contract.files import cache_dir
@@ -42,12 +41,13 @@ def dials(params: tuple[Param, ...]) -> st.SearchStrategy[Dials]:
 @contextmanager
 def _own_home() -> Iterator[None]:
     """Keeps Hypothesis's caches out of the user's project, but not for the user's own tests."""
-    found = storage_directory(intent_to_write=False).path
-    set_hypothesis_home_dir(cache_dir() / "hypothesis")
+    # The home has a public setter but no getter, so the module is put back as it was found.
+    found = dict(vars(configuration))
+    configuration.set_hypothesis_home_dir(cache_dir() / "hypothesis")
     try:
         yield
     finally:
-        set_hypothesis_home_dir(found)
+        vars(configuration).update(found)
 
 
 def _run(params: tuple[Param, ...], count: int, number: int, test: Callable[[Dials], None]) -> None:
