@@ -43,6 +43,13 @@ def edit(path, old, new):
     path.write_text(path.read_text().replace(old, new))
 
 
+def test_the_workflows_use_no_action_from_before_node_24():
+    first = {"checkout": 5, "setup-python": 6, "upload-artifact": 6, "download-artifact": 7}
+    used = re.findall(r"uses: actions/(\S+)@v(\d+)", PAGE)
+    assert len(used) == PAGE.count("uses:") > 0
+    assert [name for name, major in used if int(major) < first[name]] == []
+
+
 def test_tox(project):
     adapter = write_starter("python", project).files[0]
     (project / "tox.ini").write_text(block("tox", "ini"))
