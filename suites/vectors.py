@@ -7,7 +7,7 @@ from rotcheck.contract.precision import Array, Precision, rounded
 from rotcheck.suites.checks.catalog import accuracy_checks
 from rotcheck.suites.engine.cases import generator, sweep
 from rotcheck.suites.oracle.answers import answer
-from rotcheck.suites.oracle.wide import narrow, quad_dtype
+from rotcheck.suites.oracle.wide import exact_dtype, narrow
 
 MAX_CASES = 100_000
 
@@ -24,7 +24,7 @@ def vectors(operation: Operation, precision: Precision, cases: int, seed: int) -
     rows = np.concatenate(parts)
     # With 113 bits, rounding the oracle's value gives the correctly rounded one.
     with np.errstate(all="ignore"):  # its atan2 raises flags for an argument of zero
-        outputs = answer(operation, unpack(operation.inputs, rows), quad_dtype(), len(rows))
+        outputs = answer(operation, unpack(operation.inputs, rows), exact_dtype(), len(rows))
     return np.concatenate(
         [rows, rounded(pack([*map(narrow, outputs)], len(rows)), precision)], axis=1
     )

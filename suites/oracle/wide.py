@@ -1,31 +1,53 @@
 """Chooses a number type that is wider than the subject's."""
 
 import os
+from functools import cache
 from typing import Any
 
 import numpy as np
 
+from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.precision import Array, Precision
 
-# Windows and Apple silicon define long double as plain double.
-_LONGDOUBLE_IS_WIDER = np.finfo(np.longdouble).nmant >= 63
+# 53 on Windows, Apple silicon and 32-bit ARM, 64 on x86, and 113 on 64-bit ARM Linux.
+_LONGDOUBLE_BITS = np.finfo(np.longdouble).nmant + 1
 
 
 def quad_dtype() -> Any:
-    from numpy_quaddtype import QuadPrecDType
-
+    try:
+        from numpy_quaddtype import QuadPrecDType
+    except ImportError as error:
+        raise RotcheckError(
+            f"the quad oracle needs numpy-quaddtype, which does not load ({error}); "
+            "pip install numpy-quaddtype, or unset ROTCHECK_ORACLE"
+        ) from error
     return QuadPrecDType()
+
+
+@cache  # an import that fails is slow every time
+def exact_dtype() -> Any:
+    """The fastest type at hand that has 113 bits. `object` stands for mpmath's numbers."""
+    if _LONGDOUBLE_BITS >= 113:
+        return np.longdouble
+    try:
+        return quad_dtype()
+    except RotcheckError:
+        return np.dtype(object)
 
 
 def wide_dtype(precision: Precision) -> Any:
     if precision == "float32":
         return np.float64
-    if _LONGDOUBLE_IS_WIDER and os.environ.get("ROTCHECK_ORACLE") != "quad":
-        return np.longdouble
-    return quad_dtype()
+    if os.environ.get("ROTCHECK_ORACLE") == "quad":
+        return quad_dtype()
+    return np.longdouble if _LONGDOUBLE_BITS >= 64 else exact_dtype()
 
 
 def widen(array: Array, dtype: Any) -> Array:
+    if dtype is np.dtype(object):
+        from rotcheck.suites.oracle.software import numbers
+
+        return numbers(array)
     # Fortran order keeps each component contiguous, and the oracle works component by component.
     return array.astype(dtype, order="F", copy=False)
 

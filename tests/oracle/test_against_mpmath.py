@@ -14,6 +14,7 @@ from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.cases import generator, sweep
 from rotcheck.suites.engine.trial import Examiner
 from rotcheck.suites.oracle.metrics import Metric
+from rotcheck.suites.oracle.wide import exact_dtype
 from rotcheck.suites.vectors import vectors
 
 EPS = 2.0**-52
@@ -155,12 +156,10 @@ def has_two_answers(operation, inputs):
 
 
 @pytest.mark.parametrize("name", OPERATIONS)
-def test_both_wide_types_measure_errors_to_a_hundredth_of_an_epsilon(name, monkeypatch):
+def test_every_wide_type_measures_errors_to_a_hundredth_of_an_epsilon(name):
     operation, subject = OPERATIONS[name], reference.build("reference", "float64")
-    sessions = [Session(subject, Limits(PROFILES["strict"]))]
-    monkeypatch.setenv("ROTCHECK_ORACLE", "quad")
-    sessions.append(Session(subject, Limits(PROFILES["strict"])))
-    assert "Quad" in repr(sessions[1].dtype)
+    sessions = [Session(subject, Limits(PROFILES["strict"])) for _ in range(3)]
+    sessions[1].dtype, sessions[2].dtype = exact_dtype(), np.dtype(object)
     compared = 0
     for check in accuracy_checks(name, "float64"):
         rows = sweep(check, generator(1, check.id), 4 if "." in name else 12).rows
@@ -183,11 +182,17 @@ def test_both_wide_types_measure_errors_to_a_hundredth_of_an_epsilon(name, monke
     assert compared >= 4
 
 
+@pytest.fixture(params=[exact_dtype(), np.dtype(object)], ids=["fastest", "software"])
+def _each_exact_type(request, monkeypatch):
+    monkeypatch.setattr("rotcheck.suites.vectors.exact_dtype", lambda: request.param)
+
+
 def nearest(value, precision):
     with mp.workprec(24 if precision == "float32" else 53):
         return float(+value)
 
 
+@pytest.mark.usefixtures("_each_exact_type")
 @pytest.mark.parametrize("precision", ["float32", "float64"])
 @pytest.mark.parametrize("name", ["multiply", "quat_to_matrix", "rotate_vector", "norm", "inverse"])
 def test_exported_vectors_are_correctly_rounded(name, precision):
@@ -202,6 +207,7 @@ def test_exported_vectors_are_correctly_rounded(name, precision):
             assert value == nearest(true, precision) or abs(value - true) < max(floor, 1e-44)
 
 
+@pytest.mark.usefixtures("_each_exact_type")
 def test_exported_euler_angles_are_correctly_rounded():
     checked = 0
     for row in vectors(OPERATIONS["quat_to_euler"], "float64", cases=20, seed=0):
