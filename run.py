@@ -8,13 +8,37 @@ The first use sets up the environment .venv beside this file.
 
 import hashlib
 import os
+import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def link_sources() -> None:
+    """Lays out the source folders by import name, for the extraPaths of pyright.
+
+    Each depth has a folder of its own, since a link within a link would land in the source.
+    """
+    import tomllib  # only after the test for Python's version
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    shutil.rmtree(VENV / "links", ignore_errors=True)
+    for name, folder in project["tool"]["setuptools"]["package-dir"].items():
+        parts = name.split(".")
+        link = VENV.joinpath("links", str(len(parts)), *parts)
+        link.parent.mkdir(parents=True, exist_ok=True)
+        if len(parts) > 1:  # or pyright would never look beyond the first folder
+            link.with_name("__init__.py").touch()
+        if os.name == "nt":  # where a junction needs no privilege, unlike a symbolic link
+            subprocess.run(f'mklink /J "{link}" "{ROOT / folder}"', shell=True, capture_output=True)
+        else:
+            with suppress(OSError):  # a file system without links still runs rotcheck
+                link.symlink_to(os.path.relpath(ROOT / folder, link.parent.resolve()))
 
 
 def set_up(extras: str) -> None:
@@ -30,6 +54,7 @@ def set_up(extras: str) -> None:
     install = [str(PYTHON), "-m", "pip", "install", "--quiet", "--editable", f".{extras}"]
     if subprocess.call(install, cwd=ROOT, stdout=sys.stderr):
         sys.exit("The installation failed; see pip's message above.")
+    link_sources()
     stamp.write_text(digest + extras)
 
 
