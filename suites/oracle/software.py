@@ -19,12 +19,12 @@ _Number = _CONTEXT.mpf
 
 
 def _as_floats_do(function: Callable[..., Any], of_floats: np.ufunc) -> Callable[..., Any]:
-    """What floats give, where mpmath would raise, turn complex or give NaN."""
+    """What floats give, where mpmath would raise or turn complex, and wherever a NaN is met."""
 
     def method(*arguments: Any) -> Any:
         with suppress(ZeroDivisionError):
             result = function(*arguments)
-            if isinstance(result, _Number) and result == result:
+            if isinstance(result, _Number) and all(x == x for x in (result, *arguments)):
                 return result
         with np.errstate(all="ignore"):
             return _Number(float(of_floats(*map(float, arguments))))

@@ -6,22 +6,28 @@ import sys
 
 import pytest
 
-# Hypothesis stores the constants of a local module, and the table that st.text needs.
+# Hypothesis stores the constants of a local module, and the example that fails a test.
 SCRIPT = """
-import os
+import contextlib, os
 from hypothesis import configuration, given, settings, strategies as st
 from rotcheck.suites.engine.drawing import drawn
 from rotcheck.suites.inputs.params import Param
 import local
 {choice}
-settings.register_profile("mine", max_examples=7)
+settings.register_profile("mine", settings.get_profile("default"), max_examples=7)
 settings.load_profile("mine")
 
 assert drawn((Param("linear", 0, 1, (0.0,), step=0.25),), 60, 0).shape == (1, 60)
 assert sorted(set(os.listdir()) - {{"__pycache__"}}) == ["local.py"], os.listdir()
 
 assert settings().max_examples == 7
-given(st.text(st.characters(whitelist_categories=["Nd"])))(lambda text: None)()
+
+@given(st.booleans())
+def users_test(flag):
+    assert flag
+
+with contextlib.suppress(AssertionError):
+    users_test()
 """
 
 
@@ -30,14 +36,15 @@ given(st.text(st.characters(whitelist_categories=["Nd"])))(lambda text: None)()
     [
         ("", "", ".hypothesis"),
         ("", "by-variable", "by-variable"),
-        ("configuration.set_hypothesis_home_dir('by-call')", "", "by-call"),
+        ("configuration.set_hypothesis_home_dir(os.path.abspath('by-call'))", "", "by-call"),
     ],
 )
 def test_only_the_users_own_tests_write_to_the_users_home(tmp_path, choice, variable, home):
     project = tmp_path / "project"
     project.mkdir()
     (project / "local.py").write_text("HALF = 0.5")
+    variable = variable and str(project / variable)  # old releases hang on a relative one
     env = os.environ | {"ROTCHECK_CACHE": str(tmp_path), "HYPOTHESIS_STORAGE_DIRECTORY": variable}
     command = [sys.executable, "-c", SCRIPT.format(choice=choice)]
-    subprocess.run(command, cwd=project, env=env, check=True)
+    subprocess.run(command, cwd=project, env=env, check=True, timeout=120)
     assert {path.name for path in project.iterdir()} - {"__pycache__"} == {"local.py", home}
