@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
+from rotcheck.suites.inputs.regions import POLE
 from rotcheck.suites.results import (
     GRADES,
     NO_ANSWER,
@@ -151,8 +152,13 @@ def _same_wrong_answer(one: CheckResult, part: CheckResult) -> bool:
     if one.singularity == part.singularity and (one.singularity or one.region == part.region):
         own = _kind(part) and _kind(part) != _kind(one) and _kind(part) != "identity"
         return alike or (not own and (lighter or _kind(one) in _SLOPES))
-    if "non-unit" in (one.region, part.region):
-        return False
+    if one.region == "non-unit":
+        # Computed input is a little off unit length too.
+        return _kind(one) == "unit-input" and part.aspect == "computed"
+    if part.region == "non-unit":
+        return not part.diagnosis
+    if not (one.singularity or part.singularity):
+        return alike or one.grade == part.grade
     if not part.singularity:
         # An error that fades with the distance can still exceed the tolerance outside its region.
         return alike or (
@@ -160,7 +166,9 @@ def _same_wrong_answer(one: CheckResult, part: CheckResult) -> bool:
         )
     # What fails for a sign or a size does so beside the singular sets too.
     return (
-        not one.singularity and _size(one) <= 100 * _size(part) and _kind(part) not in _SLOPES[1:]
+        not one.singularity
+        and (_size(one) <= 100 * _size(part) or one.grade == part.grade)
+        and _kind(part) not in _SLOPES[1:]
     )
 
 
@@ -169,7 +177,12 @@ def _same_silence(one: CheckResult, part: CheckResult) -> bool:
         # Dividing by nearly zero gives nonsense, and dividing by zero NaN.
         blows_up = bool(one.worst and one.worst.metric) and _error(one) >= _SATURATED
         unbounded = blows_up and _kind(part) != "past-one"
-        return part.kind == "nan" and unbounded and one.singularity == part.singularity
+        # Likewise a wrong term can cancel the rest. At a pole, NaN has a cause of its own.
+        garbled = _error(one) >= _SATURATED and _kind(one) in ("", "band") and not part.diagnosis
+        garbled &= one.region == part.region and one.singularity != POLE and not _is_widespread(one)
+        return part.kind == "nan" and (
+            garbled or (unbounded and one.singularity == part.singularity)
+        )
     if one.kind != part.kind or _exception(one) != _exception(part):
         return False
     if _kind(one) == _kind(part) != "":
@@ -224,20 +237,20 @@ def _law_home(found: list[Finding], part: CheckResult) -> Finding | None:
     return best if best and fit(best)[0] else None
 
 
+def _overshoot(found: list[Finding], part: CheckResult) -> Finding | None:
+    """The inaccuracy that takes an angle just past the end of its range."""
+    own = (f for f in found if f.grade == "inaccurate" and part.binding in f.bindings)
+    return next((f for f in own if _error(part) <= 2 * _error(f.worst)), None)
+
+
 def _precedence(part: CheckResult) -> tuple[object, ...]:
     """Those that can account for others come first."""
-    plain = part.aspect == "accuracy", "." not in part.operation
-    follows = bool(part.cause) or not part.first_hand
+    stage = bool(part.cause) or not part.first_hand, bool(part.cause), part.kind != "off"
+    # What fails at unit length fails at other lengths too.
+    echo = part.region == "non-unit" and not part.diagnosis
     if part.kind != "off":
-        return follows, bool(part.cause), True, bool(part.singularity), not plain[0], not plain[1]
-    return (
-        follows,
-        bool(part.cause),
-        False,
-        not _is_widespread(part),
-        not part.diagnosis,
-        -_size(part),
-    )
+        return *stage, echo, bool(part.singularity), part.aspect != "accuracy", "." in part.id
+    return *stage, echo, not _is_widespread(part), not part.diagnosis, -_size(part)
 
 
 def findings(subject: SubjectResult) -> list[Finding]:
@@ -248,6 +261,9 @@ def findings(subject: SubjectResult) -> list[Finding]:
         key = _shared_key(part)
         follows = bool(part.cause) or not part.first_hand
         home = shared.get(key)
+        if part.aspect == "range" and (cause := _overshoot(found, part)):
+            cause.consequences.append(part)
+            continue
         if part.cause and not part.hint:
             home = home or _law_home(found, part)
         elif key is None:

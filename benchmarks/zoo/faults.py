@@ -18,9 +18,12 @@ import numpy as np
 from rotcheck.adapters.adapter import Adapter
 from rotcheck.contract.operations import OPERATIONS
 from rotcheck.contract.precision import EPSILON, Array, rounded
+from rotcheck.contract.profiles import Limits
+from rotcheck.suites.checks.catalog import catalog
+from rotcheck.suites.checks.probe import Session
+from rotcheck.suites.engine.trial import Examiner
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import euler
-from zoo.scoring import examiners
 from zoo.sound import adapter_of, function_name, plain
 
 
@@ -50,18 +53,24 @@ class Fault:
         served = [operation for operation in OPERATIONS if function_name(operation) == name]
         return adapter_of(plain, precision, dict.fromkeys(served, scope[name]))
 
-    def proven(self, precision: str) -> bool:
-        """Whether the edited code exceeds its tolerance on a witness, and the sound code not."""
+    def rows(self, precision: str) -> Array:
+        """The witnesses as a batch."""
         cases = eval(self.witnesses, _VOCABULARY | {"EPS": EPSILON[precision]})
         parts = (case if isinstance(case, tuple) else (case,) for case in cases)
-        rows = rounded(np.array([np.hstack([[], *map(np.ravel, p)]) for p in parts]), precision)
+        return rounded(np.array([np.hstack([[], *map(np.ravel, p)]) for p in parts]), precision)
+
+    def proven(self, precision: str) -> bool:
+        """Whether the edited code exceeds its tolerance on a witness, and the sound code not."""
         subjects = self.subject(precision), adapter_of(plain, precision)
-        broken, sound = (self._failing(subject, rows) for subject in subjects)
+        broken, sound = (self.failing(subject, self.rows(precision)) for subject in subjects)
         return bool((broken & ~sound).any())
 
-    def _failing(self, subject: Adapter, rows: Array) -> Array:
-        prefix = f"{self.operation}/{self.property}/"
-        checks = [e for e in examiners(subject, [self.operation]) if e.check.id.startswith(prefix)]
+    def failing(self, subject: Adapter, rows: Array) -> Array:
+        session, prefix = Session(subject, Limits()), f"{self.operation}/{self.property}/"
+        own = (
+            check for name, check in catalog(session.precision).items() if name.startswith(prefix)
+        )
+        checks = [Examiner(session, check) for check in own]
         # A witness may lie in no region, and then rotcheck has a hole. It gets the widest limit.
         homes = [examiner for examiner in checks if examiner.check.contains(rows).all()]
         return max(homes or checks, key=lambda e: e.tolerance).evaluate(rows).failing

@@ -14,6 +14,7 @@ from rotcheck.contract.operations import Kind, Operation, operation_named, unpac
 from rotcheck.contract.precision import parse_precision
 from rotcheck.contract.subject import Offer, Subject, SubjectInfo
 from rotcheck.options import Options
+from rotcheck.suites.declarations import idle_declarations
 from rotcheck.suites.recorded import judge_recording
 from rotcheck.suites.results import SubjectResult
 
@@ -45,6 +46,7 @@ def subject_result(
             if (function := info.function_of(route.native))
         },
         tiers=options.limits.profile.tolerances(info.precision),
+        notes=idle_declarations(info, options.limits),
         checks=[],
     )
 

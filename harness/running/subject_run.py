@@ -19,7 +19,8 @@ from rotcheck.suites.engine.trial import Examiner, examiner_for
 from rotcheck.suites.engine.units import Unit, effort_for, unit_count
 from rotcheck.suites.explain.playback import Playback
 from rotcheck.suites.explain.verdict import plain_result
-from rotcheck.suites.results import CheckResult
+from rotcheck.suites.findings import Finding, findings
+from rotcheck.suites.results import CheckResult, SubjectResult
 
 Saved = Mapping[str, Sequence[Sequence[float]]]
 # Small units travel together, up to this many sweep cases or this many units.
@@ -87,6 +88,8 @@ class SubjectRun:
         def finish(entry: Entry) -> None:
             report(entry, self.restore(entry))
             conclude_if_ready(entry.check)
+            if len(self.results) == len(self._ids):
+                self._confirm(pool)
 
         def conclude_if_ready(check_id: str) -> None:
             parts = self._tallies.get(check_id, {})
@@ -112,6 +115,26 @@ class SubjectRun:
         for check_id in list(self._tallies):
             conclude_if_ready(check_id)
         pool.feed(bundles())
+
+    def _confirm(self, pool: Pool) -> None:
+        """Before a fault is blamed on one input, try that alone in a fresh process."""
+
+        def settle(finding: Finding, recurs: bool) -> None:
+            doubted = {(part.id, part.kind) for part in finding.checks + finding.consequences}
+            for check in () if recurs else self.results.values():
+                for part in (check, *check.others):
+                    if (part.id, part.kind) in doubted:
+                        part.recurs, part.diagnosis, part.reproduction = False, None, None
+
+        info = self.session.info
+        whole = SubjectResult(name="", version="", precision=info.precision, checks=self.checks())
+        for finding in findings(whole) if isinstance(self.target.subject, str) else ():
+            lead, witness = finding.lead, finding.witness
+            # The protocol has already tried a crash again.
+            untried = lead.recurs and lead.status != "error" and not lead.read_as
+            if witness and untried and finding.grade != "convention":
+                task = partial(tasks.recurs_afresh, self.target, lead.id, witness.row)
+                pool.add(task, partial(settle, finding))
 
     def _unit(self, check_id: str, index: int) -> Unit:
         saved = () if index else tuple(map(tuple, self._saved.get(check_id, ())))

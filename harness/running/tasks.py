@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 from rotcheck.adapters.sources import Launch, anchored, launch_for
@@ -128,3 +129,12 @@ def take_survey(target: Target, names: Sequence[str]) -> tuple[list[InvalidInput
 
 def collect_answers(target: Target, ids: Sequence[str], seed: int) -> dict[str, cross.Answers]:
     return cross.collect(session_for(target), ids, seed)
+
+
+def recurs_afresh(target: Target, check_id: str, row: Sequence[float]) -> bool:
+    """Whether the case fails as the first call to a new process."""
+    examiner = _examiner(target, check_id)
+    # Asking which choices apply may itself take calls.
+    _ = examiner.terms
+    examiner.session.subject.close()
+    return bool(examiner.evaluate(np.array([row], float)).failing[0])

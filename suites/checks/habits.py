@@ -13,14 +13,15 @@ from functools import partial
 import numpy as np
 from msgspec.structs import replace
 
-from rotcheck.contract.operations import OPERATIONS
-from rotcheck.contract.precision import Array
+from rotcheck.contract.operations import OPERATIONS, pack
+from rotcheck.contract.precision import Array, rounded
 from rotcheck.contract.subject import CHOICES, Declaration, Row
 from rotcheck.suites.checks import choices
 from rotcheck.suites.checks.catalog import accuracy_checks, catalog
 from rotcheck.suites.checks.judges import judge_of
 from rotcheck.suites.checks.model import Check, Outcome
 from rotcheck.suites.checks.probe import Probe, Session
+from rotcheck.suites.inputs.regions import is_unit_field
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.results import WRONG
 
@@ -99,11 +100,21 @@ def _needs_unit_input(session: Session, name: str) -> bool:
         # Plain algebra has a right answer at any length. It may refuse, or take the usual
         # shortcut; any other answer is a slip.
         return bool(sample.refused.all()) or _switches_to("unit_input", sample)
-    general = _plain(session, f"{name}/accuracy/general")
-    if general is None:
-        return False
-    at_unit_length = min(np.mean(general.gross(c)) for c in ("", *general.outcome.under))
-    return bool(np.mean(sample.gross()) >= 0.5 and at_unit_length <= 0.1)
+    check = sample.check
+    pairs = zip(check.property.fields, check.unpack(sample.rows), strict=True)
+    unit = [qa.unit(values) if is_unit_field(field) else values for field, values in pairs]
+    twin = _ask(session, check, rounded(pack(unit, len(sample.rows)), session.precision))
+    # Whichever arc it takes, and only where it is right at unit length.
+    stretched, anyway = (
+        np.logical_and.reduce([one.gross(choice) for choice in ("", *one.outcome.under)])
+        for one in (sample, twin)
+    )
+    return bool(np.mean(~anyway) >= 0.25 and np.mean(stretched[~anyway]) >= 0.5)
+
+
+def _right_but_for_sign(session: Session, name: str) -> bool:
+    sample = _plain(session, f"{name}/hamilton/general")
+    return sample is not None and not (sample.gross() & sample.gross("any_sign")).any()
 
 
 def _refuses_opposite(session: Session, name: str) -> bool:
@@ -144,7 +155,7 @@ _HABITS: dict[str, Callable[[Session, str], bool]] = {
         "picks_sign", _plain(session, f"{name}/double-cover/general")
     ),
     "refuses_opposite": _refuses_opposite,
-    "any_sign": _always,
+    "any_sign": _right_but_for_sign,
     "angle_range": _always,
     "lock_split": _always,
 }
@@ -153,6 +164,8 @@ _HABITS: dict[str, Callable[[Session, str], bool]] = {
 def _shown_by_recording(choice: str, sample: Sample) -> bool:
     """Stored answers cannot be asked for more, so the rows at hand must do."""
     if choice in sample.outcome.under:
+        if choice == "any_sign":
+            return not (sample.gross() & sample.gross(choice)).any()
         return _switches_to(choice, sample) and choice != "rotations_only"
     if choice != "unit_input" or "rotations_only" in sample.check.choices:
         return _HABITS[choice] is _always

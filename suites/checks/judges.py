@@ -89,11 +89,14 @@ def _ends(case: _Answered) -> tuple[Array, Array]:
     return case.probe.wide(np.tile([1.0, 0, 0, 0], (len(first), 1))), first
 
 
+def _tolerance(case: _Answered) -> float:
+    session = case.probe.session
+    return session.limits.profile.tolerance("accumulated", session.precision)
+
+
 def _is_tie(case: _Answered, cosine: Array) -> Array:
     # The arcs differ in length by four times the cosine. Within the tolerance, that is a tie.
-    session = case.probe.session
-    tolerance = session.limits.profile.tolerance("accumulated", session.precision)
-    return np.asarray(np.abs(cosine) <= max(tolerance / 4, 4 * session.eps))
+    return np.asarray(np.abs(cosine) <= max(_tolerance(case) / 4, 4 * case.probe.session.eps))
 
 
 def _along_arc(case: _Answered) -> Array:
@@ -117,7 +120,9 @@ def _long_path(case: _Answered, plain: Outcome) -> Outcome:
         # it the answer lies, and its length, are as well defined as ever.
         t, result = narrow(case.inputs[-1]), case.outputs[0]
         along = np.abs(metrics.geodesic(start, result) - metrics.geodesic(start, long))
-        slack = 32 * eps * np.maximum(np.abs(t), 1) / np.maximum(gap, eps * eps)
+        # An answer is right if it is exact for ends that lie within the tolerance of these.
+        blur = max(32 * eps, _tolerance(case))
+        slack = blur * np.maximum(np.abs(t), 1) / np.maximum(gap, eps * eps)
         if name == "nlerp":
             blend = qa.length(narrow(qa.times(qa.unit(start), 1 - t) + qa.times(qa.unit(end), t)))
             slack, along = 16 * eps / np.maximum(blend, eps * eps), 0 * along

@@ -64,7 +64,7 @@ def _unit_input(evidence: Evidence) -> Diagnosis | None:
             if not trial.outputs[bad].any(axis=1).all():
                 break
             if evidence.mended_by(trial.outputs[bad] / size**power):
-                text = f"It is right only at unit length: the result is {wording}."
+                text = f"The failing results are {wording}: scaling them by it mends them."
                 return Diagnosis(kind="unit-input", text=text)
     if "rotations_only" in check.choices or not evidence.live:
         return None

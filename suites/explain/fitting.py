@@ -72,6 +72,12 @@ def relevant_keys(native: str) -> list[str]:
     return keys
 
 
+def settings_for(native: str) -> list[str]:
+    """Every setting that can matter to a binding."""
+    plain_euler = bound(native).sequence and not named_sequence(native)
+    return [*relevant_keys(native), *(EULER_KEYS if plain_euler else ())]
+
+
 def combinations(keys: list[str]) -> Iterator[Settings]:
     """Every choice of values, naming only those that are not canonical."""
     for flags in product((False, True), repeat=len(keys)):

@@ -36,17 +36,12 @@ class Misreading:
         return msgspec.structs.replace(info, operations=offers)
 
 
-def _keys(route: Route) -> list[str]:
-    plain_euler = route.operation.sequence and not fitting.named_sequence(route.native)
-    return [*fitting.relevant_keys(route.native), *(EULER_KEYS if plain_euler else ())]
-
-
 def _settings(route: Route, changes: Settings) -> Settings:
     """Those that matter to the route and are not canonical, after `changes`."""
     merged = route.conventions.settings() | changes
     own = {
         key: merged[key]
-        for key in _keys(route)
+        for key in fitting.settings_for(route.native)
         if merged.get(key, SETTINGS[key][0]) != SETTINGS[key][0]
     }
     return own | ({"euler": sequence} if (sequence := fitting.named_sequence(route.native)) else {})
@@ -69,9 +64,13 @@ def _others(session: Session, route: Route, changes: Settings) -> tuple[list[str
     spoilt, mended, seen = [], 0, {route.operation.family}
     for name, other in session.routes.items() if session.live else ():
         stated = session.info.operations[other.native].conventions
-        own = {k: v for k, v in changes.items() if k in _keys(other) and k not in stated}
+        own = {
+            k: v
+            for k, v in changes.items()
+            if k in fitting.settings_for(other.native) and k not in stated
+        }
         # Libraries do take Euler angles in degrees and single angles in radians.
-        if not route.operation.sequence or not other.operation.sequence:
+        if bool(route.operation.sequence) != bool(other.operation.sequence):
             own.pop("angle_unit", None)
         if not own or other.operation.family in seen or not _ordinary(session, name).answered.any():
             continue

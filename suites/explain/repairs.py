@@ -95,7 +95,7 @@ def _arrangements(field: Field) -> Iterator[tuple[tuple[int, ...], tuple[int, ..
 def permuted(evidence: Evidence) -> Diagnosis | None:
     field, trial, bad = evidence.operation.outputs[0], evidence.trial, evidence.bad
     outputs, size = trial.outputs[bad], field.width
-    _, first = np.unique(np.abs(outputs).round(3), axis=0, return_index=True)
+    _, first = np.unique(np.abs(outputs).round(1), axis=0, return_index=True)
     if size < 3 or len(first) < _VARIED or trial.error[bad].max() < WRONG:
         return None
 

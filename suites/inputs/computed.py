@@ -58,15 +58,18 @@ def computed_space(name: str, eps: float) -> Space:
         # A matrix also has branches wherever two diagonal entries tie.
         return bool(region.singularity) or name == "matrix_to_quat"
 
-    regions = (
-        replace(
+    def noisy(region: Region, coarse: Region) -> Region:
+        # Noise takes a case off an exact singular set, which is the point of it.
+        placed = (lambda *_: True) if region.singularity else coarse.contains
+        return replace(
             region,
             families=tuple((family * noise).then(add) for family in region.families),
-            contains=nearly_valid,
+            contains=lambda *values: nearly_valid(*values) & placed(*values),
         )
-        for region in whole.regions
-        if any(sizes) and wanted(region) and name not in _BRANCHLESS
-    )
+
+    pairs = zip(whole.regions, space_of(name, 8 * eps).regions, strict=True)
+    chosen = any(sizes) and name not in _BRANCHLESS
+    regions = (noisy(region, coarse) for region, coarse in pairs if chosen and wanted(region))
     return Space(tuple(regions), tuple(field[:0] for field in whole.listed))
 
 

@@ -1,0 +1,59 @@
+"""Warns of declarations that can have no effect, since their author believes that they have one."""
+
+from collections.abc import Iterator
+from functools import cache
+
+from rotcheck.contract.conventions import SETTINGS
+from rotcheck.contract.operations import Kind
+from rotcheck.contract.profiles import Limits
+from rotcheck.contract.subject import CHOICES, Declaration, SubjectInfo
+from rotcheck.suites.checks.catalog import catalog
+from rotcheck.suites.checks.choices import bears_on
+from rotcheck.suites.checks.judges import judge_of
+from rotcheck.suites.explain.fitting import bound, settings_for
+
+
+@cache
+def choices_for(native: str) -> set[str]:
+    """The choices that bear on some check of a binding."""
+    operation = bound(native)
+    judge, name = judge_of(operation.name), operation.name
+    own = [check for check in catalog().values() if check.property.operation == name]
+    found = {choice for choice in CHOICES for check in own if bears_on(choice, check)}
+    if judge.turn or any(field.kind in (Kind.ANGLE, Kind.EULER) for field in operation.inputs):
+        found.add("input_range")
+    return {"accuracy", *found, *judge.under}
+
+
+def _idle_choice(info: SubjectInfo, limits: Limits, term: Declaration) -> Iterator[str]:
+    lead = f'The declaration of "{term.choice}" has no effect'
+    if term.limit and term.limit <= limits.profile.tolerance("standard", info.precision):
+        yield f"{lead}: its limit of {term.limit:g} is within the tolerance."
+        return
+    if term.choice in ("in_place", "normalizes_in_place") and not info.watches_arguments:
+        yield f"{lead}: this subject gets copies of its arguments."
+        return
+    fitting = [name for name in info.operations if term.choice in choices_for(name)]
+    if not term.operations and not fitting:
+        yield f"{lead}: it bears on none of the subject's operations."
+    missing = [
+        n for n in term.operations if not any(n in info.names_of(o) for o in info.operations)
+    ]
+    if missing:
+        yield f"{lead} on {', '.join(missing)}, which the subject does not offer."
+    covered = {name for binding in fitting for name in info.names_of(binding)}
+    if idle := [name for name in term.operations if name not in covered and name not in missing]:
+        yield f"{lead} on {', '.join(idle)}: no check of that depends on it."
+
+
+def idle_declarations(info: SubjectInfo, limits: Limits) -> list[str]:
+    notes = [note for term in info.choices for note in _idle_choice(info, limits, term)]
+    matters = {name: settings_for(name) for name in info.operations}
+    for key, value in info.conventions.items():
+        if value != SETTINGS[key][0] and not any(key in keys for keys in matters.values()):
+            notes.append(f'{key}="{value}" has no effect on any of the subject\'s operations.')
+    for name, offer in info.operations.items():
+        idle = (f'{k}="{v}"' for k, v in offer.conventions.items() if k not in matters[name])
+        family = bound(name).family + ".SEQ" * ("." in bound(name).name)
+        notes += [f"{setting} has no effect on {family}." for setting in idle]
+    return list(dict.fromkeys(notes))

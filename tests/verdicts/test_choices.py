@@ -1,0 +1,170 @@
+"""A declared choice is another contract, never a waiver, and a hint is one that works."""
+
+import math
+
+import numpy as np
+import pytest
+from subjects import adapter_of, by_id
+from zoo.faults import faults
+
+import rotcheck
+from rotcheck import reference_impl as ref
+from rotcheck.contract.subject import CHOICES
+from rotcheck.suites.oracle import algebra as qa
+
+# The zoo's faults that a choice describes. No other may pass for its being declared.
+MEANINGS = {}
+
+
+def declared(adapter, choice):
+    if choice == "accuracy":
+        adapter.declare_accuracy(1.5e-6, "documented")
+    else:
+        adapter.declare(choice, "documented")
+    return adapter
+
+
+@pytest.mark.parametrize("choice", CHOICES)
+def test_no_choice_hides_a_fault_outside_its_meaning(choice):
+    hidden = set()
+    for fault in faults():
+        precision = fault.precision or "float64"
+        subject = declared(fault.subject(precision), choice)
+        if not fault.failing(subject, fault.rows(precision)).any():
+            hidden.add(fault.name)
+    assert hidden == MEANINGS.get(choice, set())
+
+
+def found(adapter, effort="quick", **options):
+    return rotcheck.findings(rotcheck.check(adapter, effort=effort, **options).subjects[0])
+
+
+def signed_slerp(q0, q1, t):
+    step = qa.multiply(qa.conjugate(q0), q1)
+    return qa.multiply(qa.unit(q0), qa.power(step, t))
+
+
+def weighted_by_sines(q0, q1, t):
+    q0, q1, t = ref.normalize(q0), ref.normalize(q1), t[:, None]
+    arc = 2 * np.arctan2(ref.norm(q0 - q1), ref.norm(q0 + q1))[:, None]
+    curved = (np.sin((1 - t) * arc) * q0 + np.sin(t * arc) * q1) / np.sin(arc)
+    return np.where(np.sin(arc) < 1e-9, (1 - t) * q0 + t * q1, curved)
+
+
+def refusing(function, refuses):
+    def guarded(*arguments):
+        if refuses(*arguments).any():
+            raise ValueError("not supported")
+        return function(*arguments)
+
+    return guarded
+
+
+def with_positive_w(q):
+    return ref.normalize(q) * np.where(q[:, :1] < 0, -1, 1)
+
+
+def split_lock(q):
+    roll, pitch, yaw = ref.quat_to_euler(q).T
+    locked = np.abs(pitch) == np.pi / 2
+    moved = np.where(locked, roll - np.sign(pitch) * yaw, roll)
+    return np.stack([moved, pitch, np.where(locked, 0, yaw)], axis=1)
+
+
+FOLLOWERS = {
+    "unit_input": lambda: adapter_of("multiply", inverse=ref.conjugate),
+    "rotations_only": lambda: adapter_of(
+        multiply=lambda a, b: ref.normalize(ref.multiply(a, b)),
+        inverse=lambda q: ref.conjugate(ref.normalize(q)),
+    ),
+    "any_sign": lambda: adapter_of(multiply=lambda a, b: -ref.multiply(a, b)),
+    "picks_sign": lambda: adapter_of(normalize=with_positive_w),
+    "long_path": lambda: adapter_of(slerp=signed_slerp),
+    "angle_range": lambda: adapter_of(quat_to_euler=lambda q: ref.quat_to_euler(q) % (2 * np.pi)),
+    "input_range": lambda: adapter_of(rot_x=refusing(ref.rot_x, lambda a: np.abs(a) > 2 * np.pi)),
+    "lock_split": lambda: adapter_of(quat_to_euler=split_lock),
+    "refuses_opposite": lambda: adapter_of(
+        slerp=refusing(ref.slerp, lambda a, b, _: (a == -b).all(axis=1))
+    ),
+}
+
+
+@pytest.mark.parametrize("choice", FOLLOWERS)
+def test_the_hint_clears_the_finding_and_leaves_a_deviation(choice):
+    adapter = FOLLOWERS[choice]()
+    (finding,) = found(adapter)
+    hint = finding.hint
+    assert (finding.grade, hint.choice) == ("convention", choice)
+    if hint.bounds:
+        assert hint.bounds == (-2 * math.pi, 2 * math.pi)
+        adapter.declare_input_range(*hint.bounds, "documented", hint.operations)
+    else:
+        adapter.declare(choice, "documented", hint.operations)
+    results = rotcheck.check(adapter, effort="quick")
+    assert (results.passed, results.subjects[0].notes) == (True, [])
+    assert by_id(results)[finding.lead.id].status == "deviation"
+
+
+def test_world_rates_are_named_and_can_be_declared():
+    def integrate(q, omega, dt):
+        return ref.multiply(ref.rotvec_to_quat(omega * dt[:, None]), ref.normalize(q))
+
+    (finding,) = found(adapter_of(integrate=integrate))
+    assert finding.hint.settings == {"rate_frame": "world"}
+    assert not found(adapter_of(conventions=finding.hint.settings, integrate=integrate))
+
+
+@pytest.mark.parametrize("is_declared", [True, False])
+def test_keeping_signs_does_not_excuse_a_zero_between_opposite_ends(is_declared):
+    adapter = adapter_of(slerp=weighted_by_sines)
+    fault, *rest = found(declared(adapter, "long_path") if is_declared else adapter)
+    assert (fault.grade, fault.witness.metric) == ("wrong", "unit")
+    assert [finding.hint.choice for finding in rest] == ["long_path"] * (not is_declared)
+
+
+def test_keeping_signs_does_not_excuse_nan_from_a_power_of_minus_one():
+    def power(q, t):
+        return np.where(q[:, :1] == -1, np.nan, qa.power(q, t))
+
+    (finding,) = found(declared(adapter_of(power=power), "long_path"))
+    assert (finding.grade, finding.lead.kind) == ("wrong", "nan")
+
+
+def test_a_subject_that_keeps_signs_must_always_keep_them():
+    def slerp(q0, q1, t):
+        flips = (ref.dot(q0, q1) < -0.7)[:, None]
+        return np.where(flips, ref.slerp(q0, q1, t), signed_slerp(q0, q1, t))
+
+    (finding,) = found(declared(adapter_of(slerp=slerp), "long_path"))
+    assert (finding.grade, finding.diagnosis.kind) == ("wrong", "long-path")
+    assert not found(declared(adapter_of("slerp"), "long_path"))
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [lambda q: q * np.nan, lambda q: 0 * q + [1, 0, 0, 0], lambda q: 1 // 0],
+    ids=["nan", "identity", "accident"],
+)
+def test_only_an_error_raised_on_purpose_is_taken_for_a_refusal(answer):
+    def rotation_between(a, b):
+        q, opposite = ref.rotation_between(a, b), (a == -b).all(axis=1)
+        return np.where(opposite[:, None], answer(q), q) if opposite.any() else q
+
+    assert [f.grade for f in found(adapter_of(rotation_between=rotation_between))] == ["wrong"]
+
+
+def test_a_wrong_answer_for_a_large_angle_is_not_taken_for_a_limited_range():
+    adapter = adapter_of(rot_x=lambda angle: ref.rot_x(np.clip(angle, -np.pi, np.pi)))
+    assert [finding.grade for finding in found(adapter)] == ["wrong"]
+    assert not found(declared(adapter, "input_range"))
+
+
+def test_a_declaration_without_effect_gets_a_warning():
+    adapter = adapter_of("norm", "rot_x", conventions={"matrix_order": "column-major"})
+    adapter.declare("unit_input", "documented", ["norm", "slerp"])
+    adapter.declare("lock_split", "documented")
+    adapter.declare("input_range", "documented")
+    adapter.declare_accuracy(1e-9, "documented")
+    notes = rotcheck.check(adapter, only="rot_x/accuracy/general", effort="quick").subjects[0].notes
+    expected = ["slerp, which", "on norm:", "none of the", "within the tolerance", "matrix_order"]
+    assert [part in note for part, note in zip(expected, notes, strict=True)] == [True] * 5
