@@ -23,6 +23,9 @@ class Paste:
     # Where it goes; empty for a statement of its own in the adapter.
     place: str = ""
 
+    def __str__(self) -> str:
+        return f"{self.place}: {self.code}" if self.place else self.code
+
 
 @dataclass
 class Convention:
@@ -127,7 +130,8 @@ def _function(subject: SubjectResult, native: str) -> str:
     )
 
 
-def _nameable(name: str) -> bool:
+def is_binding(name: str) -> bool:
+    """Whether an adapter could name a binding so. Such a name is safe in any string literal."""
     try:
         Declaration("unit_input", "a trial", (name,)).validate()
     except RotcheckError:
@@ -145,7 +149,7 @@ def covering(subject: SubjectResult, natives: Sequence[str]) -> list[str]:
             function_of(name, subject.functions) for name in bound if family_of(name) == family
         }
         narrow = [f"{family}@{function}" for function in own]
-        names += narrow if every - {*own} and all(map(_nameable, narrow)) else [family]
+        names += narrow if every - {*own} and all(map(is_binding, narrow)) else [family]
     return names
 
 
@@ -178,7 +182,7 @@ def _pastes(subject: SubjectResult, hint: Hint, common: Settings) -> Iterator[Pa
     if own := {key: value for key, value in hint.settings.items() if value and key not in common}:
         yield dialect.some(own, where)
     if dropped := [key for key, value in hint.settings.items() if not value]:
-        yield Paste(", ".join(dropped), f"no more for {where}: remove it")
+        yield Paste(", ".join(dropped), f"remove from what is declared for {where}")
 
 
 def conventions(subject: SubjectResult, found: Sequence[Finding]) -> list[Convention]:
@@ -200,4 +204,4 @@ def conventions(subject: SubjectResult, found: Sequence[Finding]) -> list[Conven
 def lines(subject: SubjectResult, finding: Finding) -> wording.Lines:
     """For a report that shows one finding by itself."""
     pastes = _pastes(subject, finding.hint, {}) if finding.hint else ()
-    return [("if meant", paste.code + f"  {paste.place}" * bool(paste.place)) for paste in pastes]
+    return [("if meant", str(paste)) for paste in pastes]

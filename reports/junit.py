@@ -1,12 +1,15 @@
 """JUnit XML: a test suite for each subject, a test case for each check."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-from rotcheck.reports import wording
+from rotcheck.reports import declarations, overview, wording
+from rotcheck.reports.overview import Standing
+from rotcheck.reports.ways import Way, ways
 from rotcheck.reports.wording import printable
-from rotcheck.suites.results import Change, CheckResult, Results, SubjectResult
+from rotcheck.reports.wording.accounts import caveats
+from rotcheck.suites.results import GRADES, Change, CheckResult, Results, SubjectResult, reaches
 
 _COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
 
@@ -18,69 +21,120 @@ def _add(parent: Element, tag: str, text: str = "", **attributes: str) -> Elemen
     return element
 
 
-def _account(check: CheckResult, subject: SubjectResult) -> str:
-    lines = [("worst found", wording.against_tier(check, subject.precision))]
-    if check.diagnosis:
-        lines.append(("cause", check.diagnosis.text))
-    if check.cause:
-        lines.append(("fails through", check.cause))
-    if witness := check.minimal or check.worst:
-        lines += wording.case_lines(witness, check.metric, check.tolerance, subject.precision)
-    if check.lines:
-        lines.append(("lines", ", ".join(map(str, check.lines))))
-    return "\n".join(f"{label}: {text}" for label, text in lines)
+def _text(lines: wording.Lines) -> str:
+    return "\n".join(
+        f"{label}: " + text.replace("\n", "\n" + " " * (len(label) + 2)) for label, text in lines
+    )
+
+
+def _gist(way: Way, subject: SubjectResult) -> str:
+    part = way.check
+    if way.finding and way.grade == "convention":
+        return f"convention: {wording.title(way.finding, subject.functions)}"
+    message = part.worst.message.partition("\n")[0] if part.worst else ""
+    said = (way.grade, wording.against_tier(part, subject.precision), message)
+    return ": ".join(filter(None, said))
+
+
+def _account(own: Sequence[Way], subject: SubjectResult) -> str:
+    """Of each way in which a check fails."""
+    blocks = []
+    for way in own:
+        part = way.check
+        lines = [("grade", str(way.grade))] if way.grade else []
+        if way.grade != "convention":
+            lines.append(("worst found", wording.against_tier(part, subject.precision)))
+        if part.diagnosis:
+            lines.append(("cause", part.diagnosis.text))
+        if part.cause:
+            lines.append(("fails through", part.cause))
+        lines += caveats(part)
+        if witness := part.minimal or part.worst:
+            lines += wording.case_lines(
+                witness, part.metric, part.tolerance, subject.precision, subject.functions
+            )
+        if part.lines:
+            lines.append(("lines", ", ".join(map(str, part.lines))))
+        if way.finding:
+            lines += declarations.lines(subject, way.finding)
+        blocks.append(_text(lines))
+    return "\n\n".join(blocks)
 
 
 def _fail_gate(case: Element, worse: Sequence[Change], account: str = "") -> None:
     _add(case, "failure", account, type=worse[0].kind, message="; ".join(c.text for c in worse))
 
 
-def _judge(case: Element, check: CheckResult, subject: SubjectResult) -> None:
+def _judge(case: Element, check: CheckResult, own: Sequence[Way], subject: SubjectResult) -> None:
     """With a baseline only a change for the worse fails, and that is not decided here."""
-    if check.status in ("fail", "error") and subject.gate is None:
-        message = wording.against_tier(check, subject.precision)
-        if check.worst and check.worst.message:
-            message += ": " + check.worst.message.partition("\n")[0]
-        tag = "failure" if check.status == "fail" else "error"
-        _add(case, tag, _account(check, subject), type=check.status, message=message)
-    elif check.failed:
+    if not check.failed:
+        if check.status != "pass":
+            _add(case, "skipped", message=f"{check.status}: {check.reason}".removesuffix(": "))
+        return
+    account = _account(own, subject)
+    gravest = min(own, key=lambda way: GRADES.index(way.grade or "convention"))
+    message = _gist(gravest, subject)
+    if check.status == "known" or subject.gate:
         reason = check.reason or "no worse than the baseline"
-        _add(case, "skipped", _account(check, subject), message=f"known: {reason}")
-    elif check.status != "pass":
-        _add(case, "skipped", message=f"{check.status}: {check.reason}".removesuffix(": "))
+        _add(case, "skipped", account, message=f"known: {reason}")
+    elif reaches(gravest.grade, subject.fail_on):
+        tag = "failure" if check.status == "fail" else "error"
+        _add(case, tag, account, type=check.status, message=message)
+    else:
+        _add(
+            case, "skipped", account, message=f"{message}; passes with --fail-on {subject.fail_on}"
+        )
 
 
-def _suite(root: Element, subject: SubjectResult, results: Results) -> None:
+def _summary(standing: Standing) -> Iterator[str]:
+    """The verdict and the findings by grade, which test cases, one to a check, cannot show."""
+    subject = standing.subject
+    yield "\n".join([f"{standing.name}: {standing.verdict}", *subject.notes])
+    for number, finding in enumerate(standing.faults, 1):
+        lines = wording.finding_lines(finding, subject.precision, subject.functions)
+        title = wording.title(finding, subject.functions)
+        yield f"{number}. [{'known, ' * finding.known}{finding.grade}] {title}\n{_text(lines)}"
+    if listed := declarations.conventions(subject, standing.found):
+        yield f"Conventions. {declarations.ADVICE}"
+    for item in listed:
+        yield "\n    ".join([item.title, *map(str, item.pastes)])
+
+
+def _suite(root: Element, standing: Standing, results: Results) -> None:
+    subject = standing.subject
     suite = _add(root, "testsuite", name=subject.label)
     properties = _add(suite, "properties")
     for name, value in (
+        *wording.by_grade(standing.found).items(),
         ("version", subject.version),
         ("precision", subject.precision),
+        *overview.about(subject),
         ("profile", results.profile),
-        ("seed", str(results.seed)),
+        ("seed", results.seed),
         ("command", results.command),
     ):
-        _add(properties, "property", name=name, value=value)
+        _add(properties, "property", name=name, value=str(value))
     worse: dict[str, list[Change]] = {}
     for change in subject.gate.changes if subject.gate else ():
         if change.worse:
             worse.setdefault(change.check, []).append(change)
+    judged = ways(subject, standing.found)
     for check in subject.checks:
         case = _add(suite, "testcase", classname=subject.label, name=check.id)
         if check.id in worse:
-            _fail_gate(case, worse.pop(check.id), _account(check, subject) if check.worst else "")
+            account = _account(judged[check.id], subject) if check.worst else ""
+            _fail_gate(case, worse.pop(check.id), account)
         else:
-            _judge(case, check, subject)
+            _judge(case, check, judged[check.id], subject)
     for check_id, changes in worse.items():
         _fail_gate(_add(suite, "testcase", classname=subject.label, name=check_id), changes)
-    if subject.notes:
-        _add(suite, "system-out", "\n".join(subject.notes))
+    _add(suite, "system-out", "\n\n".join(_summary(standing)))
 
 
 def render(results: Results) -> str:
     root = Element("testsuites", name="rotcheck")
-    for subject in results.subjects:
-        _suite(root, subject, results)
+    for standing in overview.standings(results):
+        _suite(root, standing, results)
     if not results.complete:
         suite = _add(root, "testsuite", name="rotcheck")
         case = _add(suite, "testcase", classname="rotcheck", name="the run is complete")

@@ -3,13 +3,16 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from rotcheck.reports import matrix, overview, wording
+from rotcheck.reports import declarations, matrix, overview, wording
 from rotcheck.reports.overview import SIGNS, Standing
+from rotcheck.reports.upgrades import upgrades
 from rotcheck.suites.results import Results
 
 # GitHub drops a job summary of more than 1 MiB.
 MAX_BYTES = 1_000_000
 _LONGEST_TEXT = 600
+_MOST_LINES = 12
+# Of the faults that are not wrong.
 _MOST_FINDINGS = 20
 _MOST_CHANGES = 50
 _MOST_COLUMNS = 9
@@ -45,21 +48,53 @@ def _table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[st
     yield ""
 
 
-def _findings(standing: Standing, in_full: bool) -> Iterator[str]:
-    precision = standing.subject.precision
-    for number, finding in enumerate(standing.found[:_MOST_FINDINGS], 1):
-        known = "Known: " if finding.known else ""
-        if in_full and not finding.known:
-            yield f"{number}. **{escape(wording.title(finding))}**"
-            lines = [*wording.finding_lines(finding, precision), ("check", finding.lead.id)]
-            yield from (f"    - {label}: {escape(text)}" for label, text in lines)
+def _items(lines: wording.Lines, indent: str = "") -> Iterator[str]:
+    for label, text in lines:
+        parts = [part for part in text.split("\n") if part.strip()]
+        shown = [*map(escape, parts[:_MOST_LINES]), *["…"] * (len(parts) > _MOST_LINES)]
+        yield f"{indent}- {label}: {' '.join(shown)}"
+
+
+def _faults(standing: Standing, in_full: bool) -> Iterator[str]:
+    """Every new one that is wrong is in full, whatever `in_full` says of the others."""
+    precision, functions = standing.subject.precision, standing.subject.functions
+    shown = [f for i, f in enumerate(standing.faults) if i < _MOST_FINDINGS or f.grade == "wrong"]
+    for number, finding in enumerate(shown, 1):
+        head = f"{number}. {SIGNS[finding.grade]} {'known, ' * finding.known}{finding.grade}:"
+        if (in_full or finding.grade == "wrong") and not finding.known:
+            yield f"{head} **{escape(wording.title(finding, functions))}**"
+            lines = wording.finding_lines(finding, precision, functions)
+            yield from _items([*lines, ("check", finding.lead.id)], " " * (len(str(number)) + 3))
         else:
             cause = f". {finding.diagnosis.text}" if finding.diagnosis else ""
-            yield f"{number}. {known}{escape(wording.headline(finding, precision) + cause)}"
-    if rest := standing.found[_MOST_FINDINGS:]:
-        yield from ("", f"And {wording.count(len(rest), 'more fault')}.")
-    if standing.found:
+            yield f"{head} {escape(wording.headline(finding, precision, functions) + cause)}"
+    if rest := len(standing.faults) - len(shown):
+        yield from ("", f"And {rest:,} more inaccurate.")
+    if shown:
         yield ""
+
+
+def _code(text: str) -> str:
+    """A span that shows `text` whole: its fence is longer than any run of backticks inside."""
+    line = wording.one_line(text)
+    fence = "`" * (1 + max(map(len, re.findall("`+", line)), default=0))
+    return f"{fence} {line} {fence}" if "`" in line else f"`{line}`"
+
+
+def _conventions(standing: Standing) -> Iterator[str]:
+    listed = declarations.conventions(standing.subject, standing.found)
+    if listed:
+        yield from (f"**Conventions.** {declarations.ADVICE}", "")
+        for item in listed:
+            yield f"- {SIGNS['convention']} {'known: ' * item.finding.known}{escape(item.title)}"
+            yield from (f"  - {_code(p.code)} {escape(p.place)}".rstrip() for p in item.pastes)
+        yield ""
+
+
+def _upgrades(field: Sequence[Standing]) -> Iterator[str]:
+    for upgrade in upgrades(field):
+        yield from (f"### {escape(f'{upgrade.title}: {upgrade.summary}')}", "")
+        yield from (*_items(upgrade.lines), "")
 
 
 def _changes(standing: Standing) -> Iterator[str]:
@@ -85,26 +120,26 @@ def _changes(standing: Standing) -> Iterator[str]:
 
 
 def _operation_rows(standing: Standing) -> Iterator[tuple[str, str, str]]:
-    for row, cell in matrix.cells(standing).items():
+    for cell in matrix.cells(standing).values():
         text, allowed = cell.full, cell.allowance
         if allowed and allowed is not cell.measured:
             text += (
                 f"; {allowed.region}: {wording.against_tier(allowed, standing.subject.precision)}"
             )
-        yield row, f"{SIGNS[cell.state]} {cell.state}", text
+        yield cell.name, f"{SIGNS[cell.state]} {cell.state}", text
 
 
 def _side_by_side(field: Sequence[Standing]) -> Iterator[str]:
     states = set()
     for precision, group in overview.by_precision(field).items():
-        yield from (f"### Worst error found, in epsilons of {precision}", "")
+        yield from (f"### Worst error within what each accepts, in epsilons of {precision}", "")
         for start in range(0, len(group), _MOST_COLUMNS):
             some = group[start : start + _MOST_COLUMNS]
             columns = [matrix.cells(standing) for standing in some]
             states |= {cell.state for column in columns for cell in column.values()}
             rows = (
                 [
-                    row,
+                    matrix.row_name(row),
                     *(f"{SIGNS[c[row].state]} {c[row].brief}" if row in c else "" for c in columns),
                 ]
                 for row in matrix.in_order([row for column in columns for row in column])
@@ -119,31 +154,36 @@ def _side_by_side(field: Sequence[Standing]) -> Iterator[str]:
 
 def _lines(results: Results) -> Iterator[str]:
     field = overview.standings(results)
+    ranked = overview.ranked(field)
     state, verdict = overview.headline(field, results)
     yield from (f"## {SIGNS[state]} {escape(verdict)}", "")
     for caveat in overview.caveats(results):
         yield from (f"> {escape(caveat)}", "")
     if len(field) > 1:
+        gated = any(standing.subject.gate for standing in field)
         rows = (
-            (s.name, f"{SIGNS[s.state]} {s.verdict}", wording.tally(s.subject))
-            for s in overview.ranked(field)
+            [f"{SIGNS[s.grade]} {s.name}", *overview.ranking(s), *[s.verdict] * gated]
+            for s in ranked
         )
-        yield from _table(("Subject", "Verdict", "Checks"), rows)
+        yield from _table(["Subject", *overview.RANKING, *["verdict"] * gated], rows)
+    yield from _upgrades(field)
     few = len(field) <= overview.FEW
     if not few:
-        yield from _side_by_side(field)
-    for standing in field:
-        if len(field) > 1 and (
-            few or standing.found or standing.subject.gate or standing.subject.notes
-        ):
-            yield from (f"### {SIGNS[standing.state]} {escape(standing.name)}", "")
-        for note in standing.subject.notes:
+        yield from _side_by_side(ranked)
+    for standing in ranked:
+        subject = standing.subject
+        if len(field) > 1:
+            heading = escape(f"{standing.name}: {standing.verdict}")
+            yield from (f"### {SIGNS[standing.grade]} {heading}", "")
+        for note in subject.notes:
             yield from (f"> {escape(note)}", "")
         yield from _changes(standing)
-        yield from _findings(standing, in_full=few)
-        if few and standing.subject.checked:
+        yield from _faults(standing, in_full=few)
+        yield from _conventions(standing)
+        if few and subject.checked:
             yield from _table(("Operation", "Status", "Worst found"), _operation_rows(standing))
-            yield from (f"Checks: {wording.tally(standing.subject)}.", "")
+        for label, text in [*overview.about(subject), ("checks", wording.tally(subject))]:
+            yield from (f"{label.capitalize()}: {escape(text)}.", "")
     for name, why in results.left_out.items():
         yield from (f"Left out {escape(name)}: {escape(why.partition(chr(10))[0])}", "")
     yield escape(" · ".join(f"{label}: {text}" for label, text in overview.facts(results)[1:]))

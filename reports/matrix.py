@@ -1,31 +1,35 @@
 """Subject by operation: which check stands for each cell, and what state the cell is in."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from rotcheck.contract.operations import OPERATIONS
 from rotcheck.contract.precision import EPSILON
+from rotcheck.contract.subject import split_binding
 from rotcheck.reports import wording
 from rotcheck.reports.overview import Standing
+from rotcheck.reports.ways import Way, ways
+from rotcheck.reports.ways import indirect as indirect
+from rotcheck.reports.ways import row_of as row_of
+from rotcheck.reports.wording.names import function_of
 from rotcheck.suites.results import NO_ANSWER, Change, CheckResult
 
-
-def row_of(name: str) -> str:
-    """The row of an operation or a check id. The Euler sequences of one conversion share one."""
-    family, dot, _ = name.partition("/")[0].partition(".")
-    return family + (".*" if dot else "")
-
-
 _POSITIONS = {row: index for index, row in enumerate(dict.fromkeys(map(row_of, OPERATIONS)))}
+# Gravest first.
+_STATES = ("error", "wrong", "inaccurate", "convention", "known", "deviation", "pass", "indirect")
+_FAULTS = _STATES[:3]
 
 
 def in_order(rows: Sequence[str]) -> list[str]:
-    return sorted(dict.fromkeys(rows), key=lambda row: _POSITIONS.get(row, len(_POSITIONS)))
+    def position(row: str) -> tuple[int, bool]:
+        return _POSITIONS.get(split_binding(row)[0], len(_POSITIONS)), "@" in row
+
+    return sorted(dict.fromkeys(rows), key=position)
 
 
-def indirect(check: CheckResult) -> bool:
-    """Whether it fails only through a fault in another row."""
-    return check.failed and bool(check.cause) and row_of(check.cause) != row_of(check.id)
+def row_name(row: str) -> str:
+    operation, function = split_binding(row)
+    return f"{operation} ({function})" if function else operation
 
 
 def allowed(check: CheckResult) -> bool:
@@ -40,10 +44,23 @@ class Cell:
     row: str
     checks: list[CheckResult]
     changes: list[Change]
-    # The check whose error is shown, and the one whose status is.
+    # The check whose error is shown, and the one whose status is. Neither has an error that lies
+    # outside what the library accepts.
     measured: CheckResult
     gravest: CheckResult
     state: str
+    ways: list[Way] = field(default_factory=list)
+
+    @property
+    def function(self) -> str:
+        """The library's own name for what is called."""
+        named = (function_of(c.binding, self.standing.subject.functions) for c in self.checks)
+        return wording.some([*dict.fromkeys(filter(None, named))], 1)
+
+    @property
+    def name(self) -> str:
+        operation = split_binding(self.row)[0]
+        return row_name(operation + f"@{self.function}" * (self.function != operation))
 
     @property
     def allowance(self) -> CheckResult | None:
@@ -54,7 +71,9 @@ class Cell:
     @property
     def breach(self) -> str:
         """The law that is broken although the answers are accurate: a number would mislead."""
-        return self.gravest.aspect if self.gravest.failed and not self.measured.failed else ""
+        faulty = self.gravest.failed and self.gravest.max_error is not None
+        accurate = not self.measured.failed or self.measured.max_error is None
+        return self.gravest.aspect if faulty and accurate else ""
 
     @property
     def shown(self) -> CheckResult:
@@ -67,7 +86,7 @@ class Cell:
         if self.breach:
             return {"arguments-untouched": "mutates"}.get(self.breach, self.breach)
         if error is None or error == NO_ANSWER:
-            return "none"
+            return "none" if error else "n/a"
         precision = self.standing.subject.precision
         ratio = error / EPSILON[precision]
         if ratio >= 1e4:
@@ -80,36 +99,52 @@ class Cell:
         if self.breach:
             return f"{self.breach}: {wording.against_tier(self.gravest, precision)}"
         check = self.measured
+        if check.max_error is None:
+            return "not measured within what it accepts"
         text = wording.against_tier(check, precision)
-        if "ε" in text or check.max_error is None or check.max_error == NO_ANSWER:
+        if "ε" in text or check.max_error == NO_ANSWER:
             return text
         return f"{wording.epsilons(check.max_error, precision)} = {text}"
 
 
-def _cell(number: int, standing: Standing, row: str, checks: list[CheckResult]) -> Cell:
-    own = [check for check in checks if not indirect(check)] or checks
-    gravest = wording.gravest(own)
-    measured = wording.gravest([check for check in own if check.aspect == "accuracy"] or own)
+def _measured(own: Sequence[Way], standing: Standing) -> CheckResult:
+    pool = [way for way in own if way.check.first_hand] or own
+    # Read by the wrong layout, an answer that passes does so by chance.
+    misread = [way for way in pool if way.check.hint and way.check.hint.settings]
+    pool = [way for way in pool if way.check.read_as] or misread or pool
+    checks = [way.accepted(standing.subject) for way in pool]
+    return wording.gravest([check for check in checks if check.max_error is not None] or checks)
+
+
+def _cell(number: int, standing: Standing, row: str, every: list[Way]) -> Cell:
+    own = [way for way in every if not way.borrowed] or every
+    state = min((way.state for way in own), key=_STATES.index)
+    gravest = wording.gravest([w.accepted(standing.subject) for w in own if w.state == state])
     changes = [change for change in standing.changes if row_of(change.check) == row]
-    borrowed = {check.id for check in checks if indirect(check)}
-    state: str = gravest.status
-    if indirect(gravest):
-        state = "indirect"
-    elif state not in ("fail", "error") and any(
-        c.worse and c.check not in borrowed for c in changes
-    ):
-        state = "worse"
-    elif state == "pass" and any(check.status == "deviation" for check in own):
-        state = "deviation"
+    borrowed = {way.check.id for way in every if way.borrowed}
+    if state not in _FAULTS and any(c.worse and c.check not in borrowed for c in changes):
+        state = "convention" if state == "convention" else "worse"
+    ids = {way.check.id for way in every}
+    checks = [check for check in standing.subject.checks if check.id in ids]
+    measured = _measured(own, standing)
     return Cell(
-        f"c{standing.index}-{number}", standing, row, checks, changes, measured, gravest, state
+        f"c{standing.index}-{number}",
+        standing,
+        row,
+        checks,
+        changes,
+        measured,
+        gravest,
+        state,
+        every,
     )
 
 
 def cells(standing: Standing) -> dict[str, Cell]:
-    """By row, for each operation that the subject offers."""
-    groups: dict[str, list[CheckResult]] = {}
-    for check in standing.subject.checked:
-        groups.setdefault(row_of(check.id), []).append(check)
+    """By row, for each binding that the subject offers."""
+    groups: dict[str, list[Way]] = {}
+    for check_id, own in ways(standing.subject, standing.found).items():
+        if own and own[0].state != "unsupported":
+            groups.setdefault(row_of(check_id), []).extend(own)
     rows = enumerate(in_order([*groups]))
     return {row: _cell(number, standing, row, groups[row]) for number, row in rows}

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rotcheck.reports import wording
+from rotcheck.reports.wording.names import family_of
 from rotcheck.suites.findings import Finding, findings
 from rotcheck.suites.results import Change, Results, SubjectResult
 
@@ -13,6 +14,9 @@ FEW = 3
 SIGNS = {
     "pass": "✓",
     "fail": "✗",
+    "wrong": "✗",
+    "inaccurate": "≈",
+    "convention": "○",
     "error": "‼",
     "worse": "▼",
     "known": "△",
@@ -24,7 +28,7 @@ SIGNS = {
 
 @dataclass
 class Standing:
-    """One subject, with its faults and its verdict."""
+    """One subject, with its findings and its verdict."""
 
     index: int
     subject: SubjectResult
@@ -40,6 +44,19 @@ class Standing:
     def short(self) -> str:
         """For where the precision is stated nearby."""
         return self.subject.label.removesuffix(f":{self.subject.precision}") or self.subject.name
+
+    @property
+    def faults(self) -> list[Finding]:
+        return [finding for finding in self.found if finding.grade != "convention"]
+
+    @property
+    def grade(self) -> str:
+        """Its state, but where findings alone decide that, the grade of the gravest."""
+        return self.found[0].grade if self.found and not self.subject.gate else self.state
+
+    @property
+    def operations(self) -> int:
+        return len({family_of(check.binding) for check in self.subject.checked})
 
     @property
     def changes(self) -> list[Change]:
@@ -81,13 +98,20 @@ def headline(field: Sequence[Standing], results: Results) -> tuple[str, str]:
     states = [standing.state for standing in field]
     failed, passed, total = states.count("fail"), states.count("pass"), len(field)
     state = "fail" if failed else "pass" if passed == total else "open"
+    found = [finding for standing in field for finding in standing.found]
     if all(standing.subject.gate for standing in field):
         text = f"{failed} of {total} subjects got worse" if failed else "Nothing got worse"
+        if not failed and not all(finding.known for finding in found):
+            text = "Every gate passes"
     elif results.complete:
-        verb = "conforms" if passed == 1 else "conform"
-        text = f"{passed} of {total} subjects {verb} to the {results.profile} profile"
+        sound = sum(standing.subject.passed and not standing.found for standing in field)
+        verb = "conforms" if sound == 1 else "conform"
+        text = f"{sound} of {total} subjects {verb} to the {results.profile} profile"
+        if passed > sound and results.fail_on != "convention":
+            text += f", and {passed} pass{'es' * (passed == 1)} with --fail-on {results.fail_on}"
     else:
-        text = f"Faults in {failed} of {total} subjects"
+        text = f"Faults in {sum(bool(standing.faults) for standing in field)} of {total} subjects"
+    text += f": {wording.grades(found)}" if found else ""
     return state, text if results.complete else f"{text} so far (incomplete)"
 
 
@@ -117,6 +141,26 @@ def facts(results: Results) -> list[tuple[str, str]]:
     return [(label, text) for label, text in lines if text]
 
 
+def about(subject: SubjectResult) -> wording.Lines:
+    """Which copy of the library answered, and what it does not offer."""
+    lines = [("lacks", wording.lacks(subject)), ("loaded", wording.loaded(subject))]
+    return [(label, wording.one_line(text)) for label, text in lines if text]
+
+
 def ranked(field: Sequence[Standing]) -> list[Standing]:
-    """Fewest faults first; a subject of which nothing was checked has not earned a place."""
-    return sorted(field, key=lambda s: (not s.subject.checked, s.state == "fail", len(s.found)))
+    """By the fewest findings of each grade in turn, then by the most operations.
+
+    A subject of which nothing was checked has not earned a place.
+    """
+    return sorted(
+        field,
+        key=lambda s: (not s.subject.checked, *wording.by_grade(s.found).values(), -s.operations),
+    )
+
+
+RANKING = ("wrong", "inaccurate", "conventions", "operations")
+
+
+def ranking(standing: Standing) -> list[str]:
+    """Its figures, as RANKING heads them."""
+    return [*map(str, wording.by_grade(standing.found).values()), str(standing.operations)]

@@ -8,9 +8,8 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from rotcheck.reports import declarations, wording
-from rotcheck.reports.overview import worst_first
-from rotcheck.reports.wording import count, one_line, printable
+from rotcheck.reports import declarations, overview, wording
+from rotcheck.reports.wording import one_line, printable
 from rotcheck.suites.findings import Finding, findings
 from rotcheck.suites.results import Change, CheckResult, Results, SubjectResult
 
@@ -84,7 +83,8 @@ def show_briefly(
     console: Console, found: Sequence[Finding], subject: SubjectResult, start: int, most: int
 ) -> None:
     """A line for each of the first `most`, and for any other that is wrong."""
-    lines, rest = [], []
+    lines: wording.Lines = []
+    rest = []
     for finding in found:
         if len(lines) < most or finding.grade == "wrong":
             text = wording.headline(finding, subject.precision, subject.functions)
@@ -149,7 +149,7 @@ def show_conventions(
 
 
 def show_changes(console: Console, changes: Sequence[Change], verbose: bool) -> None:
-    ordered = worst_first(changes)
+    ordered = overview.worst_first(changes)
     shown = ordered if verbose else ordered[:_IN_BRIEF]
     for change in shown:
         style = STYLES["fail"] if change.worse else ""
@@ -188,11 +188,6 @@ def _invalid_summary(subject: SubjectResult) -> Iterable[tuple[str, str]]:
     if counts:
         parts = ", ".join(f"{number} {behaviour}" for behaviour, number in counts.most_common())
         yield "bad input", f"{parts} (fails nobody; --verbose lists them)"
-
-
-def about(subject: SubjectResult) -> wording.Lines:
-    lines = [("lacks", wording.lacks(subject)), ("loaded", wording.loaded(subject))]
-    return [(label, one_line(text)) for label, text in lines if text]
 
 
 def _show_details(console: Console, subject: SubjectResult) -> None:
@@ -236,4 +231,5 @@ def show(console: Console, results: Results, verbose: bool = False) -> None:
         if found and len(deviations) > 1 and not verbose:
             deviations = [("deviations", f"{len(deviations)} declared choices; see --verbose")]
         summary = [*_margins(subject), *deviations, *_invalid_summary(subject)]
-        labelled(console, [*summary, *about(subject), ("checks", wording.tally(subject))], 0)
+        summary += [*overview.about(subject), ("checks", wording.tally(subject))]
+        labelled(console, summary, 0)

@@ -1,45 +1,56 @@
-"""The summary of `compare`: each subject's verdict, the tolerance table, and who disagrees."""
+"""The summary of `compare`: the ranking, the findings, the tolerance table, and who disagrees."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from rich.console import Console
 from rich.text import Text
 
-from rotcheck.reports import matrix, wording
-from rotcheck.reports.overview import Standing, standings
-from rotcheck.reports.terminal import STYLES, labelled, say, show_briefly, show_table, show_verdict
+from rotcheck.reports import matrix, overview, terminal, wording
+from rotcheck.reports.overview import Standing
+from rotcheck.reports.terminal import STYLES, labelled, say, show_table
+from rotcheck.reports.upgrades import upgrades
 from rotcheck.reports.wording import one_line
 from rotcheck.suites.results import Disagreement, Results
 
-_MARKS = {"fail": " FAIL", "error": " ERROR", "known": " known", "deviation": " dev"}
+# The word after a cell's number, and what it means.
+_MARKS = {
+    "error": ("ERROR", "a crash, a hang or an unusable result"),
+    "wrong": ("WRONG", ""),
+    "inaccurate": ("inacc", "inaccurate"),
+    "convention": ("conv", "apart from an undeclared convention"),
+    "known": ("known", ""),
+    "deviation": ("dev", "apart from a documented choice"),
+}
 _FIRST_COLUMN = 24
 _CELL = 15
-_FAULTS_EACH = 4
 _DISAGREEMENTS = 8
 
 
 def _cell(cell: matrix.Cell | None) -> Text:
     if cell is None:
         return Text("-", "dim")
-    return Text(one_line(cell.brief) + _MARKS.get(cell.state, ""), STYLES.get(cell.state, ""))
+    mark = f" {_MARKS[cell.state][0]}" if cell.state in _MARKS else ""
+    return Text(one_line(cell.brief) + mark, STYLES.get(cell.state, ""))
 
 
 def _show_table(console: Console, results: Results, field: Sequence[Standing]) -> None:
     groups = {standing.subject.label: matrix.cells(standing) for standing in field}
     rows = matrix.in_order([name for own in groups.values() for name in own])
-    columns = max((console.width - _FIRST_COLUMN) // _CELL, 1)
-    say(console, "\nWorst error found, in epsilons of each subject's precision", "bold")
-    for start in range(0, len(results.subjects), columns):
-        labels = [subject.label for subject in results.subjects[start : start + columns]]
+    columns = max((console.width - max([_FIRST_COLUMN, *map(len, rows)])) // _CELL, 1)
+    say(console, "\nWorst error within what each accepts, in epsilons of its precision", "bold")
+    for start in range(0, len(field), columns):
+        labels = [standing.subject.label for standing in field[start : start + columns]]
         shown = (name for name in rows if any(name in groups[label] for label in labels))
-        lines = (
-            [Text(one_line(name)), *(_cell(groups[label].get(name)) for label in labels)]
+        lines: Iterable[list[Text | str]] = (
+            [matrix.row_name(name), *(_cell(groups[label].get(name)) for label in labels)]
             for name in shown
         )
         show_table(console, ["operation", *labels], lines)
         console.print()
     tiers = {s.precision: s.tiers for s in results.subjects}
-    say(console, "dev: apart from a documented choice. A word names the law that is broken.", "dim")
+    states = {cell.state for own in groups.values() for cell in own.values()}
+    marks = (f"{a}: {b}. " for state, (a, b) in _MARKS.items() if b and state in states)
+    say(console, "".join(marks) + "A word in place of a number is the law that is broken.", "dim")
     for precision, limits in tiers.items():
         parts = (f"{n} {t:.2g} ({wording.epsilons(t, precision)})" for n, t in limits.items())
         say(console, f"{results.profile} tolerances in {precision}: {', '.join(parts)}", "dim")
@@ -66,17 +77,33 @@ def _show_disagreements(console: Console, items: Sequence[Disagreement], verbose
         say(console, f"  {lead} differ by at most {max(agreeing):.2g}.")
 
 
+def _show_subject(console: Console, standing: Standing, results: Results, verbose: bool) -> None:
+    subject, found = standing.subject, standing.found
+    console.print()
+    terminal.show_verdict(console, subject, found, results)
+    for note in subject.notes:
+        say(console, note, "yellow")
+    labelled(console, overview.about(subject), 4)
+    terminal.show_faults(console, subject, found, verbose, room=0)
+    terminal.show_conventions(console, subject, found, verbose)
+
+
 def show(console: Console, results: Results, verbose: bool = False) -> None:
-    field = standings(results)
-    for subject, found in ((standing.subject, standing.found) for standing in field):
-        show_verdict(console, subject, found, results)
-        show_briefly(console, found, subject, 1, len(found) if verbose else _FAULTS_EACH)
-    _show_table(console, results, field)
+    field = overview.standings(results)
+    ranked = overview.ranked(field)
+    if len(field) > 1:
+        say(console, one_line(overview.headline(field, results)[1]) + "\n", "bold")
+        rows = ([standing.name, *overview.ranking(standing)] for standing in ranked)
+        show_table(console, ["subject", *overview.RANKING], rows)
+    for standing in ranked:
+        _show_subject(console, standing, results, verbose)
+    _show_table(console, results, ranked)
     if results.disagreements:
         _show_disagreements(console, results.disagreements, verbose)
     if results.left_out:
         say(console, "\nLeft out", "bold")
         reasons = ((name, why.partition("\n")[0]) for name, why in results.left_out.items())
         labelled(console, reasons, 2, max(map(len, results.left_out)))
-    if not all(subject.passed for subject in results.subjects):
-        say(console, "\n`rotcheck check SUBJECT` explains each fault.", "dim")
+    for upgrade in upgrades(field):
+        say(console, "\n" + one_line(f"{upgrade.title}: {upgrade.summary}"), "bold")
+        labelled(console, upgrade.lines, 2)

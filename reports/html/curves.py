@@ -191,8 +191,9 @@ def plots(field: Sequence[Standing]) -> Iterator[Plot]:
     groups: dict[tuple[str, str], dict[int, list[CheckResult]]] = {}
     for standing in field:
         for check in standing.subject.checks:
-            # A deviation's error is no fault, and would look like one.
-            if check.curve and check.status != "deviation" and check.singularity in _PLACES:
+            # The error of a deviation or a convention is no fault, and would look like one.
+            otherwise = check.status == "deviation" or check.grade == "convention"
+            if check.curve and not otherwise and check.singularity in _PLACES:
                 own = groups.setdefault(_subject_of_plot(check), {})
                 own.setdefault(standing.index, []).append(check)
 

@@ -4,18 +4,19 @@ import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from msgspec.structs import replace
+
 from rotcheck.contract.errors import RotcheckError
-from rotcheck.reports import snippets, wording
+from rotcheck.reports import declarations, snippets, wording
 from rotcheck.reports.html.frames import Drawing, drawing
-from rotcheck.reports.matrix import Cell, allowed, indirect, row_of
+from rotcheck.reports.matrix import Cell, allowed, row_of
 from rotcheck.reports.overview import Standing
+from rotcheck.reports.wording import Lines
 from rotcheck.suites.findings import Finding
 from rotcheck.suites.results import CheckResult, SubjectResult, Witness
 
 # Regression tests are the bulkiest part of the page. Past this, a command stands in for each.
 _TEST_CHARACTERS = 300_000
-
-Lines = list[tuple[str, str]]
 
 
 @dataclass
@@ -46,7 +47,9 @@ class Fault:
 def case(witness: Witness | None, check: CheckResult, subject: SubjectResult) -> Lines:
     if witness is None:
         return []
-    return wording.case_lines(witness, check.metric, check.tolerance, subject.precision)
+    return wording.case_lines(
+        witness, check.metric, check.tolerance, subject.precision, subject.functions
+    )
 
 
 def replay(check: CheckResult, subject: SubjectResult) -> str:
@@ -59,8 +62,12 @@ def regions(cell: Cell, every_law: bool) -> Iterator[Region]:
     """Without `every_law`, the laws that hold share one line."""
     subject = cell.standing.subject
     groups: dict[tuple[str, str, str, bool], list[CheckResult]] = {}
-    for check in sorted(cell.checks, key=lambda check: check.aspect != "accuracy"):
-        state: str = "indirect" if indirect(check) else check.status
+    for way in sorted(cell.ways, key=lambda way: way.check.aspect != "accuracy"):
+        check, state = way.check, way.state
+        if state == "indirect" and way.finding and not check.cause:
+            check = replace(check, cause=way.finding.lead.id)
+        elif state in ("convention", "deviation"):
+            check = replace(way.accepted(subject), worst=check.worst)
         region = check.region if check.aspect == "accuracy" else ""
         apart = every_law or region or state != "pass"
         key = check.aspect if apart else "", region, state, allowed(check)
@@ -72,27 +79,24 @@ def regions(cell: Cell, every_law: bool) -> Iterator[Region]:
         if cell.row.endswith(".*"):
             sequences = dict.fromkeys(check.operation.partition(".")[2] for check in checks)
             many = state == "pass" and len(sequences) > 3
-            where.append(f"{len(sequences)} conventions" if many else " ".join(sequences))
+            where.append(f"{len(sequences)} sequences" if many else " ".join(sequences))
+        unmeasured = worst.max_error is None and state in ("convention", "deviation")
         yield Region(
             name=region or aspect or ", ".join(dict.fromkeys(check.aspect for check in checks)),
             where="; ".join(where),
             state=state,
-            error=wording.against_tier(worst, subject.precision),
+            error="another contract"
+            if unmeasured
+            else wording.against_tier(worst, subject.precision),
             remark=f"fails through {worst.cause}" if state == "indirect" else worst.reason,
-            cases=sum(check.cases for check in checks),
+            cases=sum({check.id: check.cases for check in checks}.values()),
             worst=case(worst.worst, worst, subject),
         )
 
 
 def _within(cell: Cell, finding: Finding) -> Finding | None:
-    def here(checks: list[CheckResult]) -> list[CheckResult]:
-        return [check for check in checks if row_of(check.id) == cell.row and not indirect(check)]
-
-    if finding.lead in cell.checks or here(finding.checks):
-        return Finding(
-            here(finding.checks) or finding.checks, finding.unanswered, finding.consequences
-        )
-    return None
+    here = [check for check in finding.checks if row_of(check.id) == cell.row]
+    return Finding(here, finding.unanswered, finding.consequences) if here else None
 
 
 def frame_drawing(finding: Finding) -> Drawing | None:
@@ -107,28 +111,29 @@ def faults(cell: Cell) -> Iterator[tuple[Fault, CheckResult]]:
             continue
         lead, worst = finding.lead, finding.worst
         simplest = case(finding.witness, lead, subject)
-        facts = [
-            line
-            for line in wording.finding_lines(finding, subject.precision)
-            if line not in simplest
-        ]
+        told = wording.finding_lines(finding, subject.precision, subject.functions)
+        facts = [line for line in told if line not in simplest]
+        facts += declarations.lines(subject, whole)
         if whole.diagnosis and not finding.diagnosis:
             facts.append(("cause", whole.diagnosis.text))
         cases, picture = [("Minimal input", simplest)], frame_drawing(finding)
         if worst.worst == finding.witness:
             cases = [("Minimal and worst input", simplest)]
-        elif worst.worst and not finding.unanswered:
+        elif worst.worst and not (finding.unanswered or finding.hint):
             cases.append((f"Worst input, in {worst.id}", case(worst.worst, worst, subject)))
             picture = picture or drawing(worst.worst.frames, "the worst input")
-        state = "known" if finding.known else "error" if lead.status == "error" else "fail"
-        yield (
-            Fault(wording.title(finding), state, facts, cases, picture, replay(lead, subject)),
-            lead,
-        )
+        state = "known" if finding.known else "error" if lead.status == "error" else finding.grade
+        title = wording.title(finding, subject.functions)
+        yield Fault(title, state, facts, cases, picture, replay(lead, subject)), lead
+
+
+def test_key(standing: Standing, part: CheckResult) -> tuple[int, str]:
+    """One check can lead several findings."""
+    return standing.index, f"{part.id} {part.kind} {part.max_error} {part.choices}"
 
 
 def regression_tests(field: list[Standing]) -> dict[tuple[int, str], str]:
-    """By subject and check, for the lead of each finding: everyone's gravest first."""
+    """By `test_key`, for the lead of each finding: everyone's gravest first."""
     queue = [(rank, own, f.lead) for own in field for rank, f in enumerate(own.found)]
     tests, room = {}, _TEST_CHARACTERS
     for _, standing, check in sorted(queue, key=lambda item: item[0]):
@@ -138,7 +143,7 @@ def regression_tests(field: list[Standing]) -> dict[tuple[int, str], str]:
         except RotcheckError:
             continue  # one damaged reproduction must not cost the page; its command names the cause
         if text and len(text) <= room:
-            tests[standing.index, check.id] = text
+            tests[test_key(standing, check)] = text
             room -= len(text)
     return tests
 

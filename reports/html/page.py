@@ -7,8 +7,9 @@ from importlib.resources import files
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 from markupsafe import Markup
 
-from rotcheck.reports import matrix, overview, wording
+from rotcheck.reports import declarations, matrix, overview, wording
 from rotcheck.reports.html import charts, curves, details, tables
+from rotcheck.reports.upgrades import upgrades
 from rotcheck.suites.results import Results
 
 
@@ -46,6 +47,8 @@ def render(results: Results) -> str:
         wording=wording,
         overview=overview,
         matrix=matrix,
+        declarations=declarations,
+        upgrades=list(upgrades(field)),
         details=details,
         tables=tables,
         chart=charts.chart,

@@ -15,6 +15,7 @@ from rotcheck.reports.snippets.js import JS
 from rotcheck.reports.snippets.language import Language, Origin, identifier, title
 from rotcheck.reports.snippets.python import PYTEST
 from rotcheck.reports.snippets.rust import RUST
+from rotcheck.reports.wording.accounts import caveats
 from rotcheck.suites.findings import Finding, findings
 from rotcheck.suites.results import NO_ANSWER, CheckResult, Reproduction, SubjectResult
 
@@ -40,30 +41,25 @@ class _Test:
 
 
 def _test_of(finding: Finding, subject: SubjectResult) -> _Test:
-    def program(check: CheckResult) -> Reproduction | None:
-        separate = finding.unanswered and check.max_error != NO_ANSWER
-        return check.unanswered_reproduction if separate else check.reproduction
-
-    check = next((check for check in finding.checks if program(check)), finding.lead)
-    remarks = [wording.headline(finding, subject.precision) + "."]
+    part = next((part for part in finding.checks if part.reproduction), finding.lead)
+    headline = wording.headline(finding, subject.precision, subject.functions)
+    remarks = [f"[{finding.grade}] {headline}."]
     if finding.diagnosis:
         remarks.append(f"Cause: {finding.diagnosis.text}")
-    if check.cause:
-        remarks.append(f"It follows from {check.cause}, and this tests the call that went wrong.")
-    if finding.unanswered and finding.witness:
-        remarks.append("Seen: " + finding.witness.message.partition("\n")[0])
-    separate = finding.unanswered and check.max_error != NO_ANSWER
-    return _Test(check.id + " (no answer)" * separate, remarks, program(check))
+    remarks += (text for _, text in caveats(part))
+    if part.cause:
+        remarks.append(f"It follows from {part.cause}, and this tests the call that went wrong.")
+    if finding.unanswered and part.worst:
+        remarks.append("Seen: " + (part.minimal or part.worst).message.partition("\n")[0])
+    if finding.hint:
+        remarks.append("This is no fault. If it is meant, declare it and drop this test.")
+    name = part.id + " (no answer)" * finding.unanswered
+    return _Test(name, remarks, part.reproduction if part.recurs else None)
 
 
 def _tests_of(subject: SubjectResult, check: CheckResult) -> list[_Test]:
-    """One, or two for a check that has wrong answers on some cases and none on others."""
-    # Alone, and without a cause, the check leads its own findings.
-    found = findings(replace(subject, checks=[replace(check, cause="")]))
-    for finding in found:
-        finding.checks = [check]
-    found.sort(key=lambda finding: finding.unanswered)
-    return [_test_of(finding, subject) for finding in found]
+    """One for each way in which it fails."""
+    return [_test_of(Finding([part], part.max_error == NO_ANSWER), subject) for part in check.parts]
 
 
 def _document(

@@ -3,7 +3,9 @@
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from rotcheck.contract.operations import OPERATIONS, width
+from rotcheck.contract.operations import OPERATIONS, Operation, width
+from rotcheck.contract.subject import split_binding
+from rotcheck.reports.declarations import is_binding
 from rotcheck.reports.snippets.language import WIDTH, Language
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.results import STATE, Argument, Reproduction, Snap, Step
@@ -16,6 +18,12 @@ _OTHER_FORMS = (Metric.EULER, Metric.AXIS_ANGLE, Metric.ROTVEC)
 
 def needs_protocol(program: Reproduction) -> bool:
     return program.metric == Metric.UNCHANGED or any(step.preceded_by for step in program.steps)
+
+
+def _operation(step: Step) -> Operation:
+    if not is_binding(step.operation):
+        raise ValueError(f"{step.operation!r} names no binding")
+    return OPERATIONS[split_binding(step.operation)[0]]
 
 
 def _number(value: float) -> str:
@@ -35,7 +43,7 @@ class Body:
         self._language = language
         self._program = program
         self._metric = Metric(program.metric)
-        self._size = width(OPERATIONS[program.steps[program.subject].operation].outputs)
+        self._size = width(_operation(program.steps[program.subject]).outputs)
         sources = {argument.source for step in program.steps for argument in step.arguments}
         self._names = {i: f"step{i + 1}" for i in range(len(program.steps)) if i in sources}
         self._names |= {STATE: "got", program.subject: "got"}
@@ -84,8 +92,8 @@ class Body:
         return [_scaled(f"{name}[{argument.start + i}]", argument.factor) for i in places]
 
     def _call(self, function: str, step: Step) -> list[str]:
-        language, operation = self._language, OPERATIONS[step.operation]
-        head = f'{function}("{operation.name}", {language.borrow}'
+        language, operation = self._language, _operation(step)
+        head = f'{function}("{step.operation}", {language.borrow}'
         groups: list[list[str]] = []
         terms = [term for argument in step.arguments for term in self._terms(argument)]
         if len(terms) != width(operation.inputs):

@@ -38,7 +38,9 @@ def test_a_sound_subject_exits_0_and_leaves_nothing_behind(tmp_path):
 def test_a_fault_exits_1_with_one_plain_entry(checked):
     assert checked.returncode == 1
     lines = checked.stdout.splitlines()
-    assert lines[0] == "mine (float64): 1 fault under the spec profile"
+    assert lines[0] == (
+        "mine (float64): 1 fault under the spec profile (1 wrong, 0 inaccurate) and 0 conventions"
+    )
     assert len(lines) < 24
     for label in ("where", "worst found", "input", "expected", "actual"):
         assert any(line.strip().startswith(label) for line in lines)
@@ -155,7 +157,7 @@ def test_trouble_inside_a_round_trip_is_not_laid_at_the_sound_operation(tmp_path
     write_adapter(tmp_path / "mine.py", body)
     done = cli("check", "mine.py", *QUICK, "--only", "*/half-turn", cwd=tmp_path)
     assert ": 1 fault" in done.stdout
-    assert " 1. matrix_to_quat: " in done.stdout
+    assert " 1. [wrong] matrix_to_quat: " in done.stdout
 
 
 def test_compare_exits_0_with_a_table_and_says_who_is_off(folder):

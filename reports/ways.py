@@ -1,0 +1,69 @@
+"""Each check as the findings judge it: once if it holds, else once for each way of failing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from msgspec.structs import replace
+
+from rotcheck.contract.subject import split_binding
+from rotcheck.suites.findings import Finding
+from rotcheck.suites.results import GRADES, CheckResult, Grade, SubjectResult
+
+
+def row_of(name: str) -> str:
+    """The row of a binding or a check id. The Euler sequences of one conversion share one."""
+    operation, function = split_binding(name.partition("/")[0])
+    family, dot, _ = operation.partition(".")
+    return family + ".*" * bool(dot) + f"@{function}" * bool(function)
+
+
+def indirect(check: CheckResult) -> bool:
+    """Whether it fails only through a fault in another row."""
+    return check.failed and bool(check.cause) and row_of(check.cause) != row_of(check.id)
+
+
+@dataclass
+class Way:
+    check: CheckResult
+    finding: Finding | None = None
+    # Whether it fails only through a finding in another row.
+    borrowed: bool = False
+
+    @property
+    def grade(self) -> Grade | None:
+        """A law can magnify an error, but is no graver than what it follows from."""
+        if self.finding is None:
+            return None
+        return max(self.finding.grade, self.check.grade or "wrong", key=GRADES.index)
+
+    @property
+    def state(self) -> str:
+        """One of overview.SIGNS, or "unsupported"."""
+        if self.borrowed:
+            return "indirect"
+        return self.grade if self.grade and self.check.status == "fail" else self.check.status
+
+    def accepted(self, subject: SubjectResult) -> CheckResult:
+        """The check, without its error if that lies outside what the library accepts."""
+        check = self.check
+        outside = self.grade == "convention"
+        if check.status == "deviation":
+            limit = check.tolerance + (check.worst.allowance if check.worst else 0)
+            stated = (term.limit or 0 for term in subject.choices if term.reason == check.reason)
+            outside = (check.max_error or 0) > max([limit, *stated])
+        return replace(check, max_error=None, worst=None) if outside else check
+
+
+def ways(subject: SubjectResult, found: Sequence[Finding]) -> dict[str, list[Way]]:
+    """By check id, in the order of the checks; those of one check come gravest first."""
+    listed = {check.id: [] if check.failed else [Way(check)] for check in subject.checks}
+    for finding in found:
+        rows = {row_of(part.id) for part in finding.checks}
+        own = [Way(part, finding) for part in finding.checks]
+        own += (
+            Way(part, finding, indirect(part) or row_of(part.id) not in rows)
+            for part in finding.consequences
+        )
+        for way in own:
+            listed.setdefault(way.check.id, []).append(way)
+    return listed
