@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from dataclasses import replace
 from typing import Any, Literal, TypeVar, overload
 
 from rotcheck.adapters.invoke import Binding, invoke
@@ -135,7 +136,11 @@ class Adapter:
         )
 
     def call(self, operation: str, rows: Array) -> Reply:
-        return invoke(self._bindings[operation], rows, self.precision)
+        binding = self._bindings[operation]
+        if any(term.choice == "normalizes_in_place" for term in self._choices):
+            declared = self.info.declared("normalizes_in_place", operation)
+            binding = replace(binding, may_normalize=declared is not None)
+        return invoke(binding, rows, self.precision)
 
     def close(self) -> None:
         """Plain functions hold nothing to release."""

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from rotcheck.contract.operations import Operation, pack, unpack, width
+from rotcheck.contract.operations import Kind, Operation, pack, unpack, width
 from rotcheck.contract.precision import Array, Precision
 from rotcheck.contract.subject import Reply, Row
 
@@ -27,6 +27,8 @@ class Binding:
     function: Callable[..., Any]
     batched: bool
     extra: tuple[str, ...] = ()
+    # Scaling a quaternion to unit length does not count as changing it.
+    may_normalize: bool = False
 
 
 class _MalformedError(Exception):
@@ -71,7 +73,7 @@ def _call_each(binding: Binding, inputs: Sequence[Array], reply: Reply) -> None:
     if answers:
         columns = [np.array(column) for column in zip(*answers.values())]
         reply.values[list(answers)] = pack(columns, len(answers))
-    _mark_mutated(reply.status, inputs, arguments)
+    _mark_mutated(binding, reply.status, inputs, arguments)
 
 
 def _call_batched(binding: Binding, inputs: Sequence[Array], reply: Reply) -> None:
@@ -117,7 +119,7 @@ def _try_batch(
         reply.values[rows] = pack(_convert(binding.operation, results, (count,)), count)
     except _MalformedError as error:
         return Row.MALFORMED, str(error)
-    _mark_mutated(reply.status[rows], originals, arguments)
+    _mark_mutated(binding, reply.status[rows], originals, arguments)
     return None
 
 
@@ -155,10 +157,16 @@ def _convert(operation: Operation, results: Any, batch: tuple[int, ...]) -> list
     return arrays
 
 
-def _mark_mutated(status: Array, before: Sequence[Array], after: Sequence[Array]) -> None:
-    for old, new in zip(before, after):
+def _mark_mutated(
+    binding: Binding, status: Array, before: Sequence[Array], after: Sequence[Array]
+) -> None:
+    for field, old, new in zip(binding.operation.inputs, before, after):
         if not np.array_equal(old, new.reshape(old.shape)):
             changed = (old != new.reshape(old.shape)) & ~np.isnan(old)
+            if binding.may_normalize and field.kind is Kind.QUAT:
+                unit = old / np.linalg.norm(old, axis=1, keepdims=True)
+                kept = np.abs(new.reshape(old.shape) - unit) <= 8 * np.finfo(old.dtype).eps
+                changed &= ~kept.all(axis=1, keepdims=True)
             status[changed.reshape(len(old), -1).any(axis=1) & (status == Row.OK)] = Row.MUTATED
 
 

@@ -22,6 +22,9 @@ class SubjectCrashError(Exception):
         self.row = row
         # In the subject's own name for it.
         self.operation = ""
+        # It ran out of time; and the row was seen to be the cause when tried alone.
+        self.hung = False
+        self.recurs = True
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> RotcheckError:

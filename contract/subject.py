@@ -25,6 +25,7 @@ CHOICES: dict[str, str] = {
     "lock_split": "at gimbal lock roll need not be zero",
     "refuses_opposite": "opposite vectors, or the ends q and -q, are refused with an error",
     "in_place": "arguments are overwritten",
+    "normalizes_in_place": "quaternion arguments are scaled to unit length, and otherwise kept",
     "accuracy": "errors reach a stated limit; beyond it they still fail",
 }
 # A function's name stands in check ids, in globs and in the protocol's header line.

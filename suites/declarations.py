@@ -22,6 +22,8 @@ def choices_for(native: str) -> set[str]:
     found = {choice for choice in CHOICES for check in own if bears_on(choice, check)}
     if judge.turn or any(field.kind in (Kind.ANGLE, Kind.EULER) for field in operation.inputs):
         found.add("input_range")
+    if "in_place" in found and any(field.kind is Kind.QUAT for field in operation.inputs):
+        found.add("normalizes_in_place")
     return {"accuracy", *found, *judge.under}
 
 

@@ -159,6 +159,8 @@ def _same_wrong_answer(one: CheckResult, part: CheckResult) -> bool:
         return not part.diagnosis
     if not (one.singularity or part.singularity):
         return alike or one.grade == part.grade
+    if alike and min(one.share, part.share) >= 0.9:
+        return True
     if not part.singularity:
         # An error that fades with the distance can still exceed the tolerance outside its region.
         return alike or (

@@ -42,8 +42,10 @@ class _Failure:
     def overdue(self) -> bool:
         return isinstance(self.fault, OverdueError)
 
-    def error(self, row: int, remark: str = "") -> SubjectCrashError:
-        return SubjectCrashError(f"the subject {self.fault}{remark}{self.stderr}", row)
+    def error(self, row: int, remark: str = "", recurs: bool = True) -> SubjectCrashError:
+        crash = SubjectCrashError(f"the subject {self.fault}{remark}{self.stderr}", row)
+        crash.hung, crash.recurs = self.overdue, recurs
+        return crash
 
 
 class ProcessSubject:
@@ -138,6 +140,7 @@ class ProcessSubject:
             start,
             f", on a batch of {count} rows; this did not happen again on any part of the batch, "
             "so no single input is known to be the cause",
+            recurs=False,
         )
 
     def _confirm(self, batch: _Batch, row: int, failure: _Failure) -> None:
@@ -159,6 +162,7 @@ class ProcessSubject:
                     row,
                     "; this did not happen again on the same input in a fresh process, "
                     "so earlier calls or chance may be the cause",
+                    recurs=False,
                 )
             failure = again
         pace.hangs |= failure.overdue

@@ -39,7 +39,7 @@ def angles_of(
 
 
 def beyond(operation: Operation, inputs: Sequence[Array], bounds: Bounds, eps: float) -> Array:
-    """The cases with an angle outside `bounds`, or so near them that rounding decides."""
+    """The cases with an angle outside `bounds`, once those are moved in by 4 `eps` of their size."""
     outside = np.array(False)
     for values, principal in angles_of(operation, inputs):
         low, high = bounds or principal
@@ -70,7 +70,10 @@ def released(term: Declaration, check: Check, rows: Array, probe: Probe) -> Arra
         for call in probe.trace.calls:
             operation = call.route.operation
             if term.operations == (call.route.native,):
-                outside |= beyond(operation, call.inputs, term.bounds, session.eps)
+                outside |= beyond(operation, call.inputs, term.bounds, -session.eps)
+                # On a bound itself it may refuse, but an answer must be right.
+                edge = beyond(operation, call.inputs, term.bounds, session.eps)
+                outside |= edge & (probe.faults == Row.RAISED)
         return outside
     if not bears_on(term.choice, check):
         return False

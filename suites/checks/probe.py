@@ -124,6 +124,8 @@ class Probe:
         self.faults = np.zeros(count, np.uint8)
         self.messages: dict[int, str] = {}
         self.mutated = np.zeros(count, bool)
+        # Cases that were under way at a crash, and did not cause one when tried again.
+        self.innocent: set[int] = set()
         self._hazards = hazards or Hazards()
         # The rows of the check, by which a crash is remembered.
         self._cases = np.zeros((count, 0)) if cases is None else cases
@@ -201,8 +203,10 @@ class Probe:
         return values
 
     def _note_crash(self, crash: SubjectCrashError, case: int, answered_before: bool) -> None:
-        self.faults[case] = HUNG if str(crash).startswith("the subject hung") else CRASHED
+        self.faults[case] = HUNG if crash.hung else CRASHED
         self.messages[case] = str(crash)
+        if not crash.recurs:
+            self.innocent.add(case)
         self._hazards.note_crash(self._cases[case], answered_before)
 
     def _blank(self, name: str) -> Array:

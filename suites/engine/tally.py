@@ -26,6 +26,11 @@ class Lead(Struct, omit_defaults=True):
     dials: list[float] = []
 
 
+def _displaces(error: float, known: float) -> bool:
+    """Any answer shows more than none, and a worse one more than a better."""
+    return error < NO_ANSWER and not error <= known < NO_ANSWER
+
+
 class Failure(Struct, omit_defaults=True):
     """The cases of a check that fail in one way."""
 
@@ -37,13 +42,16 @@ class Failure(Struct, omit_defaults=True):
     swept: int = 0
     # The undeclared choice under which they are right.
     habit: Declaration | None = None
+    # False for a crash that `lead` was not seen to cause.
+    recurs: bool = True
 
     def merge(self, other: "Failure") -> None:
         self.cases += other.cases
         self.swept += other.swept
-        errors = self.lead.witness.error, other.lead.witness.error
-        if errors[0] < errors[1] < NO_ANSWER or errors[1] < errors[0] == NO_ANSWER:
+        if _displaces(other.lead.witness.error, self.lead.witness.error):
             self.lead = other.lead
+        if other.recurs and not self.recurs:
+            self.lead, self.recurs = other.lead, True
 
 
 class Tally(Struct, omit_defaults=True):
@@ -121,15 +129,17 @@ class Recorder:
 
         for failing in trial.failures():
             row, known = failing.example(), tally.failed.get(failing.key)
+            error = failing.trial.error[row] if trial.answered[row] else NO_ANSWER
             # A witness is dear, and most batches bring no worse case.
-            stale = known and known.lead.witness.error >= failing.trial.error[row]
-            stale = stale and not (
-                known and known.lead.witness.error == NO_ANSWER and trial.answered[row]
-            )
-            lead = known.lead if known and stale else _lead(failing.trial.witness(row), cases, row)
-            counts = (int(np.count_nonzero(some)) for some in (failing.cases, failing.cases[swept]))
+            if known and known.recurs and not _displaces(error, known.lead.witness.error):
+                lead = known.lead
+            else:
+                lead = _lead(failing.trial.witness(row), cases, row)
+            counts = [int(np.count_nonzero(some)) for some in (failing.cases, failing.cases[swept])]
+            recurs = row not in trial.probe.innocent
             tally.add(
-                failing.key, Failure(failing.kind, lead, next(counts), next(counts), failing.habit)
+                failing.key,
+                Failure(failing.kind, lead, counts[0], counts[1], failing.habit, recurs),
             )
         if tally.departure is None and (found := trial.departure()):
             tally.departure = found[0], _lead(trial.witness(found[1]), cases, found[1])

@@ -112,7 +112,8 @@ class Failing:
         if (answered := self.cases & trial.answered).any():
             return int(np.argmax(np.where(answered, trial.error, -1)))
         explained = [row for row in trial.probe.messages if self.cases[row]]
-        return min(explained, default=int(np.argmax(self.cases)))
+        first = int(np.argmax(self.cases))
+        return min(explained, key=lambda row: (row in trial.probe.innocent, row), default=first)
 
 
 class Trial:

@@ -56,6 +56,7 @@ def part_of(examiner: Examiner, tally: Tally, failure: Failure) -> CheckResult:
     """One way of failing, as far as the tally tells."""
     part = _result(examiner, tally, "error" if failure.kind in BROKEN else "fail", failure.lead)
     part.kind, part.minimal, part.failures = failure.kind, part.worst, failure.cases
+    part.recurs = failure.recurs
     part.share = failure.swept / tally.swept if tally.swept else 0.0
     if habit := failure.habit:
         part.choices = [habit.choice]
@@ -113,7 +114,6 @@ def _explained(
     if failure.kind in BROKEN:
         # Every further crash would cost a restart or a time-out, so the subject is left alone.
         part.reproduction = unanswered_case(examiner, np.array(witness.row))
-        part.recurs = "did not happen again" not in witness.message
         if not held.first_hand and held.name != "batch":
             part.cause = _broken_call(examiner, witness)
         return

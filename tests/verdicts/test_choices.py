@@ -9,11 +9,35 @@ from zoo.faults import faults
 
 import rotcheck
 from rotcheck import reference_impl as ref
+from rotcheck.contract.operations import OPERATIONS, unpack
 from rotcheck.contract.subject import CHOICES
 from rotcheck.suites.oracle import algebra as qa
 
 # The zoo's faults that a choice describes. No other may pass for its being declared.
-MEANINGS = {}
+MEANINGS = {
+    "rotations_only": {"inverse-over-norm"},
+    "long_path": {"angle-between-without-abs", "power-takes-long-arc"},
+    "angle_range": {"angle-up-to-full-turn", "rotvec-flip-has-slack", "wraps-upper-side-only"},
+    "in_place": {fault.name for fault in faults() if fault.property == "arguments-untouched"},
+    "normalizes_in_place": {"normalises-in-place"},
+    # Each call is within the declared 1.5e-6.
+    "accuracy": {"sliver-beside-zero", "product-grows", "step-grows"},
+}
+
+
+def within_meaning(choice, fault, rows):
+    fields = OPERATIONS[fault.operation].inputs
+    inputs = (
+        list(zip(fields, unpack(fields, rows), strict=False)) if fault.property != "chain" else []
+    )
+    if choice == "unit_input" and fault.operation not in ("norm", "normalize", "scale"):
+        sizes = [
+            np.linalg.norm(a, axis=1) for f, a in inputs if f.name in ("q", "q0", "q1", "a", "b")
+        ]
+        return fault.operation == "inverse" or (np.abs(np.log(sizes)) > 1e-6).any()
+    if choice == "input_range":
+        return any((np.abs(a) > np.pi).any() for f, a in inputs if f.name.startswith("angle"))
+    return fault.name in MEANINGS.get(choice, ())
 
 
 def declared(adapter, choice):
@@ -30,9 +54,11 @@ def test_no_choice_hides_a_fault_outside_its_meaning(choice):
     for fault in faults():
         precision = fault.precision or "float64"
         subject = declared(fault.subject(precision), choice)
-        if not fault.failing(subject, fault.rows(precision)).any():
+        rows = fault.rows(precision)
+        if not fault.failing(subject, rows).any():
+            assert within_meaning(choice, fault, rows), fault.name
             hidden.add(fault.name)
-    assert hidden == MEANINGS.get(choice, set())
+    assert hidden >= MEANINGS.get(choice, set())
 
 
 def found(adapter, effort="quick", **options):

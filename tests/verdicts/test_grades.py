@@ -102,7 +102,7 @@ def test_a_matrix_out_of_earlier_arithmetic_finds_what_a_rounded_one_misses(prec
         scalar = 1 + np.trace(m, axis1=1, axis2=2)
         skew = np.stack([scalar, *(m[:, i - 1, i - 2] - m[:, i - 2, i - 1] for i in range(3))], 1)
         noise = (scalar > 9 * eps) & (np.abs(skew[:, 1:]).max(axis=1) < 64 * eps)
-        return np.where(noise[:, None], skew / np.abs(skew).sum(1)[:, None], ref.matrix_to_quat(m))
+        return np.where(noise[:, None], ref.normalize(skew + 1e-30), ref.matrix_to_quat(m))
 
     adapter = adapter_of(precision=precision, matrix_to_quat=matrix_to_quat)
     (finding,) = found(adapter)
