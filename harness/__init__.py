@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    import rotcheck.reference_impl as reference_impl  # noqa: F401
     from rotcheck.adapters.adapter import Adapter as Adapter
     from rotcheck.api import check as check
     from rotcheck.api import compare as compare

@@ -89,17 +89,17 @@ def _parse_plain(cells: Sequence[str], checked: bool = False) -> Printed:
         raise ValueError("too long")
     values = np.fromiter(map(float, texts), np.float64, len(texts))
 
-    mantissa, _, exponent = np.strings.partition(np.strings.strip(np.array(texts)), b"e")
-    length = np.strings.str_len(mantissa)
-    point = np.strings.find(mantissa, b".")
+    mantissa, _, exponent = np.char.partition(np.char.strip(np.array(texts)), b"e").T
+    length = np.char.str_len(mantissa)
+    point = np.char.find(mantissa, b".")
     decimals = np.where(point < 0, 0, length - point - 1)
-    ends_in_zero = np.strings.endswith(mantissa, b"0")
+    ends_in_zero = np.char.endswith(mantissa, b"0")
     padded = ends_in_zero & (decimals > 1)
     # The zeros of 1200 and 1200.0 need not be measured digits.
     whole = (ends_in_zero & ~padded) | (decimals == 0)
     if whole.any():
-        integer = np.strings.partition(mantissa[whole], b".")[0]
-        zeros = np.strings.str_len(integer) - np.strings.str_len(np.strings.rstrip(integer, b"0"))
+        integer = np.char.partition(mantissa[whole], b".")[:, 0]
+        zeros = np.char.str_len(integer) - np.char.str_len(np.char.rstrip(integer, b"0"))
         decimals[whole] = np.where(values[whole] == 0, 0, -zeros)
     scientific = exponent != b""
     decimals[scientific] -= exponent[scientific].astype(np.int16)

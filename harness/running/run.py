@@ -24,7 +24,7 @@ from rotcheck.running.subject_run import Saved, SubjectRun
 from rotcheck.running.tasks import Target
 from rotcheck.suites import cross
 from rotcheck.suites.engine.effort import Effort, effort_named
-from rotcheck.suites.oracle.wide import wide_dtype
+from rotcheck.suites.oracle.wide import oracle_name
 from rotcheck.suites.results import InvalidInput, Results, SubjectResult, Timing
 
 Source = Subject | str
@@ -143,6 +143,8 @@ class Run:
             return
         result = subject_result(info, options, source, launch.language if launch else "Python")
         result.notes += launch.notes if launch else ()
+        if info.precision == "float64" and oracle_name() == "mpmath":
+            result.notes.append("No wide number type is installed, so this run is slow.")
         if options.python and launch is None:
             result.notes.append(f"{_NOT_LAUNCHED}.")
         elif options.python and not any(n.startswith("--python does not") for n in result.notes):
@@ -237,7 +239,7 @@ class Run:
                 "python": platform.python_version(),
                 "numpy": np.__version__,
                 "hypothesis": version("hypothesis"),
-                "oracle": "long double" if wide_dtype("float64") is np.longdouble else "quad",
+                "oracle": oracle_name(),
             },
             left_out=self._left_out,
             subjects=subjects,

@@ -43,6 +43,18 @@ def wide_dtype(precision: Precision) -> Any:
     return np.longdouble if _LONGDOUBLE_BITS >= 64 else exact_dtype()
 
 
+def oracle_name() -> str:
+    """What judges a float64 subject on this machine."""
+    dtype = wide_dtype("float64")
+    return (
+        "long double"
+        if dtype is np.longdouble
+        else "mpmath"
+        if dtype is np.dtype(object)
+        else "quad"
+    )
+
+
 def widen(array: Array, dtype: Any) -> Array:
     if dtype is np.dtype(object):
         from rotcheck.suites.oracle.software import numbers
