@@ -7,5 +7,6 @@ declared more. Its entries for these operations say nothing about a change in th
 # By subject name, the operation families.
 REBOUND: dict[str, tuple[str, ...]] = {
     # Format 1 took the rates for body rates; the docstring names the global axes.
-    "pyquaternion": ("integrate",),
+    # It also declared slerp in_place, which excused more than the documented normalising.
+    "pyquaternion": ("integrate", "slerp"),
 }

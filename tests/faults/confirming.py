@@ -5,9 +5,12 @@ from pathlib import Path
 
 import msgspec
 
+from rotcheck.suites.results import Grade
+
 
 class Fault(msgspec.Struct, forbid_unknown_fields=True):
     confirmation: str
+    grade: Grade
     checks: list[str] = []
     also: list[str] = []
     unanswered: bool = False

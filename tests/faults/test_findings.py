@@ -11,6 +11,7 @@ import rotcheck
 from rotcheck.adapters.native import NATIVE
 from rotcheck.adapters.sources import bundled
 from rotcheck.contract.errors import UnavailableError
+from rotcheck.suites.results import GRADES
 
 # The default precision, and the other one where its faults differ.
 SUBJECTS = [
@@ -24,18 +25,31 @@ def judged(source, **options):
     return rotcheck.check(source, jobs=1, **options).subjects[0]
 
 
+def place(check):
+    """Its id, with the checks that are accuracy on a special kind of input counted as accuracy."""
+    binding, aspect, region = check.id.split("/")
+    if aspect == "any-length":
+        return f"{binding}/accuracy/non-unit"
+    return f"{binding}/{'accuracy' if aspect == 'computed' else aspect}/{region}"
+
+
 def symptoms(subject):
-    """(check id, whether it went unanswered) for each check that shows a fault first-hand."""
-    return {(c.id, found.unanswered) for found in rotcheck.findings(subject) for c in found.checks}
+    """(place, whether it went unanswered, grade) for each check that shows a finding first-hand."""
+    return {
+        (place(check), found.unanswered and found.grade != "convention", found.grade)
+        for found in rotcheck.findings(subject)
+        for check in found.checks
+    }
 
 
-def matched(seen, globs, fault):
-    same_kind = (symptom for symptom in seen if symptom[1] == fault.unanswered)
-    return {symptom for symptom in same_kind if any(fnmatchcase(symptom[0], g) for g in globs)}
+def matched(seen, globs, fault, grades=None):
+    kinds = [(fault.unanswered, grade) for grade in grades or [fault.grade]]
+    return {s for s in seen if s[1:] in kinds and any(fnmatchcase(s[0], glob) for glob in globs)}
 
 
 def unconfirmed(seen, faults):
-    return sorted(seen.difference(*(matched(seen, f.checks + f.also, f) for f in faults)))
+    known = (matched(seen, f.checks, f) | matched(seen, f.also, f, GRADES) for f in faults)
+    return sorted(seen.difference(*known))
 
 
 def not_found(seen, faults):
@@ -54,16 +68,22 @@ def test_the_findings_are_the_confirmed_faults(name, precision, unavailable):
     seen = symptoms(subject)
     # Quick effort may miss a rare fault, which normal effort must not.
     if rare := not_found(seen, faults):
-        seen |= symptoms(judged(source, only=rare))
+        seen |= symptoms(
+            judged(source, only=rare + [g.replace("/accuracy/", "/computed/") for g in rare])
+        )
     assert unconfirmed(seen, faults) == []
     assert not_found(seen, faults) == []
 
 
 def test_the_comparison_notices_a_difference_either_way():
     faults = TABLE["scipy"].faults
-    right = {(glob, False) for glob in faults[0].checks}
+    right = {(glob, False, "wrong") for glob in faults[0].checks}
     assert (unconfirmed(right, faults), not_found(right, faults)) == ([], [])
-    for extra in ("slerp/accuracy/general", False), (faults[0].checks[0], True):
+    for extra in [
+        ("slerp/accuracy/general", False, "wrong"),
+        (faults[0].checks[0], True, "wrong"),
+        (faults[0].checks[0], False, "inaccurate"),
+    ]:
         assert unconfirmed(right | {extra}, faults) == [extra]
     assert not_found(set(), faults) == faults[0].checks
 

@@ -99,6 +99,26 @@ def test_pyquaternion_root_nan(pyquaternion):
     assert np.isnan((pyquaternion.Quaternion(-1, 0, 0, 0) ** 0.5).w)
 
 
+def test_pyquaternion_body_rates(pyquaternion):
+    def error(yaw):
+        # A quarter turn about the global x, after a turn about z, is Rx Rz.
+        q = pyquaternion.Quaternion(euler(0, 0, yaw))
+        q.integrate([pi / 2, 0, 0], 1)
+        return apart(q.q, euler(-pi / 2, 0, -yaw) * [1, -1, -1, -1])
+
+    confirm(error(0), error(pi / 2))
+
+
+def test_transforms3d_taitbryan_beside_pole(t3d):
+    def error(gap):
+        # Rx(a) Ry(b) Rz(c) is the inverse of Rz(-c) Ry(-b) Rx(-a).
+        inverse = euler(radians(30), pi / 2 - gap, radians(40))
+        z, y, x = t3d.taitbryan.quat2euler(inverse * [1, -1, -1, -1])
+        return apart(euler(-x, -y, -z), inverse)
+
+    confirm(error(1e-6), error(4e-15))
+
+
 def test_transforms3d_euler_beside_pole(t3d):
     def error(gap):
         q = euler(radians(30), pi / 2 - gap, radians(40))
@@ -124,6 +144,13 @@ def test_transforms3d_negative_middle(t3d):
 
 def test_transforms3d_roll_at_lock(t3d):
     assert t3d.euler.quat2euler([0.5, 0.5, 0.5, -0.5]) == pytest.approx([pi / 2, pi / 2, 0])
+
+
+def test_numpy_quaternion_root_beside_minus_one(quaternion):
+    def error(z):
+        return distance((quaternion.quaternion(-1, 0, 0, z) ** 0.5).components, [0, 0, 0, 1])
+
+    confirm(error(2e-14), error(5e-15))
 
 
 def test_numpy_quaternion_needs_unit(quaternion):
@@ -175,6 +202,14 @@ def test_rowan_axis_angle_nan(rowan):
     assert np.isnan(rowan.to_axis_angle(rowan.multiply(q, rowan.conjugate(q)))[1])
 
 
+def test_rowan_matrix_needs_unit(rowan):
+    def error(norm):
+        m = rowan.to_matrix(norm * about_x(pi / 2), require_unit=False)
+        return distance(m, [[1, 0, 0], [0, 0, -1], [0, 1, 0]])
+
+    confirm(error(1), error(2))
+
+
 def test_rowan_angle_past_pi(rowan):
     assert rowan.to_axis_angle(about_x(radians(270)))[1] == pytest.approx(radians(270))
 
@@ -202,6 +237,21 @@ def test_pytransform3d_nearly_opposite(pr):
         return miss([cos(angle / 2), *np.multiply(axis, sin(angle / 2))], a, b)
 
     confirm(error(1e-3), error(4e-4))
+
+
+def test_pytransform3d_rotor_nearly_opposite(pr):
+    def error(gap):
+        a, b = np.array([1.0, 0, 0]), np.array([-1, 0, gap])
+        return miss(pr.rotor_from_two_directions(a, b), a, b)
+
+    confirm(error(1e-3), error(4e-4))
+
+
+def test_pytransform3d_slerp_opposite(pr):
+    batch = import_module("pytransform3d.batch_rotations").quaternion_slerp_batch
+    for slerp in pr.quaternion_slerp, lambda a, b, t: batch(a, b, [t])[0]:
+        assert np.linalg.norm(slerp(about_x(0), -about_x(1), 0.5)) == pytest.approx(1)
+        assert not slerp(about_x(0), -about_x(0), 0.5).any()
 
 
 @pytest.fixture(params=["float32", "float64"])
@@ -241,16 +291,39 @@ def test_pyglm_nearly_opposite(types):
     confirm(error(1), error(1e-3))
 
 
-def test_pyglm_needs_unit(types):
+def test_pyglm_needs_unit(glm, types):
     def error(norm):
         quat, vec3 = types
         return distance(quat(*norm * euler(0, 0, pi / 2)) * vec3(1, 0, 0), [0, 1, 0])
 
     confirm(error(1), error(2))
-
-
-def test_pyglm_angle_needs_unit(glm, types):
     assert np.isnan(glm.angle(types[0](*2 * about_x(pi / 2))))
+
+
+def test_pyglm_root_nan(glm, types):
+    assert np.isnan(glm.pow(types[0](-1, 0, 0, 0), 0.5).w)
+
+
+def test_pyglm_mix_length(glm, types):
+    def error(angle):
+        quat = types[0]
+        return abs(glm.length(glm.mix(quat(), quat(*-about_x(angle)), 0.5)) - 1)
+
+    confirm(error(1), error(1e-3 if types[0] is glm.quat else 1e-7))
+
+
+def test_pyglm_mix_nan(glm, types):
+    quat = types[0]
+    # The dot product of a computed unit quaternion with its negative can round past -1.
+    q = quat(*about_x(0)) * (1 + 2.0 ** (-23 if quat is glm.quat else -52))
+    assert np.isnan(glm.mix(q, -q, 0.5).w)
+
+
+def test_pyglm_rotate_double(glm):
+    def error(quat, vec3):
+        return distance(list(glm.rotate(quat(), 1.0, vec3(1, 0, 0))), about_x(1))
+
+    confirm(error(glm.quat, glm.vec3), error(glm.dquat, glm.dvec3))
 
 
 def test_pyglm_roll_at_lock(glm, types):

@@ -1,4 +1,5 @@
 #include <Eigen/Geometry>
+#include <unsupported/Eigen/EulerAngles>
 
 #include "plain.hpp"
 
@@ -22,7 +23,15 @@ static double length_defect(double gap) {
 
 static double roll(Q q) { return std::abs(q.toRotationMatrix().eulerAngles(2, 1, 0)[2]); }
 
+static double module_angles(double gap) {
+    const Quat q = euler(30 * degree, pi / 2 - gap, 40 * degree);
+    const Q rounded = Eigen::Quaterniond(q[0], q[1], q[2], q[3]).cast<Real>();
+    const V a = Eigen::EulerAngles<Real, Eigen::EulerSystemZYX>(rounded).angles();
+    return apart(euler(a[2], a[1], a[0]), q);
+}
+
 int main() {
+    confirm("module_beside_pole", module_angles(0.5), module_angles(single ? 1e-6 : 4e-15));
     if (single) confirm("reversed_axis", from_two_vectors(1), from_two_vectors(0.004));
     confirm("not_unit", length_defect(1), length_defect(single ? 0.005 : 1.456e-6));
     confirm("roll_at_lock", roll(Q::Identity()), roll(Q(0.5, 0.5, 0.5, -0.5)));

@@ -26,6 +26,13 @@ function rotationTo(angle) {
   return missFromX(quat.rotationTo(quat.create(), [1, 0, 0], to), to);
 }
 
+// How far from a half turn, for nearly opposite vectors that are some epsilons short.
+function shortened(epsilons) {
+  const length = 1 - epsilons * 2 ** -23;
+  const [a, b] = [vec3.fromValues(length, 0, 0), vec3.fromValues(-length, 1e-4, 0)];
+  return 2 * Math.abs(quat.rotationTo(quat.create(), a, b)[3]);
+}
+
 function quarterTurn(norm) {
   const q = quat.scale(quat.create(), aboutZ(90 * degree), norm);
   return distance(mat3.fromQuat(mat3.create(), q), [0, 1, 0, -1, 0, 0, 0, 0, 1]);
@@ -37,4 +44,5 @@ confirm("angle_nan", toItself(0), toItself(5));
 if (single) confirm("close_rotations", angleError(1), angleError(4e-4));
 confirm("close_vectors", rotationTo(1), rotationTo(1e-3));
 confirm("nearly_opposite", rotationTo(1), rotationTo(Math.PI - 1e-3));
+if (single) confirm("short_vectors", shortened(0), shortened(5));
 confirm("needs_unit", quarterTurn(1), quarterTurn(2));

@@ -26,7 +26,14 @@ fn angle_between(angle: f64) -> f64 {
     (f64::from(Q::IDENTITY.angle_between(load(about_x(angle)))) - angle).abs()
 }
 
+/// Halfway from the identity to the negative of a turn about x.
+fn long_length(angle: f64) -> f64 {
+    f64::from(Q::IDENTITY.slerp_long(-load(about_x(angle)), 0.5).length() - 1.0).abs()
+}
+
 fn main() {
+    confirm("long_length", long_length(1.0), long_length(if SINGLE { 3e-3 } else { 1e-7 }));
+    confirm("long_nan", long_length(1.0), long_length(0.0));
     let v = V::new(1.0, 5.0, 7.0);
     confirm("euler_beside_pole", to_euler(0.5), to_euler(if SINGLE { 1e-5 } else { 1e-14 }));
     confirm("opposite_vectors", arc(v, V::X), arc(v, -v));

@@ -41,8 +41,16 @@ static double quarter_turn_of_x(Real norm) {
     return glm::distance(norm * load(euler(0, 0, pi / 2)) * V(1, 0, 0), V(0, 1, 0));
 }
 
-static double angle_error(Real norm) {
-    return std::abs(glm::angle(norm * load(about_x(pi / 2))) - pi / 2);
+static double root(Real w) { return std::abs(glm::length(glm::pow(Q(w, 0, 0, 0), Real(0.5))) - 1); }
+
+// Halfway from q to the negative of a turn about x.
+static double mix_length(Q q, double turn) {
+    return std::abs(glm::length(glm::mix(q, -load(about_x(turn)), Real(0.5))) - 1);
+}
+
+static double from_two_axes(Real gap) {
+    const V b = glm::normalize(V(-1, 0, gap));
+    return miss(store(Q(V(1, 0, 0), b)), {1, 0, 0}, {b.x, b.y, b.z});
 }
 
 static double first_angle(Real sign, double pitch) {
@@ -61,7 +69,11 @@ int main() {
         confirm("close_vectors", rotation(x, y), rotation(x, V(1, 3e-4, 0)));
     }
     confirm("needs_unit", quarter_turn_of_x(1), quarter_turn_of_x(2));
-    confirm("angle_needs_unit", angle_error(1), angle_error(2));
+    confirm("root_nan", root(1), root(-1));
+    const Q one(1, 0, 0, 0), rounded_up(1 + glm::epsilon<Real>(), 0, 0, 0);
+    confirm("mix_length", mix_length(one, 1), mix_length(one, single ? 1e-3 : 1e-7));
+    confirm("mix_nan", mix_length(rounded_up, 1), mix_length(rounded_up, 0));
+    confirm("nearly_opposite", from_two_axes(1), from_two_axes(Real(1e-3)));
     confirm("roll_at_lock", std::abs(first_angle(-1, 60)), past_pi(first_angle(-1, 90)));
     const auto excess = [](double turn) { return past_pi(glm::angle(load(about_x(turn)))); };
     confirm("angle_past_pi", excess(90 * degree), excess(270 * degree));

@@ -69,6 +69,16 @@ fn main() {
         confirm("close_vectors", between(x, y), between(x, V::new(1.0, 3e-4, 0.0)));
         confirm("slerp_close", halfway(1.0), halfway(4e-4));
     }
+    let blend = |end: Quat| f64::from(U::identity().nlerp(&load(end), 0.5).norm() - 1.0).abs();
+    confirm("nlerp_nan", blend(about_x(1.0)), blend([-1.0, 0.0, 0.0, 0.0]));
+    let square = |turn: f64| {
+        let q = load(about_x(turn)).into_inner().powf(2.0);
+        apart(store(U::new_unchecked(q)), about_x(2.0 * turn))
+    };
+    confirm("power_nan", square(1.0), square(0.0));
+    if SINGLE {
+        confirm("power_small_angle", square(1.0), square(4e-4));
+    }
     let roll = |q: Quat| f64::from(load(q).euler_angles().0.abs());
     confirm("roll_at_lock", roll(about_x(0.0)), roll([0.5, 0.5, 0.5, -0.5]));
     if !SINGLE {
