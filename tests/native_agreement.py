@@ -5,6 +5,7 @@ import numpy as np
 from rotcheck import reference_impl as reference
 from rotcheck.adapters.translation import routes
 from rotcheck.contract.operations import Kind, pack, unpack
+from rotcheck.suites.declarations import choices_for
 
 COUNT = 50
 # Plain algebra, in which the sign and the length of a quaternion count.
@@ -79,7 +80,9 @@ def errors(subject):
 
 
 def loose_ends(info):
-    """Bindings without a function's name, and declared names that cover no binding."""
-    names = set().union(*map(info.names_of, info.operations))
-    declared = {name for choice in info.choices for name in choice.operations or ["everything"]}
-    return {key for key, offer in info.operations.items() if not offer.function} | declared - names
+    """Bindings without a function's name, and declared names on which a choice has no effect."""
+    loose = {key for key, offer in info.operations.items() if not offer.function}
+    for term in info.choices:
+        fitting = (key for key in info.operations if term.choice in choices_for(key))
+        loose |= set(term.operations or ["everything"]).difference(*map(info.names_of, fitting))
+    return loose

@@ -81,8 +81,8 @@ for (const order of glMatrix.ANGLE_ORDER ? ["xyz", "xzy", "yxz", "yzx", "zxy", "
 
 adapter.declare(
   "unit_input",
-  "the docs of transformQuat, getAngle, rotationTo and pow ask for unit length",
-  ["rotate_vector", "angle_between", "rotation_between", "power"],
+  "the docs of transformQuat, getAngle and rotationTo ask for unit length",
+  ["rotate_vector", "angle_between", "rotation_between"],
 );
 adapter.declare("angle_range", "the docs of getAxisAngle prefer 270 degrees to -90", [
   "quat_to_axis_angle",

@@ -94,7 +94,6 @@ fn adapter() -> Adapter {
             "quat_to_matrix",
             "quat_to_euler",
             "slerp",
-            "nlerp",
             "rotation_between",
         ],
     );

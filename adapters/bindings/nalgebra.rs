@@ -89,8 +89,6 @@ fn adapter() -> Adapter {
             "quat_to_axis_angle",
             "quat_to_rotvec",
             "slerp",
-            "nlerp",
-            "power@UnitQuaternion::powf",
         ],
     );
     adapter.declare(

@@ -89,7 +89,7 @@ adapter.declare("unit_input", "the docs of the Quaternion class expect normalise
   "quat_to_matrix",
   "quat_to_euler",
   "quat_to_axis_angle",
-  ...blends,
+  "slerp",
 ]);
 adapter.declare("unit_input", "the docs of setFromUnitVectors ask for normalised directions", [
   "rotation_between",

@@ -20,9 +20,9 @@ def build(precision: Precision) -> Adapter:
 
     adapter = Adapter("pyquaternion", precision, version=version("pyquaternion"))
     adapter.declare(
-        "in_place",
+        "normalizes_in_place",
         "the docstrings of these methods say that they normalise the objects they are given",
-        ["quat_to_matrix", "quat_to_euler", "quat_to_axis_angle"],
+        ["quat_to_matrix", "quat_to_euler", "quat_to_axis_angle", "slerp"],
     )
     adapter.declare(
         "angle_range",
@@ -46,16 +46,6 @@ def build(precision: Precision) -> Adapter:
 
         return call
 
-    def slerp(q0: Array, q1: Array, t: float) -> Any:
-        ends = Quaternion(array=q0), Quaternion(array=q1)
-        result = Quaternion.slerp(*ends, t)
-        # The docstring says that it normalises both ends, but not that it negates one. Declaring
-        # in_place would excuse both.
-        for index, array in enumerate((q0, q1)):
-            if ends[index].q @ array < 0:
-                array[:] = ends[index].q
-        return result.q
-
     def integrate(q: Array, omega: Array, dt: float) -> Any:
         state = Quaternion(array=q)
         state.integrate(omega, dt)
@@ -75,7 +65,7 @@ def build(precision: Precision) -> Adapter:
         "matrix_to_quat@Quaternion(matrix)": lambda m: Quaternion(matrix=m).q,
         "quat_to_axis_angle@Quaternion.axis+angle": on_objects(1, lambda q: (q.axis, q.angle)),
         "axis_angle_to_quat@Quaternion(angle)": lambda n, angle: Quaternion(axis=n, angle=angle).q,
-        "slerp@Quaternion.slerp": slerp,
+        "slerp@Quaternion.slerp": on_objects(2, lambda q0, q1, t: Quaternion.slerp(q0, q1, t).q),
         "power@Quaternion.__pow__": on_objects(1, lambda q, t: (q**t).q),
     }
     bind(adapter, functions, slow=_SLOW)

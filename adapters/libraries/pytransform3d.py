@@ -26,9 +26,6 @@ def build(precision: Precision) -> Adapter:
 
     adapter = Adapter("pytransform3d", precision, version=pytransform3d.__version__)
     adapter.declare(
-        "unit_input", "quaternion_integrate documents q0 as a unit quaternion", ["integrate"]
-    )
-    adapter.declare(
         "unit_input",
         "the docstrings of these two ask for unit quaternions",
         [

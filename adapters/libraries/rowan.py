@@ -24,7 +24,7 @@ def build(precision: Precision) -> Adapter:
     adapter.declare(
         "unit_input",
         "these functions refuse other input, with an error that asks for unit quaternions",
-        ["quat_to_matrix@to_matrix", "quat_to_euler", "quat_to_axis_angle", "slerp", "integrate"],
+        ["quat_to_matrix@to_matrix", "quat_to_euler", "quat_to_axis_angle", "slerp"],
     )
     adapter.declare(
         "unit_input",

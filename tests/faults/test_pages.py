@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from faults.confirming import TABLE
 
+from rotcheck.suites.results import GRADES
+
 DOCS = Path(__file__).parents[2] / "docs"
 
 
@@ -25,10 +27,12 @@ def test_the_page_has_one_row_of_the_right_grade_for_each_fault(name):
 
 def test_the_comparison_has_the_grades_of_the_confirmed_faults():
     text = (DOCS / "comparison.md").read_text(encoding="utf-8")
-    rows = re.findall(r"^\| (\S+) \S+ \((float\d\d)\) \|(.*\d (?:wrong|inaccurate).*)$", text, re.M)
-    if not rows:
+    ranking = r"^\| \S (\S+) \S+ \((float\d\d)\) \|([^|]*)\|([^|]*)\|([^|]*)\|"
+    rows = [row for row in re.findall(ranking, text, re.M) if row[0] in TABLE]
+    if "| wrong | inaccurate |" not in text:
         pytest.skip("docs/comparison.md states no grades; run benchmarks/comparison.py")
-    for name, precision, cells in (row for row in rows if row[0] in TABLE):
-        shown = set(re.findall(r"\b[1-9]\d* (wrong|inaccurate|convention)", cells))
+    assert {name for name, *_ in rows} == set(TABLE)
+    for name, precision, *counts in rows:
+        shown = {grade for grade, n in zip(GRADES, counts, strict=True) if re.search("[1-9]", n)}
         faults = TABLE[name].faults_in(precision)
         assert {f.grade for f in faults if f.checks} <= shown <= {f.grade for f in faults}, name

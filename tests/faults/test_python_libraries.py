@@ -146,13 +146,6 @@ def test_transforms3d_roll_at_lock(t3d):
     assert t3d.euler.quat2euler([0.5, 0.5, 0.5, -0.5]) == pytest.approx([pi / 2, pi / 2, 0])
 
 
-def test_numpy_quaternion_root_beside_minus_one(quaternion):
-    def error(z):
-        return distance((quaternion.quaternion(-1, 0, 0, z) ** 0.5).components, [0, 0, 0, 1])
-
-    confirm(error(2e-14), error(5e-15))
-
-
 def test_numpy_quaternion_needs_unit(quaternion):
     def error(norm):
         scaled = quaternion.one * norm

@@ -131,4 +131,4 @@ def test_pyquaternion_changes_the_callers_object(build):
     adapter = build("pyquaternion")
     status = ask(adapter, "rotate_vector", [[1, 0, 1, 0, 1, 2, 3], [1, 0, 0, 0, 1, 2, 3]])[1]
     assert status.tolist() == [Row.MUTATED, Row.OK]
-    assert adapter.info.reason_for("in_place", "rotate_vector") is None
+    assert adapter.info.reason_for("normalizes_in_place", "rotate_vector") is None
