@@ -56,11 +56,13 @@ static V euler_module(const Q& q) {
 ROTCHECK_ADAPTER() {
     rotcheck::Adapter adapter("eigen", rotcheck::precision_of<Real>, eigen_version());
     adapter.operation("identity@Quaternion::Identity", [] { return Q::Identity(); });
-    adapter.operation("multiply@Quaternion::operator*", [](const Q& a, const Q& b) { return a * b; });
+    adapter.operation("multiply@Quaternion::operator*",
+                      [](const Q& a, const Q& b) { return a * b; });
     adapter.operation("conjugate@Quaternion::conjugate", [](const Q& q) { return q.conjugate(); });
     adapter.operation("inverse@Quaternion::inverse", [](const Q& q) { return q.inverse(); });
     adapter.operation("norm@Quaternion::norm", [](const Q& q) { return q.norm(); });
-    adapter.operation("normalize@Quaternion::normalized", [](const Q& q) { return q.normalized(); });
+    adapter.operation("normalize@Quaternion::normalized",
+                      [](const Q& q) { return q.normalized(); });
     adapter.operation("rotate_vector@Quaternion::operator*",
                       [](const Q& q, const V& v) -> V { return q * v; });
     adapter.operation("angle_between@Quaternion::angularDistance",
@@ -68,7 +70,8 @@ ROTCHECK_ADAPTER() {
     adapter.operation("quat_to_matrix@Quaternion::toRotationMatrix",
                       [](const Q& q) { return q.toRotationMatrix(); });
     adapter.operation("matrix_to_quat@Quaternion(Matrix3)", [](const M& m) { return Q(m); });
-    adapter.operation("quat_to_axis_angle@AngleAxis(Quaternion)", [](const Q& q) { return Turn(q); });
+    adapter.operation("quat_to_axis_angle@AngleAxis(Quaternion)",
+                      [](const Q& q) { return Turn(q); });
     adapter.operation("axis_angle_to_quat@Quaternion(AngleAxis)",
                       [](const Turn& turn) { return Q(turn); });
     adapter.operation("slerp@Quaternion::slerp",

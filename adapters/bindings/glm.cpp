@@ -73,17 +73,20 @@ ROTCHECK_ADAPTER() {
     });
     // The comments define all of these but shortMix beyond [0, 1] too.
     for (const std::string name : {"slerp", "slerp_extrapolate"}) {
-        adapter.operation(name + "@glm::slerp", [](Q a, Q b, Real t) { return glm::slerp(a, b, t); });
+        adapter.operation(name + "@glm::slerp",
+                          [](Q a, Q b, Real t) { return glm::slerp(a, b, t); });
         adapter.operation(name + "@glm::mix", [](Q a, Q b, Real t) { return glm::mix(a, b, t); });
 #if GLM_VERSION >= 998
         adapter.operation(name + "@glm::slerp(k=0)",
                           [](Q a, Q b, Real t) { return glm::slerp(a, b, t, 0); });
 #endif
     }
-    adapter.operation("slerp@glm::shortMix", [](Q a, Q b, Real t) { return glm::shortMix(a, b, t); });
+    adapter.operation("slerp@glm::shortMix",
+                      [](Q a, Q b, Real t) { return glm::shortMix(a, b, t); });
     // lerp is left out: it does not normalise.
     adapter.operation("nlerp@glm::fastMix", [](Q a, Q b, Real t) { return glm::fastMix(a, b, t); });
-    adapter.operation("rotation_between@glm::rotation", [](V a, V b) { return glm::rotation(a, b); });
+    adapter.operation("rotation_between@glm::rotation",
+                      [](V a, V b) { return glm::rotation(a, b); });
     adapter.operation("rotation_between@glm::qua", [](V a, V b) { return Q(a, b); });
     adapter.operation("power@glm::pow", [](Q q, Real t) { return glm::pow(q, t); });
     BIND_EULER(XYX); BIND_EULER(XYZ); BIND_EULER(XZX); BIND_EULER(XZY);

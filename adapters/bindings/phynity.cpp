@@ -38,12 +38,16 @@ ROTCHECK_ADAPTER() {
     adapter.operation("norm@Quat::norm", [](Q q) { return q.norm(); });
     adapter.operation("normalize@Quat::normalized", [](Q q) { return q.normalized(); });
     adapter.operation("normalize@Quat::normalize", [](Q q) { return q.normalize(); });
-    adapter.operation("rotate_vector@Quat::rotateVector", [](Q q, V v) { return q.rotateVector(v); });
-    adapter.operation("angle_between@angleBetween", [](Q a, Q b) { return lib::angleBetween(a, b); });
-    adapter.operation("quat_to_matrix@toRotationMatrix", [](Q q) { return lib::toRotationMatrix(q); });
+    adapter.operation("rotate_vector@Quat::rotateVector",
+                      [](Q q, V v) { return q.rotateVector(v); });
+    adapter.operation("angle_between@angleBetween",
+                      [](Q a, Q b) { return lib::angleBetween(a, b); });
+    adapter.operation("quat_to_matrix@toRotationMatrix",
+                      [](Q q) { return lib::toRotationMatrix(q); });
     adapter.operation("matrix_to_quat@toQuaternion", [](M m) { return lib::toQuaternion(m); });
     adapter.operation("quat_to_euler@toEulerAngles", [](Q q) { return lib::toEulerAngles(q); });
-    adapter.operation("euler_to_quat@toQuaternion", [](V angles) { return lib::toQuaternion(angles); });
+    adapter.operation("euler_to_quat@toQuaternion",
+                      [](V angles) { return lib::toQuaternion(angles); });
     adapter.operation("quat_to_axis_angle@toAxisAngle", [](Q q) {
         std::pair<V, Real> result;
         lib::toAxisAngle(q, result.first, result.second);

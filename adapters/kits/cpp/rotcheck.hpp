@@ -372,7 +372,8 @@ private:
         const auto offer = [](const auto& item) {
             const Binding& binding = item.second;
             return json(item.first) + ":{\"conventions\":" + json(binding.conventions) +
-                   (binding.function.empty() ? "" : ",\"function\":" + json(binding.function)) + '}';
+                   (binding.function.empty() ? "}"
+                                             : ",\"function\":" + json(binding.function) + '}');
         };
         const auto as_is = [](const std::string& text) { return text; };
         send("\n@rotcheck hello {\"protocol\":1,\"name\":" + json(adapter.name_) +
