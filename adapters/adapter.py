@@ -5,7 +5,6 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from dataclasses import replace
 from typing import Any, Literal, TypeVar, overload
 
 from rotcheck.adapters.invoke import Binding, invoke
@@ -156,8 +155,8 @@ def _variants(
     """The operations that one function serves, each with its extra arguments."""
     if sequences is None:
         return [(name, ())]
-    if name not in ("quat_to_euler", "euler_to_quat"):
-        raise RotcheckError(f"sequences applies to quat_to_euler and euler_to_quat, not to {name}")
+    if not OPERATIONS[name].sequence or OPERATIONS[name].named_sequence:
+        raise RotcheckError(f"sequences applies to the Euler conversions, not to {name}")
     if isinstance(sequences, str):
         sequences = SEQUENCES if sequences == "all" else [sequences]
     return [(operation_named(f"{name}.{sequence}").name, (sequence,)) for sequence in sequences]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from importlib.metadata import version
 from typing import Any
 
-from rotcheck import reference_impl
+import rotcheck.reference_impl as reference_impl
 from rotcheck.adapters.adapter import Adapter
 from rotcheck.contract.errors import unknown
 from rotcheck.contract.operations import OPERATIONS
@@ -31,7 +31,8 @@ _REPLACEMENTS: dict[str, tuple[Callable[..., Any], ...]] = {
     "spec": _SPEC,
     "spec-as-published": (*_SPEC, as_published.quat_to_axis_angle, as_published.quat_to_euler),
 }
-_REFERENCE_ONLY = ("power", "slerp_extrapolate", "weighted_mean", "nearest_rotation")
+# The formula documents cover the operations up to this one.
+_LAST_OF_SPEC = "integrate"
 
 
 def build(variant: str, precision: Precision) -> Adapter:
@@ -41,10 +42,12 @@ def build(variant: str, precision: Precision) -> Adapter:
     replacements = {function.__name__: function for function in _REPLACEMENTS[variant]}
     complete = variant == "reference"
     for name, operation in OPERATIONS.items():
-        if name != operation.family or (name in _REFERENCE_ONLY and not complete):
+        if operation.named_sequence:
             continue
         function = replacements.get(name, getattr(reference_impl, name))
         adapter.operation(name=name, batched=True)(function)
         if operation.sequence and complete:
             adapter.operation(name=name, batched=True, sequences="all")(function)
+        if name == _LAST_OF_SPEC and not complete:
+            break
     return adapter

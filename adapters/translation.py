@@ -74,25 +74,24 @@ def routes(info: SubjectInfo) -> dict[str, Route]:
 
 @cache
 def route(native: str, conventions: Conventions) -> Route:
-    name = split_binding(native)[0]
-    operation = OPERATIONS[name]
+    operation = OPERATIONS[split_binding(native)[0]]
     angle_columns = [0, 1, 2]
-    if operation.sequence and name == operation.family:
+    if operation.sequence and not operation.named_sequence:
         declared = conventions.euler or CANONICAL_SEQUENCE
         if declared not in (CANONICAL_SEQUENCE, CANONICAL_SEQUENCE[::-1].upper()):
-            operation = OPERATIONS[f"{name}.{declared}"]
+            operation = operation.in_sequence(declared)
         if declared[0] != declared[2]:
             stored = conventions.euler_order or declared.lower()
             angle_columns = [operation.sequence.lower().index(axis) for axis in stored]
 
     jpl = conventions.algebra == "jpl"
-    conjugate = conventions.quat_sense == "inverse" and name != "multiply"
+    conjugate = conventions.quat_sense == "inverse" and not operation.composes
     if operation.acts and jpl != (conventions.rotation == "passive"):
         conjugate = not conjugate
     # A body rate of q is minus the world rate of its conjugate.
     if conventions.rate_frame == "world" and any(map(is_rate, operation.inputs)):
         conjugate = not conjugate
-    swap = name == "multiply" and jpl != (conventions.composition == "left-first")
+    swap = operation.composes and jpl != (conventions.composition == "left-first")
 
     def column_map(fields: Sequence[Field], reverse: bool) -> ColumnMap:
         parts = []
@@ -109,7 +108,7 @@ def route(native: str, conventions: Conventions) -> Route:
 
 
 def is_rate(field: Field) -> bool:
-    return field.name == "omega"
+    return field.role == "rate"
 
 
 def _field_columns(

@@ -8,10 +8,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -48,12 +49,27 @@ _SHAPES: dict[Kind, tuple[int, ...]] = {
 }
 
 
+# What a field stands for, where its kind leaves that open.
+_ROLES: dict[str, Kind] = {
+    # Only its direction counts.
+    "direction": Kind.VECTOR,
+    # The unit axis that goes with an angle.
+    "axis": Kind.VECTOR,
+    "rotvec": Kind.VECTOR,
+    # An angular velocity.
+    "rate": Kind.VECTOR,
+    # A matrix that is a rotation up to rounding.
+    "rotation": Kind.MATRIX,
+}
+
+
 @dataclass(frozen=True)
 class Field:
     """One argument or result."""
 
     name: str
     kind: Kind
+    role: str = ""
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
@@ -96,33 +112,35 @@ class Operation:
     acts: bool = False
     # The convention of its Euler angles, which come in the order of these letters.
     sequence: str = ""
+    # What its 24 Euler sequences have in common; by default its own name.
+    family: str = ""
+    # Whether it composes two rotations, which some libraries take in the other order.
+    composes: bool = False
+    # For a conversion, the names of its two representations.
+    forms: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "family", self.family or self.name)
 
     @property
-    def family(self) -> str:
-        """The name without its Euler sequence."""
-        return self.name.partition(".")[0]
+    def named_sequence(self) -> str:
+        """The Euler sequence that its name fixes, so that no convention can change it."""
+        return self.sequence if self.name != self.family else ""
 
     @property
     def signature(self) -> str:
         return f"{self.name}({', '.join(field.name for field in self.inputs)})"
 
+    def in_sequence(self, sequence: str) -> Operation:
+        return OPERATIONS[f"{self.family}.{sequence}"]
+
 
 def fields(text: str) -> tuple[Field, ...]:
-    """Fields from text such as "q:quat t:scalar"."""
+    """Fields from text such as "q:quat t:scalar". A role may stand in place of a kind."""
     pairs = (word.split(":") for word in text.split())
-    return tuple(Field(name, Kind(kind)) for name, kind in pairs)
-
-
-def _op(
-    name: str, inputs: str, outputs: str, summary: str, acts: bool = False, sequence: str = ""
-) -> Operation:
-    return Operation(name, fields(inputs), fields(outputs), summary, acts, sequence)
-
-
-def _euler_pair(suffix: str, sequence: str, angles: str) -> tuple[Operation, Operation]:
-    return (
-        _op(f"quat_to_euler{suffix}", "q:quat", "angles:euler", f"to {angles}", False, sequence),
-        _op(f"euler_to_quat{suffix}", "angles:euler", "q:quat", f"from {angles}", False, sequence),
+    return tuple(
+        Field(name, _ROLES[kind], kind) if kind in _ROLES else Field(name, Kind(kind))
+        for name, kind in pairs
     )
 
 
@@ -130,13 +148,56 @@ def describe_sequence(sequence: str) -> str:
     return f"{'intrinsic' if sequence.isupper() else 'extrinsic'} {sequence.upper()}"
 
 
+def _op(name: str, inputs: str, outputs: str, summary: str, **traits: Any) -> Operation:
+    return Operation(name, fields(inputs), fields(outputs), summary, **traits)
+
+
+# The representations of a rotation: their fields, and their names as a source and as a target.
+FORMS: dict[str, tuple[str, str, str]] = {
+    "quat": ("q:quat", "", ""),
+    "matrix": ("m:rotation", "a rotation matrix", "the matrix that turns columns"),
+    "euler": ("angles:euler", "(roll, pitch, yaw)", "(roll, pitch, yaw)"),
+    "axis_angle": ("axis:axis angle:angle", "a unit axis and an angle", "a unit axis and [0, π]"),
+    "rotvec": ("v:rotvec", "axis times angle", "axis times angle, at most π long"),
+}
+
+
+def _conversion(source: str, target: str) -> Operation:
+    (inputs, start, _), (outputs, _, end) = FORMS[source], FORMS[target]
+    forms = source, target
+    return _op(
+        f"{source}_to_{target}",
+        inputs,
+        outputs,
+        " ".join([f"from {start}"] * bool(start) + [f"to {end}"] * bool(end)),
+        acts="matrix" in forms,
+        sequence=CANONICAL_SEQUENCE * ("euler" in forms),
+        forms=forms,
+    )
+
+
+def _both_ways(first: str, second: str) -> tuple[Operation, Operation]:
+    return _conversion(first, second), _conversion(second, first)
+
+
+def _in_sequence(plain: Operation, sequence: str) -> Operation:
+    summary = plain.summary.replace(FORMS["euler"][1], f"{describe_sequence(sequence)} angles")
+    return replace(plain, name=f"{plain.name}.{sequence}", summary=summary, sequence=sequence)
+
+
 _BLEND = "q0:quat q1:quat t:scalar"
-_ALL = (
+_FAMILIES = (
     _op("identity", "", "q:quat", "no rotation"),
     _op("rot_x", "angle:angle", "q:quat", "a turn about x"),
     _op("rot_y", "angle:angle", "q:quat", "a turn about y"),
     _op("rot_z", "angle:angle", "q:quat", "a turn about z"),
-    _op("multiply", "a:quat b:quat", "q:quat", "the Hamilton product: b first, then a"),
+    _op(
+        "multiply",
+        "a:quat b:quat",
+        "q:quat",
+        "the Hamilton product: b first, then a",
+        composes=True,
+    ),
     _op("scale", "q:quat k:scalar", "scaled:quat", "every component times k"),
     _op("conjugate", "q:quat", "conjugate:quat", "the vector part negated"),
     _op("inverse", "q:quat", "inverse:quat", "the conjugate over the squared norm"),
@@ -144,24 +205,33 @@ _ALL = (
     _op("normalize", "q:quat", "unit:quat", "q over its norm"),
     _op("rotate_vector", "q:quat v:vector", "rotated:vector", "v turned by q", acts=True),
     _op("angle_between", "a:quat b:quat", "angle:angle", "the turn from a to b, in [0, π]"),
-    _op("quat_to_matrix", "q:quat", "m:matrix", "to the matrix that turns columns", acts=True),
-    _op("matrix_to_quat", "m:matrix", "q:quat", "from a rotation matrix", acts=True),
-    *_euler_pair("", CANONICAL_SEQUENCE, "(roll, pitch, yaw)"),
-    _op("quat_to_axis_angle", "q:quat", "axis:vector angle:angle", "to a unit axis and [0, π]"),
-    _op("axis_angle_to_quat", "axis:vector angle:angle", "q:quat", "from a unit axis and an angle"),
+    *_both_ways("quat", "matrix"),
+    *_both_ways("quat", "euler"),
+    *_both_ways("quat", "axis_angle"),
     _op("slerp", _BLEND, "q:quat", "constant speed along the short arc, t in [0, 1]"),
     _op("nlerp", _BLEND, "q:quat", "the normalised blend on the short arc, t in [0, 1]"),
-    _op("rotation_between", "a:vector b:vector", "q:quat", "the least turn from a to b", acts=True),
-    _op("quat_to_rotvec", "q:quat", "v:vector", "to axis times angle, at most π long"),
-    _op("rotvec_to_quat", "v:vector", "q:quat", "from axis times angle"),
-    _op("integrate", "q:quat omega:vector dt:scalar", "next:quat", "q after dt at body rate omega"),
+    _op(
+        "rotation_between",
+        "a:direction b:direction",
+        "q:quat",
+        "the least turn from a to b",
+        acts=True,
+    ),
+    *_both_ways("quat", "rotvec"),
+    _op("integrate", "q:quat omega:rate dt:scalar", "next:quat", "q after dt at body rate omega"),
     _op("power", "q:quat t:scalar", "power:quat", "the same axis, t times the angle in [0, π]"),
     _op("slerp_extrapolate", _BLEND, "q:quat", "slerp for t outside [0, 1]"),
     _op("weighted_mean", "quats:quats weights:weights", "q:quat", "the chordal mean of three"),
     _op("nearest_rotation", "m:matrix", "q:quat", "the Frobenius-nearest rotation", acts=True),
-    *(op for s in SEQUENCES for op in _euler_pair(f".{s}", s, f"{describe_sequence(s)} angles")),
 )
-OPERATIONS: dict[str, Operation] = {operation.name: operation for operation in _ALL}
+_SEQUENCED = (_in_sequence(op, s) for s in SEQUENCES for op in _FAMILIES if op.sequence)
+OPERATIONS: dict[str, Operation] = {op.name: op for op in (*_FAMILIES, *_SEQUENCED)}
+
+
+def operation_of(name: str) -> Operation:
+    """That of a binding or a check id. Stored results may name one that is unknown here."""
+    name = name.partition("/")[0].partition("@")[0]
+    return OPERATIONS.get(name) or Operation(name, (), (), "")
 
 
 def operation_named(name: str) -> Operation:

@@ -35,6 +35,9 @@ _HOMES = {
     **dict.fromkeys(("CheckResult", "Results", "SubjectResult"), "suites.results"),
 }
 __all__ = list(_HOMES)
+# Under --python the package is mounted without its folder, and none of the moved modules.
+if __path__:
+    import_module("rotcheck.moved").install()
 
 if not TYPE_CHECKING:  # a type checker would otherwise accept any name
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import msgspec
 
 from rotcheck.contract.errors import RotcheckError
-from rotcheck.contract.operations import OPERATIONS
+from rotcheck.contract.operations import OPERATIONS, operation_of
 from rotcheck.options import grade_named
 from rotcheck.suites.results import CheckResult, Disagreement, Gate, Results, SubjectResult
 
@@ -74,7 +74,7 @@ def merge(shards: Sequence[Results], fail_on: str | None = None) -> Results:
     shards = sorted(shards, key=lambda results: results.shard or (0, 0))
     widest: dict[tuple[str, ...], Disagreement] = {}
     for item in (item for results in shards for item in results.disagreements):
-        key = (*item.subjects, item.operation.partition(".")[0])
+        key = (*item.subjects, operation_of(item.operation).family)
         widest[key] = max(widest.get(key, item), item, key=lambda one: one.distance)
     by_subject = zip(*(results.subjects for results in shards), strict=True)
     return msgspec.structs.replace(

@@ -10,8 +10,8 @@ import numpy as np
 from rotcheck.contract.operations import OPERATIONS
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.suites.checks.catalog import accuracy_checks, catalog
-from rotcheck.suites.checks.judges import judge_of
 from rotcheck.suites.checks.probe import Session
+from rotcheck.suites.checks.records import judge_of
 from rotcheck.suites.engine.cases import generator, sweep
 from rotcheck.suites.engine.trial import Examiner, bare_witness
 from rotcheck.suites.oracle import metrics

@@ -4,19 +4,19 @@ from collections.abc import Iterator
 from functools import cache
 
 from rotcheck.contract.conventions import SETTINGS
-from rotcheck.contract.operations import Kind
+from rotcheck.contract.operations import Kind, operation_of
 from rotcheck.contract.profiles import Limits
 from rotcheck.contract.subject import CHOICES, Declaration, SubjectInfo
 from rotcheck.suites.checks.catalog import catalog
 from rotcheck.suites.checks.choices import bears_on
-from rotcheck.suites.checks.judges import judge_of
-from rotcheck.suites.explain.fitting import bound, settings_for
+from rotcheck.suites.checks.records import judge_of
+from rotcheck.suites.explain.fitting import settings_for
 
 
 @cache
 def choices_for(native: str) -> set[str]:
     """The choices that bear on some check of a binding."""
-    operation = bound(native)
+    operation = operation_of(native)
     judge, name = judge_of(operation.name), operation.name
     own = [check for check in catalog().values() if check.property.operation == name]
     found = {choice for choice in CHOICES for check in own if bears_on(choice, check)}
@@ -56,6 +56,6 @@ def idle_declarations(info: SubjectInfo, limits: Limits) -> list[str]:
             notes.append(f'{key}="{value}" has no effect on any of the subject\'s operations.')
     for name, offer in info.operations.items():
         idle = (f'{k}="{v}"' for k, v in offer.conventions.items() if k not in matters[name])
-        family = bound(name).family + ".SEQ" * ("." in bound(name).name)
+        family = operation_of(name).family + ".SEQ" * bool(operation_of(name).named_sequence)
         notes += [f"{setting} has no effect on {family}." for setting in idle]
     return list(dict.fromkeys(notes))

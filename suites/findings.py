@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
+from rotcheck.contract.operations import operation_of
+from rotcheck.contract.subject import split_binding
 from rotcheck.suites.inputs.regions import POLE
 from rotcheck.suites.results import (
     GRADES,
@@ -108,8 +110,11 @@ def _size(check: CheckResult) -> float:
 
 def _function(check_id: str) -> tuple[str, str]:
     """Which of the library's functions a check is about: its Euler sequences share one."""
-    operation, _, function = check_id.partition("/")[0].partition("@")
-    return operation.partition(".")[0], function
+    return operation_of(check_id).family, split_binding(check_id.partition("/")[0])[1]
+
+
+def _is_variant(check: CheckResult) -> bool:
+    return bool(operation_of(check.id).named_sequence)
 
 
 def _kind(check: CheckResult) -> str:
@@ -251,7 +256,7 @@ def _precedence(part: CheckResult) -> tuple[object, ...]:
     # What fails at unit length fails at other lengths too.
     echo = part.region == "non-unit" and not part.diagnosis
     if part.kind != "off":
-        return *stage, echo, bool(part.singularity), part.aspect != "accuracy", "." in part.id
+        return *stage, echo, bool(part.singularity), part.aspect != "accuracy", _is_variant(part)
     return *stage, echo, not _is_widespread(part), not part.diagnosis, -_size(part)
 
 
@@ -292,7 +297,7 @@ def _leading(check: CheckResult, size: float, grade: Grade) -> tuple[object, ...
         check.first_hand,
         check.region == "general" or bool(check.diagnosis),
         check.aspect == "accuracy",
-        "." not in check.operation,
+        not _is_variant(check),
         check.region == "general",
         bool(check.diagnosis),
     )

@@ -14,9 +14,9 @@ from rotcheck.contract.precision import EPSILON, Array
 from rotcheck.contract.profiles import Limits
 from rotcheck.contract.subject import SubjectInfo
 from rotcheck.suites.checks.catalog import catalog
-from rotcheck.suites.checks.judges import judge_of
 from rotcheck.suites.checks.model import Check
 from rotcheck.suites.checks.probe import Session, Trace
+from rotcheck.suites.checks.records import judge_of, space_of
 from rotcheck.suites.engine.cases import NO_FAMILY, Cases
 from rotcheck.suites.engine.tally import Recorder
 from rotcheck.suites.engine.trial import Examiner, Trial
@@ -26,7 +26,6 @@ from rotcheck.suites.explain.playback import Playback
 from rotcheck.suites.explain.reproduction import reproduction
 from rotcheck.suites.explain.verdict import assembled, part_of
 from rotcheck.suites.inputs.rotation_spaces import LARGEST_ANGLE
-from rotcheck.suites.inputs.spaces import space_of
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.results import CheckResult
@@ -73,10 +72,7 @@ def _rows_of(chunk: Chunk, operation: Operation) -> _Rows:
         if by_length or field.kind in (Kind.QUAT, Kind.WEIGHTS):
             part = part / np.where(size > 0, size, 1)
         total += part
-    if operation.name == "integrate":
-        total *= np.abs(chunk.inputs[:, 4:]).max(axis=1, initial=1)
-    # No operation moves by more than 4 times a change of input; beyond t = 1 that grows with t.
-    gain = 16 if operation.name in ("power", "slerp_extrapolate") else 4
+    gain = judge_of(operation.name).gain(*unpack(operation.inputs, chunk.inputs))
     resolution = np.where(np.abs(table) <= 4, slack, 0).max(axis=1)
     return _Rows(chunk.lines, chunk.inputs, chunk.outputs, gain * total, resolution)
 

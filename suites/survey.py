@@ -1,48 +1,28 @@
 """What a subject does with invalid input, and how fast it is. Neither can fail it."""
 
 import statistics
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from rotcheck.contract.errors import SubjectCrashError
-from rotcheck.contract.operations import OPERATIONS, Field, Kind, Operation, pack, unpack
+from rotcheck.contract.operations import OPERATIONS, Kind, Operation, pack, unpack
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.contract.subject import Reply, Row
+from rotcheck.suites.checks.invalid import Spoiler
 from rotcheck.suites.checks.judges import judged
 from rotcheck.suites.checks.probe import Probe, Session
+from rotcheck.suites.checks.records import record_of
 from rotcheck.suites.explain.detection import plain_rows
 from rotcheck.suites.results import InvalidInput, Timing
 
 _IDENTITIES = {Kind.QUAT: [1, 0, 0, 0], Kind.MATRIX: np.eye(3).ravel()}
-# Spoilt in these ways, an input still stands for one rotation, so an answer can be near it.
-_RECOVERABLE = ("rounded matrix", "skewed matrix", "tiny norm", "huge norm", "non-unit axis")
 _TIMED_CASES = 960
 _MATRICES = 200
 
 
-def _spoilt(session: Session, field: Field, good: Array) -> Iterator[tuple[str, Array]]:
-    # The squares of these underflow and overflow.
-    extreme = 1e25 if session.precision == "float32" else 1e170
-    if field.kind is Kind.QUAT:
-        yield "zero quaternion", 0 * good
-        yield "tiny norm", good / extreme
-        yield "huge norm", good * extreme
-    elif field.kind is Kind.MATRIX:
-        yield "zero matrix", 0 * good
-        yield "mirror matrix", good * [1, 1, -1]
-        yield "skewed matrix", good @ np.array([[1, 0.1, 0], [0, 1, 0], [0, 0, 1]])
-        yield "rounded matrix", np.round(good, 5)
-    elif field.name == "axis":
-        yield "zero axis", 0 * good
-        yield "non-unit axis", 2 * good
-    elif field.name == "a":
-        yield "zero vector", 0 * good
-    yield "NaN", np.nan * good
-
-
 def _silent_detail(
-    session: Session, operation: Operation, label: str, good: Array, reply: Reply
+    session: Session, operation: Operation, spoiler: Spoiler, good: Array, reply: Reply
 ) -> str:
     values, kind = reply.values, operation.outputs[0].kind
     if kind in _IDENTITIES:
@@ -51,13 +31,7 @@ def _silent_detail(
             return "the identity" + (f" for {share:.0%} of the cases" if share < 1 else "")
     if not values.any():
         return "zeros"
-    if label not in _RECOVERABLE or operation.name in (
-        "multiply",
-        "scale",
-        "conjugate",
-        "inverse",
-        "norm",
-    ):
+    if not spoiler.recoverable:
         return ""
     inputs, outputs = unpack(operation.inputs, good), unpack(operation.outputs, values)
     error = judged(Probe(session, len(good)), operation.name, inputs, outputs).error
@@ -66,9 +40,9 @@ def _silent_detail(
 
 
 def _behaviour(
-    session: Session, operation: Operation, label: str, good: Array, rows: Array
+    session: Session, operation: Operation, spoiler: Spoiler, good: Array, rows: Array
 ) -> InvalidInput:
-    result = InvalidInput(operation=operation.name, input=label, behaviour="silent")
+    result = InvalidInput(operation=operation.name, input=spoiler.label, behaviour="silent")
     try:
         reply = session.ask(operation.name, rounded(rows, session.precision))
     except SubjectCrashError as crash:
@@ -79,22 +53,22 @@ def _behaviour(
     elif not np.isfinite(reply.values).all():
         result.behaviour = "nan"
     else:
-        result.detail = _silent_detail(session, operation, label, good, reply)
+        result.detail = _silent_detail(session, operation, spoiler, good, reply)
     return result
 
 
 def invalid_input(session: Session, names: Sequence[str]) -> list[InvalidInput]:
     """The first argument of each operation, spoilt in each way that fits it."""
-    found = []
+    found, extreme = [], 1e25 if session.precision == "float32" else 1e170
     for operation in (OPERATIONS[name] for name in names if OPERATIONS[name].inputs):
         # Only whether a matrix passes for a rotation depends on which one it is.
         count = _MATRICES if operation.inputs[0].kind is Kind.MATRIX else 1
         good = plain_rows(session, operation.name, count)
         first, *rest = unpack(operation.inputs, good)
         with np.errstate(all="ignore"):
-            for label, bad in _spoilt(session, operation.inputs[0], first):
-                rows = pack([bad, *rest], len(good))
-                found.append(_behaviour(session, operation, label, good, rows))
+            for spoiler in record_of(operation.name).invalid:
+                rows = pack([spoiler.spoil(first, extreme), *rest], len(good))
+                found.append(_behaviour(session, operation, spoiler, good, rows))
     return found
 
 

@@ -5,8 +5,8 @@ import numpy as np
 from rotcheck.contract.operations import Operation, pack, unpack
 from rotcheck.contract.precision import Array, Precision, rounded
 from rotcheck.suites.checks.catalog import accuracy_checks
+from rotcheck.suites.checks.records import answer
 from rotcheck.suites.engine.cases import generator, sweep
-from rotcheck.suites.oracle.answers import answer
 from rotcheck.suites.oracle.wide import exact_dtype, narrow
 
 MAX_CASES = 100_000

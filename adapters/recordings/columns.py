@@ -66,7 +66,7 @@ def field_names(operation: Operation, field: Field) -> list[str]:
             return [f"q{index}_{axis}" for index in range(3) for axis in "wxyz"]
         case Kind.MATRIX:
             return [f"m{row}{column}" for row in range(3) for column in range(3)]
-        case Kind.EULER if operation.name == operation.family:
+        case Kind.EULER if not operation.named_sequence:
             return ["roll", "pitch", "yaw"]
         case Kind.EULER:
             return ["angle1", "angle2", "angle3"]
@@ -93,7 +93,7 @@ def spellings(
     own = _SYNONYMS.get(field.name, ())
     if field.name not in ("q0", "q1"):
         own += (field.name,)
-    if field.name == "v" and "rotvec" in operation.name:
+    if field.role == "rotvec":
         own += ("rotvec", "r", "rv")
     marks = _INPUT_MARKS if is_input else _OUTPUT_MARKS
 
@@ -191,7 +191,7 @@ def _components(
 def _euler_components(operation: Operation) -> list[Spelling]:
     axes = operation.sequence.lower()
     schemes: list[Spelling] = []
-    if operation.name != operation.family:
+    if operation.named_sequence:
         schemes += [("angle1", "angle2", "angle3"), ("alpha", "beta", "gamma")]
     if axes[0] != axes[2]:
         stems = ("angle", "angles", "euler", "rpy", "r", "e")

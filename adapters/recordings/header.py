@@ -71,8 +71,7 @@ class Found:
 
 
 def is_angular(operation: Operation, field: Field) -> bool:
-    is_rotvec = field.name == "v" and "rotvec" in operation.name
-    return field.kind in (Kind.ANGLE, Kind.EULER) or field.name == "omega" or is_rotvec
+    return field.kind in (Kind.ANGLE, Kind.EULER) or field.role in ("rate", "rotvec")
 
 
 def locate(reading: Reading, labels: Sequence[Label], line: int) -> list[Found]:

@@ -61,8 +61,7 @@ def vectors(
     if operation is None:
         folder = output or Path("vectors")
         paths = {
-            op: folder / _file_name(op.family, op.sequence * ("." in op.name))
-            for op in OPERATIONS.values()
+            op: folder / _file_name(op.family, op.named_sequence) for op in OPERATIONS.values()
         }
     elif output is None:
         one = operation_named(operation)

@@ -13,6 +13,7 @@ import numpy as np
 
 from rotcheck.adapters.sources import Launch, is_recording, launch_for
 from rotcheck.contract.errors import RotcheckError
+from rotcheck.contract.operations import operation_of
 from rotcheck.contract.subject import Subject, SubjectInfo
 from rotcheck.options import RECORDING_KEYS, Options
 from rotcheck.running import tasks
@@ -197,7 +198,7 @@ class Run:
             result.invalid_input, result.timings = found
 
         # Each operation is surveyed by the shard that has its first check.
-        plain = (name for name in run.session.routes if "." not in name)
+        plain = (name for name in run.session.routes if not operation_of(name).named_sequence)
         names = [name for name in plain if f"{name}/accuracy/general" in ids]
         if self.survey:
             pool.feed(iter([(partial(tasks.take_survey, run.target, names), note)]))

@@ -9,8 +9,8 @@ from rotcheck.contract.operations import Field, Kind
 from rotcheck.contract.precision import Array
 from rotcheck.suites.checks.model import Allowance
 from rotcheck.suites.checks.probe import Probe
+from rotcheck.suites.inputs.euler_spaces import pole_angles
 from rotcheck.suites.inputs.regions import COMPUTED_EPSILONS, SNAP_SINE, is_unit_field
-from rotcheck.suites.inputs.rotation_spaces import pole_angles
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import euler
 from rotcheck.suites.oracle.metrics import norm_defect

@@ -7,7 +7,7 @@ from functools import cache
 from rotcheck.contract.errors import RotcheckError, unknown
 from rotcheck.contract.operations import OPERATIONS
 from rotcheck.contract.precision import EPSILON, Precision
-from rotcheck.suites.checks import group_laws, interpolation, outputs, per_operation, round_trips
+from rotcheck.suites.checks import per_operation
 from rotcheck.suites.checks.model import Check, Property
 from rotcheck.suites.checks.probe import Session
 
@@ -15,11 +15,7 @@ from rotcheck.suites.checks.probe import Session
 @cache
 def properties() -> list[Property]:
     """Grouped by operation, accuracy first."""
-    found = [p for operation in OPERATIONS.values() for p in per_operation.properties(operation)]
-    for suite in (outputs, round_trips, interpolation, group_laws):
-        found.extend(suite.properties())
-    position = {name: index for index, name in enumerate(OPERATIONS)}
-    return sorted(found, key=lambda held: position[held.operation])
+    return [held for op in OPERATIONS.values() for held in per_operation.properties(op)]
 
 
 @cache

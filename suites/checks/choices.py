@@ -12,15 +12,16 @@ import numpy as np
 from rotcheck.contract.operations import Kind, Operation
 from rotcheck.contract.precision import Array
 from rotcheck.contract.subject import Declaration, Row
-from rotcheck.suites.checks.judges import judge_of
 from rotcheck.suites.checks.model import Check
 from rotcheck.suites.checks.probe import Probe
+from rotcheck.suites.checks.records import judge_of
+from rotcheck.suites.inputs.euler_spaces import pole_angles
 from rotcheck.suites.inputs.regions import UNIT_EPSILONS
-from rotcheck.suites.inputs.rotation_spaces import pole_angles
 from rotcheck.suites.oracle import algebra as qa
 
 # These put the cases of a check outside the contract, so that not even an answer is due.
 PRECONDITIONS = ("unit_input",)
+_ENDS = (["q0", "q1"], ["direction", "direction"])
 Bounds = tuple[float, float] | None
 
 
@@ -39,7 +40,7 @@ def angles_of(
 
 
 def beyond(operation: Operation, inputs: Sequence[Array], bounds: Bounds, eps: float) -> Array:
-    """The cases with an angle outside `bounds`, once those are moved in by 4 `eps` of their size."""
+    """The cases with an angle outside `bounds`, once those are moved in by 4 `eps`."""
     outside = np.array(False)
     for values, principal in angles_of(operation, inputs):
         low, high = bounds or principal
@@ -58,8 +59,7 @@ def bears_on(choice: str, check: Check) -> bool:
     """Whether `released` can name any case of the check."""
     held = check.property
     if choice == "refuses_opposite":
-        names = [field.name for field in held.fields[:2]]
-        return names == ["q0", "q1"] or held.operation == "rotation_between"
+        return [field.role or field.name for field in held.fields[:2]] in _ENDS
     return choice in check.choices and choice != "rotations_only"
 
 

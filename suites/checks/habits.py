@@ -18,14 +18,15 @@ from rotcheck.contract.precision import Array, rounded
 from rotcheck.contract.subject import CHOICES, Declaration, Row
 from rotcheck.suites.checks import choices
 from rotcheck.suites.checks.catalog import accuracy_checks, catalog
-from rotcheck.suites.checks.judges import judge_of
 from rotcheck.suites.checks.model import Check, Outcome
 from rotcheck.suites.checks.probe import Probe, Session
+from rotcheck.suites.checks.records import judge_of
 from rotcheck.suites.inputs.regions import is_unit_field
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.results import WRONG
 
 _CASES = 64
+_PRODUCTS = [operation.name for operation in OPERATIONS.values() if operation.composes]
 # Errors that arithmetic raises by itself are accidents, not refusals.
 _ACCIDENT = re.compile(
     r"(ZeroDivision|FloatingPoint|Overflow|Index|Type|Attribute|Name|UnboundLocal|LinAlg)Error"
@@ -148,7 +149,7 @@ _HABITS: dict[str, Callable[[Session, str], bool]] = {
     "unit_input": _needs_unit_input,
     # A type that normalises on entry does so for its product too.
     "rotations_only": lambda session, _: _switches_to(
-        "rotations_only", _plain(session, "multiply/accuracy/non-unit")
+        "rotations_only", _plain(session, *(f"{name}/accuracy/non-unit" for name in _PRODUCTS))
     ),
     "long_path": lambda session, name: _switches_to("long_path", _arc_sample(session, name)),
     "picks_sign": lambda session, name: _switches_to(

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rotcheck.contract.operations import OPERATIONS, Field, pack, unpack
+from rotcheck.contract.operations import OPERATIONS, Field, Kind, pack, unpack
 from rotcheck.contract.precision import EPSILON, Array, Precision, rounded
 from rotcheck.contract.profiles import Tier
 from rotcheck.suites.inputs.regions import POLE, Region, Space
@@ -91,7 +91,7 @@ class Check:
 
     @cached_property
     def tier(self) -> Tier:
-        extracts = any(OPERATIONS[name].family == "quat_to_euler" for name in self.property.needs)
+        extracts = any(OPERATIONS[n].outputs[0].kind is Kind.EULER for n in self.property.needs)
         loosens = extracts and self.region.singularity == POLE
         return "gimbal" if loosens and self.property.tier == "accumulated" else self.property.tier
 

@@ -1,6 +1,6 @@
 """The properties that every operation has, as far as its signature allows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -12,24 +12,18 @@ from rotcheck.contract.operations import Kind, Operation, pack
 from rotcheck.contract.precision import EPSILON, Array
 from rotcheck.contract.subject import Row
 from rotcheck.suites.checks import allowances
-from rotcheck.suites.checks.judges import alike, judge_of, judged
+from rotcheck.suites.checks.judges import alike, judged
+from rotcheck.suites.checks.laws import regions_of
 from rotcheck.suites.checks.model import Check, Outcome, Property
 from rotcheck.suites.checks.probe import Probe
+from rotcheck.suites.checks.records import judge_of, record_of, space_of
 from rotcheck.suites.inputs.computed import computed_space
-from rotcheck.suites.inputs.regions import POLE, Region, Space, is_unit_field
-from rotcheck.suites.inputs.spaces import space_of
+from rotcheck.suites.inputs.regions import Region, Space, is_unit_field
 from rotcheck.suites.oracle import algebra as qa
-from rotcheck.suites.oracle.answers import ALONG_ARCS
 from rotcheck.suites.oracle.metrics import Metric
 
 # Sizes that broadcasting confuses with the length of a vector or a quaternion, and one past them.
 _BATCH_SIZES = (2, 3, 4, 9)
-_ODD_IN_Q = ("scale", "conjugate", "normalize")
-# Those that take a quaternion or a direction of any length as its rotation or direction.
-_SCALE_FREE = (
-    *("rotate_vector", "angle_between", "slerp", "rotation_between"),
-    *("quat_to_matrix", "quat_to_euler", "quat_to_axis_angle", "quat_to_rotvec"),
-)
 
 
 def accuracy(operation: Operation) -> Property:
@@ -51,26 +45,19 @@ def accuracy(operation: Operation) -> Property:
     )
 
 
+def _computed_space(operation: Operation, eps: float) -> Space:
+    whole, coarse = (space_of(operation.name, size) for size in (eps, 8 * eps))
+    return computed_space(operation, whole, coarse, eps)
+
+
 def _computed(operation: Operation) -> Property:
     return replace(
         accuracy(operation),
         name="computed",
         summary="the same for input that earlier arithmetic has left some epsilons off",
-        space=partial(computed_space, operation.name),
+        space=partial(_computed_space, operation),
         weight=1 / 6,
     )
-
-
-def regions_of(operation: Operation, *names: str) -> Callable[[float], Space]:
-    """The operation's space cut down to those of `names` that it has; "poles" are both poles."""
-
-    def space(eps: float) -> Space:
-        whole = space_of(operation.name, eps)
-        poles = [r.name for r in whole.regions if r.singularity == POLE and "near" not in r.name]
-        wanted = {*names, *(poles if "poles" in names else ())}
-        return whole.only(*(region.name for region in whole.regions if region.name in wanted))
-
-    return space
 
 
 def _double_cover(operation: Operation) -> Property:
@@ -84,14 +71,14 @@ def _double_cover(operation: Operation) -> Property:
         if operation.inputs[index].kind is Kind.QUATS:
             negated[index][:, 1:] *= -1
         plain, other = probe.call_all(name, *inputs), probe.call_all(name, *negated)
-        if name not in _ODD_IN_Q:
+        if record_of(name).on_negation == "same":
             return alike(probe, name, other, plain)
         outcome = alike(probe, name, other, [-plain[0]])
         if "picks_sign" in judge_of(name).under:
             outcome.under["picks_sign"] = partial(alike, probe, name, other, plain)
         return outcome
 
-    takes_arc = name in ALONG_ARCS
+    takes_arc = "long_path" in judge_of(name).under
     return Property(
         name,
         "double-cover",
@@ -142,7 +129,9 @@ def _any_length(operation: Operation) -> Property:
         )
 
     def space(eps: float) -> Space:
-        whole = regions_of(operation, "poles")(eps) if "." in name else space_of(name, eps)
+        whole = (
+            regions_of(operation, "poles")(eps) if operation.named_sequence else space_of(name, eps)
+        )
         singular = (region for region in whole.regions if region.singularity)
         return Space(tuple(map(stretched, singular)), scaled(*whole.listed))
 
@@ -168,7 +157,7 @@ def _untouched(operation: Operation) -> Property:
 
     def space(eps: float) -> Space:
         # Any branch may write to its arguments. The 24 sequences mostly share theirs.
-        if "." in operation.name:
+        if operation.named_sequence:
             return regions_of(operation, "general", "large-angle", "non-unit")(eps)
         return space_of(operation.name, eps)
 
@@ -232,14 +221,18 @@ def _batch(operation: Operation) -> Property:
 
 
 def properties(operation: Operation) -> Iterator[Property]:
+    record, eps = record_of(operation.name), EPSILON["float64"]
     yield accuracy(operation)
-    if any(field.kind in (Kind.QUAT, Kind.QUATS) for field in operation.inputs):
+    signed = any(field.kind in (Kind.QUAT, Kind.QUATS) for field in operation.inputs)
+    if signed and record.on_negation != "unrelated":
         yield _double_cover(operation)
-    if computed_space(operation.name, EPSILON["float64"]).regions:
-        yield _computed(operation)
-    if operation.family in _SCALE_FREE:
+    yield _computed(operation)
+    # It takes a quaternion or a direction of any length as its rotation or direction.
+    if any(region.choices == ("unit_input",) for region in space_of(record.name, eps).regions):
         yield _any_length(operation)
     if any(field.shape for field in operation.inputs):
         yield _untouched(operation)
     if operation.inputs:
         yield _batch(operation)
+    for law in record.laws:
+        yield from law(operation)

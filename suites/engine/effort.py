@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from rotcheck.contract.errors import unknown
+from rotcheck.contract.operations import OPERATIONS
 from rotcheck.suites.checks.model import Check
 
 # Every dial of a line is scanned, so a family with fewer than this many gets more lines.
@@ -40,7 +41,7 @@ class Effort:
     def share(self, check: Check, slow: bool) -> "Effort":
         held = check.property
         # The 24 sequences mostly run through the same code.
-        thinning = (4 if "." in held.operation else 1) * (8 if slow else 1)
+        thinning = (4 if OPERATIONS[held.operation].named_sequence else 1) * (8 if slow else 1)
         sweep = max(int(self.sweep * held.weight / thinning), 16)
         if self.cases is not None:
             sweep = self.cases

@@ -61,7 +61,7 @@ def labels(field: Field, route: Route) -> list[str]:
             operation = route.operation
             columns = route.inputs if field in operation.inputs else route.outputs
             order = [index for index in columns.source if index < 3]
-            if operation.name == operation.family:
+            if not operation.named_sequence:
                 return [("roll", "pitch", "yaw")[index] for index in order]
             return [operation.sequence[index] for index in order]
         case _:

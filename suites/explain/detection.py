@@ -7,6 +7,7 @@ import numpy as np
 
 from rotcheck.contract.conventions import SETTINGS
 from rotcheck.contract.errors import SubjectCrashError
+from rotcheck.contract.operations import OPERATIONS, Kind, operation_of
 from rotcheck.contract.precision import Array
 from rotcheck.contract.subject import split_binding
 from rotcheck.suites.checks.catalog import accuracy_checks
@@ -16,16 +17,18 @@ from rotcheck.suites.explain.fitting import (
     FITS,
     MOST,
     Settings,
-    bound,
     combinations,
     describe_euler,
     errors_under,
     fitting,
-    named_sequence,
     relevant_keys,
 )
 
-_PLAIN_EULER = ("euler_to_quat", "quat_to_euler")
+# Those whose sequence is a convention. Angles that go in have no gimbal lock to blur them.
+PLAIN_EULER = sorted(
+    (op.name for op in OPERATIONS.values() if op.sequence and not op.named_sequence),
+    key=lambda name: OPERATIONS[name].inputs[0].kind is not Kind.EULER,
+)
 
 
 @dataclass
@@ -73,7 +76,7 @@ def detect(session: Session) -> Detection:
             result.readings[name] = []
             continue
         declared = info.conventions_of(name).settings()
-        if sequence := named_sequence(name):
+        if sequence := operation_of(name).named_sequence:
             declared = _part(declared, relevant_keys(name)) | {"euler": sequence}
         result.readings[name] = _readings(session, name, declared, rows, values)
         if np.mean(errors_under(session, name, declared, rows, values) < FITS) < MOST:
@@ -86,7 +89,7 @@ def _readings(
     session: Session, name: str, declared: Settings, rows: Array, values: Array
 ) -> list[Settings]:
     # An operation that names its sequence is taken at its word first; 48 full searches are slow.
-    if named_sequence(name):
+    if operation_of(name).named_sequence:
         found = fitting(session, name, rows, values, [{"euler": declared["euler"]}])
         return found or fitting(session, name, rows, values)
     return fitting(session, name, rows, values)
@@ -97,22 +100,24 @@ def _summarise(result: Detection) -> None:
     keys = [key for key in SETTINGS if any(key in relevant_keys(name) for name in explained)]
     keys.sort(key=lambda key: key == "algebra")
     # The 24 sequences count as one voice each way, so that they cannot outvote the rest.
-    voices = Counter(bound(name).family for name in explained)
+    voices = Counter(operation_of(name).family for name in explained)
 
     def support(settings: Settings) -> float:
         fitted = (name for name in explained if _fits(settings, name, explained[name]))
-        return round(sum(1 / voices[bound(name).family] for name in fitted), 6)
+        return round(sum(1 / voices[operation_of(name).family] for name in fitted), 6)
 
     best, *others = sorted(combinations(keys), key=lambda s: (-support(s), len(s)))
     result.alternatives = [
         other for other in others if support(other) == support(best) and len(other) <= len(best) + 1
     ]
-    layouts = [_part(explained[n][0], [*EULER_KEYS]) for n in _PLAIN_EULER if n in explained]
+    layouts = [_part(explained[n][0], [*EULER_KEYS]) for n in PLAIN_EULER if n in explained]
     result.settings = best | (layouts[0] if layouts else {})
 
     for name, readings in explained.items():
-        own = relevant_keys(name) + ([*EULER_KEYS] if bound(name).name in _PLAIN_EULER else [])
-        if sequence := named_sequence(name):
+        own = relevant_keys(name) + (
+            [*EULER_KEYS] if operation_of(name).name in PLAIN_EULER else []
+        )
+        if sequence := operation_of(name).named_sequence:
             # No setting can give such an operation another sequence.
             named = describe_euler({"euler": sequence})
             readings = [reading for reading in readings if describe_euler(reading) == named]

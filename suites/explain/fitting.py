@@ -9,15 +9,13 @@ import numpy as np
 from rotcheck.adapters.translation import is_rate, route
 from rotcheck.contract.conventions import SETTINGS, Conventions
 from rotcheck.contract.operations import (
-    OPERATIONS,
     SEQUENCES,
     Kind,
-    Operation,
     describe_sequence,
+    operation_of,
     unpack,
 )
 from rotcheck.contract.precision import Array
-from rotcheck.contract.subject import split_binding
 from rotcheck.suites.checks.judges import judged
 from rotcheck.suites.checks.probe import Probe, Session
 from rotcheck.suites.oracle.euler import is_proper
@@ -41,29 +39,19 @@ PHRASES = {
 }
 
 
-def bound(native: str) -> Operation:
-    """The operation of one of a subject's bindings."""
-    return OPERATIONS[split_binding(native)[0]]
-
-
-def named_sequence(native: str) -> str:
-    """The Euler sequence in a binding's name, which no setting can change."""
-    return bound(native).name.partition(".")[2]
-
-
 def relevant_keys(native: str) -> list[str]:
     """The two-valued settings that can matter to a binding."""
-    operation = bound(native)
-    name = operation.name
+    operation = operation_of(native)
     kinds = {field.kind for field in operation.inputs + operation.outputs}
+    taken = {field.kind for field in operation.inputs}
     keys = ["quat_order"]
     if Kind.MATRIX in kinds:
         keys.append("matrix_order")
     if operation.acts:
         keys += ["rotation", "algebra"]
-    if name == "multiply":
+    if operation.composes:
         keys += ["composition", "algebra"]
-    elif kinds - {Kind.QUAT, Kind.QUATS, Kind.SCALAR, Kind.WEIGHTS} and name != "angle_between":
+    elif kinds & {Kind.VECTOR, Kind.MATRIX, Kind.EULER} or Kind.ANGLE in taken:
         keys.append("quat_sense")
     if kinds & {Kind.ANGLE, Kind.EULER}:
         keys.append("angle_unit")
@@ -74,7 +62,7 @@ def relevant_keys(native: str) -> list[str]:
 
 def settings_for(native: str) -> list[str]:
     """Every setting that can matter to a binding."""
-    plain_euler = bound(native).sequence and not named_sequence(native)
+    plain_euler = operation_of(native).sequence and not operation_of(native).named_sequence
     return [*relevant_keys(native), *(EULER_KEYS if plain_euler else ())]
 
 
@@ -104,7 +92,7 @@ def errors_under(
     session: Session, native: str, settings: Settings, rows: Array, values: Array
 ) -> Array:
     """The errors of native `rows` and `values`, when both are read by `settings`."""
-    reading = route(bound(native).family, Conventions(**settings))
+    reading = route(operation_of(native).family, Conventions(**settings))
     operation = reading.operation
     inputs = unpack(operation.inputs, reading.inputs.to_canonical(rows))
     outputs = unpack(operation.outputs, reading.outputs.to_canonical(values))
@@ -122,7 +110,7 @@ def fitting(
     # float32 is plenty to tell conventions apart.
     coarse = msgspec.structs.replace(session.info, precision="float32")
     session = Session(session.subject, session.limits, coarse)
-    layouts = layouts or (list(euler_layouts()) if bound(native).sequence else [{}])
+    layouts = layouts or (list(euler_layouts()) if operation_of(native).sequence else [{}])
     found = []
     for flags, layout in product(combinations(relevant_keys(native)), layouts):
         errors = errors_under(session, native, flags | layout, rows, values)

@@ -11,6 +11,7 @@ import numpy as np
 
 from rotcheck.adapters.translation import Route
 from rotcheck.contract.conventions import SETTINGS
+from rotcheck.contract.operations import operation_of
 from rotcheck.contract.precision import Array
 from rotcheck.contract.subject import SubjectInfo
 from rotcheck.suites.checks.catalog import accuracy_checks
@@ -44,7 +45,9 @@ def _settings(route: Route, changes: Settings) -> Settings:
         for key in fitting.settings_for(route.native)
         if merged.get(key, SETTINGS[key][0]) != SETTINGS[key][0]
     }
-    return own | ({"euler": sequence} if (sequence := fitting.named_sequence(route.native)) else {})
+    return own | (
+        {"euler": sequence} if (sequence := operation_of(route.native).named_sequence) else {}
+    )
 
 
 def _native(trial: Trial) -> tuple[Array, Array]:
@@ -109,7 +112,7 @@ def _misreading(session: Session, ordinary: Trial) -> Misreading | None:
         return {key: settings.get(key, SETTINGS[key][0]) for key in keys}
 
     def objection(wanted: Settings) -> str:
-        if fitting.named_sequence(route.native) and wanted.keys() & {*EULER_KEYS}:
+        if operation_of(route.native).named_sequence and wanted.keys() & {*EULER_KEYS}:
             return "That is not the sequence that it was asked for."
         if against := {key: stated[key] for key in wanted if key in stated}:
             return f"That contradicts its declared {fitting.as_keywords(against)}."

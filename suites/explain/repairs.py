@@ -19,7 +19,7 @@ _VARIED = 6
 
 
 def _names(field: Field, operation: Operation) -> list[str]:
-    if field.kind is Kind.EULER and "." in operation.name:
+    if field.kind is Kind.EULER and operation.named_sequence:
         return [f"the {place} angle" for place in ("first", "second", "third")]
     return {
         Kind.QUAT: [*"wxyz"],
@@ -38,7 +38,7 @@ def _output_parts(evidence: Evidence) -> Iterator[tuple[str, slice]]:
         elif field.kind is Kind.QUAT:
             yield "the vector part", slice(start + 1, start + 4)
         if field.shape:
-            whole = "axis" if field.name == "axis" else "result"
+            whole = "axis" if field.role == "axis" else "result"
             yield f"the whole {whole}", slice(start, start + field.width)
         for index, name in enumerate(names, start):
             yield name, slice(index, index + 1)

@@ -15,12 +15,14 @@ from rotcheck.contract.operations import Kind, pack, unpack
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.contract.subject import Reply
 from rotcheck.suites.checks import allowances
+from rotcheck.suites.checks.arcs import other_arc
 from rotcheck.suites.checks.catalog import accuracy_checks
 from rotcheck.suites.checks.judges import judged
 from rotcheck.suites.checks.probe import Call, Session, Trace
+from rotcheck.suites.checks.records import answer, judge_of
 from rotcheck.suites.engine.trial import Examiner, Trial
-from rotcheck.suites.inputs.rotation_spaces import pole_angles
-from rotcheck.suites.oracle import answers, euler
+from rotcheck.suites.inputs.euler_spaces import pole_angles
+from rotcheck.suites.oracle import euler
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.wide import narrow
 from rotcheck.suites.results import STATE, Argument, Reproduction, Snap, Step
@@ -31,7 +33,7 @@ class _Oracle(Session):
 
     def ask(self, name: str, rows: Array) -> Reply:
         operation, count = self.routes[name].operation, len(rows)
-        wide = answers.answer(operation, unpack(operation.inputs, rows), self.dtype, count)
+        wide = answer(operation, unpack(operation.inputs, rows), self.dtype, count)
         values = rounded(pack([*map(narrow, wide)], count), self.precision)
         return Reply(values, np.zeros(count, np.uint8))
 
@@ -59,7 +61,7 @@ def _origins(trace: Trace, index: int) -> dict[int, tuple[int, ColumnMap, int]]:
         origins[id(trace.state)] = STATE, trace.calls[trace.calls_per_round - 1].route.outputs, 0
     for number, earlier in enumerate(trace.calls[:index]):
         # The axis of no rotation may be zero, which is a fair result but not a fair argument.
-        if earlier.route.operation.name == "quat_to_axis_angle" and not earlier.outputs[1].any():
+        if earlier.route.operation.outputs[0].role == "axis" and not earlier.outputs[1].any():
             continue
         start = 0
         for array in earlier.outputs:
@@ -110,10 +112,8 @@ def _right_answers(ideal: Trial, call: Call, long: bool) -> tuple[list[float], l
     """The right answer, and the other one where there are two."""
     expected, name = ideal.plain.expected_at(0), call.route.operation.name
     found = _native(call.route.outputs, expected) if expected else []
-    if name in answers.ALONG_ARCS and ideal.check.property.first_hand:
-        other = narrow(
-            answers.ALONG_ARCS[name](*map(ideal.probe.wide, call.inputs), other_way=True)
-        )
+    if "long_path" in judge_of(name).under and ideal.check.property.first_hand:
+        other = narrow(other_arc(name, [*map(ideal.probe.wide, call.inputs)]))
         outcome = judged(ideal.probe, name, call.inputs, [other])
         if (
             min(outcome.error[0], outcome.under["long_path"]().error[0] if long else 1)
@@ -144,7 +144,9 @@ def _snap(ideal: Trial, trace: Trace) -> Snap | None:
     # Of several extractions, the last is the one that is judged.
     for index, call in reversed(list(enumerate(trace.calls))):
         operation, columns = call.route.operation, call.route.outputs
-        for pole in pole_angles(operation.sequence) if operation.family == "quat_to_euler" else ():
+        for pole in (
+            pole_angles(operation.sequence) if operation.outputs[0].kind is Kind.EULER else ()
+        ):
             snapped = np.array([[0, pole, 0]])
             for reason, extra in allowances.snap(
                 ideal.probe, call.inputs[0], snapped, operation.sequence

@@ -1,9 +1,8 @@
-"""The regions of inputs that state an angle: alone, with an axis, as a vector or as a rate."""
+"""The regions of inputs that state an angle: alone, with an axis or as a vector."""
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from rotcheck.suites.inputs.rotation_spaces import LARGEST_ANGLE
 from rotcheck.suites.oracle import algebra as qa
 
 
-def _regions(
+def by_angle(
     eps: float,
     dress: Callable[[Family], Family],
     size: Callable[..., Array],
@@ -61,7 +60,7 @@ def _regions(
 
 @cache
 def angles(eps: float) -> Space:
-    return Space(_regions(eps, lambda family: family, np.abs), (listed.angles(),))
+    return Space(by_angle(eps, lambda family: family, np.abs), (listed.angles(),))
 
 
 def _listed_axis_angles() -> tuple[Array, ...]:
@@ -70,7 +69,7 @@ def _listed_axis_angles() -> tuple[Array, ...]:
 
 @cache
 def axis_angles(eps: float) -> Space:
-    regions = _regions(
+    regions = by_angle(
         eps,
         lambda family: f.DIRECTION * family,
         lambda _, theta: np.abs(theta),
@@ -81,38 +80,5 @@ def axis_angles(eps: float) -> Space:
 
 @cache
 def rotvecs(eps: float) -> Space:
-    regions = _regions(eps, lambda family: f.scaled(f.DIRECTION, family), qa.length)
+    regions = by_angle(eps, lambda family: f.scaled(f.DIRECTION, family), qa.length)
     return Space(regions, (qa.times(*_listed_axis_angles()),))
-
-
-def _steps(eps: float, angles: Family, sign: float = 1) -> Family:
-    time_step = single(magnitude(1e-4, 10, 1, 0.5, 1 / 60))
-    parts = f.drifted(f.ROTATION, eps) * f.scaled(f.DIRECTION, angles) * time_step
-    return parts.then(lambda q, step, dt: (q, qa.times(step, 1 / dt), sign * dt))
-
-
-@cache
-def rates(eps: float) -> Space:
-    """(q, omega, dt), sorted by the angle of the step."""
-    dress = partial(_steps, eps)
-
-    def size(_: Array, omega: Array, dt: Array) -> Array:
-        return np.asarray(qa.length(omega) * np.abs(dt))
-
-    forward = _regions(eps, dress, size, lambda q, _, dt: is_unit(eps, q) & (dt >= 0))
-    backward = Region(
-        "negative-dt",
-        (dress(single(angle(0, math.pi)), -1),),
-        lambda q, omega, dt: is_unit(eps, q) & (dt < 0) & (size(q, omega, dt) <= LARGEST_ANGLE),
-    )
-    omegas = np.concatenate([np.zeros((1, 3)), listed.directions()[::5]])
-    cases = listed.combinations(listed.cube()[::12], omegas, np.array([1, 0.01, 0, -1]))
-    return Space((*forward, backward), cases)
-
-
-@cache
-def repeated_rates(eps: float) -> Space:
-    """For chains, which get few cases. A series errs most just below its cut-off."""
-    general, small = rates(eps).only("general", "small-angle").regions
-    usual = _steps(eps, single(magnitude(NEAR / 30, NEAR)))
-    return replace(rates(eps), regions=(general, replace(small, families=(*small.families, usual))))

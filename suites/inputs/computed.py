@@ -5,15 +5,14 @@ out of a few products is neither, and that is what takes a branch by surprise.
 """
 
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
-from rotcheck.contract.operations import OPERATIONS, Field, Kind
+from rotcheck.contract.operations import Field, Kind, Operation
 from rotcheck.contract.precision import Array
 from rotcheck.suites.inputs.params import Family, Param
 from rotcheck.suites.inputs.regions import COMPUTED_EPSILONS, Region, Space, is_unit_field
-from rotcheck.suites.inputs.spaces import space_of
+from rotcheck.suites.inputs.spaces import is_raw
 from rotcheck.suites.oracle.metrics import norm_defect, orthogonality_defect
 
 # In epsilons. An entry of a matrix is quadratic in the quaternion, and so is further off.
@@ -27,10 +26,11 @@ def _noise(field: Field) -> tuple[Param, ...]:
     return (_COMPONENT,) * field.width if is_unit_field(field) else ()
 
 
-@cache
-def computed_space(name: str, eps: float) -> Space:
-    """The operation's regions beside singular sets, with noise. It may have none."""
-    operation, whole = OPERATIONS[name], space_of(name, eps)
+def computed_space(operation: Operation, whole: Space, coarse: Space, eps: float) -> Space:
+    """The regions of `whole` beside singular sets, with noise. There may be none.
+
+    `coarse` is the same space for a larger epsilon, whose regions hold the noisy cases.
+    """
     fields = operation.inputs
     sizes = [len(_noise(field)) for field in fields]
     noise = Family(sum(map(_noise, fields), ()), lambda *dials: (np.array(dials).T,))
@@ -53,25 +53,22 @@ def computed_space(name: str, eps: float) -> Space:
 
     def wanted(region: Region) -> bool:
         # The 24 sequences mostly run through the same code.
-        if "." in name and region.name.startswith("near"):
+        if operation.named_sequence and region.name.startswith("near"):
             return False
         # A matrix also has branches wherever two diagonal entries tie.
-        return bool(region.singularity) or name == "matrix_to_quat"
+        return bool(region.singularity) or (fields[0].role == "rotation" and not operation.sequence)
 
-    def noisy(region: Region, coarse: Region) -> Region:
+    def noisy(region: Region, wider: Region) -> Region:
         # Noise takes a case off an exact singular set, which is the point of it.
-        placed = (lambda *_: True) if region.singularity else coarse.contains
+        placed = (lambda *_: True) if region.singularity else wider.contains
         return replace(
             region,
             families=tuple((family * noise).then(add) for family in region.families),
             contains=lambda *values: nearly_valid(*values) & placed(*values),
         )
 
-    pairs = zip(whole.regions, space_of(name, 8 * eps).regions, strict=True)
-    chosen = any(sizes) and name not in _BRANCHLESS
-    regions = (noisy(region, coarse) for region, coarse in pairs if chosen and wanted(region))
+    pairs = zip(whole.regions, coarse.regions, strict=True)
+    # For plain algebra any input is exact.
+    chosen = any(sizes) and not is_raw(whole)
+    regions = (noisy(region, wider) for region, wider in pairs if chosen and wanted(region))
     return Space(tuple(regions), tuple(field[:0] for field in whole.listed))
-
-
-# Plain algebra, for which any input is exact.
-_BRANCHLESS = ("multiply", "scale", "conjugate", "inverse", "norm", "normalize")

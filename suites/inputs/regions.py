@@ -81,8 +81,8 @@ class Space:
 
 
 def is_unit_field(field: Field) -> bool:
-    """A quaternion, or one of a pair of directions."""
-    return field.kind is Kind.QUAT or (field.kind is Kind.VECTOR and field.name in ("a", "b"))
+    """A quaternion, or a direction."""
+    return field.kind is Kind.QUAT or field.role == "direction"
 
 
 def is_unit(eps: float, *fields: Array) -> Array:

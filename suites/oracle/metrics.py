@@ -100,8 +100,12 @@ def as_quat(metric: Metric, values: Sequence[Array], sequence: str = "") -> Arra
 def rotation_parts(
     metric: Metric, values: Sequence[Array], truth: Array, sequence: str = ""
 ) -> tuple[Array, Array | None]:
-    """The angle to the true rotation, and the defect from unit length where there can be one."""
-    angle = geodesic(as_quat(metric, values, sequence), truth)
+    """The angle to the true rotation, and the defect from unit length where there can be one.
+
+    `truth` is a quaternion or a matrix.
+    """
+    q = as_quat(metric, values, sequence)
+    angle = matrix_angle(qa.unit(q), truth) if truth.ndim == 3 else geodesic(q, truth)
     if metric in (Metric.EULER, Metric.ROTVEC):
         return angle, None
     defect = norm_defect(values[0])

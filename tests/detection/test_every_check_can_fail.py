@@ -15,8 +15,9 @@ from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.effort import EFFORTS
 from rotcheck.suites.engine.trial import Examiner
 from rotcheck.suites.engine.units import Unit, run_unit
+from rotcheck.suites.operations.slerp import slerp
 from rotcheck.suites.oracle import algebra as qa
-from rotcheck.suites.oracle import answers
+
 
 LIGHT = replace(EFFORTS["quick"], sweep=128, draws=0, rounds=0)
 TILT = qa.about(np.array([[1.0, 2.0, 3.0]]), np.array([0.1]))
@@ -83,7 +84,7 @@ def eases_in(_, sound, q0, q1, t):
 
 
 def goes_the_long_way(_, __, q0, q1, t):
-    return answers.slerp(q0, q1, t, other_way=True)
+    return slerp(q0, q1, t, other_way=True)
 
 
 def creeps(_, sound, *arguments):

@@ -1,21 +1,36 @@
-"""The laws of SLERP and NLERP."""
+"""slerp, nlerp and slerp_extrapolate: the way from one rotation to another."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from rotcheck.contract.operations import OPERATIONS
+from rotcheck.contract.operations import Operation
 from rotcheck.contract.precision import Array, rounded
+from rotcheck.suites.checks import arcs, invalid
 from rotcheck.suites.checks.judges import alike, judged, same_rotation
+from rotcheck.suites.checks.laws import regions_of
 from rotcheck.suites.checks.model import Outcome, Property
-from rotcheck.suites.checks.per_operation import regions_of
+from rotcheck.suites.checks.outputs import unit_norm
 from rotcheck.suites.checks.probe import Probe
+from rotcheck.suites.checks.records import Record
 from rotcheck.suites.inputs.pair_spaces import quaternion_pairs
 from rotcheck.suites.inputs.params import pick, single
-from rotcheck.suites.inputs.regions import Space
+from rotcheck.suites.inputs.regions import CLOSE_PAIR, Space
+from rotcheck.suites.inputs.spaces import FRACTIONS, MULTIPLES, with_number
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle.metrics import geodesic
+
+
+def slerp(q0: Array, q1: Array, t: Array, other_way: bool = False) -> Array:
+    step = qa.short(qa.multiply(qa.conjugate(q0), q1))
+    return qa.multiply(qa.unit(q0), qa.power(-step if other_way else step, t))
+
+
+def nlerp(q0: Array, q1: Array, t: Array, other_way: bool = False) -> Array:
+    end = qa.negate_where((qa.dot(q0, q1) < 0) != other_way, q1)
+    return qa.unit(qa.times(qa.unit(q0), 1 - t) + qa.times(qa.unit(end), t))
 
 
 def _endpoints(name: str, probe: Probe, q0: Array, q1: Array, t: Array) -> Outcome:
@@ -60,10 +75,10 @@ def _at(times: tuple[float, ...], *regions: str) -> Callable[[float], Space]:
     return space
 
 
-def _laws(name: str) -> Iterator[Property]:
-    operation = OPERATIONS[name]
+def _laws(operation: Operation, even: bool = False) -> Iterator[Property]:
+    name = operation.name
 
-    def law(
+    def held(
         title: str, summary: str, measure: Callable[..., Outcome], space: Callable[[float], Space]
     ) -> Property:
         choices = ("long_path",) if title == "shortest-path" else ()
@@ -72,18 +87,48 @@ def _laws(name: str) -> Iterator[Property]:
 
     short = ("general", "nearly-equal")
     ends = _at((0, 1), *short, "negative-dot", "equal", "opposite", "orthogonal")
-    yield law("endpoints", "t = 0 gives q0 and t = 1 gives q1", _endpoints, ends)
-    yield law("midpoint", "t = 0.5 bisects the arc", _midpoint, _at((0.5,), *short))
+    yield held("endpoints", "t = 0 gives q0 and t = 1 gives q1", _endpoints, ends)
+    yield held("midpoint", "t = 0.5 bisects the arc", _midpoint, _at((0.5,), *short))
     both_ways = regions_of(operation, *short, "negative-dot")
-    yield law("symmetry", "swapping the ends mirrors t", _symmetry, both_ways)
+    yield held("symmetry", "swapping the ends mirrors t", _symmetry, both_ways)
     flipped = regions_of(operation, "negative-dot", "nearly-opposite")
     detour = partial(_by_arcs, _detour)
-    yield law("shortest-path", "the result lies on the short arc", detour, flipped)
-    if name == "slerp":
+    yield held("shortest-path", "the result lies on the short arc", detour, flipped)
+    if even:
         uneven, plain = partial(_by_arcs, _uneven), regions_of(operation, *short)
-        yield law("constant-speed", "the angle covered is proportional to t", uneven, plain)
+        yield held("constant-speed", "the angle covered is proportional to t", uneven, plain)
 
 
-def properties() -> Iterator[Property]:
-    yield from _laws("slerp")
-    yield from _laws("nlerp")
+def _blends(eps: float) -> Space:
+    return with_number(quaternion_pairs(eps), 0, 1, FRACTIONS)
+
+
+RECORDS = [
+    Record(
+        "slerp",
+        space=_blends,
+        answer=slerp,
+        judge=arcs.JUDGE,
+        invalid=invalid.QUATERNION,
+        laws=[unit_norm, partial(_laws, even=True)],
+        plots=(CLOSE_PAIR,),
+    ),
+    Record(
+        "nlerp",
+        # Whether a linear blend normalises its ends first is nowhere agreed.
+        space=lambda eps: _blends(eps).without("non-unit"),
+        answer=nlerp,
+        judge=replace(
+            arcs.JUDGE, tier="standard", under={"long_path": partial(arcs.long_path, straight=True)}
+        ),
+        invalid=invalid.QUATERNION,
+        laws=[unit_norm, _laws],
+    ),
+    Record(
+        "slerp_extrapolate",
+        space=lambda eps: with_number(quaternion_pairs(eps).without("non-unit"), -3, 3, MULTIPLES),
+        answer=slerp,
+        judge=replace(arcs.JUDGE, gain=lambda *_: 16),
+        invalid=invalid.QUATERNION,
+    ),
+]

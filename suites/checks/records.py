@@ -1,0 +1,126 @@
+"""The record that declares an operation, and the way to find it.
+
+Each module of rotcheck.suites.operations lists its own in RECORDS. Everything else reads them.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import Any, Literal
+
+import numpy as np
+
+from rotcheck.contract.operations import OPERATIONS, Operation
+from rotcheck.contract.precision import Array
+from rotcheck.contract.profiles import Tier
+from rotcheck.suites.checks.invalid import Spoiler
+from rotcheck.suites.checks.model import Outcome, Property
+from rotcheck.suites.checks.probe import Probe
+from rotcheck.suites.inputs.regions import Space
+from rotcheck.suites.oracle import metrics
+from rotcheck.suites.oracle.metrics import Metric
+from rotcheck.suites.oracle.wide import widen
+
+
+@dataclass
+class Answered:
+    """A batch of cases with the subject's answers, in the wide type."""
+
+    probe: Probe
+    operation: Operation
+    metric: Metric
+    inputs: list[Array]
+    outputs: list[Array]
+    # The defect of length within the error that was measured last.
+    defect: Array | None = None
+
+    def truth(self) -> Array:
+        return answer(self.operation, self.inputs, self.probe.session.dtype, self.probe.count)[0]
+
+    def against(self, truth: Array) -> Array:
+        if self.metric is Metric.RELATIVE:
+            return metrics.relative(self.outputs[0], truth)
+        if self.metric in (Metric.ENTRIES, Metric.ANGLE):
+            return metrics.entries(self.outputs[0], truth)
+        parts = metrics.rotation_parts(self.metric, self.outputs, truth, self.operation.sequence)
+        return self.with_defect(*parts)
+
+    def with_defect(self, angle: Array, defect: Array | None) -> Array:
+        self.defect = defect
+        return angle if defect is None else np.asarray(np.maximum(angle, defect))
+
+
+def forward(case: Answered) -> Array:
+    return case.against(case.truth())
+
+
+# Takes the answers and their plain outcome, and gives the outcome under a choice.
+Reading = Callable[[Answered, Outcome], Outcome]
+# Takes an operation, and gives properties of it.
+Law = Callable[[Operation], Iterable[Property]]
+
+
+@dataclass(frozen=True)
+class Judge:
+    tier: Tier
+    metric: Metric
+    error: Callable[[Answered], Array] = field(default=forward)
+    # Takes the inputs, and gives an angle that they state other than as a field of its own.
+    turn: Callable[..., Array] | None = None
+    # What else is a right answer under a choice.
+    under: Mapping[str, Reading] = field(default_factory=dict)
+    # Takes the inputs, and gives the most by which a change of them can move the answer.
+    gain: Callable[..., Array | float] = field(default=lambda *_: 4)
+
+
+@dataclass(frozen=True)
+class Record:
+    name: str
+    # Takes the subject's epsilon, and gives the regions with their singular sets.
+    space: Callable[[float], Space]
+    # Takes the inputs in the wide type, and gives one right answer.
+    answer: Callable[..., Array | tuple[Array, ...]]
+    judge: Judge
+    # The ways to spoil its first input so that there is no right answer.
+    invalid: Sequence[Spoiler] = ()
+    # Beyond those of checks/per_operation.py, which follow from the signature and the regions.
+    laws: Sequence[Law] = ()
+    # What becomes of the result when the last quaternion among the inputs is negated.
+    on_negation: Literal["same", "negated", "unrelated"] = "same"
+    # The singular sets that do their most harm here, and so are always plotted.
+    plots: tuple[str, ...] = ()
+
+
+@cache
+def records() -> dict[str, Record]:
+    package = import_module("rotcheck.suites.operations")
+    modules = (
+        import_module(f"{package.__name__}.{m.name}") for m in iter_modules(package.__path__)
+    )
+    found = {record.name: record for module in modules for record in module.RECORDS}
+    return {name: found[name] for name in OPERATIONS}
+
+
+def record_of(name: str) -> Record:
+    return records()[name]
+
+
+def judge_of(name: str) -> Judge:
+    return record_of(name).judge
+
+
+@cache
+def space_of(name: str, eps: float) -> Space:
+    """The inputs of an operation, for a subject with machine epsilon `eps`."""
+    return record_of(name).space(eps)
+
+
+def answer(
+    operation: Operation, inputs: Sequence[Array], dtype: Any, count: int
+) -> tuple[Array, ...]:
+    """The outputs of `operation` for `count` cases, computed in `dtype`."""
+    result = record_of(operation.name).answer(*(widen(array, dtype) for array in inputs))
+    results = result if isinstance(result, tuple) else (result,)
+    return results if inputs else tuple(widen(np.tile(one, (count, 1)), dtype) for one in results)

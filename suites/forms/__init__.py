@@ -1,0 +1,1 @@
+"""One module for each representation of a rotation, named as in the contract's FORMS."""
