@@ -187,6 +187,25 @@ class Reproduction(Struct, kw_only=True, omit_defaults=True):
     order: list[int] = []
 
 
+class Panel(Struct, kw_only=True, omit_defaults=True):
+    """How a check's fixed cases fared, for the gate. See suites/explain/panel.py."""
+
+    # The number of cases that was asked for.
+    size: int = 0
+    # A float32 for each case: its error if it fails, and its largest under moves of an ulp.
+    errors: bytes = b""
+    ceilings: bytes = b""
+    # A byte for each: whether it fails alike under every move.
+    steady: bytes = b""
+    # The ways of failing that come and go under those moves, each with its largest error.
+    luck: dict[str, float] = {}
+    # The ways in which most of the worst failures do so.
+    unsteady: list[str] = []
+    # The largest error of a moved case that passes.
+    noise: float = 0.0
+    exceptions: list[str] = []
+
+
 class CheckResult(Struct, kw_only=True, omit_defaults=True):
     id: str
     status: Status
@@ -233,6 +252,8 @@ class CheckResult(Struct, kw_only=True, omit_defaults=True):
     recurs: bool = True
     # For a part that was judged under conventions which the adapter has yet to declare.
     read_as: dict[str, str] = {}
+    # Only on its way from a run to the gate.
+    panel: Panel | None = None
 
     @property
     def binding(self) -> str:

@@ -18,6 +18,7 @@ from rotcheck.suites.engine.units import Unit, effort_for, run_unit
 from rotcheck.suites.explain.blame import culprit
 from rotcheck.suites.explain.diagnosis import Evidence, diagnose, diagnose_silence
 from rotcheck.suites.explain.layout import Misreading, misreading
+from rotcheck.suites.explain.panel import GateEffort, panel_of
 from rotcheck.suites.explain.reproduction import reproduction, unanswered_case
 from rotcheck.suites.explain.shrinking import Shrinker
 from rotcheck.suites.inputs.regions import within
@@ -98,7 +99,10 @@ def conclude(examiner: Examiner, tally: Tally, effort: Effort, seed: int) -> Che
     for key, failure in tally.failed.items():
         # Each gets a budget of crashes of its own.
         parts += _explained(changed(examiner), tally, key, failure, effort, seed)
-    return assembled(examiner, tally, parts)
+    result = assembled(examiner, tally, parts)
+    if isinstance(effort, GateEffort):
+        result.panel = panel_of(examiner, result, effort)
+    return result
 
 
 def _explained(

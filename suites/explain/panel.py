@@ -1,0 +1,161 @@
+"""A check's fixed cases, each asked as it is and again with its inputs moved by an ulp.
+
+They are the same under every seed and effort, so a gate can compare two runs case by case. A
+failure that survives the move unchanged is steady. One that comes and goes is rounding luck, which
+another compiler deals out differently.
+"""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rotcheck.contract.operations import Kind
+from rotcheck.contract.precision import Array, rounded
+from rotcheck.contract.subject import Row
+from rotcheck.suites.checks.model import Check
+from rotcheck.suites.engine.cases import Cases, dialled, generator, given, joined
+from rotcheck.suites.engine.effort import EFFORTS, Effort
+from rotcheck.suites.engine.trial import Examiner
+from rotcheck.suites.engine.units import effort_for
+from rotcheck.suites.results import BROKEN, CheckResult, Panel
+
+_SIZE = replace(EFFORTS["normal"], sweep=2048)
+_MOVES = 6
+# A witness may be the only case of its kind, so it is asked this many times over.
+_WITNESS_WEIGHT = 4
+# The errors of a steady failure agree within this factor.
+_STEADY = 1.5
+# Failures within this factor of the worst decide whether a way of failing is steady.
+_TOP = 4
+# A subject explains only so many rows of one reply.
+_EXPLAINED_ROWS = 16
+_EXPLAINED_REPLIES = 16
+_EXCEPTION = re.compile(r" raised ([A-Za-z_][\w.]*(?:::\w+)*)(?:: |$)")
+DEVIATION = "deviation"
+
+
+@dataclass(frozen=True)
+class GateEffort(Effort):
+    """An effort under which results carry their panel."""
+
+    # A baseline also needs to know how the passing cases fare when they are moved.
+    for_baseline: bool = False
+
+
+def exception_in(message: str) -> str:
+    """The type of the exception, in a language that names it."""
+    found = _EXCEPTION.search(message)
+    return found[1] if found else ""
+
+
+def fixed_cases(check: Check, count: int) -> Cases:
+    """Those outside the region keep their place, since an ulp can decide that."""
+    rng, families = generator(0, f"panel of {check.id}"), check.region.families
+    each = -(-count // len(families))
+    drawn = (dialled(check, i, f.sample(rng, each, check.eps)) for i, f in enumerate(families))
+    return joined([given(check, check.listed), *drawn])
+
+
+def _moved(check: Check, rows: Array, times: int) -> Array:
+    # A weight or a fraction could leave its domain. Zeros stay, being exact under any compiler.
+    fields = check.property.fields
+    movable = [f.kind not in (Kind.SCALAR, Kind.WEIGHTS) for f in fields for _ in range(f.width)]
+    copies = np.tile(rows, (times, 1))
+    steps = generator(0, check.id).integers(-1, 2, copies.shape) * np.array(movable)
+    return rounded(copies * (1 + check.eps * steps), check.precision)
+
+
+@dataclass
+class _Answers:
+    """Tables with a row for each copy of the cases."""
+
+    # NaN for a case that was not tried, and infinite for one without an answer.
+    errors: Array
+    faulty: Array
+    ways: dict[str, Array]
+
+
+def _ask(examiner: Examiner, rows: Array, copies: int) -> _Answers:
+    trial = examiner.evaluate(rows)
+    lenient, tried = trial.lenient, trial.probe.faults != Row.SKIPPED
+    errors = np.where(lenient.unanswered, np.inf, np.minimum(lenient.error, 1e30))
+    errors = np.where(tried, np.where(lenient.released, 0, errors), np.nan)
+    ways = {failing.key: failing.cases for failing in trial.failures()}
+    strays = tried & ~trial.failing & (~trial.answered | (trial.plain.error > trial.limit))
+    if strays.any():
+        ways[DEVIATION] = strays
+    ways = {way: cases.reshape(copies, -1) for way, cases in ways.items()}
+    return _Answers(errors.reshape(copies, -1), lenient.failing.reshape(copies, -1), ways)
+
+
+def _exceptions(examiner: Examiner, rows: Array) -> list[str]:
+    rows = rows[:: -(-len(rows) // (_EXPLAINED_ROWS * _EXPLAINED_REPLIES))]
+    parts = np.array_split(rows, -(-len(rows) // _EXPLAINED_ROWS))
+    texts = (text for part in parts for text in examiner.evaluate(part).probe.messages.values())
+    return sorted(set(filter(None, map(exception_in, texts))))
+
+
+def _weigh(panel: Panel, own: _Answers, moved: _Answers) -> Array:
+    """Notes the ways of failing that depend on rounding, and gives the cases that fail steadily."""
+    errors = np.concatenate([own.errors, moved.errors])
+    untried, steady = np.isnan(errors), np.zeros(errors.shape[1], bool)
+    high, low = np.fmax.reduce(errors), np.fmin.reduce(errors)
+    for way in sorted(own.ways.keys() | moved.ways.keys()):
+        tables = (some.ways.get(way, np.zeros(some.errors.shape, bool)) for some in (own, moved))
+        shows = np.concatenate(list(tables))
+        sizes = np.where(shows & (way == "off"), errors, 0)
+        firm = (shows | untried).all(axis=0) & ((way != "off") | (high <= _STEADY * low))
+        steady |= firm & shows[0]
+        if (lucky := shows & ~firm).any():
+            panel.luck[way] = float(sizes[lucky].max())
+        top = shows[0] & (_TOP * sizes[0] >= sizes[0].max())
+        if top.any() and 2 * np.sum(top & firm) < np.sum(top):
+            panel.unsteady.append(way)
+    within = np.isfinite(moved.errors) & ~moved.faulty
+    panel.noise = float(moved.errors.max(where=within, initial=0))
+    return steady
+
+
+def panel_of(examiner: Examiner, result: CheckResult, effort: GateEffort) -> Panel | None:
+    check, passes = examiner.check, result.status == "pass"
+    parts = [part for part in result.parts if not part.read_as]
+    # Every further crash would cost a restart or a time-out.
+    if not check.property.fields or any(part.kind in BROKEN for part in parts):
+        return None
+    if passes and not (effort.for_baseline and check.region.singularity):
+        return None
+    if check.property.name == "batch" or (not parts and examiner.excuse):
+        return None
+    examiner = replace(examiner)
+    examiner.hazards.budget = 1
+    size = effort_for(examiner, _SIZE).sweep
+    fixed = fixed_cases(check, size if parts else min(size, effort.sweep // 8)).rows
+    shown = [w.row for p in parts or [result] for w in (p.minimal, p.worst) if w]
+    rows = np.concatenate([fixed, np.array(shown * _WITNESS_WEIGHT).reshape(-1, fixed.shape[1])])
+    # A stored witness counts wherever it lies.
+    inside = np.flatnonzero(np.append(check.contains(fixed), np.ones(len(rows) - len(fixed))))
+    own = _ask(examiner, rows[inside], 1)
+    chosen = np.full(len(inside), effort.for_baseline)
+    for cases in own.ways.values():
+        chosen |= cases[0]
+    panel, errors, steady = Panel(), np.zeros(len(rows)), np.zeros(len(rows), bool)
+    ceilings = np.full(len(rows), np.nan)
+    errors[inside] = np.where(own.faulty[0], own.errors[0], 0)
+    if "raised" in own.ways:
+        panel.exceptions = _exceptions(examiner, rows[inside[own.ways["raised"][0]]])
+    if chosen.any():
+        ways = {way: cases[:, chosen] for way, cases in own.ways.items()}
+        own = _Answers(own.errors[:, chosen], own.faulty[:, chosen], ways)
+        times = 2 if passes else _MOVES
+        moved = _ask(examiner, _moved(check, rows[inside[chosen]], times), times)
+        steady[inside[chosen]] = _weigh(panel, own, moved)
+        ceilings[inside[chosen]] = np.maximum(
+            own.errors[0], np.fmax.reduce(moved.errors, initial=0)
+        )
+    if parts:
+        count = len(fixed)
+        panel.size, panel.steady = size, steady[:count].tobytes()
+        panel.errors = errors[:count].astype("<f4").tobytes()
+        panel.ceilings = ceilings[:count].astype("<f4").tobytes()
+    return panel
