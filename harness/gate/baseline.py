@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 import msgspec
+import numpy as np
 from msgspec import Struct
 
 from rotcheck.contract.errors import RotcheckError
@@ -13,12 +14,28 @@ from rotcheck.contract.files import write_text
 from rotcheck.contract.operations import OPERATIONS, width
 from rotcheck.contract.precision import Precision
 from rotcheck.contract.profiles import profile_named
+from rotcheck.gate import levels, revisions
 from rotcheck.reports.json_file import read_versioned
-from rotcheck.suites.checks.catalog import catalog
+from rotcheck.suites.checks.catalog import catalog, unqualified
 from rotcheck.suites.engine.effort import effort_named
-from rotcheck.suites.results import NO_ANSWER, CheckResult, SubjectResult
+from rotcheck.suites.explain.panel import DEVIATION, exception_in
+from rotcheck.suites.results import BROKEN, NO_ANSWER, CheckResult, SubjectResult
 
-FORMAT = 1
+FORMAT = 2
+# The ways of failing in which a case has no answer, though the subject lives on.
+SILENT = ("nan", "raised")
+
+
+class Way(Struct, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
+    """One way in which a check fails."""
+
+    # For wrong answers: the worst error, rounded up.
+    error: float | None = None
+    # Of the sweep. Format 1 does not say.
+    share: float | None = None
+    exceptions: list[str] = []
+    # In a recording: how many rows fail so, and how many there are.
+    rows: tuple[int, int] | None = None
 
 
 class Entry(Struct, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
@@ -29,20 +46,46 @@ class Entry(Struct, kw_only=True, omit_defaults=True, forbid_unknown_fields=True
     reason: str | None = None
     no_answer: bool = False
     share: float = 0.0
+    # By the names that `way_of` gives.
+    fails: dict[str, Way] = {}
+    # The ways of failing that come and go when inputs move by an ulp, with their largest errors.
+    luck: dict[str, float] = {}
+    # The largest error within tolerance under such moves, where that is far above `error`.
+    noise: float = 0.0
+    stamp: int | None = None
     # Flat inputs in the canonical form.
     witnesses: list[list[float]] = []
+    # For each fixed case the level of its largest error, and the tolerance that they count from.
+    levels: tuple[float, str] | None = None
 
     @property
     def failed(self) -> bool:
         return self.status != "pass"
+
+    def known(self, way: str) -> Way | None:
+        """What it records of that way of failing."""
+        if self.fails or not self.failed:
+            return self.fails.get(way)
+        # Format 1 tells only a wrong answer, a missing one and a crash apart.
+        if self.status == "deviation" or way == DEVIATION:
+            return Way() if way == self.status else None
+        if self.status == "error" or way in BROKEN:
+            return Way() if self.status == "error" and way in BROKEN else None
+        if way in SILENT:
+            return Way() if self.no_answer else None
+        if way.startswith("convention"):
+            return Way()
+        return None if self.error is None else Way(error=self.error)
 
 
 class Recorded(Struct, kw_only=True, forbid_unknown_fields=True):
     name: str
     version: str
     precision: Precision
-    # Operations that rotcheck knew and the subject lacked. This tells a subject's new operation
-    # from a check that is new in rotcheck.
+    # That of rotcheck's measures; see revisions.py.
+    revision: int = 0
+    # Operations that rotcheck knew and the subject lacked, or for a recording the checks that got
+    # no row. This tells what is new in a subject from what is new in rotcheck.
     lacks: list[str]
     checks: dict[str, Entry]
 
@@ -75,41 +118,109 @@ def _rounded_up(error: float) -> float:
     return float(f"{math.ceil(error / step) * step:.1e}")
 
 
-def entry_of(check: CheckResult) -> Entry:
-    witnesses = [w.row for w in (check.minimal, check.worst, check.unanswered) if w and w.row]
+def way_of(part: CheckResult) -> str:
+    """Its kind, and what tells it from other parts of that kind."""
+    way = part.kind
+    if hint := part.hint:
+        settings = (f"{key}={value}" for key, value in sorted(hint.settings.items()))
+        way = " ".join(["convention", *filter(None, [hint.choice]), *settings])
+    # These come from other checks, run as if the convention were declared.
+    return f"{way}, once declared, at {part.singularity or part.region}" if part.read_as else way
+
+
+def ways_of(check: CheckResult) -> dict[str, list[CheckResult]]:
+    """Its parts by way of failing, the worst of each first."""
+    ways: dict[str, list[CheckResult]] = {}
+    for part in sorted(check.parts, key=lambda part: -(part.max_error or 0)):
+        ways.setdefault(way_of(part), []).append(part)
+    return ways
+
+
+def _recorded_way(check: CheckResult, parts: list[CheckResult]) -> Way:
+    worst = parts[0]
+    way = Way(share=round(max(part.share for part in parts), 2))
+    if worst.kind == "off" and not worst.hint:
+        way.error = _rounded_up(worst.max_error or 0)
+    if worst.kind == "raised":
+        named = {exception_in(w.message) for p in parts for w in (p.worst, p.minimal) if w}
+        way.exceptions = sorted({*named, *(check.panel.exceptions if check.panel else ())} - {""})
+    if worst.lines:
+        way.rows = worst.failures, check.swept
+    return way
+
+
+def entry_of(check: CheckResult, precision: Precision | None = None) -> Entry:
+    """With the subject's `precision`, it also gets the stamp of the check's inputs."""
+    own = [part for part in check.parts if not part.read_as] or [check]
+    witnesses = [w.row for part in own for w in (part.minimal, part.worst) if w and w.row]
     lost = check.max_error == NO_ANSWER
     entry = Entry(
         status="fail",
         error=None if lost or check.max_error is None else _rounded_up(check.max_error),
         no_answer=lost or check.unanswered is not None,
+        fails={way: _recorded_way(check, parts) for way, parts in sorted(ways_of(check).items())},
+        stamp=revisions.stamp(check.id, precision) if precision else None,
         witnesses=[row for index, row in enumerate(witnesses) if row not in witnesses[:index]],
     )
+    if check.max_error is None:
+        # No case was left to judge.
+        entry.error = 0.0
     if check.status == "pass" or check.status == "error" or check.status == "deviation":
         entry.status = check.status
+    if check.status == "deviation":
+        entry.fails = {DEVIATION: Way()}
     if check.failed:
         entry.reason, entry.share = "", round(check.share, 2)
+    if panel := check.panel:
+        entry.luck = {way: _rounded_up(error) for way, error in panel.luck.items()}
+        if not check.failed and panel.noise > 2 * (entry.error or 0):
+            entry.noise = _rounded_up(panel.noise)
+        if panel.ceilings:
+            ceilings = levels.levels_of(np.frombuffer(panel.ceilings, "<f4"), check.tolerance)
+            entry.levels = check.tolerance, levels.encoded(ceilings)
     return entry
 
 
+def _lacks(subject: SubjectResult) -> set[str]:
+    if subject.language != "recording":
+        reasons = (c.reason for c in subject.checks if c.status == "unsupported")
+        return {reason.removeprefix("no ") for reason in reasons} & OPERATIONS.keys()
+    judged = {check.id for check in subject.checks}
+    kinds = {check_id.rpartition("/")[0] for check_id in judged}
+    return {name for name in catalog() if name.rpartition("/")[0] in kinds} - judged
+
+
 def record(subject: SubjectResult) -> Recorded:
-    missing = (c.reason.removeprefix("no ") for c in subject.checks if c.status == "unsupported")
+    # A recording brings its own inputs.
+    precision = None if subject.language == "recording" else subject.precision
     return Recorded(
         name=subject.name,
         version=subject.version,
         precision=subject.precision,
-        lacks=sorted({name for name in missing if name in OPERATIONS}),
-        checks={check.id: entry_of(check) for check in subject.checked},
+        revision=revisions.current_revision(),
+        lacks=sorted(_lacks(subject)),
+        checks={check.id: entry_of(check, precision) for check in subject.checked},
     )
 
 
 def _validate(check_id: str, entry: Entry) -> None:
-    if check := catalog().get(check_id):
+    if check := catalog().get(unqualified(check_id)):
         size = width(check.property.fields)
         if any(len(row) != size for row in entry.witnesses):
             raise RotcheckError(f"a witness of {check_id} needs {size} numbers")
     # Without an error to hold it to, a failure could grow unseen.
-    if not entry.no_answer if entry.error is None else entry.error < 0:
+    unsized = "off" in entry.fails and not (entry.fails["off"].error or 0) > 0
+    if unsized or (not entry.no_answer if entry.error is None else entry.error < 0):
         raise RotcheckError(f"{check_id} needs an error of 0 or more")
+    if entry.fails and not entry.failed:
+        raise RotcheckError(f"{check_id} cannot both pass and fail")
+    if entry.levels:
+        try:
+            levels.decoded(entry.levels[1])
+        except RotcheckError as error:
+            raise RotcheckError(f"in {check_id}, {error}") from error
+        if not entry.levels[0] > 0:
+            raise RotcheckError(f"the levels of {check_id} need a tolerance above 0")
 
 
 def load(path: Path) -> Baseline:
@@ -122,6 +233,12 @@ def load(path: Path) -> Baseline:
                 _validate(check_id, entry)
     except RotcheckError as error:
         raise RotcheckError(f"{path} is damaged: {error}") from error
+    for subject in baseline.subjects:
+        if subject.revision > revisions.current_revision():
+            raise RotcheckError(
+                f"{path} was recorded by the later rotcheck {baseline.rotcheck}, which measures "
+                "in another way; upgrade rotcheck"
+            )
     return baseline
 
 

@@ -6,136 +6,353 @@ library. Each rule leaves a margin for that; docs/gate.md lists them.
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
-from rotcheck.contract.precision import EPSILON
-from rotcheck.gate.baseline import Entry, Recorded
-from rotcheck.suites.checks.catalog import catalog
-from rotcheck.suites.results import GROSS, NO_ANSWER, Change, CheckResult, SubjectResult
+import numpy as np
 
-# How far a failure may grow, and how far past its tolerance a check that was near it may go.
+from rotcheck.contract.precision import EPSILON
+from rotcheck.gate import levels, revisions
+from rotcheck.gate.baseline import SILENT, Entry, Recorded, Way, ways_of
+from rotcheck.gate.evidence import SAMPLED_MARGIN, Evidence, covers
+from rotcheck.suites.checks.catalog import catalog, check_named, unqualified
+from rotcheck.suites.explain.panel import DEVIATION, exception_in, fixed_cases
+from rotcheck.suites.results import (
+    BROKEN,
+    GRADES,
+    NO_ANSWER,
+    WRONG,
+    Change,
+    CheckResult,
+    Grade,
+    SubjectResult,
+    reaches,
+)
+
 # Accuracy checks search for their worst case, which makes it steadier than a sampled one.
 _SEARCHED_MARGIN = 2
-_SAMPLED_MARGIN = 8
+# That of a steady fault is found to within this.
+_STEADY_MARGIN = 1.1
 # Within tolerance, an error counts as worse or better from this factor on.
 _ACCURACY_FACTOR = 16
 _NOISE_EPSILONS = 2
+# A baseline that drew four times the cases and saw no failure does not meet more than these.
+_RARE_CASES = 7
+# Among the cases that fail by luck, up to this share look steady by luck too.
+_COINCIDENCE = 1 / 16
+_PHRASES = {
+    "off": "gives wrong answers",
+    "changed": "changes an argument",
+    "nan": "gives NaN or infinity",
+    "raised": "raises",
+    "crash": "crashes",
+    "hang": "hangs",
+    "malformed": "gives unusable results",
+}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    kind: str
+    text: str
+    # For a worsening, the grade that it ends in.
+    worse: Grade | None = None
+
+    def change(self, check_id: str, fail_on: Grade = "convention") -> Change:
+        stops = reaches(self.worse, fail_on)
+        spared = f" ({self.worse}, which --fail-on {fail_on} lets pass)"
+        text = self.text + (spared if self.worse and not stops else "")
+        return Change(check=check_id, kind=self.kind, worse=stops, text=text)
 
 
 class _Comparison:
     def __init__(self, subject: SubjectResult, before: Recorded, same_sweeps: bool) -> None:
-        self.before = before
-        self.same_sweeps = same_sweeps
+        self.subject, self.before, self.same_sweeps = subject, before, same_sweeps
+        self.evidence = Evidence(before)
         self.floor = _NOISE_EPSILONS * EPSILON[subject.precision]
-        self.levels: dict[str, float] = {}
-        for check_id, entry in before.checks.items():
-            operation, aspect, _ = [*check_id.split("/"), "", ""][:3]
-            if aspect == "accuracy" and entry.status != "deviation":
-                self.levels[operation] = max(self.levels.get(operation, 0), entry.error or 0)
+        self.results = {check.id: check for check in subject.checks}
+        self.bindings = {check_id.partition("/")[0] for check_id in before.checks}
 
-    def of(self, check: CheckResult) -> tuple[str, bool, str] | None:
-        """The kind of change, whether it is for the worse, and its description."""
+    def of(self, check: CheckResult) -> Verdict | None:
+        """The gravest change in one check."""
         entry = self.before.checks.get(check.id)
         if entry is None:
             return self._unrecorded(check)
-        if check.status == "unsupported":
-            return "vanished", True, f"is no longer checked ({check.reason})"
-        if check.status == "pass":
-            if entry.failed:
-                return "fixed", False, "passes now; its entry is stale"
-            return self._within_tolerance(check, entry)
-        if check.status == "deviation" and entry.failed:
-            return (
-                None if entry.status == "deviation" else ("declared", False, "is now a deviation")
-            )
-        cause = self.before.checks.get(check.cause)
-        if cause and cause.failed:
-            # The check that is at fault is held to its own entry.
-            return None
-        return self._still_failing(check, entry) if entry.failed else self._failing(check, entry)
+        found = [*self._changes(check, entry)]
+        # A worsening comes first, then what was let through, then a gain.
+        verdict = min(found, key=lambda one: (*GRADES, None).index(one.worse), default=None)
+        return verdict and self.unless_revised(check.id, verdict)
 
-    def _unrecorded(self, check: CheckResult) -> tuple[str, bool, str] | None:
+    def unless_revised(self, check_id: str, verdict: Verdict) -> Verdict:
+        if not verdict.worse:
+            return verdict
+        entry = self.before.checks[check_id]
+        why = revisions.revised(self.before.revision, self.subject, check_id, entry.status)
+        if not why and verdict.kind != "vanished" and self._other_inputs(check_id, entry):
+            why = "the check has other inputs"
+        return (
+            Verdict("remeasured", f"{verdict.text}; but in this rotcheck {why}") if why else verdict
+        )
+
+    def _other_inputs(self, check_id: str, entry: Entry) -> bool:
+        if entry.stamp is None or self.subject.language == "recording":
+            return False
+        return revisions.other_inputs(
+            entry.stamp, revisions.stamp(check_id, self.subject.precision)
+        )
+
+    def _changes(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
+        if check.status == "unsupported":
+            yield Verdict("vanished", f"is no longer checked ({check.reason})", "wrong")
+        elif check.status == "pass" and entry.failed:
+            yield Verdict("fixed", "passes now; its entry is stale")
+        elif check.status == "pass":
+            yield from self._within_tolerance(check, entry)
+        elif check.status == "deviation":
+            yield from self._deviating(check, entry)
+        else:
+            ways = ways_of(check)
+            for way, parts in ways.items():
+                # Format 1 did not look behind a convention.
+                unseen = parts[0].read_as and not entry.fails
+                if not unseen and (known := entry.known(way)):
+                    yield from self._known_way(check, parts[0], way, known)
+                else:
+                    yield self._new_way(check, parts[0], way, entry)
+            yield from self._case_by_case(check, entry)
+            if not entry.fails and entry.status == "fail" and self._spreads(check, entry.share):
+                yield Verdict("grew", _shares(check, entry.share), check.grade)
+            yield from _gains(ways, entry)
+
+    def _unrecorded(self, check: CheckResult) -> Verdict | None:
         if check.status == "unsupported":
             return None
-        added = set(catalog()[check.id].property.needs) & set(self.before.lacks)
-        if check.failed and added:
-            return "new-failure", True, f"fails, in the new operation {min(added)}: {_size(check)}"
+        if check.failed and (added := self._added(check)):
+            return Verdict("new-failure", f"fails, in {added}: {_size(check)}", self._grade(check))
         outcome = f"fails: {_size(check)}" if check.failed else "passes"
-        return "new-check", False, f"is not in the baseline, and {outcome}"
+        return Verdict("new-check", f"is not in the baseline, and {outcome}")
 
-    def _failing(self, check: CheckResult, entry: Entry) -> tuple[str, bool, str]:
-        limit = check.tolerance + (check.worst.allowance if check.worst else 0)
-        near = _margin(check) * min(limit, entry.error or 0)
-        if (check.max_error or 0) <= near and not check.unanswered:
-            text = f"was at {entry.error:.2g} and is now just over its tolerance: {_size(check)}"
-            return "borderline", False, text
-        operation = f"{check.operation}/{check.aspect}/"
-        elsewhere = any(e.failed for k, e in self.before.checks.items() if k.startswith(operation))
-        if elsewhere:
-            return "spread", True, f"a known failure has spread to this region: {_size(check)}"
-        return "new-failure", True, f"passed, and now fails: {_size(check)}"
+    def _added(self, check: CheckResult) -> str:
+        """What the subject has gained that brings this check in, unless rotcheck brought it."""
+        subject, before = self.subject, self.before
+        if revisions.is_bundled(subject) and subject.version == before.version:
+            return ""
+        needs = check_named(check.id, subject.precision).property.needs
+        if gained := set(needs) & set(before.lacks):
+            return f"the new operation {min(gained)}"
+        if check.binding not in self.bindings and check.operation in self.bindings:
+            return f"the new binding {check.binding}"
+        if check.aspect == "batch" and f"{check.binding}/accuracy/general" in before.checks:
+            return "an operation that took no batches"
+        return "a region that had no rows" if check.id in before.lacks else ""
 
-    def _still_failing(self, check: CheckResult, entry: Entry) -> tuple[str, bool, str] | None:
-        error, level = check.max_error or 0, entry.error
-        if check.status == "error" and entry.status != "error":
-            return "grew", True, f"now crashes: {_size(check)}"
-        if entry.status == "error":
-            return None
-        gross = entry.no_answer or (level or 0) >= GROSS
-        if (error == NO_ANSWER or check.unanswered) and not gross:
-            return "grew", True, "now also gives NaN or raises"
-        if level is not None and level < GROSS and _margin(check) * level < error < NO_ANSWER:
-            return "grew", True, f"the error grew from {level:.2g} to {error:.2g}"
+    def _grade(self, part: CheckResult) -> Grade:
+        """A law can magnify a fault, which does not make that fault graver."""
+        cause = self.results.get(part.cause) if part.kind == "off" else None
+        grades = (part.grade or "wrong", (cause and cause.grade) or "wrong")
+        return max(grades, key=GRADES.index)
+
+    def _by_chance(self, check: CheckResult, part: CheckResult, way: str) -> str:
+        """Why the recorded build would do the same with other roundings or another seed."""
+        if self.subject.language == "recording":
+            return ""
+        if _unsteady(check, way) and self.evidence.had_luck(part, way):
+            return "rounding decides that, and did so in the baseline"
+        # A crash ends the sweep of a law, and decides what else it meets.
+        sampled = part.aspect != "accuracy" and _is_rare(part)
+        if (sampled or (part.cause and way in BROKEN)) and self.evidence.explains(part, way):
+            return f"a few cases met the known fault of {(part.cause or part.id).split('/')[0]}"
+        if part.read_as and _is_rare(part):
+            return "that is rare, and the baseline looked no harder"
+        return ""
+
+    def _new_way(self, check: CheckResult, part: CheckResult, way: str, entry: Entry) -> Verdict:
+        what = f"{_phrase(part, way)}: {_size(part)}"
+        if way == "off" and (_is_rare(part) or _unsteady(check, way)):
+            limit = part.tolerance + (part.worst.allowance if part.worst else 0)
+            level = max(entry.error or 0, entry.noise)
+            if entry.status == "pass":
+                level = min(level, limit)
+            elif entry.status != "deviation" or level > WRONG:
+                # An entry that fails in other ways does not say how near its answers came.
+                level = limit
+            if (part.max_error or 0) <= _margin(part) * level:
+                return Verdict("borderline", f"is just over its tolerance: {_size(part)}")
+        if why := self._by_chance(check, part, way):
+            return Verdict("luck", f"{what}; {why}")
+        if part.read_as and not self.before.revision:
+            return Verdict("new-check", f"{what}, where the baseline did not look")
+        if entry.failed:
+            return Verdict("grew", f"fails in a new way, and {what}", self._grade(part))
+        alike = f"{check.binding}/{check.aspect}/"
+        if any(e.known(way) for k, e in self.before.checks.items() if k.startswith(alike)):
+            text = f"a known failure has spread to this region: {_size(part)}"
+            return Verdict("spread", text, self._grade(part))
+        return Verdict("new-failure", f"passed, and now fails: {_size(part)}", self._grade(part))
+
+    def _known_way(
+        self, check: CheckResult, part: CheckResult, way: str, known: Way
+    ) -> Iterator[Verdict]:
+        error, level, grade = part.max_error or 0, known.error, self._grade(part)
+        if level and part.kind == "off" and not part.hint:
+            firm = part.aspect == "accuracy" and not part.read_as and not _unsteady(check, way)
+            turned = firm and level <= WRONG < error and error > _STEADY_MARGIN * level
+            if turned or not covers(level, error, _margin(part)):
+                text = f"the error grew from {level:.2g} to {error:.2g}"
+                why = self._by_chance(check, part, way)
+                if not why and part.cause and self.evidence.explains(part, way):
+                    why = f"the known fault of {part.cause.split('/')[0]} reaches that far"
+                yield Verdict("luck", f"{text}; {why}") if why else Verdict("grew", text, grade)
+        if known.share is None:
+            return
+        if way == "raised" and part.worst:
+            named = {exception_in(part.worst.message), *(check.panel or known).exceptions}
+            if new := named - {"", *known.exceptions}:
+                yield Verdict("grew", f"now also raises {', '.join(sorted(new))}", "wrong")
+        if known.rows and known.rows[1] == check.swept and part.failures > known.rows[0]:
+            text = f"{part.failures} of its {check.swept} rows fail, up from {known.rows[0]}"
+            yield Verdict("grew", text, grade)
+        # Beside a crash, the cases that are tried depend on where the crashes fell.
+        elif check.status != "error" and self._spreads(part, known.share):
+            text, why = _shares(part, known.share), self._by_chance(check, part, way)
+            yield Verdict("luck", f"{text}; {why}") if why else Verdict("grew", text, grade)
+
+    def _spreads(self, part: CheckResult, share: float) -> bool:
         # Six standard deviations of a share, and never less than a clear step.
-        step = max(0.15, 3 / math.sqrt(max(check.swept, 1)))
-        if self.same_sweeps and entry.status == "fail" and check.share > entry.share + step:
-            return (
-                "grew",
-                True,
-                f"fails on {check.share:.0%} of its cases, up from {entry.share:.0%}",
-            )
-        if level is not None and error * _ACCURACY_FACTOR < level:
-            return "improved", False, f"still fails, but by {error:.2g} instead of {level:.2g}"
-        return None
+        step = max(0.15, 3 / math.sqrt(max(part.swept, 1)))
+        return self.same_sweeps and part.share > share + step
 
-    def _within_tolerance(self, check: CheckResult, entry: Entry) -> tuple[str, bool, str] | None:
+    def _case_by_case(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
+        """A new fault beside a known one shows in the fixed cases that the known one spares."""
+        panel = check.panel
+        if not (panel and panel.errors and entry.levels and self.same_sweeps):
+            return
+        tolerance, then = entry.levels[0], levels.decoded(entry.levels[1])
+        errors = np.frombuffer(panel.errors, "<f4")
+        if len(then) != len(errors) or self._other_inputs(check.id, entry):
+            return
+        worse = (levels.levels_of(errors, tolerance) >= then + 2) & (errors > 0)
+        steady = np.frombuffer(panel.steady, bool)
+        # Where rounding can do as much, it takes steady failures to show a change.
+        # A way of failing that the entry lacks has had its own verdict.
+        noise = entry.luck.get("off", 0) if entry.known("off") else 1
+        lost = any(way in entry.luck for way in SILENT) or not any(map(entry.known, SILENT))
+        noisy = np.where(np.isinf(errors), lost, np.minimum(errors, 1) <= SAMPLED_MARGIN * noise)
+        if np.sum(worse & steady) <= 1 + _COINCIDENCE * np.sum((errors > 0) & ~steady):
+            worse &= ~noisy
+        else:
+            worse &= steady | ~noisy
+        if worse.any():
+            index = int(np.argmax(np.where(worse, errors, 0)))
+            row = fixed_cases(check_named(check.id, self.subject.precision), panel.size).rows[index]
+            error = float(errors[index])
+            size = "has no answer" if math.isinf(error) else f"is off by {error:.2g}"
+            text = (
+                f"{worse.sum()} of its {len(errors):,} fixed cases got worse; {row.tolist()} {size}"
+            )
+            grade = self._grade(check) if error > WRONG else "inaccurate"
+            yield Verdict("grew", text, grade)
+
+    def _deviating(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
+        if entry.status == "deviation":
+            return
+        if entry.failed:
+            yield Verdict("declared", "is now a deviation")
+            return
+        text, error = f"passed, and now deviates: {check.reason}", check.max_error or 0
+        # Under a declared accuracy the error is over the tolerance; under a choice it need not be.
+        inexact = check.tolerance < error < NO_ANSWER
+        if inexact and error <= _margin(check) * max(entry.error or 0, entry.noise):
+            yield Verdict("borderline", text)
+        elif _unsteady(check, DEVIATION) and self.evidence.had_luck(check, DEVIATION):
+            yield Verdict("luck", f"{text}; rounding decides that, and did so in the baseline")
+        else:
+            yield Verdict("new-failure", text, "inaccurate" if inexact else "convention")
+
+    def _within_tolerance(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
         error, level = check.max_error or 0, max(entry.error or 0, self.floor)
         if check.aspect != "accuracy":
-            # A law can reach any error that its operations are known to make, on a rare input.
-            needs = catalog()[check.id].property.needs
-            level = max(level, *(self.levels.get(name, 0) for name in needs))
+            # A sample can reach any error that its operations are known to make, on a rare input.
+            level = max(level, self.evidence.accuracy(check))
         elif max(error, self.floor) * _ACCURACY_FACTOR < level:
-            return "improved", False, f"the error fell from {level:.2g} to {error:.2g}"
-        if error > _ACCURACY_FACTOR * level:
+            yield Verdict("improved", f"the error fell from {level:.2g} to {error:.2g}")
+        if error > _ACCURACY_FACTOR * max(level, entry.noise):
             text = (
                 f"within tolerance, but the error rose from {entry.error or 0:.2g} to {error:.2g}"
             )
-            return "less-accurate", True, text
-        return None
+            yield Verdict("less-accurate", text, "inaccurate")
+
+
+def _gains(ways: dict[str, list[CheckResult]], entry: Entry) -> Iterator[Verdict]:
+    if gone := [way for way in entry.fails if way not in ways and "," not in way]:
+        yield Verdict("improved", f"still fails, but no longer as {gone[0]!r}")
+    level = (entry.known("off") or Way()).error
+    if (
+        level
+        and "off" in ways
+        and (error := ways["off"][0].max_error or 0) * _ACCURACY_FACTOR < level
+    ):
+        yield Verdict("improved", f"still fails, but by {error:.2g} instead of {level:.2g}")
+
+
+def _unsteady(check: CheckResult, way: str) -> bool:
+    return check.panel is not None and way in check.panel.unsteady
+
+
+def _is_rare(part: CheckResult) -> bool:
+    return round(part.share * part.swept) <= _RARE_CASES
 
 
 def _margin(check: CheckResult) -> int:
-    return _SEARCHED_MARGIN if check.aspect == "accuracy" else _SAMPLED_MARGIN
+    searched = check.aspect == "accuracy" and not check.read_as
+    return _SEARCHED_MARGIN if searched else SAMPLED_MARGIN
+
+
+def _phrase(part: CheckResult, way: str) -> str:
+    phrase = f"follows the {way}" if part.hint else _PHRASES.get(part.kind, "fails")
+    return f"{phrase} in {part.id} once its convention is declared" if part.read_as else phrase
 
 
 def _size(check: CheckResult) -> str:
-    if check.max_error == NO_ANSWER and check.worst:
+    if check.worst and (check.max_error == NO_ANSWER or check.kind == "changed"):
         return check.worst.message.partition("\n")[0]
     return f"{check.max_error:.2g} against {check.tolerance:.2g}"
 
 
-def changes(
-    subject: SubjectResult, before: Recorded, only: Sequence[str], same_sweeps: bool
-) -> Iterator[Change]:
-    """`same_sweeps`: the baseline drew its inputs from the same distributions as this run."""
+def _shares(part: CheckResult, before: float) -> str:
+    return f"fails on {part.share:.0%} of its cases, up from {before:.0%}"
+
+
+def _exists(subject: SubjectResult, check_id: str) -> bool:
+    if subject.language == "recording":
+        # It has results only for the regions that its rows fall in.
+        return any(check.id == check_id for check in subject.checks)
+    binding = check_id.partition("/")[0]
+    return unqualified(check_id) in catalog() and (
+        "@" not in binding or binding in subject.functions
+    )
+
+
+def verdicts(
+    subject: SubjectResult, before: Recorded, only: Sequence[str], same_sweeps: bool = True
+) -> Iterator[tuple[str, Verdict]]:
+    """By check. Each depends on no other result of the run but for its grade, so shards agree."""
     comparison = _Comparison(subject, before, same_sweeps)
     for check in subject.checks:
         if found := comparison.of(check):
-            yield Change(check=check.id, kind=found[0], worse=found[1], text=found[2])
-    # A recording has results only for the regions that its rows fall in.
-    present = {c.id for c in subject.checks} if subject.language == "recording" else catalog()
+            yield check.id, found
     for check_id in before.checks:
-        wanted = not only or any(fnmatchcase(check_id, glob) for glob in only)
-        if wanted and check_id not in present:
-            text = "is in the baseline, but there is no such check now"
-            yield Change(check=check_id, kind="vanished", worse=True, text=text)
+        names = check_id, unqualified(check_id)
+        wanted = not only or any(fnmatchcase(name, glob) for glob in only for name in names)
+        if wanted and not _exists(subject, check_id):
+            gone = Verdict(
+                "vanished", "is in the baseline, but there is no such check now", "wrong"
+            )
+            yield check_id, comparison.unless_revised(check_id, gone)
+
+
+def changes(
+    subject: SubjectResult, before: Recorded, only: Sequence[str], same_sweeps: bool = True
+) -> Iterator[Change]:
+    """Without `same_sweeps`, neither shares nor single cases are compared."""
+    return (found.change(name) for name, found in verdicts(subject, before, only, same_sweeps))

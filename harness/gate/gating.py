@@ -1,22 +1,26 @@
 """Runs against a baseline, and runs that record one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.subject import SubjectInfo
 from rotcheck.gate import baseline as baselines
 from rotcheck.gate.baseline import Baseline, Recorded
-from rotcheck.gate.changes import changes
+from rotcheck.gate.changes import changes, verdicts
+from rotcheck.gate.revisions import other_inputs, restated
 from rotcheck.options import Keywords, Options
-from rotcheck.running.run import Interrupted, Progress, Run, Source, rotcheck_version
+from rotcheck.running.run import Interrupted, Progress, Run, Source
 from rotcheck.running.subject_run import Saved
+from rotcheck.suites.checks.catalog import catalog, unqualified
 from rotcheck.suites.engine.effort import Effort, effort_named
+from rotcheck.suites.explain.panel import GateEffort
 from rotcheck.suites.results import Change, Gate, Results, SubjectResult
 
 # A baseline looks this much harder than a check, so that no later seed finds what it missed.
 _THOROUGHNESS = 4
+_LET_THROUGH = ("borderline", "luck", "new-check", "remeasured")
 
 
 def _options_for(baseline: Baseline, keywords: Keywords) -> Options:
@@ -33,13 +37,20 @@ def _options_for(baseline: Baseline, keywords: Keywords) -> Options:
     return Options.of(keywords | recorded)
 
 
-def gate_effort(options: Options) -> Effort:
+def gate_effort(options: Options, for_baseline: bool = False) -> Effort:
     # A seed does not fix what Hypothesis draws, so a gate rests on sweeps and stored inputs.
-    return replace(effort_named(options.effort, options.cases), draws=0)
+    settings = asdict(effort_named(options.effort, options.cases)) | {"draws": 0}
+    effort = GateEffort(**settings, for_baseline=for_baseline)
+    return effort.times(_THOROUGHNESS) if for_baseline else effort
 
 
 def _witnesses(before: Recorded) -> Saved:
-    return {check_id: entry.witnesses for check_id, entry in before.checks.items()}
+    checks = catalog(before.precision)
+    return {
+        check_id: restated(before.revision, check, entry.witnesses)
+        for check_id, entry in before.checks.items()
+        if (check := checks.get(unqualified(check_id)))
+    }
 
 
 class Gatekeeper:
@@ -59,16 +70,20 @@ class Gatekeeper:
     def hold(self, subject: SubjectResult) -> None:
         """Attach the changes, and mark as known each failure that is no worse than recorded."""
         before = self._baseline.recorded(subject.name, subject.precision, self._alone)
-        same_sweeps = self._baseline.rotcheck == rotcheck_version()
-        found = list(changes(subject, before, self.options.only, same_sweeps))
-        subject.gate = Gate(baseline=str(self._path), changes=found)
-        worse = {change.check for change in found if change.worse}
-        remarks = {change.check: change.text for change in found}
+        found = dict(verdicts(subject, before, self.options.only))
+        listed = [verdict.change(name, self.options.fail_on) for name, verdict in found.items()]
+        subject.gate = Gate(baseline=str(self._path), changes=listed)
         for check in subject.checks:
-            if check.failed and check.id not in worse:
+            check.panel, verdict = None, found.get(check.id)
+            if check.failed and not (verdict and verdict.worse):
                 entry = before.checks.get(check.id)
                 check.status = "known"
-                check.reason = (entry.reason if entry else "") or remarks.get(check.id, "")
+                check.reason = (entry.reason if entry else "") or (verdict.text if verdict else "")
+        if any(verdict.kind == "remeasured" for verdict in found.values()):
+            subject.notes.append(
+                "The baseline cannot hold the checks that are listed as remeasured; "
+                "`rotcheck baseline` records them afresh."
+            )
         if before.name != subject.name:
             subject.notes.append(f"The baseline was recorded under the name {before.name}.")
 
@@ -119,7 +134,7 @@ def propose(
         recorded = before(info.name, info.precision)
         return _witnesses(recorded) if recorded else {}
 
-    effort = gate_effort(options).times(_THOROUGHNESS)
+    effort = gate_effort(options, for_baseline=True)
     results = Run(sources, options, progress, effort, saved, survey=False).execute()
     results.require_checked()
     if len({(s.name, s.precision) for s in results.subjects}) < len(results.subjects):
@@ -141,6 +156,8 @@ def propose(
         if old and recorded:
             replaced.append(recorded)
             _carry_over(proposal, subject, fresh, recorded, old)
+        for check in subject.checks:
+            check.panel = None
     if old:
         others = [subject for subject in old.subjects if subject not in replaced]
         if others and (old.profile, old.only) != (baseline.profile, baseline.only):
@@ -155,23 +172,31 @@ def _carry_over(
     proposal: Proposal, subject: SubjectResult, fresh: Recorded, before: Recorded, old: Baseline
 ) -> None:
     """Keep the reasons, and keep whole each entry that still holds, so that the diff is small."""
-    same = old.rotcheck == proposal.baseline.rotcheck
-    found = {change.check: change for change in changes(subject, before, (), same)}
+    found = {change.check: change for change in changes(subject, before, ())}
     for check_id in before.checks.keys() - fresh.checks.keys() - found.keys():
         text = "is outside --only, and would be dropped"
         found[check_id] = Change(check=check_id, kind="vanished", worse=True, text=text)
     if old.profile != proposal.baseline.profile:
         text = f"changes from {old.profile} to {proposal.baseline.profile}"
         found["profile"] = Change(check="the profile", kind="profile", worse=True, text=text)
+    # What `check` lets through is still not written down as known without being asked for.
+    accepting = {name for name, change in found.items() if change.kind in _LET_THROUGH}
+    saved = _witnesses(before)
     for check_id, entry in fresh.checks.items():
         previous = before.checks.get(check_id)
-        if previous and check_id not in found and previous.status == entry.status:
+        if entry.status in ("pass", "deviation"):
+            accepting.discard(check_id)
+        if previous is None:
+            continue
+        alike = (before.revision, previous.status) == (fresh.revision, entry.status)
+        if alike and check_id not in found and not other_inputs(previous.stamp, entry.stamp):
             fresh.checks[check_id] = previous
-        elif previous and previous.reason and entry.failed:
+            continue
+        if previous.reason and entry.failed:
             entry.reason = previous.reason
+        if check_id not in found:
+            # Only its form is new. Some of its inputs may be the user's own.
+            entry.witnesses += [row for row in saved[check_id] if row not in entry.witnesses]
     for check_id, change in sorted(found.items()):
-        entry = fresh.checks.get(check_id, baselines.Entry(status="pass", error=None))
-        accepts = change.kind in ("borderline", "new-check") and entry.status in ("fail", "error")
-        (proposal.loosened if change.worse or accepts else proposal.other).append(
-            (subject.label, change)
-        )
+        loosens = change.worse or check_id in accepting
+        (proposal.loosened if loosens else proposal.other).append((subject.label, change))

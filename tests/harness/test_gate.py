@@ -1,17 +1,18 @@
 """The baseline file, and each way in which a run can differ from it."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
+from gates import edit, record
 from subjects import BROKEN, SOUND, adapter_of, by_id, cli, nudged, write_adapter
 
 import rotcheck
 from rotcheck import RotcheckError
 from rotcheck import reference_impl as ref
 from rotcheck.gate import baseline as baselines
-from rotcheck.gate.gating import propose
 from rotcheck.reports import json_file
 
 FORMATS = Path(__file__).parents[1] / "data" / "formats"
@@ -30,12 +31,6 @@ def subject(small=0.0, half=0.0, everywhere=0.0, reach=1e-6, more=("norm",)):
     return adapter_of("quat_to_rotvec", *more, rotvec_to_quat=rotvec_to_quat)
 
 
-def record(adapter, path, **options):
-    proposal = propose(path, [adapter], {"effort": "quick", **options}, lambda *_: None)
-    baselines.save(proposal.baseline, path)
-    return proposal
-
-
 @pytest.fixture(scope="module")
 def stored(tmp_path_factory):
     path = tmp_path_factory.mktemp("gate") / "baseline.json"
@@ -48,12 +43,6 @@ def baseline(stored, tmp_path):
     path = tmp_path / "baseline.json"
     path.write_text(stored)
     return path
-
-
-def edit(path, change):
-    document = json.loads(path.read_text())
-    change(document["subjects"][0]["checks"])
-    path.write_text(json.dumps(document))
 
 
 def changes(results):
@@ -159,9 +148,13 @@ def test_the_file_has_one_sorted_line_for_each_check(stored):
     [
         (lambda text: text[: len(text) // 2], "damaged"),
         (
-            lambda text: text.replace('"baseline_format": 1', '"baseline_format": 2'),
-            "newer format 2",
+            lambda text: text.replace('"baseline_format": 2', '"baseline_format": 3'),
+            "newer format 3",
         ),
+        (lambda text: text.replace('"revision": ', '"revision": 99'), "upgrade rotcheck"),
+        (lambda text: text.replace('"eN', '"AA', 1), "levels cannot be read"),
+        (lambda text: text.replace('"status": "fail"', '"status": "pass"'), "both pass and fail"),
+        (lambda text: re.sub(r'"off": {"error": [^,]*,', '"off": {', text), "needs an error"),
         (lambda text: text.replace('"status": "pass"', '"status": "fine"', 1), "damaged"),
         (
             lambda text: text.replace('"witnesses": [[', '"witnesses": [[1.0, ', 1),

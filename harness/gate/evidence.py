@@ -1,0 +1,71 @@
+"""What a baseline knows beside one entry: a fault that shows by chance shows next door too."""
+
+from collections import defaultdict
+
+from rotcheck.contract.operations import OPERATIONS
+from rotcheck.gate.baseline import SILENT, Entry, Recorded
+from rotcheck.suites.checks.catalog import catalog, unqualified
+from rotcheck.suites.results import GROSS, WRONG, CheckResult
+
+# How far the worst of some samples can lie beyond the worst of others.
+SAMPLED_MARGIN = 8
+
+
+def covers(known: float | None, error: float, margin: float) -> bool:
+    """Whether a fault of the size `known`, if it has one, accounts for `error`."""
+    return not known or known >= GROSS or error <= margin * known
+
+
+class Evidence:
+    def __init__(self, before: Recorded) -> None:
+        self._checks = catalog(before.precision)
+        self._entries: dict[object, list[Entry]] = defaultdict(list)
+        self._accuracy: dict[str, float] = defaultdict(float)
+        # Format 1 does not say which failures depend on rounding, so any of them might.
+        self._knows_luck = before.revision > 0
+        for check_id, entry in before.checks.items():
+            if check := self._checks.get(unqualified(check_id)):
+                self._entries[self._place(check_id)].append(entry)
+                if check.property.name == "accuracy" and entry.status != "deviation":
+                    binding = check_id.partition("/")[0]
+                    self._accuracy[binding] = max(self._accuracy[binding], entry.error or 0)
+
+    def _place(self, check_id: str) -> object:
+        """One function, whatever its Euler sequence, around one singular set or in one region."""
+        check = self._checks[unqualified(check_id)]
+        function = check_id.partition("/")[0].partition("@")[2]
+        family = OPERATIONS[check.property.operation].family
+        return family, function, check.region.singularity or check.region.name
+
+    def _around(self, *check_ids: str) -> list[Entry]:
+        return [entry for name in check_ids if name for entry in self._entries[self._place(name)]]
+
+    def accuracy(self, check: CheckResult) -> float:
+        """The largest error that the operations of a check are known to make."""
+        also = self._checks[unqualified(check.id)].property.also
+        return max(self._accuracy[name] for name in (check.binding, *also))
+
+    def had_luck(self, part: CheckResult, way: str) -> bool:
+        """Whether rounding alone made the recorded build fail in this way and place, as badly."""
+        entries = self._around(part.id, part.cause)
+        if self._knows_luck:
+            sizes: list[float | None] = [e.luck[way] for e in entries if way in e.luck]
+        else:
+            sizes = [known.error for entry in entries if (known := entry.known(way))]
+        error = part.max_error or 0 if way == "off" else 0
+        return any(covers(size, error, SAMPLED_MARGIN) for size in sizes)
+
+    def explains(self, part: CheckResult, way: str) -> bool:
+        """Whether a recorded fault of the guilty operation accounts for the kind and the size."""
+        guilty = part.cause or (part.id if part.first_hand else "")
+        error = part.max_error or 0 if way == "off" else 0
+        margin = SAMPLED_MARGIN * self._checks[unqualified(part.id)].property.calls
+        message = part.worst.message if part.worst else ""
+        # A wrong answer of one call can leave the next without any.
+        passed_on = way in SILENT and message.partition(" ")[0] != unqualified(guilty).split("/")[0]
+        for entry in self._around(guilty):
+            if (known := entry.known(way)) and covers(known.error, error, margin):
+                return True
+            if passed_on and (off := entry.known("off")) and (off.error or 0) > WRONG:
+                return True
+        return False
