@@ -91,6 +91,8 @@ def trials(found: dict[Known, list[Fault]], seed: int, effort: str) -> Iterator[
             for second in seconds:
                 results = rotcheck.check(with_both(first, second, precision), baseline=path)
                 name = f"{first.operation}, {precision}: {first.name}, then {second.name}"
+                if results.passed and rotcheck.check(second.subject(precision), **options).passed:
+                    name += " (which a check misses alone too)"
                 yield name, not results.passed
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from rotcheck.contract.precision import EPSILON
 from rotcheck.gate import levels, revisions
-from rotcheck.gate.baseline import SILENT, Entry, Recorded, Way, ways_of
+from rotcheck.gate.baseline import SILENT, Entry, Recorded, Way, way_of, ways_of
 from rotcheck.gate.evidence import SAMPLED_MARGIN, Evidence, covers
 from rotcheck.suites.checks.catalog import catalog, check_named, unqualified
 from rotcheck.suites.explain.panel import DEVIATION, exception_in, fixed_cases
@@ -79,7 +79,7 @@ class _Comparison:
         if entry is None:
             return self._unrecorded(check)
         found = [*self._changes(check, entry)]
-        # A worsening comes first, then what was let through, then a gain.
+        # What was let through comes before a gain, since an update must ask about it.
         verdict = min(found, key=lambda one: (*GRADES, None).index(one.worse), default=None)
         return verdict and self.unless_revised(check.id, verdict)
 
@@ -120,8 +120,10 @@ class _Comparison:
                 else:
                     yield self._new_way(check, parts[0], way, entry)
             yield from self._case_by_case(check, entry)
+            # Format 1 has one share for all ways of failing.
             if not entry.fails and entry.status == "fail" and self._spreads(check, entry.share):
-                yield Verdict("grew", _shares(check, entry.share), check.grade)
+                most = max(check.parts, key=lambda part: part.share)
+                yield self._grew(check, most, way_of(most), _shares(check, entry.share))
             yield from _gains(ways, entry)
 
     def _unrecorded(self, check: CheckResult) -> Verdict | None:
@@ -193,16 +195,16 @@ class _Comparison:
     def _known_way(
         self, check: CheckResult, part: CheckResult, way: str, known: Way
     ) -> Iterator[Verdict]:
-        error, level, grade = part.max_error or 0, known.error, self._grade(part)
+        error, level = part.max_error or 0, known.error
         if level and part.kind == "off" and not part.hint:
             firm = part.aspect == "accuracy" and not part.read_as and not _unsteady(check, way)
             turned = firm and level <= WRONG < error and error > _STEADY_MARGIN * level
             if turned or not covers(level, error, _margin(part)):
                 text = f"the error grew from {level:.2g} to {error:.2g}"
-                why = self._by_chance(check, part, way)
-                if not why and part.cause and self.evidence.explains(part, way):
-                    why = f"the known fault of {part.cause.split('/')[0]} reaches that far"
-                yield Verdict("luck", f"{text}; {why}") if why else Verdict("grew", text, grade)
+                if part.cause and self.evidence.explains(part, way):
+                    yield Verdict("luck", f"{text}, as far as a known fault reaches")
+                else:
+                    yield self._grew(check, part, way, text)
         if known.share is None:
             return
         if way == "raised" and part.worst:
@@ -211,11 +213,15 @@ class _Comparison:
                 yield Verdict("grew", f"now also raises {', '.join(sorted(new))}", "wrong")
         if known.rows and known.rows[1] == check.swept and part.failures > known.rows[0]:
             text = f"{part.failures} of its {check.swept} rows fail, up from {known.rows[0]}"
-            yield Verdict("grew", text, grade)
+            yield Verdict("grew", text, self._grade(part))
         # Beside a crash, the cases that are tried depend on where the crashes fell.
         elif check.status != "error" and self._spreads(part, known.share):
-            text, why = _shares(part, known.share), self._by_chance(check, part, way)
-            yield Verdict("luck", f"{text}; {why}") if why else Verdict("grew", text, grade)
+            yield self._grew(check, part, way, _shares(part, known.share))
+
+    def _grew(self, check: CheckResult, part: CheckResult, way: str, text: str) -> Verdict:
+        if why := self._by_chance(check, part, way):
+            return Verdict("luck", f"{text}; {why}")
+        return Verdict("grew", text, self._grade(part))
 
     def _spreads(self, part: CheckResult, share: float) -> bool:
         # Six standard deviations of a share, and never less than a clear step.

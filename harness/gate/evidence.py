@@ -9,6 +9,8 @@ from rotcheck.suites.results import GROSS, WRONG, CheckResult
 
 # How far the worst of some samples can lie beyond the worst of others.
 SAMPLED_MARGIN = 8
+# The share of a region's cases that the luck of the region next door can reach.
+_FEW = 0.1
 
 
 def covers(known: float | None, error: float, margin: float) -> bool:
@@ -19,26 +21,31 @@ def covers(known: float | None, error: float, margin: float) -> bool:
 class Evidence:
     def __init__(self, before: Recorded) -> None:
         self._checks = catalog(before.precision)
-        self._entries: dict[object, list[Entry]] = defaultdict(list)
+        self._entries: dict[object, dict[str, Entry]] = defaultdict(dict)
         self._accuracy: dict[str, float] = defaultdict(float)
         # Format 1 does not say which failures depend on rounding, so any of them might.
         self._knows_luck = before.revision > 0
         for check_id, entry in before.checks.items():
             if check := self._checks.get(unqualified(check_id)):
-                self._entries[self._place(check_id)].append(entry)
+                self._entries[self._place(check_id)][check_id] = entry
                 if check.property.name == "accuracy" and entry.status != "deviation":
                     binding = check_id.partition("/")[0]
                     self._accuracy[binding] = max(self._accuracy[binding], entry.error or 0)
 
     def _place(self, check_id: str) -> object:
-        """One function, whatever its Euler sequence, around one singular set or in one region."""
+        """One function, whatever its Euler sequence, on or near one singular set."""
         check = self._checks[unqualified(check_id)]
         function = check_id.partition("/")[0].partition("@")[2]
         family = OPERATIONS[check.property.operation].family
-        return family, function, check.region.singularity or check.region.name
+        return family, function, check.region.name.removeprefix("near-").removeprefix("nearly-")
 
-    def _around(self, *check_ids: str) -> list[Entry]:
-        return [entry for name in check_ids if name for entry in self._entries[self._place(name)]]
+    def _around(self, *check_ids: str, next_door: bool = True) -> list[Entry]:
+        return [
+            entry
+            for name in filter(None, check_ids)
+            for other, entry in self._entries[self._place(name)].items()
+            if next_door or other.rpartition("/")[2] == name.rpartition("/")[2]
+        ]
 
     def accuracy(self, check: CheckResult) -> float:
         """The largest error that the operations of a check are known to make."""
@@ -47,7 +54,7 @@ class Evidence:
 
     def had_luck(self, part: CheckResult, way: str) -> bool:
         """Whether rounding alone made the recorded build fail in this way and place, as badly."""
-        entries = self._around(part.id, part.cause)
+        entries = self._around(part.id, part.cause, next_door=part.share <= _FEW)
         if self._knows_luck:
             sizes: list[float | None] = [e.luck[way] for e in entries if way in e.luck]
         else:

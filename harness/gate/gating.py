@@ -1,7 +1,7 @@
 """Runs against a baseline, and runs that record one."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from rotcheck.contract.errors import RotcheckError
@@ -39,7 +39,7 @@ def _options_for(baseline: Baseline, keywords: Keywords) -> Options:
 
 def gate_effort(options: Options, for_baseline: bool = False) -> Effort:
     # A seed does not fix what Hypothesis draws, so a gate rests on sweeps and stored inputs.
-    settings = asdict(effort_named(options.effort, options.cases)) | {"draws": 0}
+    settings = asdict(replace(effort_named(options.effort, options.cases), draws=0))
     effort = GateEffort(**settings, for_baseline=for_baseline)
     return effort.times(_THOROUGHNESS) if for_baseline else effort
 
@@ -196,7 +196,7 @@ def _carry_over(
             entry.reason = previous.reason
         if check_id not in found:
             # Only its form is new. Some of its inputs may be the user's own.
-            entry.witnesses += [row for row in saved[check_id] if row not in entry.witnesses]
+            entry.witnesses += [list(row) for row in saved[check_id] if row not in entry.witnesses]
     for check_id, change in sorted(found.items()):
         loosens = change.worse or check_id in accepting
         (proposal.loosened if loosens else proposal.other).append((subject.label, change))

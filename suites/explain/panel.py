@@ -89,6 +89,19 @@ def _ask(examiner: Examiner, rows: Array, copies: int) -> _Answers:
     return _Answers(errors.reshape(copies, -1), lenient.failing.reshape(copies, -1), ways)
 
 
+def _ask_all(examiner: Examiner, rows: Array) -> _Answers:
+    """A batch that keeps raising is given up, so the rest is asked again in small ones."""
+    whole = _ask(examiner, rows, 1)
+    untried = np.flatnonzero(np.isnan(whole.errors[0]))
+    for start in range(0, len(untried) if "raised" in whole.ways else 0, _EXPLAINED_ROWS):
+        left = untried[start : start + _EXPLAINED_ROWS]
+        last = _ask(examiner, rows[left], 1)
+        whole.errors[:, left], whole.faulty[:, left] = last.errors, last.faulty
+        for way, cases in last.ways.items():
+            whole.ways.setdefault(way, np.zeros((1, len(rows)), bool))[:, left] = cases
+    return whole
+
+
 def _exceptions(examiner: Examiner, rows: Array) -> list[str]:
     rows = rows[:: -(-len(rows) // (_EXPLAINED_ROWS * _EXPLAINED_REPLIES))]
     parts = np.array_split(rows, -(-len(rows) // _EXPLAINED_ROWS))
@@ -135,7 +148,7 @@ def panel_of(examiner: Examiner, result: CheckResult, effort: GateEffort) -> Pan
     rows = np.concatenate([fixed, np.array(shown * _WITNESS_WEIGHT).reshape(-1, fixed.shape[1])])
     # A stored witness counts wherever it lies.
     inside = np.flatnonzero(np.append(check.contains(fixed), np.ones(len(rows) - len(fixed))))
-    own = _ask(examiner, rows[inside], 1)
+    own = _ask_all(examiner, rows[inside])
     chosen = np.full(len(inside), effort.for_baseline)
     for cases in own.ways.values():
         chosen |= cases[0]

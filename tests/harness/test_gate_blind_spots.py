@@ -93,6 +93,20 @@ def test_a_second_type_of_exception(path):
     assert stopped(raising(KeyError), path)[only].text == "now also raises KeyError"
 
 
+def test_a_fault_among_the_cases_that_a_raising_batch_leaves_untried(path):
+    def raising(error):
+        def norm(q):
+            if (q[:, 1] > 0.3).any():
+                raise ValueError("no")
+            return ref.norm(q) + error * (np.abs(q[:, 2] - 0.43) < 0.003)
+
+        return adapter_of(norm=norm)
+
+    only = "norm/accuracy/general"
+    record(raising(0), path, only=only, cases=1)
+    assert "fixed cases got worse" in stopped(raising(1), path)[only].text
+
+
 def test_an_argument_that_is_changed_in_further_cases(path):
     def spoiling(low):
         def conjugate(q):
@@ -188,8 +202,9 @@ def test_an_operation_that_starts_to_take_batches_and_mixes_them_up(path):
 
 
 def test_a_recording_with_one_more_wrong_row_or_a_wrong_row_in_a_new_region(path, tmp_path):
-    def recording(wrong, angles=tuple(np.linspace(0.5, 2.5, 60))):
-        answers = ref.rot_x(np.array(angles) + np.isin(range(len(angles)), wrong))
+    def recording(wrong, more=()):
+        angles = np.append(np.linspace(0.5, 2.5, 60), more)
+        answers = ref.rot_x(angles + np.isin(range(len(angles)), wrong))
         table = np.column_stack([angles, answers])
         np.savetxt(tmp_path / "log.csv", table, delimiter=",", fmt="%.17g")
         return str(tmp_path / "log.csv")
@@ -199,7 +214,7 @@ def test_a_recording_with_one_more_wrong_row_or_a_wrong_row_in_a_new_region(path
     assert stopped(recording([1, 2]), path, **options) == {}
     (change,) = stopped(recording([1, 2, 3]), path, **options).values()
     assert change.text == "3 of its 60 rows fail, up from 2"
-    longer = recording([1, 2, 60], (*np.linspace(0.5, 2.5, 60), 1e-3))
+    longer = recording([1, 2, 60], [1e-3])
     assert list(stopped(longer, path, **options)) == ["rot_x/accuracy/small-angle"]
 
 
