@@ -84,12 +84,17 @@ def route(native: str, conventions: Conventions) -> Route:
             stored = conventions.euler_order or declared.lower()
             angle_columns = [operation.sequence.lower().index(axis) for axis in stored]
 
+    everything = operation.inputs + operation.outputs
     jpl = conventions.algebra == "jpl"
+    transpose = conventions.matrix_order == "column-major"
     conjugate = conventions.quat_sense == "inverse" and not operation.composes
     if operation.acts and jpl != (conventions.rotation == "passive"):
         conjugate = not conjugate
+        if not any(field.kind is Kind.QUAT for field in everything):
+            # With no quaternion to conjugate, it is the matrix that is inverted.
+            transpose = not transpose
     # A body rate of q is minus the world rate of its conjugate.
-    if conventions.rate_frame == "world" and any(map(is_rate, operation.inputs)):
+    if conventions.rate_frame == "world" and any(map(is_rate, everything)):
         conjugate = not conjugate
     swap = operation.composes and jpl != (conventions.composition == "left-first")
 
@@ -97,7 +102,9 @@ def route(native: str, conventions: Conventions) -> Route:
         parts = []
         start = 0
         for field in fields:
-            columns = _field_columns(field, conventions, conjugate, angle_columns)
+            columns = _field_columns(field, conventions, conjugate, transpose, angle_columns)
+            if operation.aims:
+                columns = _relabelled(columns, conventions)
             parts.append([(start + index, factor) for index, factor in columns])
             start += field.width
         flat = [column for part in (parts[::-1] if reverse else parts) for column in part]
@@ -111,8 +118,28 @@ def is_rate(field: Field) -> bool:
     return field.role == "rate"
 
 
+def _relabelled(
+    columns: list[tuple[int, float]], conventions: Conventions
+) -> list[tuple[int, float]]:
+    """Other axes of the body. Turning the world's axes with them keeps this a matter of columns."""
+    forward, up = (
+        np.eye(3)["xyz".index(axis[1])] * float(f"{axis[0]}1")
+        for axis in (conventions.forward_axis, conventions.up_axis)
+    )
+    turn = np.column_stack([np.cross(up, forward), up, forward])
+    # The scalar part of a quaternion stays.
+    first = len(columns) - 3
+    moved = {first + i: (first + j, turn[i, j]) for i, j in np.argwhere(turn).tolist()}
+    found = ((moved.get(index, (index, 1.0)), factor) for index, factor in columns)
+    return [(source, float(sign * factor)) for (source, sign), factor in found]
+
+
 def _field_columns(
-    field: Field, conventions: Conventions, conjugate: bool, angle_columns: list[int]
+    field: Field,
+    conventions: Conventions,
+    conjugate: bool,
+    transpose: bool,
+    angle_columns: list[int],
 ) -> list[tuple[int, float]]:
     unit = _DEGREES if conventions.angle_unit == "degrees" else 1.0
     match field.kind:
@@ -123,7 +150,7 @@ def _field_columns(
                 for start in range(0, field.width, 4)
                 for index in order
             ]
-        case Kind.MATRIX if conventions.matrix_order == "column-major":
+        case Kind.MATRIX if transpose:
             return [(3 * row + column, 1.0) for column in range(3) for row in range(3)]
         case Kind.EULER:
             return [(index, unit) for index in angle_columns]

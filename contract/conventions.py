@@ -21,6 +21,8 @@ SETTINGS: dict[str, tuple[str, ...]] = {
     "euler_order": ("", *("".join(axes) for axes in permutations("xyz"))),
     "angle_unit": ("radians", "degrees"),
     "rate_frame": ("body", "world"),
+    "forward_axis": ("+z", "-z", "+x", "-x", "+y", "-y"),
+    "up_axis": ("+y", "-y", "+z", "-z", "+x", "-x"),
 }
 
 
@@ -44,6 +46,9 @@ class Conventions:
     angle_unit: str = "radians"
     # The axes along which an angular rate is given: those that turn with q, or the fixed ones.
     rate_frame: str = "body"
+    # The axes of the body that look_at points along the view, and upwards.
+    forward_axis: str = "+z"
+    up_axis: str = "+y"
 
     def updated(self, settings: Mapping[str, str]) -> Conventions:
         """These conventions with `settings` applied, each one validated."""
@@ -57,6 +62,10 @@ class Conventions:
             raise RotcheckError(
                 f"euler_order cannot apply to {result.euler}, which uses one axis twice; "
                 "for the reverse order swap upper case (intrinsic) and lower case (extrinsic)"
+            )
+        if result.forward_axis[1] == result.up_axis[1]:
+            raise RotcheckError(
+                f"forward_axis {result.forward_axis} and up_axis {result.up_axis} are on one line"
             )
         return result
 

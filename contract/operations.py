@@ -60,6 +60,10 @@ _ROLES: dict[str, Kind] = {
     "rate": Kind.VECTOR,
     # A matrix that is a rotation up to rounding.
     "rotation": Kind.MATRIX,
+    # A rotation matrix whose columns have been scaled.
+    "scaled": Kind.MATRIX,
+    # A quaternion that stands for no rotation, so that no length is usual.
+    "raw": Kind.QUAT,
 }
 
 
@@ -116,6 +120,8 @@ class Operation:
     family: str = ""
     # Whether it composes two rotations, which some libraries take in the other order.
     composes: bool = False
+    # Whether it points one axis of a body somewhere, which differs between libraries.
+    aims: bool = False
     # For a conversion, the names of its two representations.
     forms: tuple[str, ...] = ()
 
@@ -159,6 +165,11 @@ FORMS: dict[str, tuple[str, str, str]] = {
     "euler": ("angles:euler", "(roll, pitch, yaw)", "(roll, pitch, yaw)"),
     "axis_angle": ("axis:axis angle:angle", "a unit axis and an angle", "a unit axis and [0, π]"),
     "rotvec": ("v:rotvec", "axis times angle", "axis times angle, at most π long"),
+    "mrp": (
+        "p:vector",
+        "modified Rodrigues parameters",
+        "axis times tan(angle / 4), or its shadow",
+    ),
 }
 
 
@@ -223,6 +234,43 @@ _FAMILIES = (
     _op("slerp_extrapolate", _BLEND, "q:quat", "slerp for t outside [0, 1]"),
     _op("weighted_mean", "quats:quats weights:weights", "q:quat", "the chordal mean of three"),
     _op("nearest_rotation", "m:matrix", "q:quat", "the Frobenius-nearest rotation", acts=True),
+    _op(
+        "unrotate_vector", "q:quat v:vector", "rotated:vector", "v turned by the inverse", acts=True
+    ),
+    _op("dot", "a:quat b:quat", "dot:scalar", "the sum of the products of the components"),
+    _op("quat_exp", "q:raw", "exp:raw", "the exponential, as plain algebra"),
+    _op("quat_log", "q:quat", "log:raw", "the principal logarithm, as plain algebra"),
+    *_both_ways("matrix", "rotvec"),
+    *_both_ways("matrix", "axis_angle"),
+    *_both_ways("matrix", "euler"),
+    *_both_ways("quat", "mrp"),
+    _op(
+        "decompose",
+        "m:scaled",
+        "q:quat scale:vector",
+        "any pair with m = R(q) diag(scale)",
+        acts=True,
+    ),
+    _op(
+        "look_at",
+        "forward:direction up:direction",
+        "q:quat",
+        "+z onto forward, and +y as near to up as it can be",
+        acts=True,
+        aims=True,
+    ),
+    _op(
+        "angular_velocity",
+        "q0:quat q1:quat dt:scalar",
+        "omega:rate",
+        "the body rate that goes from q0 to q1 in dt, by the short arc",
+    ),
+    _op(
+        "rotate_towards",
+        "q0:quat q1:quat max_angle:angle",
+        "q:quat",
+        "q0 turned towards q1 by at most max_angle",
+    ),
 )
 _SEQUENCED = (_in_sequence(op, s) for s in SEQUENCES for op in _FAMILIES if op.sequence)
 OPERATIONS: dict[str, Operation] = {op.name: op for op in (*_FAMILIES, *_SEQUENCED)}

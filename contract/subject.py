@@ -24,6 +24,8 @@ CHOICES: dict[str, str] = {
     "input_range": "angles are taken only within stated bounds, by default their principal range",
     "lock_split": "at gimbal lock roll need not be zero",
     "refuses_opposite": "opposite vectors, or the ends q and -q, are refused with an error",
+    "not_parallel": "the view of look_at must not be along up",
+    "no_mirrors": "the matrix to decompose must have a positive determinant",
     "in_place": "arguments are overwritten",
     "normalizes_in_place": "quaternion arguments are scaled to unit length, and otherwise kept",
     "accuracy": "errors reach a stated limit; beyond it they still fail",

@@ -9,6 +9,7 @@ from rotcheck.reference_impl.action import (
     attitude_error,
     rotate_vector,
     rotation_between,
+    unrotate_vector,
 )
 from rotcheck.reference_impl.algebra import (
     conjugate,
@@ -31,23 +32,50 @@ from rotcheck.reference_impl.axis_angle import (
     rot_z,
     rotvec_to_quat,
 )
+from rotcheck.reference_impl.by_quaternion import (
+    axis_angle_to_matrix,
+    euler_to_matrix,
+    matrix_to_axis_angle,
+    matrix_to_euler,
+    matrix_to_rotvec,
+    rotvec_to_matrix,
+)
 from rotcheck.reference_impl.euler import euler_to_quat, quat_to_euler
+from rotcheck.reference_impl.exponential import quat_exp, quat_log
 from rotcheck.reference_impl.fitting import nearest_rotation, orthonormalize, weighted_mean
-from rotcheck.reference_impl.interpolation import nlerp, power, slerp, slerp_extrapolate
+from rotcheck.reference_impl.frames import decompose, look_at
+from rotcheck.reference_impl.interpolation import (
+    angular_velocity,
+    nlerp,
+    power,
+    rotate_towards,
+    slerp,
+    slerp_extrapolate,
+)
 from rotcheck.reference_impl.matrices import matrix_to_quat, quat_to_matrix, validate_matrix
+from rotcheck.reference_impl.mrp import mrp_to_quat, quat_to_mrp
 
 __all__ = [
     "InvalidInputError",
     "angle_between",
+    "angular_velocity",
     "attitude_error",
+    "axis_angle_to_matrix",
     "axis_angle_to_quat",
     "conjugate",
+    "decompose",
     "dot",
+    "euler_to_matrix",
     "euler_to_quat",
     "identity",
     "integrate",
     "inverse",
+    "look_at",
+    "matrix_to_axis_angle",
+    "matrix_to_euler",
     "matrix_to_quat",
+    "matrix_to_rotvec",
+    "mrp_to_quat",
     "multiply",
     "nearest_rotation",
     "nlerp",
@@ -55,19 +83,25 @@ __all__ = [
     "normalize",
     "orthonormalize",
     "power",
+    "quat_exp",
+    "quat_log",
     "quat_to_axis_angle",
     "quat_to_euler",
     "quat_to_matrix",
+    "quat_to_mrp",
     "quat_to_rotvec",
     "rot_x",
     "rot_y",
     "rot_z",
+    "rotate_towards",
     "rotate_vector",
     "rotation_between",
+    "rotvec_to_matrix",
     "rotvec_to_quat",
     "scale",
     "slerp",
     "slerp_extrapolate",
+    "unrotate_vector",
     "validate_matrix",
     "weighted_mean",
 ]

@@ -20,6 +20,7 @@ from rotcheck.reference_impl.kernels import (
     cross,
     inner,
     join,
+    perpendicular,
     polar,
     product,
     rescale,
@@ -40,6 +41,12 @@ def rotate_vector(q: ArrayLike, v: ArrayLike) -> Array:
     return give(np.ldexp(turned / (ww + uu), exponent))
 
 
+def unrotate_vector(q: ArrayLike, v: ArrayLike) -> Array:
+    """q⁻¹ v q."""
+    q, v = take(q=(q, NONZERO_QUAT), v=(v, VECTOR))
+    return rotate_vector(give(conjugated(q)), give(v))
+
+
 @quiet
 def rotation_between(a: ArrayLike, b: ArrayLike) -> Array:
     """The least turn from the direction of a to that of b; some half turn if they are opposite."""
@@ -52,16 +59,10 @@ def rotation_between(a: ArrayLike, b: ArrayLike) -> Array:
     limits = np.finfo(a.dtype)
     opposite = obtuse & (sine < limits.tiny / limits.eps)
     if opposite.any():
-        axis = np.where(opposite, _perpendicular(a), axis)
+        axis = np.where(opposite, perpendicular(a), axis)
     # tan(θ/2) = sin / (1 + cos) = (1 - cos) / sin: take the form that does not cancel.
     large = np.hypot(sine, cosine) + np.abs(cosine)
     return give(unit(join(np.where(obtuse, sine, large), np.where(obtuse, large, sine) * axis)))
-
-
-def _perpendicular(v: Array) -> Array:
-    x, y, z = v
-    zero = np.zeros_like(x)
-    return unit(np.where(np.abs(x) > np.abs(z), [-y, x, zero], [zero, -z, y]))
 
 
 @quiet

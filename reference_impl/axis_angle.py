@@ -13,14 +13,12 @@ from rotcheck.reference_impl.arguments import (
     quiet,
     take,
 )
-from rotcheck.reference_impl.compensated import two_length, two_product
 from rotcheck.reference_impl.kernels import (
     axis_and_half_angle,
     balanced,
     canonical,
-    join,
+    half_exp,
     product,
-    rescale,
     turn,
     unit,
 )
@@ -71,25 +69,11 @@ def quat_to_rotvec(q: ArrayLike) -> Array:
 def rotvec_to_quat(v: ArrayLike) -> Array:
     """exp(v/2): a turn about v by its length."""
     (v,) = take(v=(v, VECTOR))
-    return give(_half_exp(v, np.ones_like(v[0])))
+    return give(half_exp(v, np.ones_like(v[0])))
 
 
 @quiet
 def integrate(q: ArrayLike, omega: ArrayLike, dt: ArrayLike) -> Array:
     """q ⊗ exp(omega·dt/2): q after a time dt, of either sign, at the constant body rate omega."""
     q, omega, dt = take(q=(q, NONZERO_QUAT), omega=(omega, VECTOR), dt=(dt, SCALAR))
-    return give(unit(product(balanced(q), _half_exp(omega, dt))))
-
-
-def _half_exp(v: Array, factor: Array) -> Array:
-    """exp(v·factor/2). The angle is held in two parts, or each full turn would cost accuracy."""
-    v, v_exponent = rescale(v)
-    factor, factor_exponent = np.frexp(factor)
-    size, size_lost = two_length(v)
-    angle, lost = two_product(size, factor)
-    exponent = v_exponent + factor_exponent - 1
-    high, low = np.ldexp(angle, exponent), np.ldexp(lost + size_lost * factor, exponent)
-    cos_high, sin_high, cos_low, sin_low = np.cos(high), np.sin(high), np.cos(low), np.sin(low)
-    cosine = cos_high * cos_low - sin_high * sin_low
-    sine = sin_high * cos_low + cos_high * sin_low
-    return join(cosine, sine * (v / (size + (size == 0))))
+    return give(unit(product(balanced(q), half_exp(omega, dt))))

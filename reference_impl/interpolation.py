@@ -9,6 +9,7 @@ from rotcheck.reference_impl.arguments import (
     SCALAR,
     give,
     quiet,
+    refuse,
     take,
 )
 from rotcheck.reference_impl.compensated import two_inner
@@ -24,9 +25,11 @@ from rotcheck.reference_impl.kernels import (
 )
 
 
-def _take_arc(q0: ArrayLike, q1: ArrayLike, t: ArrayLike) -> tuple[Array, Array, Array]:
-    """The balanced ends of the short arc, and t."""
-    q0, q1, t = take(q0=(q0, NONZERO_QUAT), q1=(q1, NONZERO_QUAT), t=(t, SCALAR))
+def _take_arc(
+    q0: ArrayLike, q1: ArrayLike, t: ArrayLike, name: str = "t"
+) -> tuple[Array, Array, Array]:
+    """The balanced ends of the short arc, and the number that goes with them."""
+    q0, q1, t = take(q0=(q0, NONZERO_QUAT), q1=(q1, NONZERO_QUAT), **{name: (t, SCALAR)})
     q0, q1 = balanced(q0), balanced(q1)
     # Beside a half turn, a plainly rounded dot product can have the wrong sign.
     cosine = np.add(*two_inner(q0, q1))
@@ -67,3 +70,22 @@ def nlerp(q0: ArrayLike, q1: ArrayLike, t: ArrayLike) -> Array:
     """The straight blend of the two ends, normalised. Source: the Phynity formula document, §7."""
     q0, q1, t = _take_arc(q0, q1, t)
     return give(unit((1 - t) * unit(q0) + t * unit(q1)))
+
+
+@quiet
+def rotate_towards(q0: ArrayLike, q1: ArrayLike, max_angle: ArrayLike) -> Array:
+    """q0 turned along the short arc to q1, by that whole arc or by max_angle if that is less."""
+    q0, q1, limit = _take_arc(q0, q1, max_angle, "max_angle")
+    refuse(np.asarray(limit < 0), "max_angle is negative")
+    axis, half_angle = axis_and_half_angle(product(conjugated(q0), q1))
+    stepped = product(q0, turn(axis, limit / 2))
+    return give(unit(np.where(half_angle <= limit / 2, q1, stepped)))
+
+
+@quiet
+def angular_velocity(q0: ArrayLike, q1: ArrayLike, dt: ArrayLike) -> Array:
+    """2 log(q0⁻¹ ⊗ q1) / dt: the constant body rate from q0 to q1, along the short arc."""
+    q0, q1, dt = _take_arc(q0, q1, dt, "dt")
+    refuse(np.asarray(dt == 0), "dt is zero")
+    axis, half_angle = axis_and_half_angle(product(conjugated(q0), q1))
+    return give(axis * (2 * half_angle / dt))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rotcheck.contract.precision import Array
+from rotcheck.reference_impl.compensated import two_length, two_product
 
 
 def rescale(v: Array, rank: int = 1) -> tuple[Array, Array]:
@@ -80,3 +81,23 @@ def axis_and_half_angle(q: Array) -> tuple[Array, Array]:
     """The inverse of `turn` for a balanced q. atan2 keeps the small angles that acos loses."""
     axis, size = polar(q[1:])
     return axis, np.arctan2(size, q[0])
+
+
+def perpendicular(v: Array) -> Array:
+    x, y, z = v
+    zero = np.zeros_like(x)
+    return unit(np.where(np.abs(x) > np.abs(z), [-y, x, zero], [zero, -z, y]))
+
+
+def half_exp(v: Array, factor: Array) -> Array:
+    """exp(v·factor/2). The angle is held in two parts, or each full turn would cost accuracy."""
+    v, v_exponent = rescale(v)
+    factor, factor_exponent = np.frexp(factor)
+    size, size_lost = two_length(v)
+    angle, lost = two_product(size, factor)
+    exponent = v_exponent + factor_exponent - 1
+    high, low = np.ldexp(angle, exponent), np.ldexp(lost + size_lost * factor, exponent)
+    cos_high, sin_high, cos_low, sin_low = np.cos(high), np.sin(high), np.cos(low), np.sin(low)
+    cosine = cos_high * cos_low - sin_high * sin_low
+    sine = sin_high * cos_low + cos_high * sin_low
+    return join(cosine, sine * (v / (size + (size == 0))))

@@ -13,12 +13,12 @@ from rotcheck.suites.inputs.euler_spaces import pole_angles
 from rotcheck.suites.inputs.regions import COMPUTED_EPSILONS, SNAP_SINE, is_unit_field
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import euler
-from rotcheck.suites.oracle.metrics import norm_defect
+from rotcheck.suites.oracle.metrics import norm_defect, orthogonality_defect
 from rotcheck.suites.oracle.wide import narrow
 
 
 def _rounding_of_norm(probe: Probe, a: Array) -> Array:
-    defect = norm_defect(probe.wide(a))
+    defect = (norm_defect if a.ndim == 2 else orthogonality_defect)(probe.wide(a))
     return np.where(defect <= COMPUTED_EPSILONS * probe.session.eps, defect, 0)
 
 
@@ -68,7 +68,7 @@ def of_inputs(probe: Probe, fields: Sequence[Field], inputs: Sequence[Array]) ->
         if is_unit_field(field):
             found.append(off_unit(values))
         elif field.kind is Kind.MATRIX:
-            found.append(skew(values))
+            found.append(skew(qa.unit_columns(values) if field.role == "scaled" else values))
         elif field.kind in (Kind.ANGLE, Kind.EULER):
             columns = np.abs(values).reshape(probe.count, -1).T
             found.extend(large_angle(probe, size) for size in columns)

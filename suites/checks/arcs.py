@@ -79,4 +79,6 @@ def long_path(case: Answered, plain: Outcome, straight: bool = False) -> Outcome
     )
 
 
-JUDGE = Judge("accumulated", Metric.QUATERNION, _along_arc, under={"long_path": long_path})
+JUDGE = Judge(
+    "accumulated", Metric.QUATERNION, _along_arc, under={"long_path": long_path}, arcs=True
+)

@@ -14,13 +14,13 @@ from rotcheck.contract.precision import Array
 from rotcheck.contract.subject import Declaration, Row
 from rotcheck.suites.checks.model import Check
 from rotcheck.suites.checks.probe import Probe
-from rotcheck.suites.checks.records import judge_of
+from rotcheck.suites.checks.records import judge_of, space_of
 from rotcheck.suites.inputs.euler_spaces import pole_angles
 from rotcheck.suites.inputs.regions import UNIT_EPSILONS
 from rotcheck.suites.oracle import algebra as qa
 
 # These put the cases of a check outside the contract, so that not even an answer is due.
-PRECONDITIONS = ("unit_input",)
+PRECONDITIONS = ("unit_input", "not_parallel", "no_mirrors")
 _ENDS = (["q0", "q1"], ["direction", "direction"])
 Bounds = tuple[float, float] | None
 
@@ -59,7 +59,9 @@ def bears_on(choice: str, check: Check) -> bool:
     """Whether `released` can name any case of the check."""
     held = check.property
     if choice == "refuses_opposite":
-        return [field.role or field.name for field in held.fields[:2]] in _ENDS
+        regions = space_of(held.operation, check.eps).regions
+        ends = [field.role or field.name for field in held.fields[:2]] in _ENDS
+        return ends and any(choice in region.choices for region in regions)
     return choice in check.choices and choice != "rotations_only"
 
 

@@ -118,8 +118,10 @@ def _right_but_for_sign(session: Session, name: str) -> bool:
     return sample is not None and not (sample.gross() & sample.gross("any_sign")).any()
 
 
-def _refuses_opposite(session: Session, name: str) -> bool:
-    check = catalog(session.precision).get(f"{name}/accuracy/opposite")
+def _refuses(choice: str, session: Session, name: str) -> bool:
+    """Whether it raises on purpose throughout the region that the choice is about."""
+    own = (check for check in accuracy_checks(name, session.precision) if choice in check.choices)
+    check = next(own, None)
     return check is not None and bool(_ask(session, check, check.listed[:8]).refused.all())
 
 
@@ -155,7 +157,7 @@ _HABITS: dict[str, Callable[[Session, str], bool]] = {
     "picks_sign": lambda session, name: _switches_to(
         "picks_sign", _plain(session, f"{name}/double-cover/general")
     ),
-    "refuses_opposite": _refuses_opposite,
+    **{c: partial(_refuses, c) for c in ("refuses_opposite", "not_parallel", "no_mirrors")},
     "any_sign": _right_but_for_sign,
     "angle_range": _always,
     "lock_split": _always,

@@ -14,6 +14,7 @@ from rotcheck.suites.checks.probe import Probe
 from rotcheck.suites.checks.records import Answered, answer, judge_of
 from rotcheck.suites.oracle import metrics
 from rotcheck.suites.oracle.metrics import Metric
+from rotcheck.suites.oracle.wide import narrow
 
 
 def judged(probe: Probe, name: str, inputs: Sequence[Array], outputs: Sequence[Array]) -> Outcome:
@@ -35,6 +36,9 @@ def judged(probe: Probe, name: str, inputs: Sequence[Array], outputs: Sequence[A
         case.metric, error, operation.outputs, tuple(outputs), expected, extras, operation.sequence
     )
     outcome.defect = case.defect
+    if judge.scale:
+        outcome.scale = judge.scale(*map(narrow, inputs))
+        outcome.error = error * outcome.scale
     # A copy, or the outcome would refer to itself and outlive its batch.
     plain = replace(outcome, under={})
     outcome.under = {choice: partial(read, case, plain) for choice, read in judge.under.items()}
@@ -44,13 +48,18 @@ def judged(probe: Probe, name: str, inputs: Sequence[Array], outputs: Sequence[A
 def alike(probe: Probe, name: str, actual: Sequence[Array], other: Sequence[Array]) -> Outcome:
     """How far apart two sets of values are that both have the form of `name`'s results."""
     operation, metric = OPERATIONS[name], judge_of(name).metric
-    if metric is Metric.ALIGNMENT:
+    if metric in metrics.AIMS:
         metric = Metric.QUATERNION
     first, second = [*map(probe.wide, actual)], [*map(probe.wide, other)]
     error = metrics.disagreement(metric, first, second, operation.sequence)
-    return Outcome(
+    outcome = Outcome(
         metric, error, operation.outputs, tuple(actual), tuple(other), (), operation.sequence
     )
+    if scale := judge_of(name).scale:
+        # Both answers are to the same question, up to signs.
+        outcome.scale = scale(*probe.trace.calls[-1].inputs)
+        outcome.error = error * outcome.scale
+    return outcome
 
 
 def same_rotation(probe: Probe, q: Array, truth: Array) -> Outcome:

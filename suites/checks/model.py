@@ -34,6 +34,8 @@ class Outcome:
     bounds: tuple[list[float], list[float]] | None = None
     # The part of each error that is a defect of length, and so no angle.
     defect: Array | None = None
+    # The factor on each difference that gave its error, if there is one.
+    scale: Array | None = None
     # The same answers, held to what a choice implies.
     under: dict[str, Callable[[], "Outcome"]] = field(default_factory=dict)
 

@@ -125,7 +125,7 @@ def _any_length(operation: Operation) -> Property:
             region,
             families=tuple(family.then(scaled) for family in region.families),
             contains=lambda *fields: region.contains(*unscaled(*fields)),
-            choices=(),
+            choices=tuple(c for c in region.choices if c != "refuses_opposite"),
         )
 
     def space(eps: float) -> Space:

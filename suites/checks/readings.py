@@ -29,7 +29,7 @@ def _rotation_or_raw(case: Answered) -> Array:
     return np.where(unit, rotation, case.against(truth))
 
 
-def _on_unit_inputs(case: Answered, plain: Outcome) -> Outcome:
+def on_unit_inputs(case: Answered, plain: Outcome) -> Outcome:
     """What plain algebra gives once every quaternion is normalised."""
     fields = zip(case.operation.inputs, case.inputs, strict=True)
     unit = [qa.unit(values) if field.kind is Kind.QUAT else values for field, values in fields]
@@ -46,7 +46,7 @@ def conjugated(case: Answered, plain: Outcome) -> Outcome:
 
 
 def of_algebra(**under: Reading) -> Judge:
-    return Judge("standard", Metric.RELATIVE, under={"rotations_only": _on_unit_inputs, **under})
+    return Judge("standard", Metric.RELATIVE, under={"rotations_only": on_unit_inputs, **under})
 
 
 def of_group(**under: Reading) -> Judge:

@@ -71,6 +71,10 @@ class Judge:
     turn: Callable[..., Array] | None = None
     # What else is a right answer under a choice.
     under: Mapping[str, Reading] = field(default_factory=dict)
+    # Takes the inputs, and gives the factor on a difference that makes it comparable.
+    scale: Callable[..., Array] | None = None
+    # Whether a tie has an answer along each of two arcs; `answer` then takes `other_way`.
+    arcs: bool = False
     # Takes the inputs, and gives the most by which a change of them can move the answer.
     gain: Callable[..., Array | float] = field(default=lambda *_: 4)
 

@@ -13,6 +13,7 @@ from rotcheck.contract.subject import split_binding
 from rotcheck.suites.checks.catalog import accuracy_checks
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.explain.fitting import (
+    AXIS_KEYS,
     EULER_KEYS,
     FITS,
     MOST,
@@ -22,6 +23,7 @@ from rotcheck.suites.explain.fitting import (
     errors_under,
     fitting,
     relevant_keys,
+    settings_for,
 )
 
 # Those whose sequence is a convention. Angles that go in have no gimbal lock to blur them.
@@ -111,12 +113,11 @@ def _summarise(result: Detection) -> None:
         other for other in others if support(other) == support(best) and len(other) <= len(best) + 1
     ]
     layouts = [_part(explained[n][0], [*EULER_KEYS]) for n in PLAIN_EULER if n in explained]
-    result.settings = best | (layouts[0] if layouts else {})
+    aimed = [_part(own[0], [*AXIS_KEYS]) for n, own in explained.items() if operation_of(n).aims]
+    result.settings = best | (layouts[0] if layouts else {}) | (aimed[0] if aimed else {})
 
     for name, readings in explained.items():
-        own = relevant_keys(name) + (
-            [*EULER_KEYS] if operation_of(name).name in PLAIN_EULER else []
-        )
+        own = settings_for(name)
         if sequence := operation_of(name).named_sequence:
             # No setting can give such an operation another sequence.
             named = describe_euler({"euler": sequence})

@@ -12,12 +12,16 @@ from rotcheck.suites.engine.trial import Examiner, Trial
 from rotcheck.suites.explain.fitting import MOST
 from rotcheck.suites.explain.playback import rejudge
 from rotcheck.suites.explain.shrinking import SAME_FAULT
-from rotcheck.suites.inputs.regions import CLOSE_PAIR, OPPOSITE_VECTORS
+from rotcheck.suites.inputs.regions import ALONG_UP, CLOSE_PAIR, OPPOSITE_VECTORS
 
 # Fewer failing cases than this fit too many hypotheses.
 ENOUGH = 3
 _MOST_ROWS = 128
-_PLACES = {CLOSE_PAIR: "equal rotations", OPPOSITE_VECTORS: "opposite vectors"}
+_PLACES = {
+    CLOSE_PAIR: "equal rotations",
+    OPPOSITE_VECTORS: "opposite vectors",
+    ALONG_UP: "a view along up",
+}
 
 
 @dataclass

@@ -11,6 +11,7 @@ from rotcheck.contract.conventions import SETTINGS, Conventions
 from rotcheck.contract.operations import (
     SEQUENCES,
     Kind,
+    Operation,
     describe_sequence,
     operation_of,
     unpack,
@@ -22,6 +23,7 @@ from rotcheck.suites.oracle.euler import is_proper
 
 Settings = dict[str, str]
 EULER_KEYS = ("euler", "euler_order")
+AXIS_KEYS = ("forward_axis", "up_axis")
 # Wrong conventions are off by far more than this, and rough code by far less.
 FITS = 1e-4
 # The share of cases that a hypothesis must put right. The rest may show a second fault.
@@ -42,20 +44,23 @@ PHRASES = {
 def relevant_keys(native: str) -> list[str]:
     """The two-valued settings that can matter to a binding."""
     operation = operation_of(native)
-    kinds = {field.kind for field in operation.inputs + operation.outputs}
-    taken = {field.kind for field in operation.inputs}
-    keys = ["quat_order"]
+    everything = operation.inputs + operation.outputs
+    kinds, taken = ({field.kind for field in some} for some in (everything, operation.inputs))
+    has_quaternion = bool(kinds & {Kind.QUAT, Kind.QUATS})
+    keys = ["quat_order"] * has_quaternion
     if Kind.MATRIX in kinds:
         keys.append("matrix_order")
     if operation.acts:
         keys += ["rotation", "algebra"]
+    # Conjugating every quaternion changes nothing unless one is tied to something else.
+    ties = kinds & {Kind.VECTOR, Kind.MATRIX, Kind.EULER} or taken == {Kind.ANGLE}
     if operation.composes:
         keys += ["composition", "algebra"]
-    elif kinds & {Kind.VECTOR, Kind.MATRIX, Kind.EULER} or Kind.ANGLE in taken:
+    elif has_quaternion and ties:
         keys.append("quat_sense")
     if kinds & {Kind.ANGLE, Kind.EULER}:
         keys.append("angle_unit")
-    if any(map(is_rate, operation.inputs)):
+    if any(map(is_rate, everything)):
         keys.append("rate_frame")
     return keys
 
@@ -63,7 +68,11 @@ def relevant_keys(native: str) -> list[str]:
 def settings_for(native: str) -> list[str]:
     """Every setting that can matter to a binding."""
     plain_euler = operation_of(native).sequence and not operation_of(native).named_sequence
-    return [*relevant_keys(native), *(EULER_KEYS if plain_euler else ())]
+    return [
+        *relevant_keys(native),
+        *(EULER_KEYS if plain_euler else ()),
+        *AXIS_KEYS * operation_of(native).aims,
+    ]
 
 
 def combinations(keys: list[str]) -> Iterator[Settings]:
@@ -88,6 +97,14 @@ def euler_layouts() -> Iterator[Settings]:
                     yield {"euler": sequence, "euler_order": order}
 
 
+def _layouts(operation: Operation) -> list[Settings]:
+    """The ways to read an operation's numbers that are more than a choice between two."""
+    if operation.sequence:
+        return list(euler_layouts())
+    pairs = product(*(SETTINGS[key] for key in AXIS_KEYS)) if operation.aims else [("+z", "+y")]
+    return [Conventions(forward_axis=f, up_axis=u).settings() for f, u in pairs if f[1] != u[1]]
+
+
 def errors_under(
     session: Session, native: str, settings: Settings, rows: Array, values: Array
 ) -> Array:
@@ -110,7 +127,7 @@ def fitting(
     # float32 is plenty to tell conventions apart.
     coarse = msgspec.structs.replace(session.info, precision="float32")
     session = Session(session.subject, session.limits, coarse)
-    layouts = layouts or (list(euler_layouts()) if operation_of(native).sequence else [{}])
+    layouts = layouts or _layouts(operation_of(native))
     found = []
     for flags, layout in product(combinations(relevant_keys(native)), layouts):
         errors = errors_under(session, native, flags | layout, rows, values)
@@ -132,6 +149,11 @@ def describe_euler(settings: Mapping[str, str]) -> str:
     )
 
 
+def describe_axes(settings: Mapping[str, str]) -> str:
+    forward, up = (settings.get(key, SETTINGS[key][0]) for key in AXIS_KEYS)
+    return f"{forward} along the view with {up} up"
+
+
 def describe(settings: Settings, declared: Settings) -> str:
     """In words, where `settings` differ from what was declared."""
     phrases = [
@@ -141,6 +163,8 @@ def describe(settings: Settings, declared: Settings) -> str:
     ]
     if describe_euler(settings) != describe_euler(declared):
         phrases.append(describe_euler(settings))
+    if describe_axes(settings) != describe_axes(declared):
+        phrases.append(describe_axes(settings))
     return " and ".join(phrases)
 
 

@@ -133,7 +133,7 @@ def permuted(evidence: Evidence) -> Diagnosis | None:
 
 def unit_output(evidence: Evidence) -> Diagnosis | None:
     metric = evidence.trial.outcome.metric
-    if metric not in (Metric.QUATERNION, Metric.AXIS_ANGLE, Metric.ALIGNMENT):
+    if metric not in (Metric.QUATERNION, Metric.AXIS_ANGLE, *metrics.AIMS):
         return None
     first, *rest = (array[evidence.bad] for array in evidence.trial.outcome.actual)
     if not first.any(axis=1).all():

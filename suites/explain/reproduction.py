@@ -112,7 +112,7 @@ def _right_answers(ideal: Trial, call: Call, long: bool) -> tuple[list[float], l
     """The right answer, and the other one where there are two."""
     expected, name = ideal.plain.expected_at(0), call.route.operation.name
     found = _native(call.route.outputs, expected) if expected else []
-    if "long_path" in judge_of(name).under and ideal.check.property.first_hand:
+    if judge_of(name).arcs and ideal.check.property.first_hand:
         other = narrow(other_arc(name, [*map(ideal.probe.wide, call.inputs)]))
         outcome = judged(ideal.probe, name, call.inputs, [other])
         if (
@@ -214,6 +214,8 @@ def _program(trial: Trial, trace: Trace, slack: float, wrong: bool) -> Reproduct
     if program.against is None:
         program.expected, program.also_right = _right_answers(ideal, last, long)
     _describe_layout(program, last)
+    if outcome.scale is not None:
+        program.unit *= float(outcome.scale[0])
     if trace.state is not None:
         program.repeat, program.state = trace.rounds, _native(last.route.outputs, [trace.state])
     if outcome.bounds is not None:

@@ -75,6 +75,6 @@ FORM = Form(
     metric=Metric.EULER,
     laws=[in_range(_range), _roll_zero],
     invalid=invalid.NUMBERS,
-    approaches={"quat": euler_spaces.euler_quaternions},
+    approaches={"quat": euler_spaces.euler_quaternions, "matrix": euler_spaces.euler_matrices},
     plots=(POLE,),
 )

@@ -13,6 +13,7 @@ from rotcheck.contract.precision import Array
 from rotcheck.suites.inputs.params import Family, Param
 from rotcheck.suites.inputs.regions import COMPUTED_EPSILONS, Region, Space, is_unit_field
 from rotcheck.suites.inputs.spaces import is_raw
+from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle.metrics import norm_defect, orthogonality_defect
 
 # In epsilons. An entry of a matrix is quadratic in the quaternion, and so is further off.
@@ -21,9 +22,16 @@ _ENTRY = Param("linear", -16, 16, (0, 1, -1, 4, -4, 8, -8, 16, -16))
 
 
 def _noise(field: Field) -> tuple[Param, ...]:
-    if field.kind is Kind.MATRIX:
+    if field.role in ("rotation", "scaled"):
         return (_ENTRY,) * field.width
     return (_COMPONENT,) * field.width if is_unit_field(field) else ()
+
+
+def _plus(field: Field, clean: Array, noise: Array) -> Array:
+    if not noise.size:
+        return clean
+    size = qa.column_lengths(clean)[:, None, :] if field.role == "scaled" else 1
+    return np.asarray(clean + size * noise.reshape(clean.shape))
 
 
 def computed_space(operation: Operation, whole: Space, coarse: Space, eps: float) -> Space:
@@ -37,16 +45,14 @@ def computed_space(operation: Operation, whole: Space, coarse: Space, eps: float
 
     def add(*values: Array) -> tuple[Array, ...]:
         parts = np.split(eps * values[-1], np.cumsum(sizes)[:-1], axis=1)
-        pairs = zip(values, parts, strict=False)
-        return tuple(
-            clean + part.reshape(clean.shape) if part.size else clean for clean, part in pairs
-        )
+        return tuple(map(_plus, fields, values, parts))
 
     def nearly_valid(*values: Array) -> Array:
         valid = np.ones(len(values[0]), bool)
         for field, array in zip(fields, values, strict=True):
             if field.kind is Kind.MATRIX:
-                valid &= orthogonality_defect(array) <= 32 * eps
+                turn = qa.unit_columns(array) if field.role == "scaled" else array
+                valid &= orthogonality_defect(turn) <= 32 * eps
             elif is_unit_field(field):
                 valid &= norm_defect(array) <= (COMPUTED_EPSILONS - 1) * eps
         return valid

@@ -1,7 +1,8 @@
 """The regions of Euler angles, and of rotations that are to become them."""
 
 import math
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 
@@ -20,7 +21,13 @@ from rotcheck.suites.inputs.regions import (
     is_unit,
     within,
 )
-from rotcheck.suites.inputs.rotation_spaces import LARGEST_ANGLE, listed_quats
+from rotcheck.suites.inputs.rotation_spaces import (
+    LARGEST_ANGLE,
+    as_matrix,
+    is_near_rotation,
+    listed_matrices,
+    listed_quats,
+)
 from rotcheck.suites.oracle import euler
 
 
@@ -37,56 +44,71 @@ def _ordinary_angles(sequence: str) -> Family:
     return f.euler_angles(angle(low + GIMBAL, high - GIMBAL))
 
 
-@cache
-def euler_quaternions(eps: float, sequence: str) -> Space:
-    """Quaternions, sorted by the distance of their middle angle from each pole."""
+def _by_pole(
+    eps: float,
+    sequence: str,
+    dress: Callable[[Family], Family],
+    anywhere: Family,
+    valid: Callable[[Array], Array],
+) -> tuple[Region, ...]:
+    """Sorted by the distance of the middle angle from each pole. `dress` takes quaternions."""
     on_pole = UNIT_EPSILONS * eps
     # Besides the document's band: the other cut-offs on the sine that libraries use.
     bands = [math.acos(sine) for sine in (SNAP_SINE, 0.998, 0.999, 0.99999, 0.999999, 0.9999999)]
     near = magnitude(on_pole, GIMBAL, *map(math.radians, (1, 0.1, 5)), *bands, math.sqrt(eps))
-
-    def finished(family: Family) -> Family:
-        return f.drifted(f.scaled(family, SIGN), eps)
-
-    def clear(q: Array) -> Array:
-        return np.asarray(np.minimum(*euler.pole_distances(q, sequence)) > GIMBAL)
 
     def pole_regions(upper: bool) -> tuple[Region, Region]:
         def gap(q: Array) -> Array:
             return euler.pole_distances(q, sequence)[upper]
 
         name = pole_names(sequence)[upper]
-        on = finished(f.near_pole(sequence, upper, pick(0, 0, 0, eps, 2 * eps, eps**2)))
-        beside = finished(f.near_pole(sequence, upper, near))
+        on = dress(f.near_pole(sequence, upper, pick(0, 0, 0, eps, 2 * eps, eps**2)))
+        beside = dress(f.near_pole(sequence, upper, near))
         above = math.nextafter(on_pole, 1)
         return (
-            Region(name, (on,), lambda q: is_unit(eps, q) & (gap(q) <= on_pole), POLE, gap),
+            Region(name, (on,), lambda q: valid(q) & (gap(q) <= on_pole), POLE, gap),
             Region(
                 f"near-{name}",
                 (beside,),
-                lambda q: is_unit(eps, q) & within(gap(q), above, GIMBAL),
+                lambda q: valid(q) & within(gap(q), above, GIMBAL),
                 POLE,
                 gap,
             ),
         )
 
     by_angles = _ordinary_angles(sequence).then(lambda a: (euler.to_quat(a, sequence),))
-    regions = (
-        Region(
-            "general",
-            (finished(by_angles), f.drifted(f.ROTATION, eps)),
-            lambda q: is_unit(eps, q) & clear(q),
-        ),
-        *pole_regions(True),
-        *pole_regions(False),
-        Region(
-            "non-unit",
-            f.non_unit(f.ROTATION, eps),
-            lambda q: is_non_unit(eps, q) & clear(q),
-            choices=("unit_input",),
-        ),
+    general = Region(
+        "general", (dress(by_angles), anywhere), lambda q: valid(q) & _clear(q, sequence)
     )
-    return Space(regions, listed_quats())
+    return general, *pole_regions(True), *pole_regions(False)
+
+
+def _clear(q: Array, sequence: str) -> Array:
+    return np.asarray(np.minimum(*euler.pole_distances(q, sequence)) > GIMBAL)
+
+
+@cache
+def euler_quaternions(eps: float, sequence: str) -> Space:
+    def dress(family: Family) -> Family:
+        return f.drifted(f.scaled(family, SIGN), eps)
+
+    unit = _by_pole(eps, sequence, dress, f.drifted(f.ROTATION, eps), partial(is_unit, eps))
+    non_unit = Region(
+        "non-unit",
+        f.non_unit(f.ROTATION, eps),
+        lambda q: is_non_unit(eps, q) & _clear(q, sequence),
+        choices=("unit_input",),
+    )
+    return Space((*unit, non_unit), listed_quats())
+
+
+@cache
+def euler_matrices(eps: float, sequence: str) -> Space:
+    valid = partial(is_near_rotation, defect=2 * UNIT_EPSILONS * eps)
+    regions = _by_pole(
+        eps, sequence, lambda q: q.then(as_matrix), f.ROTATION.then(as_matrix), valid
+    )
+    return Space(regions, listed_matrices())
 
 
 def pole_gap(middle: Array, sequence: str, upper: bool) -> Array:

@@ -29,6 +29,7 @@ ZERO_ANGLE = "zero angle"
 HALF_TURN = "half turn"
 CLOSE_PAIR = "close pair"
 OPPOSITE_VECTORS = "opposite vectors"
+ALONG_UP = "view along up"
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ class Space:
 
 def is_unit_field(field: Field) -> bool:
     """A quaternion, or a direction."""
-    return field.kind is Kind.QUAT or field.role == "direction"
+    return (field.kind is Kind.QUAT and field.role != "raw") or field.role == "direction"
 
 
 def is_unit(eps: float, *fields: Array) -> Array:

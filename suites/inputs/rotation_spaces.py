@@ -91,8 +91,13 @@ def as_matrix(q: Array) -> tuple[Array]:
     return (narrow(qa.matrix(widen(q, wide_dtype("float64")))),)
 
 
+@cache
+def listed_matrices() -> tuple[Array]:
+    return as_matrix(listed.rotations())
+
+
 def is_near_rotation(m: Array, defect: float) -> Array:
-    return (orthogonality_defect(m) <= defect) & (qa.dot(qa.cross(m[:, 0], m[:, 1]), m[:, 2]) > 0)
+    return (orthogonality_defect(m) <= defect) & (qa.determinant(m) > 0)
 
 
 @cache
@@ -119,4 +124,4 @@ def matrices(eps: float) -> Space:
         replace(half, singularity=HALF_TURN, distance=lambda m: turn_of_matrix(m, -1)),
         region("zero-trace", (f.turned(f.offset(third, near)),), lambda t: abs(t - third) < NEAR),
     )
-    return Space(regions, as_matrix(listed.rotations()))
+    return Space(regions, listed_matrices())

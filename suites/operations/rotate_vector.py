@@ -1,4 +1,4 @@
-"""rotate_vector: q v q⁻¹."""
+"""rotate_vector and unrotate_vector: q v q⁻¹ and q⁻¹ v q."""
 
 from rotcheck.contract.precision import Array
 from rotcheck.suites.checks import invalid
@@ -18,6 +18,11 @@ def _matches_matrix(probe: Probe, q: Array, v: Array) -> Outcome:
     return alike(probe, "rotate_vector", [probe.call("rotate_vector", q, v)], [by_matrix])
 
 
+def _undoes(probe: Probe, q: Array, v: Array) -> Outcome:
+    back = probe.call("unrotate_vector", q, probe.call("rotate_vector", q, v))
+    return alike(probe, "unrotate_vector", [back], [v])
+
+
 RECORDS = [
     Record(
         "rotate_vector",
@@ -34,5 +39,21 @@ RECORDS = [
                 "quat_to_matrix",
             )
         ],
-    )
+    ),
+    Record(
+        "unrotate_vector",
+        space=rotated_vectors,
+        answer=lambda q, v: qa.rotate(qa.conjugate(q), v),
+        judge=Judge("standard", Metric.RELATIVE),
+        invalid=invalid.QUATERNION,
+        laws=[
+            law(
+                "undoes",
+                "it takes a rotated vector back",
+                _undoes,
+                "q:quat v:vector",
+                "rotate_vector",
+            )
+        ],
+    ),
 ]

@@ -133,3 +133,20 @@ def nearest_quat(m: Array, squarings: int) -> Array:
         [d - b, c + g, f + h, 1 - a - e + i],
     ]
     return dominant_eigenvector(np.stack([np.stack(row) for row in form]).T, squarings)
+
+
+def exp(q: Array) -> Array:
+    """Of any quaternion, where `exponential` takes a rotation vector."""
+    return times(exponential(2 * q[:, 1:]), np.exp(q[:, 0]))
+
+
+def column_lengths(m: Array) -> Array:
+    return join(*(length(m[:, :, j]) for j in range(3)))
+
+
+def unit_columns(m: Array) -> Array:
+    return np.asarray(m / column_lengths(m)[:, None, :])
+
+
+def determinant(m: Array) -> Array:
+    return dot(cross(m[:, 0], m[:, 1]), m[:, 2])

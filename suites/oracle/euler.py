@@ -66,8 +66,23 @@ def _proper_form(q: Array, sequence: str) -> tuple[Array, Array, Array, Array, i
     return parts[0], parts[1 + i], parts[1 + j], handed * parts[4 - i - j], handed
 
 
+def _matrix_pole_distances(m: Array, sequence: str) -> tuple[Array, Array]:
+    """The middle angle is that between the first axis and the turned last one."""
+    (i, _), (j, _), (k, _) = factors(sequence)
+    cosine, (a, b) = m[:, i, k], (m[:, i, other] for other in range(3) if other != k)
+    if not is_proper(sequence) and (j - i) % 3 == 1:
+        cosine = -cosine
+    sine = np.sqrt(a * a + b * b)
+    return np.arctan2(sine, cosine), np.arctan2(sine, -cosine)
+
+
 def pole_distances(q: Array, sequence: str) -> tuple[Array, Array]:
-    """How far the middle angle is from its lower pole (-90° or 0°) and from its upper one."""
+    """How far the middle angle is from its lower pole (-90° or 0°) and from its upper one.
+
+    `q` may also be a matrix.
+    """
+    if q.ndim == 3:
+        return _matrix_pole_distances(q, sequence)
     a, b, c, d, _ = _proper_form(q, sequence)
     sums, differences = np.sqrt(a * a + b * b), np.sqrt(c * c + d * d)
     return 2 * np.arctan2(differences, sums), 2 * np.arctan2(sums, differences)

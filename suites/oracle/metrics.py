@@ -15,11 +15,18 @@ from rotcheck.suites.oracle.wide import narrow
 class Metric(StrEnum):
     """How a result is compared with what was expected."""
 
-    # Rotations, in four forms: the geodesic angle, or the defect from unit length if larger.
+    # Rotations, in each form: the geodesic angle, or the defect from unit length if larger.
     QUATERNION = "quaternion"
     EULER = "euler"
     AXIS_ANGLE = "axis-angle"
     ROTVEC = "rotvec"
+    MRP = "mrp"
+    # A view: the miss, or how far `up` lies from the half-plane of the body's z and +y.
+    VIEW = "view"
+    # A rotation and scales: the largest relative error of a column of their matrix.
+    DECOMPOSITION = "decomposition"
+    # A quaternion's logarithm: the relative error of its exponential.
+    LOGARITHM = "logarithm"
     # The turn from one direction to another: the miss, or the twist if larger.
     ALIGNMENT = "alignment"
     # The largest difference: between numbers, and between angles.
@@ -34,7 +41,9 @@ class Metric(StrEnum):
     UNCHANGED = "unchanged"
 
 
-ROTATIONS = (Metric.QUATERNION, Metric.EULER, Metric.AXIS_ANGLE, Metric.ROTVEC, Metric.ALIGNMENT)
+# Those whose result is a quaternion that is judged by what it does.
+AIMS = (Metric.ALIGNMENT, Metric.VIEW)
+ROTATIONS = (Metric.QUATERNION, Metric.EULER, Metric.AXIS_ANGLE, Metric.ROTVEC, Metric.MRP, *AIMS)
 
 
 def _flat(array: Array) -> Array:
@@ -67,6 +76,16 @@ def relative(actual: Array, expected: Array) -> Array:
     return np.asarray(gap / np.where(size == 0, 1, size))
 
 
+def by_column(actual: Array, expected: Array) -> Array:
+    return np.asarray(
+        np.max([relative(actual[:, :, j], expected[:, :, j]) for j in range(3)], axis=0)
+    )
+
+
+def recomposed(q: Array, scale: Array) -> Array:
+    return np.asarray(qa.matrix(qa.unit(q)) * scale[:, None, :])
+
+
 def vector_angle(a: Array, b: Array) -> Array:
     return np.asarray(np.arctan2(qa.length(narrow(qa.cross(a, b))), narrow(qa.dot(a, b))))
 
@@ -93,6 +112,9 @@ def as_quat(metric: Metric, values: Sequence[Array], sequence: str = "") -> Arra
             return qa.about(axis, np.where(qa.dot(axis, axis) == 0, 0 * angle, angle))
         case Metric.ROTVEC:
             return qa.exponential(values[0])
+        case Metric.MRP:
+            (p,) = values
+            return qa.unit(qa.join(1 - qa.dot(p, p), *(2 * p.T)))
         case _:
             return values[0]
 
@@ -106,7 +128,7 @@ def rotation_parts(
     """
     q = as_quat(metric, values, sequence)
     angle = matrix_angle(qa.unit(q), truth) if truth.ndim == 3 else geodesic(q, truth)
-    if metric in (Metric.EULER, Metric.ROTVEC):
+    if metric in (Metric.EULER, Metric.ROTVEC, Metric.MRP):
         return angle, None
     defect = norm_defect(values[0])
     if metric is not Metric.AXIS_ANGLE:
@@ -130,4 +152,8 @@ def disagreement(metric: Metric, a: Sequence[Array], b: Sequence[Array], sequenc
     """How far apart two answers to the same question are."""
     if metric in ROTATIONS:
         return geodesic(as_quat(metric, a, sequence), as_quat(metric, b, sequence))
+    if metric is Metric.DECOMPOSITION:
+        return by_column(recomposed(*a), recomposed(*b))
+    if metric is Metric.LOGARITHM:
+        return relative(qa.exp(a[0]), qa.exp(b[0]))
     return relative(a[0], b[0]) if metric is Metric.RELATIVE else entries(a[0], b[0])

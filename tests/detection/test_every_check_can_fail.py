@@ -18,7 +18,6 @@ from rotcheck.suites.engine.units import Unit, run_unit
 from rotcheck.suites.operations.slerp import slerp
 from rotcheck.suites.oracle import algebra as qa
 
-
 LIGHT = replace(EFFORTS["quick"], sweep=128, draws=0, rounds=0)
 TILT = qa.about(np.array([[1.0, 2.0, 3.0]]), np.array([0.1]))
 

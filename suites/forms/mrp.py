@@ -1,0 +1,78 @@
+"""Modified Rodrigues parameters: the axis times tan(angle / 4). Their shadow is as right."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from rotcheck.contract.precision import Array
+from rotcheck.suites.checks import invalid
+from rotcheck.suites.checks.forms import Form
+from rotcheck.suites.inputs import families as f
+from rotcheck.suites.inputs import listed
+from rotcheck.suites.inputs.angle_spaces import by_angle
+from rotcheck.suites.inputs.params import (
+    Family,
+    angle,
+    magnitude,
+    single,
+)
+from rotcheck.suites.inputs.regions import (
+    NEAR,
+    ZERO_ANGLE,
+    Region,
+    Space,
+)
+from rotcheck.suites.oracle import algebra as qa
+from rotcheck.suites.oracle import metrics
+from rotcheck.suites.oracle.metrics import (
+    Metric,
+)
+
+
+def _turn(p: Array) -> Array:
+    return np.asarray(4 * np.arctan(qa.length(p)))
+
+
+def _from_full_turn(p: Array) -> Array:
+    return np.asarray(4 * np.arctan2(1, qa.length(p)))
+
+
+@cache
+def _space(eps: float) -> Space:
+    def dress(angles: Family) -> Family:
+        return f.scaled(f.DIRECTION, angles.then(lambda theta: (np.tan(theta / 4),)))
+
+    # A full turn lies at infinity. The square of this size stays finite.
+    largest = 1e15 if eps > 1e-10 else 1e100
+    full_turn = Region(
+        "full-turn",
+        (f.scaled(f.DIRECTION, magnitude(4 / NEAR, largest, 4 / eps, 4 / math.sqrt(eps))),),
+        lambda p: (_from_full_turn(p) < NEAR) & (qa.length(p) <= largest),
+        ZERO_ANGLE,
+        _from_full_turn,
+    )
+    shadow = Region(
+        "shadow",
+        (dress(single(angle(math.pi + NEAR, 2 * math.pi - NEAR))),),
+        lambda p: (_turn(p) >= math.pi + NEAR) & (_from_full_turn(p) >= NEAR),
+    )
+    sizes = np.array([0, math.tan(math.pi / 8), 1, 0.5, 2, 100])
+    cases = qa.times(*listed.combinations(listed.directions()[::3], sizes))
+    return Space((*by_angle(eps, dress, _turn)[:3], shadow, full_turn), (cases,))
+
+
+def _from_quat(q: Array, _: str) -> tuple[Array]:
+    axis, theta = qa.axis_angle(qa.short(q))
+    return (qa.times(axis, np.tan(theta / 4)),)
+
+
+FORM = Form(
+    space=lambda eps, _: _space(eps),
+    to_quat=lambda fields, _: metrics.as_quat(Metric.MRP, fields),
+    from_quat=_from_quat,
+    tier="accumulated",
+    metric=Metric.MRP,
+    laws=[],
+    invalid=invalid.NUMBERS,
+)
