@@ -22,9 +22,9 @@ PLOT = "#plot-quat-to-euler-pole-plus-90"
 HEAD = """# The libraries compared
 
 `python benchmarks/comparison.py` writes this page; for Phynity's rows add `-I` with its `src`
-folder. Each figure is the worst error found. [Faults](faults.md) confirms each finding by a direct
-call, and tells wrong results from undocumented conventions, which count as faults here until a
-library documents them. A library that offers more operations has more to get wrong.
+folder. Each figure is the worst error found. Only `wrong` and `inaccurate`
+[findings](reports.md#grades) are faults, and [Faults](faults.md) confirms them by direct calls. A
+library that offers more operations has more to get wrong.
 
 For plots, conventions, disagreements and speed, run `rotcheck compare --all --html report.html`.
 
@@ -51,6 +51,9 @@ def main() -> None:
     options = parser.parse_args()
     browser = shutil.which("chromium") or sys.exit("chromium is not on PATH")
     results = rotcheck.compare(everything=True, include_dirs=options.include_dirs)
+    for subject in results.subjects:
+        # Paths on one machine mean nothing to a reader of the docs.
+        subject.origin = subject.python = ""
     write_text(DOCS / "comparison.md", HEAD + markdown.render(results))
     page_text = html.render(results)
     take_picture(page_text, browser)

@@ -122,6 +122,12 @@ def _dialect(subject: SubjectResult) -> _Dialect:
     return _DIALECTS.get(subject.language) or (_HELLO if subject.source else _PYTHON)
 
 
+def setting(language: str, settings: Settings, operations: str = "") -> Paste:
+    """Conventions for the named operations, or for all. A command has no known language."""
+    dialect = _DIALECTS.get(language, _HELLO)
+    return dialect.some(settings, operations) if operations else dialect.whole(settings)
+
+
 def _function(subject: SubjectResult, native: str) -> str:
     """Check ids rename a plain Euler conversion that is declared to follow another sequence."""
     sequence = (subject.conventions | subject.operation_conventions.get(native, {})).get("euler")

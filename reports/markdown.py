@@ -147,7 +147,7 @@ def _side_by_side(field: Sequence[Standing]) -> Iterator[str]:
             yield from _table(["Operation", *(standing.short for standing in some)], rows)
     legend = ", ".join(f"{sign} {state}" for state, sign in SIGNS.items() if state in states)
     yield from (
-        f"{legend}. A word names a law that is broken although the answers are accurate.",
+        f"{legend}. {matrix.LEGEND}",
         "",
     )
 

@@ -11,13 +11,18 @@ from rotcheck.reports.overview import Standing
 from rotcheck.reports.ways import Way, ways
 from rotcheck.reports.ways import indirect as indirect
 from rotcheck.reports.ways import row_of as row_of
+from rotcheck.reports.wording import sizes
 from rotcheck.reports.wording.names import function_of
-from rotcheck.suites.results import NO_ANSWER, Change, CheckResult
+from rotcheck.suites.results import GRADES, NO_ANSWER, WRONG, Change, CheckResult
 
 _POSITIONS = {row: index for index, row in enumerate(dict.fromkeys(map(row_of, OPERATIONS)))}
 # Gravest first.
 _STATES = ("error", "wrong", "inaccurate", "convention", "known", "deviation", "pass", "indirect")
-_FAULTS = _STATES[:3]
+LEGEND = (
+    "A gross error is in degrees, or else >1%. A word says what came in place of an answer, or "
+    "names a law that is broken although the answers are accurate."
+)
+_SILENCES = {"nan": "NaN", "raised": "raises", "crash": "crash", "hang": "hang"}
 
 
 def in_order(rows: Sequence[str]) -> list[str]:
@@ -60,7 +65,7 @@ class Cell:
     @property
     def name(self) -> str:
         operation = split_binding(self.row)[0]
-        return row_name(operation + f"@{self.function}" * (self.function != operation))
+        return operation if self.function in ("", operation) else f"{operation} ({self.function})"
 
     @property
     def allowance(self) -> CheckResult | None:
@@ -81,12 +86,15 @@ class Cell:
 
     @property
     def brief(self) -> str:
-        """The worst error in epsilons, as short as can be."""
-        error = self.measured.max_error
+        """The worst error as short as can be: in epsilons, unless it is too gross for them."""
+        check, error = self.measured, self.measured.max_error
         if self.breach:
             return {"arguments-untouched": "mutates"}.get(self.breach, self.breach)
         if error is None or error == NO_ANSWER:
-            return "none" if error else "n/a"
+            return _SILENCES.get(check.kind, "none") if error else "n/a"
+        if error > WRONG:
+            angle = sizes.is_angle(error, sizes.metric_of(check.worst, check.metric))
+            return sizes.degrees(error) if angle else f">{WRONG:.0%}"
         precision = self.standing.subject.precision
         ratio = error / EPSILON[precision]
         if ratio >= 1e4:
@@ -102,7 +110,7 @@ class Cell:
         if check.max_error is None:
             return "not measured within what it accepts"
         text = wording.against_tier(check, precision)
-        if "ε" in text or check.max_error == NO_ANSWER:
+        if "ε" in text or check.max_error > WRONG:
             return text
         return f"{wording.epsilons(check.max_error, precision)} = {text}"
 
@@ -122,8 +130,10 @@ def _cell(number: int, standing: Standing, row: str, every: list[Way]) -> Cell:
     gravest = wording.gravest([w.accepted(standing.subject) for w in own if w.state == state])
     changes = [change for change in standing.changes if row_of(change.check) == row]
     borrowed = {way.check.id for way in every if way.borrowed}
-    if state not in _FAULTS and any(c.worse and c.check not in borrowed for c in changes):
-        state = "convention" if state == "convention" else "worse"
+    if state not in ("error", *GRADES) and any(
+        change.worse and change.check not in borrowed for change in changes
+    ):
+        state = "worse"
     ids = {way.check.id for way in every}
     checks = [check for check in standing.subject.checks if check.id in ids]
     measured = _measured(own, standing)

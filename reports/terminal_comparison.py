@@ -50,7 +50,7 @@ def _show_table(console: Console, results: Results, field: Sequence[Standing]) -
     tiers = {s.precision: s.tiers for s in results.subjects}
     states = {cell.state for own in groups.values() for cell in own.values()}
     marks = (f"{a}: {b}. " for state, (a, b) in _MARKS.items() if b and state in states)
-    say(console, "".join(marks) + "A word in place of a number is the law that is broken.", "dim")
+    say(console, "".join(marks) + matrix.LEGEND, "dim")
     for precision, limits in tiers.items():
         parts = (f"{n} {t:.2g} ({wording.epsilons(t, precision)})" for n, t in limits.items())
         say(console, f"{results.profile} tolerances in {precision}: {', '.join(parts)}", "dim")
@@ -61,7 +61,7 @@ def _show_disagreements(console: Console, items: Sequence[Disagreement], verbose
     widest: dict[tuple[str, ...], Disagreement] = {}
     for item in sorted(items, key=lambda item: (len(item.off), -item.distance)):
         for label in item.off:
-            widest.setdefault((label, item.operation.partition(".")[0]), item)
+            widest.setdefault((label, matrix.row_of(item.operation).replace(".*", "")), item)
     shown = sorted({id(i): i for i in widest.values()}.values(), key=lambda item: -item.distance)
     say(console, "\nAgainst each other, on the same inputs", "bold")
     for item in shown if verbose else shown[:_DISAGREEMENTS]:
@@ -97,7 +97,7 @@ def show(console: Console, results: Results, verbose: bool = False) -> None:
         show_table(console, ["subject", *overview.RANKING], rows)
     for standing in ranked:
         _show_subject(console, standing, results, verbose)
-    _show_table(console, results, ranked)
+    _show_table(console, results, ranked if len(field) > overview.FEW else field)
     if results.disagreements:
         _show_disagreements(console, results.disagreements, verbose)
     if results.left_out:

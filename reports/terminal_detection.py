@@ -3,9 +3,9 @@
 from rich.console import Console
 
 from rotcheck.contract.conventions import Conventions
-from rotcheck.contract.operations import OPERATIONS
-from rotcheck.reports import wording
-from rotcheck.reports.terminal import labelled, say
+from rotcheck.reports import declarations, wording
+from rotcheck.reports.terminal import labelled, say, show_paste
+from rotcheck.reports.wording.names import binding_names
 from rotcheck.suites.explain import fitting
 from rotcheck.suites.explain.detection import Detection
 from rotcheck.suites.explain.fitting import Settings, as_keywords
@@ -19,28 +19,34 @@ def _behaviour(detection: Detection) -> list[tuple[str, str]]:
         for key, both in fitting.PHRASES.items()
         if key in keys
     ]
-    if {"quat_to_euler", "euler_to_quat"} & set(explained):
+    if {"quat_to_euler", "euler_to_quat"} & {fitting.bound(name).name for name in explained}:
         lines.append(("euler", fitting.describe_euler(detection.settings)))
     return lines
 
 
-def _exceptions(detection: Detection) -> list[tuple[str, str]]:
-    groups: dict[str, list[str]] = {}
+def _show_settings(console: Console, detection: Detection, language: str) -> None:
+    if detection.settings:
+        show_paste(console, declarations.setting(language, detection.settings), 2)
+    else:
+        say(console, "  none: the defaults fit")
+    groups: dict[tuple[tuple[str, str], ...], list[str]] = {}
     for name, changes in detection.overrides.items():
-        own: Settings = {k: v for k, v in (detection.settings | changes).items() if v}
-        own = Conventions(**own).settings()
-        text = f"{as_keywords(changes)} ({fitting.describe(own, detection.settings)})"
-        groups.setdefault(text, []).append(name)
-    return [("operation", f"{wording.operations(names)}: {text}") for text, names in groups.items()]
+        groups.setdefault(tuple(changes.items()), []).append(name)
+    for items, names in groups.items():
+        own: Settings = {k: v for k, v in (detection.settings | dict(items)).items() if v}
+        meaning = fitting.describe(Conventions(**own).settings(), detection.settings)
+        where = ", ".join(binding_names(names))
+        say(console, f"  but {where}: {meaning}")
+        show_paste(console, declarations.setting(language, dict(items), where), 4)
 
 
-def show(console: Console, detection: Detection) -> None:
+def show(console: Console, detection: Detection, language: str = "Python") -> None:
+    """`language` is the adapter's, as in SubjectResult."""
     say(console, f"{wording.one_line(detection.name)} behaves as follows", "bold")
     labelled(console, _behaviour(detection), 2)
 
     say(console, "\nSettings for the adapter", "bold")
-    whole = as_keywords(detection.settings) or "none: the defaults fit"
-    labelled(console, [("adapter", whole), *_exceptions(detection)], 2)
+    _show_settings(console, detection, language)
 
     if detection.alternatives:
         say(console, "\nIts operations cannot tell that apart from", "bold")
@@ -52,12 +58,10 @@ def show(console: Console, detection: Detection) -> None:
     unexplained = [name for name, readings in detection.readings.items() if not readings]
     misdeclared = [name for name in detection.misdeclared if name not in unexplained]
     for name in misdeclared:
-        if "." in name and name not in detection.overrides:
-            actual = detection.readings[name][0]
-            if fitting.describe_euler(actual) != fitting.describe_euler(
-                {"euler": OPERATIONS[name].sequence}
-            ):
-                say(console, f"{name} follows {fitting.describe_euler(actual)}.", "bold red")
+        if (sequence := fitting.named_sequence(name)) and name not in detection.overrides:
+            actual = fitting.describe_euler(detection.readings[name][0])
+            if actual != fitting.describe_euler({"euler": sequence}):
+                say(console, f"{wording.operations([name])} follows {actual}.", "bold red")
     if misdeclared:
         say(
             console,

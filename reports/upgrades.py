@@ -1,5 +1,6 @@
 """What another release or checkout of the same library mends, and what it breaks."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -8,8 +9,9 @@ from rotcheck.reports import wording
 from rotcheck.reports.overview import Standing
 from rotcheck.reports.wording.names import binding_names, family_of, function_of
 from rotcheck.suites.findings import Finding
-from rotcheck.suites.results import CheckResult, SubjectResult
+from rotcheck.suites.results import GRADES, CheckResult, SubjectResult
 
+_ORDER = ("new", "graver", "mended", "milder", "remaining", "not checked", "gained", "lost")
 _SILENT = ("nan", "raised", "crash", "hang", "malformed")
 
 
@@ -38,7 +40,10 @@ class Upgrade:
 
     @property
     def summary(self) -> str:
-        return f"{len(self.mended)} mended, {len(self.new)} new, {len(self.remaining)} remaining"
+        moves = Counter(_move(old, new) for old, new in self.remaining)
+        aside = ", ".join(f"{moves[move]} {move}" for move in ("milder", "graver") if moves[move])
+        counts = f"{len(self.mended)} mended, {len(self.new)} new, {len(self.remaining)} remaining"
+        return f"{counts} ({aside})" if aside else counts
 
     @property
     def lines(self) -> wording.Lines:
@@ -49,7 +54,8 @@ class Upgrade:
             lines.append(("new", _told(self.after, finding) + "; newly offered" * gained))
         lines += [("mended", _told(self.before, finding)) for finding in self.mended]
         for old, finding in self.remaining:
-            lines.append(("remaining", _told(self.after, finding) + self._since(old, finding)))
+            text = _told(self.after, finding) + self._since(old, finding)
+            lines.append((_move(old, finding), text))
         lines += [("not checked", _told(self.before, finding)) for finding in self.unchecked]
         for label, own, names in (
             ("gained", self.after, self.gained),
@@ -57,14 +63,21 @@ class Upgrade:
         ):
             if names:
                 lines.append((label, ", ".join(binding_names(names, own.subject.functions))))
-        return lines
+        return sorted(lines, key=lambda line: _ORDER.index(line[0]))
 
     def _since(self, old: Finding, new: Finding) -> str:
         sizes = [finding.worst.max_error or 0 for finding in (old, new)]
         if old.grade == new.grade and (new.hint or max(sizes) <= 4 * min(sizes)):
             return ""
         size = wording.worst_size(old.worst, self.before.subject.precision)
-        return f"; it was {old.grade}, by up to {size}"
+        return f"; it was {old.grade}" + f", by up to {size}" * (
+            old.lead.kind == "off" and not old.hint
+        )
+
+
+def _move(old: Finding, new: Finding) -> str:
+    step = GRADES.index(new.grade) - GRADES.index(old.grade)
+    return "milder" if step > 0 else "graver" if step < 0 else "remaining"
 
 
 def _told(standing: Standing, finding: Finding) -> str:

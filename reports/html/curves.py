@@ -183,7 +183,7 @@ def _subject_of_plot(check: CheckResult) -> tuple[str, str]:
 
 def _slug(text: str) -> str:
     spelt = text.replace("+", "plus ").replace("−", "minus ").replace(".*", " all")
-    return "-".join(re.findall("[a-z0-9]+", spelt))
+    return "-".join(re.findall("[a-z0-9]+", spelt.lower()))
 
 
 def plots(field: Sequence[Standing]) -> Iterator[Plot]:

@@ -76,7 +76,7 @@ def regions(cell: Cell, every_law: bool) -> Iterator[Region]:
         worst = wording.gravest(checks)
         places = [] if region else [*dict.fromkeys(check.region for check in checks)]
         where = [wording.some(places, 3)] if places else []
-        if cell.row.endswith(".*"):
+        if ".*" in cell.row:
             sequences = dict.fromkeys(check.operation.partition(".")[2] for check in checks)
             many = state == "pass" and len(sequences) > 3
             where.append(f"{len(sequences)} sequences" if many else " ".join(sequences))

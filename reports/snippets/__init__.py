@@ -92,7 +92,7 @@ def _document(
     heading = "\n".join(language.comment(f"{about}: {layout}." if layout else f"{about}."))
     precision = next((p for p in EPSILON if source.endswith(f":{p}")), subject.precision)
     return language.document(
-        Origin(source, precision, subject.include_dirs),
+        Origin(source, precision, subject.include_dirs, subject.python),
         next(iter(names)),
         language.helpers_for("\n".join(code)),
         language.gap.join([heading, *blocks]),

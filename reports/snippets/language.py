@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from rotcheck.adapters.sources import bundled
+from rotcheck.adapters.sources import bundled, split_name
 from rotcheck.contract.precision import Precision
 from rotcheck.reports.wording import one_line
 
@@ -23,10 +23,12 @@ class Origin:
     source: str
     precision: Precision
     include_dirs: Sequence[str]
+    # The interpreter that --python named.
+    python: str = ""
 
     def binding(self, language: str) -> str | None:
         """The name of the bundled subject in `language`, if the source is one."""
-        found = bundled().get(self.source.partition(":")[0])
+        found = bundled().get(split_name(self.source)[0])
         return found.name if found and found.language == language else None
 
     def file(self, *suffixes: str) -> str | None:

@@ -67,6 +67,8 @@ def _document(origin: Origin, _: str, helpers: str, tests: str) -> str:
     arguments = ascii(origin.source) if launchable else '"my_adapter.py"'
     if origin.include_dirs:
         arguments += f", include_dirs={list(origin.include_dirs)!a}"
+    if origin.python:
+        arguments += f", python={origin.python!a}"
     parts = [
         "import math\n\n" * ("math." in helpers)
         + "import pytest\nfrom rotcheck.testing import open_subject",

@@ -10,7 +10,7 @@ from rotcheck.reports.wording.text import Lines, count, some
 from rotcheck.suites.explain.fitting import as_keywords
 from rotcheck.suites.findings import Finding
 from rotcheck.suites.oracle.metrics import ROTATIONS, Metric
-from rotcheck.suites.results import BROKEN, CheckResult
+from rotcheck.suites.results import CheckResult
 
 # How a function that follows each choice behaves. These are the reasons in lines to paste, too.
 HABITS = {
@@ -48,7 +48,7 @@ _BREACHES = {
 }
 _KINDS = {
     "convention": "not the declared convention",
-    "unit-input": "right only for unit input",
+    "unit-input": "errors for input off unit length",
     "long-path": "the long way round",
     "float32": "only float32 accuracy",
 }
@@ -98,10 +98,9 @@ def headline(finding: Finding, precision: Precision, functions: Functions = None
 def caveats(part: CheckResult) -> Iterator[tuple[str, str]]:
     """What a reader must know before taking the case of a part at its word."""
     if not part.recurs and part.aspect != "batch" and not part.hint:
-        fresh = " in a fresh process" if part.kind in BROKEN else ""
         yield (
             "note",
-            f"It did not recur alone{fresh}, so look for a leak or hidden state. "
+            "It did not recur alone in a fresh process, so look for a leak or hidden state. "
             "The input is not to blame: it is only where the failure showed.",
         )
     if part.read_as:

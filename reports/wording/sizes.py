@@ -28,6 +28,15 @@ def epsilons(error: float, precision: Precision) -> str:
     return f"{ratio:.2g} ε" if ratio < 10 or ratio >= 1e4 else f"{ratio:.0f} ε"
 
 
+def is_angle(error: float, metric: str) -> bool:
+    # No angle is past 100: that is the defect of an axis or a quaternion from unit length.
+    return metric in _IN_RADIANS and error <= 100
+
+
+def degrees(error: float) -> str:
+    return f"{math.degrees(error):.{3 if error < 17 else 4}g}°"
+
+
 def size(error: float | None, metric: str, precision: Precision) -> str:
     """An error with its unit, beside degrees if it is large and epsilons if it is small."""
     if error is None:
@@ -36,13 +45,12 @@ def size(error: float | None, metric: str, precision: Precision) -> str:
         return "no answer"
     if metric == Metric.UNCHANGED:
         return "arguments changed" if error else "0"
-    # No angle is past 100: that is the defect of an axis or a quaternion from unit length.
-    angle = metric in _IN_RADIANS and error <= 100
+    angle = is_angle(error, metric)
     unit = " rad" if angle else " in length" if metric == Metric.UNIT else ""
     if error < 1e-3:
         return f"{error:.2g}{unit} ({epsilons(error, precision)})"
-    degrees = f" ({math.degrees(error):.{3 if error < 17 else 4}g}°)" if angle else ""
-    return f"{error:.3g}{unit}{degrees}"
+    aside = f" ({degrees(error)})" if angle else " (relative)" * (metric == Metric.RELATIVE)
+    return f"{error:.3g}{unit}{aside}"
 
 
 def worst_size(check: CheckResult, precision: Precision) -> str:

@@ -1,11 +1,21 @@
 import copy
+import html as entities
+import io
+import re
+from functools import partial
 from itertools import combinations
 from pathlib import Path
 
 import msgspec
 import pytest
+from markdown_it import MarkdownIt
+from rich.console import Console
 
 import rotcheck
+from rotcheck.gate.gating import gate_effort
+from rotcheck.options import Options
+from rotcheck.reports import html, junit, markdown, terminal, terminal_comparison
+from rotcheck.running.run import Run
 from rotcheck.suites.results import Change, Diagnosis, Gate
 
 DATA = Path(__file__).parent.parent / "data"
@@ -19,6 +29,46 @@ MARKUP = (
 @pytest.fixture(scope="session")
 def markup():
     return MARKUP
+
+
+@pytest.fixture(scope="session")
+def judged():
+    """Runs a few checks without Hypothesis, whose shrinking would take most of the time."""
+
+    def run(*subjects, only=("*",), **keywords):
+        options = Options(only=only, effort="quick", cases=32, jobs=1, **keywords)
+        return Run(list(subjects), options, effort=gate_effort(options), survey=False).execute()
+
+    return run
+
+
+def _printed(show, results, verbose=False):
+    console = Console(file=io.StringIO(), width=140)
+    show(console, results, verbose)
+    return console.file.getvalue()
+
+
+def _words(page):
+    body = re.sub(r"<(style|script)>.*?</\1>|<[^>]*>", "", page, flags=re.DOTALL)
+    return entities.unescape(body).strip()
+
+
+def _markdown_words(results):
+    tokens = MarkdownIt("commonmark").enable("table").parse(markdown.render(results))
+    return "\n".join("".join(c.content for c in t.children) for t in tokens if t.children)
+
+
+@pytest.fixture(scope="session")
+def reports():
+    """By name, a function from results to the words that each report shows."""
+    return {
+        "terminal": partial(_printed, terminal.show),
+        "verbose": partial(_printed, terminal.show, verbose=True),
+        "comparison": partial(_printed, terminal_comparison.show),
+        "markdown": _markdown_words,
+        "html": lambda results: _words(html.render(results)),
+        "junit": lambda results: _words(junit.render(results)),
+    }
 
 
 @pytest.fixture(scope="session")
@@ -93,6 +143,8 @@ def marked_up(compared):
     subject.notes = [MARKUP + "\x00\x1b[31m\u202e\ud800\uffff\r\n# second line"]
     subject.conventions, subject.tiers = {MARKUP: MARKUP}, subject.tiers | {MARKUP: 1e-2}
     subject.operation_conventions = {MARKUP: {MARKUP: MARKUP}}
+    subject.origin = subject.python = MARKUP
+    subject.functions = {"quat_to_euler": MARKUP}
     subject.timings[0].operation = MARKUP
     for item in subject.invalid_input[:1]:
         item.operation = item.input = item.detail = MARKUP
@@ -101,6 +153,10 @@ def marked_up(compared):
         if check.failed:
             check.diagnosis = Diagnosis(kind=MARKUP, text=MARKUP)
             check.worst.message = check.minimal.message = MARKUP
+            for call in check.minimal.calls:
+                call.operation = call.inputs[0].name = call.inputs[0].labels[0] = MARKUP
+        if check.hint:
+            check.hint.operations = [MARKUP]
     change = Change(check=MARKUP, kind=MARKUP, worse=True, text=MARKUP)
     subject.gate = Gate(baseline=MARKUP, changes=[change])
     for gap in compared.disagreements:

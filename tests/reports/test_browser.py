@@ -55,7 +55,7 @@ def many(compared, crowd):
 
 def test_the_first_screen_has_the_verdict_and_the_findings(visit, recorded):
     page = visit(recorded)
-    assert "2 faults" in page.inner_text("h1")
+    assert "1 wrong, 0 inaccurate) and 1 convention" in page.inner_text("h1")
     assert "The sign of yaw is flipped" in page.inner_text(".finding")
     for part in (page.locator(".finding").last, page.locator(".finding .frames")):
         box = part.bounding_box()
@@ -68,7 +68,7 @@ def test_markup_stays_text(visit, marked_up, markup, number):
     page = visit(marked_up, width=360)
     assert page.locator("#injected, img").count() == 0
     assert markup in page.inner_text("#findings")
-    assert markup in page.text_content("dialog dd.code >> nth=2")
+    assert markup in page.text_content("dialog >> nth=0")
     assert page.text_content(f"{POLE} text.name[data-subject='0']").startswith(markup[:20])
     assert "\u202e" not in page.content()
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
@@ -85,7 +85,7 @@ def test_the_keyboard_opens_and_closes_a_cell(visit, many):
     assert all(part in text for part in ("near-pole+90", "Minimal", "cause", "rotcheck replay"))
     page.keyboard.press("Escape")
     assert page.locator("dialog[open]").count() == 0
-    assert page.evaluate("document.activeElement.title").startswith("fail")
+    assert page.evaluate("document.activeElement.title").startswith("wrong")
 
 
 def test_a_cell_opens_without_scripts(visit, recorded):

@@ -36,8 +36,8 @@ def test_every_finding_comes_with_its_inputs_and_reproduction(faulty):
     assert findings(subject)
     for finding in findings(subject):
         assert wording.headline(finding, "float32") in text
-        assert wording.inputs(finding.witness, "float32") in text
-        assert wording.inputs(finding.worst.worst, "float32") in text
+        for witness in (finding.witness, *[finding.worst.worst] * (not finding.hint)):
+            assert dict(wording.case_lines(witness, "", 0, "float32"))["input"] in text
         assert f"rotcheck replay RESULTS.json {finding.lead.id}" in text
         assert snippets.for_check("pytest", subject, finding.lead) in text
 
@@ -52,7 +52,7 @@ def test_commands_are_quoted_for_the_shell(faulty):
 
 def test_a_recording_cites_its_lines(recorded):
     text = words(html.render(recorded))
-    assert f"line {findings(recorded.subjects[0])[0].witness.line}: " in text
+    assert f"line{findings(recorded.subjects[0])[0].witness.line}" in text
     assert "--subject SUBJECT" in text
 
 
@@ -63,7 +63,7 @@ def test_a_fault_elsewhere_does_not_mark_an_operation(faulty):
     assert cell.state == "pass"
     assert "indirect" in {region.state for region in details.regions(cell, every_law=True)}
     borrowed[0].cause = ""
-    assert cells_of(faulty)["euler_to_quat"].state == "fail"
+    assert cells_of(faulty)["euler_to_quat"].state == "wrong"
 
 
 def test_an_allowed_error_is_shown_with_its_allowance(sound):
@@ -79,11 +79,11 @@ def test_an_allowed_error_is_shown_with_its_allowance(sound):
 def test_no_answer_is_never_shown_as_a_number(faulty):
     check = check_of(faulty, "norm/accuracy/general")
     check.status, check.max_error, check.worst.error = "error", NO_ANSWER, NO_ANSWER
-    check.worst.message = "killed by SIGSEGV"
+    check.kind, check.worst.message = "crash", "killed by SIGSEGV"
     text = words(html.render(faulty))
     assert "killed by SIGSEGV" in text
-    assert not re.search(r"e\+?30\d|\binf\b", text)
-    assert cells_of(faulty)["norm"].brief == "none"
+    assert not re.search(r"1\.[78]\d*e\+?308|\binf\b", text)
+    assert cells_of(faulty)["norm"].brief == "crash"
 
 
 def test_a_gate_shows_what_changed(gated):

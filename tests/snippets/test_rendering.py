@@ -4,7 +4,9 @@ import copy
 import pytest
 from msgspec.structs import replace
 
+import rotcheck
 from rotcheck import RotcheckError
+from rotcheck import reference_impl as ref
 from rotcheck.replaying import chosen_checks
 from rotcheck.reports import snippets
 from rotcheck.suites.results import Results
@@ -107,3 +109,22 @@ def test_a_caller_names_its_misuse(restated):
             subject.call("slurp", [])
         with pytest.raises(RotcheckError, match="takes 4 numbers, not 3"):
             subject.call("norm", [1, 2, 3])
+
+
+def test_a_further_binding_is_called_by_its_own_name(outcomes):
+    def library(function):
+        adapter = rotcheck.Adapter("two")
+        adapter.operation(name="rot_x", batched=True)(ref.rot_x)
+        adapter.operation(name="rot_x", function="Quat.fast", batched=True)(function)
+        return adapter
+
+    broken = library(lambda angle: ref.rot_x(angle * 1.3))
+    (found,) = rotcheck.check(broken, only=["rot_x/accuracy/general"], effort="quick").subjects
+    source = snippets.render("pytest", [(found, found.checks)])
+    assert "# [wrong] rot_x (Quat.fast): wrong rotations" in source
+    assert [*outcomes(source, broken).values()] == [False]
+    assert [*outcomes(source, library(ref.rot_x)).values()] == [True]
+
+
+def test_a_snippet_runs_in_the_interpreter_that_was_checked(subject):
+    assert "python='/old/python'" in rendered("pytest", replace(subject, python="/old/python"))
