@@ -79,11 +79,11 @@ def _show_disagreements(console: Console, items: Sequence[Disagreement], verbose
 
 def _show_subject(console: Console, standing: Standing, results: Results, verbose: bool) -> None:
     subject, found = standing.subject, standing.found
-    console.print()
     terminal.show_verdict(console, subject, found, results)
     for note in subject.notes:
         say(console, note, "yellow")
     labelled(console, overview.about(subject), 4)
+    terminal.show_changes(console, standing.changes, verbose)
     terminal.show_faults(console, subject, found, verbose, room=0)
     terminal.show_conventions(console, subject, found, verbose)
 
@@ -96,6 +96,8 @@ def show(console: Console, results: Results, verbose: bool = False) -> None:
         rows = ([standing.name, *overview.ranking(standing)] for standing in ranked)
         show_table(console, ["subject", *overview.RANKING], rows)
     for standing in ranked:
+        if len(field) > 1:
+            console.print()
         _show_subject(console, standing, results, verbose)
     _show_table(console, results, ranked if len(field) > overview.FEW else field)
     if results.disagreements:

@@ -2,6 +2,7 @@
 
 import copy
 import re
+from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -69,7 +70,7 @@ def test_the_counts_lead_and_every_wrong_is_in_full(pick, reports, report):
     found = findings(results.subjects[0])
     places = [text.index(wording.title(finding)) for finding in found]
     assert places == sorted(places)
-    for finding, start, end in zip(found[:4], places, places[1:], strict=False):
+    for start, end in pairwise(places[:5]):
         assert all(label in text[start:end] for label in ("input", "expected", "actual"))
     line = 'adapter.declare("unit_input", "takes unit input only", ["rotate_vector"])'
     assert line in text[places[-1] :]
@@ -185,5 +186,6 @@ def test_stored_results_of_format_1_render_whole(reports, report):
     assert "canonical, not the subject's own" in text
     gated = rotcheck.load_results(FORMATS / "gated-1.json")
     (change, *_) = gated.subjects[0].gate.changes
-    assert "worse than its baseline" in reports[report](gated)
-    assert report in ("comparison", "junit") or change.text in reports[report](gated)
+    text = reports[report](gated)
+    assert "nothing got worse" in text
+    assert report == "junit" or change.text in text

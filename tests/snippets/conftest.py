@@ -84,6 +84,12 @@ def _long_axis_angle(q):
     return np.where(flip[:, None], -axis, axis), np.where(flip, 2.001 * np.pi - angle, angle)
 
 
+def _long_rotvec(q):
+    """Only a right rotation is held to a range, so for w < 0 it is a whole turn too long."""
+    axis, angle = ref.quat_to_axis_angle(q)
+    return axis * np.where(q[:, 0] < 0, angle + 2 * np.pi, angle * 1.1)[:, None]
+
+
 def _mutating_normalize(q):
     q /= np.linalg.norm(q, axis=1, keepdims=True)
     return q
@@ -107,7 +113,7 @@ FAULTS = {
     "quat_to_matrix": lambda q: ref.quat_to_matrix(q) * 1.001,
     "quat_to_euler": _euler_with_faults,
     "quat_to_axis_angle": _long_axis_angle,
-    "quat_to_rotvec": lambda q: ref.quat_to_rotvec(q) * 1.1,
+    "quat_to_rotvec": _long_rotvec,
     "rotation_between": lambda a, b: ref.rotation_between(b, a),
     "slerp": lambda a, b, t: ref.slerp(a, b, t * t),
     "integrate": lambda q, omega, dt: ref.integrate(q, omega, dt * 1.01),
