@@ -14,7 +14,7 @@ from rotcheck.config import Config, load_config
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.gate.gating import Gatekeeper
 from rotcheck.options import Keywords, Options
-from rotcheck.reports import wording
+from rotcheck.reports import declarations, wording
 from rotcheck.reports.code_pages import legible
 from rotcheck.running import tasks
 from rotcheck.running.pools import Pool
@@ -118,11 +118,12 @@ def _report(subject: SubjectResult, check: CheckResult | None, change: Change | 
         blocks.append((f"worse than its baseline ({change.kind}): {change.text}", lines))
     if check:
         for finding in findings(replace(subject, checks=[replace(check, cause="")])):
-            lines = wording.finding_lines(finding, subject.precision)
-            title = wording.title(finding)
+            lines = wording.finding_lines(finding, subject.precision, subject.functions)
+            lines = [("grade", finding.grade), *lines, *declarations.lines(subject, finding)]
+            title = wording.title(finding, subject.functions)
             if check.cause:
                 title += f", because of {check.cause}"
-                lines = [line for line in lines if line[0] != "hint"]
+                lines = [line for line in lines if line[0] != "grade"]
             blocks.append((title, lines))
     text = []
     for title, lines in blocks:

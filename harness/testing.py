@@ -74,13 +74,14 @@ class Caller:
 
         from rotcheck.contract.operations import OPERATIONS, width
         from rotcheck.contract.precision import rounded
+        from rotcheck.contract.subject import split_binding
         from rotcheck.reports.wording import printable
 
         __tracebackhide__ = True
         info = self._subject.info
         if operation not in info.operations:
             raise unknown(f"operation of {info.name}", operation, info.operations)
-        size = width(OPERATIONS[operation].inputs)
+        size = width(OPERATIONS[split_binding(operation)[0]].inputs)
         for row in rows:
             if len(row) != size:
                 raise RotcheckError(f"{operation} takes {size} numbers, not {len(row)}")

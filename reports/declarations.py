@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from rotcheck.contract.errors import RotcheckError
-from rotcheck.contract.subject import Declaration
+from rotcheck.contract.subject import Declaration, split_binding
 from rotcheck.reports import wording
 from rotcheck.reports.wording.accounts import HABITS
 from rotcheck.reports.wording.names import binding_names, family_of, function_of
@@ -148,6 +148,8 @@ def is_binding(name: str) -> bool:
 def covering(subject: SubjectResult, natives: Sequence[str]) -> list[str]:
     """The fewest names that a declaration needs for these bindings, and for no other function."""
     bound = {check.binding for check in subject.checked} | {*subject.functions}
+    # A further binding implies a first one, even if none of its checks ran.
+    bound |= {split_binding(name)[0] for name in bound}
     names = []
     for family in dict.fromkeys(map(family_of, natives)):
         own = dict.fromkeys(_function(subject, n) for n in natives if family_of(n) == family)

@@ -57,10 +57,13 @@ def detect(
 ) -> None:
     """Name the conventions that a subject really follows."""
     from rotcheck import api
+    from rotcheck.adapters.sources import launch_for
     from rotcheck.cli.output import console
     from rotcheck.config import load_config
-    from rotcheck.options import Keywords
+    from rotcheck.options import Keywords, Options
     from rotcheck.reports import terminal_detection
 
     keywords = load_config(config).under(cast(Keywords, given), [subject])
-    terminal_detection.show(console(), api.detect(subject, **keywords))
+    detection, options = api.detect(subject, **keywords), Options.of(keywords)
+    language = launch_for(subject, options.include_dirs, options.python).language
+    terminal_detection.show(console(), detection, language)

@@ -66,12 +66,14 @@ def replay(
         for before, now in replaying.replay(stored, checks, source, options):
             failing |= now.failed
             size = wording.against_tier(now, stored.precision)
-            was = wording.size(before.max_error, before.metric, stored.precision)
+            was = wording.worst_size(before, stored.precision)
             change = "as stored" if now.max_error == before.max_error else f"stored: {was}"
             line = f"{now.status:<5} {now.id}: {size}; {change}"
             terminal.say(screen, line, terminal.STYLES[now.status])
             if now.worst and (check or (now.failed and not before.cause)):
-                shown = wording.case_lines(now.worst, now.metric, now.tolerance, stored.precision)
+                shown = wording.case_lines(
+                    now.worst, now.metric, now.tolerance, stored.precision, stored.functions
+                )
                 terminal.labelled(screen, shown, 6)
     raise typer.Exit(int(failing))
 

@@ -214,6 +214,8 @@ def test_a_declaration_names_no_more_than_it_must(undeclared):
     assert declarations.covering(undeclared, ["inverse"]) == ["inverse@inv"]
     assert declarations.covering(undeclared, ["inverse@fast", "inverse"]) == ["inverse"]
     assert declarations.covering(replace(undeclared, functions={}), ["inverse"]) == ["inverse"]
+    unchecked = replace(undeclared, checks=[], functions={"inverse@fast": "fast"})
+    assert declarations.covering(unchecked, ["inverse@fast"]) == ["inverse@fast"]
     sequences = ["quat_to_euler", "quat_to_euler.ZYZ", "quat_to_euler.xyx"]
     assert declarations.covering(undeclared, sequences) == ["quat_to_euler"]
 
