@@ -3,6 +3,8 @@
 from rich.console import Console
 
 from rotcheck.contract.conventions import Conventions
+from rotcheck.contract.operations import OPERATIONS
+from rotcheck.contract.subject import split_binding
 from rotcheck.reports import declarations, wording
 from rotcheck.reports.terminal import labelled, say, show_paste
 from rotcheck.reports.wording.names import binding_names
@@ -19,7 +21,7 @@ def _behaviour(detection: Detection) -> list[tuple[str, str]]:
         for key, both in fitting.PHRASES.items()
         if key in keys
     ]
-    if {"quat_to_euler", "euler_to_quat"} & {fitting.bound(name).name for name in explained}:
+    if {"quat_to_euler", "euler_to_quat"} & {split_binding(name)[0] for name in explained}:
         lines.append(("euler", fitting.describe_euler(detection.settings)))
     return lines
 
@@ -58,7 +60,8 @@ def show(console: Console, detection: Detection, language: str = "Python") -> No
     unexplained = [name for name, readings in detection.readings.items() if not readings]
     misdeclared = [name for name in detection.misdeclared if name not in unexplained]
     for name in misdeclared:
-        if (sequence := fitting.named_sequence(name)) and name not in detection.overrides:
+        sequence = OPERATIONS[split_binding(name)[0]].named_sequence
+        if sequence and name not in detection.overrides:
             actual = fitting.describe_euler(detection.readings[name][0])
             if actual != fitting.describe_euler({"euler": sequence}):
                 say(console, f"{wording.operations([name])} follows {actual}.", "bold red")

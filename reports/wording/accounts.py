@@ -24,6 +24,7 @@ HABITS = {
     "lock_split": "need not give roll 0 at gimbal lock",
     "refuses_opposite": "refuses opposite input",
     "in_place": "overwrites its arguments",
+    "normalizes_in_place": "normalises its arguments in place",
 }
 _SILENCES = {
     "nan": "NaN or infinity",
@@ -60,10 +61,10 @@ def _symptom(finding: Finding) -> str:
         return HABITS.get(hint.choice, hint.choice) or "follows another convention"
     if finding.unanswered:
         return _SILENCES.get(lead.kind, "no answer")
-    if diagnosis and diagnosis.kind in _KINDS:
-        return _KINDS[diagnosis.kind]
     if not lead.first_hand:
         return _BREACHES.get(lead.aspect, f"the {lead.aspect} law is broken")
+    if diagnosis and diagnosis.kind in _KINDS:
+        return _KINDS[diagnosis.kind]
     if metric_of(worst.worst, worst.metric) == Metric.UNIT:
         return _BREACHES["unit-norm"]
     if finding.grade == "inaccurate":

@@ -129,16 +129,20 @@ def case_lines(
     functions: Functions = None,
 ) -> Lines:
     """(label, text) for one case: its calls, and what should and did come back from the last."""
-    lines = [("line", str(witness.line))] if witness.line else []
     if witness.calls:
-        lines += [line for call in _calls(witness, precision, functions) for line in call]
+        lines = [line for call in _calls(witness, precision, functions) for line in call]
         wanted, answer = witness.wanted, witness.calls[-1].outputs
     else:
-        lines += [("form", "canonical, not the subject's own")]
+        lines = [("form", "canonical, not the subject's own")]
         lines += [("input", inputs(witness, precision))]
         wanted, answer = (_all_canonical(n, witness) for n in (witness.expected, witness.actual))
+    if witness.line:
+        label, text = lines.pop()
+        lines.append((label, f"line {witness.line}:" + ("\n" if "\n" in text else " ") + text))
     if wanted:
-        lines.append(("expected", _values(wanted, precision, exact=False)))
+        # A law's last call may have answered rightly for what an earlier one gave it.
+        label = "law expects" if len(witness.calls) > 1 else "expected"
+        lines.append((label, _values(wanted, precision, exact=False)))
     shown = _values(answer, precision)
     if witness.message:
         # A call that gave no answer at all is stored as NaN.

@@ -70,6 +70,7 @@ def test_each_printed_call_gives_the_printed_answer(judged, precision):
     assert labels(first["euler_to_quat"]["expected"]) == [*"xyzw"]
     assert labels(first["matrix_to_quat"]["input"])[:4] == ["m00", "m10", "m20", "m01"]
     assert first["matrix_to_quat"]["input"].endswith("column by column")
+    assert "expected" not in dict(lines_of(next(p for p in parts if p.aspect == "round-trip")))
     chain = next(part for part in parts if part.aspect == "chain")
     assert [text for label, text in lines_of(chain) if label.startswith("call")] == [
         "multiply, in round 1",

@@ -19,7 +19,9 @@ from subjects import adapter_of
 import rotcheck
 from rotcheck import reference_impl as ref
 from rotcheck.adapters.native import write_starter
+from rotcheck.contract.subject import CHOICES
 from rotcheck.reports import declarations, terminal_detection
+from rotcheck.reports.wording.accounts import HABITS
 from rotcheck.suites.findings import findings
 from rotcheck.suites.results import Hint
 
@@ -218,6 +220,10 @@ def test_a_declaration_names_no_more_than_it_must(undeclared):
     assert declarations.covering(unchecked, ["inverse@fast"]) == ["inverse@fast"]
     sequences = ["quat_to_euler", "quat_to_euler.ZYZ", "quat_to_euler.xyx"]
     assert declarations.covering(undeclared, sequences) == ["quat_to_euler"]
+
+
+def test_every_choice_that_can_be_offered_has_its_words():
+    assert {*HABITS} == {*CHOICES} - {"accuracy"}
 
 
 def test_an_empty_setting_is_to_be_removed(undeclared):

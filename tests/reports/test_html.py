@@ -52,7 +52,7 @@ def test_commands_are_quoted_for_the_shell(faulty):
 
 def test_a_recording_cites_its_lines(recorded):
     text = words(html.render(recorded))
-    assert f"line{findings(recorded.subjects[0])[0].witness.line}" in text
+    assert f"line {findings(recorded.subjects[0])[0].witness.line}: " in text
     assert "--subject SUBJECT" in text
 
 
