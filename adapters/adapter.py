@@ -7,11 +7,18 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, Literal, TypeVar, overload
 
-from rotcheck.adapters.invoke import Binding, invoke
+from rotcheck.adapters.invoke import MANNERS, Binding, invoke
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import OPERATIONS, SEQUENCES, operation_named
 from rotcheck.contract.precision import Array, parse_precision
-from rotcheck.contract.subject import Declaration, Offer, Reply, SubjectInfo
+from rotcheck.contract.subject import (
+    Declaration,
+    Offer,
+    Reply,
+    SubjectInfo,
+    split_binding,
+    split_manner,
+)
 
 Function = TypeVar("Function", bound="Callable[..., Any]")
 
@@ -74,6 +81,9 @@ class Adapter:
         if isinstance(code, str):
             raise RotcheckError(f"pass the name as a keyword: operation(name={code!r})")
 
+        if name and "@" in name:
+            name, function = split_binding(name)
+
         def register(code: Function) -> Function:
             base = operation_named(name or getattr(code, "__name__", repr(code))).name
             for full_name, extra in _variants(base, sequences):
@@ -132,10 +142,14 @@ class Adapter:
             choices=tuple(self._choices),
             watches_arguments=True,
             origin=self.origin,
+            manners=MANNERS,
         )
 
     def call(self, operation: str, rows: Array) -> Reply:
+        operation, manner = split_manner(operation)
         binding = self._bindings[operation]
+        if manner:
+            binding = replace(binding, manner=manner)
         if any(term.choice == "normalizes_in_place" for term in self._choices):
             declared = self.info.declared("normalizes_in_place", operation)
             binding = replace(binding, may_normalize=declared is not None)

@@ -19,6 +19,7 @@ from rotcheck.contract.subject import Reply, Row
 _MAX_GUILTY = 8
 _MAX_MESSAGES = 16
 _MAX_MESSAGE_LENGTH = 500
+MANNERS = ("read-only", "non-contiguous", "zero-dim")
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class Binding:
     extra: tuple[str, ...] = ()
     # Scaling a quaternion to unit length does not count as changing it.
     may_normalize: bool = False
+    # One of MANNERS, or empty for fresh arrays and NumPy scalars.
+    manner: str = ""
 
 
 class _MalformedError(Exception):
@@ -51,9 +54,23 @@ def invoke(binding: Binding, rows: Array, precision: Precision) -> Reply:
     return reply
 
 
+def _fresh(array: Array, manner: str) -> Array:
+    if manner == "non-contiguous":
+        # Whatever ignores the strides reads the numbers in between.
+        spaced = np.full((*array.shape, 2), 7, array.dtype)
+        spaced[..., 0] = array
+        return spaced[..., 0]
+    copy = array.copy()
+    copy.flags.writeable = manner != "read-only"
+    return copy
+
+
 def _call_each(binding: Binding, inputs: Sequence[Array], reply: Reply) -> None:
-    arguments = [array.copy() for array in inputs]
+    arguments = [_fresh(array, binding.manner) for array in inputs]
     cases = list(zip(*arguments)) if arguments else [()] * len(reply.status)
+    if binding.manner == "zero-dim":
+        # Indexed this way a number stays an array, and a view.
+        cases = [tuple(array[row, ...] for array in arguments) for row in range(len(cases))]
     function, extra = binding.function, binding.extra
     several = len(binding.operation.outputs) > 1
     answers: dict[int, Any] = {}
@@ -106,7 +123,7 @@ def _try_batch(
     binding: Binding, inputs: Sequence[Array], reply: Reply, rows: slice
 ) -> tuple[Row, str] | None:
     originals = [array[rows] for array in inputs]
-    arguments = [array.copy() for array in originals]
+    arguments = [_fresh(array, binding.manner) for array in originals]
     count = len(originals[0])
     try:
         start = time.perf_counter()
@@ -177,5 +194,8 @@ def _describe(error: BaseException) -> str:
 def _fail(reply: Reply, row: int, status: Row, message: str) -> None:
     reply.status[row] = status
     reply.values[row] = np.nan
-    if len(reply.messages) < _MAX_MESSAGES:
+    kind, kept = message.partition(":")[0], reply.messages.values()
+    # A second kind of error must not be crowded out by the first.
+    is_new = len(kept) < 2 * _MAX_MESSAGES and not any(text.startswith(kind) for text in kept)
+    if len(kept) < _MAX_MESSAGES or is_new:
         reply.messages[row] = message

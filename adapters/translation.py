@@ -83,6 +83,8 @@ def route(native: str, conventions: Conventions) -> Route:
         if declared[0] != declared[2]:
             stored = conventions.euler_order or declared.lower()
             angle_columns = [operation.sequence.lower().index(axis) for axis in stored]
+    elif conventions.euler_order and len(set(operation.sequence)) == 3:
+        angle_columns = [operation.sequence.lower().index(axis) for axis in conventions.euler_order]
 
     everything = operation.inputs + operation.outputs
     jpl = conventions.algebra == "jpl"

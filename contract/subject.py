@@ -9,7 +9,7 @@ from typing import Protocol
 
 from rotcheck.contract.conventions import Conventions
 from rotcheck.contract.errors import RotcheckError, unknown
-from rotcheck.contract.operations import OPERATIONS, operation_named
+from rotcheck.contract.operations import OPERATIONS, operation_named, operation_of
 from rotcheck.contract.precision import Array, Precision
 from rotcheck.contract.structs import Struct
 
@@ -24,6 +24,7 @@ CHOICES: dict[str, str] = {
     "input_range": "angles are taken only within stated bounds, by default their principal range",
     "lock_split": "at gimbal lock roll need not be zero",
     "refuses_opposite": "opposite vectors, or the ends q and -q, are refused with an error",
+    "not_opposite": "opposite vectors, or the ends q and -q, must not be passed",
     "not_parallel": "the view of look_at must not be along up",
     "no_mirrors": "the matrix to decompose must have a positive determinant",
     "in_place": "arguments are overwritten",
@@ -38,6 +39,12 @@ def split_binding(name: str) -> tuple[str, str]:
     """The operation and the function in a name such as "slerp@glm::mix"; "slerp" has none."""
     operation, _, function = name.partition("@")
     return operation, function
+
+
+def split_manner(call: str) -> tuple[str, str]:
+    """The binding and the manner in a call's name such as "slerp?read-only"."""
+    binding, _, manner = call.partition("?")
+    return binding, manner
 
 
 def _validate_binding(name: str, function: str = "") -> None:
@@ -108,9 +115,16 @@ class SubjectInfo(Struct, frozen=True, kw_only=True):
     watches_arguments: bool = False
     # The file or folder from which the library was really loaded, where that is known.
     origin: str = ""
+    # The other ways in which it can hand arguments to its library; see `split_manner`.
+    manners: tuple[str, ...] = ()
 
     def conventions_of(self, operation: str) -> Conventions:
-        return Conventions().updated({**self.conventions, **self.operations[operation].conventions})
+        shared = dict(self.conventions)
+        if operation_of(operation).named_sequence:
+            # The subject's own order is that of its plain Euler angles.
+            shared.pop("euler_order", None)
+            shared.pop("euler", None)
+        return Conventions().updated({**shared, **self.operations[operation].conventions})
 
     def function_of(self, binding: str) -> str:
         offer = self.operations.get(binding)

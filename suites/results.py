@@ -38,6 +38,12 @@ def reaches(grade: Grade | None, mildest: Grade) -> bool:
     return grade is not None and GRADES.index(grade) <= GRADES.index(mildest)
 
 
+def exception_type(message: str) -> str:
+    """From the message of a case that raised; empty if the subject names none."""
+    name, colon, _ = message.partition(" raised ")[2].partition(":")
+    return name if colon and name.isidentifier() else ""
+
+
 def numbers(values: Iterable[float]) -> list[Number]:
     return [
         float(v) if math.isfinite(v) else "inf" if v > 0 else "-inf" if v < 0 else "nan"
@@ -67,6 +73,8 @@ class Exchange(Struct, kw_only=True, omit_defaults=True):
     outputs: list[Value]
     # The number of other cases before it in the same batch, where that matters.
     behind: int = 0
+    # How its arguments were handed over, such as "read-only", if not in the usual way.
+    manner: str = ""
 
 
 class Witness(Struct, kw_only=True, omit_defaults=True):
@@ -89,9 +97,11 @@ class Witness(Struct, kw_only=True, omit_defaults=True):
     line: int | None = None
     # What `error` measures, if not what the check does: "unit" for a defect of length.
     metric: str = ""
+    # Where the result is grossly wrong both as a rotation and in length: the angle, and the length.
+    both: tuple[float, float] | None = None
     # For a failing case, its calls. The last is the one that is judged, or that gave no answer.
     calls: list[Exchange] = []
-    # A right result of that last call, where there is one to name.
+    # What that last call should have given, by the oracle or by the law.
     wanted: list[Value] = []
     # For a chain, the round of the last call; the calls before it are the first round's.
     rounds: int = 0
@@ -154,6 +164,8 @@ class Step(Struct, kw_only=True, omit_defaults=True):
     arguments: list[Argument]
     # Rows that go before this one in the same batch.
     preceded_by: list[list[float]] = []
+    # As Exchange.manner.
+    manner: str = ""
 
 
 class Reproduction(Struct, kw_only=True, omit_defaults=True):

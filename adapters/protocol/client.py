@@ -15,7 +15,7 @@ from rotcheck.adapters.protocol.wire import FLOAT, FaultError, OverdueError, Ove
 from rotcheck.contract.errors import RotcheckError, SubjectCrashError, unknown
 from rotcheck.contract.operations import OPERATIONS, width
 from rotcheck.contract.precision import Array
-from rotcheck.contract.subject import Reply, SubjectInfo, split_binding
+from rotcheck.contract.subject import Reply, SubjectInfo, split_binding, split_manner
 
 # Importing a library can take far longer than any one case.
 START_SECONDS = 30.0
@@ -78,9 +78,10 @@ class ProcessSubject:
 
         Raises RotcheckError when the subject can no longer be started.
         """
-        if operation not in self._widths:
+        binding = split_manner(operation)[0]
+        if binding not in self._widths:
             raise unknown(f"operation of {self._info.name}", operation, self._widths)
-        in_width, out_width = self._widths[operation]
+        in_width, out_width = self._widths[binding]
         rows = np.ascontiguousarray(rows, FLOAT)
         if rows.shape[1:] != (in_width,):
             raise RotcheckError(f"{operation} takes rows of {in_width} numbers, not {rows.shape}")

@@ -84,6 +84,10 @@ def unsupported_reason(session: Session, check: Check) -> str:
     offer = session.info.operations[session.routes[held.operation].native]
     if held.name == "batch" and not offer.batched:
         return "takes no batches"
+    if held.manner and held.manner not in session.info.manners:
+        return "takes no arrays"
+    if held.manner == "zero-dim" and offer.batched:
+        return "takes batches"
     if held.name == "arguments-untouched" and not session.info.watches_arguments:
         return "gets copies of its arguments"
     return ""

@@ -58,10 +58,10 @@ def _opposed(check: Check, rows: Array) -> Array:
 def bears_on(choice: str, check: Check) -> bool:
     """Whether `released` can name any case of the check."""
     held = check.property
-    if choice == "refuses_opposite":
+    if choice in ("refuses_opposite", "not_opposite"):
         regions = space_of(held.operation, check.eps).regions
         ends = [field.role or field.name for field in held.fields[:2]] in _ENDS
-        return ends and any(choice in region.choices for region in regions)
+        return ends and any("refuses_opposite" in region.choices for region in regions)
     return choice in check.choices and choice != "rotations_only"
 
 
@@ -79,6 +79,8 @@ def released(term: Declaration, check: Check, rows: Array, probe: Probe) -> Arra
         return outside
     if not bears_on(term.choice, check):
         return False
+    if term.choice == "not_opposite":
+        return _opposed(check, rows)
     if term.choice == "refuses_opposite":
         return np.asarray((probe.faults == Row.RAISED) & _opposed(check, rows))
     return term.choice in PRECONDITIONS or probe.faults == 0

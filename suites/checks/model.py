@@ -69,6 +69,8 @@ class Property:
     direct: bool = False
     # It can fail while every answer is accurate, so no wrong answer explains its failure.
     independent: bool = False
+    # The way of handing over arguments that a subject must offer for it.
+    manner: str = ""
 
     @property
     def first_hand(self) -> bool:

@@ -175,6 +175,38 @@ def _untouched(operation: Operation) -> Property:
     )
 
 
+def _in_manner(operation: Operation, manner: str) -> Property:
+    name = operation.name
+
+    def measure(probe: Probe, *inputs: Array) -> Outcome:
+        usual = probe.call_all(name, *inputs)
+        # What goes wrong with any array is for the other checks to report.
+        writes = probe.session.declared("normalizes_in_place", name) and manner == "read-only"
+        probe.faults[(probe.faults != 0) | probe.mutated | bool(writes)] = Row.SKIPPED
+        probe.manner = manner
+        outputs = probe.call_all(name, *inputs)
+        if (changed := probe.mutated & (probe.faults == 0)).any():
+            return Outcome(Metric.UNCHANGED, changed.astype(float), operation.outputs, outputs)
+        return alike(probe, name, outputs, usual)
+
+    def space(eps: float) -> Space:
+        general = regions_of(operation, "general")(eps)
+        return replace(general, listed=tuple(field[:0] for field in general.listed))
+
+    summary = f"{manner} arrays get the same answer, and stay untouched"
+    return Property(
+        name,
+        manner,
+        summary,
+        measure,
+        operation.inputs,
+        space,
+        weight=1 / 256,
+        independent=True,
+        manner=manner,
+    )
+
+
 def _companions(probe: Probe, operation: Operation) -> Array:
     """One answerable case from each region, so that a batch mixes the subject's branches."""
     session, held = probe.session, accuracy(operation)
@@ -234,5 +266,11 @@ def properties(operation: Operation) -> Iterator[Property]:
         yield _untouched(operation)
     if operation.inputs:
         yield _batch(operation)
+    # The 24 sequences mostly run through the same code.
+    if operation.inputs and not operation.named_sequence:
+        yield _in_manner(operation, "read-only")
+        yield _in_manner(operation, "non-contiguous")
+        if any(not field.shape for field in operation.inputs):
+            yield _in_manner(operation, "zero-dim")
     for law in record.laws:
         yield from law(operation)

@@ -79,11 +79,11 @@ class Session:
         found: Fact = self._facts[key]
         return found
 
-    def ask(self, name: str, rows: Array) -> Reply:
+    def ask(self, name: str, rows: Array, manner: str = "") -> Reply:
         """One call, with rows and values in the canonical form."""
         route = self.routes[name]
         native = rounded(route.inputs.to_native(rows), self.precision)
-        reply = self.subject.call(route.native, native)
+        reply = self.subject.call(route.native + f"?{manner}" * bool(manner), native)
         reply.values = route.outputs.to_canonical(reply.values)
         return reply
 
@@ -96,6 +96,7 @@ class Call:
     inputs: tuple[Array, ...]
     outputs: tuple[Array, ...]
     preceded_by: Array | None = None
+    manner: str = ""
 
 
 @dataclass
@@ -126,6 +127,8 @@ class Probe:
         self.mutated = np.zeros(count, bool)
         # Cases that were under way at a crash, and did not cause one when tried again.
         self.innocent: set[int] = set()
+        # How the next calls hand their arguments over; empty for the usual way.
+        self.manner = ""
         self._hazards = hazards or Hazards()
         # The rows of the check, by which a crash is remembered.
         self._cases = np.zeros((count, 0)) if cases is None else cases
@@ -141,7 +144,7 @@ class Probe:
         while len(cases := self._alive()):
             whole = len(cases) == self.count and not self._hazards.any
             try:
-                reply = self.session.ask(name, rows if whole else rows[cases])
+                reply = self.session.ask(name, rows if whole else rows[cases], self.manner)
             except SubjectCrashError as crash:
                 self._note_crash(crash, int(cases[crash.row]), crash.row > 0)
                 if self._hazards.spent and crash.row:
@@ -197,7 +200,7 @@ class Probe:
         values = self._blank(name)
         self.faults[self.faults == 0] = Row.SKIPPED
         with suppress(SubjectCrashError):
-            reply = self.session.ask(name, rows[cases])
+            reply = self.session.ask(name, rows[cases], self.manner)
             self.faults[cases], values[cases] = 0, reply.values
             self._note(name, reply, cases)
         return values
@@ -234,5 +237,5 @@ class Probe:
     ) -> tuple[Array, ...]:
         route = self.session.routes[name]
         outputs = unpack(route.operation.outputs, values)
-        self.trace.calls.append(Call(route, inputs, outputs, others))
+        self.trace.calls.append(Call(route, inputs, outputs, others, self.manner))
         return outputs

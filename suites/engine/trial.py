@@ -18,7 +18,7 @@ from rotcheck.suites.engine import witnesses
 from rotcheck.suites.engine.witnesses import bare_witness as bare_witness
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.wide import narrow
-from rotcheck.suites.results import Witness
+from rotcheck.suites.results import WRONG, Witness, exception_type
 
 # The crashes that one unit may cost. A law would only meet those of the accuracy checks again.
 _FIRST_HAND_CRASHES = 8
@@ -101,10 +101,12 @@ class Failing:
     cases: Array
     # The undeclared choice under which they are right.
     habit: Declaration | None = None
+    # The type of what was raised, where the subject names one.
+    exception: str = ""
 
     @property
     def key(self) -> str:
-        return f"{self.kind} {self.habit.choice}" if self.habit else self.kind
+        return f"{self.kind} {self.habit.choice if self.habit else self.exception}".strip()
 
     def example(self) -> int:
         """The worst, or of those without an answer the first that says why."""
@@ -114,6 +116,21 @@ class Failing:
         explained = [row for row in trial.probe.messages if self.cases[row]]
         first = int(np.argmax(self.cases))
         return min(explained, key=lambda row: (row in trial.probe.innocent, row), default=first)
+
+
+def _by_exception(failing: Failing) -> Iterator[Failing]:
+    """Only the first few cases of a batch say why. The rest go with the first of those."""
+    groups: dict[str, list[int]] = {}
+    for row, message in failing.trial.probe.messages.items() if failing.kind == "raised" else ():
+        if failing.cases[row]:
+            groups.setdefault(exception_type(message), []).append(row)
+    first, *others = groups or [""]
+    rest = failing.cases.copy()
+    for name in others:
+        own = np.zeros(len(rest), bool)
+        own[groups[name]], rest[groups[name]] = True, False
+        yield replace(failing, cases=own, exception=name)
+    yield replace(failing, cases=rest, exception=first)
 
 
 class Trial:
@@ -246,7 +263,7 @@ class Trial:
             yield Failing("changed" if changed else "off", trial, wrong)
         for code, kind in _SILENCES.items():
             if (cases := left & (self.probe.faults == code)).any():
-                yield Failing(kind, trial, cases)
+                yield from _by_exception(Failing(kind, trial, cases))
 
     @cached_property
     def distance(self) -> Array | None:
@@ -284,6 +301,8 @@ class Trial:
                 witness.allowance_reason = max(extras, key=extras.__getitem__)
             if outcome.defect is not None and not outcome.defect[row] < witness.error:
                 witness.metric = Metric.UNIT.value
+            if outcome.defect is not None and outcome.defect[row] > WRONG and expected:
+                witness.both = witnesses.angle_and_length(outcome, expected, actual)
         if self.wrong[row] and outcome.metric is Metric.UNCHANGED:
             witness.message = "the call changed its arguments"
         elif self.wrong[row] and expected and not witness.metric:

@@ -12,7 +12,7 @@ from rotcheck.suites.checks.probe import Call, Probe, Session
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import metrics
 from rotcheck.suites.oracle.wide import narrow
-from rotcheck.suites.results import NO_ANSWER, Exchange, Number, Value, Witness, numbers
+from rotcheck.suites.results import NO_ANSWER, WRONG, Exchange, Number, Value, Witness, numbers
 
 
 def bare_witness(check: Check, row: Array, message: str) -> Witness:
@@ -43,6 +43,17 @@ def frames(outcome: Outcome, sides: Sequence[Sequence[Array]]) -> list[list[floa
             return []
         found = np.concatenate([qa.unit(q) for q in quats])
     return found.tolist() if np.isfinite(found).all() else []
+
+
+def angle_and_length(
+    outcome: Outcome, expected: Sequence[Array], actual: Sequence[Array]
+) -> tuple[float, float] | None:
+    """For a result of the wrong length that normalising would not mend."""
+    if outcome.metric not in metrics.ROTATIONS or not actual[0].any():
+        return None
+    with np.errstate(all="ignore"):
+        angle = float(metrics.disagreement(outcome.metric, actual, expected, outcome.sequence)[0])
+    return (angle, float(qa.length(actual[0])[0])) if angle > WRONG else None
 
 
 def labels(field: Field, route: Route) -> list[str]:
@@ -95,6 +106,7 @@ def _exchange(session: Session, call: Call, row: int) -> Exchange:
     inputs, outputs = ([a[row : row + 1] for a in side] for side in (call.inputs, call.outputs))
     return Exchange(
         operation=call.route.native,
+        manner=call.manner,
         inputs=_values(session, call.route, False, inputs),
         outputs=_values(session, call.route, True, outputs),
         behind=0 if call.preceded_by is None else len(call.preceded_by),

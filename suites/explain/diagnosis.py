@@ -71,6 +71,11 @@ def _unit_input(evidence: Evidence) -> Diagnosis | None:
     if np.mean(_rescaled(evidence.examiner, trial.rows[bad], 1).failing) > 1 - MOST:
         return None
     text = "The same inputs at unit length are answered correctly."
+    if np.mean(trial.failing) < 0.5:
+        text += (
+            " So are most at other lengths, which it thus seems meant to take; if its docs ask "
+            'for unit length, the choice "unit_input" applies.'
+        )
     return Diagnosis(kind="unit-input", text=text)
 
 
@@ -120,6 +125,6 @@ def diagnose_silence(examiner: Examiner, rows: Array) -> Diagnosis | None:
         return None
     text = (
         "The same inputs get an answer when they are 8 ε shorter, and none when they are longer, "
-        "as when a cosine or sine rounds past 1."
+        "as when a cosine or sine rounds past 1 or past a threshold."
     )
     return Diagnosis(kind="past-one", text=text)

@@ -67,10 +67,11 @@ def relevant_keys(native: str) -> list[str]:
 
 def settings_for(native: str) -> list[str]:
     """Every setting that can matter to a binding."""
+    by_axis = len(set(operation_of(native).named_sequence)) == 3
     plain_euler = operation_of(native).sequence and not operation_of(native).named_sequence
     return [
         *relevant_keys(native),
-        *(EULER_KEYS if plain_euler else ()),
+        *(EULER_KEYS if plain_euler else ("euler_order",) * by_axis),
         *AXIS_KEYS * operation_of(native).aims,
     ]
 

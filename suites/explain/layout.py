@@ -98,21 +98,33 @@ def misreading(session: Session, name: str, stored: Trial | None = None) -> Misr
     return session.fact("layout", name, lambda: _misreading(session, _ordinary(session, name)))
 
 
+def _product(settings: Settings) -> str:
+    """The axes of the three turns, from the left; empty if one repeats."""
+    sequence = settings.get("euler") or "xyz"
+    return (sequence if sequence.isupper() else sequence[::-1].upper()) * (len(set(sequence)) == 3)
+
+
 def _misreading(session: Session, ordinary: Trial) -> Misreading | None:
     if np.mean(ordinary.lenient.wrong & (ordinary.lenient.error > FITS)) < 0.2:
         return None
     route = session.routes[ordinary.check.property.operation]
-    declared = _settings(route, {})
+    declared, named = _settings(route, {}), operation_of(route.native).named_sequence
     stated = session.info.conventions | session.info.operations[route.native].conventions
 
     def changes(settings: Settings) -> Settings:
         keys = [key for key in SETTINGS if settings.get(key) != declared.get(key)]
         if fitting.describe_euler(settings) == fitting.describe_euler(declared):
             keys = [key for key in keys if key not in EULER_KEYS]
+        elif named and _product(settings) == _product(declared) != "":
+            # The right turns, stored in another order.
+            order = settings.get("euler_order") or (settings.get("euler") or "xyz").lower()
+            return changes(settings | {key: declared.get(key, "") for key in EULER_KEYS}) | {
+                "euler_order": order
+            }
         return {key: settings.get(key, SETTINGS[key][0]) for key in keys}
 
     def objection(wanted: Settings) -> str:
-        if operation_of(route.native).named_sequence and wanted.keys() & {*EULER_KEYS}:
+        if named and "euler" in wanted:
             return "That is not the sequence that it was asked for."
         if against := {key: stated[key] for key in wanted if key in stated}:
             return f"That contradicts its declared {fitting.as_keywords(against)}."

@@ -31,7 +31,7 @@ from rotcheck.suites.results import STATE, Argument, Reproduction, Snap, Step
 class _Oracle(Session):
     """A subject of the same layout and precision whose every answer is right."""
 
-    def ask(self, name: str, rows: Array) -> Reply:
+    def ask(self, name: str, rows: Array, manner: str = "") -> Reply:
         operation, count = self.routes[name].operation, len(rows)
         wide = answer(operation, unpack(operation.inputs, rows), self.dtype, count)
         values = rounded(pack([*map(narrow, wide)], count), self.precision)
@@ -98,6 +98,7 @@ def _step(trace: Trace, index: int, session: Session) -> Step:
     before = np.empty(0) if others is None else route.inputs.to_native(others)
     return Step(
         operation=route.native,
+        manner=trace.calls[index].manner,
         arguments=list(_arguments(trace, index, session)),
         preceded_by=rounded(before, session.precision).tolist(),
     )

@@ -118,7 +118,7 @@ def _explained(
     if failure.kind in BROKEN:
         # Every further crash would cost a restart or a time-out, so the subject is left alone.
         part.reproduction = unanswered_case(examiner, np.array(witness.row))
-        if not held.first_hand and held.name != "batch":
+        if not (held.first_hand or held.manner or held.name == "batch"):
             part.cause = _broken_call(examiner, witness)
         return
 
@@ -206,7 +206,12 @@ def _trace(examiner: Examiner, part: CheckResult, key: str) -> None:
         if not (alone := failing_alone(examiner, np.array(witness.row), key)):
             continue
         part.minimal = witness
-        own = held.first_hand or part.hint or (held.independent and alone[0].answered[0])
+        own = (
+            held.first_hand
+            or held.manner
+            or part.hint
+            or (held.independent and alone[0].answered[0])
+        )
         found = None if own else culprit(session, alone[1])
         # A call that went wrong only in its batch is the batch's fault, and is shown in it.
         if found and (again := failing_alone(*found, "")):

@@ -4,12 +4,17 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
+from itertools import product
 
 import numpy as np
 
 from rotcheck.contract.precision import Array
 from rotcheck.suites.checks import invalid
+from rotcheck.suites.checks.judges import judged
+from rotcheck.suites.checks.laws import law
+from rotcheck.suites.checks.model import Outcome
 from rotcheck.suites.checks.outputs import unit_norm
+from rotcheck.suites.checks.probe import Probe
 from rotcheck.suites.checks.records import (
     Answered,
     Judge,
@@ -109,6 +114,28 @@ def _alignment(case: Answered) -> Array:
     return case.with_defect(np.maximum(miss, twist), metrics.norm_defect(raw))
 
 
+@cache
+def _multiples(eps: float) -> Space:
+    """Whole numbers, as people type them. Normalised, such a pair is an ulp from its line."""
+    whole = Family((pick(1, 0, 2, 3, -1, 5, -2, 7),) * 3, lambda *parts: (qa.join(*parts),))
+    factor = single(pick(*(sign * k for k in range(2, 13) for sign in (-1, 1))))
+    pairs = (whole * factor).then(lambda a, k: (a, qa.times(a, k)))
+    small = np.array([*product((1, 0, 2), repeat=3)], float)
+    a, k = listed.combinations(small, np.array([-3.0, -5, -6, -7, 3, 7]))
+    region = Region(
+        "multiples",
+        (pairs,),
+        lambda a, _: a.any(axis=1),
+        OPPOSITE_VECTORS,
+        lambda a, b: vector_angle(a, -b),
+    )
+    return Space((region,), (a, qa.times(a, k)))
+
+
+def _judged(probe: Probe, a: Array, b: Array) -> Outcome:
+    return judged(probe, "rotation_between", (a, b), probe.call_all("rotation_between", a, b))
+
+
 RECORDS = [
     Record(
         "rotation_between",
@@ -116,7 +143,17 @@ RECORDS = [
         answer=_answer,
         judge=Judge("accumulated", Metric.ALIGNMENT, _alignment),
         invalid=invalid.DIRECTION,
-        laws=[unit_norm],
+        laws=[
+            unit_norm,
+            law(
+                "any-length",
+                "a vector and a multiple of it are parallel or opposite",
+                _judged,
+                "a:direction b:direction",
+                space=_multiples,
+                choices=("unit_input",),
+            ),
+        ],
         plots=(OPPOSITE_VECTORS,),
     )
 ]
