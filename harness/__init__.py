@@ -15,24 +15,24 @@ if TYPE_CHECKING:
     from rotcheck.api import save_results as save_results
     from rotcheck.contract.errors import RotcheckError as RotcheckError
     from rotcheck.contract.profiles import Override as Override
-    from rotcheck.merging import merge as merge
     from rotcheck.running.run import Interrupted as Interrupted
-    from rotcheck.suites.findings import Finding as Finding
-    from rotcheck.suites.findings import findings as findings
-    from rotcheck.suites.results import CheckResult as CheckResult
-    from rotcheck.suites.results import Results as Results
-    from rotcheck.suites.results import SubjectResult as SubjectResult
+    from rotcheck.stored.merging import merge as merge
+    from rotcheck.suites.outcome.findings import Finding as Finding
+    from rotcheck.suites.outcome.findings import findings as findings
+    from rotcheck.suites.outcome.results import CheckResult as CheckResult
+    from rotcheck.suites.outcome.results import Results as Results
+    from rotcheck.suites.outcome.results import SubjectResult as SubjectResult
 
 # Names load on first use, so that `--help` and an idle pytest plugin import no NumPy.
 _HOMES = {
     "Adapter": "adapters.adapter",
     "RotcheckError": "contract.errors",
     "Override": "contract.profiles",
-    "merge": "merging",
+    "merge": "stored.merging",
     "Interrupted": "running.run",
     **dict.fromkeys(("check", "compare", "detect", "load_results", "save_results"), "api"),
-    **dict.fromkeys(("Finding", "findings"), "suites.findings"),
-    **dict.fromkeys(("CheckResult", "Results", "SubjectResult"), "suites.results"),
+    **dict.fromkeys(("Finding", "findings"), "suites.outcome.findings"),
+    **dict.fromkeys(("CheckResult", "Results", "SubjectResult"), "suites.outcome.results"),
 }
 __all__ = list(_HOMES)
 # Under --python the package is mounted without its folder, and none of the moved modules.

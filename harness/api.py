@@ -11,13 +11,13 @@ from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import write_text
 from rotcheck.contract.subject import Subject
 from rotcheck.gate.gating import check_against
-from rotcheck.options import Keywords, Options
 from rotcheck.reports import json_file
 from rotcheck.running.run import Progress, Run, Source, opened
+from rotcheck.settings.options import Keywords, Options
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.explain import detection
 from rotcheck.suites.explain.detection import Detection
-from rotcheck.suites.results import Results
+from rotcheck.suites.outcome.results import Results
 
 # An Adapter, or a SUBJECT as on the command line.
 Named = Subject | str | os.PathLike[str]

@@ -7,6 +7,17 @@ from types import ModuleType
 
 # Each old path, and the modules that hold its names.
 MOVED: dict[str, tuple[str, ...]] = {
+    "options": ("settings.options",),
+    "config": ("settings.config",),
+    "merging": ("stored.merging",),
+    "replaying": ("stored.replaying",),
+    "pytest_items": ("plugin.items",),
+    "suites.results": ("suites.outcome.results",),
+    "suites.findings": ("suites.outcome.findings",),
+    "suites.recorded": ("suites.offline.recorded",),
+    "suites.vectors": ("suites.offline.vectors",),
+    "suites.cross": ("suites.surveys.cross",),
+    "suites.survey": ("suites.surveys.survey",),
     "suites.checks.group_laws": ("suites.checks.laws",),
     "suites.checks.interpolation": ("suites.operations.slerp",),
     "suites.checks.round_trips": ("suites.operations.conversions",),

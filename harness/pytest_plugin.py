@@ -33,7 +33,7 @@ def pytest_make_collect_report(collector: pytest.Collector) -> Generator[None, A
     options = collector.config.option
     wanted = options.rotcheck or options.rotcheck_configured
     if wanted and isinstance(collector, pytest.Session) and outcome.excinfo is None:
-        from rotcheck.pytest_items import from_command_line
+        from rotcheck.plugin.items import from_command_line
 
         outcome.get_result().result.append(from_command_line(collector))
 
@@ -45,6 +45,6 @@ def pytest_pycollect_makeitem(
     # A test module can hold proxies that act on any attribute, even on __class__.
     if type(obj) is not FunctionType or "rotcheck_request" not in vars(obj):
         return None
-    from rotcheck.pytest_items import Checks
+    from rotcheck.plugin.items import Checks
 
     return Checks.from_parent(collector, name=name, request=vars(obj)["rotcheck_request"])

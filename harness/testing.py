@@ -15,7 +15,7 @@ from rotcheck.contract.errors import RotcheckError, SubjectCrashError, unknown
 if TYPE_CHECKING:
     from rotcheck.api import Named
     from rotcheck.contract.subject import Reply, Subject
-    from rotcheck.options import Keywords
+    from rotcheck.settings.options import Keywords
 
 __all__ = ["Caller", "checks", "open_subject"]
 
@@ -102,8 +102,8 @@ def open_subject(
     python: str | os.PathLike[str] | None = None,
 ) -> Iterator[Caller]:
     """Start a SUBJECT as the command line names it, or wrap an Adapter."""
-    from rotcheck.options import Options
     from rotcheck.running.run import opened
+    from rotcheck.settings.options import Options
 
     options = Options.of({"include_dirs": include_dirs, "timeout": timeout, "python": python})
     source = os.fspath(subject) if isinstance(subject, os.PathLike) else subject

@@ -10,8 +10,8 @@ from rotcheck.contract.subject import Declaration, split_binding
 from rotcheck.reports import wording
 from rotcheck.reports.wording.accounts import HABITS
 from rotcheck.reports.wording.names import binding_names, family_of, function_of
-from rotcheck.suites.findings import Finding
-from rotcheck.suites.results import Hint, SubjectResult
+from rotcheck.suites.outcome.findings import Finding
+from rotcheck.suites.outcome.results import Hint, SubjectResult
 
 Settings = Mapping[str, str]
 ADVICE = "These are no faults. If they are meant, declare them as shown."

@@ -7,8 +7,8 @@ import msgspec
 
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import read_text
-from rotcheck.suites.findings import Finding, findings
-from rotcheck.suites.results import FORMAT, Results
+from rotcheck.suites.outcome.findings import Finding, findings
+from rotcheck.suites.outcome.results import FORMAT, Results
 
 MAX_FILE_BYTES = 256 * 2**20
 Document = TypeVar("Document")

@@ -9,7 +9,14 @@ from rotcheck.reports.overview import Standing
 from rotcheck.reports.ways import Way, ways
 from rotcheck.reports.wording import printable
 from rotcheck.reports.wording.accounts import caveats
-from rotcheck.suites.results import GRADES, Change, CheckResult, Results, SubjectResult, reaches
+from rotcheck.suites.outcome.results import (
+    GRADES,
+    Change,
+    CheckResult,
+    Results,
+    SubjectResult,
+    reaches,
+)
 
 _COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
 

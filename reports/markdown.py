@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from rotcheck.reports import declarations, matrix, overview, wording
 from rotcheck.reports.overview import SIGNS, Standing
 from rotcheck.reports.upgrades import upgrades
-from rotcheck.suites.results import Results
+from rotcheck.suites.outcome.results import Results
 
 # GitHub drops a job summary of more than 1 MiB.
 MAX_BYTES = 1_000_000

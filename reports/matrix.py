@@ -13,7 +13,7 @@ from rotcheck.reports.ways import indirect as indirect
 from rotcheck.reports.ways import row_of as row_of
 from rotcheck.reports.wording import sizes
 from rotcheck.reports.wording.names import function_of
-from rotcheck.suites.results import GRADES, NO_ANSWER, WRONG, Change, CheckResult
+from rotcheck.suites.outcome.results import GRADES, NO_ANSWER, WRONG, Change, CheckResult
 
 _POSITIONS = {row: index for index, row in enumerate(dict.fromkeys(map(row_of, OPERATIONS)))}
 # Gravest first.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from rotcheck.reports import wording
 from rotcheck.reports.wording.names import family_of
-from rotcheck.suites.findings import Finding, findings
-from rotcheck.suites.results import Change, Results, SubjectResult
+from rotcheck.suites.outcome.findings import Finding, findings
+from rotcheck.suites.outcome.results import Change, Results, SubjectResult
 
 # Up to this many subjects, each is shown in full; more are shown side by side.
 FEW = 3

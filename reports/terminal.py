@@ -10,8 +10,8 @@ from rich.text import Text
 
 from rotcheck.reports import declarations, overview, wording
 from rotcheck.reports.wording import one_line, printable
-from rotcheck.suites.findings import Finding, findings
-from rotcheck.suites.results import Change, CheckResult, Results, SubjectResult
+from rotcheck.suites.outcome.findings import Finding, findings
+from rotcheck.suites.outcome.results import Change, CheckResult, Results, SubjectResult
 
 STYLES = {
     "pass": "green",

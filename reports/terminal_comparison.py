@@ -10,7 +10,7 @@ from rotcheck.reports.overview import Standing
 from rotcheck.reports.terminal import STYLES, labelled, say, show_table
 from rotcheck.reports.upgrades import upgrades
 from rotcheck.reports.wording import one_line
-from rotcheck.suites.results import Disagreement, Results
+from rotcheck.suites.outcome.results import Disagreement, Results
 
 # The word after a cell's number, and what it means.
 _MARKS = {

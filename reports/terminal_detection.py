@@ -3,13 +3,13 @@
 from rich.console import Console
 
 from rotcheck.contract.conventions import Conventions
-from rotcheck.contract.operations import OPERATIONS
+from rotcheck.contract.operations import OPERATIONS, operation_of
 from rotcheck.contract.subject import split_binding
 from rotcheck.reports import declarations, wording
 from rotcheck.reports.terminal import labelled, say, show_paste
 from rotcheck.reports.wording.names import binding_names
 from rotcheck.suites.explain import fitting
-from rotcheck.suites.explain.detection import Detection
+from rotcheck.suites.explain.detection import PLAIN_EULER, Detection
 from rotcheck.suites.explain.fitting import Settings, as_keywords
 
 
@@ -21,8 +21,10 @@ def _behaviour(detection: Detection) -> list[tuple[str, str]]:
         for key, both in fitting.PHRASES.items()
         if key in keys
     ]
-    if {"quat_to_euler", "euler_to_quat"} & {split_binding(name)[0] for name in explained}:
+    if {*PLAIN_EULER} & {split_binding(name)[0] for name in explained}:
         lines.append(("euler", fitting.describe_euler(detection.settings)))
+    if any(operation_of(name).aims for name in explained):
+        lines.append(("axes", fitting.describe_axes(detection.settings)))
     return lines
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from rotcheck import reference_impl as reference
 from rotcheck.adapters.translation import routes
 from rotcheck.contract.operations import Kind, pack, unpack
-from rotcheck.suites.declarations import choices_for
+from rotcheck.suites.surveys.declarations import choices_for
 
 COUNT = 50
 # Plain algebra, in which the sign and the length of a quaternion count.

@@ -7,9 +7,9 @@ from contextlib import suppress
 
 from rotcheck.adapters.sources import bundled, is_recording
 from rotcheck.contract.errors import RotcheckError
-from rotcheck.options import Keywords
 from rotcheck.reports.wording import one_line
-from rotcheck.suites.results import SubjectResult
+from rotcheck.settings.options import Keywords
+from rotcheck.suites.outcome.results import SubjectResult
 
 
 def _is_harmless(source: str) -> bool:

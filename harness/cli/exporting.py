@@ -17,8 +17,8 @@ from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import atomic_writer, cache_dir
 from rotcheck.contract.operations import Operation
 from rotcheck.contract.precision import EPSILON, Precision
-from rotcheck.options import Options
-from rotcheck.suites.vectors import MAX_CASES, vectors
+from rotcheck.settings.options import Options
+from rotcheck.suites.offline.vectors import MAX_CASES, vectors
 
 _NAMED_FILES = 5
 _BLOCK = 2**20

@@ -59,9 +59,9 @@ def detect(
     from rotcheck import api
     from rotcheck.adapters.sources import launch_for
     from rotcheck.cli.output import console
-    from rotcheck.config import load_config
-    from rotcheck.options import Keywords, Options
     from rotcheck.reports import terminal_detection
+    from rotcheck.settings.config import load_config
+    from rotcheck.settings.options import Keywords, Options
 
     keywords = load_config(config).under(cast(Keywords, given), [subject])
     detection, options = api.detect(subject, **keywords), Options.of(keywords)

@@ -13,9 +13,9 @@ from rotcheck.contract.errors import RotcheckError
 
 if TYPE_CHECKING:
     from rotcheck.cli.output import Outputs
-    from rotcheck.options import Keywords
     from rotcheck.running.run import Progress
-    from rotcheck.suites.results import Results
+    from rotcheck.settings.options import Keywords
+    from rotcheck.suites.outcome.results import Results
 
 _INTERRUPTED = 130
 
@@ -66,7 +66,7 @@ def check(
     """Judge subjects. Exit 0: conforms; 1: findings; 2: could not run."""
     from rotcheck import api
     from rotcheck.cli.output import Outputs
-    from rotcheck.config import load_config
+    from rotcheck.settings.config import load_config
 
     settings, outputs = load_config(config), Outputs.taken_from(given, verbose)
     named = subjects or settings.subjects
@@ -94,7 +94,7 @@ def compare(
     """Show libraries side by side. With none named, all that are installed."""
     from rotcheck import api
     from rotcheck.cli.output import Outputs
-    from rotcheck.config import load_config
+    from rotcheck.settings.config import load_config
 
     named, outputs = subjects or [], Outputs.taken_from(given, verbose)
     keywords = load_config(config).under(_keywords(given), named)
@@ -122,11 +122,11 @@ def baseline(
 ) -> None:
     """Record today's results. `check --baseline` holds later runs to them."""
     from rotcheck.cli.output import console, progress, require_writable
-    from rotcheck.config import load_config
     from rotcheck.gate.baseline import save
     from rotcheck.gate.gating import propose
     from rotcheck.reports import terminal, wording
-    from rotcheck.suites.findings import findings
+    from rotcheck.settings.config import load_config
+    from rotcheck.suites.outcome.findings import findings
 
     settings = load_config(config)
     path = output or settings.baseline

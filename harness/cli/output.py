@@ -18,7 +18,7 @@ from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import write_text
 from rotcheck.reports import terminal, terminal_comparison
 from rotcheck.reports.wording import one_line
-from rotcheck.suites.results import Results
+from rotcheck.suites.outcome.results import Results
 
 _STDOUT = Path("-")
 _PIPED_WIDTH = 140

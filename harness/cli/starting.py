@@ -52,8 +52,8 @@ def vectors(
     from rotcheck.cli.exporting import export_vectors
     from rotcheck.contract.operations import OPERATIONS, operation_named
     from rotcheck.contract.precision import parse_precision
-    from rotcheck.options import Options
-    from rotcheck.suites import vectors as source
+    from rotcheck.settings.options import Options
+    from rotcheck.suites.offline import vectors as source
 
     chosen, number = parse_precision(precision), Options.of({"seed": seed}).seed
     if not 1 <= cases <= source.MAX_CASES:

@@ -30,12 +30,12 @@ def replay(
 
     This runs the command, adapter or interpreter that the file names. On a terminal it asks first.
     """
-    from rotcheck import replaying
     from rotcheck.cli import consent
     from rotcheck.cli.output import console
-    from rotcheck.options import Keywords, Options
     from rotcheck.reports import terminal, wording
     from rotcheck.reports.json_file import load_results
+    from rotcheck.settings.options import Keywords, Options
+    from rotcheck.stored import replaying
 
     results, screen = load_results(file), console()
     chosen = replaying.chosen_checks(results, check, subject)
@@ -99,9 +99,9 @@ def merge(
     **given: Any,
 ) -> None:
     """Join the results of all shards. Exits as `check` would have."""
-    from rotcheck import merging
     from rotcheck.cli.output import Outputs
     from rotcheck.reports.json_file import load_results
+    from rotcheck.stored import merging
 
     outputs = Outputs.taken_from(given, verbose)
     outputs.verify(files)

@@ -19,7 +19,7 @@ from rotcheck.reports.json_file import read_versioned
 from rotcheck.suites.checks.catalog import catalog, unqualified
 from rotcheck.suites.engine.effort import effort_named
 from rotcheck.suites.explain.panel import DEVIATION, exception_in
-from rotcheck.suites.results import BROKEN, NO_ANSWER, CheckResult, SubjectResult
+from rotcheck.suites.outcome.results import BROKEN, NO_ANSWER, CheckResult, SubjectResult
 
 FORMAT = 2
 # The ways of failing in which a case has no answer, though the subject lives on.

@@ -17,7 +17,7 @@ from rotcheck.gate.baseline import SILENT, Entry, Recorded, Way, way_of, ways_of
 from rotcheck.gate.evidence import SAMPLED_MARGIN, Evidence, covers
 from rotcheck.suites.checks.catalog import catalog, check_named, unqualified
 from rotcheck.suites.explain.panel import DEVIATION, exception_in, fixed_cases
-from rotcheck.suites.results import (
+from rotcheck.suites.outcome.results import (
     BROKEN,
     GRADES,
     NO_ANSWER,

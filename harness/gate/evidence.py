@@ -5,7 +5,7 @@ from collections import defaultdict
 from rotcheck.contract.operations import OPERATIONS
 from rotcheck.gate.baseline import SILENT, Entry, Recorded
 from rotcheck.suites.checks.catalog import catalog, unqualified
-from rotcheck.suites.results import GROSS, WRONG, CheckResult
+from rotcheck.suites.outcome.results import GROSS, WRONG, CheckResult
 
 # How far the worst of some samples can lie beyond the worst of others.
 SAMPLED_MARGIN = 8

@@ -10,13 +10,13 @@ from rotcheck.gate import baseline as baselines
 from rotcheck.gate.baseline import Baseline, Recorded
 from rotcheck.gate.changes import changes, verdicts
 from rotcheck.gate.revisions import other_inputs, restated
-from rotcheck.options import Keywords, Options
 from rotcheck.running.run import Interrupted, Progress, Run, Source
 from rotcheck.running.subject_run import Saved
+from rotcheck.settings.options import Keywords, Options
 from rotcheck.suites.checks.catalog import catalog, unqualified
 from rotcheck.suites.engine.effort import Effort, effort_named
 from rotcheck.suites.explain.panel import GateEffort
-from rotcheck.suites.results import Change, Gate, Results, SubjectResult
+from rotcheck.suites.outcome.results import Change, Gate, Results, SubjectResult
 
 # A baseline looks this much harder than a check, so that no later seed finds what it missed.
 _THOROUGHNESS = 4

@@ -20,7 +20,7 @@ from rotcheck.suites.checks.catalog import catalog, unqualified
 from rotcheck.suites.checks.model import Check
 from rotcheck.suites.explain.panel import fixed_cases
 from rotcheck.suites.inputs.regions import is_unit_field
-from rotcheck.suites.results import SubjectResult
+from rotcheck.suites.outcome.results import SubjectResult
 
 # In these regions the two ends of an arc never have opposite signs.
 _SHORT_ARCS = ("general", "equal", "nearly-equal", "small-angle")

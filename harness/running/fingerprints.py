@@ -18,7 +18,7 @@ from rotcheck.suites.engine.effort import Effort
 from rotcheck.suites.engine.tally import until_crash
 from rotcheck.suites.engine.trial import Examiner, examiner_for
 from rotcheck.suites.engine.units import effort_for
-from rotcheck.suites.results import NO_ANSWER, Witness
+from rotcheck.suites.outcome.results import NO_ANSWER, Witness
 
 # The sample is this part of a check's sweep, within these bounds, and its listed cases.
 _PART, _FEWEST, _MOST = 32, 64, 4096

@@ -12,7 +12,7 @@ from msgspec import Struct
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import atomic_writer
 from rotcheck.suites.engine.tally import Tally
-from rotcheck.suites.results import CheckResult
+from rotcheck.suites.outcome.results import CheckResult
 
 FORMAT = 2
 _MAX_LINE = 2**26

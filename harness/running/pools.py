@@ -12,8 +12,8 @@ from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from rotcheck.contract.errors import RotcheckError
-from rotcheck.options import Options
 from rotcheck.running import cluster
+from rotcheck.settings.options import Options
 
 Result = TypeVar("Result")
 # Arrays here are far too small for threads, which only slow the start and crowd the workers.

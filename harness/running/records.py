@@ -13,10 +13,10 @@ from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import Kind, Operation, operation_named, unpack
 from rotcheck.contract.precision import parse_precision
 from rotcheck.contract.subject import Offer, Subject, SubjectInfo
-from rotcheck.options import Options
-from rotcheck.suites.declarations import idle_declarations
-from rotcheck.suites.recorded import judge_recording
-from rotcheck.suites.results import SubjectResult
+from rotcheck.settings.options import Options
+from rotcheck.suites.offline.recorded import judge_recording
+from rotcheck.suites.outcome.results import SubjectResult
+from rotcheck.suites.surveys.declarations import idle_declarations
 
 _DEGREES = (
     "Most rows have an angle beyond 2π; if the angles are in degrees, "

@@ -16,7 +16,7 @@ from rotcheck.running.journal import Entry, Fingerprint, Identity, Journal
 from rotcheck.running.pools import Pool
 from rotcheck.running.subject_run import SubjectRun
 from rotcheck.suites.engine.effort import Effort
-from rotcheck.suites.results import CheckResult, Witness
+from rotcheck.suites.outcome.results import CheckResult, Witness
 
 _BUNDLE_CHECKS = 16
 # Of a check with many units, only the worst are replayed.

@@ -15,7 +15,6 @@ from rotcheck.adapters.sources import Launch, is_recording, launch_for
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import operation_of
 from rotcheck.contract.subject import Subject, SubjectInfo
-from rotcheck.options import RECORDING_KEYS, Options
 from rotcheck.running import tasks
 from rotcheck.running.journal import Entry, Journal
 from rotcheck.running.pools import Pool, open_pool
@@ -23,10 +22,11 @@ from rotcheck.running.records import check_recording, subject_result
 from rotcheck.running.resuming import Resumption, outside_digest, resume
 from rotcheck.running.subject_run import Saved, SubjectRun
 from rotcheck.running.tasks import Target
-from rotcheck.suites import cross
+from rotcheck.settings.options import RECORDING_KEYS, Options
 from rotcheck.suites.engine.effort import Effort, effort_named
 from rotcheck.suites.oracle.wide import oracle_name
-from rotcheck.suites.results import InvalidInput, Results, SubjectResult, Timing
+from rotcheck.suites.outcome.results import InvalidInput, Results, SubjectResult, Timing
+from rotcheck.suites.surveys import cross
 
 Source = Subject | str
 # Gets what is going on, the units done and the units in all (0 while that is unknown).

@@ -19,8 +19,8 @@ from rotcheck.suites.engine.trial import Examiner, examiner_for
 from rotcheck.suites.engine.units import Unit, effort_for, unit_count
 from rotcheck.suites.explain.playback import Playback
 from rotcheck.suites.explain.verdict import plain_result
-from rotcheck.suites.findings import Finding, findings
-from rotcheck.suites.results import CheckResult, SubjectResult
+from rotcheck.suites.outcome.findings import Finding, findings
+from rotcheck.suites.outcome.results import CheckResult, SubjectResult
 
 Saved = Mapping[str, Sequence[Sequence[float]]]
 # Small units travel together, up to this many sweep cases or this many units.

@@ -16,14 +16,14 @@ import psutil
 from rotcheck.adapters.sources import Launch, anchored, launch_for
 from rotcheck.contract.profiles import Limits
 from rotcheck.contract.subject import Subject, SubjectInfo
-from rotcheck.options import Options, interpreter_from
-from rotcheck.suites import cross, survey
+from rotcheck.settings.options import Options, interpreter_from
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.tally import Tally
 from rotcheck.suites.engine.trial import Examiner, examiner_for
 from rotcheck.suites.engine.units import Unit, run_unit, unit_count
 from rotcheck.suites.explain.verdict import conclude
-from rotcheck.suites.results import CheckResult, InvalidInput, Timing
+from rotcheck.suites.outcome.results import CheckResult, InvalidInput, Timing
+from rotcheck.suites.surveys import cross, survey
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The HTML report: one file that needs nothing else."""
 
-from rotcheck.suites.results import Results
+from rotcheck.suites.outcome.results import Results
 
 
 def render(results: Results) -> str:

@@ -7,14 +7,16 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 
 from rotcheck.contract.precision import EPSILON, Precision
 from rotcheck.reports import wording
 from rotcheck.reports.matrix import allowed, row_of
 from rotcheck.reports.overview import Standing, by_precision
+from rotcheck.suites.checks.records import records
 from rotcheck.suites.inputs import regions
-from rotcheck.suites.results import CheckResult
+from rotcheck.suites.outcome.results import CheckResult
 
 _COLOURS = 6
 # Larger errors are drawn at this height: they are simply wrong.
@@ -28,16 +30,8 @@ _PLACES = {
     regions.HALF_TURN: ("beside the half turn", "distance from the half turn"),
     regions.CLOSE_PAIR: ("between close rotations", "angle between the two rotations"),
     regions.OPPOSITE_VECTORS: ("for nearly opposite vectors", "distance from opposite"),
+    regions.ALONG_UP: ("for a view nearly along up", "angle between the view and up"),
 }
-# Where each singular set does the most harm.
-_MAIN = (
-    ("quat_to_euler", _UPPER),
-    ("quat_to_euler", _LOWER),
-    ("quat_to_axis_angle", regions.ZERO_ANGLE),
-    ("quat_to_axis_angle", regions.HALF_TURN),
-    ("slerp", regions.CLOSE_PAIR),
-    ("rotation_between", regions.OPPOSITE_VECTORS),
-)
 _MOST_EXTRA = 6
 _MOST_LIT = 4
 # A fall by this many decades from one bin to all further ones is a step.
@@ -173,10 +167,16 @@ def _panel(members: Sequence[tuple[Standing, list[CheckResult]]], worn: dict[str
     )
 
 
+@cache
+def _showcases() -> dict[str, tuple[str, ...]]:
+    """The operations in which each singular set does the most harm."""
+    return {name: record.plots for name, record in records().items() if record.plots}
+
+
 def _subject_of_plot(check: CheckResult) -> tuple[str, str]:
     row = row_of(check.id)
     # A slip of sign shows at one pole only, so each gets its own plot.
-    if row == "quat_to_euler" and check.region.endswith(("pole+90", "pole-90")):
+    if regions.POLE in _showcases().get(row, ()) and check.region.endswith(("pole+90", "pole-90")):
         return row, _UPPER if check.region.endswith("+90") else _LOWER
     return row, check.singularity
 
@@ -202,7 +202,13 @@ def plots(field: Sequence[Standing]) -> Iterator[Plot]:
         failing = sum(any(check.failed for check in checks) for checks in found)
         return failing, max(check.max_error or 0 for checks in found for check in checks)
 
-    main = [key for key in _MAIN if key in groups]
+    main = [
+        (row, place)
+        for row, singular in _showcases().items()
+        for name in singular
+        for place in ((_UPPER, _LOWER) if name == regions.POLE else (name,))
+        if (row, place) in groups
+    ]
     others = sorted((key for key in groups if key not in main), key=interest, reverse=True)
     covered = {regions.POLE if place in (_UPPER, _LOWER) else place for _, place in main}
     for key in others:

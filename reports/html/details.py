@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from msgspec.structs import replace
 
 from rotcheck.contract.errors import RotcheckError
+from rotcheck.contract.operations import operation_of
 from rotcheck.reports import declarations, snippets, wording
 from rotcheck.reports.html.frames import Drawing, drawing
 from rotcheck.reports.matrix import Cell, allowed, row_of
 from rotcheck.reports.overview import Standing
 from rotcheck.reports.wording import Lines
-from rotcheck.suites.findings import Finding
-from rotcheck.suites.results import CheckResult, SubjectResult, Witness
+from rotcheck.suites.outcome.findings import Finding
+from rotcheck.suites.outcome.results import CheckResult, SubjectResult, Witness
 
 # Regression tests are the bulkiest part of the page. Past this, a command stands in for each.
 _TEST_CHARACTERS = 300_000
@@ -77,7 +78,7 @@ def regions(cell: Cell, every_law: bool) -> Iterator[Region]:
         places = [] if region else [*dict.fromkeys(check.region for check in checks)]
         where = [wording.some(places, 3)] if places else []
         if ".*" in cell.row:
-            sequences = dict.fromkeys(check.operation.partition(".")[2] for check in checks)
+            sequences = dict.fromkeys(operation_of(check.id).named_sequence for check in checks)
             many = state == "pass" and len(sequences) > 3
             where.append(f"{len(sequences)} sequences" if many else " ".join(sequences))
         unmeasured = worst.max_error is None and state in ("convention", "deviation")

@@ -10,7 +10,7 @@ from markupsafe import Markup
 from rotcheck.reports import declarations, matrix, overview, wording
 from rotcheck.reports.html import charts, curves, details, tables
 from rotcheck.reports.upgrades import upgrades
-from rotcheck.suites.results import Results
+from rotcheck.suites.outcome.results import Results
 
 
 def _source(name: str) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from rotcheck.contract.conventions import SETTINGS
 from rotcheck.reports import wording
 from rotcheck.reports.overview import Standing
-from rotcheck.suites.results import Disagreement, Results, SubjectResult
+from rotcheck.suites.outcome.results import Disagreement, Results, SubjectResult
 
 _HEADINGS = {
     "quat_order": "components",

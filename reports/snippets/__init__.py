@@ -16,8 +16,8 @@ from rotcheck.reports.snippets.language import Language, Origin, identifier, tit
 from rotcheck.reports.snippets.python import PYTEST
 from rotcheck.reports.snippets.rust import RUST
 from rotcheck.reports.wording.accounts import caveats
-from rotcheck.suites.findings import Finding, findings
-from rotcheck.suites.results import NO_ANSWER, CheckResult, Reproduction, SubjectResult
+from rotcheck.suites.outcome.findings import Finding, findings
+from rotcheck.suites.outcome.results import NO_ANSWER, CheckResult, Reproduction, SubjectResult
 
 __all__ = ["KINDS", "default_kind", "for_check", "render"]
 

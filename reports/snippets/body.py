@@ -8,7 +8,7 @@ from rotcheck.contract.subject import split_binding
 from rotcheck.reports.declarations import is_binding
 from rotcheck.reports.snippets.language import WIDTH, Language
 from rotcheck.suites.oracle.metrics import Metric
-from rotcheck.suites.results import STATE, Argument, Reproduction, Snap, Step
+from rotcheck.suites.outcome.results import STATE, Argument, Reproduction, Snap, Step
 
 # A bound this far out stands for none.
 _UNBOUNDED = 1e299

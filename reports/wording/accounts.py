@@ -8,9 +8,10 @@ from rotcheck.reports.wording.names import Functions, binding_names, operations
 from rotcheck.reports.wording.sizes import against_tier, metric_of, worst_size
 from rotcheck.reports.wording.text import Lines, count, some
 from rotcheck.suites.explain.fitting import as_keywords
-from rotcheck.suites.findings import Finding
 from rotcheck.suites.oracle.metrics import ROTATIONS, Metric
-from rotcheck.suites.results import CheckResult
+from rotcheck.suites.outcome.findings import Finding
+from rotcheck.suites.outcome.grouping import MANNERS
+from rotcheck.suites.outcome.results import CheckResult
 
 # How a function that follows each choice behaves. These are the reasons in lines to paste, too.
 HABITS = {
@@ -23,6 +24,9 @@ HABITS = {
     "input_range": "takes angles in a limited range only",
     "lock_split": "need not give roll 0 at gimbal lock",
     "refuses_opposite": "refuses opposite input",
+    "not_opposite": "must not be given opposite input",
+    "not_parallel": "refuses a view along up",
+    "no_mirrors": "refuses a mirror",
     "in_place": "overwrites its arguments",
     "normalizes_in_place": "normalises its arguments in place",
 }
@@ -46,6 +50,7 @@ _BREACHES = {
     "chain": "drift over a long chain",
     "any-length": "a worse answer for non-unit input beside a singular set",
     "hamilton": "products of the wrong sign",
+    **{manner: f"another answer for {manner} arrays" for manner in MANNERS},
 }
 _KINDS = {
     "convention": "not the declared convention",
@@ -60,12 +65,17 @@ def _symptom(finding: Finding) -> str:
     if hint := finding.hint:
         return HABITS.get(hint.choice, hint.choice) or "follows another convention"
     if finding.unanswered:
-        return _SILENCES.get(lead.kind, "no answer")
+        silence = _SILENCES.get(lead.kind, "no answer")
+        return f"{silence}, in {lead.aspect} arrays" if lead.aspect in MANNERS else silence
+    if lead.kind == "changed":
+        return _BREACHES["arguments-untouched"]
     if not lead.first_hand:
         return _BREACHES.get(lead.aspect, f"the {lead.aspect} law is broken")
     if diagnosis and diagnosis.kind in _KINDS:
         return _KINDS[diagnosis.kind]
-    if metric_of(worst.worst, worst.metric) == Metric.UNIT:
+    if metric_of(worst.worst, worst.metric) == Metric.UNIT and not (
+        worst.worst and worst.worst.both
+    ):
         return _BREACHES["unit-norm"]
     if finding.grade == "inaccurate":
         return "lost accuracy"
@@ -101,7 +111,7 @@ def caveats(part: CheckResult) -> Iterator[tuple[str, str]]:
     if not part.recurs and part.aspect != "batch" and not part.hint:
         yield (
             "note",
-            "It did not recur alone in a fresh process, so look for a leak or hidden state. "
+            "It did not recur when its input was tried alone, so look for a leak or hidden state. "
             "The input is not to blame: it is only where the failure showed.",
         )
     if part.read_as:
@@ -110,6 +120,12 @@ def caveats(part: CheckResult) -> Iterator[tuple[str, str]]:
             f"This remains when its numbers are read with {as_keywords(part.read_as)}, which the "
             "adapter has yet to declare. They are labelled that way here.",
         )
+
+
+def _also_silent(finding: Finding) -> str:
+    kinds = {part.kind for part in finding.consequences if part.first_hand and not part.cause}
+    silences = (text for kind, text in _SILENCES.items() if kind in kinds)
+    return "" if finding.unanswered else ", ".join(silences)
 
 
 def finding_lines(finding: Finding, precision: Precision, functions: Functions = None) -> Lines:
@@ -125,6 +141,8 @@ def finding_lines(finding: Finding, precision: Precision, functions: Functions =
         lines.append(("worst found", against_tier(finding.worst, precision)))
     if finding.diagnosis:
         lines.append(("cause", finding.diagnosis.text))
+    if lost := _also_silent(finding):
+        lines.append(("also", f"{lost}, in the same place"))
     lines += caveats(lead)
     if witness:
         case = case_lines(witness, lead.metric, lead.tolerance, precision, functions)

@@ -9,7 +9,7 @@ from rotcheck.contract.precision import Precision
 from rotcheck.reports.wording.names import Functions, binding_names
 from rotcheck.reports.wording.sizes import metric_of, size
 from rotcheck.reports.wording.text import Lines
-from rotcheck.suites.results import NO_ANSWER, Exchange, Number, Value, Witness
+from rotcheck.suites.outcome.results import NO_ANSWER, Exchange, Number, Value, Witness
 
 # Values that together are longer than this get a line each.
 _ONE_LINE = 72
@@ -108,6 +108,8 @@ def _calls(witness: Witness, precision: Precision, functions: Functions) -> Iter
         parts = binding_names([call.operation], functions)
         if witness.rounds:
             parts.append(f"in round {witness.rounds if last else 1}")
+        if call.manner:
+            parts.append(f"with {call.manner} arrays")
         if call.behind:
             parts.append(f"as the last of {call.behind + 1} in one batch")
         return ", ".join(parts)
@@ -151,4 +153,12 @@ def case_lines(
     lines.append(("actual", shown or witness.message))
     if tolerance < witness.error < NO_ANSWER and not witness.message:
         lines.append(("off by", size(witness.error, metric_of(witness, metric), precision)))
+        if witness.both:
+            turn = size(witness.both[0], "angle", precision)
+            lines.append(
+                (
+                    "",
+                    f"its length is {witness.both[1]:.3g}; normalised, it is {turn} from the expected",
+                )
+            )
     return lines

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable, Mapping
 
+from rotcheck.contract.operations import operation_of
 from rotcheck.contract.subject import split_binding
 from rotcheck.reports.wording.text import one_line, some
-from rotcheck.suites.results import SubjectResult
+from rotcheck.suites.outcome.results import SubjectResult
 
 # As SubjectResult.functions.
 Functions = Mapping[str, str] | None
 
 
 def family_of(binding: str) -> str:
-    return split_binding(binding)[0].partition(".")[0]
+    return operation_of(binding).family
 
 
 def function_of(binding: str, functions: Functions) -> str:
@@ -29,7 +30,7 @@ def binding_names(bindings: Iterable[str], functions: Functions = None) -> list[
     names = []
     for (family, function), members in groups.items():
         many = len(members) > 2
-        sequences = f"{sum('.' in member for member in members)} sequences" if many else ""
+        sequences = f"{len(members)} sequences" if many else ""
         aside = ", ".join(filter(None, [function, sequences]))
         names.append((family if many else " and ".join(members)) + f" ({aside})" * bool(aside))
     return names

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from rotcheck.contract.precision import EPSILON, Precision
 from rotcheck.suites.oracle.metrics import ROTATIONS, Metric
-from rotcheck.suites.results import NO_ANSWER, CheckResult, Witness
+from rotcheck.suites.outcome.results import NO_ANSWER, CheckResult, Witness
 
 _IN_RADIANS = (*ROTATIONS, Metric.ANGLE, Metric.RANGE, Metric.LENGTH)
 

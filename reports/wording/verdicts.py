@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from rotcheck.contract.operations import operation_of
 from rotcheck.reports.wording.names import family_of
 from rotcheck.reports.wording.text import count
-from rotcheck.suites.findings import Finding
-from rotcheck.suites.results import GRADES, Grade, Results, SubjectResult
+from rotcheck.suites.outcome.findings import Finding
+from rotcheck.suites.outcome.results import GRADES, Grade, Results, SubjectResult
 
 # Gravest first.
 STATUSES = ("error", "fail", "known", "deviation", "pass", "unsupported")
@@ -67,7 +68,11 @@ def lacks(subject: SubjectResult) -> str:
     asked = (check.operation for check in subject.checks if check.aspect == "accuracy")
     missing = [name for name in dict.fromkeys(asked) if name not in offered]
     whole = (family_of(name) for name in missing if family_of(name) not in families)
-    partly = (family_of(name) for name in missing if family_of(name) in families and "." in name)
+    partly = (
+        family_of(name)
+        for name in missing
+        if family_of(name) in families and operation_of(name).named_sequence
+    )
     rest = " and ".join(dict.fromkeys(partly))
     return ", ".join([*dict.fromkeys(whole), *([f"other sequences of {rest}"] if rest else [])])
 

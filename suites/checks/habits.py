@@ -23,7 +23,7 @@ from rotcheck.suites.checks.probe import Probe, Session
 from rotcheck.suites.checks.records import judge_of
 from rotcheck.suites.inputs.regions import is_unit_field
 from rotcheck.suites.oracle import algebra as qa
-from rotcheck.suites.results import WRONG
+from rotcheck.suites.outcome.results import WRONG
 
 _CASES = 64
 _PRODUCTS = [operation.name for operation in OPERATIONS.values() if operation.composes]

@@ -12,7 +12,7 @@ from rotcheck.contract.precision import EPSILON, Array, Precision, rounded
 from rotcheck.contract.profiles import Tier
 from rotcheck.suites.inputs.regions import POLE, Region, Space
 from rotcheck.suites.oracle.metrics import Metric
-from rotcheck.suites.results import FIRST_HAND
+from rotcheck.suites.outcome.results import FIRST_HAND
 
 # Extra tolerance per case, with its reason. Computed only if some case exceeds the tolerance.
 Allowance = tuple[str, Callable[[], Array]]

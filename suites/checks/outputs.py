@@ -16,7 +16,7 @@ from rotcheck.suites.checks.records import Law, space_of
 from rotcheck.suites.inputs.regions import Space
 from rotcheck.suites.oracle import metrics
 from rotcheck.suites.oracle.metrics import Metric
-from rotcheck.suites.results import WRONG
+from rotcheck.suites.outcome.results import WRONG
 
 # Bounds that no sane result reaches, for numbers whose range is not the point.
 FREE = 1e300

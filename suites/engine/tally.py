@@ -11,7 +11,7 @@ from rotcheck.contract.precision import Array
 from rotcheck.contract.subject import Declaration, Row
 from rotcheck.suites.engine.cases import NO_FAMILY, Cases
 from rotcheck.suites.engine.trial import Examiner, Trial
-from rotcheck.suites.results import NO_ANSWER, Witness
+from rotcheck.suites.outcome.results import NO_ANSWER, Witness
 
 BINS_PER_DECADE = 4
 # Distances under 1e-20, zero included, share the lowest bin.

@@ -18,7 +18,7 @@ from rotcheck.suites.engine import witnesses
 from rotcheck.suites.engine.witnesses import bare_witness as bare_witness
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.wide import narrow
-from rotcheck.suites.results import WRONG, Witness, exception_type
+from rotcheck.suites.outcome.results import WRONG, Witness, exception_type
 
 # The crashes that one unit may cost. A law would only meet those of the accuracy checks again.
 _FIRST_HAND_CRASHES = 8

@@ -12,7 +12,15 @@ from rotcheck.suites.checks.probe import Call, Probe, Session
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import metrics
 from rotcheck.suites.oracle.wide import narrow
-from rotcheck.suites.results import NO_ANSWER, WRONG, Exchange, Number, Value, Witness, numbers
+from rotcheck.suites.outcome.results import (
+    NO_ANSWER,
+    WRONG,
+    Exchange,
+    Number,
+    Value,
+    Witness,
+    numbers,
+)
 
 
 def bare_witness(check: Check, row: Array, message: str) -> Witness:

@@ -17,7 +17,7 @@ from rotcheck.suites.explain.fitting import MOST
 from rotcheck.suites.inputs.regions import HALF_TURN, is_unit_field
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle.metrics import Metric
-from rotcheck.suites.results import Diagnosis
+from rotcheck.suites.outcome.results import Diagnosis
 
 _POWERS = {
     1: "too long by the input's norm",

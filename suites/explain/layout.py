@@ -19,7 +19,7 @@ from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.trial import Examiner, Trial
 from rotcheck.suites.explain import fitting
 from rotcheck.suites.explain.fitting import EULER_KEYS, FITS, MOST, Settings
-from rotcheck.suites.results import Diagnosis, Hint
+from rotcheck.suites.outcome.results import Diagnosis, Hint
 
 
 @dataclass

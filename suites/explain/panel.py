@@ -18,7 +18,7 @@ from rotcheck.suites.engine.cases import Cases, dialled, generator, given, joine
 from rotcheck.suites.engine.effort import EFFORTS, Effort
 from rotcheck.suites.engine.trial import Examiner
 from rotcheck.suites.engine.units import effort_for
-from rotcheck.suites.results import BROKEN, CheckResult, Panel
+from rotcheck.suites.outcome.results import BROKEN, CheckResult, Panel
 
 _SIZE = replace(EFFORTS["normal"], sweep=2048)
 _MOVES = 6

@@ -12,7 +12,7 @@ from rotcheck.suites.explain.shapes import band_width
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import metrics
 from rotcheck.suites.oracle.metrics import Metric
-from rotcheck.suites.results import WRONG, Diagnosis
+from rotcheck.suites.outcome.results import WRONG, Diagnosis
 
 # A few answers can be rearranged into right ones by chance.
 _VARIED = 6

@@ -25,7 +25,7 @@ from rotcheck.suites.inputs.euler_spaces import pole_angles
 from rotcheck.suites.oracle import euler
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.wide import narrow
-from rotcheck.suites.results import STATE, Argument, Reproduction, Snap, Step
+from rotcheck.suites.outcome.results import STATE, Argument, Reproduction, Snap, Step
 
 
 class _Oracle(Session):

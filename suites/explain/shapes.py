@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rotcheck.suites.explain.evidence import ENOUGH, Evidence, angle_text
-from rotcheck.suites.results import Diagnosis
+from rotcheck.suites.outcome.results import Diagnosis
 
 
 def band_width(evidence: Evidence) -> float | None:

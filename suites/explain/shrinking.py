@@ -10,7 +10,7 @@ from rotcheck.suites.engine.cases import NO_FAMILY, dialled, inside
 from rotcheck.suites.engine.tally import Lead
 from rotcheck.suites.engine.trial import Examiner
 from rotcheck.suites.engine.units import drawn_cases
-from rotcheck.suites.results import NO_ANSWER, WRONG, Witness
+from rotcheck.suites.outcome.results import NO_ANSWER, WRONG, Witness
 
 # A simpler case must keep this share of the error, or it may show another, lesser fault.
 SAME_FAULT = 1 / 30

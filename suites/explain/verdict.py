@@ -22,7 +22,7 @@ from rotcheck.suites.explain.panel import GateEffort, panel_of
 from rotcheck.suites.explain.reproduction import reproduction, unanswered_case
 from rotcheck.suites.explain.shrinking import Shrinker
 from rotcheck.suites.inputs.regions import within
-from rotcheck.suites.results import BROKEN, NO_ANSWER, CheckResult, Hint, Status, Witness
+from rotcheck.suites.outcome.results import BROKEN, NO_ANSWER, CheckResult, Hint, Status, Witness
 
 _EVIDENCE_CASES = 768
 # The way of failing that a result shows first.

@@ -21,7 +21,7 @@ from rotcheck.suites.inputs.regions import (
 )
 from rotcheck.suites.oracle import euler
 from rotcheck.suites.oracle.metrics import Metric
-from rotcheck.suites.results import WRONG
+from rotcheck.suites.outcome.results import WRONG
 
 
 def _range(operation: Operation, outputs: tuple[Array, ...]) -> Outcome:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import msgspec
 
-from rotcheck.suites.results import Grade
+from rotcheck.suites.outcome.results import Grade
 
 
 class Fault(msgspec.Struct, forbid_unknown_fields=True):

@@ -11,7 +11,7 @@ import rotcheck
 from rotcheck.adapters.native import NATIVE
 from rotcheck.adapters.sources import bundled
 from rotcheck.contract.errors import UnavailableError
-from rotcheck.suites.results import GRADES
+from rotcheck.suites.outcome.results import GRADES
 
 # The default precision, and the other one where its faults differ.
 SUBJECTS = [

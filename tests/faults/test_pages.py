@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from faults.confirming import TABLE
 
-from rotcheck.suites.results import GRADES
+from rotcheck.suites.outcome.results import GRADES
 
 DOCS = Path(__file__).parents[2] / "docs"
 

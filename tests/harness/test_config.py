@@ -2,7 +2,7 @@ import pytest
 from subjects import BROKEN, cli, write_adapter
 
 from rotcheck import Override, RotcheckError
-from rotcheck.config import load_config
+from rotcheck.settings.config import load_config
 
 SETTINGS = """
 subjects = ["adapters/mine.py", "scipy"]

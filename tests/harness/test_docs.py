@@ -8,10 +8,10 @@ from pathlib import Path
 import pytest
 from subjects import cli
 
-from rotcheck.config import load_config
 from rotcheck.contract.conventions import SETTINGS
 from rotcheck.contract.operations import OPERATIONS
 from rotcheck.contract.subject import CHOICES
+from rotcheck.settings.config import load_config
 from rotcheck.suites.checks.catalog import catalog
 
 ROOT = Path(__file__).parents[2]

@@ -12,7 +12,7 @@ import rotcheck
 from rotcheck import Adapter, RotcheckError, api
 from rotcheck import reference_impl as ref
 from rotcheck.adapters.sources import bundled
-from rotcheck.config import load_config
+from rotcheck.settings.config import load_config
 from rotcheck.testing import open_subject
 
 BRIEF = {"only": "norm/accuracy/general", "effort": "quick"}

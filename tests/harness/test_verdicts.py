@@ -10,7 +10,7 @@ import rotcheck
 from rotcheck.adapters import reference
 from rotcheck.adapters.recordings import write_recording
 from rotcheck.contract.operations import OPERATIONS
-from rotcheck.suites.vectors import vectors
+from rotcheck.suites.offline.vectors import vectors
 
 DATA = Path(__file__).parents[1] / "data"
 

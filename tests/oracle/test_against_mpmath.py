@@ -13,9 +13,9 @@ from rotcheck.suites.checks.catalog import accuracy_checks
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.cases import generator, sweep
 from rotcheck.suites.engine.trial import Examiner
+from rotcheck.suites.offline.vectors import vectors
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.wide import exact_dtype
-from rotcheck.suites.vectors import vectors
 
 EPS = 2.0**-52
 AXES = dict(zip("xyz", np.eye(3).tolist(), strict=True))
@@ -184,7 +184,7 @@ def test_every_wide_type_measures_errors_to_a_hundredth_of_an_epsilon(name):
 
 @pytest.fixture(params=[exact_dtype(), np.dtype(object)], ids=["fastest", "software"])
 def _each_exact_type(request, monkeypatch):
-    monkeypatch.setattr("rotcheck.suites.vectors.exact_dtype", lambda: request.param)
+    monkeypatch.setattr("rotcheck.suites.offline.vectors.exact_dtype", lambda: request.param)
 
 
 def nearest(value, precision):

@@ -13,10 +13,10 @@ from rich.console import Console
 
 import rotcheck
 from rotcheck.gate.gating import gate_effort
-from rotcheck.options import Options
 from rotcheck.reports import html, junit, markdown, terminal, terminal_comparison
 from rotcheck.running.run import Run
-from rotcheck.suites.results import Change, Diagnosis, Gate
+from rotcheck.settings.options import Options
+from rotcheck.suites.outcome.results import Change, Diagnosis, Gate
 
 DATA = Path(__file__).parent.parent / "data"
 # Live in HTML, XML, Markdown, a shell or matplotlib, if it were ever let through.

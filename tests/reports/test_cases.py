@@ -10,8 +10,8 @@ from subjects import adapter_of
 import rotcheck
 from rotcheck import reference_impl as ref
 from rotcheck.reports import wording
-from rotcheck.suites.findings import findings
-from rotcheck.suites.results import Exchange, Value, Witness
+from rotcheck.suites.outcome.findings import findings
+from rotcheck.suites.outcome.results import Exchange, Value, Witness
 from rotcheck.testing import Caller
 
 NUMBER = r"-?(?:\d[\d.]*(?:e[-+]?\d+)?|nan|inf)"

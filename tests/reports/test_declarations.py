@@ -22,8 +22,8 @@ from rotcheck.adapters.native import write_starter
 from rotcheck.contract.subject import CHOICES
 from rotcheck.reports import declarations, terminal_detection
 from rotcheck.reports.wording.accounts import HABITS
-from rotcheck.suites.findings import findings
-from rotcheck.suites.results import Hint
+from rotcheck.suites.outcome.findings import findings
+from rotcheck.suites.outcome.results import Hint
 
 ONLY = ("rot_?/accuracy/*", "inverse/accuracy/general", "inverse/accuracy/non-unit")
 # Quaternions are xyzw. rot_x takes degrees, rot_y refuses more than a whole turn, and the second

@@ -14,7 +14,7 @@ from subjects import adapter_of, nudged
 import rotcheck
 from rotcheck import reference_impl as ref
 from rotcheck.reports import junit, matrix, overview, wording
-from rotcheck.suites.findings import findings
+from rotcheck.suites.outcome.findings import findings
 
 FORMATS = Path(__file__).parents[1] / "data" / "formats"
 REPORTS = ["terminal", "comparison", "markdown", "html", "junit"]

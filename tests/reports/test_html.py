@@ -14,8 +14,8 @@ import pytest
 import rotcheck
 from rotcheck.reports import html, matrix, overview, snippets, wording
 from rotcheck.reports.html import curves, details, frames, tables
-from rotcheck.suites.findings import findings
-from rotcheck.suites.results import NO_ANSWER
+from rotcheck.suites.outcome.findings import findings
+from rotcheck.suites.outcome.results import NO_ANSWER
 
 
 def words(page):

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
 from rotcheck.reports import markdown, wording
-from rotcheck.suites.findings import findings
+from rotcheck.suites.outcome.findings import findings
 
 PARSER = MarkdownIt("commonmark").enable(["table", "strikethrough"])
 PIECES = [*"|`\\*_[]()<>&~#!@$:-+=. \n1a", "<b>", "&amp;", "www.", "://", "---", ":tada:"]

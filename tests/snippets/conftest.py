@@ -14,9 +14,9 @@ from rotcheck import reference_impl as ref
 from rotcheck.adapters.translation import route
 from rotcheck.contract.operations import OPERATIONS
 from rotcheck.gate.gating import gate_effort
-from rotcheck.options import Options
 from rotcheck.reference_impl import spec
 from rotcheck.running.run import Run
+from rotcheck.settings.options import Options
 from rotcheck.testing import Caller
 
 PLAIN = [name for name in OPERATIONS if "." not in name]

@@ -7,9 +7,9 @@ from msgspec.structs import replace
 import rotcheck
 from rotcheck import RotcheckError
 from rotcheck import reference_impl as ref
-from rotcheck.replaying import chosen_checks
 from rotcheck.reports import snippets
-from rotcheck.suites.results import Results
+from rotcheck.stored.replaying import chosen_checks
+from rotcheck.suites.outcome.results import Results
 from rotcheck.testing import open_subject
 
 

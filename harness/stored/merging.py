@@ -7,8 +7,8 @@ import msgspec
 
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import OPERATIONS, operation_of
-from rotcheck.options import grade_named
-from rotcheck.suites.results import CheckResult, Disagreement, Gate, Results, SubjectResult
+from rotcheck.settings.options import grade_named
+from rotcheck.suites.outcome.results import CheckResult, Disagreement, Gate, Results, SubjectResult
 
 
 def _run_of(results: Results) -> dict[str, object]:

@@ -8,15 +8,15 @@ from rotcheck.adapters.sources import is_recording
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import width
 from rotcheck.contract.profiles import Limits, Override
-from rotcheck.options import Options
 from rotcheck.running.run import opened
+from rotcheck.settings.options import Options
 from rotcheck.suites.checks.catalog import matching, unsupported_reason
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.cases import given
 from rotcheck.suites.engine.tally import Recorder, until_crash
 from rotcheck.suites.engine.trial import examiner_for
 from rotcheck.suites.explain.verdict import plain_result
-from rotcheck.suites.results import CheckResult, Results, SubjectResult
+from rotcheck.suites.outcome.results import CheckResult, Results, SubjectResult
 
 
 def chosen_checks(

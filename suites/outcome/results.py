@@ -429,7 +429,7 @@ class SubjectResult(Struct, kw_only=True):
         failed = any(check.failed for check in self.checks)
         if failed and self.fail_on != "convention":
             # Findings are made of results, so that module cannot be imported above.
-            from rotcheck.suites.findings import findings
+            from rotcheck.suites.outcome.findings import findings
 
             failed = any(reaches(finding.grade, self.fail_on) for finding in findings(self))
         return bool(self.checked) and not failed

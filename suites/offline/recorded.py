@@ -28,7 +28,7 @@ from rotcheck.suites.explain.verdict import assembled, part_of
 from rotcheck.suites.inputs.rotation_spaces import LARGEST_ANGLE
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle.metrics import Metric
-from rotcheck.suites.results import CheckResult
+from rotcheck.suites.outcome.results import CheckResult
 
 DIGITS = "too few printed digits"
 # Rows that each check keeps for its diagnosis, of the failing kind and of the passing kind.

@@ -16,7 +16,7 @@ from rotcheck.contract.files import read_text
 from rotcheck.contract.operations import operation_named
 from rotcheck.contract.precision import parse_precision
 from rotcheck.contract.profiles import Override
-from rotcheck.options import RECORDING_KEYS, Keywords, Options, interpreter_from
+from rotcheck.settings.options import RECORDING_KEYS, Keywords, Options, interpreter_from
 
 MAX_FILE_BYTES = 2**20
 

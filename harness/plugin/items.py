@@ -10,10 +10,8 @@ from msgspec.structs import replace
 
 from rotcheck.adapters.sources import is_recording
 from rotcheck.api import sources_of
-from rotcheck.config import Config, load_config
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.gate.gating import Gatekeeper
-from rotcheck.options import Keywords, Options
 from rotcheck.reports import declarations, wording
 from rotcheck.reports.code_pages import legible
 from rotcheck.running import tasks
@@ -21,9 +19,11 @@ from rotcheck.running.pools import Pool
 from rotcheck.running.records import check_recording, subject_result
 from rotcheck.running.run import Source, require_fitting
 from rotcheck.running.subject_run import SubjectRun
+from rotcheck.settings.config import Config, load_config
+from rotcheck.settings.options import Keywords, Options
 from rotcheck.suites.engine.effort import effort_named
-from rotcheck.suites.findings import findings
-from rotcheck.suites.results import (
+from rotcheck.suites.outcome.findings import findings
+from rotcheck.suites.outcome.results import (
     GRADES,
     Change,
     CheckResult,

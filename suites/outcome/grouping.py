@@ -10,7 +10,13 @@ from itertools import product
 from rotcheck.contract.operations import operation_of
 from rotcheck.contract.subject import split_binding
 from rotcheck.suites.inputs.regions import POLE
-from rotcheck.suites.results import NO_ANSWER, WRONG, CheckResult, SubjectResult, exception_type
+from rotcheck.suites.outcome.results import (
+    NO_ANSWER,
+    WRONG,
+    CheckResult,
+    SubjectResult,
+    exception_type,
+)
 
 # Errors from this size on are all alike, and smaller ones are within this factor of each other.
 _SATURATED = 0.5
@@ -231,14 +237,23 @@ class _Grouping:
         return best if best and fit(best)[0] else None
 
     def _overshoot(self, part: CheckResult, place: Hashable) -> Group | None:
-        """The inaccuracy that takes an angle just past the end of its range."""
-        own = (g for g in self.groups if g.place == place and g.first_hand and g.size <= WRONG)
-        return next((group for group in own if error_of(part) <= 2 * group.size), None)
+        """The error that takes an angle out of its range: one of that size, or a gross one."""
+
+        def explains(group: Group) -> bool:
+            if group.size <= WRONG:
+                return error_of(part) <= 2 * group.size
+            # Results of the first release did not test whether such an angle is a right one.
+            gross = any(one.region == part.region and one.kind == "off" for one in group.first_hand)
+            return gross and part.aspect == "roll-zero"
+
+        return next(
+            (g for g in self.groups if g.place == place and g.first_hand and explains(g)), None
+        )
 
     def add(self, part: CheckResult) -> None:
         key, place = self._shared_key(part), (self._function(part.id), *part.read_as.items())
         follows = bool(part.cause) or not part.first_hand
-        if part.aspect == "range" and (cause := self._overshoot(part, place)):
+        if part.aspect in ("range", "roll-zero") and (cause := self._overshoot(part, place)):
             cause.consequences.append(part)
             return
         home = self._shared.get(key)

@@ -17,7 +17,7 @@ from rotcheck.suites.engine.trial import Examiner, bare_witness
 from rotcheck.suites.oracle import metrics
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.wide import narrow
-from rotcheck.suites.results import Disagreement
+from rotcheck.suites.outcome.results import Disagreement
 
 _CASES = 32
 # Rounding the first three to float32 changes the question. Gaps on non-unit input grow with the

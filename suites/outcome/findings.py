@@ -5,8 +5,16 @@ from dataclasses import dataclass, field
 from msgspec.structs import replace
 
 from rotcheck.contract.operations import operation_of
-from rotcheck.suites.grouping import ALIKE, MANNERS, WIDESPREAD, Group, error_of, groups, size_of
-from rotcheck.suites.results import (
+from rotcheck.suites.outcome.grouping import (
+    ALIKE,
+    MANNERS,
+    WIDESPREAD,
+    Group,
+    error_of,
+    groups,
+    size_of,
+)
+from rotcheck.suites.outcome.results import (
     GRADES,
     WRONG,
     CheckResult,

@@ -12,7 +12,7 @@ from rotcheck.contract.errors import RotcheckError, unknown
 from rotcheck.contract.profiles import Limits, Override, profile_named
 from rotcheck.suites.checks.catalog import catalog, matching, selected
 from rotcheck.suites.engine.effort import effort_named
-from rotcheck.suites.results import GRADES, Grade
+from rotcheck.suites.outcome.results import GRADES, Grade
 
 MAX_CASES = 10**9
 MAX_JOBS = 1024
