@@ -158,7 +158,7 @@ def case_lines(
             lines.append(
                 (
                     "",
-                    f"its length is {witness.both[1]:.3g}; normalised, it is {turn} from the expected",
+                    f"its length is {witness.both[1]:.3g}; normalised, it is {turn} off",
                 )
             )
     return lines

@@ -45,13 +45,17 @@ def test_the_readme_lists_every_page():
 @pytest.mark.parametrize(
     ("page", "names"),
     [
-        ("operations.md", {operation.family for operation in OPERATIONS.values()}),
-        ("adapters.md", {*SETTINGS, *CHOICES}),
-        ("checks.md", {part for check in catalog() for part in check.split("/")[1:]}),
+        ("operations.md lie.md", {operation.family for operation in OPERATIONS.values()}),
+        ("adapters.md lie.md", {*SETTINGS, *CHOICES}),
+        (
+            "checks.md lie.md derivatives.md",
+            {part for check in catalog() for part in check.split("/")[1:]},
+        ),
     ],
 )
 def test_every_name_is_documented(page, names):
-    assert {name for name in names if f"`{name}" not in text_of(page)} == set()
+    text = "".join(map(text_of, page.split()))
+    assert {name for name in names if f"`{name}" not in text} == set()
 
 
 def test_the_example_adapter_conforms(tmp_path):

@@ -207,3 +207,46 @@ def test_each_binding_is_judged_under_its_own_name():
     assert results.subjects[0].functions == {"slerp": "lib.slerp", "slerp@lib.mix": "lib.mix"}
     adapter.declare_accuracy(0.2, "a plain blend", ["slerp@lib.mix"])
     assert rotcheck.check(adapter, effort="quick", only="slerp@lib.mix/accuracy/general").passed
+
+
+def test_exceptions_of_two_types_are_two_findings():
+    def quat_to_rotvec(q):
+        if not q[1:].any():
+            raise ZeroDivisionError("no axis")
+        if abs(q[0]) > 1:
+            raise ValueError("math domain error")
+        return ref.quat_to_rotvec(q)
+
+    adapter = Adapter("two errors")
+    adapter.operation(quat_to_rotvec)
+    messages = [f.witness.message for f in found(adapter, effort="quick", only="*/*/small-angle")]
+    assert sorted(message.split()[2] for message in messages) == [
+        "ValueError:",
+        "ZeroDivisionError:",
+    ]
+
+
+def test_angles_stored_by_axis_are_one_convention_for_all_sequences():
+    def by_axis(angles, sequence):
+        return ref.euler_to_quat(angles[:, ["XYZ".index(axis) for axis in sequence]], sequence)
+
+    def adapter(**settings):
+        made = Adapter("by axis")
+        sequences = ["XYZ", "YXZ", "ZXY"]
+        made.operation(name="euler_to_quat", batched=True, sequences=sequences, **settings)(by_axis)
+        return made
+
+    (finding,) = found(adapter(), effort="quick", only="*/accuracy/general")
+    assert (finding.grade, finding.hint.settings) == ("convention", {"euler_order": "xyz"})
+    assert not found(adapter(**finding.hint.settings), effort="quick", only="*/accuracy/*")
+
+
+def test_a_fallback_that_is_too_wide_does_not_hide_behind_a_gross_fault():
+    def slerp(q0, q1, t):
+        q0, q1 = ref.normalize(q0), ref.normalize(q1)
+        unflipped = q0 * (1 - t[:, None]) + q1 * t[:, None] + [1e-30, 0, 0, 0]
+        close = np.abs(ref.dot(q0, q1))[:, None] > 0.95
+        return np.where(close, ref.normalize(unflipped), ref.slerp(q0, q1, t))
+
+    findings = found(adapter_of(slerp=slerp), only="*/accuracy/*")
+    assert [finding.grade for finding in findings] == ["wrong", "inaccurate"]

@@ -1,0 +1,35 @@
+"""What ARCHITECTURE.md promises about where things live."""
+
+import ast
+import importlib
+from pathlib import Path
+
+import pytest
+
+from rotcheck.contract.operations import OPERATIONS
+from rotcheck.moved import MOVED
+
+ROOT = Path(__file__).parents[2]
+READERS = ["suites/explain", "suites/engine", "suites/offline", "suites/outcome", "reports"]
+# Also the names of a diagnosis, of fields and of a setting.
+ORDINARY_WORDS = {"identity", "norm", "scale", "inverse", "conjugate", "dot", "power"}
+
+
+@pytest.mark.parametrize("old", MOVED)
+def test_the_import_paths_of_earlier_releases_work(old):
+    module, home = (importlib.import_module(f"rotcheck.{name}") for name in (old, MOVED[old][0]))
+    own = [name for name in vars(home) if not name.startswith("_")]
+    assert all(getattr(module, name) is getattr(home, name) for name in own)
+
+
+def test_what_reads_the_records_names_no_operation():
+    families = {operation.family for operation in OPERATIONS.values()} - ORDINARY_WORDS
+    paths = [path for folder in READERS for path in (ROOT / folder).rglob("*.py")]
+    paths += [ROOT / "harness/strategies.py", *(ROOT / "adapters/recordings").glob("*.py")]
+    named = {
+        (path.name, node.value)
+        for path in paths
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Constant) and str(node.value).partition("/")[0] in families
+    }
+    assert named == set()
