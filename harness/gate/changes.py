@@ -40,6 +40,8 @@ _NOISE_EPSILONS = 2
 _RARE_CASES = 7
 # Among the cases that fail by luck, up to this share look steady by luck too.
 _COINCIDENCE = 1 / 16
+# But hardly any of them rise by this many levels.
+_LEAP = 4
 _PHRASES = {
     "off": "gives wrong answers",
     "changed": "changes an argument",
@@ -237,17 +239,17 @@ class _Comparison:
         errors = np.frombuffer(panel.errors, "<f4")
         if len(then) != len(errors) or self._other_inputs(check.id, entry):
             return
-        worse = (levels.levels_of(errors, tolerance) >= then + 2) & (errors > 0)
+        rise = np.where(errors > 0, levels.levels_of(errors, tolerance) - then, 0)
+        worse = rise >= 2
         steady = np.frombuffer(panel.steady, bool)
         # Where rounding can do as much, it takes steady failures to show a change.
         # A way of failing that the entry lacks has had its own verdict.
         noise = entry.luck.get("off", 0) if entry.known("off") else 1
         lost = any(way in entry.luck for way in SILENT) or not any(map(entry.known, SILENT))
         noisy = np.where(np.isinf(errors), lost, np.minimum(errors, 1) <= SAMPLED_MARGIN * noise)
-        if np.sum(worse & steady) <= 1 + _COINCIDENCE * np.sum((errors > 0) & ~steady):
-            worse &= ~noisy
-        else:
-            worse &= steady | ~noisy
+        many = np.sum(worse & steady) > 2 + _COINCIDENCE * np.sum((errors > 0) & ~steady)
+        leaps = np.sum((rise >= _LEAP) & steady & np.isfinite(errors)) > 2
+        worse &= ~noisy | (steady & (many or leaps))
         if worse.any():
             index = int(np.argmax(np.where(worse, errors, 0)))
             row = fixed_cases(check_named(check.id, self.subject.precision), panel.size).rows[index]
