@@ -14,13 +14,11 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-import numpy as np
-from zoo.faults import _VOCABULARY, Fault, instances
+from zoo.faults import Fault, instances
 from zoo.sound import adapter_of, function_name, plain
 
 import rotcheck
 from rotcheck.adapters.adapter import Adapter
-from rotcheck.contract.precision import EPSILON, rounded
 from rotcheck.gate import baseline
 from rotcheck.gate.gating import propose
 
@@ -50,10 +48,8 @@ def with_both(first: Fault, second: Fault, precision: str) -> Adapter | None:
 
 def shows(second: Fault, before: Adapter, after: Adapter, precision: str) -> bool:
     """Whether a witness of the second fault goes from pass to fail."""
-    cases = eval(second.witnesses, _VOCABULARY | {"EPS": EPSILON[precision]})
-    parts = (case if isinstance(case, tuple) else (case,) for case in cases)
-    rows = rounded(np.array([np.hstack([[], *map(np.ravel, p)]) for p in parts]), precision)
-    return bool((second._failing(after, rows) & ~second._failing(before, rows)).any())
+    rows = second.rows(precision)
+    return bool((second.failing(after, rows) & ~second.failing(before, rows)).any())
 
 
 def pairs(operations: list[str], left_out: Counter[str]) -> dict[Known, list[Fault]]:

@@ -243,9 +243,10 @@ class _Comparison:
         worse = rise >= 2
         steady = np.frombuffer(panel.steady, bool)
         # Where rounding can do as much, it takes steady failures to show a change.
-        # A way of failing that the entry lacks has had its own verdict.
-        noise = entry.luck.get("off", 0) if entry.known("off") else 1
-        lost = any(way in entry.luck for way in SILENT) or not any(map(entry.known, SILENT))
+        # A new way of failing has had its own verdict.
+        judged = {way for way in ways_of(check) if not entry.known(way)}
+        noise = 1 if "off" in judged else entry.luck.get("off", 0)
+        lost = not {*entry.luck, *judged}.isdisjoint(SILENT)
         noisy = np.where(np.isinf(errors), lost, np.minimum(errors, 1) <= SAMPLED_MARGIN * noise)
         many = np.sum(worse & steady) > 2 + _COINCIDENCE * np.sum((errors > 0) & ~steady)
         leaps = np.sum((rise >= _LEAP) & steady & np.isfinite(errors)) > 2
@@ -258,8 +259,8 @@ class _Comparison:
             text = (
                 f"{worse.sum()} of its {len(errors):,} fixed cases got worse; {row.tolist()} {size}"
             )
-            grade = self._grade(check) if error > WRONG else "inaccurate"
-            yield Verdict("grew", text, grade)
+            magnified = check.cause and self._grade(check) != "wrong"
+            yield Verdict("grew", text, "inaccurate" if error <= WRONG or magnified else "wrong")
 
     def _deviating(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
         if entry.status == "deviation":
