@@ -9,11 +9,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
-import numpy as np
-
 from rotcheck.contract.precision import EPSILON
-from rotcheck.gate import levels, revisions
-from rotcheck.gate.baseline import SILENT, Entry, Recorded, Way, way_of, ways_of
+from rotcheck.gate import revisions
+from rotcheck.gate.baseline import Entry, Recorded, Way, way_of, ways_of
+from rotcheck.gate.case_by_case import worsened
 from rotcheck.gate.evidence import SAMPLED_MARGIN, Evidence, covers
 from rotcheck.suites.checks.catalog import catalog, check_named, unqualified
 from rotcheck.suites.explain.panel import DEVIATION, exception_in, fixed_cases
@@ -38,10 +37,6 @@ _ACCURACY_FACTOR = 16
 _NOISE_EPSILONS = 2
 # A baseline that drew four times the cases and saw no failure does not meet more than these.
 _RARE_CASES = 7
-# Among the cases that fail by luck, up to this share look steady by luck too.
-_COINCIDENCE = 1 / 16
-# But hardly any of them rise by this many levels.
-_LEAP = 4
 _PHRASES = {
     "off": "gives wrong answers",
     "changed": "changes an argument",
@@ -231,36 +226,19 @@ class _Comparison:
         return self.same_sweeps and part.share > share + step
 
     def _case_by_case(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
-        """A new fault beside a known one shows in the fixed cases that the known one spares."""
-        panel = check.panel
-        if not (panel and panel.errors and entry.levels and self.same_sweeps):
+        if not (check.panel and self.same_sweeps and (worse := worsened(check, entry))):
             return
-        tolerance, then = entry.levels[0], levels.decoded(entry.levels[1])
-        errors = np.frombuffer(panel.errors, "<f4")
-        if len(then) != len(errors) or self._other_inputs(check.id, entry):
+        if self._other_inputs(check.id, entry):
             return
-        rise = np.where(errors > 0, levels.levels_of(errors, tolerance) - then, 0)
-        worse = rise >= 2
-        steady = np.frombuffer(panel.steady, bool)
-        # Where rounding can do as much, it takes steady failures to show a change.
-        # A new way of failing has had its own verdict.
-        judged = {way for way in ways_of(check) if not entry.known(way)}
-        noise = 1 if "off" in judged else entry.luck.get("off", 0)
-        lost = not {*entry.luck, *judged}.isdisjoint(SILENT)
-        noisy = np.where(np.isinf(errors), lost, np.minimum(errors, 1) <= SAMPLED_MARGIN * noise)
-        many = np.sum(worse & steady) > 2 + _COINCIDENCE * np.sum((errors > 0) & ~steady)
-        leaps = np.sum((rise >= _LEAP) & steady & np.isfinite(errors)) > 2
-        worse &= ~noisy | (steady & (many or leaps))
-        if worse.any():
-            index = int(np.argmax(np.where(worse, errors, 0)))
-            row = fixed_cases(check_named(check.id, self.subject.precision), panel.size).rows[index]
-            error = float(errors[index])
-            size = "has no answer" if math.isinf(error) else f"is off by {error:.2g}"
-            text = (
-                f"{worse.sum()} of its {len(errors):,} fixed cases got worse; {row.tolist()} {size}"
-            )
-            magnified = check.cause and self._grade(check) != "wrong"
-            yield Verdict("grew", text, "inaccurate" if error <= WRONG or magnified else "wrong")
+        index = max(worse, key=worse.__getitem__)
+        cases = fixed_cases(check_named(check.id, self.subject.precision), check.panel.size)
+        size = "has no answer" if math.isinf(worse[index]) else f"is off by {worse[index]:.2g}"
+        text = (
+            f"{len(worse)} of its {len(cases):,} fixed cases got worse; "
+            f"the canonical input {cases.rows[index].tolist()} {size}"
+        )
+        slight = worse[index] <= WRONG or (check.cause and self._grade(check) != "wrong")
+        yield Verdict("grew", text, "inaccurate" if slight else "wrong")
 
     def _deviating(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
         if entry.status == "deviation":

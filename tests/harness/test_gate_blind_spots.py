@@ -49,7 +49,7 @@ def path(tmp_path):
         (2.0, np.nan, "in a new way, and gives NaN"),
         (np.nan, 1e-3, "in a new way, and gives wrong answers"),
         (2.0, 2.0, "fixed cases got worse"),
-        (2.0, 1e-4, "fixed cases got worse"),
+        (2.0, 2e-6, "fixed cases got worse"),
         (np.nan, np.nan, "fixed cases got worse"),
     ],
 )

@@ -26,7 +26,7 @@ def euler(fused=False, clamps=(-1, 1), spoil=0.0):
         sine = np.clip(2 * dot(w, y, -z, x), *clamps)
         roll = np.arctan2(2 * dot(w, x, y, z), 1 - 2 * dot(x, x, y, y))
         yaw = np.arctan2(2 * dot(w, z, x, y), 1 - 2 * dot(y, y, z, z))
-        yaw = yaw + np.where((0.99 < sine) & (sine < 0.995), spoil, 0).astype("f")
+        yaw = yaw + np.where((sine > 0.99) & (sine < 0.995), spoil, 0).astype("f")
         return np.stack([roll, np.arcsin(sine), yaw], axis=1)
 
     return adapter_of(quat_to_euler=quat_to_euler, precision="float32")

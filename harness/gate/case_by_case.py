@@ -1,0 +1,44 @@
+"""A new fault beside a known one shows in the fixed cases that the known one spares."""
+
+import numpy as np
+
+from rotcheck.gate import levels
+from rotcheck.gate.baseline import SILENT, Entry, ways_of
+from rotcheck.gate.evidence import SAMPLED_MARGIN
+from rotcheck.suites.results import CheckResult
+
+# One level can be the last bit of an error.
+_RISE = 2
+# Of the cases that fail by luck, this many and this share more may look steady by luck too.
+_COINCIDENCES = 2
+_COINCIDENT_SHARE = 1 / 16
+# But hardly any of those rise by this many levels.
+_LEAP = 4
+
+
+def worsened(check: CheckResult, entry: Entry) -> dict[int, float]:
+    """The errors of the cases that got worse, by their places. Infinity is a missing answer."""
+    if not (check.panel and entry.levels):
+        return {}
+    tolerance, then = entry.levels[0], levels.decoded(entry.levels[1])
+    errors = np.frombuffer(check.panel.errors, "<f4")
+    if len(then) != len(errors):
+        return {}
+    rise = np.where(errors > 0, levels.levels_of(errors, tolerance) - then, 0)
+    worse, steady = rise >= _RISE, np.frombuffer(check.panel.steady, bool)
+
+    # Where rounding can do as much, it takes steady failures to show a change. The same holds
+    # for a new way of failing, which has had its own verdict.
+    judged = {way for way in ways_of(check) if not entry.known(way)}
+    noise = 1 if "off" in judged else entry.luck.get("off", 0)
+    lost = not {*entry.luck, *judged}.isdisjoint(SILENT)
+    noisy = np.where(np.isinf(errors), lost, np.minimum(errors, 1) <= SAMPLED_MARGIN * noise)
+    lucky = np.sum((errors > 0) & ~steady)
+    many = np.sum(worse & steady) > _COINCIDENCES + _COINCIDENT_SHARE * lucky
+    leaps = np.sum((rise >= _LEAP) & steady & np.isfinite(errors)) > _COINCIDENCES
+    worse &= ~noisy | (steady & (many or leaps))
+    # Without any noise, it is enough that some cases cross the tolerance.
+    crossed = (then == 0) & (rise > 0) & steady
+    if not noise and np.sum(crossed) > _COINCIDENCES:
+        worse |= crossed
+    return {int(index): float(errors[index]) for index in np.flatnonzero(worse)}
