@@ -18,8 +18,14 @@ from rotcheck.gate import levels, revisions
 from rotcheck.reports.json_file import read_versioned
 from rotcheck.suites.checks.catalog import catalog, unqualified
 from rotcheck.suites.engine.effort import effort_named
-from rotcheck.suites.explain.panel import DEVIATION, exception_in
-from rotcheck.suites.outcome.results import BROKEN, NO_ANSWER, CheckResult, SubjectResult
+from rotcheck.suites.explain.panel import DEVIATION
+from rotcheck.suites.outcome.results import (
+    BROKEN,
+    NO_ANSWER,
+    CheckResult,
+    SubjectResult,
+    exception_type,
+)
 
 FORMAT = 2
 # The ways of failing in which a case has no answer, though the subject lives on.
@@ -138,11 +144,11 @@ def ways_of(check: CheckResult) -> dict[str, list[CheckResult]]:
 
 def _recorded_way(check: CheckResult, parts: list[CheckResult]) -> Way:
     worst = parts[0]
-    way = Way(share=round(max(part.share for part in parts), 2))
+    way = Way(share=round(sum(part.share for part in parts), 2))
     if worst.kind == "off" and not worst.hint:
         way.error = _rounded_up(worst.max_error or 0)
     if worst.kind == "raised":
-        named = {exception_in(w.message) for p in parts for w in (p.worst, p.minimal) if w}
+        named = {exception_type(w.message) for p in parts for w in (p.worst, p.minimal) if w}
         way.exceptions = sorted({*named, *(check.panel.exceptions if check.panel else ())} - {""})
     if worst.lines:
         way.rows = worst.failures, check.swept

@@ -5,7 +5,7 @@ import numpy as np
 from rotcheck.gate import levels
 from rotcheck.gate.baseline import SILENT, Entry, ways_of
 from rotcheck.gate.evidence import SAMPLED_MARGIN
-from rotcheck.suites.results import CheckResult
+from rotcheck.suites.outcome.results import CheckResult
 
 # One level can be the last bit of an error.
 _RISE = 2

@@ -9,13 +9,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
+from msgspec.structs import replace
+
 from rotcheck.contract.precision import EPSILON
 from rotcheck.gate import revisions
 from rotcheck.gate.baseline import Entry, Recorded, Way, way_of, ways_of
 from rotcheck.gate.case_by_case import worsened
 from rotcheck.gate.evidence import SAMPLED_MARGIN, Evidence, covers
 from rotcheck.suites.checks.catalog import catalog, check_named, unqualified
-from rotcheck.suites.explain.panel import DEVIATION, exception_in, fixed_cases
+from rotcheck.suites.explain.panel import DEVIATION, fixed_cases
 from rotcheck.suites.outcome.results import (
     BROKEN,
     GRADES,
@@ -25,6 +27,7 @@ from rotcheck.suites.outcome.results import (
     CheckResult,
     Grade,
     SubjectResult,
+    exception_type,
     reaches,
 )
 
@@ -113,7 +116,7 @@ class _Comparison:
                 # Format 1 did not look behind a convention.
                 unseen = parts[0].read_as and not entry.fails
                 if not unseen and (known := entry.known(way)):
-                    yield from self._known_way(check, parts[0], way, known)
+                    yield from self._known_way(check, parts, way, known)
                 else:
                     yield self._new_way(check, parts[0], way, entry)
             yield from self._case_by_case(check, entry)
@@ -190,8 +193,9 @@ class _Comparison:
         return Verdict("new-failure", f"passed, and now fails: {_size(part)}", self._grade(part))
 
     def _known_way(
-        self, check: CheckResult, part: CheckResult, way: str, known: Way
+        self, check: CheckResult, parts: list[CheckResult], way: str, known: Way
     ) -> Iterator[Verdict]:
+        part = replace(parts[0], share=sum(one.share for one in parts))
         error, level = part.max_error or 0, known.error
         if level and part.kind == "off" and not part.hint:
             firm = part.aspect == "accuracy" and not part.read_as and not _unsteady(check, way)
@@ -204,8 +208,9 @@ class _Comparison:
                     yield self._grew(check, part, way, text)
         if known.share is None:
             return
-        if way == "raised" and part.worst:
-            named = {exception_in(part.worst.message), *(check.panel or known).exceptions}
+        if way == "raised":
+            named = {exception_type(one.worst.message) for one in parts if one.worst}
+            named |= {*(check.panel or known).exceptions}
             if new := named - {"", *known.exceptions}:
                 yield Verdict("grew", f"now also raises {', '.join(sorted(new))}", "wrong")
         if known.rows and known.rows[1] == check.swept and part.failures > known.rows[0]:

@@ -5,7 +5,6 @@ failure that survives the move unchanged is steady. One that comes and goes is r
 another compiler deals out differently.
 """
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,7 +17,7 @@ from rotcheck.suites.engine.cases import Cases, dialled, generator, given, joine
 from rotcheck.suites.engine.effort import EFFORTS, Effort
 from rotcheck.suites.engine.trial import Examiner
 from rotcheck.suites.engine.units import effort_for
-from rotcheck.suites.outcome.results import BROKEN, CheckResult, Panel
+from rotcheck.suites.outcome.results import BROKEN, CheckResult, Panel, exception_type
 
 _SIZE = replace(EFFORTS["normal"], sweep=2048)
 _MOVES = 6
@@ -31,7 +30,6 @@ _TOP = 4
 # A subject explains only so many rows of one reply.
 _EXPLAINED_ROWS = 16
 _EXPLAINED_REPLIES = 16
-_EXCEPTION = re.compile(r" raised ([A-Za-z_][\w.]*(?:::\w+)*)(?:: |$)")
 DEVIATION = "deviation"
 
 
@@ -41,12 +39,6 @@ class GateEffort(Effort):
 
     # A baseline also needs to know how the passing cases fare when they are moved.
     for_baseline: bool = False
-
-
-def exception_in(message: str) -> str:
-    """The type of the exception, in a language that names it."""
-    found = _EXCEPTION.search(message)
-    return found[1] if found else ""
 
 
 def fixed_cases(check: Check, count: int) -> Cases:
@@ -81,7 +73,11 @@ def _ask(examiner: Examiner, rows: Array, copies: int) -> _Answers:
     lenient, tried = trial.lenient, trial.probe.faults != Row.SKIPPED
     errors = np.where(lenient.unanswered, np.inf, np.minimum(lenient.error, 1e30))
     errors = np.where(tried, np.where(lenient.released, 0, errors), np.nan)
-    ways = {failing.key: failing.cases for failing in trial.failures()}
+    ways: dict[str, Array] = {}
+    for failing in trial.failures():
+        # Most cases do not say what they raised, so all exceptions count as one way here.
+        way = failing.key if failing.habit else failing.kind
+        ways[way] = ways.get(way, False) | failing.cases
     strays = tried & ~trial.failing & (~trial.answered | (trial.plain.error > trial.limit))
     if strays.any():
         ways[DEVIATION] = strays
@@ -106,7 +102,7 @@ def _exceptions(examiner: Examiner, rows: Array) -> list[str]:
     rows = rows[:: -(-len(rows) // (_EXPLAINED_ROWS * _EXPLAINED_REPLIES))]
     parts = np.array_split(rows, -(-len(rows) // _EXPLAINED_ROWS))
     texts = (text for part in parts for text in examiner.evaluate(part).probe.messages.values())
-    return sorted(set(filter(None, map(exception_in, texts))))
+    return sorted(set(filter(None, map(exception_type, texts))))
 
 
 def _weigh(panel: Panel, own: _Answers, moved: _Answers) -> Array:
