@@ -25,6 +25,7 @@ def judged(probe: Probe, name: str, inputs: Sequence[Array], outputs: Sequence[A
     error = judge.error(case)
 
     extras = [allowances.large_angle(probe, judge.turn(*inputs))] if judge.turn else []
+    extras.extend(judge.allowances(case))
     if judge.metric is Metric.EULER:
         extras.extend(allowances.snap(probe, inputs[0], outputs[0], operation.sequence))
 

@@ -16,7 +16,7 @@ from rotcheck.contract.operations import OPERATIONS, Operation
 from rotcheck.contract.precision import Array
 from rotcheck.contract.profiles import Tier
 from rotcheck.suites.checks.invalid import Spoiler
-from rotcheck.suites.checks.model import Outcome, Property
+from rotcheck.suites.checks.model import Allowance, Outcome, Property
 from rotcheck.suites.checks.probe import Probe
 from rotcheck.suites.inputs.regions import Space
 from rotcheck.suites.oracle import metrics
@@ -77,6 +77,8 @@ class Judge:
     arcs: bool = False
     # Takes the inputs, and gives the most by which a change of them can move the answer.
     gain: Callable[..., Array | float] = field(default=lambda *_: 4)
+    # Error that is due to the question, such as its condition number.
+    allowances: Callable[[Answered], Sequence[Allowance]] = field(default=lambda _: ())
 
 
 @dataclass(frozen=True)
