@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from rotcheck.contract.operations import OPERATIONS
+from rotcheck.contract.operations import OPERATIONS, fields, unpack
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.suites.checks.catalog import accuracy_checks, catalog
 from rotcheck.suites.checks.probe import Session
@@ -67,9 +67,10 @@ def collect(session: Session, check_ids: Sequence[str], seed: int) -> dict[str, 
 
 def _gaps(operation: str, a: Answers, b: Answers) -> Array:
     metric = judge_of(operation).metric
+    form = fields("q:quat") if metric in metrics.ROTATIONS else OPERATIONS[operation].outputs
     metric = Metric.QUATERNION if metric in metrics.ROTATIONS else metric
     with np.errstate(all="ignore"):
-        gaps = metrics.disagreement(metric, [a.values], [b.values], "")
+        gaps = metrics.disagreement(metric, unpack(form, a.values), unpack(form, b.values), "")
         # Where two right answers lie far apart, the question has more than one.
         explained = 2 * (a.error + b.error) + 64 * max(a.eps, b.eps)
     return np.where(np.isfinite(gaps) & (a.off | b.off | (gaps <= explained)), gaps, 0)

@@ -26,7 +26,8 @@ def _silent_detail(
 ) -> str:
     values, kind = reply.values, operation.outputs[0].kind
     if kind in _IDENTITIES:
-        share = np.mean((np.abs(values) == _IDENTITIES[kind]).all(axis=1))
+        first = values[:, : operation.outputs[0].width]
+        share = np.mean((np.abs(first) == _IDENTITIES[kind]).all(axis=1))
         if share:
             return "the identity" + (f" for {share:.0%} of the cases" if share < 1 else "")
     if not values.any():
