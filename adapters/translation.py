@@ -7,6 +7,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 
 import numpy as np
 
@@ -99,8 +100,10 @@ def route(native: str, conventions: Conventions) -> Route:
     if conventions.rate_frame == "world" and any(map(is_rate, everything)):
         conjugate = not conjugate
     swap = operation.composes and jpl != (conventions.composition == "left-first")
+    # The left Jacobian is the right one of the negated argument.
+    mirror = conventions.jacobian_side == "left" and any(map(is_jacobian, everything))
 
-    def column_map(fields: Sequence[Field], reverse: bool) -> ColumnMap:
+    def column_map(fields: Sequence[Field], reverse: bool, sign: int = 1) -> ColumnMap:
         parts = []
         start = 0
         for field in fields:
@@ -110,14 +113,24 @@ def route(native: str, conventions: Conventions) -> Route:
             parts.append([(start + index, factor) for index, factor in columns])
             start += field.width
         flat = [column for part in (parts[::-1] if reverse else parts) for column in part]
-        return ColumnMap([index for index, _ in flat], [factor for _, factor in flat])
+        return ColumnMap([index for index, _ in flat], [sign * factor for _, factor in flat])
 
-    inputs, outputs = column_map(operation.inputs, swap), column_map(operation.outputs, False)
+    inputs = column_map(operation.inputs, swap, -1 if mirror else 1)
+    outputs = column_map(operation.outputs, False)
     return Route(operation, native, conventions, inputs, outputs, swap, conjugate)
 
 
 def is_rate(field: Field) -> bool:
     return field.role == "rate"
+
+
+def is_jacobian(field: Field) -> bool:
+    return field.role in ("jacobian", "jacobian6")
+
+
+def twist_parts(conventions: Conventions) -> list[int]:
+    """The canonical place of each number of a twist."""
+    return [3, 4, 5, 0, 1, 2] if conventions.twist_order == "angular-first" else [*range(6)]
 
 
 def _relabelled(
@@ -154,6 +167,11 @@ def _field_columns(
             ]
         case Kind.MATRIX if transpose:
             return [(3 * row + column, 1.0) for column in range(3) for row in range(3)]
+        case Kind.TWIST:
+            return [(index, 1.0) for index in twist_parts(conventions)]
+        case Kind.MATRIX6:
+            cells = product(twist_parts(conventions), repeat=2)
+            return [(6 * b + a if transpose else 6 * a + b, 1.0) for a, b in cells]
         case Kind.EULER:
             return [(index, unit) for index in angle_columns]
         case Kind.ANGLE:

@@ -23,6 +23,8 @@ SETTINGS: dict[str, tuple[str, ...]] = {
     "rate_frame": ("body", "world"),
     "forward_axis": ("+z", "-z", "+x", "-x", "+y", "-y"),
     "up_axis": ("+y", "-y", "+z", "-z", "+x", "-x"),
+    "jacobian_side": ("right", "left"),
+    "twist_order": ("linear-first", "angular-first"),
 }
 
 
@@ -49,6 +51,10 @@ class Conventions:
     # The axes of the body that look_at points along the view, and upwards.
     forward_axis: str = "+z"
     up_axis: str = "+y"
+    # Right: exp(v + d) ≈ exp(v) exp(J d). Left: exp(J d) exp(v).
+    jacobian_side: str = "right"
+    # Of a twist, and of the rows and columns of its Jacobians.
+    twist_order: str = "linear-first"
 
     def updated(self, settings: Mapping[str, str]) -> Conventions:
         """These conventions with `settings` applied, each one validated."""

@@ -24,6 +24,8 @@ _INTRINSIC = ["".join(axes) for axes in product("XYZ", repeat=3) if axes[0] != a
 SEQUENCES: tuple[str, ...] = (*_INTRINSIC, *(name.lower() for name in _INTRINSIC))
 # (roll, pitch, yaw) with R = Rz(yaw) Ry(pitch) Rx(roll).
 CANONICAL_SEQUENCE = "xyz"
+# The names of the numbers of a twist: linear, then angular.
+TWIST_PARTS = ("vx", "vy", "vz", "wx", "wy", "wz")
 
 
 class Kind(Enum):
@@ -35,6 +37,9 @@ class Kind(Enum):
     ANGLE = "angle"
     SCALAR = "scalar"
     WEIGHTS = "weights"
+    # The linear part, then the angular one; and a matrix that takes one twist to another.
+    TWIST = "twist"
+    MATRIX6 = "matrix6"
 
 
 _SHAPES: dict[Kind, tuple[int, ...]] = {
@@ -46,6 +51,8 @@ _SHAPES: dict[Kind, tuple[int, ...]] = {
     Kind.ANGLE: (),
     Kind.SCALAR: (),
     Kind.WEIGHTS: (3,),
+    Kind.TWIST: (6,),
+    Kind.MATRIX6: (6, 6),
 }
 
 
@@ -64,6 +71,10 @@ _ROLES: dict[str, Kind] = {
     "scaled": Kind.MATRIX,
     # A quaternion that stands for no rotation, so that no length is usual.
     "raw": Kind.QUAT,
+    "translation": Kind.VECTOR,
+    # The derivative of the exponential, or its inverse: of a rotation, and of a rigid motion.
+    "jacobian": Kind.MATRIX,
+    "jacobian6": Kind.MATRIX6,
 }
 
 
@@ -197,6 +208,7 @@ def _in_sequence(plain: Operation, sequence: str) -> Operation:
 
 
 _BLEND = "q0:quat q1:quat t:scalar"
+_POSE = "q:quat translation:translation"
 _FAMILIES = (
     _op("identity", "", "q:quat", "no rotation"),
     _op("rot_x", "angle:angle", "q:quat", "a turn about x"),
@@ -271,6 +283,12 @@ _FAMILIES = (
         "q:quat",
         "q0 turned towards q1 by at most max_angle",
     ),
+    _op("so3_jacobian", "v:rotvec", "j:jacobian", "J with exp(v + d) ≈ exp(v) exp(J d)"),
+    _op("so3_jacobian_inverse", "v:rotvec", "j:jacobian", "the inverse of so3_jacobian"),
+    _op("se3_exp", "twist:twist", _POSE, "the motion of a twist (linear, angular)", acts=True),
+    _op("se3_log", _POSE, "twist:twist", "the twist of a motion, turning at most π", acts=True),
+    _op("se3_jacobian", "twist:twist", "j:jacobian6", "the same J for a twist, 6 × 6"),
+    _op("se3_jacobian_inverse", "twist:twist", "j:jacobian6", "the inverse of se3_jacobian"),
 )
 _SEQUENCED = (_in_sequence(op, s) for s in SEQUENCES for op in _FAMILIES if op.sequence)
 OPERATIONS: dict[str, Operation] = {op.name: op for op in (*_FAMILIES, *_SEQUENCED)}

@@ -52,6 +52,14 @@ from rotcheck.reference_impl.interpolation import (
     slerp,
     slerp_extrapolate,
 )
+from rotcheck.reference_impl.lie import (
+    se3_exp,
+    se3_jacobian,
+    se3_jacobian_inverse,
+    se3_log,
+    so3_jacobian,
+    so3_jacobian_inverse,
+)
 from rotcheck.reference_impl.matrices import matrix_to_quat, quat_to_matrix, validate_matrix
 from rotcheck.reference_impl.mrp import mrp_to_quat, quat_to_mrp
 
@@ -99,8 +107,14 @@ __all__ = [
     "rotvec_to_matrix",
     "rotvec_to_quat",
     "scale",
+    "se3_exp",
+    "se3_jacobian",
+    "se3_jacobian_inverse",
+    "se3_log",
     "slerp",
     "slerp_extrapolate",
+    "so3_jacobian",
+    "so3_jacobian_inverse",
     "unrotate_vector",
     "validate_matrix",
     "weighted_mean",

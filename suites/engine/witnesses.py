@@ -1,11 +1,12 @@
 """One case written down: in the canonical form, and call by call as the subject saw it."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
-from rotcheck.adapters.translation import ColumnMap, Route
-from rotcheck.contract.operations import Field, Kind, pack, unpack
+from rotcheck.adapters.translation import ColumnMap, Route, is_jacobian, twist_parts
+from rotcheck.contract.operations import TWIST_PARTS, Field, Kind, pack, unpack
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.suites.checks.model import Check, Outcome
 from rotcheck.suites.checks.probe import Call, Probe, Session
@@ -45,6 +46,8 @@ def frames(outcome: Outcome, sides: Sequence[Sequence[Array]]) -> list[list[floa
     with np.errstate(all="ignore"):
         if outcome.metric in metrics.ROTATIONS:
             quats = [metrics.as_quat(outcome.metric, side, outcome.sequence) for side in sides]
+        elif any(map(is_jacobian, outcome.fields)):
+            return []
         elif sides[0][0].ndim == 3 and metrics.orthogonality_defect(sides[1][0]) < 0.01:
             quats = [qa.nearest_quat(side[0], squarings=3) for side in sides]
         else:
@@ -72,8 +75,10 @@ def labels(field: Field, route: Route) -> list[str]:
             return [*conventions.quat_order] * (field.width // 4)
         case Kind.VECTOR:
             return [*"xyz"]
-        case Kind.MATRIX:
-            cells = [(row, column) for row in range(3) for column in range(3)]
+        case Kind.TWIST:
+            return [TWIST_PARTS[index] for index in twist_parts(conventions)]
+        case Kind.MATRIX | Kind.MATRIX6:
+            cells = product(range(field.shape[0]), repeat=2)
             flip = conventions.matrix_order == "column-major"
             return [f"m{b}{a}" if flip else f"m{a}{b}" for a, b in cells]
         case Kind.EULER:

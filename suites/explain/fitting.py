@@ -6,7 +6,7 @@ from itertools import product
 import msgspec
 import numpy as np
 
-from rotcheck.adapters.translation import is_rate, route
+from rotcheck.adapters.translation import is_jacobian, is_rate, route
 from rotcheck.contract.conventions import SETTINGS, Conventions
 from rotcheck.contract.operations import (
     SEQUENCES,
@@ -38,6 +38,8 @@ PHRASES = {
     "quat_sense": ("the direct quaternion", "the conjugate quaternion (the inverse rotation)"),
     "angle_unit": ("radians", "degrees"),
     "rate_frame": ("rates in the body frame", "rates in the world frame"),
+    "jacobian_side": ("the right Jacobian", "the left Jacobian"),
+    "twist_order": ("twists with the linear part first", "twists with the angular part first"),
 }
 
 
@@ -48,7 +50,11 @@ def relevant_keys(native: str) -> list[str]:
     kinds, taken = ({field.kind for field in some} for some in (everything, operation.inputs))
     has_quaternion = bool(kinds & {Kind.QUAT, Kind.QUATS})
     keys = ["quat_order"] * has_quaternion
-    if Kind.MATRIX in kinds:
+    if any(map(is_jacobian, everything)):
+        keys.append("jacobian_side")
+    if Kind.TWIST in kinds:
+        keys.append("twist_order")
+    if kinds & {Kind.MATRIX, Kind.MATRIX6}:
         keys.append("matrix_order")
     if operation.acts:
         keys += ["rotation", "algebra"]

@@ -8,7 +8,7 @@ import numpy as np
 
 from rotcheck.contract.precision import Array
 from rotcheck.suites.oracle import algebra as qa
-from rotcheck.suites.oracle import euler
+from rotcheck.suites.oracle import euler, lie
 from rotcheck.suites.oracle.wide import narrow
 
 
@@ -27,6 +27,10 @@ class Metric(StrEnum):
     DECOMPOSITION = "decomposition"
     # A quaternion's logarithm: the relative error of its exponential.
     LOGARITHM = "logarithm"
+    # A rotation and a translation: the angle, or the miss if larger, relative beyond a length of 1.
+    POSE = "pose"
+    # The same, for the pose that a twist gives.
+    TWIST = "twist"
     # The turn from one direction to another: the miss, or the twist if larger.
     ALIGNMENT = "alignment"
     # The largest difference: between numbers, and between angles.
@@ -84,6 +88,16 @@ def by_column(actual: Array, expected: Array) -> Array:
 
 def recomposed(q: Array, scale: Array) -> Array:
     return np.asarray(qa.matrix(qa.unit(q)) * scale[:, None, :])
+
+
+def extent(way: Array) -> Array:
+    """The length that a translation's error is relative to. Up to 1 it is absolute, as an angle's."""
+    return np.asarray(np.maximum(qa.length(narrow(way)), 1))
+
+
+def pose_gap(a: Sequence[Array], b: Sequence[Array], way: Array) -> Array:
+    miss = qa.length(narrow(a[1] - b[1])) / extent(way)
+    return np.asarray(np.maximum(geodesic(a[0], b[0]), miss))
 
 
 def vector_angle(a: Array, b: Array) -> Array:
@@ -154,6 +168,11 @@ def disagreement(metric: Metric, a: Sequence[Array], b: Sequence[Array], sequenc
         return geodesic(as_quat(metric, a, sequence), as_quat(metric, b, sequence))
     if metric is Metric.DECOMPOSITION:
         return by_column(recomposed(*a), recomposed(*b))
+    if metric is Metric.POSE:
+        return pose_gap(a, b, b[1])
+    if metric is Metric.TWIST:
+        longer = np.maximum(np.abs(narrow(a[0])), np.abs(narrow(b[0])))[:, :3]
+        return pose_gap(lie.se3_exp(a[0]), lie.se3_exp(b[0]), longer)
     if metric is Metric.LOGARITHM:
         return relative(qa.exp(a[0]), qa.exp(b[0]))
     return relative(a[0], b[0]) if metric is Metric.RELATIVE else entries(a[0], b[0])

@@ -1,0 +1,150 @@
+"""The Jacobians of SO(3), and the exponential, logarithm and Jacobians of SE(3).
+
+Each matrix here is I + α K + β K², with K the cross-product matrix of the unit axis. Written so,
+α and β need only a small absolute error, and just one quotient, (θ - sin θ)/θ², needs a series.
+A twist is (linear, angular). docs/lie.md derives the formulas.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rotcheck.contract.precision import Array
+from rotcheck.reference_impl.arguments import NONZERO_QUAT, VECTOR, Form, give, quiet, refuse, take
+from rotcheck.reference_impl.kernels import (
+    axis_and_half_angle,
+    balanced,
+    canonical,
+    cross,
+    half_exp,
+    inner,
+    polar,
+)
+
+TWIST = Form((6,))
+
+
+class _Coefficients(NamedTuple):
+    """α and β over the angle, and their derivatives by it."""
+
+    alpha: Array
+    beta: Array
+    alpha_slope: Array
+    beta_slope: Array
+
+
+def _sinc(x: Array) -> Array:
+    return np.where(x == 0, 1, np.sin(x) / x)
+
+
+def _sine_gap(x: Array) -> Array:
+    """(x - sin x)/x². Below 1 the difference cancels, and nine terms of the series are exact."""
+    series = np.ones_like(x)
+    for n in range(18, 2, -2):
+        series = 1 - series * (x * x) / (n * (n + 1))
+    return np.where(x < 1, series * x / 6, (1 - _sinc(x)) / x)
+
+
+def _of_jacobian(theta: Array) -> _Coefficients:
+    """α = (cos θ - 1)/θ and β = 1 - sin θ/θ."""
+    versine, gap = _sinc(theta / 2) ** 2 / 2, _sine_gap(theta)
+    return _Coefficients(-versine, gap, versine - _sinc(theta), theta * versine - gap)
+
+
+def _of_inverse(theta: Array) -> _Coefficients:
+    """α = θ/2 and β = 1 - (θ/2) cot(θ/2)."""
+    sinc, half = _sinc(theta / 2), np.full_like(theta, 0.5)
+    at_pole = np.abs(sinc) <= np.finfo(theta.dtype).eps
+    refuse(np.asarray(at_pole), "the angle is a whole number of turns, where there is no inverse")
+    beta = _of_jacobian(theta / 2).beta_slope / (2 * sinc)
+    return _Coefficients(half, beta, half, _sine_gap(theta) / sinc**2)
+
+
+def _skew(v: Array) -> Array:
+    x, y, z = v
+    zero = np.zeros_like(x)
+    return np.array([[zero, -z, y], [z, zero, -x], [-y, x, zero]])
+
+
+def _skew_squared(axis: Array) -> Array:
+    square: Array = axis[:, None] * axis
+    for i in range(3):
+        square[i, i] = -(axis[i - 1] ** 2 + axis[i - 2] ** 2)
+    return square
+
+
+def _matrix(axis: Array, theta: Array, c: _Coefficients) -> Array:
+    m: Array = (theta * c.alpha) * _skew(axis) + (theta * c.beta) * _skew_squared(axis)
+    for i in range(3):
+        m[i, i] += 1
+    return m
+
+
+def _applied(axis: Array, theta: Array, c: _Coefficients, v: Array) -> Array:
+    """The transpose of `_matrix`, which is the left-hand one, times v."""
+    across = cross(axis, v)
+    result: Array = v + ((theta * c.beta) * cross(axis, across) - (theta * c.alpha) * across)
+    return result
+
+
+def _blocks(linear: Array, axis: Array, theta: Array, c: _Coefficients) -> Array:
+    """The corner is the derivative of the diagonal block in the direction of the linear part."""
+    along = inner(axis, linear)
+    across = linear - along * axis
+    outer = axis[:, None] * across
+    corner = along * (c.alpha_slope * _skew(axis) + c.beta_slope * _skew_squared(axis))
+    corner += c.alpha * _skew(across) + c.beta * (outer + outer.swapaxes(0, 1))
+    m = np.zeros((6, 6, *theta.shape), theta.dtype)
+    m[:3, :3] = m[3:, 3:] = _matrix(axis, theta, c)
+    m[:3, 3:] = corner
+    return m
+
+
+@quiet
+def so3_jacobian(v: ArrayLike) -> Array:
+    """The right Jacobian J, with exp(v + d) ≈ exp(v) exp(J d). The left one is that of -v."""
+    axis, theta = polar(*take(v=(v, VECTOR)))
+    return give(_matrix(axis, theta, _of_jacobian(theta)), 2)
+
+
+@quiet
+def so3_jacobian_inverse(v: ArrayLike) -> Array:
+    """The inverse of `so3_jacobian`, which has a pole at every full turn."""
+    axis, theta = polar(*take(v=(v, VECTOR)))
+    return give(_matrix(axis, theta, _of_inverse(theta)), 2)
+
+
+@quiet
+def se3_exp(twist: ArrayLike) -> tuple[Array, Array]:
+    """The rotation and the translation after unit time at a constant twist."""
+    (twist,) = take(twist=(twist, TWIST))
+    axis, theta = polar(twist[3:])
+    q = half_exp(twist[3:], np.ones_like(theta))
+    return give(q), give(_applied(axis, theta, _of_jacobian(theta), twist[:3]))
+
+
+@quiet
+def se3_log(q: ArrayLike, translation: ArrayLike) -> Array:
+    """The twist that `se3_exp` takes to this pose, with an angle of at most π."""
+    q, translation = take(q=(q, NONZERO_QUAT), translation=(translation, VECTOR))
+    axis, half_angle = axis_and_half_angle(balanced(canonical(q)))
+    theta = 2 * half_angle
+    linear = _applied(axis, theta, _of_inverse(theta), translation)
+    return give(np.concatenate([linear, theta * axis]))
+
+
+@quiet
+def se3_jacobian(twist: ArrayLike) -> Array:
+    """The right Jacobian J, 6 × 6, with exp(twist + d) ≈ exp(twist) exp(J d)."""
+    (twist,) = take(twist=(twist, TWIST))
+    axis, theta = polar(twist[3:])
+    return give(_blocks(twist[:3], axis, theta, _of_jacobian(theta)), 2)
+
+
+@quiet
+def se3_jacobian_inverse(twist: ArrayLike) -> Array:
+    """The inverse of `se3_jacobian`, which has a pole at every full turn."""
+    (twist,) = take(twist=(twist, TWIST))
+    axis, theta = polar(twist[3:])
+    return give(_blocks(twist[:3], axis, theta, _of_inverse(theta)), 2)
