@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 from itertools import product
 
-from rotcheck.contract.operations import Field, Kind, Operation
+from rotcheck.contract.operations import TWIST_PARTS, Field, Kind, Operation
 
 # One name for each component of a field, in lower case and without punctuation.
 Spelling = tuple[str, ...]
@@ -14,6 +14,8 @@ _STEMS: dict[Kind, tuple[str, ...]] = {
     Kind.VECTOR: ("", "v", "vec", "vector"),
     Kind.MATRIX: ("", "m", "r", "rot", "mat", "matrix"),
     Kind.EULER: ("", "euler", "rpy"),
+    Kind.TWIST: ("", "xi", "tangent"),
+    Kind.MATRIX6: ("", "m", "mat", "matrix"),
 }
 _SYNONYMS: dict[str, tuple[str, ...]] = {
     "a": ("from", "lhs", "left"),
@@ -31,6 +33,8 @@ _SYNONYMS: dict[str, tuple[str, ...]] = {
     "inverse": ("inv",),
     "unit": ("normalized", "normalised"),
     "weights": ("weight", "w"),
+    "translation": ("t", "p", "pos", "position", "trans"),
+    "j": ("jac", "jacobian", "jr", "jl", "jinv"),
 }
 _INPUT_MARKS = ("in", "input")
 _OUTPUT_MARKS = ("out", "output", "result", "actual")
@@ -64,8 +68,11 @@ def field_names(operation: Operation, field: Field) -> list[str]:
             return [f"{field.name}_{axis}" for axis in "wxyz"[-field.width :]]
         case Kind.QUATS:
             return [f"q{index}_{axis}" for index in range(3) for axis in "wxyz"]
-        case Kind.MATRIX:
-            return [f"m{row}{column}" for row in range(3) for column in range(3)]
+        case Kind.TWIST:
+            return list(TWIST_PARTS)
+        case Kind.MATRIX | Kind.MATRIX6:
+            cells = product(range(field.shape[0]), repeat=2)
+            return [f"{field.name}{row}{column}" for row, column in cells]
         case Kind.EULER if not operation.named_sequence:
             return ["roll", "pitch", "yaw"]
         case Kind.EULER:
@@ -179,8 +186,11 @@ def _components(
             return [tuple(f"q{first + index}{axis}" for index in range(3) for axis in "wxyz")]
         case Kind.WEIGHTS:
             return [tuple(str(first + index) for index in range(3))]
-        case Kind.MATRIX:
-            digits = "012" if any(re.search(r"(?<!\d)00(?!\d)", n) for n in header) else "123"
+        case Kind.TWIST:
+            return [TWIST_PARTS, tuple(map("".join, product(("linear", "angular"), "xyz")))]
+        case Kind.MATRIX | Kind.MATRIX6:
+            start = 0 if any(re.search(r"(?<!\d)00(?!\d)", n) for n in header) else 1
+            digits = "0123456"[start : start + field.shape[0]]
             return [tuple(row + column for row in digits for column in digits)]
         case Kind.EULER:
             return _euler_components(operation)

@@ -202,7 +202,8 @@ def _incomplete(
     operation: Operation, missing: list[Field], labels: Sequence[Label], free: set[str], line: int
 ) -> RecordingError:
     wanted = [name for field in missing for name in field_names(operation, field)]
-    example = ",".join("ABCDEFGHIJKL"[: missing[0].width])
+    size = missing[0].width
+    example = ",".join("ABCDEFGHIJKL"[:size]) if size <= 12 else "PREFIX"
     present = {label.name[len(path) :] for label in labels for path in ["", *label.paths]}
     absent = [name for name in wanted if key(name) not in present] or wanted
     unused = [label for label in labels if label.name in free - set(map(key, wanted))]
@@ -219,7 +220,12 @@ def _incomplete(
 
 def in_degrees(reading: Reading, labels: Sequence[Label], line: int | None) -> list[bool]:
     """Given the label of each column, those in degrees that no declaration converts."""
-    owners = [field for field in reading.fields for _ in range(field.width)]
+    # The second half of a twist is a rotation vector.
+    owners = [
+        Field(field.name, Kind.VECTOR, "rotvec") if field.kind is Kind.TWIST and part > 2 else field
+        for index, field in enumerate(reading.fields)
+        for part in reading.stored_order(index)
+    ]
     degrees = [bool(_DEGREES.fullmatch(label.unit)) for label in labels]
     declared = reading.settings.get("angle_unit")
     covered = [field.kind in (Kind.ANGLE, Kind.EULER) and bool(declared) for field in owners]

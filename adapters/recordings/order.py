@@ -11,17 +11,20 @@ from rotcheck.adapters.recordings.header import Found, Label
 from rotcheck.adapters.recordings.reading import Mapped, Reading
 from rotcheck.adapters.recordings.text import RecordingError, shown
 from rotcheck.contract.conventions import SETTINGS
-from rotcheck.contract.operations import Kind
+from rotcheck.contract.operations import TWIST_PARTS, Kind
 
 _ORDER_SETTINGS = {
     Kind.QUAT: "quat_order",
     Kind.QUATS: "quat_order",
     Kind.MATRIX: "matrix_order",
     Kind.EULER: "euler_order",
+    Kind.TWIST: "twist_order",
+    Kind.MATRIX6: "matrix_order",
 }
 _OPEN_QUESTIONS = {
     "quat_order": "the scalar comes first or last",
     "matrix_order": "the matrix runs along its rows or down its columns",
+    "twist_order": "the linear or the angular part comes first",
 }
 
 
@@ -57,11 +60,15 @@ class _Field:
     def _named_cells(self) -> list[int] | None:
         cells, kind, operation = self._found.cells, self._item.kind, self._reading.operation
         # Which index of m01 is the row is for matrix_order to say.
-        if kind is Kind.MATRIX or not self.setting:
+        if self.setting in ("", "matrix_order"):
             return None
         if self._mapped.parts or (kind is Kind.QUATS and not self._mapped.listed):
             return cells if self._found.is_spelled else None
         schemes = [tuple("wxyz")]
+        if kind is Kind.TWIST:
+            if self._found.is_spelled:
+                return cells
+            schemes = [TWIST_PARTS]
         if kind is Kind.EULER:
             axes = operation.sequence.lower()
             words = ["xyz", *TRADE_ANGLES * has_trade_angles(operation)]
@@ -77,6 +84,12 @@ class _Field:
         return [self.components[part] for part in self._reading.stored_order(self._index)]
 
     def require_known_order(self) -> None:
+        named = self.components if self._item.kind is Kind.TWIST and not self._declared else None
+        if named and named[3] < named[0] and self._reading.fields[-1].kind is Kind.MATRIX6:
+            raise self._error(
+                "have the angular part first, which leaves the order of the matrix open; add "
+                "--declare twist_order=angular-first, or put the linear part first"
+            )
         if self.components is not None or self._mapped.listed:
             return
         cells = self._found.cells
@@ -101,7 +114,7 @@ class _Field:
             return
         given = self._found.cells if self._mapped.listed else sorted(self._found.cells)
         if self.components is not None and self.stored_cells() != given:
-            part = "w" if self.setting == "quat_order" else "x"
+            part = {"quat_order": "w", "twist_order": "vx"}.get(self.setting, "x")
             raise self._error(
                 f"name their components, in another order than {self.setting}={self._declared}; "
                 "drop the declaration or, if the names are wrong, map each component, as in "
@@ -112,7 +125,7 @@ class _Field:
         """For m11, m21, m31, column-major may describe the header, or mean its transpose."""
         cells = self._found.cells
         by_name = self._found.is_spelled and not self._mapped.parts
-        if self._declared == "column-major" and by_name and cells[3] < cells[1]:
+        if self._declared == "column-major" and by_name and cells[self._item.shape[-1]] < cells[1]:
             raise self._error(
                 "already run down the columns by their names; drop matrix_order=column-major or, "
                 "if the matrix is the transpose of what they say, declare rotation=passive"

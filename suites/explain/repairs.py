@@ -5,7 +5,7 @@ from itertools import permutations, product
 
 import numpy as np
 
-from rotcheck.contract.operations import Field, Kind, Operation, pack
+from rotcheck.contract.operations import TWIST_PARTS, Field, Kind, Operation, pack
 from rotcheck.contract.precision import Array
 from rotcheck.suites.explain.evidence import Evidence, angle_text
 from rotcheck.suites.explain.shapes import band_width
@@ -25,6 +25,8 @@ def _names(field: Field, operation: Operation) -> list[str]:
         Kind.QUAT: [*"wxyz"],
         Kind.VECTOR: [*"xyz"],
         Kind.MATRIX: [f"m{row}{column}" for row in range(3) for column in range(3)],
+        Kind.TWIST: [*TWIST_PARTS],
+        Kind.MATRIX6: [f"m{row}{column}" for row in range(6) for column in range(6)],
         Kind.EULER: ["roll", "pitch", "yaw"],
     }.get(field.kind, [f"the {field.name}"])
 
@@ -96,7 +98,8 @@ def permuted(evidence: Evidence) -> Diagnosis | None:
     field, trial, bad = evidence.operation.outputs[0], evidence.trial, evidence.bad
     outputs, size = trial.outputs[bad], field.width
     _, first = np.unique(np.abs(outputs).round(1), axis=0, return_index=True)
-    if size < 3 or len(first) < _VARIED or trial.error[bad].max() < WRONG:
+    # The numbers of a twist, or of its Jacobian, have too many arrangements to try.
+    if size not in (3, 4, 9) or len(first) < _VARIED or trial.error[bad].max() < WRONG:
         return None
 
     def arranged(values: Array, order: tuple[int, ...], signs: tuple[int, ...]) -> Array:
