@@ -22,6 +22,27 @@ def _rounding_of_norm(probe: Probe, a: Array) -> Array:
     return np.where(defect <= COMPUTED_EPSILONS * probe.session.eps, defect, 0)
 
 
+def _rounding_of_entries(probe: Probe, m: Array) -> Array:
+    gram, eps = (
+        qa.matrix_product(probe.wide(m).transpose(0, 2, 1), probe.wide(m)),
+        probe.session.eps,
+    )
+    size = np.linalg.norm(narrow(gram - np.eye(3).astype(gram.dtype)), axis=(1, 2)) / 2
+    return np.where((size > eps) & (size < 64 * eps), size, 0)
+
+
+def beside_pole(probe: Probe, m: Array, sequence: str) -> list[Allowance]:
+    """Up to its snap, the document's formula divides a matrix's noise by the cosine of pitch."""
+    if m.ndim != 3 or not probe.session.limits.profile.allows_snap:
+        return []
+
+    def extra() -> Array:
+        gap = np.maximum(np.minimum(*euler.pole_distances(m, sequence)), math.acos(SNAP_SINE))
+        return np.asarray(2 * _rounding_of_entries(probe, m) / np.sin(gap))
+
+    return [("the rounding of the input's entries, beside a pole", extra)]
+
+
 def snap(probe: Probe, truth: Array, angles: Array, sequence: str) -> list[Allowance]:
     """The formula document's snap to a pole costs up to √2 times the distance to it."""
     if not probe.session.limits.profile.allows_snap:
@@ -56,14 +77,9 @@ def of_inputs(probe: Probe, fields: Sequence[Field], inputs: Sequence[Array]) ->
 
     def skew(m: Array) -> Allowance:
         # Sound methods read different entries, and so find rotations that differ by this much.
-        def extra() -> Array:
-            gram = qa.matrix_product(probe.wide(m).transpose(0, 2, 1), probe.wide(m))
-            size = np.linalg.norm(narrow(gram - np.eye(3).astype(gram.dtype)), axis=(1, 2)) / 2
-            return np.where((size > eps) & (size < 64 * eps), 4 * size, 0)
+        return "the rounding of the input's entries", lambda: 4 * _rounding_of_entries(probe, m)
 
-        return "the rounding of the input's entries", extra
-
-    found, eps = [], probe.session.eps
+    found = []
     for field, values in zip(fields, inputs, strict=True):
         if is_unit_field(field):
             found.append(off_unit(values))

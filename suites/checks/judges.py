@@ -28,6 +28,7 @@ def judged(probe: Probe, name: str, inputs: Sequence[Array], outputs: Sequence[A
     extras.extend(judge.allowances(case))
     if judge.metric is Metric.EULER:
         extras.extend(allowances.snap(probe, inputs[0], outputs[0], operation.sequence))
+        extras.extend(allowances.beside_pole(probe, inputs[0], operation.sequence))
 
     def expected(rows: slice) -> tuple[Array, ...]:
         chosen = [array[rows] for array in inputs]
