@@ -43,8 +43,8 @@ def _space(eps: float) -> Space:
     def dress(angles: Family) -> Family:
         return f.scaled(f.DIRECTION, angles.then(lambda theta: (np.tan(theta / 4),)))
 
-    # A full turn lies at infinity. The square of this size stays finite.
-    largest = 1e15 if eps > 1e-10 else 1e100
+    # A full turn lies at infinity. Normalising (1 - |p|², 2p) takes the fourth power of this size.
+    largest = 1e9 if eps > 1e-10 else 1e75
     full_turn = Region(
         "full-turn",
         (f.scaled(f.DIRECTION, magnitude(4 / NEAR, largest, 4 / eps, 4 / math.sqrt(eps))),),

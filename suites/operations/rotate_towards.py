@@ -21,10 +21,7 @@ from rotcheck.suites.inputs.params import (
     number,
     single,
 )
-from rotcheck.suites.inputs.regions import (
-    Space,
-    within,
-)
+from rotcheck.suites.inputs.regions import Space
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle.metrics import (
     geodesic,
@@ -39,7 +36,7 @@ _STEPS = CHAIN_LENGTH // 5
 def _space(eps: float) -> Space:
     pairs = quaternion_pairs(eps)
     limits = single(magnitude(eps, _LIMIT, 0.1, 0, math.pi / 2, math.pi, _LIMIT))
-    space = pairs.extended([limits], np.array([0.1, 0, _LIMIT]), lambda a: within(a, 0, _LIMIT))
+    space = pairs.extended([limits], np.array([0.1, 0, _LIMIT]), lambda a: a >= 0)
 
     def arriving(family: Family) -> Family:
         """A limit near the whole angle, where the step gives way to arrival."""

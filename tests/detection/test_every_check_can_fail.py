@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from zoo.sound import adapter_of, function_name, plain
 
+from rotcheck import Adapter
 from rotcheck.contract.operations import OPERATIONS, Kind
 from rotcheck.contract.profiles import Limits
 from rotcheck.suites.checks.catalog import catalog, unsupported_reason
@@ -27,10 +28,12 @@ TILT = qa.about(np.array([[1.0, 2.0, 3.0]]), np.array([0.1]))
 def tilted(operation, sound, *arguments):
     answer = sound(*arguments)
     if isinstance(answer, tuple):
-        return answer[0], answer[1] + 0.1
+        return answer[0], answer[1] * 1.1 + 0.1
     if operation.outputs[0].kind is Kind.QUAT:
         return qa.multiply(np.atleast_2d(answer), TILT).reshape(answer.shape)
-    return answer + 0.1
+    if operation.forms[1:] == ("matrix",):
+        return answer @ qa.matrix(TILT)
+    return answer * 1.01 + 0.1
 
 
 def tilted_where(rows, operation, sound, *arguments):
@@ -64,9 +67,9 @@ def scribbles(_, sound, *arguments):
 
 def a_turn_too_many(operation, sound, *arguments):
     answer = sound(*arguments)
-    if operation.family == "quat_to_axis_angle":
+    if operation.forms[1] == "axis_angle":
         return answer[0], answer[1] + 2 * math.pi
-    return answer + 2 * math.pi * (qa.unit(answer) if operation.family == "quat_to_rotvec" else 1)
+    return answer + 2 * math.pi * (qa.unit(answer) if operation.forms[1] == "rotvec" else 1)
 
 
 def shares_the_locked_angle(_, sound, q):
@@ -75,7 +78,19 @@ def shares_the_locked_angle(_, sound, q):
 
 
 def times(factor):
-    return lambda _, sound, *arguments: factor * sound(*arguments)
+    def breaker(_, sound, *arguments):
+        answer = sound(*arguments)
+        return (factor * answer[0], *answer[1:]) if isinstance(answer, tuple) else factor * answer
+
+    return breaker
+
+
+def minds_the_array(is_odd):
+    def breaker(operation, sound, *arguments):
+        odd = any(is_odd(one) for one in arguments if isinstance(one, np.ndarray))
+        return tilted(operation, sound, *arguments) if odd else sound(*arguments)
+
+    return breaker
 
 
 def eases_in(_, sound, q0, q1, t):
@@ -102,10 +117,13 @@ BREAKERS = {
     "any-length": minds_the_length,
     "batch": minds_the_batch,
     "arguments-untouched": scribbles,
+    "read-only": minds_the_array(lambda array: not array.flags.writeable),
+    "non-contiguous": minds_the_array(lambda array: not array.flags.c_contiguous),
+    "zero-dim": tilted,
     "range": a_turn_too_many,
     "roll-zero": shares_the_locked_angle,
     "unit-norm": times(1.00001),
-    "unit-axis": lambda _, sound, q: (1.001 * sound(q)[0], sound(q)[1]),
+    "unit-axis": times(1.001),
     "orthogonality": times(1.00001),
     "endpoints": tilted,
     "midpoint": eases_in,
@@ -118,6 +136,9 @@ BREAKERS = {
     "cancels": tilted,
     "reverses": tilted,
     "matches-matrix": tilted,
+    "matches-product": tilted,
+    "undoes": tilted,
+    "own-axes": tilted,
     "composition-order": swaps_factors,
     "matrix-product": swaps_factors,
     "attitude-error": swaps_factors,
@@ -125,6 +146,7 @@ BREAKERS = {
     "multiply/chain": times(1 + 5e-7),
     "inverse/chain": lambda _, __, q: qa.conjugate(q),
     "integrate/chain": creeps,
+    "rotate_towards/chain": lambda _, sound, q0, q1, limit: sound(q0, q1, limit / 4),
 }
 
 
@@ -143,6 +165,20 @@ def broken(name, breaker):
     return Session(adapter_of(plain, "float64", {name: function}), Limits())
 
 
+def one_case_a_call(name, breaker=None):
+    """Only such a subject is handed single numbers. `breaker` answers if one is an array."""
+    operation, sound = OPERATIONS[name], getattr(plain, function_name(name))
+
+    def function(*arguments):
+        batch = [np.array([one]) for one in arguments]
+        odd = breaker and any(isinstance(one, np.ndarray) and not one.ndim for one in arguments)
+        return (breaker(operation, sound, *batch) if odd else sound(*batch))[0]
+
+    adapter = Adapter("single")
+    adapter.operation(name=name)(function)
+    return Session(adapter, Limits())
+
+
 def test_every_check_has_a_breaker():
     assert {breaker_key(check) for check in catalog().values()} == set(BREAKERS)
 
@@ -155,8 +191,16 @@ def tally(session, check):
 def test_the_check_tells_broken_from_sound(key):
     sound = Session(adapter_of(plain, "float64"), Limits())
     for check in (check for check in catalog().values() if breaker_key(check) == key):
+        name = check.property.operation
+        # The 24 sequences share their checks, so one of each kind stands for them.
+        if OPERATIONS[name].named_sequence not in ("", "YXZ", "xzy", "ZXZ", "yxy"):
+            continue
+        if key == "zero-dim":
+            sound, faulty = one_case_a_call(name), one_case_a_call(name, BREAKERS[key])
+        else:
+            faulty = broken(name, BREAKERS[key])
         assert not unsupported_reason(sound, check)
         passed = tally(sound, check)
         assert (passed.cases > 0, passed.failures) == (True, 0), check.id
         # An exception would fail any check, so only a wrong answer counts.
-        assert tally(broken(check.property.operation, BREAKERS[key]), check).wrong, check.id
+        assert tally(faulty, check).wrong, check.id

@@ -14,6 +14,9 @@ RUNS = [(name, "float64", "quick") for name in SOUND] + [
 
 @pytest.mark.parametrize(("name", "precision", "effort"), RUNS)
 def test_correct_code_raises_no_alarm(name, precision, effort):
-    checks = list(examiners(adapter_of(SOUND[name], precision)))
+    # Here these run through the quaternion's code, which has all 24 sequences checked.
+    repeats = ("matrix_to_euler.", "euler_to_matrix.") * (name == "plain")
+    everything = examiners(adapter_of(SOUND[name], precision))
+    checks = [e for e in everything if not e.check.id.startswith(repeats) or ".Z" in e.check.id]
     assert len(checks) > 200
     assert [e.check.id for e in checks if fails(e, 0, EFFORTS[effort])] == []

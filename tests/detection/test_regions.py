@@ -42,14 +42,14 @@ def absent(wanted, rows, precision):
 def test_critical_cases_and_cube_rotations_are_listed_with_both_signs(precision):
     assert len(CUBE) == 24
     quats = np.vstack([CRITICAL_QUATS, *(r.as_quat(scalar_first=True) for r in (CRITICAL, CUBE))])
-    for operation in set(OF_ONE_QUAT) - {"integrate"}:
+    for operation in set(OF_ONE_QUAT) - {"integrate", "quat_exp"}:
         assert absent([*quats, *-quats], listed(operation, precision), precision) == [], operation
 
 
 @in_both_precisions
 def test_they_are_listed_as_matrices_and_angles_too(precision):
     matrices = np.vstack([r.as_matrix().reshape(-1, 9) for r in (CRITICAL, CUBE)])
-    for operation in ("matrix_to_quat", "nearest_rotation"):
+    for operation in ("matrix_to_quat", "nearest_rotation", "matrix_to_euler", "matrix_to_rotvec"):
         assert absent(matrices, listed(operation, precision), precision) == []
     assert absent(np.radians(CRITICAL_DEGREES), listed("euler_to_quat", precision), precision) == []
 
@@ -83,10 +83,10 @@ def test_sweeps_fill_each_region_and_no_other(precision):
 @in_both_precisions
 def test_sweeps_come_at_every_decade_of_the_distance_to_a_singular_set(precision):
     decades = set(range(math.ceil(math.log10(8 * EPSILON[precision])), -1))
-    exact = ("equal", "opposite", "pole+90", "pole-90")
+    exact = ("equal", "opposite", "pole+90", "pole-90", "along-up")
     for check in catalog(precision).values():
         held, region = check.property, check.region
-        beside = region.name not in exact or held.operation == "euler_to_quat"
+        beside = region.name not in exact or held.operation.startswith("euler_to")
         if held.name == "accuracy" and "." not in held.operation and region.distance and beside:
             distances = check.distance(sweep(check, generator(0, check.id), 1024).rows)
             assert decades <= set(np.floor(np.log10(distances[distances > 0]))), check.id

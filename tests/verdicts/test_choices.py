@@ -20,6 +20,8 @@ MEANINGS = {
     "angle_range": {"angle-up-to-full-turn", "rotvec-flip-has-slack", "wraps-upper-side-only"},
     "in_place": {fault.name for fault in faults() if fault.property == "arguments-untouched"},
     "normalizes_in_place": {"normalises-in-place"},
+    "not_parallel": {"no-spare-side", "spare-side-is-always-x"},
+    "no_mirrors": {"mirror-lost-from-scale"},
     # Each call is within the declared 1.5e-6.
     "accuracy": {"sliver-beside-zero", "product-grows", "step-grows"},
 }
@@ -35,6 +37,8 @@ def within_meaning(choice, fault, rows):
             np.linalg.norm(a, axis=1) for f, a in inputs if f.name in ("q", "q0", "q1", "a", "b")
         ]
         return fault.operation == "inverse" or (np.abs(np.log(sizes)) > 1e-6).any()
+    if choice == "not_opposite" and fault.operation in ("rotation_between", "slerp"):
+        return (qa.length(qa.unit(inputs[0][1]) + qa.unit(inputs[1][1])) < 1e-6).any()
     if choice == "input_range":
         return any((np.abs(a) > np.pi).any() for f, a in inputs if f.name.startswith("angle"))
     return fault.name in MEANINGS.get(choice, ())
@@ -109,6 +113,12 @@ FOLLOWERS = {
     "angle_range": lambda: adapter_of(quat_to_euler=lambda q: ref.quat_to_euler(q) % (2 * np.pi)),
     "input_range": lambda: adapter_of(rot_x=refusing(ref.rot_x, lambda a: np.abs(a) > 2 * np.pi)),
     "lock_split": lambda: adapter_of(quat_to_euler=split_lock),
+    "not_parallel": lambda: adapter_of(
+        look_at=refusing(ref.look_at, lambda view, up: ~np.cross(view, up).any(axis=1))
+    ),
+    "no_mirrors": lambda: adapter_of(
+        decompose=refusing(ref.decompose, lambda m: np.linalg.det(m) < 0)
+    ),
     "refuses_opposite": lambda: adapter_of(
         slerp=refusing(ref.slerp, lambda a, b, _: (a == -b).all(axis=1))
     ),

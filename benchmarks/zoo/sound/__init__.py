@@ -10,7 +10,12 @@ from zoo.sound import aerospace, graphics, plain, textbook
 
 SOUND = {m.__name__.rpartition(".")[2]: m for m in (plain, textbook, graphics, aerospace)}
 # The functions that take an Euler sequence.
-_BY_SEQUENCE = {"quat_to_euler": "quat_to_sequence", "euler_to_quat": "sequence_to_quat"}
+_BY_SEQUENCE = {
+    "quat_to_euler": "quat_to_sequence",
+    "euler_to_quat": "sequence_to_quat",
+    "matrix_to_euler": "matrix_to_sequence",
+    "euler_to_matrix": "sequence_to_matrix",
+}
 
 Function = Callable[..., Any]
 

@@ -129,12 +129,66 @@ def sequence_to_quat(angles: Array, sequence: str) -> Array:
 
 
 def quat_to_sequence(q: Array, sequence: str) -> Array:
+    return matrix_to_sequence(quat_to_matrix(q), sequence)
+
+
+def matrix_to_sequence(attitude: Array, sequence: str) -> Array:
     """From the direction cosines, after Shuster and Markley."""
     i, j = map("XYZ".index, sequence[:2])
     k, sign = 3 - i - j, 1 if (j - i) % 3 == 1 else -1
-    m = quat_to_matrix(q).T
+    m = attitude.T
     middle = np.arctan2(np.hypot(m[i, j], m[i, k]), m[i, i])
     first = np.arctan2(m[j, i], -sign * m[k, i])
     c, s = np.cos(first), sign * np.sin(first)
     third = np.arctan2(-sign * (c * m[j, k] + s * m[k, k]), c * m[j, j] + s * m[k, j])
     return np.stack([first, middle, third], axis=1)
+
+
+def quat_exp(q: Array) -> Array:
+    """As a complex number in the plane of the vector part."""
+    size = norm(q[:, :3])[:, None]
+    z = np.exp(q[:, 3:] + 1j * size)
+    return np.hstack([q[:, :3] * np.where(size > 0, z.imag / size, z.real), z.real])
+
+
+def quat_log(q: Array) -> Array:
+    size = norm(q[:, :3])[:, None]
+    z = np.log(q[:, 3:] + 1j * size)
+    return np.hstack(
+        [np.where(size > 1e-15, q[:, :3] / size, np.float32([0, 1, 0])) * z.imag, z.real]
+    )
+
+
+def rotvec_to_matrix(v: Array) -> Array:
+    """The attitude matrix, which takes fixed axes to the body's."""
+    k, turns = _skew(v), norm(v)[:, None, None] / np.pi
+    return np.eye(3, dtype=v.dtype) - np.sinc(turns) * k + np.sinc(turns / 2) ** 2 / 2 * k @ k
+
+
+def matrix_to_rotvec(m: Array) -> Array:
+    """The axis is the direction that the matrix leaves alone."""
+    sine = (m - m.mT)[:, [1, 2, 0], [2, 0, 1]]
+    axis = np.linalg.svd(m - np.eye(3, dtype=m.dtype)).Vh[:, 2]
+    angle = np.arctan2((axis * sine).sum(axis=1), np.trace(m, axis1=1, axis2=2) - 1)
+    return axis * angle[:, None]
+
+
+def sequence_to_matrix(angles: Array, sequence: str) -> Array:
+    axes = np.eye(3, dtype=angles.dtype)[[*map("XYZ".index, sequence)]]
+    first, second, third = (rotvec_to_matrix(angles[:, [n]] * axes[n]) for n in range(3))
+    return third @ second @ first
+
+
+def quat_to_mrp(q: Array) -> Array:
+    """It keeps the sign of q, and takes the shadow only beside a full turn."""
+    size, w = norm(q)[:, None], q[:, 3:]
+    return q[:, :3] / np.where(w > -size / 2, w + size, w - size)
+
+
+def mrp_to_quat(p: Array) -> Array:
+    share = 2 / (1 + np.square(p).sum(axis=1, keepdims=True))
+    return np.hstack([share * p, share - 1])
+
+
+def angular_velocity(q0: Array, q1: Array, dt: Array) -> Array:
+    return quat_to_rotvec(multiply(q1, conjugate(q0))) / dt[:, None]

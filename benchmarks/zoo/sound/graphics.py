@@ -5,7 +5,12 @@ import numpy as np
 from rotcheck.contract.precision import Array
 
 BATCHED = True
-CONVENTIONS = {"quat_order": "xyzw", "matrix_order": "column-major", "angle_unit": "degrees"}
+CONVENTIONS = {
+    "quat_order": "xyzw",
+    "matrix_order": "column-major",
+    "angle_unit": "degrees",
+    "forward_axis": "-z",
+}
 CHOICES = {"unit_input": "quaternions and directions must be normalised"}
 SEQUENCES = ("XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX")
 
@@ -95,10 +100,14 @@ def matrix_to_quat(m: Array) -> Array:
 
 
 def quat_to_sequence(q: Array, sequence: str) -> Array:
-    """From the matrix, with the middle angle snapped at lock."""
+    return matrix_to_sequence(quat_to_matrix(q), sequence)
+
+
+def matrix_to_sequence(columns: Array, sequence: str) -> Array:
+    """With the middle angle snapped at lock."""
     i, j, k = map("XYZ".index, sequence)
     sign = 1 if (j - i) % 3 == 1 else -1
-    m = quat_to_matrix(q).T
+    m = columns.T
     sine = sign * m[i, k]
     free = np.abs(sine) < 0.9999
     first = np.where(
@@ -144,3 +153,53 @@ def slerp(q0: Array, q1: Array, t: Array) -> Array:
     first = np.where(near, 1 - share, np.sin((1 - share) * theta) / np.sin(theta))
     second = np.where(near, share, np.sin(share * theta) / np.sin(theta))
     return q0 * first + q1 * np.copysign(second, cosine)
+
+
+def dot(a: Array, b: Array) -> Array:
+    return _dot(a, b)[:, 0]
+
+
+def unrotate_vector(q: Array, v: Array) -> Array:
+    return rotate_vector(inverse(q), v)
+
+
+def axis_angle_to_matrix(axis: Array, degrees: Array) -> Array:
+    return quat_to_matrix(axis_angle_to_quat(axis, degrees))
+
+
+def matrix_to_axis_angle(m: Array) -> tuple[Array, Array]:
+    return quat_to_axis_angle(matrix_to_quat(m))
+
+
+def sequence_to_matrix(angles: Array, sequence: str) -> Array:
+    return quat_to_matrix(sequence_to_quat(angles, sequence))
+
+
+def euler_to_matrix(angles: Array) -> Array:
+    return quat_to_matrix(euler_to_quat(angles))
+
+
+def matrix_to_euler(m: Array) -> Array:
+    return matrix_to_sequence(m, "ZYX")[:, ::-1]
+
+
+def decompose(m: Array) -> tuple[Array, Array]:
+    """A mirror negates all three scales."""
+    sizes = np.linalg.norm(m, axis=2)
+    sizes *= np.sign(np.linalg.det(m / sizes[:, :, None]))[:, None]
+    return normalize(matrix_to_quat(m / sizes[:, :, None])), sizes
+
+
+def look_at(forward: Array, up: Array) -> Array:
+    """A camera looks along its -z."""
+    back = -forward
+    least = np.eye(3, dtype=up.dtype)[np.abs(back).argmin(axis=1)]
+    right = np.cross(up, back)
+    right = np.where(_size(right) > 1e-6, right, np.cross(least, back))
+    right = normalize(right - back * _dot(right, back))
+    return normalize(matrix_to_quat(np.stack([right, np.cross(back, right), back], axis=1)))
+
+
+def rotate_towards(q0: Array, q1: Array, degrees: Array) -> Array:
+    whole = angle_between(q0, q1)
+    return slerp(q0, q1, np.where(whole > degrees, degrees / whole, 1))

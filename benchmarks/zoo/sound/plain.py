@@ -262,3 +262,128 @@ def weighted_mean(quats: Array, weights: Array) -> Array:
 def nearest_rotation(m: Array) -> Array:
     left, _, right = np.linalg.svd(m)
     return matrix_to_quat(left @ right)
+
+
+def unrotate_vector(q: Array, v: Array) -> Array:
+    return rotate_vector(conjugate(q), v)
+
+
+def dot(a: Array, b: Array) -> Array:
+    aw, ax, ay, az = a.T
+    bw, bx, by, bz = b.T
+    return aw * bw + ax * bx + ay * by + az * bz
+
+
+def quat_exp(q: Array) -> Array:
+    w, u = q[:, 0], q[:, 1:]
+    size = _length(u)
+    factor = np.where(size < 1e-4, 1, np.sin(size) / size)
+    return _times(_join(np.cos(size), *_times(u, factor).T), np.exp(w))
+
+
+def quat_log(q: Array) -> Array:
+    w, u = q[:, 0], q[:, 1:]
+    sine = _length(u)
+    axis = _choose(sine > 1e-12, _unit(u), np.eye(1, 3, dtype=q.dtype))
+    return _join(np.log(_length(q)), *_times(axis, np.arctan2(sine, w)).T)
+
+
+def matrix_to_axis_angle(m: Array) -> tuple[Array, Array]:
+    """From the skew part, or past a quarter turn from the symmetric part."""
+    xx, xy, xz, yx, yy, yz, zx, zy, zz = m.reshape(-1, 9).T
+    skew = _join(zy - yz, xz - zx, yx - xy)
+    cosine = xx + yy + zz - 1
+    angle = np.arctan2(_length(skew), cosine)
+    by_x = _join(2 * xx - cosine, xy + yx, xz + zx)
+    by_y = _join(xy + yx, 2 * yy - cosine, yz + zy)
+    by_z = _join(xz + zx, yz + zy, 2 * zz - cosine)
+    line = _choose((xx > yy) & (xx > zz), by_x, _choose(yy > zz, by_y, by_z))
+    signed = _choose(_dot(line, skew) < 0, -line, line)
+    axis = _choose(cosine < 0, signed, skew)
+    return _choose(angle > 1e-12, _unit(axis), np.eye(1, 3, dtype=m.dtype)), angle
+
+
+def axis_angle_to_matrix(axis: Array, angle: Array) -> Array:
+    x, y, z = _unit(axis).T
+    c, s = np.cos(angle), np.sin(angle)
+    t = 1 - c
+    top = _join(t * x * x + c, t * x * y - s * z, t * x * z + s * y)
+    middle = _join(t * x * y + s * z, t * y * y + c, t * y * z - s * x)
+    bottom = _join(t * x * z - s * y, t * y * z + s * x, t * z * z + c)
+    return np.stack([top, middle, bottom], axis=1)
+
+
+def matrix_to_rotvec(m: Array) -> Array:
+    axis, angle = matrix_to_axis_angle(m)
+    return _times(axis, angle)
+
+
+def rotvec_to_matrix(v: Array) -> Array:
+    angle = _length(v)
+    axis = _choose(angle > 1e-12, v, np.eye(1, 3, dtype=v.dtype))
+    return axis_angle_to_matrix(axis, angle)
+
+
+def matrix_to_euler(m: Array) -> Array:
+    xx, xy, _, yx, yy, _, zx, zy, zz = m.reshape(-1, 9).T
+    lock = np.abs(zx) >= 0.9999
+    pitch = np.arcsin(np.where(lock, -np.sign(zx), -zx))
+    roll = np.where(lock, 0, np.arctan2(zy, zz))
+    yaw = np.where(lock, np.arctan2(-xy, yy), np.arctan2(yx, xx))
+    return _join(roll, pitch, yaw)
+
+
+def euler_to_matrix(angles: Array) -> Array:
+    cr, cp, cy = np.cos(angles).T
+    sr, sp, sy = np.sin(angles).T
+    top = _join(cy * cp, cy * sp * sr - sy * cr, cy * sp * cr + sy * sr)
+    middle = _join(sy * cp, sy * sp * sr + cy * cr, sy * sp * cr - cy * sr)
+    bottom = _join(-sp, cp * sr, cp * cr)
+    return np.stack([top, middle, bottom], axis=1)
+
+
+def matrix_to_sequence(m: Array, sequence: str) -> Array:
+    return quat_to_sequence(matrix_to_quat(m), sequence)
+
+
+def sequence_to_matrix(angles: Array, sequence: str) -> Array:
+    return quat_to_matrix(sequence_to_quat(angles, sequence))
+
+
+def quat_to_mrp(q: Array) -> Array:
+    q = _unit(_choose(q[:, 0] < 0, -q, q))
+    return _times(q[:, 1:], 1 / (1 + q[:, 0]))
+
+
+def mrp_to_quat(p: Array) -> Array:
+    square = _dot(p, p)
+    return _times(_join(1 - square, *(2 * p).T), 1 / (1 + square))
+
+
+def decompose(m: Array) -> tuple[Array, Array]:
+    sizes = np.sqrt((m * m).sum(axis=1))
+    mirrored = _dot(np.cross(m[:, 0], m[:, 1]), m[:, 2]) < 0
+    sizes[:, 0] *= np.where(mirrored, -1, 1)
+    return matrix_to_quat(m / sizes[:, None, :]), sizes
+
+
+def look_at(forward: Array, up: Array) -> Array:
+    view = _unit(forward)
+    side = np.cross(_unit(up), view)
+    x, y, z = view.T
+    spare = _choose(np.abs(x) > np.abs(z), _join(-y, x, 0 * x), _join(0 * x, -z, y))
+    side = _choose(_length(side) < 1e-6, spare, side)
+    # A short cross product is noisy, so the side is made again from the other two.
+    top = _unit(np.cross(view, side))
+    return matrix_to_quat(np.stack([np.cross(top, view), top, view], axis=2))
+
+
+def angular_velocity(q0: Array, q1: Array, dt: Array) -> Array:
+    step = multiply(conjugate(q0), q1)
+    return _times(quat_to_rotvec(step), 1 / dt)
+
+
+def rotate_towards(q0: Array, q1: Array, max_angle: Array) -> Array:
+    axis, angle = quat_to_axis_angle(multiply(conjugate(q0), q1))
+    step = axis_angle_to_quat(axis, np.minimum(angle, max_angle))
+    return _unit(multiply(q0, step))

@@ -98,8 +98,12 @@ def matrix_to_quat(m: Array) -> Numbers:
 
 
 def quat_to_euler(q: Array) -> Numbers:
-    """From the matrix. Yaw follows from roll, as Day advises, so noise in one cancels."""
-    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = quat_to_matrix(q)
+    return matrix_to_euler(quat_to_matrix(q))
+
+
+def matrix_to_euler(m: Numbers) -> Numbers:
+    """Yaw follows from roll, as Day advises, so noise in one cancels."""
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = m
     level = hypot(xx, yx)
     roll = arctan2(zy, zz) if level > 1e-6 else 0 * level
     s, c = sin(roll), cos(roll)
@@ -163,3 +167,98 @@ def rotvec_to_quat(v: Array) -> Numbers:
 
 def integrate(q: Array, omega: Array, dt: float) -> Numbers:
     return normalize(np.array(multiply(q, rotvec_to_quat(omega * dt))))
+
+
+def unrotate_vector(q: Array, v: Array) -> Numbers:
+    return multiply(multiply(inverse(q), (0, *v)), q)[1:]
+
+
+def dot(a: Array, b: Array) -> float:
+    return a.dot(b)
+
+
+def quat_exp(q: Array) -> Numbers:
+    return np.exp(q[0]) * np.array(rotvec_to_quat(2 * q[1:]), q.dtype)
+
+
+def quat_log(q: Array) -> Numbers:
+    sine = norm(q[1:])
+    if sine < 1e-15:
+        return np.log(abs(q[0])), 0, 0, np.pi * (q[0] < 0)
+    return np.log(q.dot(q)) / 2, *(q[1:] * (arctan2(sine, q[0]) / sine))
+
+
+def _hat(v: Array) -> Array:
+    x, y, z = v
+    return np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]], v.dtype)
+
+
+def axis_angle_to_matrix(axis: Array, angle: float) -> Array:
+    """Rodrigues' formula, which takes the axis on trust."""
+    k = _hat(axis)
+    return np.eye(3, dtype=k.dtype) + sin(angle) * k + (1 - cos(angle)) * k @ k
+
+
+def rotvec_to_matrix(v: Array) -> Array:
+    angle = norm(v)
+    if angle < 1e-8:
+        return np.eye(3) + _hat(v)
+    return axis_angle_to_matrix(v / angle, angle)
+
+
+def matrix_to_axis_angle(m: Array) -> Numbers:
+    twice_sine = np.array([m[2, 1] - m[1, 2], m[0, 2] - m[2, 0], m[1, 0] - m[0, 1]])
+    angle = arctan2(norm(twice_sine), m.trace() - 1)
+    if angle < 1e-10:
+        return np.array([0, 0, 1], m.dtype), 0 * angle
+    if angle < 2.5:
+        return normalize(twice_sine), angle
+    # The sine fades towards a half turn, but the symmetric part holds the axis times itself.
+    outer = (m + m.T) / 2 - cos(angle) * np.eye(3, dtype=m.dtype)
+    axis = normalize(outer[outer.diagonal().argmax()])
+    return axis if axis.dot(twice_sine) >= 0 else -axis, angle
+
+
+def matrix_to_rotvec(m: Array) -> Array:
+    axis, angle = matrix_to_axis_angle(m)
+    return axis * angle
+
+
+def euler_to_matrix(angles: Array) -> Array:
+    x, y, z = map(axis_angle_to_matrix, np.eye(3, dtype=angles.dtype), angles)
+    return z @ y @ x
+
+
+def quat_to_mrp(q: Array) -> Numbers:
+    axis, angle = quat_to_axis_angle(q)
+    return axis * np.tan(angle / 4)
+
+
+def mrp_to_quat(p: Array) -> Numbers:
+    return normalize(np.array([1 - p.dot(p), *(2 * p)]))
+
+
+def decompose(m: Array) -> Numbers:
+    """Gram-Schmidt. The last scale comes out negative for a mirror."""
+    x = normalize(m[:, 0])
+    y = normalize(m[:, 1] - x * x.dot(m[:, 1]))
+    turn = np.array([x, y, _cross(x, y)]).T
+    return matrix_to_quat(turn), (turn * m).sum(axis=0)
+
+
+def look_at(forward: Array, up: Array) -> Numbers:
+    """Yaw and pitch onto the view, then roll about it."""
+    x, y, z = forward
+    aim = np.array(multiply(rot_y(arctan2(x, z)), rot_x(arctan2(-y, hypot(x, z)))))
+    across, above, _ = unrotate_vector(aim, up)
+    return multiply(aim, rot_z(arctan2(-across, above)))
+
+
+def angular_velocity(q0: Array, q1: Array, dt: float) -> Numbers:
+    a, b, _ = _arc(q0, q1)
+    return 2 * np.array(quat_log(np.array(multiply(conjugate(a), b)))[1:]) / dt
+
+
+def rotate_towards(q0: Array, q1: Array, max_angle: float) -> Numbers:
+    angle = angle_between(q0, q1)
+    return normalize(q1) if angle <= max_angle else slerp(q0, q1, max_angle / angle)
