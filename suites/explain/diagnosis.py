@@ -99,6 +99,7 @@ _HYPOTHESES: tuple[Callable[[Evidence], Diagnosis | None], ...] = (
     _unit_input,
     repairs.sign,
     repairs.permuted,
+    shapes.cut_off,
     shapes.amplified,
     repairs.unit_output,
     shapes.band,

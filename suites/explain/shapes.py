@@ -1,11 +1,20 @@
 """Hypotheses about how an error depends on the distance to a singular set."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
+from rotcheck.contract.precision import Array
+from rotcheck.suites.engine.cases import generator, sweep
 from rotcheck.suites.explain.evidence import ENOUGH, Evidence, angle_text
+from rotcheck.suites.inputs.regions import within
+from rotcheck.suites.oracle.metrics import ROTATIONS
 from rotcheck.suites.outcome.results import Diagnosis
+
+_POWERS = {1: "distance", 2: "squared distance", 3: "cubed distance", 4: "distance to the fourth"}
+# The cases that are drawn for a closer look at an edge, and how many of them are asked about.
+_POOL, _CLOSER = 16384, 512
 
 
 def band_width(evidence: Evidence) -> float | None:
@@ -42,6 +51,8 @@ def band(evidence: Evidence) -> Diagnosis | None:
             f"The error is as large as the distance {where}, and drops beyond, as when an answer "
             "is snapped."
         )
+        if trial.outcome.metric not in ROTATIONS:
+            text = f"{text[:-1]}, or a series is cut off too early, before its linear term."
     return Diagnosis(kind="band", text=text, width=width)
 
 
@@ -86,7 +97,68 @@ def amplified(evidence: Evidence) -> Diagnosis | None:
     if evidence.live and (sizes[1:] > 30 * sizes[:-1]).any():
         return None
     text = (
-        f"The error grows as ε over the {'squared ' * (power - 1)}distance to {evidence.place}, "
-        "as when terms cancel."
+        f"The error grows as ε over the {_POWERS[power]} to {evidence.place}, as when terms cancel."
     )
     return Diagnosis(kind="cancellation", text=text)
+
+
+def _inner_edge(distance: Array, error: Array, slack: float) -> float | None:
+    """The distance at which the error leaps to about its peak. Few cases call for more `slack`."""
+    peak = error.max()
+    edge = distance[error >= peak / 8].min()
+    inside = error[distance < edge / (1.3 * slack)]
+    top = error[within(distance, edge, 2 * slack * edge)].max()
+    if len(inside) < ENOUGH or top < peak / 4 or inside.max() > top / 16:
+        return None
+    # Rounding is small by luck in some cases beyond the edge, so the first sign of it counts.
+    return float(distance[error > 4 * inside.max() + top / 64].min())
+
+
+def _falling_power(distance: Array, error: Array, eps: float) -> int | None:
+    """p, if beyond its peak the worst error keeps near ε over the p-th power of the distance."""
+    # At the peak every digit of a term may be lost, and then the error cannot follow the law.
+    start = distance[error >= min(error.max() / 2, 0.1)].max()
+    stop = min(30 * start, distance[error >= min(16 * eps, error.max())].max())
+    bins = [within(distance, *ends) for ends in pairwise(np.geomspace(start, stop, 5))]
+    if stop < 2 * start or min(map(np.sum, bins)) < ENOUGH:
+        return None
+    levels = {p: np.array([(error * distance**p)[b].max() / eps for b in bins]) for p in _POWERS}
+    power = min(levels, key=lambda p: levels[p].max() / levels[p].min())
+    low, high = levels[power].min(), levels[power].max()
+    return power if low > 0.01 and high < min(256, 4 * low) else None
+
+
+def _closer_look(evidence: Evidence, edge: float) -> tuple[Array, Array]:
+    """Distances and errors of further cases, on both sides of the edge and down the slope."""
+    check = evidence.examiner.check
+    rows = sweep(check, generator(0, f"edge of {check.id}"), _POOL).rows
+    distance = check.distance(rows)
+    assert distance is not None
+    spans = (edge / 4, 2 * edge), (2 * edge, max(100 * edge, evidence.reach))
+    chosen = np.concatenate([np.flatnonzero(within(distance, *span))[:_CLOSER] for span in spans])
+    trial = evidence.examiner.evaluate(rows[chosen]).lenient
+    kept = trial.answered & ~trial.released & (trial.error <= evidence.ceiling)
+    return distance[chosen][kept], trial.error[kept]
+
+
+def cut_off(evidence: Evidence) -> Diagnosis | None:
+    """Amplified rounding that a special case keeps away from the singular set, but not far enough."""
+    trial, eps = evidence.trial, evidence.examiner.check.eps
+    if trial.distance is None:
+        return None
+    kept = trial.answered & ~trial.released & (trial.error <= evidence.ceiling)
+    distance, error = trial.distance[kept], trial.error[kept]
+    edge = _inner_edge(distance, error, 2 if evidence.live else 1)
+    if edge and evidence.live:
+        farther, more = _closer_look(evidence, edge)
+        distance, error = np.append(distance, farther), np.append(error, more)
+        edge = _inner_edge(distance, error, 1)
+    # Closer in than this, rounding alone decides the branch.
+    if not edge or edge < 100 * eps or not (power := _falling_power(distance, error, eps)):
+        return None
+    text = (
+        f"The error peaks just beyond {angle_text(float(f'{edge:.2g}'))} from {evidence.place}, is "
+        f"far smaller inside, and falls as ε over the {_POWERS[power]} outside, as when a series "
+        "is cut off too early and the formula that takes over still cancels."
+    )
+    return Diagnosis(kind="cut-off", text=text, width=edge)

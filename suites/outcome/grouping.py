@@ -29,7 +29,7 @@ _APART = ("batch", "arguments-untouched", *MANNERS)
 # These name what is wrong with the result, so two that differ are two faults.
 _SPECIFIC = ("sign", "permuted", "long-path", "unit-input")
 # These say that the error fades with the distance from a singular set.
-_FADING = ("sqrt-epsilon", "cancellation")
+_FADING = ("sqrt-epsilon", "cancellation", "cut-off")
 
 
 @dataclass
