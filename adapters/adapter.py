@@ -7,7 +7,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, Literal, TypeVar, overload
 
+from rotcheck.adapters import compiled
+from rotcheck.adapters.autodiff import framework_named
 from rotcheck.adapters.invoke import MANNERS, Binding, invoke
+from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import OPERATIONS, SEQUENCES, operation_named
 from rotcheck.contract.precision import Array, parse_precision
@@ -26,11 +29,18 @@ Function = TypeVar("Function", bound="Callable[..., Any]")
 class Adapter:
     """A subject made of Python functions.
 
-    Keywords other than `precision` and `version` are conventions, such as `quat_order="xyzw"`.
+    With `autodiff`, "jax" or "torch", the functions get that framework's arrays, and their
+    derivatives are checked too. Other keywords are conventions, such as `quat_order="xyzw"`.
     """
 
     def __init__(
-        self, name: str, precision: str = "float64", *, version: str = "", **conventions: str
+        self,
+        name: str,
+        precision: str = "float64",
+        *,
+        version: str = "",
+        autodiff: str | None = None,
+        **conventions: str,
     ) -> None:
         self.name = name
         self.precision = parse_precision(precision)
@@ -41,6 +51,9 @@ class Adapter:
         self._offers: dict[str, Offer] = {}
         self._bindings: dict[str, Binding] = {}
         self._choices: list[Declaration] = []
+        self._framework = None if autodiff is None else framework_named(autodiff)
+        # By binding and whether it is differentiated, as the framework or the padding needs it.
+        self._prepared: dict[tuple[str, bool], Binding] = {}
         self.info.validate()
 
     @overload
@@ -56,6 +69,7 @@ class Adapter:
         batched: bool = ...,
         slow: bool = ...,
         sequences: Literal["all"] | Iterable[str] | None = ...,
+        derivatives: bool = ...,
         **conventions: str,
     ) -> Callable[[Function], Function]: ...
 
@@ -69,6 +83,7 @@ class Adapter:
         batched: bool = False,
         slow: bool = False,
         sequences: Literal["all"] | Iterable[str] | None = None,
+        derivatives: bool = True,
         **conventions: str,
     ) -> Function | Callable[[Function], Function]:
         """Register a function as the operation of the same name, or as `name`.
@@ -76,7 +91,8 @@ class Adapter:
         With `batched`, arguments and results have a leading batch axis. `slow` asks for fewer
         cases. With `sequences`, an Euler conversion takes a sequence such as "ZYZ" as its second
         argument and serves each one. `function` is the library's own name for what is called; with
-        it an operation can be bound again. Other keywords override conventions for this operation.
+        it an operation can be bound again. `derivatives=False` exempts it from `autodiff`'s checks.
+        Other keywords override conventions for this operation.
         """
         if isinstance(code, str):
             raise RotcheckError(f"pass the name as a keyword: operation(name={code!r})")
@@ -86,10 +102,11 @@ class Adapter:
 
         def register(code: Function) -> Function:
             base = operation_named(name or getattr(code, "__name__", repr(code))).name
+            derives = bool(derivatives and self._framework and OPERATIONS[base].inputs)
             for full_name, extra in _variants(base, sequences):
                 first, offer = (
                     self._offers.get(full_name),
-                    Offer(batched, slow, conventions, function),
+                    Offer(batched, slow, conventions, function, derives),
                 )
                 key = f"{full_name}@{function}" if first and function else full_name
                 if key in self._offers or (first and first.function == function):
@@ -130,6 +147,7 @@ class Adapter:
         """Put `wrapper(function)` in the place of each bound function."""
         for name, binding in self._bindings.items():
             self._bindings[name] = replace(binding, function=wrapper(binding.function))
+        self._prepared.clear()
 
     @property
     def info(self) -> SubjectInfo:
@@ -140,14 +158,28 @@ class Adapter:
             conventions=self._conventions,
             operations=dict(self._offers),
             choices=tuple(self._choices),
-            watches_arguments=True,
+            watches_arguments=self._framework.mutable if self._framework else True,
             origin=self.origin,
-            manners=MANNERS,
+            manners=self._framework.manners if self._framework else MANNERS,
         )
 
     def call(self, operation: str, rows: Array) -> Reply:
         operation, manner = split_manner(operation)
-        binding = self._bindings[operation]
+        derive = manner == DERIVATIVE
+        if derive and not self._offers[operation].derivatives:
+            raise RotcheckError(f"{self.name} offers no derivatives of {operation}")
+        key, before = (operation, derive), compiled.compilations()
+        with compiled.computing_in(self.precision):
+            if self._framework and key not in self._prepared:
+                plain = self._bindings[operation]
+                self._prepared[key] = self._framework.wrap(plain, derive, self.precision)
+            binding = self._prepared.get(key) or self._bindings[operation]
+            reply = self._invoke(operation, binding, "" if derive else manner, rows)
+        if key not in self._prepared and compiled.compilations() > before:
+            self._prepared[key] = replace(binding, padded=True)
+        return reply
+
+    def _invoke(self, operation: str, binding: Binding, manner: str, rows: Array) -> Reply:
         if manner:
             binding = replace(binding, manner=manner)
         if any(term.choice == "normalizes_in_place" for term in self._choices):

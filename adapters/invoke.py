@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from rotcheck.adapters.compiled import padding
 from rotcheck.contract.operations import Kind, Operation, pack, unpack, width
 from rotcheck.contract.precision import Array, Precision
 from rotcheck.contract.subject import Reply, Row
@@ -32,6 +33,8 @@ class Binding:
     may_normalize: bool = False
     # One of MANNERS, or empty for fresh arrays and NumPy scalars.
     manner: str = ""
+    # It is compiled for each size of batch, and so is given few.
+    padded: bool = False
 
 
 class _MalformedError(Exception):
@@ -123,6 +126,10 @@ def _try_batch(
     binding: Binding, inputs: Sequence[Array], reply: Reply, rows: slice
 ) -> tuple[Row, str] | None:
     originals = [array[rows] for array in inputs]
+    own: Array | slice = slice(None)
+    if binding.padded:
+        copies, own = padding(len(originals[0]))
+        originals = [array[copies] for array in originals]
     arguments = [_fresh(array, binding.manner) for array in originals]
     count = len(originals[0])
     try:
@@ -133,10 +140,11 @@ def _try_batch(
         return Row.RAISED, _describe(error)
     try:
         results = result if len(binding.operation.outputs) > 1 else (result,)
-        reply.values[rows] = pack(_convert(binding.operation, results, (count,)), count)
+        reply.values[rows] = pack(_convert(binding.operation, results, (count,)), count)[own]
     except _MalformedError as error:
         return Row.MALFORMED, str(error)
-    _mark_mutated(binding, reply.status[rows], originals, arguments)
+    before, after = ([array[own] for array in arrays] for arrays in (originals, arguments))
+    _mark_mutated(binding, reply.status[rows], before, after)
     return None
 
 

@@ -31,6 +31,8 @@ CHOICES: dict[str, str] = {
     "normalizes_in_place": "quaternion arguments are scaled to unit length, and otherwise kept",
     "accuracy": "errors reach a stated limit; beyond it they still fail",
 }
+# Sizes that broadcasting confuses with the length of a vector or a quaternion, and one past them.
+BATCH_SIZES = (2, 3, 4, 9)
 # A function's name stands in check ids, in globs and in the protocol's header line.
 _FUNCTION = re.compile(r"[\w.:<>()+=^&|~!$-]{1,80}", re.ASCII)
 
@@ -101,6 +103,8 @@ class Offer(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True)
     conventions: dict[str, str] = {}
     # The library's own name for what is called, such as "glm::slerp".
     function: str = ""
+    # It also answers "BINDING?derivative"; see contract/derivatives.py.
+    derivatives: bool = False
 
 
 class SubjectInfo(Struct, frozen=True, kw_only=True):

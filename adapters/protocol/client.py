@@ -12,6 +12,7 @@ import numpy as np
 from rotcheck.adapters.protocol.connection import Connection
 from rotcheck.adapters.protocol.pace import SMALL_BATCH, Pace
 from rotcheck.adapters.protocol.wire import FLOAT, FaultError, OverdueError, OversizeError
+from rotcheck.contract.derivatives import DERIVATIVE, differentiated
 from rotcheck.contract.errors import RotcheckError, SubjectCrashError, unknown
 from rotcheck.contract.operations import OPERATIONS, width
 from rotcheck.contract.precision import Array
@@ -67,6 +68,9 @@ class ProcessSubject:
         self._connection: Connection | None = connection
         self._info = connection.info
         bound = {name: OPERATIONS[split_binding(name)[0]] for name in self._info.operations}
+        for name, offer in self._info.operations.items():
+            if offer.derivatives:
+                bound[f"{name}?{DERIVATIVE}"] = differentiated(bound[name])
         self._widths = {name: (width(op.inputs), width(op.outputs)) for name, op in bound.items()}
 
     @property
@@ -78,7 +82,8 @@ class ProcessSubject:
 
         Raises RotcheckError when the subject can no longer be started.
         """
-        binding = split_manner(operation)[0]
+        binding, manner = split_manner(operation)
+        binding = operation if manner == DERIVATIVE else binding
         if binding not in self._widths:
             raise unknown(f"operation of {self._info.name}", operation, self._widths)
         in_width, out_width = self._widths[binding]
@@ -192,7 +197,7 @@ class ProcessSubject:
                 raise
             self._last_failure = _Failure(error.with_traceback(None), stderr, fresh, wait)
             return self._last_failure
-        seconds = time.perf_counter() - began
+        seconds = time.perf_counter() - began - connection.paused
         batch.pace.record(stop - start, seconds)
         if fresh:
             self._warm_up = max(self._warm_up, seconds)

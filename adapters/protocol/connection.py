@@ -16,7 +16,9 @@ from rotcheck.contract.subject import Reply, Row, SubjectInfo
 
 _GREETING = re.compile(wire.MARKER + rb"(hello|error) ")
 _REPLY = re.compile(wire.MARKER + rb"(reply) ")
-_LONGEST_START = len(wire.MARKER + b"hello ")
+_PAUSE = b"|".join([wire.COMPILING, wire.COMPILED])
+_REPLY_OR_PAUSE = re.compile(wire.MARKER + rb"(reply|%b)(?: |(?=[\r\n]))" % _PAUSE)
+_LONGEST_START = len(wire.MARKER + wire.COMPILING + b" ")
 _STATUSES = bytes(Row)
 # How often to ask whether a silent program lives: its children can hold its stdout open.
 _GLANCE = 0.05
@@ -28,6 +30,8 @@ class Connection:
         self._buffer = bytearray()
         self._scratch = memoryview(bytearray(1 << 16))
         self.exchanges = 0
+        # How long the subject said that it was compiling, in the last exchange.
+        self.paused = 0.0
         self._allow(seconds)
         self._child = Child(command, directory)
         self._pipes = self._child.pipes
@@ -64,9 +68,7 @@ class Connection:
         header = wire.call_header(operation, count, rows.shape[1], values.shape[1])
         self._pipes.send(memoryview(header), _bytes_of(rows))
 
-        spent, message_bytes = wire.parse_reply_header(
-            self._header(_REPLY, wire.MAX_HEADER)[1], count
-        )
+        spent, message_bytes = wire.parse_reply_header(self._reply_line(), count)
         rest = bytearray(count + message_bytes + len(wire.TRAILER))
         self._fill(_bytes_of(values), memoryview(rest))
         if not rest.endswith(wire.TRAILER):
@@ -97,6 +99,22 @@ class Connection:
         self._seconds = seconds
         self._deadline = time.monotonic() + seconds
         self._late = False
+
+    def _reply_line(self) -> bytes:
+        """Wait for the reply, with the clock stopped while the subject compiles."""
+        due, seconds, self.paused = self._deadline, self._seconds, 0.0
+        since: float | None = None
+        while True:
+            kind, line = self._header(_REPLY_OR_PAUSE, wire.MAX_HEADER)
+            now = time.monotonic()
+            if since is not None:
+                self.paused = min(self.paused + now - since, wire.MAX_COMPILE_SECONDS)
+            since = now if kind == wire.COMPILING else None
+            extra = self.paused if since is None else wire.MAX_COMPILE_SECONDS
+            if due + extra > now:
+                self._deadline, self._seconds, self._late = due + extra, seconds + extra, False
+            if kind == b"reply":
+                return line
 
     def _refuse_second_reply(self) -> None:
         if self._buffer and _REPLY.search(self._buffer):

@@ -14,6 +14,7 @@ from contextlib import closing, suppress
 
 import numpy as np
 
+from rotcheck.adapters import compiled
 from rotcheck.adapters.protocol import wire
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.subject import Subject
@@ -64,6 +65,15 @@ def _exit_with_parent(parent: int) -> None:
 
 
 def _answer(subject: Subject, calls: io.BufferedReader, replies: io.BufferedWriter) -> None:
+    caller = threading.get_ident()
+
+    def tell(compiling: bool) -> None:
+        # Another thread could write into the middle of a reply.
+        if threading.get_ident() == caller and not replies.closed:
+            replies.write(wire.pause_frame(compiling))
+            replies.flush()
+
+    compiled.observers.append(tell)
     while line := calls.readline(wire.MAX_HEADER):
         operation, count, in_width = wire.parse_call_header(line)
         rows = np.empty((count, in_width), wire.FLOAT)

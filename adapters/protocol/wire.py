@@ -13,6 +13,9 @@ VERSION = 1
 FLOAT = "<f8"
 MARKER = b"@rotcheck "
 TRAILER = b"@end\n"
+# Between these two frames the clock of a call stands still, for at most so long in all.
+COMPILING, COMPILED = b"compiling", b"compiled"
+MAX_COMPILE_SECONDS = 300.0
 
 MAX_ROWS = 1 << 18
 MAX_HEADER = 256
@@ -99,6 +102,10 @@ def parse_call_header(line: bytes) -> tuple[str, int, int]:
     if len(words) == 5 and words[0] == b"call" and words[2].isdigit() and words[3].isdigit():
         return words[1].decode(), int(words[2]), int(words[3])
     raise RotcheckError(f"expected a call from rotcheck on stdin, not {line!r}")
+
+
+def pause_frame(compiling: bool) -> bytes:
+    return b"\n%b%b\n" % (MARKER, COMPILING if compiling else COMPILED)
 
 
 def reply_header(rows: int, seconds: float, message_bytes: int) -> bytes:

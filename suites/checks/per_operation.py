@@ -10,7 +10,7 @@ import numpy as np
 from rotcheck.contract.errors import SubjectCrashError
 from rotcheck.contract.operations import Kind, Operation, pack
 from rotcheck.contract.precision import EPSILON, Array
-from rotcheck.contract.subject import Row
+from rotcheck.contract.subject import BATCH_SIZES, Row
 from rotcheck.suites.checks import allowances
 from rotcheck.suites.checks.judges import alike, judged
 from rotcheck.suites.checks.laws import regions_of
@@ -21,9 +21,6 @@ from rotcheck.suites.inputs.computed import computed_space
 from rotcheck.suites.inputs.regions import Region, Space, is_unit_field
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle.metrics import Metric
-
-# Sizes that broadcasting confuses with the length of a vector or a quaternion, and one past them.
-_BATCH_SIZES = (2, 3, 4, 9)
 
 
 def accuracy(operation: Operation) -> Property:
@@ -229,7 +226,7 @@ def _batch(operation: Operation) -> Property:
         companions = companions if len(companions) else cases[:1]
         alone = probe.call_after(name, cases[:0], *inputs)
         outcomes = []
-        for size in _BATCH_SIZES:
+        for size in BATCH_SIZES:
             others = companions[np.arange(size - 1) % len(companions)]
             outcomes.append(alike(probe, name, probe.call_after(name, others, *inputs), alone))
             if probe.faults.any():
