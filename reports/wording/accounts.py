@@ -11,7 +11,7 @@ from rotcheck.suites.explain.fitting import as_keywords
 from rotcheck.suites.oracle.metrics import ROTATIONS, Metric
 from rotcheck.suites.outcome.findings import Finding
 from rotcheck.suites.outcome.grouping import MANNERS
-from rotcheck.suites.outcome.results import CheckResult
+from rotcheck.suites.outcome.results import CheckResult, exception_type
 
 # How a function that follows each choice behaves. These are the reasons in lines to paste, too.
 HABITS = {
@@ -66,6 +66,10 @@ def _symptom(finding: Finding) -> str:
         return HABITS.get(hint.choice, hint.choice) or "follows another convention"
     if finding.unanswered:
         silence = _SILENCES.get(lead.kind, "no answer")
+        if lead.kind == "raised" and (
+            name := exception_type(lead.worst.message if lead.worst else "")
+        ):
+            silence += f" ({name})"
         return f"{silence}, in {lead.aspect} arrays" if lead.aspect in MANNERS else silence
     if lead.kind == "changed":
         return _BREACHES["arguments-untouched"]

@@ -145,6 +145,8 @@ def case_lines(
         # A law's last call may have answered rightly for what an earlier one gave it.
         label = "law expects" if len(witness.calls) > 1 else "expected"
         lines.append((label, _values(wanted, precision, exact=False)))
+        if witness.presumed:
+            lines.append(("", f'under the choice "{witness.presumed}", which it follows'))
     shown = _values(answer, precision)
     if witness.message:
         # A call that gave no answer at all is stored as NaN.

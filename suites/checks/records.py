@@ -19,9 +19,10 @@ from rotcheck.suites.checks.invalid import Spoiler
 from rotcheck.suites.checks.model import Allowance, Outcome, Property
 from rotcheck.suites.checks.probe import Probe
 from rotcheck.suites.inputs.regions import Space
+from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import metrics
 from rotcheck.suites.oracle.metrics import Metric
-from rotcheck.suites.oracle.wide import widen
+from rotcheck.suites.oracle.wide import narrow, widen
 
 
 @dataclass
@@ -49,6 +50,9 @@ class Answered:
 
     def with_defect(self, angle: Array, defect: Array | None) -> Array:
         self.defect = defect
+        if defect is not None and self.outputs[0].shape[1] == 4 and (defect > 0.999).any():
+            # A quaternion of next to no length is no rotation, so it is at no angle to one.
+            angle = np.where(narrow(qa.length(self.outputs[0])) < 1e-3, 0, angle)
         return angle if defect is None else np.asarray(np.maximum(angle, defect))
 
 

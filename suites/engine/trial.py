@@ -290,6 +290,8 @@ class Trial:
         witness.actual = witnesses.named(outcome.fields, actual)
         if self.failing[row]:
             witnesses.add_calls(witness, self.probe, outcome, row, expected)
+            reads = (term.choice for term in self.presumed if term.choice in self.plain.under)
+            witness.presumed = next(reads, "") if outcome is not self.plain else ""
         if not self.answered[row]:
             witness.message = witness.message or "no finite answer"
             return witness

@@ -256,6 +256,11 @@ class _Grouping:
         if part.aspect in ("range", "roll-zero") and (cause := self._overshoot(part, place)):
             cause.consequences.append(part)
             return
+        # What writes to its arguments cannot take read-only ones, even where it changes nothing.
+        writes = self._shared.get(("arguments-untouched", self._function(part.id)))
+        if part.aspect in MANNERS and writes:
+            writes.consequences.append(part)
+            return
         home = self._shared.get(key)
         if part.cause and not part.hint:
             home = home or self._law_home(part)
@@ -275,9 +280,11 @@ class _Grouping:
 def _precedence(part: CheckResult) -> tuple[object, ...]:
     """Those that can account for others come first."""
     stage = bool(part.cause) or not part.first_hand, bool(part.cause), part.kind != "off"
+    if part.aspect in MANNERS:
+        stage = True, True, True
     # What fails at unit length fails at other lengths too.
     echo = part.region == "non-unit" and not part.diagnosis
-    if part.kind != "off":
+    if stage[2]:
         named = bool(operation_of(part.id).named_sequence)
         return *stage, echo, bool(part.singularity), part.aspect != "accuracy", named
     return *stage, echo, not _is_widespread(part), not part.diagnosis, -size_of(part)

@@ -103,6 +103,8 @@ class Witness(Struct, kw_only=True, omit_defaults=True):
     calls: list[Exchange] = []
     # What that last call should have given, by the oracle or by the law.
     wanted: list[Value] = []
+    # The undeclared choice by which `wanted` is the right result.
+    presumed: str = ""
     # For a chain, the round of the last call; the calls before it are the first round's.
     rounds: int = 0
 

@@ -8,6 +8,8 @@ import sys
 import pytest
 from subjects import BROKEN, SOUND, cli, command, write_adapter
 
+from rotcheck.contract.operations import OPERATIONS
+
 QUICK = ("--effort", "quick", "--jobs", 1)
 
 
@@ -140,7 +142,7 @@ def test_a_subject_that_dies_or_hangs_costs_only_that_check(tmp_path, death):
     assert (done.returncode, guilty["status"]) == (1, "error")
     assert guilty["worst"]["inputs"] == {"angle": [3.141592653589793]}
     assert {check["status"] for check in checks.values()} == {"pass"}
-    assert "a crash or a hang" in done.stderr
+    assert ("a hang" if "sleep" in death else "a crash") in done.stderr
 
 
 @pytest.mark.parametrize("trouble", ["os._exit(3)", "return None"])
@@ -216,7 +218,7 @@ def test_init_and_vectors_write_what_check_accepts(tmp_path):
     last = cli("init", "python", cwd=tmp_path).stdout.splitlines()[-1]
     assert cli(*last.split()[1:], *QUICK, cwd=tmp_path).returncode == 0
     assert cli("vectors", "--precision", "float32", "--cases", 2, cwd=tmp_path).returncode == 0
-    assert len({path.name.lower() for path in (tmp_path / "vectors").iterdir()}) == 76
+    assert len({path.name.lower() for path in (tmp_path / "vectors").iterdir()}) == len(OPERATIONS)
     held = ("--operation", "quat_to_euler.zyz", "--precision", "float32")
     assert (
         cli("check", "vectors/quat_to_euler-extrinsic-zyz.csv", *held, cwd=tmp_path).returncode == 0
