@@ -58,11 +58,11 @@ def _mount() -> None:
     root = os.path.dirname(_HERE)
     # An installed package has the layers inside it; a clone has them beside harness/.
     top = root if os.path.isfile(os.path.join(root, "__init__.py")) else f"{root}/harness"
-    spec = importlib.util.spec_from_file_location(
-        "rotcheck", os.path.join(top, "__init__.py"), submodule_search_locations=[]
-    )
+    spec = importlib.util.spec_from_file_location("rotcheck", os.path.join(top, "__init__.py"))
     assert spec is not None
     assert spec.loader is not None
+    # Set afterwards, since an empty list as an argument stands for the file's folder.
+    spec.submodule_search_locations = []
     package = sys.modules["rotcheck"] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(package)
     look_up = package.__getattr__

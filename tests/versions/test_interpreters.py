@@ -46,7 +46,7 @@ from rotcheck.adapters import libraries, library_subject
 
 for found in pkgutil.iter_modules(libraries.__path__):
     importlib.import_module("rotcheck.adapters.libraries." + found.name)
-names = "msgspec psutil scipy hypothesis neighbour ros sources".split()
+names = "msgspec psutil scipy hypothesis neighbour ros sources rotcheck.api".split()
 own = [m for name, m in sys.modules.items() if name.partition(".")[0] == "rotcheck"]
 adapter = Adapter("spy", version=json.dumps({
     "prefix": sys.prefix,
