@@ -50,26 +50,31 @@ class Caller:
         self._subject = subject
 
     def call(
-        self, operation: str, numbers: Sequence[float], after: Sequence[Sequence[float]] = ()
+        self,
+        operation: str,
+        numbers: Sequence[float],
+        after: Sequence[Sequence[float]] = (),
+        manner: str = "",
     ) -> list[float]:
         """The result, with the case last in a batch `after` other cases if there are any.
 
+        A Python subject gets "read-only", "non-contiguous" or "zero-dim" arrays by `manner`.
         Raises AssertionError if the subject raises, crashes, hangs or gives NaN or infinity.
         """
         __tracebackhide__ = True
-        result: list[float] = self._reply(operation, [*after, numbers]).values[-1].tolist()
+        result: list[float] = self._reply(operation, [*after, numbers], manner).values[-1].tolist()
         if not all(map(math.isfinite, result)):
             raise AssertionError(f"{operation} returned {result}")
         return result
 
-    def changes_arguments(self, operation: str, numbers: Sequence[float]) -> bool:
+    def changes_arguments(self, operation: str, numbers: Sequence[float], manner: str = "") -> bool:
         """Whether the call writes to its arguments. A subject that gets copies never does."""
         from rotcheck.contract.subject import Row
 
         __tracebackhide__ = True
-        return bool(self._reply(operation, [numbers]).status[0] == Row.MUTATED)
+        return bool(self._reply(operation, [numbers], manner).status[0] == Row.MUTATED)
 
-    def _reply(self, operation: str, rows: Sequence[Sequence[float]]) -> "Reply":
+    def _reply(self, operation: str, rows: Sequence[Sequence[float]], manner: str) -> "Reply":
         import numpy as np
 
         from rotcheck.contract.operations import OPERATIONS, width
@@ -81,12 +86,15 @@ class Caller:
         info = self._subject.info
         if operation not in info.operations:
             raise unknown(f"operation of {info.name}", operation, info.operations)
+        if manner and manner not in info.manners:
+            raise unknown(f"manner of {info.name}", manner, info.manners)
+        name = f"{operation}?{manner}" if manner else operation
         size = width(OPERATIONS[split_binding(operation)[0]].inputs)
         for row in rows:
             if len(row) != size:
                 raise RotcheckError(f"{operation} takes {size} numbers, not {len(row)}")
         try:
-            reply = self._subject.call(operation, rounded(np.array(rows, float), info.precision))
+            reply = self._subject.call(name, rounded(np.array(rows, float), info.precision))
         except SubjectCrashError as crash:
             raise AssertionError(printable(f"{operation}: {crash}")) from None
         for message in reply.messages.values():

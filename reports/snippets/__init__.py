@@ -36,7 +36,7 @@ class _Test:
         if self.program is None:
             return "its stored case does not fail when it is run alone"
         if needs_protocol(self.program) and not language.uses_protocol:
-            return "only a pytest test can send a batch or watch the arguments"
+            return "only a pytest test can send a batch, or choose and watch the arguments"
         return ""
 
 

@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterator, Sequence
 
+from rotcheck.adapters.invoke import MANNERS
 from rotcheck.contract.operations import OPERATIONS, Operation, width
 from rotcheck.contract.subject import split_binding
 from rotcheck.reports.declarations import is_binding
@@ -13,11 +14,14 @@ from rotcheck.suites.outcome.results import STATE, Argument, Reproduction, Snap,
 # A bound this far out stands for none.
 _UNBOUNDED = 1e299
 # Compared as quaternions, so that every way of writing the same rotation is right.
-_OTHER_FORMS = (Metric.EULER, Metric.AXIS_ANGLE, Metric.ROTVEC)
+_OTHER_FORMS = (Metric.EULER, Metric.AXIS_ANGLE, Metric.ROTVEC, Metric.MRP)
+# Compared by what they stand for, which takes their numbers in the canonical order.
+_BY_MEANING = {Metric.DECOMPOSITION: "decomposition_error", Metric.LOGARITHM: "logarithm_error"}
 
 
 def needs_protocol(program: Reproduction) -> bool:
-    return program.metric == Metric.UNCHANGED or any(step.preceded_by for step in program.steps)
+    unusual = any(step.preceded_by or step.manner for step in program.steps)
+    return program.metric == Metric.UNCHANGED or unusual
 
 
 def _operation(step: Step) -> Operation:
@@ -43,7 +47,7 @@ class Body:
         self._language = language
         self._program = program
         self._metric = Metric(program.metric)
-        self._size = width(_operation(program.steps[program.subject]).outputs)
+        self._outputs = _operation(program.steps[program.subject]).outputs
         sources = {argument.source for step in program.steps for argument in step.arguments}
         self._names = {i: f"step{i + 1}" for i in range(len(program.steps)) if i in sources}
         self._names |= {STATE: "got", program.subject: "got"}
@@ -53,7 +57,8 @@ class Body:
     def lines(self) -> list[str]:
         language, program = self._language, self._program
         if self._metric is Metric.UNCHANGED:
-            return self._call("assert not subject.changes_arguments", program.steps[0])
+            last = program.steps[program.subject]
+            return self._call("assert not subject.changes_arguments", last)
         calls = [line for index in range(len(program.steps)) for line in self._step(index)]
         if program.repeat:
             calls = [
@@ -103,6 +108,10 @@ class Body:
                 size = field.shape[-1] if field.shape else 1
                 groups.append(terms[:size])
                 terms = terms[size:]
+        if step.manner:
+            if step.manner not in MANNERS:
+                raise ValueError(f"{step.manner!r} is no way to hand over arguments")
+            return self._wrapped(head, groups, f', manner="{step.manner}")')
         if not step.preceded_by:
             return self._wrapped(head, groups, f"){language.end_statement}")
         rows = [[self._list([*map(_number, row)])] for row in step.preceded_by]
@@ -120,9 +129,16 @@ class Body:
     def _apply(self, function: str, *lists: str) -> str:
         return f"{function}({', '.join(self._language.borrow + one for one in lists)})"
 
-    def _reordered(self) -> str:
+    def _reordered(self, name: str = "got") -> str:
         order = self._program.order
-        return "got" if order == sorted(order) else self._list([f"got[{i}]" for i in order])
+        signs = self._program.signs or [1.0] * len(order)
+        if order == sorted(order) and -1 not in signs:
+            return name
+        return self._list([_scaled(f"{name}[{i}]", s) for i, s in zip(order, signs, strict=True)])
+
+    def _first_field(self) -> str:
+        first, *rest = self._outputs
+        return self._list([f"got[{i}]" for i in range(first.width)]) if rest else "got"
 
     def _as_quaternion(self, name: str) -> str:
         program, borrow = self._program, self._language.borrow
@@ -132,13 +148,15 @@ class Body:
             return f'from_turns("{axes}", {borrow}{angles})'
         if self._metric is Metric.AXIS_ANGLE:
             return f"from_axis_angle({borrow}{name}, {_scaled(f'{name}[3]', program.unit)})"
-        return self._apply("from_rotvec", name)
+        return self._apply("from_mrp" if self._metric is Metric.MRP else "from_rotvec", name)
 
     def _error(self, right: str) -> str:
         if self._metric is Metric.QUATERNION:
             return self._apply("rotation_error", "got", right)
         if self._metric in _OTHER_FORMS:
             return self._apply("rotation_error", "q_got", f"q_{right}")
+        if function := _BY_MEANING.get(self._metric):
+            return self._apply(function, self._reordered(), self._reordered(right))
         function = "relative_error" if self._metric is Metric.RELATIVE else "largest_gap"
         return self._apply(function, "got", right)
 
@@ -170,7 +188,7 @@ class Body:
 
     def _assertions(self) -> Iterator[str]:
         language, program, metric = self._language, self._program, self._metric
-        in_own_unit = metric in (Metric.ANGLE, Metric.RANGE)
+        in_own_unit = metric in (Metric.ANGLE, Metric.RANGE, Metric.ENTRIES)
         tolerance = _number(program.tolerance / (program.unit if in_own_unit else 1))
         if metric is Metric.RANGE:
             yield from self._bounds(tolerance)
@@ -179,13 +197,17 @@ class Body:
             error = self._apply("length", "got")
             tolerance = f"{_number(program.high[0])} + {tolerance}"
         elif metric is Metric.UNIT:
-            error = language.magnitude.format(f"{self._apply('length', 'got')} - 1.0")
+            error = language.magnitude.format(f"{self._apply('length', self._first_field())} - 1.0")
         elif metric is Metric.ORTHOGONAL:
             error = self._apply("orthogonality_error", self._reordered())
         elif metric is Metric.ALIGNMENT:
             yield from self._define(language.constant, "start", program.expected[:3])
             yield from self._define(language.constant, "goal", program.expected[3:])
             error = self._apply("alignment_error", self._reordered(), "start", "goal")
+        elif metric is Metric.VIEW:
+            yield from self._define(language.constant, "view", program.expected[:3])
+            yield from self._define(language.constant, "up", program.expected[3:])
+            error = self._apply("view_error", self._reordered(), "view", "up")
         elif program.against is not None:
             error = self._error("other")
         else:

@@ -93,6 +93,57 @@ double alignment_error(const Numbers& q, const Numbers& start, const Numbers& go
     return std::fmax(std::fmax(miss, 2 * std::abs(along)), std::abs(length(q) - 1));
 }
 """,
+    "from_mrp": """
+Numbers from_mrp(const Numbers& p) {
+    const double square = length(p) * length(p);
+    return scaled({1 - square, 2 * p[0], 2 * p[1], 2 * p[2]}, 1 / (1 + square));
+}
+""",
+    "body_axis": """
+// Column j of the matrix of (w, x, y, z), the first four numbers of q.
+Numbers body_axis(const Numbers& q, int j) {
+    const double n = length({q[0], q[1], q[2], q[3]}), w = q[0] / n;
+    const Numbers u = scaled({q[1], q[2], q[3]}, 1 / n);
+    Numbers axis = scaled(u, 2 * u[j]);
+    axis[j] += 2 * w * w - 1;
+    axis[(j + 1) % 3] += 2 * w * u[(j + 2) % 3];
+    axis[(j + 2) % 3] -= 2 * w * u[(j + 1) % 3];
+    return axis;
+}
+""",
+    "view_error": """
+// How far +z misses the view, up is from the half-plane of z and +y, or q is off unit.
+double view_error(const Numbers& q, const Numbers& view, const Numbers& up) {
+    Numbers u(3);
+    for (int n = 0; n < 9; ++n) u[n / 3] += body_axis(q, n / 3)[n % 3] * up[n % 3];
+    const double roll =
+        std::atan2(std::hypot(u[0], std::fmin(u[1], 0)), std::hypot(u[2], std::fmax(u[1], 0)));
+    const double chord = gap(body_axis(q, 2), scaled(view, 1 / length(view)));
+    const double miss = 2 * std::asin(std::fmin(chord / 2, 1));
+    return std::fmax(std::fmax(miss, roll), std::abs(length(q) - 1));
+}
+""",
+    "decomposition_error": """
+// Of (w, x, y, z) and three scales: the worst column, or how far a's rotation is off unit.
+double decomposition_error(const Numbers& a, const Numbers& b) {
+    double worst = std::abs(length({a[0], a[1], a[2], a[3]}) - 1);
+    for (int j = 0; j < 3; ++j) {
+        const Numbers u = scaled(body_axis(a, j), a[4 + j]), v = scaled(body_axis(b, j), b[4 + j]);
+        worst = std::fmax(worst, relative_error(u, v));
+    }
+    return worst;
+}
+""",
+    "logarithm_error": """
+// Between the exponentials, or how far the vector part of a is longer than pi.
+double logarithm_error(const Numbers& a, const Numbers& b) {
+    const auto raised = [](const Numbers& q) {
+        return scaled(from_rotvec({2 * q[1], 2 * q[2], 2 * q[3]}), std::exp(q[0]));
+    };
+    const double beyond = length({a[1], a[2], a[3]}) - std::acos(-1.0);
+    return std::fmax(beyond, relative_error(raised(a), raised(b)));
+}
+""",
     "orthogonality_error": """
 double orthogonality_error(const Numbers& m) {
     double largest = 0;

@@ -69,6 +69,47 @@ function alignment_error(q, start, goal) {
   return Math.max(gap(turned, b), 2 * Math.abs(along), Math.abs(length(q) - 1));
 }
 """,
+    "from_mrp": """
+function from_mrp(p) {
+  const square = length(p) ** 2;
+  return over([1 - square, ...p.map((x) => 2 * x)], 1 + square);
+}
+""",
+    "body_axis": """
+// Column j of the matrix of (w, x, y, z), the first four numbers of q.
+function body_axis(q, j) {
+  const [w, ...u] = over(q.slice(0, 4), length(q.slice(0, 4)));
+  const axis = u.map((x) => 2 * u[j] * x);
+  axis[j] += 2 * w * w - 1;
+  axis[(j + 1) % 3] += 2 * w * u[(j + 2) % 3];
+  axis[(j + 2) % 3] -= 2 * w * u[(j + 1) % 3];
+  return axis;
+}
+""",
+    "view_error": """
+// How far +z misses the view, up is from the half-plane of z and +y, or q is off unit.
+function view_error(q, view, up) {
+  const [x, y, z] = [0, 1, 2].map((j) => body_axis(q, j).reduce((s, a, i) => s + a * up[i], 0));
+  const roll = Math.atan2(Math.hypot(x, Math.min(y, 0)), Math.hypot(z, Math.max(y, 0)));
+  const chord = gap(body_axis(q, 2), over(view, length(view)));
+  return Math.max(2 * Math.asin(Math.min(chord / 2, 1)), roll, Math.abs(length(q) - 1));
+}
+""",
+    "decomposition_error": """
+// Of (w, x, y, z) and three scales: the worst column, or how far a's rotation is off unit.
+function decomposition_error(a, b) {
+  const column = (v, j) => body_axis(v, j).map((x) => x * v[4 + j]);
+  const errors = [0, 1, 2].map((j) => relative_error(column(a, j), column(b, j)));
+  return Math.max(...errors, Math.abs(length(a.slice(0, 4)) - 1));
+}
+""",
+    "logarithm_error": """
+// Between the exponentials, or how far the vector part of a is longer than pi.
+function logarithm_error(a, b) {
+  const raised = ([w, ...u]) => over(from_rotvec(over(u, 0.5)), Math.exp(-w));
+  return Math.max(relative_error(raised(a), raised(b)), length(a.slice(1)) - Math.PI);
+}
+""",
     "orthogonality_error": """
 function orthogonality_error(m) {
   const off = (i, j) => m[i] * m[j] + m[3 + i] * m[3 + j] + m[6 + i] * m[6 + j] - (i === j);

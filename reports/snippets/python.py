@@ -54,6 +54,43 @@ def alignment_error(q, start, goal):
     turned = [(2 * w * w - 1) * a[i] + 2 * (along * u[i] + w * cross[i]) for i in range(3)]
     return max(math.dist(turned, b), 2 * abs(along), abs(length(q) - 1))
 ''',
+    "from_mrp": """
+def from_mrp(p):
+    square = length(p) ** 2
+    return [x / (1 + square) for x in (1 - square, *(2 * x for x in p))]
+""",
+    "body_axis": '''
+def body_axis(q, j):
+    """Column j of the matrix of (w, x, y, z), the first four numbers of q."""
+    w, *u = (x / length(q[:4]) for x in q[:4])
+    axis = [2 * u[j] * x for x in u]
+    axis[j] += 2 * w * w - 1
+    axis[j - 2] += 2 * w * u[j - 1]
+    axis[j - 1] -= 2 * w * u[j - 2]
+    return axis
+''',
+    "view_error": '''
+def view_error(q, view, up):
+    """How far +z misses the view, up is from the half-plane of z and +y, or q is off unit."""
+    x, y, z = (sum(a * b for a, b in zip(body_axis(q, j), up)) for j in range(3))
+    roll = math.atan2(math.hypot(x, min(y, 0)), math.hypot(z, max(y, 0)))
+    chord = math.dist(body_axis(q, 2), [a / length(view) for a in view])
+    return max(2 * math.asin(min(chord / 2, 1)), roll, abs(length(q) - 1))
+''',
+    "decomposition_error": '''
+def decomposition_error(a, b):
+    """Of (w, x, y, z) and three scales: the worst column, or how far a's rotation is off unit."""
+    errors = [abs(length(a[:4]) - 1)]
+    for j in range(3):
+        errors.append(relative_error(*([x * v[4 + j] for x in body_axis(v, j)] for v in (a, b))))
+    return max(errors)
+''',
+    "logarithm_error": '''
+def logarithm_error(a, b):
+    """Between the exponentials, or how far the vector part of a is longer than pi."""
+    u, v = ([math.exp(q[0]) * x for x in from_rotvec([2 * x for x in q[1:]])] for q in (a, b))
+    return max(relative_error(u, v), length(a[1:]) - math.pi)
+''',
     "orthogonality_error": """
 def orthogonality_error(m):
     pairs = [(i, j) for i in range(3) for j in range(3)]

@@ -91,6 +91,48 @@ fn alignment_error(q: &[f64], start: &[f64], goal: &[f64]) -> f64 {
     miss.max(2.0 * along.abs()).max((length(q) - 1.0).abs())
 }
 """,
+    "from_mrp": """
+fn from_mrp(p: &[f64]) -> Vec<f64> {
+    let square = length(p).powi(2);
+    over(&[1.0 - square, 2.0 * p[0], 2.0 * p[1], 2.0 * p[2]], 1.0 + square)
+}
+""",
+    "body_axis": """
+// Column j of the matrix of (w, x, y, z), the first four numbers of q.
+fn body_axis(q: &[f64], j: usize) -> [f64; 3] {
+    let (w, u) = (q[0] / length(&q[..4]), over(&q[1..4], length(&q[..4])));
+    let mut axis = [0, 1, 2].map(|i| 2.0 * u[j] * u[i]);
+    axis[j] += 2.0 * w * w - 1.0;
+    axis[(j + 1) % 3] += 2.0 * w * u[(j + 2) % 3];
+    axis[(j + 2) % 3] -= 2.0 * w * u[(j + 1) % 3];
+    axis
+}
+""",
+    "view_error": """
+// How far +z misses the view, up is from the half-plane of z and +y, or q is off unit.
+fn view_error(q: &[f64], view: &[f64], up: &[f64]) -> f64 {
+    let along = |j| body_axis(q, j).iter().zip(up).map(|(a, b)| a * b).sum::<f64>();
+    let [x, y, z] = [0, 1, 2].map(along);
+    let roll = x.hypot(y.min(0.0)).atan2(z.hypot(y.max(0.0)));
+    let chord = gap(&body_axis(q, 2), &over(view, length(view)));
+    (2.0 * (chord / 2.0).min(1.0).asin()).max(roll).max((length(q) - 1.0).abs())
+}
+""",
+    "decomposition_error": """
+// Of (w, x, y, z) and three scales: the worst column, or how far a's rotation is off unit.
+fn decomposition_error(a: &[f64], b: &[f64]) -> f64 {
+    let column = |v: &[f64], j: usize| body_axis(v, j).map(|x| x * v[4 + j]);
+    let errors = (0..3).map(|j| relative_error(&column(a, j), &column(b, j)));
+    errors.fold((length(&a[..4]) - 1.0).abs(), f64::max)
+}
+""",
+    "logarithm_error": """
+// Between the exponentials, or how far the vector part of a is longer than pi.
+fn logarithm_error(a: &[f64], b: &[f64]) -> f64 {
+    let raised = |q: &[f64]| from_rotvec(&over(&q[1..], 0.5)).map(|x| x * q[0].exp());
+    relative_error(&raised(a), &raised(b)).max(length(&a[1..]) - std::f64::consts::PI)
+}
+""",
     "orthogonality_error": """
 fn orthogonality_error(m: &[f64]) -> f64 {
     let off = |i: usize, j: usize| {

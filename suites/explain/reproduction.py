@@ -116,10 +116,8 @@ def _right_answers(ideal: Trial, call: Call, long: bool) -> tuple[list[float], l
     if judge_of(name).arcs and ideal.check.property.first_hand:
         other = narrow(other_arc(name, [*map(ideal.probe.wide, call.inputs)]))
         outcome = judged(ideal.probe, name, call.inputs, [other])
-        if (
-            min(outcome.error[0], outcome.under["long_path"]().error[0] if long else 1)
-            <= ideal.tolerance
-        ):
+        signed = outcome.under["long_path"]() if long and outcome.under else outcome
+        if min(outcome.error[0], signed.error[0]) <= ideal.tolerance:
             return found, _native(call.route.outputs, [other])
     return found, []
 
@@ -131,8 +129,13 @@ def _describe_layout(program: Reproduction, call: Call) -> None:
         program.unit = math.pi / 180
     if program.metric == Metric.EULER:
         program.turns = [(a, stored.index(i)) for a, i in euler.factors(route.operation.sequence)]
-    if program.metric in (Metric.ALIGNMENT, Metric.ORTHOGONAL):
+    signed = program.metric in (Metric.VIEW, Metric.DECOMPOSITION, Metric.LOGARITHM)
+    if signed or program.metric in (Metric.ALIGNMENT, Metric.ORTHOGONAL):
         program.order = [stored.index(index) for index in range(len(stored))]
+    if signed:
+        program.signs = _factors(route.outputs)[program.order].tolist()
+    if program.metric == Metric.VIEW:
+        program.expected = pack(call.inputs, 1)[0].tolist()
     if program.metric == Metric.ALIGNMENT:
         # The conjugate turns the second direction onto the first.
         ends = call.inputs[::-1] if route.conjugates else call.inputs

@@ -199,6 +199,9 @@ class Reproduction(Struct, kw_only=True, omit_defaults=True):
     # alignment: the result, read with these positions of (w, x, y, z), must turn the direction
     # expected[0:3] onto expected[3:6] about an axis at right angles to them.
     order: list[int] = []
+    # view, decomposition, logarithm: number i of the canonical form is signs[i] times the one at
+    # order[i]. For a view, `expected` is the canonical view and up.
+    signs: list[float] = []
 
 
 class Panel(Struct, kw_only=True, omit_defaults=True):

@@ -24,7 +24,7 @@ LAYOUTS = {
     "canonical": {},
     "foreign": {
         None: {"quat_order": "xyzw", "angle_unit": "degrees", "matrix_order": "column-major"}
-        | {"algebra": "jpl", "euler_order": "yzx"}
+        | {"algebra": "jpl", "euler_order": "yzx", "forward_axis": "+x", "up_axis": "-z"}
     },
     # Results change their layout on the way from one call to the next.
     "mixed": {
@@ -35,6 +35,10 @@ LAYOUTS = {
         "angle_between": {"angle_unit": "degrees"},
         "quat_to_matrix": {"matrix_order": "column-major", "rotation": "passive"},
         "rotation_between": {"quat_order": "xyzw", "rotation": "passive"},
+        "look_at": {"quat_order": "xyzw", "rotation": "passive", "forward_axis": "-x"},
+        "decompose": {"quat_order": "xyzw", "quat_sense": "inverse"},
+        "quat_log": {"quat_order": "xyzw"},
+        "angular_velocity": {"rate_frame": "world"},
     },
     "proper": {None: {"euler": "ZXZ", "quat_sense": "inverse"}},
 }
@@ -56,7 +60,7 @@ class Restated:
             for name in PLAIN
         }
         self.info = msgspec.structs.replace(
-            info, conventions=settings.get(None, {}), operations=offers
+            info, conventions=settings.get(None, {}), operations=offers, manners=()
         )
 
     def call(self, operation, rows):
@@ -101,7 +105,35 @@ def _raising_inverse(q):
     return ref.inverse(q) * 1.001
 
 
+def _long_decomposition(m):
+    q, scale = ref.decompose(m)
+    return q * 1.001, scale * 1.01
+
+
+def _other_decomposition(m):
+    q, scale = ref.decompose(m)
+    return ref.multiply(q, [0, 0, 0, 1]), scale * [-1, -1, 1]
+
+
+def _shadow(q):
+    p = ref.quat_to_mrp(q)
+    square = np.sum(p * p, axis=1, keepdims=True)
+    return np.where(square > 1e-6, -p / square, p)
+
+
+def _long_tiny_axis(m):
+    axis, angle = ref.matrix_to_axis_angle(m)
+    return axis * np.where(angle[:, None] < 0.1, 1.001, 1), angle
+
+
 FAULTS = {
+    "decompose": _long_decomposition,
+    "look_at": lambda view, up: ref.multiply(ref.look_at(view, up), [0.6, 0, 0.1, 0.63**0.5]),
+    "quat_to_mrp": lambda q: ref.quat_to_mrp(q) * 1.001,
+    "quat_log": lambda q: ref.quat_log(q) * 1.001,
+    "dot": lambda a, b: ref.dot(a, b) + 1e-3 * ref.norm(a) * ref.norm(b),
+    "angular_velocity": lambda a, b, dt: ref.angular_velocity(a, b, dt) * 1.001,
+    "matrix_to_axis_angle": _long_tiny_axis,
     "multiply": lambda a, b: ref.multiply(a, b) + np.array([0, 3e-5, 0, 0], a.dtype),
     "inverse": _raising_inverse,
     "normalize": _mutating_normalize,
@@ -131,6 +163,12 @@ def _axis_or_zero(q):
 
 # Right, and unlike the oracle wherever that is allowed. Negating an end picks the other arc of two.
 UNALIKE = {
+    "decompose": _other_decomposition,
+    "quat_to_mrp": _shadow,
+    "look_at": lambda view, up: -ref.look_at(view, up),
+    "angular_velocity": lambda a, b, dt: (
+        -ref.rotate_vector(ref.multiply(ref.conjugate(a), b), ref.angular_velocity(b, a, dt))
+    ),
     "quat_to_euler": _snapping_euler,
     "quat_to_axis_angle": _axis_or_zero,
     "slerp": lambda a, b, t: -ref.slerp(a, -b, t),
@@ -141,11 +179,20 @@ UNALIKE = {
 
 
 FIRST_HAND = (
-    *("*/accuracy/general", "*/accuracy/*pole*", "slerp/accuracy/orthogonal", "*/range/general"),
+    *("look_at/accuracy/*up", "decompose/accuracy/[mt]*", "quat_log/accuracy/full-turn"),
+    *("angular_velocity/accuracy/orthogonal", "dot/accuracy/non-unit"),
+    *(
+        "*/accuracy/general",
+        "quat_to_euler/accuracy/*pole*",
+        "euler_to_quat/accuracy/*pole*",
+        "slerp/accuracy/orthogonal",
+        "*/range/general",
+    ),
     *("*/range/negative-w", "*/range/half-turn", "*/roll-zero/*", "inverse/accuracy/non-unit"),
     *("rot_?/batch/*", "normalize/arguments-untouched/*", "quat_to_matrix/round-trip/general"),
 )
 LAWS = (
+    *("matrix_to_axis_angle/unit-axis/*", "*/own-axes/*", "*/matches-product/*", "*/undoes/*"),
     *("*/chain/general", "*/round-trip/general", "*/round-trip/near-pole*", "*/unit-norm/general"),
     *("*/orthogonality/general", "*/double-cover/general", "*/cancels/*", "*/reverses/*"),
     *("multiply/[hnm]*/general", "*/attitude-error/*", "*/associative/*", "*/composition-order/*"),

@@ -113,3 +113,23 @@ def test_a_recording_with_few_digits(tmp_path, restated, outcomes):
     # The printed inputs are off unit length, which code for unit input cannot be blamed for.
     sound = [restated("canonical", quat_to_matrix=for_unit_input), restated("canonical")]
     assert_tells_apart(outcomes, source, restated("canonical", quat_to_matrix=faulty), sound)
+
+
+@pytest.mark.parametrize("manner", ["read-only", "non-contiguous", "zero-dim"])
+def test_an_unusual_array_is_handed_over_again(outcomes, manner):
+    def power(q, t):
+        if manner == "read-only" and not q.flags.writeable:
+            raise ValueError("buffer source array is read-only")
+        if manner == "zero-dim" and isinstance(t, np.ndarray):
+            t *= 2
+            return ref.power(q, t / 2)
+        return ref.power(np.lib.stride_tricks.as_strided(q, strides=[8]), t)
+
+    broken, sound = rotcheck.Adapter("broken"), rotcheck.Adapter("sound")
+    broken.operation(name="power")(power)
+    sound.operation(name="power")(ref.power)
+    (subject,) = rotcheck.check(broken, only=f"power/{manner}/*", effort="quick").subjects
+    source = every_test(subject, subject.checks)
+    assert f'manner="{manner}"' in source
+    assert_tells_apart(outcomes, source, broken, [sound])
+    assert snippets.for_check("js", subject, subject.checks[0]) is None
