@@ -97,6 +97,15 @@ def _readings(
     return fitting(session, name, rows, values)
 
 
+def _in_sequence(reading: Settings, sequence: str) -> Settings | None:
+    """The reading as one of `sequence`, if its turns are those, in whichever stored order."""
+    rest = {key: value for key, value in reading.items() if key not in EULER_KEYS}
+    for order in SETTINGS["euler_order"] if len(set(sequence)) == 3 else [""]:
+        if describe_euler({"euler": sequence, "euler_order": order}) == describe_euler(reading):
+            return rest | ({"euler_order": order} if order else {})
+    return None
+
+
 def _summarise(result: Detection) -> None:
     explained = {name: readings for name, readings in result.readings.items() if readings}
     keys = [key for key in SETTINGS if any(key in relevant_keys(name) for name in explained)]
@@ -120,8 +129,9 @@ def _summarise(result: Detection) -> None:
         own = settings_for(name)
         if sequence := operation_of(name).named_sequence:
             # No setting can give such an operation another sequence.
-            named = describe_euler({"euler": sequence})
-            readings = [reading for reading in readings if describe_euler(reading) == named]
-        changes = min((_changes(result.settings, r, own) for r in readings), key=len, default={})
+            readings = [one for r in readings if (one := _in_sequence(r, sequence)) is not None]
+        # The subject's own order of angles is that of its plain conversions.
+        base = _part(result.settings, relevant_keys(name)) if sequence else result.settings
+        changes = min((_changes(base, r, own) for r in readings), key=len, default={})
         if changes:
             result.overrides[name] = changes

@@ -36,6 +36,10 @@ def _long_path(evidence: Evidence) -> Diagnosis | None:
         return Diagnosis(kind="long-path", text=text)
     if "long_path" not in trial.plain.under:
         return None
+    # Between q and -q a step in any direction lies on a long arc, so alone it shows nothing.
+    opposed = "refuses_opposite" in evidence.examiner.check.choices
+    if opposed and evidence.general is not None and evidence.general.wrong.any():
+        return None
     if not evidence.mended_by(trial.outputs[evidence.bad], "long_path"):
         return None
     text = "The failing answers lie on the long arc, though elsewhere it takes the short one."
@@ -95,6 +99,7 @@ def _single_precision(evidence: Evidence) -> Diagnosis | None:
 # Where several fit, the earlier one says more.
 _HYPOTHESES: tuple[Callable[[Evidence], Diagnosis | None], ...] = (
     _long_path,
+    repairs.full_turn,
     _single_precision,
     _unit_input,
     repairs.sign,
@@ -104,6 +109,7 @@ _HYPOTHESES: tuple[Callable[[Evidence], Diagnosis | None], ...] = (
     repairs.unit_output,
     shapes.band,
     repairs.no_turn,
+    repairs.one_entry,
 )
 
 

@@ -7,11 +7,13 @@ import numpy as np
 
 from rotcheck.contract.operations import TWIST_PARTS, Field, Kind, Operation, pack
 from rotcheck.contract.precision import Array
+from rotcheck.suites.checks.records import judge_of
 from rotcheck.suites.explain.evidence import Evidence, angle_text
 from rotcheck.suites.explain.shapes import band_width
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import metrics
 from rotcheck.suites.oracle.metrics import Metric
+from rotcheck.suites.oracle.wide import narrow
 from rotcheck.suites.outcome.results import WRONG, Diagnosis
 
 # A few answers can be rearranged into right ones by chance.
@@ -35,12 +37,14 @@ def _output_parts(evidence: Evidence) -> Iterator[tuple[str, slice]]:
     start, operation = 0, evidence.operation
     for field in operation.outputs:
         names = _names(field, operation)
+        if field.kind is Kind.VECTOR and start:
+            names = [f"{field.name} {name}" for name in names]
         if field.kind is Kind.QUAT and evidence.trial.outcome.metric in metrics.ROTATIONS:
             names[0] = "w (or, equally, of x, y and z together)"
         elif field.kind is Kind.QUAT:
             yield "the vector part", slice(start + 1, start + 4)
         if field.shape:
-            whole = "axis" if field.role == "axis" else "result"
+            whole = field.name if len(operation.outputs) > 1 else "result"
             yield f"the whole {whole}", slice(start, start + field.width)
         for index, name in enumerate(names, start):
             yield name, slice(index, index + 1)
@@ -78,6 +82,32 @@ def sign(evidence: Evidence) -> Diagnosis | None:
             text = f"The sign of {name} is flipped{where}: negating it mends the failing cases."
             return Diagnosis(kind="sign", text=text, part=name, width=width)
     return None
+
+
+def full_turn(evidence: Evidence) -> Diagnosis | None:
+    """For a rate, where no choice allows the long arc."""
+    scale = evidence.trial.outcome.scale
+    if scale is None or not judge_of(evidence.operation.name).arcs:
+        return None
+    rates = evidence.trial.outputs[evidence.bad]
+    turns = qa.length(rates) * scale[evidence.bad] / (2 * np.pi)
+    if not evidence.mended_by(qa.times(rates, 1 - 1 / turns)):
+        return None
+    text = "The failing rates go along the long arc: taking a full turn off the step mends them."
+    return Diagnosis(kind="long-path", text=text)
+
+
+def one_entry(evidence: Evidence) -> Diagnosis | None:
+    field, trial, bad = evidence.operation.outputs[0], evidence.trial, evidence.bad
+    if field.kind is not Kind.MATRIX or trial.error[bad].max() < WRONG:
+        return None
+    truth = np.array([narrow(trial.outcome.expected_at(row)[0]).ravel() for row in bad])
+    off = np.abs(trial.outputs[bad] - truth).max(axis=0) > trial.error[bad].max() / 1000
+    if off.sum() != 1:
+        return None
+    name = _names(field, evidence.operation)[off.argmax()]
+    text = f"Only {name} is wrong in the failing cases (row, then column, from 0)."
+    return Diagnosis(kind="one-entry", text=text, part=name)
 
 
 def _arrangements(field: Field) -> Iterator[tuple[tuple[int, ...], tuple[int, ...]]]:

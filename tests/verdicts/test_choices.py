@@ -37,7 +37,7 @@ def within_meaning(choice, fault, rows):
             np.linalg.norm(a, axis=1) for f, a in inputs if f.name in ("q", "q0", "q1", "a", "b")
         ]
         return fault.operation == "inverse" or (np.abs(np.log(sizes)) > 1e-6).any()
-    if choice == "not_opposite" and fault.operation in ("rotation_between", "slerp"):
+    if choice == "not_opposite" and fault.operation in ("rotation_between", "slerp", "nlerp"):
         return (qa.length(qa.unit(inputs[0][1]) + qa.unit(inputs[1][1])) < 1e-6).any()
     if choice == "input_range":
         return any((np.abs(a) > np.pi).any() for f, a in inputs if f.name.startswith("angle"))
