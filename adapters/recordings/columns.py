@@ -33,6 +33,14 @@ _SYNONYMS: dict[str, tuple[str, ...]] = {
     "inverse": ("inv",),
     "unit": ("normalized", "normalised"),
     "weights": ("weight", "w"),
+    "p": ("mrp", "sigma"),
+    "scale": ("s", "scaling"),
+    "forward": ("fwd", "front", "view", "look", "dir", "direction", "f"),
+    "up": ("u", "upward", "upwards", "worldup"),
+    "dt": ("deltat", "deltatime", "timestep"),
+    "max_angle": ("max", "maxstep", "maxdelta", "step", "limit", "angle"),
+    "dot": ("dotproduct", "inner"),
+    "log": ("ln",),
     "translation": ("t", "p", "pos", "position", "trans"),
     "j": ("jac", "jacobian", "jr", "jl", "jinv"),
 }
@@ -99,7 +107,7 @@ def spellings(
     stems = _STEMS.get(field.kind, ("",))
     own = _SYNONYMS.get(field.name, ())
     if field.name not in ("q0", "q1"):
-        own += (field.name,)
+        own += (key(field.name),)
     if field.role == "rotvec":
         own += ("rotvec", "r", "rv")
     marks = _INPUT_MARKS if is_input else _OUTPUT_MARKS

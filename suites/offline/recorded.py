@@ -25,9 +25,10 @@ from rotcheck.suites.explain.layout import misreading
 from rotcheck.suites.explain.playback import Playback
 from rotcheck.suites.explain.reproduction import reproduction
 from rotcheck.suites.explain.verdict import assembled, part_of
+from rotcheck.suites.inputs.regions import is_unit_field
 from rotcheck.suites.inputs.rotation_spaces import LARGEST_ANGLE
 from rotcheck.suites.oracle import algebra as qa
-from rotcheck.suites.oracle.metrics import Metric
+from rotcheck.suites.oracle.metrics import AIMS, Metric
 from rotcheck.suites.outcome.results import CheckResult
 
 DIGITS = "too few printed digits"
@@ -57,21 +58,37 @@ class _Rows:
         return _Rows(*map(np.concatenate, pairs))
 
 
+def _effect(operation: Operation, numbers: Sequence[Array], slack: Sequence[Array]) -> Array:
+    """The slack of all fields together, each in the terms in which the judge feels it."""
+    judge, taken = judge_of(operation.name), len(operation.inputs)
+    by_length = judge.metric in (Metric.RELATIVE, *AIMS)
+    total = np.zeros(len(numbers[0]))
+    for index, field in enumerate(operation.inputs + operation.outputs):
+        values, loose = numbers[index], slack[index]
+        size = qa.length(pack([values], len(total)))[:, None]
+        if judge.metric is Metric.DECOMPOSITION and field.kind is not Kind.QUAT:
+            # Each column has a scale of its own.
+            size = np.tile(qa.column_lengths(numbers[0]), field.width // 3)
+        elif judge.scale and index >= taken:
+            size = 1 / judge.scale(*numbers[:taken])[:, None]
+        elif field.role == "raw" and (index < taken or judge.metric is Metric.LOGARITHM):
+            # An absolute change of an exponent is a relative one of its exponential.
+            size = np.ones_like(size)
+        elif judge.metric is Metric.MRP and index >= taken:
+            size = np.maximum(size, 1)
+        elif not (by_length or judge.scale or field.kind in (Kind.QUAT, Kind.WEIGHTS)):
+            size = np.ones_like(size)
+        total += (pack([loose], len(total)) / np.where(size > 0, size, 1)).sum(axis=1)
+    return total
+
+
 def _rows_of(chunk: Chunk, operation: Operation) -> _Rows:
     fields = operation.inputs + operation.outputs
     table, slack = np.concatenate([chunk.inputs, chunk.outputs], axis=1), chunk.slack
     if chunk.looks_float32:
         slack = np.fmax(slack, np.abs(table) * EPSILON["float32"] / 2)
     slack = np.nan_to_num(slack, posinf=0)
-    by_length = judge_of(operation.name).metric in (Metric.RELATIVE, Metric.ALIGNMENT)
-    total = np.zeros(len(table))
-    for field, values, loose in zip(
-        fields, unpack(fields, table), unpack(fields, slack), strict=True
-    ):
-        size, part = qa.length(pack([values], len(table))), pack([loose], len(table)).sum(axis=1)
-        if by_length or field.kind in (Kind.QUAT, Kind.WEIGHTS):
-            part = part / np.where(size > 0, size, 1)
-        total += part
+    total = _effect(operation, unpack(fields, table), unpack(fields, slack))
     gain = judge_of(operation.name).gain(*unpack(operation.inputs, chunk.inputs))
     resolution = np.where(np.abs(table) <= 4, slack, 0).max(axis=1)
     return _Rows(chunk.lines, chunk.inputs, chunk.outputs, gain * total, resolution)
@@ -86,11 +103,10 @@ def _region_names(operation: Operation, rows: _Rows, eps: float) -> Array:
     """The region of each row; empty for an invalid input."""
     names = np.full(len(rows.lines), "", dtype=object)
     fields = unpack(operation.inputs, rows.inputs)
-    # A quaternion that has drifted off unit length still lies near the same singular set.
-    kinds = (field.kind for field in operation.inputs)
+    # A quaternion or direction off unit length still lies near the same singular set.
     unit = [
-        qa.times(values, 1 / qa.length(values)) if kind is Kind.QUAT else values
-        for kind, values in zip(kinds, fields, strict=True)
+        qa.times(values, 1 / qa.length(values)) if is_unit_field(field) else values
+        for field, values in zip(operation.inputs, fields, strict=True)
     ]
     for attempt in (fields, unit):
         for region in space_of(operation.name, eps).regions:

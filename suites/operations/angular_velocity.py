@@ -62,7 +62,6 @@ RECORDS = [
             metric=Metric.ANGLE,
             under={},
             scale=lambda _, __, dt: dt,
-            gain=lambda _, __, dt: 4 * np.maximum(dt, 1 / dt),
         ),
         invalid=invalid.QUATERNION,
         laws=[_integrate_undoes],

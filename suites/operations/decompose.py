@@ -120,12 +120,7 @@ RECORDS = [
         "decompose",
         space=_space,
         answer=_answer,
-        judge=Judge(
-            "accumulated",
-            Metric.DECOMPOSITION,
-            _gives_back,
-            gain=lambda m: 4 / np.minimum(qa.column_lengths(m).min(axis=1), 1),
-        ),
+        judge=Judge("accumulated", Metric.DECOMPOSITION, _gives_back),
         invalid=(
             invalid.zero("matrix"),
             invalid.Spoiler("zero scale", lambda good, _: good * [1, 1, 0]),

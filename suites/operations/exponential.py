@@ -39,6 +39,8 @@ from rotcheck.suites.oracle.wide import narrow
 
 # The scalar part of an exponent. Its exponential stays within a thousandth and a thousand.
 _SCALAR = number(-5, 5, 0, 0, 0, 0, 1, -1, 0.5, 2)
+# A recording may go further: this exponential and its square are normal in float32.
+_LARGEST_SCALAR = 40
 
 
 def _turn(q: Array) -> Array:
@@ -51,7 +53,7 @@ def _exponents(eps: float) -> Space:
         parts = single(_SCALAR) * f.scaled(f.DIRECTION, angles)
         return parts.then(lambda w, v: (qa.join(w, *(v.T / 2)),))
 
-    regions = by_angle(eps, dress, _turn, lambda q: np.abs(q[:, 0]) <= _SCALAR.high)
+    regions = by_angle(eps, dress, _turn, lambda q: np.abs(q[:, 0]) <= _LARGEST_SCALAR)
     w, axis, theta = listed.combinations(
         np.array([0.0, 1.0]), listed.directions()[::5], listed.angles()
     )
@@ -88,7 +90,7 @@ RECORDS = [
         "quat_exp",
         space=_exponents,
         answer=qa.exp,
-        judge=Judge("standard", Metric.RELATIVE, turn=_turn, gain=lambda q: 4 + 4 * qa.length(q)),
+        judge=Judge("standard", Metric.RELATIVE, turn=_turn),
         invalid=invalid.NUMBERS,
         on_negation="unrelated",
     ),
@@ -101,7 +103,6 @@ RECORDS = [
             tier="accumulated",
             metric=Metric.LOGARITHM,
             error=_mapped_back,
-            gain=lambda _: 32,
         ),
         invalid=invalid.RAW_QUATERNION,
         laws=[

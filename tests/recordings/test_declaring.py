@@ -26,7 +26,11 @@ WORLD = RATES + rows(WXYZ, RPY, "0.5", wxyz(Rotation.from_rotvec(RPY / 2) * ROTA
 DEGREES_IN = "roll,pitch,yaw,w,x,y,z\n" + rows(np.degrees(RPY), WXYZ)
 YXZ = ROTATIONS.as_euler("YXZ")
 
+VIEWS = "forward_x,forward_y,forward_z,up_x,up_y,up_z,w,x,y,z\n"
+
 CONVENTIONS = [
+    ("forward_axis=-z", "look_at", VIEWS + rows(-MATRICES[:, :, 2], MATRICES[:, :, 1], WXYZ)),
+    ("forward_axis=+x up_axis=+z", "look_at", rows(MATRICES[:, :, 0], MATRICES[:, :, 2], WXYZ)),
     ("quat_order=xyzw", "quat_to_euler", rows(XYZW, RPY)),
     ("algebra=jpl", "multiply", REVERSED),
     ("algebra=jpl", "quat_to_matrix", TRANSPOSED),
