@@ -120,7 +120,8 @@ def as_wxyz(rotation):
 
 
 def load(q):
-    return Rotation.from_quat(q, scalar_first=True)
+    # SciPy refuses read-only arrays, which is beside the point here.
+    return Rotation.from_quat(q.copy(), scalar_first=True)
 
 
 # Each is written without rotcheck's translation, and must be recognised from behaviour alone.
@@ -128,8 +129,8 @@ FOREIGN = {
     "xyzw": (
         {"quat_order": "xyzw"},
         {
-            "quat_to_matrix": lambda q: Rotation.from_quat(q).as_matrix(),
-            "rotvec_to_quat": lambda v: Rotation.from_rotvec(v).as_quat(),
+            "quat_to_matrix": lambda q: Rotation.from_quat(q.copy()).as_matrix(),
+            "rotvec_to_quat": lambda v: Rotation.from_rotvec(v.copy()).as_quat(),
         },
     ),
     "jpl": (
@@ -137,7 +138,7 @@ FOREIGN = {
         {
             "multiply": lambda a, b: ref.multiply(b, a),
             "quat_to_matrix": lambda q: load(q).inv().as_matrix(),
-            "rotate_vector": lambda q, v: load(q).apply(v, inverse=True),
+            "rotate_vector": lambda q, v: load(q).apply(v.copy(), inverse=True),
             "rot_x": ref.rot_x,
         },
     ),
@@ -145,8 +146,8 @@ FOREIGN = {
         {"rotation": "passive"},
         {
             "multiply": ref.multiply,
-            "matrix_to_quat": lambda m: as_wxyz(Rotation.from_matrix(m).inv()),
-            "rotate_vector": lambda q, v: load(q).apply(v, inverse=True),
+            "matrix_to_quat": lambda m: as_wxyz(Rotation.from_matrix(m.copy()).inv()),
+            "rotate_vector": lambda q, v: load(q).apply(v.copy(), inverse=True),
             "rot_x": ref.rot_x,
         },
     ),
@@ -154,7 +155,7 @@ FOREIGN = {
         {"matrix_order": "column-major"},
         {
             "quat_to_matrix": lambda q: load(q).as_matrix().transpose(0, 2, 1),
-            "rotate_vector": lambda q, v: load(q).apply(v),
+            "rotate_vector": lambda q, v: load(q).apply(v.copy()),
         },
     ),
     "left-first": (
@@ -165,7 +166,7 @@ FOREIGN = {
         {"quat_sense": "inverse"},
         {
             "rotvec_to_quat": lambda v: as_wxyz(Rotation.from_rotvec(-v)),
-            "rotate_vector": lambda q, v: load(q).apply(v, inverse=True),
+            "rotate_vector": lambda q, v: load(q).apply(v.copy(), inverse=True),
         },
     ),
     "yaw first, degrees": (

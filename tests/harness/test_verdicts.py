@@ -28,7 +28,9 @@ def test_the_reference_passes_every_strict_check(precision):
     results = rotcheck.check(
         reference.build("reference", precision), profile="strict", effort="quick"
     )
-    assert {check.status for check in results.subjects[0].checks} == {"pass"}
+    # It takes batches, and so is never handed a single number.
+    others = {(c.aspect, c.status) for c in results.subjects[0].checks if c.status != "pass"}
+    assert others == {("zero-dim", "unsupported")}
 
 
 def test_a_faithful_port_passes_in_float64_and_shows_what_acos_costs_in_float32():
@@ -52,12 +54,18 @@ def test_the_document_to_the_letter_fails_where_it_is_wrong():
 @pytest.fixture(scope="module")
 def compared():
     only = [
-        "quat_to_euler/*",
-        "euler_to_quat/*",
-        "*matrix*/*/*",
-        "*rotvec*/*/*",
-        "slerp/accuracy/*",
+        f"{name}/{aspect}/*"
+        for name in (
+            "quat_to_euler",
+            "euler_to_quat",
+            "quat_to_matrix",
+            "matrix_to_quat",
+            "rotvec_to_quat",
+            "quat_to_rotvec",
+        )
+        for aspect in ("accuracy", "round-trip")
     ]
+    only.append("slerp/accuracy/*")
     return rotcheck.compare("reference", "scipy", "pyquaternion", only=only)
 
 
@@ -144,7 +152,21 @@ def test_a_wrong_row_is_cited_by_its_line(tmp_path):
 
 
 @pytest.mark.parametrize("form", ["%.4f", "%.6f", "%g"])
-@pytest.mark.parametrize("name", ["quat_to_euler", "matrix_to_quat", "rotate_vector", "slerp"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "quat_to_euler",
+        "matrix_to_quat",
+        "rotate_vector",
+        "slerp",
+        "look_at",
+        "quat_log",
+        "quat_to_mrp",
+        "matrix_to_euler",
+        "dot",
+        "rotate_towards",
+    ],
+)
 def test_too_few_digits_are_named_and_a_real_fault_still_shows(tmp_path, name, form):
     path, table = exported(tmp_path, name, "float64")
     np.savetxt(path, table, fmt=form, delimiter=",")

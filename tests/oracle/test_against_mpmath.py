@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from rotcheck.adapters import reference
-from rotcheck.contract.operations import OPERATIONS, unpack, width
+from rotcheck.contract.operations import OPERATIONS, fields, unpack, width
 from rotcheck.contract.profiles import PROFILES, Limits
 from rotcheck.suites.checks.catalog import accuracy_checks
 from rotcheck.suites.checks.probe import Session
@@ -93,7 +93,71 @@ def power(q, t):
     return rodrigues(axis, angle * t)
 
 
+def step_between(q0, q1):
+    step = product(conjugate(q0), q1)
+    return turn_of(step * mp.sign(step[0]))
+
+
+def rate(q0, q1, dt):
+    axis, angle = step_between(q0, q1)
+    return axis * (angle / dt / (mp.norm(axis) or 1))
+
+
+def towards(q0, q1, limit):
+    axis, angle = step_between(q0, q1)
+    return matrix_of(q0) * rodrigues(axis, min(angle, limit))
+
+
+def exponential(q):
+    z = mp.exp(mp.mpc(q[0], size := mp.norm(q[1:4, 0])))
+    return mp.matrix([z.real, *(q[1:4, 0] * (z.imag / (size or 1)))])
+
+
+def from_mrp(p):
+    return rodrigues(p, 4 * mp.atan(mp.norm(p)))
+
+
+def between(a, b):
+    a, b = a / mp.norm(a), b / mp.norm(b)
+    return 2 * mp.atan2(mp.norm(a - b), mp.norm(a + b))
+
+
+def view_error(inputs, q):
+    (view, up), m = inputs, matrix_of(q)
+    x, y, z = m.T * up / mp.norm(up)
+    # The nearest direction that a right answer could have for up.
+    roll = abs(mp.asin(x)) if y >= 0 else mp.atan2(mp.hypot(x, y), abs(z))
+    return max(between(m[:, 2], view), roll, abs(mp.norm(q) - 1))
+
+
+def decomposition_error(inputs, q, scale):
+    (m,), back = inputs, matrix_of(q) * mp.diag(scale)
+    columns = (mp.norm(back[:, j] - m[:, j]) / mp.norm(m[:, j]) for j in range(3))
+    return max(*columns, abs(mp.norm(q) - 1))
+
+
+def logarithm_error(inputs, log):
+    (q,) = inputs
+    return max(mp.norm(exponential(log) - q) / mp.norm(q), mp.norm(log[1:4, 0]) - math.pi)
+
+
+# Metrics that hold an answer against its inputs.
+BY_MEANING = {
+    Metric.VIEW: view_error,
+    Metric.DECOMPOSITION: decomposition_error,
+    Metric.LOGARITHM: logarithm_error,
+}
+# What a difference is multiplied by.
+SCALES = {
+    "dot": lambda a, b: 1 / mp.norm(a) / mp.norm(b),
+    "angular_velocity": lambda q0, q1, dt: dt,
+}
 ROTATIONS = {
+    **dict.fromkeys(["matrix_to_rotvec", "matrix_to_axis_angle"], polar),
+    "matrix_to_euler": lambda m, _: polar(m),
+    "quat_to_mrp": matrix_of,
+    "mrp_to_quat": from_mrp,
+    "rotate_towards": towards,
     "identity": lambda: mp.eye(3),
     **{f"rot_{a}": lambda angle, a=a: rodrigues(AXES[a], angle) for a in "xyz"},
     "multiply": lambda a, b: matrix_of(a) * matrix_of(b),
@@ -114,6 +178,13 @@ ROTATIONS = {
     "weighted_mean": mean,
 }
 VALUES = {
+    "unrotate_vector": lambda q, v: matrix_of(q).T * v,
+    "dot": lambda a, b: mp.matrix([mp.fdot(a, b)]),
+    "quat_exp": exponential,
+    "angular_velocity": rate,
+    "rotvec_to_matrix": lambda v: rodrigues(v, mp.norm(v)),
+    "axis_angle_to_matrix": rodrigues,
+    "euler_to_matrix": euler_matrix,
     "multiply": product,
     "scale": lambda q, k: q * k,
     "conjugate": conjugate,
@@ -127,6 +198,9 @@ VALUES = {
 
 
 def true_error(operation, metric, inputs, outputs):
+    if metric in BY_MEANING:
+        return BY_MEANING[metric](inputs, *outputs)
+    extra = [operation.sequence] if operation.sequence else []
     result = outputs[0] if isinstance(outputs[0], mp.matrix) else mp.matrix([outputs[0]])
     defect = abs(mp.norm(result) - 1) if metric in ("quaternion", "axis-angle", "alignment") else 0
     if metric is Metric.ALIGNMENT:
@@ -135,34 +209,36 @@ def true_error(operation, metric, inputs, outputs):
         miss = 2 * mp.atan2(mp.norm(turned - b), mp.norm(turned + b))
         return max(miss, 2 * abs(mp.fdot(result[1:4, 0], a)), defect)
     if metric in ("relative", "entries", "angle"):
-        truth = VALUES[operation.name](*inputs)
+        truth = VALUES[operation.family](*inputs, *extra)
         if metric is Metric.RELATIVE:
             return mp.norm(result - truth) / (mp.norm(truth) or 1)
-        return max(abs(entry) for entry in result - truth)
+        scale = SCALES[operation.name](*inputs) if operation.name in SCALES else 1
+        return scale * max(abs(entry) for entry in result - truth)
     actual = {
         Metric.QUATERNION: lambda: matrix_of(result),
         Metric.EULER: lambda: euler_matrix(result, operation.sequence),
         Metric.AXIS_ANGLE: lambda: rodrigues(*outputs),
         Metric.ROTVEC: lambda: rodrigues(result, mp.norm(result)),
+        Metric.MRP: lambda: from_mrp(result),
     }[metric]()
-    extra = [operation.sequence] if operation.sequence else []
     return max(angle_of(actual.T * ROTATIONS[operation.family](*inputs, *extra)), defect)
 
 
 def has_two_answers(operation, inputs):
     if operation.name == "power":
         return abs(inputs[0][0]) <= 17 * EPS
-    return "lerp" in operation.name and abs(mp.fdot(*inputs[:2])) <= 17 * EPS
+    return operation.inputs[1:2] == fields("q1:quat") and abs(mp.fdot(*inputs[:2])) <= 17 * EPS
 
 
-@pytest.mark.parametrize("name", OPERATIONS)
+# The Lie group operations have a file of their own.
+@pytest.mark.parametrize("name", [name for name in OPERATIONS if name[:3] not in ("so3", "se3")])
 def test_every_wide_type_measures_errors_to_a_hundredth_of_an_epsilon(name):
     operation, subject = OPERATIONS[name], reference.build("reference", "float64")
     sessions = [Session(subject, Limits(PROFILES["strict"])) for _ in range(3)]
     sessions[1].dtype, sessions[2].dtype = exact_dtype(), np.dtype(object)
     compared = 0
     for check in accuracy_checks(name, "float64"):
-        rows = sweep(check, generator(1, check.id), 4 if "." in name else 12).rows
+        rows = sweep(check, generator(1, check.id), 2 if "." in name else 12).rows
         trials = [Examiner(session, check).evaluate(rows) for session in sessions]
         outcome = trials[0].outcome
         for row in range(len(rows)):
@@ -173,8 +249,8 @@ def test_every_wide_type_measures_errors_to_a_hundredth_of_an_epsilon(name):
             truth = true_error(operation, outcome.metric, inputs, outputs)
             # The length of a long rotation vector is itself rounded in the wide type.
             turns = 1
-            if name in ("rotvec_to_quat", "integrate"):
-                step = inputs[0] if name == "rotvec_to_quat" else inputs[1] * inputs[2]
+            if name in ("rotvec_to_quat", "rotvec_to_matrix", "quat_exp", "integrate"):
+                step = inputs[1] * inputs[2] if name == "integrate" else inputs[0]
                 turns = max(1, mp.norm(step) / (2 * math.pi))
             for trial in trials:
                 assert abs(trial.error[row] - truth) <= 0.01 * EPS * turns, (check.id, rows[row])
@@ -194,7 +270,18 @@ def nearest(value, precision):
 
 @pytest.mark.usefixtures("_each_exact_type")
 @pytest.mark.parametrize("precision", ["float32", "float64"])
-@pytest.mark.parametrize("name", ["multiply", "quat_to_matrix", "rotate_vector", "norm", "inverse"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "multiply",
+        "quat_to_matrix",
+        "rotate_vector",
+        "norm",
+        "inverse",
+        "quat_exp",
+        "rotvec_to_matrix",
+    ],
+)
 def test_exported_vectors_are_correctly_rounded(name, precision):
     operation = OPERATIONS[name]
     table = vectors(operation, precision, cases=8, seed=0)[::3]

@@ -235,7 +235,91 @@ def nearest_rotation(d):
     return np.maximum(angle, abs(wide.length(q) - 1))
 
 
+def unrotate_vector(d):
+    q, v = d.any_quats(), d.sized(3)
+    return relative(ref.unrotate_vector(q, v), wide.rotate(wide.conj(q), v))
+
+
+def dot(d):
+    a, b = d.any_quats(), d.any_quats()
+    return abs(ref.dot(a, b) - np.sum(a.astype(WIDE) * b, axis=1)) / wide.length(a) / wide.length(b)
+
+
+def raised(q):
+    return np.exp(q[:, :1].astype(WIDE)) * wide.exp(2 * q[:, 1:])
+
+
+def quat_exp(d):
+    q = np.hstack([d.uniform(-20, 20, 1), d.rotvecs()])
+    return relative(ref.quat_exp(q), raised(q))
+
+
+def quat_log(d):
+    """Over the size of the scalar part, whose own rounding grows with it."""
+    q = d.any_quats()
+    log = ref.quat_log(q)
+    return relative(raised(log), q.astype(WIDE)) / np.maximum(abs(log[:, 0]), 1)
+
+
+def from_mrp(p):
+    return wide.unit(np.hstack([1 - wide.length(p)[:, None] ** 2, 2 * p]))
+
+
+def quat_to_mrp(d):
+    q = d.any_quats()
+    p = ref.quat_to_mrp(q)
+    return np.maximum(wide.angle(from_mrp(p), q), wide.length(p) - 1)
+
+
+def mrp_to_quat(d):
+    p = d.mix(d.sized(3), d.uniform(-1, 1, 3))
+    return miss(ref.mrp_to_quat(p), from_mrp(p))
+
+
+def matrix_to_rotvec(d):
+    q = d.quats()
+    return wide.angle(wide.exp(ref.matrix_to_rotvec(d.cast(wide.matrix(q)))), q)
+
+
+def rotvec_to_matrix(d):
+    v = d.rotvecs()
+    return abs(ref.rotvec_to_matrix(v) - wide.matrix(wide.exp(v)))
+
+
+def decompose(d):
+    sizes = 10 ** d.uniform(-15, 15, 1, 3) * np.sign(d.uniform(-1, 1, 1, 3))
+    m = d.cast(wide.matrix(d.quats()) * sizes)
+    q, scale = ref.decompose(m)
+    columns = relative((wide.matrix(q) * scale[:, None]).swapaxes(1, 2), m.swapaxes(1, 2))
+    return np.maximum(columns.max(axis=1), abs(wide.length(q) - 1))
+
+
+def look_at(d):
+    up = d.sized(3)
+    near = wide.rotate(wide.exp(d.directions(3) * d.small(1)), up)
+    view = d.cast(d.mix(d.sized(3), up, -up, near, -near))
+    q = ref.look_at(view, up)
+    x, y, _ = wide.rotate(wide.conj(q), wide.unit(up)).T
+    off = wide.length(wide.rotate(q, [0, 0, 1]) - wide.unit(view))
+    return np.max([off, abs(x), -y, abs(wide.length(q) - 1)], axis=0)
+
+
+def angular_velocity(d):
+    (a, b), dt = d.pairs(), 10 ** d.uniform(-6, 3)
+    step = ref.angular_velocity(a, b, dt).astype(WIDE) * dt[:, None]
+    return np.maximum(wide.angle(wide.mul(a, wide.exp(step)), b), wide.length(step) - PI)
+
+
+def rotate_towards(d):
+    (a, b), limit = d.pairs(), d.cast(abs(d.mix(d.uniform(0, 4), d.small())))
+    share = np.minimum(limit / np.maximum(wide.angle(a, b), 1e-300), 1)
+    return along_short_arc(ref.rotate_towards(a, b, limit), a, b, great_circle(share))
+
+
 LIMITS = {
+    **dict.fromkeys([unrotate_vector, dot, quat_exp, quat_log, quat_to_mrp, mrp_to_quat], ONE_STEP),
+    **dict.fromkeys([rotvec_to_matrix, decompose, look_at], ONE_STEP),
+    **dict.fromkeys([matrix_to_rotvec, angular_velocity, rotate_towards], SEVERAL_STEPS),
     **dict.fromkeys([multiply, inverse, norm, normalize, rotate_vector, angle_between], ONE_STEP),
     **dict.fromkeys([attitude_error, quat_to_matrix, matrix_to_quat, axis_angle_to_quat], ONE_STEP),
     **dict.fromkeys([rotvec_to_quat, integrate, rotation_between, euler_to_quat, nlerp], ONE_STEP),

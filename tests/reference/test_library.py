@@ -12,7 +12,17 @@ from rotcheck.contract.operations import OPERATIONS, SEQUENCES, Kind
 pytestmark = pytest.mark.filterwarnings("error")
 
 NAMES = [name for name, operation in OPERATIONS.items() if "." not in name and operation.inputs]
-RAW = {"multiply", "scale", "conjugate", "inverse", "norm", "normalize"}
+RAW = {
+    "multiply",
+    "scale",
+    "conjugate",
+    "inverse",
+    "norm",
+    "normalize",
+    "dot",
+    "quat_exp",
+    "quat_log",
+}
 ON_QUATS = [n for n in NAMES if OPERATIONS[n].inputs[0].kind in (Kind.QUAT, Kind.QUATS)]
 ON_ROTATIONS = [name for name in ON_QUATS if name not in RAW]
 ONE = [1, 0, 0, 0]
@@ -27,7 +37,7 @@ def arguments(name, batch, dtype=np.float64):
     def draw(field):
         if field.kind is Kind.MATRIX:
             return ref.quat_to_matrix(rng.normal(size=(*batch, 4)))
-        low = 0 if field.kind in (Kind.SCALAR, Kind.WEIGHTS) else -1
+        low = 0 if field.kind in (Kind.SCALAR, Kind.WEIGHTS) or field.name == "max_angle" else -1
         return rng.uniform(low, 1, batch + field.shape)
 
     return [draw(field).astype(dtype) for field in OPERATIONS[name].inputs]
@@ -202,7 +212,7 @@ def test_non_finite_input_is_named_with_its_index(name, poison):
         assert isinstance(caught.value, RotcheckError)
 
 
-@pytest.mark.parametrize("name", [*ON_ROTATIONS, "inverse", "normalize"])
+@pytest.mark.parametrize("name", [*ON_ROTATIONS, "inverse", "normalize", "quat_log"])
 def test_the_zero_quaternion_is_refused(name):
     args = arguments(name, (5,))
     args[0][3] = 0
@@ -230,6 +240,12 @@ def test_the_zero_quaternion_is_refused(name):
         ("rotation_between", [[1, 0, 0], [0, 0, 0]], "b is the zero vector"),
         ("axis_angle_to_quat", [[0, 0, 0], 1], "axis is the zero vector"),
         ("quat_to_euler", [ONE, "xYz"], "unknown Euler sequence 'xYz'"),
+        ("decompose", [np.diag([1, 0, 1])], "zero column"),
+        ("decompose", [[[1, 0.1, 0], [0, 1, 0], [0, 0, 1]]], "sheared"),
+        ("look_at", [[0, 0, 1], [0, 0, 0]], "up is the zero vector"),
+        ("angular_velocity", [ONE, ONE, 0], "dt is zero"),
+        ("rotate_towards", [ONE, ONE, -1], "max_angle is negative"),
+        ("quat_exp", [[1000, 0, 0, 0]], "overflows"),
         ("weighted_mean", [[ONE, ONE], [1, -1]], "negative weight"),
         ("weighted_mean", [[ONE, ONE], [0, 0]], "all zero"),
         ("weighted_mean", [[ONE, ONE], [1]], "2 quaternions but 1 weights"),

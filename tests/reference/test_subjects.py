@@ -21,7 +21,7 @@ def table(name, count=300):
     def draw(field):
         if field.kind is Kind.MATRIX:
             return ref.quat_to_matrix(rng.normal(size=(count, 4)))
-        low = 0 if field.kind in (Kind.SCALAR, Kind.WEIGHTS) else -1
+        low = 0 if field.kind in (Kind.SCALAR, Kind.WEIGHTS) or field.name == "max_angle" else -1
         return rng.uniform(low, 1, (count, *field.shape))
 
     return pack([draw(field) for field in OPERATIONS[name].inputs], count)
