@@ -178,8 +178,9 @@ def _in_manner(operation: Operation, manner: str) -> Property:
     def measure(probe: Probe, *inputs: Array) -> Outcome:
         usual = probe.call_all(name, *inputs)
         # What goes wrong with any array is for the other checks to report.
-        writes = probe.session.declared("normalizes_in_place", name) and manner == "read-only"
-        probe.faults[(probe.faults != 0) | probe.mutated | bool(writes)] = Row.SKIPPED
+        writes = any(probe.session.declared(c, name) for c in ("in_place", "normalizes_in_place"))
+        excused = probe.mutated | (writes and manner == "read-only")
+        probe.faults[(probe.faults != 0) | excused] = Row.SKIPPED
         probe.manner = manner
         outputs = probe.call_all(name, *inputs)
         if (changed := probe.mutated & (probe.faults == 0)).any():

@@ -47,3 +47,16 @@ def test_each_kind_of_array_is_tried(function, kinds):
     assert failed(results) == {f"axis_angle_to_quat/{name}/general" for name in kinds}
     found = rotcheck.findings(results.subjects[0])
     assert [(f.grade, f.lead.kind) for f in found] == [("wrong", kind) for kind in kinds.values()]
+
+
+@pytest.mark.parametrize("choice", ["in_place", "normalizes_in_place"])
+def test_a_declared_write_needs_a_writable_array_even_where_it_changes_nothing(choice):
+    adapter = rotcheck.Adapter("writer")
+    adapter.declare(choice, "documented")
+
+    @adapter.operation
+    def normalize(q):
+        q /= np.linalg.norm(q)
+        return q
+
+    assert rotcheck.check(adapter, effort="quick", only="normalize/*").passed
