@@ -13,7 +13,6 @@ from rotcheck.adapters.translation import Route
 from rotcheck.contract.conventions import SETTINGS
 from rotcheck.contract.operations import operation_of
 from rotcheck.contract.precision import Array
-from rotcheck.contract.subject import SubjectInfo
 from rotcheck.suites.checks.catalog import accuracy_checks
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.trial import Examiner, Trial
@@ -27,14 +26,6 @@ class Misreading:
     diagnosis: Diagnosis
     # None where declaring it would only hide a fault.
     hint: Hint | None
-
-    def restated(self, info: SubjectInfo) -> SubjectInfo:
-        """`info` with the hint followed."""
-        offers = dict(info.operations)
-        for name in self.hint.operations if self.hint else ():
-            settings = offers[name].conventions | (self.hint.settings if self.hint else {})
-            offers[name] = msgspec.structs.replace(offers[name], conventions=settings)
-        return msgspec.structs.replace(info, operations=offers)
 
 
 def _settings(route: Route, changes: Settings) -> Settings:
@@ -96,6 +87,21 @@ def misreading(session: Session, name: str, stored: Trial | None = None) -> Misr
     if stored is not None:
         return _misreading(session, stored)
     return session.fact("layout", name, lambda: _misreading(session, _ordinary(session, name)))
+
+
+def once_declared(session: Session, name: str) -> tuple[Session, str]:
+    """The subject as it would be with its hints followed, and the operation's name there."""
+    # Whether plain algebra takes rotations only is learnt from the product.
+    products = (other for other, route in session.routes.items() if route.operation.composes)
+    offers = {}
+    for other in (name, *products):
+        native, found = session.routes[other].native, misreading(session, other)
+        offer = session.info.operations[native]
+        settings = offer.conventions | (found.hint.settings if found and found.hint else {})
+        offers[native] = msgspec.structs.replace(offer, conventions=settings)
+    info = msgspec.structs.replace(session.info, operations=offers)
+    restated, native = Session(session.subject, session.limits, info), session.routes[name].native
+    return restated, next(new for new, route in restated.routes.items() if route.native == native)
 
 
 def _product(settings: Settings) -> str:

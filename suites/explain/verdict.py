@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from rotcheck.contract.precision import Array
 from rotcheck.suites.checks.catalog import accuracy_checks, first_hand_checks
-from rotcheck.suites.checks.probe import Session, Trace
+from rotcheck.suites.checks.probe import Trace
 from rotcheck.suites.engine.cases import NO_FAMILY, dialled, generator, given, joined, sweep
 from rotcheck.suites.engine.climb import neighbours
 from rotcheck.suites.engine.effort import EFFORTS, Effort
@@ -17,7 +17,7 @@ from rotcheck.suites.engine.trial import Examiner, Trial
 from rotcheck.suites.engine.units import Unit, effort_for, run_unit
 from rotcheck.suites.explain.blame import culprit
 from rotcheck.suites.explain.diagnosis import Evidence, diagnose, diagnose_silence
-from rotcheck.suites.explain.layout import Misreading, misreading
+from rotcheck.suites.explain.layout import Misreading, misreading, once_declared
 from rotcheck.suites.explain.panel import GateEffort, panel_of
 from rotcheck.suites.explain.reproduction import reproduction, unanswered_case
 from rotcheck.suites.explain.shrinking import Shrinker
@@ -167,13 +167,9 @@ def _lesser_fault(evidence: Evidence, part: CheckResult) -> Iterator[CheckResult
 
 def _second_look(examiner: Examiner, layout: Misreading, seed: int) -> Iterator[CheckResult]:
     """The faults that remain once a convention is declared, which it must not hide until then."""
-    old, effort = examiner.session, changed(EFFORTS["normal"], draws=0)
-    native = old.routes[examiner.check.property.operation].native
-    info = layout.restated(old.info)
-    session = Session(
-        old.subject, old.limits, replace(info, operations={native: info.operations[native]})
-    )
-    for check in first_hand_checks(next(iter(session.routes)), session.precision):
+    effort = changed(EFFORTS["normal"], draws=0)
+    session, name = once_declared(examiner.session, examiner.check.property.operation)
+    for check in first_hand_checks(name, session.precision):
         again = Examiner(session, check)
         tally = run_unit(again, Unit(check.id, 0, seed, effort))
         for part in conclude(again, tally, effort, seed).parts:

@@ -76,6 +76,10 @@ def _kind(check: CheckResult) -> str:
     return check.diagnosis.kind if check.diagnosis else ""
 
 
+def _way(check: CheckResult) -> tuple[str, str]:
+    return check.kind, exception_type(check.worst.message) if check.worst else ""
+
+
 def _is_widespread(check: CheckResult) -> bool:
     return check.first_hand and check.region == "general" and check.share >= WIDESPREAD
 
@@ -144,8 +148,7 @@ def _same_silence(one: CheckResult, part: CheckResult) -> bool:
             and one.singularity != POLE
             and not _is_widespread(one)
         )
-    types = {exception_type(c.worst.message) if c.worst else "" for c in (one, part)}
-    if one.kind != part.kind or len(types) > 1:
+    if _way(one) != _way(part):
         return False
     everywhere = not (one.singularity or one.region == "non-unit")
     return _kind(one) == _kind(part) != "" or one.singularity == part.singularity or everywhere
@@ -250,7 +253,19 @@ class _Grouping:
             (g for g in self.groups if g.place == place and g.first_hand and explains(g)), None
         )
 
+    def _once_declared(self, part: CheckResult) -> Group | None:
+        """The same missing answer, as it was found again under the subject's true layout."""
+        function = self._function(part.cause or part.id)
+        for group in self.groups if _is_lost(part) and not (part.read_as or part.hint) else ():
+            one = group.checks[0]
+            if one.read_as and self._function(one.id) == function and _way(one) == _way(part):
+                return group
+        return None
+
     def add(self, part: CheckResult) -> None:
+        if twin := self._once_declared(part):
+            twin.consequences.append(part)
+            return
         key, place = self._shared_key(part), (self._function(part.id), *part.read_as.items())
         follows = bool(part.cause) or not part.first_hand
         if part.aspect in ("range", "roll-zero") and (cause := self._overshoot(part, place)):
@@ -286,7 +301,8 @@ def _precedence(part: CheckResult) -> tuple[object, ...]:
     echo = part.region == "non-unit" and not part.diagnosis
     if stage[2]:
         named = bool(operation_of(part.id).named_sequence)
-        return *stage, echo, bool(part.singularity), part.aspect != "accuracy", named
+        place = echo, bool(part.singularity), part.aspect != "accuracy", named
+        return *stage, not part.read_as, *place
     return *stage, echo, not _is_widespread(part), not part.diagnosis, -size_of(part)
 
 

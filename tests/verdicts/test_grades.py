@@ -196,6 +196,27 @@ def test_an_undeclared_layout_does_not_hide_a_fault():
     assert fault.regions == ["half-turn"]
 
 
+def test_an_undeclared_layout_does_not_make_a_fault_of_another_convention():
+    def unit(q):
+        return ref.normalize(np.roll(q, 1, axis=1))
+
+    adapter = adapter_of(
+        multiply=lambda a, b: np.roll(ref.multiply(unit(a), unit(b)), -1, axis=1),
+        conjugate=lambda q: np.roll(ref.conjugate(unit(q)), -1, axis=1),
+    )
+    listed = summary(adapter, effort="quick", only="conjugate/accuracy/*")
+    assert set(listed) == {("convention", "conjugate", hint) for hint in ("", "rotations_only")}
+
+
+def test_nan_behind_an_undeclared_layout_is_one_fault_in_its_true_region():
+    def quat_to_matrix(q):
+        return np.where(q[:, :3].any(axis=1)[:, None, None], scalar_last(q), np.nan)
+
+    fault, layout = found(adapter_of(quat_to_matrix=quat_to_matrix), effort="quick")
+    assert (fault.lead.kind, layout.grade) == ("nan", "convention")
+    assert "half-turn" not in fault.regions
+
+
 def test_each_binding_is_judged_under_its_own_name():
     adapter = Adapter("two")
     adapter.operation(name="slerp", function="lib.slerp", batched=True)(ref.slerp)
