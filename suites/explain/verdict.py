@@ -22,7 +22,15 @@ from rotcheck.suites.explain.panel import GateEffort, panel_of
 from rotcheck.suites.explain.reproduction import reproduction, unanswered_case
 from rotcheck.suites.explain.shrinking import Shrinker
 from rotcheck.suites.inputs.regions import within
-from rotcheck.suites.outcome.results import BROKEN, NO_ANSWER, CheckResult, Hint, Status, Witness
+from rotcheck.suites.outcome.results import (
+    BROKEN,
+    NO_ANSWER,
+    WRONG,
+    CheckResult,
+    Hint,
+    Status,
+    Witness,
+)
 
 _EVIDENCE_CASES = 768
 # The way of failing that a result shows first.
@@ -208,7 +216,9 @@ def _trace(examiner: Examiner, part: CheckResult, key: str) -> None:
             or part.hint
             or (held.independent and alone[0].answered[0])
         )
-        found = None if own else culprit(session, alone[1])
+        # Most laws can add small errors up to a gross one. This one judges a single answer.
+        floor = WRONG * (held.name == "any-length" and part.grade == "wrong")
+        found = None if own else culprit(session, alone[1], floor)
         # A call that went wrong only in its batch is the batch's fault, and is shown in it.
         if found and (again := failing_alone(*found, "")):
             part.cause, alone = found[0].id, again

@@ -220,7 +220,8 @@ class _Grouping:
                 covered = exact or bool(direct)
             elif part.aspect == "any-length":
                 anywhere = any(one.region == "non-unit" or _is_widespread(one) for one in direct)
-                covered = anywhere or (near and same_way and as_large)
+                graver = part.grade == "wrong" and group.size <= WRONG
+                covered = not graver and (anywhere or (near and same_way and as_large))
             elif part.aspect == "unit-axis":
                 # It measures the length that the accuracy check weighs by the angle.
                 covered = near and same_way and not any(_kind(one) in _SPECIFIC for one in own)

@@ -217,6 +217,19 @@ def test_nan_behind_an_undeclared_layout_is_one_fault_in_its_true_region():
     assert "half-turn" not in fault.regions
 
 
+def test_a_branch_that_does_not_normalise_does_not_hide_behind_a_small_error():
+    def quat_to_rotvec(q):
+        half_turn = np.abs(q[:, :1]) < 1e-12
+        return np.where(half_turn, np.pi * q[:, 1:], ref.quat_to_rotvec(q)) * (1 + 1e-4)
+
+    only = ["*/accuracy/general", "*/accuracy/half-turn", "*/any-length/*"]
+    listed = found(adapter_of(quat_to_rotvec=quat_to_rotvec), effort="quick", only=only)
+    assert [(f.grade, f.lead.aspect) for f in listed] == [
+        ("wrong", "any-length"),
+        ("inaccurate", "accuracy"),
+    ]
+
+
 def test_each_binding_is_judged_under_its_own_name():
     adapter = Adapter("two")
     adapter.operation(name="slerp", function="lib.slerp", batched=True)(ref.slerp)
