@@ -5,7 +5,7 @@ library. Each rule leaves a margin for that; docs/gate.md lists them.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
@@ -60,9 +60,36 @@ class Verdict:
 
     def change(self, check_id: str, fail_on: Grade = "convention") -> Change:
         stops = reaches(self.worse, fail_on)
-        spared = f" ({self.worse}, which --fail-on {fail_on} lets pass)"
-        text = self.text + (spared if self.worse and not stops else "")
-        return Change(check=check_id, kind=self.kind, worse=stops, text=text)
+        text = self.text + (_spared(self.worse, fail_on) if self.worse and not stops else "")
+        return Change(check=check_id, kind=self.kind, worse=stops, text=text, grade=self.worse)
+
+
+def _spared(grade: Grade, fail_on: Grade) -> str:
+    return f" ({grade}, which --fail-on {fail_on} lets pass)"
+
+
+def _no_graver(grade: Grade, part: CheckResult, results: Mapping[str, CheckResult]) -> Grade:
+    """A law can magnify a fault, which does not make that fault graver."""
+    cause = results.get(part.cause) if part.kind == "off" else None
+    return "inaccurate" if grade == "wrong" and cause and cause.grade == "inaccurate" else grade
+
+
+def regraded(
+    listed: Iterable[Change], checks: Sequence[CheckResult], fail_on: Grade
+) -> Iterator[Change]:
+    """The changes that shards found, as one run of all `checks` under `fail_on` would list them."""
+    results = {check.id: check for check in checks}
+    for change in listed:
+        if not (grade := change.grade):
+            yield change
+            continue
+        text = change.text
+        for earlier in GRADES:
+            text = text.removesuffix(_spared(grade, earlier))
+        # The cause of a law's failure may have been dealt to another shard.
+        if (check := results.get(change.check)) and not check.others:
+            grade = _no_graver(grade, check, results)
+        yield Verdict(change.kind, text, grade).change(change.check, fail_on)
 
 
 class _Comparison:
@@ -149,10 +176,7 @@ class _Comparison:
         return "a region that had no rows" if check.id in before.lacks else ""
 
     def _grade(self, part: CheckResult) -> Grade:
-        """A law can magnify a fault, which does not make that fault graver."""
-        cause = self.results.get(part.cause) if part.kind == "off" else None
-        grades = (part.grade or "wrong", (cause and cause.grade) or "wrong")
-        return max(grades, key=GRADES.index)
+        return _no_graver(part.grade or "wrong", part, self.results)
 
     def _by_chance(self, check: CheckResult, part: CheckResult, way: str) -> str:
         """Why the recorded build would do the same with other roundings or another seed."""

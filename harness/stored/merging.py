@@ -7,8 +7,16 @@ import msgspec
 
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import OPERATIONS, operation_of
+from rotcheck.gate.changes import regraded
 from rotcheck.settings.options import grade_named
-from rotcheck.suites.outcome.results import CheckResult, Disagreement, Gate, Results, SubjectResult
+from rotcheck.suites.outcome.results import (
+    CheckResult,
+    Disagreement,
+    Gate,
+    Grade,
+    Results,
+    SubjectResult,
+)
 
 
 def _run_of(results: Results) -> dict[str, object]:
@@ -42,7 +50,7 @@ def _require_all_shards(shards: Sequence[Results]) -> None:
         raise RotcheckError(f"shard {', '.join(missing)} is missing")
 
 
-def _merge_subject(parts: Sequence[SubjectResult]) -> SubjectResult:
+def _merge_subject(parts: Sequence[SubjectResult], fail_on: Grade) -> SubjectResult:
     # Shards were dealt the checks in turn; taking one from each in turn restores the order.
     checks: list[CheckResult] = []
     for position in range(max(len(part.checks) for part in parts)):
@@ -53,13 +61,15 @@ def _merge_subject(parts: Sequence[SubjectResult]) -> SubjectResult:
     whole = msgspec.structs.replace(
         parts[0],
         checks=checks,
+        fail_on=fail_on,
         notes=list(dict.fromkeys(note for part in parts for note in part.notes)),
         invalid_input=sorted(invalid, key=lambda item: order.get(item.operation, 0)),
         timings=sorted(timings, key=lambda item: order.get(item.operation, 0)),
     )
     if whole.gate:
         found = {c.check: c for part in parts if part.gate for c in part.gate.changes}
-        whole.gate = Gate(baseline=whole.gate.baseline, changes=list(found.values()))
+        changes = list(regraded(found.values(), checks, fail_on))
+        whole.gate = Gate(baseline=whole.gate.baseline, changes=changes)
     return whole
 
 
@@ -81,6 +91,6 @@ def merge(shards: Sequence[Results], fail_on: str | None = None) -> Results:
         shards[0],
         shard=None,
         complete=all(results.complete for results in shards),
-        subjects=[_merge_subject(parts) for parts in by_subject],
+        subjects=[_merge_subject(parts, shards[0].fail_on) for parts in by_subject],
         disagreements=list(widest.values()),
     )

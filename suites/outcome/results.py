@@ -381,6 +381,8 @@ class Change(Struct, kw_only=True):
     # Whether it fails the gate.
     worse: bool
     text: str
+    # For a worsening, the grade that it ends in.
+    grade: Grade | None = None
 
 
 class Gate(Struct, kw_only=True):

@@ -230,3 +230,18 @@ def test_fail_on_spares_a_milder_worsening_in_check_but_not_in_baseline(path, er
     assert ("lets pass" in listed(results)[GENERAL].text) == results.passed
     assert by_id(results)[GENERAL].status != "known"
     assert proposed(worse, path, fail_on="wrong").loosened
+
+
+@pytest.mark.parametrize(("dealt", "merged"), [("wrong", "inaccurate"), ("convention", "wrong")])
+def test_merging_grades_the_changes_as_one_run_would(path, dealt, merged):
+    def drifting(excess):
+        return adapter_of(multiply=lambda a, b: ref.multiply(a, b) * (1 + excess))
+
+    record(drifting(0), path, only=["multiply/accuracy/equal", "multiply/chain/*"])
+    # The chain makes a gross error of it, and lands in another shard than its cause.
+    worse = drifting(1e-3)
+    shards = [rotcheck.check(worse, baseline=path, fail_on=dealt, shard=(i, 2)) for i in (1, 2)]
+    whole = rotcheck.check(worse, baseline=path, fail_on=merged)
+    joined = rotcheck.merge(shards, fail_on=merged)
+    assert listed(joined) == listed(whole)
+    assert joined.passed == whole.passed == (merged == "wrong")
