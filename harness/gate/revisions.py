@@ -69,6 +69,11 @@ def _took_either_arc(subject: SubjectResult, check: Check, _: str) -> bool:
     return bool(arcs) and not short and _declares(subject, check, "long_path")
 
 
+def _refuses_a_range(subject: SubjectResult, check: Check, _: str) -> bool:
+    parts = (part for result in subject.checks if result.id == check.id for part in result.parts)
+    return any("input_range" in part.choices for part in parts)
+
+
 def _was_rebound(subject: SubjectResult, check: Check, _: str) -> bool:
     return is_bundled(subject) and not _families(check).isdisjoint(REBOUND.get(subject.name, ()))
 
@@ -77,6 +82,7 @@ REVISIONS = [
     Revision(1, "a declared choice is held to what it implies", where=_was_waived),
     Revision(1, "long_path is held to the arc between the signed ends", where=_took_either_arc),
     Revision(1, "a crash does not end a check", where=lambda _, __, status: status == "error"),
+    Revision(1, "refused angles do not end a batch", where=_refuses_a_range),
     Revision(1, "the bundled binding calls the library in another way", where=_was_rebound),
 ]
 

@@ -116,6 +116,12 @@ class Recorder:
         """The trial that a search should go by: one in which habits are no failures."""
         trial = self.examiner.evaluate(cases.rows)
         self.record(trial, cases, swept)
+        # A batch that keeps raising is given up, so refusals would crowd out the cases that count.
+        faults, released = trial.probe.faults, trial.lenient.released
+        due = np.flatnonzero((faults == Row.SKIPPED) & ~released)
+        if len(due) and (released & (faults == Row.RAISED)).any():
+            start, stop, _ = swept.indices(len(cases))
+            self.evaluate(cases[due], slice(*np.searchsorted(due, (start, stop))))
         return trial.lenient
 
     def record(self, trial: Trial, cases: Cases, swept: slice) -> None:

@@ -263,7 +263,15 @@ class Trial:
             yield Failing("changed" if changed else "off", trial, wrong)
         for code, kind in _SILENCES.items():
             if (cases := left & (self.probe.faults == code)).any():
+                if code == Row.RAISED:
+                    self._ask_why(cases)
                 yield from _by_exception(Failing(kind, trial, cases))
+
+    def _ask_why(self, cases: Array) -> None:
+        """A reply explains only its first few errors, and those may all be fair refusals."""
+        messages, row = self.probe.messages, int(np.argmax(cases))
+        if self.probe.session.live and not cases[[*messages]].any():
+            messages[row] = self.examiner.evaluate(self.rows[[row]]).probe.messages.get(0, "")
 
     @cached_property
     def distance(self) -> Array | None:

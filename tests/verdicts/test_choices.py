@@ -204,3 +204,24 @@ def test_a_declaration_without_effect_gets_a_warning():
     notes = rotcheck.check(adapter, only="rot_x/accuracy/general", effort="quick").subjects[0].notes
     expected = ["slerp, which", "on norm:", "none of the", "within the tolerance", "matrix_order"]
     assert [part in note for part, note in zip(expected, notes, strict=True)] == [True] * 5
+
+
+@pytest.mark.parametrize("is_declared", [False, True])
+@pytest.mark.parametrize(("batched", "kind"), [(True, "off"), (False, "raised")])
+def test_refused_angles_do_not_crowd_out_a_fault_among_the_rest(is_declared, batched, kind):
+    adapter = rotcheck.Adapter("ranged")
+    if is_declared:
+        adapter.declare_input_range(0, 2 * np.pi, "one turn")
+
+    @adapter.operation(batched=batched)
+    def rot_x(angle):
+        spoilt = (angle > 1.11) & (angle < 1.3)
+        if np.any((angle < 0) | (angle > 2 * np.pi)) or (kind == "raised" and spoilt):
+            raise ValueError("refused")
+        return ref.rot_x(angle + spoilt)
+
+    listed = found(adapter, only="rot_x/accuracy/general")
+    faults = [finding for finding in listed if finding.grade != "convention"]
+    if is_declared or kind == "off":
+        assert [(fault.lead.kind, fault.recurs) for fault in faults] == [(kind, True)]
+    assert all(fault.recurs for fault in faults) and faults[0].lead.swept > 200
