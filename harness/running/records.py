@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
+from msgspec.structs import replace
 
 from rotcheck.adapters.recordings import Chunk, parse_declarations, read_recording
 from rotcheck.adapters.translation import routes
@@ -52,6 +53,17 @@ def subject_result(
 
 
 def check_recording(path: Path, options: Options) -> SubjectResult:
+    result = _judged(path, options, {})
+    misread = next((check for check in result.checks if check.hint and check.hint.settings), None)
+    # An undeclared convention must not hide what remains once it is declared. A pipe is spent.
+    if misread and misread.hint and path.is_file():
+        settings = misread.hint.settings
+        parts = (part for check in _judged(path, options, settings).checks for part in check.parts)
+        misread.others += [replace(part, read_as=settings) for part in parts if part.first_hand]
+    return result
+
+
+def _judged(path: Path, options: Options, presumed: dict[str, str]) -> SubjectResult:
     if options.operation is None or options.precision is None:
         raise RotcheckError(
             f"{path} is a recording; say what it holds, as in "
@@ -59,6 +71,7 @@ def check_recording(path: Path, options: Options) -> SubjectResult:
         )
     operation = operation_named(options.operation)
     settings, choices = parse_declarations(options.declare)
+    settings = {**settings, **presumed}
     info = SubjectInfo(
         name=Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem,
         precision=parse_precision(options.precision),

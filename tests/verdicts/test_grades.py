@@ -230,6 +230,16 @@ def test_a_branch_that_does_not_normalise_does_not_hide_behind_a_small_error():
     ]
 
 
+def test_an_undeclared_layout_does_not_hide_a_fault_in_a_recording(tmp_path):
+    angles, path = np.append(np.linspace(-3, 3, 40), [1e-3, 2e-3]), tmp_path / "log.csv"
+    q = ref.conjugate(ref.rot_x(angles))
+    q[-2:] = [0, 0, 1, 0]
+    np.savetxt(path, np.c_[angles, q], delimiter=",", header="angle,w,x,y,z", comments="")
+    fault, layout = found(path, operation="rot_x", precision="float64")
+    assert (fault.grade, fault.lead.read_as) == ("wrong", layout.hint.settings)
+    assert fault.lead.lines == [42, 43]
+
+
 def test_each_binding_is_judged_under_its_own_name():
     adapter = Adapter("two")
     adapter.operation(name="slerp", function="lib.slerp", batched=True)(ref.slerp)
