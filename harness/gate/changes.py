@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from rotcheck.contract.precision import EPSILON
 from rotcheck.gate import revisions
-from rotcheck.gate.baseline import Entry, Recorded, Way, way_of, ways_of
+from rotcheck.gate.baseline import SILENT, Entry, Recorded, Way, way_of, ways_of
 from rotcheck.gate.case_by_case import worsened
 from rotcheck.gate.evidence import SAMPLED_MARGIN, Evidence, covers
 from rotcheck.suites.checks.catalog import catalog, check_named, unqualified
@@ -57,6 +57,8 @@ class Verdict:
     text: str
     # For a worsening, the grade that it ends in.
     worse: Grade | None = None
+    # The ways of failing that it concerns; none if it concerns the whole check.
+    ways: frozenset[str] = frozenset()
 
     def change(self, check_id: str, fail_on: Grade = "convention") -> Change:
         stops = reaches(self.worse, fail_on)
@@ -108,6 +110,10 @@ class _Comparison:
         found = [*self._changes(check, entry)]
         # What was let through comes before a gain, since an update must ask about it.
         verdict = min(found, key=lambda one: (*GRADES, None).index(one.worse), default=None)
+        if verdict and verdict.worse:
+            concerned = [one.ways for one in found if one.worse]
+            ways = frozenset[str]().union(*concerned if all(concerned) else ())
+            verdict = Verdict(verdict.kind, verdict.text, verdict.worse, ways)
         return verdict and self.unless_revised(check.id, verdict)
 
     def unless_revised(self, check_id: str, verdict: Verdict) -> Verdict:
@@ -143,9 +149,12 @@ class _Comparison:
                 # Format 1 did not look behind a convention.
                 unseen = parts[0].read_as and not entry.fails
                 if not unseen and (known := entry.known(way)):
-                    yield from self._known_way(check, parts, way, known)
+                    found = [*self._known_way(check, parts, way, known)]
                 else:
-                    yield self._new_way(check, parts[0], way, entry)
+                    found = [self._new_way(check, parts[0], way, entry)]
+                yield from (
+                    Verdict(one.kind, one.text, one.worse, frozenset([way])) for one in found
+                )
             yield from self._case_by_case(check, entry)
             # Format 1 has one share for all ways of failing.
             if not entry.fails and entry.status == "fail" and self._spreads(check, entry.share):
@@ -267,7 +276,9 @@ class _Comparison:
             f"the canonical input {cases.rows[index].tolist()} {size}"
         )
         slight = worse[index] <= WRONG or (check.cause and self._grade(check) != "wrong")
-        yield Verdict("grew", text, "inaccurate" if slight else "wrong")
+        lost = {math.isinf(error) for error in worse.values()}
+        ways = (way for way, own in ways_of(check).items() if (own[0].kind in SILENT) in lost)
+        yield Verdict("grew", text, "inaccurate" if slight else "wrong", frozenset(ways))
 
     def _deviating(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
         if entry.status == "deviation":

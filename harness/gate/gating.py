@@ -79,6 +79,9 @@ class Gatekeeper:
                 entry = before.checks.get(check.id)
                 check.status = "known"
                 check.reason = (entry.reason if entry else "") or (verdict.text if verdict else "")
+            elif check.failed and verdict and verdict.ways:
+                for part in (check, *check.others):
+                    part.held = baselines.way_of(part) not in verdict.ways
         if any(verdict.kind == "remeasured" for verdict in found.values()):
             subject.notes.append(
                 "The baseline cannot hold the checks that are listed as remeasured; "

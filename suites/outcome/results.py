@@ -269,6 +269,8 @@ class CheckResult(Struct, kw_only=True, omit_defaults=True):
     recurs: bool = True
     # For a part that was judged under conventions which the adapter has yet to declare.
     read_as: dict[str, str] = {}
+    # This way of failing is no worse than in the baseline, though another of the same check is.
+    held: bool = False
     # Only on its way from a run to the gate.
     panel: Panel | None = None
 
@@ -296,7 +298,7 @@ class CheckResult(Struct, kw_only=True, omit_defaults=True):
         own.failures -= sum(other.failures for other in self.others if not other.read_as)
         own.share = max(own.share - sum(o.share for o in self.others if not o.read_as), 0)
         if self.status != "known":
-            return [own, *self.others]
+            return [replace(p, status="known") if p.held else p for p in (own, *self.others)]
         return [own, *(replace(o, status="known", reason=self.reason) for o in self.others)]
 
     @property

@@ -245,3 +245,12 @@ def test_merging_grades_the_changes_as_one_run_would(path, dealt, merged):
     joined = rotcheck.merge(shards, fail_on=merged)
     assert listed(joined) == listed(whole)
     assert joined.passed == whole.passed == (merged == "wrong")
+
+
+@pytest.mark.parametrize(("known", "added"), [(2.0, np.nan), (np.nan, 1e-3)])
+def test_a_known_fault_stays_known_beside_a_new_one_in_its_check(path, known, added):
+    record(faulty((positive, known)), path, only=GENERAL)
+    results = rotcheck.check(faulty((positive, known), (sliver, added)), baseline=path)
+    new, old = rotcheck.findings(results.subjects[0])
+    assert (new.known, old.known, results.passed) == (False, True, False)
+    assert (new.unanswered, old.unanswered) == (np.isnan(added), np.isnan(known))
