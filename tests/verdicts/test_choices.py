@@ -221,7 +221,6 @@ def test_refused_angles_do_not_crowd_out_a_fault_among_the_rest(is_declared, bat
         return ref.rot_x(angle + spoilt)
 
     listed = found(adapter, only="rot_x/accuracy/general")
-    faults = [finding for finding in listed if finding.grade != "convention"]
-    if is_declared or kind == "off":
-        assert [(fault.lead.kind, fault.recurs) for fault in faults] == [(kind, True)]
-    assert all(fault.recurs for fault in faults) and faults[0].lead.swept > 200
+    (fault,) = (finding for finding in listed if finding.grade != "convention")
+    assert (fault.lead.kind, fault.recurs) == (kind, True)
+    assert fault.lead.swept > 200
