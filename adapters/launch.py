@@ -31,6 +31,8 @@ class Launch:
     origin: str = ""
     # Bindings that the subject offers, but whose function this release of the library lacks.
     absent: tuple[str, ...] = ()
+    # Whether --python was given, and cannot apply.
+    ignores_python: bool = False
 
     def open(self, timeout: float = DEFAULT_TIMEOUT) -> ProcessSubject:
         subject = _Launched(self, timeout)
@@ -42,6 +44,9 @@ class Launch:
 
     def noting(self, *notes: str) -> "Launch":
         return replace(self, notes=(*self.notes, *notes))
+
+    def ignoring_python(self, subject: str) -> "Launch":
+        return replace(self, ignores_python=True).noting(f"--python does not apply to {subject}")
 
 
 class _Launched(ProcessSubject):

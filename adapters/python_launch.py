@@ -119,9 +119,8 @@ def _reference(name: str, request: Request) -> Launch:
     _refuse_version(name, request)
     subject = f"{name}, which is part of rotcheck"
     notes = unused_includes(request.include_dirs, subject)
-    if request.python:
-        notes += (f"--python does not apply to {subject}",)
-    return Launch(tuple(_command(None, "reference", name, request.precision)), notes=notes)
+    launch = Launch(tuple(_command(None, "reference", name, request.precision)), notes=notes)
+    return launch.ignoring_python(subject) if request.python else launch
 
 
 def _plugin(name: str, request: Request) -> Launch:

@@ -102,7 +102,7 @@ def launch_for(source: str, include_dirs: Sequence[Path] = (), python: str | Non
         launch = _named_launch(source, include_dirs, python)
     if python and launch.language != "Python":
         kind = f"a {launch.language} subject" if launch.language else "a command"
-        return launch.noting(f"--python does not apply to {kind}")
+        return launch.ignoring_python(kind)
     return launch
 
 

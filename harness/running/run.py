@@ -148,7 +148,7 @@ class Run:
             result.notes.append("No wide number type is installed, so this run is slow.")
         if options.python and launch is None:
             result.notes.append(f"{_NOT_LAUNCHED}.")
-        elif options.python and not any(n.startswith("--python does not") for n in result.notes):
+        elif options.python and launch and not launch.ignores_python:
             result.python = options.python
         self._members.append(_Member(result, target, info, launch))
 

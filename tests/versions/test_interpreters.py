@@ -209,5 +209,6 @@ def test_an_option_that_cannot_apply_is_mentioned(source, tmp_path, monkeypatch,
     need("node")
     monkeypatch.chdir(write(tmp_path, {"mine.mjs": ""}))
     assert launch_for(source).notes == ()
-    notes = launch_for(source, [tmp_path], "python").notes
-    assert [note.partition(" does not apply to ")[0] for note in notes] == ["-I", "--python"]
+    launch = launch_for(source, [tmp_path], "python")
+    assert [note.partition(" does not apply to ")[0] for note in launch.notes] == ["-I", "--python"]
+    assert launch.ignores_python
