@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rotcheck.adapters.sources import Launch, is_recording, launch_for
+from rotcheck.adapters.sources import Launch, is_recording, launch_for, split_name
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import operation_of
 from rotcheck.contract.subject import Subject, SubjectInfo
@@ -253,8 +253,11 @@ def _label(subjects: list[SubjectResult]) -> None:
     seen: Counter[str] = Counter()
     for subject in subjects:
         label, namesakes = subject.name, [s for s in subjects if s.name == subject.name]
-        if subject.version and len({s.version for s in namesakes}) > 1:
-            label += f"@{subject.version}"
+        name, asked, _ = split_name(subject.source)
+        # A label should serve as a SUBJECT, and a version such as "r145" names no release.
+        release = asked if name == label and not subject.version[:1].isdigit() else subject.version
+        if release and len({s.version for s in namesakes}) > 1:
+            label += f"@{release}"
         if len({s.precision for s in namesakes}) > 1:
             label += f":{subject.precision}"
         seen[label] += 1

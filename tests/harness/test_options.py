@@ -12,7 +12,9 @@ import rotcheck
 from rotcheck import Adapter, RotcheckError, api
 from rotcheck import reference_impl as ref
 from rotcheck.adapters.sources import bundled
+from rotcheck.running.run import _label
 from rotcheck.settings.config import load_config
+from rotcheck.suites.outcome.results import SubjectResult
 from rotcheck.testing import open_subject
 
 BRIEF = {"only": "norm/accuracy/general", "effort": "quick"}
@@ -139,3 +141,13 @@ def test_namesakes_are_labelled_by_what_tells_them_apart():
     assert labels(release("1.0"), release("2.0")) == ["lib@1.0", "lib@2.0"]
     assert labels(release("1.0"), release("1.0")) == ["lib", "lib (2)"]
     assert labels(release("1"), release("2", "float32")) == ["lib@1:float64", "lib@2:float32"]
+
+
+def test_the_label_of_a_release_is_a_subject():
+    stated = {"three@0.145.0": "r145", "three": "r187", "rowan@1.3": "1.3.0", "rowan": "1.3.2"}
+    subjects = [
+        SubjectResult(name=s.partition("@")[0], version=v, precision="float64", source=s, checks=[])
+        for s, v in stated.items()
+    ]
+    _label(subjects)
+    assert [s.label for s in subjects] == ["three@0.145.0", "three", "rowan@1.3.0", "rowan@1.3.2"]
