@@ -214,7 +214,8 @@ def test_list(folder, what, line):
     )
 
 
-def test_init_and_vectors_write_what_check_accepts(tmp_path):
+def test_init_and_vectors_write_what_check_accepts(tmp_path, monkeypatch):
+    monkeypatch.setenv("ROTCHECK_CACHE", str(tmp_path / "cache"))
     last = cli("init", "python", cwd=tmp_path).stdout.splitlines()[-1]
     assert cli(*last.split()[1:], *QUICK, cwd=tmp_path).returncode == 0
     assert cli("vectors", "--precision", "float32", "--cases", 2, cwd=tmp_path).returncode == 0
