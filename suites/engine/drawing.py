@@ -6,11 +6,12 @@ the whole sweep. Hypothesis gets to call the subject only to shrink a failure.
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
+from importlib import import_module
 
 import numpy as np
-from hypothesis import HealthCheck, Phase, Verbosity, configuration, given, seed, settings
+from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
 from hypothesis import strategies as st
 from hypothesis.errors import Flaky
 
@@ -41,13 +42,15 @@ def dials(params: tuple[Param, ...]) -> st.SearchStrategy[Dials]:
 @contextmanager
 def _own_home() -> Iterator[None]:
     """Keeps Hypothesis's caches out of the user's project, but not for the user's own tests."""
-    # The home has a public setter but no getter, so the module is put back as it was found.
-    found = dict(vars(configuration))
-    configuration.set_hypothesis_home_dir(cache_dir() / "hypothesis")
-    try:
+    # HYPOTHESIS_STORAGE_DIRECTORY is read once in a process, so it would move the user's too.
+    # Only tidiness depends on this call: should it change, a run goes on without it.
+    with ExitStack() as stack:
+        with suppress(ImportError, AttributeError, TypeError):
+            configuration = import_module("hypothesis.configuration")
+            # There is no getter, so the module is put back as it was found.
+            stack.callback(vars(configuration).update, dict(vars(configuration)))
+            configuration.set_hypothesis_home_dir(cache_dir() / "hypothesis")
         yield
-    finally:
-        vars(configuration).update(found)
 
 
 def _run(params: tuple[Param, ...], count: int, number: int, test: Callable[[Dials], None]) -> None:

@@ -5,6 +5,10 @@ import subprocess
 import sys
 
 import pytest
+from hypothesis import configuration
+
+from rotcheck.suites.engine.drawing import drawn
+from rotcheck.suites.inputs.params import Param
 
 # Hypothesis stores the constants of a local module, and the example that fails a test.
 SCRIPT = """
@@ -48,3 +52,14 @@ def test_only_the_users_own_tests_write_to_the_users_home(tmp_path, choice, vari
     command = [sys.executable, "-c", SCRIPT.format(choice=choice)]
     subprocess.run(command, cwd=project, env=env, check=True, timeout=120)
     assert {path.name for path in project.iterdir()} - {"__pycache__"} == {"local.py", home}
+
+
+def test_drawing_does_not_depend_on_the_setter_of_that_home(monkeypatch):
+    def draw():
+        return drawn.__wrapped__((Param("linear", 0, 1, (0.0,), step=0.25),), 20, 0).tolist()
+
+    expected = draw()
+    monkeypatch.setattr(configuration, "set_hypothesis_home_dir", lambda: None)
+    assert draw() == expected
+    monkeypatch.delattr(configuration, "set_hypothesis_home_dir")
+    assert draw() == expected
