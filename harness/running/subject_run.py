@@ -114,6 +114,9 @@ class SubjectRun:
 
         for check_id in list(self._tallies):
             conclude_if_ready(check_id)
+        if len(self.results) == len(self._ids):
+            # A journal holds the results as they were before this step.
+            self._confirm(pool)
         pool.feed(bundles())
 
     def _confirm(self, pool: Pool) -> None:

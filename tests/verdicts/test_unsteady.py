@@ -46,3 +46,13 @@ def test_hidden_state_is_not_blamed_on_an_input(tmp_path, extra, recurs):
     (finding,) = rotcheck.findings(results.subjects[0])
     assert (finding.grade, finding.recurs) == ("wrong", recurs)
     assert (finding.lead.reproduction is not None) == recurs
+
+
+def test_nor_when_all_of_the_run_comes_from_a_journal(tmp_path):
+    # The fault is in every answer but the first of a process, so the fingerprints agree.
+    path = write_adapter(tmp_path / "a.py", LEAK.format("len(seen) > 1"))
+    options = {"only": "rot_x/accuracy/general", "effort": "quick", "jobs": 1}
+    for _ in range(2):
+        (subject,) = rotcheck.check(path, resume=tmp_path / "journal", **options).subjects
+        assert [finding.recurs for finding in rotcheck.findings(subject)] == [False]
+    assert subject.notes[-1].startswith("Reused 1 of 1")
