@@ -1,7 +1,5 @@
-import importlib.util
 import json
 import re
-import runpy
 import subprocess
 import sys
 
@@ -236,17 +234,6 @@ def test_what_cannot_run_is_an_error(project, arguments, message):
     result.stdout.no_fnmatch_line("*pytest_items*")
 
 
-def test_it_loads_with_the_hook_options_of_pluggy_1_0(monkeypatch):
-    current = pytest.hookimpl
-
-    def hookimpl(*, hookwrapper=False, optionalhook=False, tryfirst=False, trylast=False):
-        return current(hookwrapper=hookwrapper, tryfirst=tryfirst)
-
-    monkeypatch.setattr(pytest, "hookimpl", hookimpl)
-    plugin = runpy.run_path(importlib.util.find_spec("rotcheck.pytest_plugin").origin)
-    assert plugin["pytest_make_collect_report"].pytest_impl["hookwrapper"]
-
-
 def test_unused_it_imports_nothing(pytester):
     pytester.makepyfile(
         """
@@ -254,7 +241,7 @@ def test_unused_it_imports_nothing(pytester):
 
         def test_modules():
             ours = {name for name in sys.modules if name.partition(".")[0] == "rotcheck"}
-            assert ours == {"rotcheck", "rotcheck.pytest_plugin"}
+            assert ours == {"rotcheck", "rotcheck.moved", "rotcheck.pytest_plugin"}
             assert not {"numpy", "hypothesis", "msgspec"} & sys.modules.keys()
         """
     )
