@@ -128,9 +128,17 @@ def errors_under(
 
 
 def fitting(
-    session: Session, native: str, rows: Array, values: Array, layouts: Sequence[Settings] = ()
+    session: Session,
+    native: str,
+    rows: Array,
+    values: Array,
+    layouts: Sequence[Settings] = (),
+    slack: float = 0,
 ) -> list[Settings]:
-    """The settings under which most of these answers are right, those with fewest changes first."""
+    """The settings under which most of these answers are right, those with fewest changes first.
+
+    `slack` is the error that the printing of the numbers can add.
+    """
     # float32 is plenty to tell conventions apart.
     coarse = msgspec.structs.replace(session.info, precision="float32")
     session = Session(session.subject, session.limits, coarse)
@@ -138,7 +146,7 @@ def fitting(
     found = []
     for flags, layout in product(combinations(relevant_keys(native)), layouts):
         errors = errors_under(session, native, flags | layout, rows, values)
-        if np.mean(errors < FITS) >= MOST:
+        if np.mean(errors < FITS + slack) >= MOST:
             found.append(flags | layout)
     return sorted(found, key=lambda settings: len(settings.keys() - {"euler_order"}))
 

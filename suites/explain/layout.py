@@ -82,10 +82,12 @@ def _others(session: Session, route: Route, changes: Settings) -> tuple[list[str
     return spoilt, mended
 
 
-def misreading(session: Session, name: str, stored: Trial | None = None) -> Misreading | None:
+def misreading(
+    session: Session, name: str, stored: Trial | None = None, slack: float = 0
+) -> Misreading | None:
     """From ordinary inputs, or for a subject that cannot be asked, from the `stored` ones."""
     if stored is not None:
-        return _misreading(session, stored)
+        return _misreading(session, stored, slack)
     return session.fact("layout", name, lambda: _misreading(session, _ordinary(session, name)))
 
 
@@ -110,7 +112,7 @@ def _product(settings: Settings) -> str:
     return (sequence if sequence.isupper() else sequence[::-1].upper()) * (len(set(sequence)) == 3)
 
 
-def _misreading(session: Session, ordinary: Trial) -> Misreading | None:
+def _misreading(session: Session, ordinary: Trial, slack: float = 0) -> Misreading | None:
     if np.mean(ordinary.lenient.wrong & (ordinary.lenient.error > FITS)) < 0.2:
         return None
     route = session.routes[ordinary.check.property.operation]
@@ -142,7 +144,8 @@ def _misreading(session: Session, ordinary: Trial) -> Misreading | None:
         return bool(objection(wanted)), -_others(session, route, wanted)[1], len(wanted)
 
     # Cases that pass count too: a convention holds for all input or for none.
-    found = [s for s in fitting.fitting(session, route.native, *_native(ordinary)) if changes(s)]
+    fits = fitting.fitting(session, route.native, *_native(ordinary), slack=slack)
+    found = [settings for settings in fits if changes(settings)]
     if not found:
         return None
     merits = [merit(settings) for settings in found]

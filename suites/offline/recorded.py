@@ -182,7 +182,8 @@ class _Judged:
         # Angles in degrees may leave the general region empty, or nearly so.
         enough = general is not None and sum(len(r.lines) for r in general.kept.values()) >= 8
         ordinary = general.sample() if general and enough else None
-        if layout := misreading(examiner.session, part.operation, ordinary or self.trial(first)):
+        stored, slack = ordinary or self.trial(first), float(np.median(first.slack))
+        if layout := misreading(examiner.session, part.operation, stored, slack):
             part.diagnosis, part.hint = layout.diagnosis, layout.hint
         else:
             evidence = Evidence(examiner, own.lenient, ordinary and ordinary.lenient, reach, False)

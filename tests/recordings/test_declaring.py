@@ -5,6 +5,7 @@ import pytest
 from recorded_logs import MATRICES, ROTATIONS, RPY, WXYZ, XYZW, judged, outcome, rows, said
 from scipy.spatial.transform import Rotation
 
+import rotcheck
 from rotcheck.adapters.recordings import parse_declarations
 from rotcheck.contract.conventions import SETTINGS
 from rotcheck.contract.errors import RotcheckError
@@ -76,8 +77,24 @@ def test_a_fault_still_shows_under_a_convention(tmp_path):
 @pytest.mark.parametrize("form", ["%.17g", "%.4f"])
 def test_unmarked_degrees_are_named(tmp_path, form):
     text = "roll,pitch,yaw,w,x,y,z\n" + rows(np.degrees(RPY), WXYZ, form=form)
-    assert "degrees" in said(judged(tmp_path, text, "euler_to_quat"))
+    (check,) = (check for check in judged(tmp_path, text, "euler_to_quat").checks if check.failed)
+    assert (check.grade, check.hint.settings) == ("convention", {"angle_unit": "degrees"})
     assert judged(tmp_path, text, "euler_to_quat", declare="angle_unit=degrees").passed
+
+
+def test_few_digits_hide_no_convention_and_excuse_no_fault(tmp_path):
+    def grades(angles):
+        subject = judged(tmp_path, EULER + rows(WXYZ, angles, form="%.4f"))
+        return {finding.grade for finding in rotcheck.findings(subject)}
+
+    assert grades(np.degrees(RPY)) == grades(YXZ) == {"convention"}
+    assert grades(np.degrees(RPY) + 0.5) == {"wrong"}
+
+
+def test_degrees_are_suggested_where_faults_keep_them_from_fitting(tmp_path):
+    quats = np.where(np.arange(12)[:, None] % 3, WXYZ, XYZW)
+    subject = judged(tmp_path, rows(np.degrees(RPY), quats), "euler_to_quat")
+    assert (subject.passed, "angle_unit=degrees" in said(subject)) == (False, True)
 
 
 def test_degrees_are_named_where_their_digits_are_too_few_for_radians(tmp_path):
