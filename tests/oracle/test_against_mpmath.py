@@ -203,6 +203,9 @@ def true_error(operation, metric, inputs, outputs):
     extra = [operation.sequence] if operation.sequence else []
     result = outputs[0] if isinstance(outputs[0], mp.matrix) else mp.matrix([outputs[0]])
     defect = abs(mp.norm(result) - 1) if metric in ("quaternion", "axis-angle", "alignment") else 0
+    if metric is Metric.AXIS_ANGLE:
+        # The length of a small turn's axis matters in proportion to that turn.
+        defect *= min(2 * abs(mp.sin(outputs[1] / 2)), 1)
     if metric is Metric.ALIGNMENT:
         a, b = (v / mp.norm(v) for v in inputs)
         turned = matrix_of(result) * a
