@@ -269,7 +269,8 @@ class _Grouping:
             return
         key, place = self._shared_key(part), (self._function(part.id), *part.read_as.items())
         follows = bool(part.cause) or not part.first_hand
-        if part.aspect in ("range", "roll-zero") and (cause := self._overshoot(part, place)):
+        overshoots = part.aspect in ("range", "roll-zero") and not _is_lost(part)
+        if overshoots and (cause := self._overshoot(part, place)):
             cause.consequences.append(part)
             return
         # What writes to its arguments cannot take read-only ones, even where it changes nothing.

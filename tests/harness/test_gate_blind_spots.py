@@ -254,3 +254,21 @@ def test_a_known_fault_stays_known_beside_a_new_one_in_its_check(path, known, ad
     new, old = rotcheck.findings(results.subjects[0])
     assert (new.known, old.known, results.passed) == (False, True, False)
     assert (new.unanswered, old.unanswered) == (np.isnan(added), np.isnan(known))
+
+
+def test_a_dropped_clamp_is_one_new_fault_beside_the_known_one_at_the_pole(path):
+    def attitude(clamp):
+        adapter = Adapter("attitude")
+
+        @adapter.operation
+        def quat_to_euler(q):
+            w, x, y, z = q / math.hypot(*q)
+            roll = math.atan2(2 * (w * x + y * z), 1 - 2 * (x * x + y * y))
+            yaw = math.atan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
+            return roll, math.asin(clamp(2 * (w * y - z * x))), yaw
+
+        return adapter
+
+    record(attitude(lambda sine: max(-1, min(1, sine))), path, only="quat_to_euler/*/pole+90")
+    found = rotcheck.findings(rotcheck.check(attitude(float), baseline=path).subjects[0])
+    assert [(f.lead.kind, f.known) for f in found] == [("raised", False), ("off", True)]
