@@ -9,7 +9,7 @@ from rotcheck.suites.surveys.declarations import choices_for
 
 COUNT = 50
 # Plain algebra, in which the sign and the length of a quaternion count.
-RAW = ("multiply", "scale", "conjugate", "norm", "normalize")
+RAW = ("multiply", "scale", "conjugate", "norm", "normalize", "dot")
 
 
 def ask(subject, name, rows):
@@ -31,7 +31,8 @@ def _draw(operation, field, rng, length):
     if operation.sequence:
         angles = rng.uniform([-3, 0.3, -3], [3, 1.2, 3], (COUNT, 3))
         q = reference.euler_to_quat(angles, operation.sequence)
-        return angles if field.kind is Kind.EULER else q
+        if field.kind is Kind.EULER:
+            return angles
     match field.kind:
         case Kind.QUAT:
             return length * q
@@ -40,7 +41,8 @@ def _draw(operation, field, rng, length):
             return np.stack(turns, axis=1)
         case Kind.MATRIX:
             noise = 0.02 if operation.name == "nearest_rotation" else 0
-            return reference.quat_to_matrix(q) + noise * rng.normal(size=(COUNT, 3, 3))
+            scales = rng.uniform(0.5, 2, (COUNT, 1, 3)) if field.role == "scaled" else 1
+            return reference.quat_to_matrix(q) * scales + noise * rng.normal(size=(COUNT, 3, 3))
         case Kind.VECTOR:
             return _directions(rng)
         case _:
@@ -58,18 +60,21 @@ def _error(route, subject):
     actual = ask(subject, route.name, rows)[0]
 
     arguments = unpack(operation.inputs, rows)
-    if operation.family == "quat_to_euler":
+    if operation.forms[1:] == ("euler",):
         # Any triple of the same rotation is right.
-        actual, expected = reference.euler_to_quat(actual, operation.sequence), rows
+        back = getattr(reference, f"euler_to_{operation.forms[0]}")
+        actual, expected = pack([back(actual, operation.sequence)], COUNT), rows
     else:
         extra = (operation.sequence,) if operation.sequence else ()
         result = getattr(reference, operation.family)(*arguments, *extra)
         results = result if isinstance(result, tuple) else (result,)
         expected = pack(results, COUNT) if arguments else result
-    error = np.abs(actual - expected).max(axis=1)
-    if operation.sequence or any(f.kind in (Kind.MATRIX, Kind.QUATS) for f in operation.inputs):
-        error = np.minimum(error, np.abs(actual + expected).max(axis=1))
-    return error.max()
+    # A quaternion or an axis and angle that is found from something else may come negated.
+    found = any(f.kind in (Kind.MATRIX, Kind.QUATS) for f in operation.inputs)
+    if (found or operation.sequence or operation.aims) and operation.outputs[0].role != "rotvec":
+        signs = np.sign((actual[:, :4] * expected[:, :4]).sum(axis=1, keepdims=True))
+        actual[:, :4] *= signs if actual.shape[1] < 9 else 1
+    return np.abs(actual - expected).max()
 
 
 def errors(subject):

@@ -44,12 +44,20 @@ static void bind_euler(rotcheck::Adapter& adapter, const std::string& suffix, co
     adapter.operation("euler_to_quat" + suffix + "@AngleAxis::operator*", [=](const V& a) {
         return Turn(a[0], V::Unit(i)) * Turn(a[1], V::Unit(j)) * Turn(a[2], V::Unit(k));
     });
+    adapter.operation("matrix_to_euler" + suffix + "@MatrixBase::eulerAngles",
+                      [=](const M& m) { return m.eulerAngles(i, j, k); });
 }
 
 #ifdef HAS_EULER_MODULE
 template <class System>
-static V euler_module(const Q& q) {
-    return Eigen::EulerAngles<Real, System>(q).angles();
+static void bind_euler_module(rotcheck::Adapter& adapter, const std::string& suffix) {
+    using Angles = Eigen::EulerAngles<Real, System>;
+    adapter.operation("quat_to_euler" + suffix + "@EulerAngles",
+                      [](const Q& q) -> V { return Angles(q).angles(); });
+    adapter.operation("matrix_to_euler" + suffix + "@EulerAngles",
+                      [](const M& m) -> V { return Angles(m).angles(); });
+    adapter.operation("euler_to_matrix" + suffix + "@EulerAngles::toRotationMatrix",
+                      [](const V& a) -> M { return Angles(a[0], a[1], a[2]).toRotationMatrix(); });
 }
 #endif
 
@@ -80,6 +88,12 @@ ROTCHECK_ADAPTER() {
                       [](V a, V b) { return Q::FromTwoVectors(a, b); });
     adapter.operation("nearest_rotation@Transform::rotation",
                       [](const M& m) { return Q(Affine(m).rotation()); });
+    // computeRotationScaling is left out: its scaling is a symmetric matrix, not three factors.
+    adapter.operation("dot@Quaternion::dot", [](const Q& a, const Q& b) { return a.dot(b); });
+    adapter.operation("matrix_to_axis_angle@AngleAxis(Matrix3)",
+                      [](const M& m) { return Turn(m); });
+    adapter.operation("axis_angle_to_matrix@AngleAxis::toRotationMatrix",
+                      [](const Turn& turn) { return turn.toRotationMatrix(); });
 
     adapter.convention("euler", "ZYX");
     bind_euler(adapter, "", "ZYX");
@@ -88,10 +102,10 @@ ROTCHECK_ADAPTER() {
     }
 #ifdef HAS_EULER_MODULE
     // Its code branches on the kind and the handedness of a sequence: here is one of each.
-    adapter.operation("quat_to_euler@EulerAngles", euler_module<Eigen::EulerSystemZYX>);
-    adapter.operation("quat_to_euler.XYZ@EulerAngles", euler_module<Eigen::EulerSystemXYZ>);
-    adapter.operation("quat_to_euler.ZXZ@EulerAngles", euler_module<Eigen::EulerSystemZXZ>);
-    adapter.operation("quat_to_euler.ZYZ@EulerAngles", euler_module<Eigen::EulerSystemZYZ>);
+    bind_euler_module<Eigen::EulerSystemZYX>(adapter, "");
+    bind_euler_module<Eigen::EulerSystemXYZ>(adapter, ".XYZ");
+    bind_euler_module<Eigen::EulerSystemZXZ>(adapter, ".ZXZ");
+    bind_euler_module<Eigen::EulerSystemZYZ>(adapter, ".ZYZ");
 #endif
 
     adapter.declare("unit_input",
@@ -101,6 +115,7 @@ ROTCHECK_ADAPTER() {
     adapter.declare("angle_range",
                     "the comment on eulerAngles puts the first angle in [0, pi] and the other two "
                     "in [-pi, pi]",
-                    {"quat_to_euler@MatrixBase::eulerAngles"});
+                    {"quat_to_euler@MatrixBase::eulerAngles",
+                     "matrix_to_euler@MatrixBase::eulerAngles"});
     return adapter;
 }

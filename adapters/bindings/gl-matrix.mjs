@@ -66,6 +66,28 @@ adapter.operation("rotation_between@quat.rotationTo", [V, V], Q, (a, b) =>
   quat.rotationTo(out(), a, b),
 );
 adapter.operation("power@quat.pow", [Q, scalar], Q, (q, t) => quat.pow(out(), q, t));
+adapter.operation("dot@quat.dot", [Q, Q], scalar, (a, b) => quat.dot(a, b));
+adapter.operation("quat_exp@quat.exp", [Q], Q, (q) => quat.exp(out(), q));
+adapter.operation("quat_log@quat.ln", [Q], Q, (q) => quat.ln(out(), q));
+adapter.operation("axis_angle_to_matrix@mat4.fromRotation", [V, scalar], M4, (axis, angle) =>
+  mat4.fromRotation(mat4.create(), angle, axis),
+);
+adapter.operation("decompose@mat4.decompose", [M4], [Q, V], (m) => {
+  const scale = vec3.create();
+  return [mat4.decompose(out(), vec3.create(), scale, m), scale];
+});
+adapter.operation("decompose@mat4.getRotation+getScaling", [M4], [Q, V], (m) => [
+  mat4.getRotation(out(), m),
+  mat4.getScaling(vec3.create(), m),
+]);
+
+// These give matrices. That of lookAt is a view matrix, which takes the world to the camera.
+function bindLookAt(name, conventions) {
+  const run = (to, up) => mat4.getRotation(out(), mat4[name](mat4.create(), [0, 0, 0], to, up));
+  adapter.operation(`look_at@mat4.${name}`, [V, V], Q, run, { forward_axis: "-z", ...conventions });
+}
+bindLookAt("targetTo");
+bindLookAt("lookAt", { rotation: "passive" });
 
 // fromEuler takes degrees by axis, and names its intrinsic orders in lower case.
 function bindEuler(suffix, run) {
@@ -84,6 +106,7 @@ adapter.declare(
   "the docs of transformQuat, getAngle and rotationTo ask for unit length",
   ["rotate_vector", "angle_between", "rotation_between"],
 );
+adapter.declare("unit_input", "the docs of ln speak of a unit quaternion", ["quat_log"]);
 adapter.declare("angle_range", "the docs of getAxisAngle prefer 270 degrees to -90", [
   "quat_to_axis_angle",
 ]);

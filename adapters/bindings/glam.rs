@@ -4,9 +4,9 @@
 //| features = ["std", "f64"]
 use glam::EulerRot;
 #[cfg(not(feature = "float32"))]
-use glam::{DMat3 as M, DMat4 as M4, DQuat as Q, DVec3 as V};
+use glam::{dcamera as camera, DAffine3 as Affine, DMat3 as M, DMat4 as M4, DQuat as Q, DVec3 as V};
 #[cfg(feature = "float32")]
-use glam::{Mat3 as M, Mat4 as M4, Quat as Q, Vec3 as V};
+use glam::{camera, Affine3A as Affine, Mat3 as M, Mat4 as M4, Quat as Q, Vec3 as V};
 use rotcheck::{layout, Adapter, Precision};
 
 #[cfg(feature = "float32")]
@@ -23,6 +23,13 @@ fn bind_euler(adapter: &mut Adapter, suffix: &str, order: EulerRot) {
     adapter.operation(&format!("euler_to_quat{suffix}@Quat::from_euler"), from_euler);
     let to_euler = move |q: Q| q.to_euler(order);
     adapter.operation(&format!("quat_to_euler{suffix}@Quat::to_euler"), to_euler);
+    adapter.operation(
+        &format!("euler_to_matrix{suffix}@Mat3::from_euler"),
+        move |a: Real, b: Real, c: Real| M::from_euler(order, a, b, c),
+    );
+    adapter.operation(&format!("matrix_to_euler{suffix}@Mat3::to_euler"), move |m: M| {
+        m.to_euler(order)
+    });
 }
 
 fn adapter() -> Adapter {
@@ -55,6 +62,27 @@ fn adapter() -> Adapter {
     adapter.operation("rotation_between@Quat::from_rotation_arc", Q::from_rotation_arc);
     #[cfg(feature = "float32")]
     adapter.operation("quat_to_matrix@Mat3A::from_quat", |q: Q| M::from(glam::Mat3A::from_quat(q)));
+    adapter.operation("dot@Quat::dot", Q::dot);
+    adapter.operation("rotate_towards@Quat::rotate_towards", |a: Q, b: Q, limit: Real| {
+        a.rotate_towards(b, limit)
+    });
+    adapter.operation("axis_angle_to_matrix@Mat3::from_axis_angle", M::from_axis_angle);
+    adapter.operation("decompose@Mat4::to_scale_rotation_translation", |m: M| {
+        let (scale, q, _) = M4::from_mat3(m).to_scale_rotation_translation();
+        (q, scale)
+    });
+    adapter.operation("decompose@Affine3A::to_scale_rotation_translation", |m: M| {
+        let (scale, q, _) = Affine::from_mat3(m).to_scale_rotation_translation();
+        (q, scale)
+    });
+    adapter.operation("look_at@camera::model::look_to_quat", |to: V, up: V| {
+        camera::model::look_to_quat(to, up, V::Z, V::Y)
+    });
+    // A view takes the world to the camera.
+    adapter
+        .operation("look_at@camera::rh::view::look_to_quat", camera::rh::view::look_to_quat)
+        .convention("forward_axis", "-z")
+        .convention("rotation", "passive");
 
     adapter.convention("euler", "ZYX");
     // One statement each, since a release may lack any of them.
@@ -95,8 +123,11 @@ fn adapter() -> Adapter {
             "quat_to_euler",
             "slerp",
             "rotation_between",
+            "rotate_towards",
+            "look_at",
         ],
     );
+    adapter.declare("not_parallel", "the docs of look_to_quat rule that out", &["look_at"]);
     adapter.declare(
         "long_path",
         "the docs of slerp_long say that it keeps the direction, and may take the longer arc",

@@ -6,8 +6,11 @@
 #ifndef GLM_ENABLE_EXPERIMENTAL
 #define GLM_ENABLE_EXPERIMENTAL
 #endif
+#include <glm/gtc/matrix_transform.hpp>
 #include <glm/gtc/quaternion.hpp>
 #include <glm/gtx/euler_angles.hpp>
+#include <glm/gtx/matrix_decompose.hpp>
+#include <glm/gtx/matrix_interpolation.hpp>
 #include <glm/gtx/quaternion.hpp>
 #include <glm/gtx/rotate_normalized_axis.hpp>
 
@@ -21,6 +24,7 @@ using Real = ROTCHECK_REAL;
 using Q = glm::qua<Real>;
 using V = glm::vec<3, Real>;
 using M = glm::mat<3, 3, Real>;
+using M4 = glm::mat<4, 4, Real>;
 
 ROTCHECK_LAYOUT(Q, v.w, v.x, v.y, v.z);
 ROTCHECK_LAYOUT(V, v.x, v.y, v.z);
@@ -41,9 +45,27 @@ static std::string glm_version() {
         V a(0);                                                                           \
         glm::extractEulerAngle##AXES(glm::mat4_cast(q), a[0], a[1], a[2]);                \
         return a;                                                                         \
+    });                                                                                   \
+    adapter.operation("euler_to_matrix." #AXES "@glm::eulerAngle" #AXES, [](V a) {        \
+        return M(glm::eulerAngle##AXES(a[0], a[1], a[2]));                                \
+    });                                                                                   \
+    adapter.operation("matrix_to_euler." #AXES "@glm::extractEulerAngle" #AXES, [](M m) { \
+        V a(0);                                                                           \
+        glm::extractEulerAngle##AXES(M4(m), a[0], a[1], a[2]);                            \
+        return a;                                                                         \
     })
 
 static Q identity() { return glm::quat_identity<Real, glm::defaultp>(); }
+
+static std::pair<Q, V> decompose(M m) {
+    Q q = identity();
+    V scale(0), translation(0), skew(0);
+    glm::vec<4, Real> perspective(0);
+    if (!glm::decompose(M4(m), scale, q, translation, skew, perspective)) {
+        throw std::domain_error("decompose returned false");
+    }
+    return {q, scale};
+}
 
 ROTCHECK_ADAPTER() {
     rotcheck::Adapter adapter("glm", rotcheck::precision_of<Real>, glm_version());
@@ -94,7 +116,33 @@ ROTCHECK_ADAPTER() {
     BIND_EULER(ZXY); BIND_EULER(ZXZ); BIND_EULER(ZYX); BIND_EULER(ZYZ);
     adapter.operation("euler_to_quat.YXZ@glm::yawPitchRoll",
                       [](V a) { return glm::quat_cast(glm::yawPitchRoll(a[0], a[1], a[2])); });
+    adapter.operation("euler_to_matrix.YXZ@glm::yawPitchRoll",
+                      [](V a) { return M(glm::yawPitchRoll(a[0], a[1], a[2])); });
+    adapter.operation("unrotate_vector@operator*(vec,qua)", [](Q q, V v) { return v * q; });
+    adapter.operation("dot@glm::dot", [](Q a, Q b) { return glm::dot(a, b); });
+    adapter.operation("quat_exp@glm::exp", [](Q q) { return glm::exp(q); });
+    adapter.operation("quat_log@glm::log", [](Q q) { return glm::log(q); });
+    adapter.operation("matrix_to_axis_angle@glm::axisAngle", [](M m) {
+        std::pair<V, Real> result(V(0), 0);
+        glm::axisAngle(M4(m), result.first, result.second);
+        return result;
+    });
+    adapter.operation("axis_angle_to_matrix@glm::axisAngleMatrix",
+                      [](V n, Real turn) { return M(glm::axisAngleMatrix(n, turn)); });
+    adapter.operation("axis_angle_to_matrix@glm::rotate(mat4)",
+                      [](V n, Real turn) { return M(glm::rotate(M4(1), turn, n)); });
+    adapter.operation("decompose@glm::decompose", decompose);
+    adapter.operation("look_at@glm::quatLookAt", [](V to, V up) { return glm::quatLookAt(to, up); },
+                      {{"forward_axis", "-z"}});
+    adapter.operation("look_at@glm::quatLookAtLH",
+                      [](V to, V up) { return glm::quatLookAtLH(to, up); });
+    // A view matrix takes the world to the camera.
+    adapter.operation("look_at@glm::lookAt",
+                      [](V to, V up) { return glm::quat_cast(glm::lookAt(V(0), to, up)); },
+                      {{"forward_axis", "-z"}, {"rotation", "passive"}});
 
+    adapter.declare("unit_input", "the comments on quatLookAt ask for a normalised direction",
+                    {"look_at@glm::quatLookAt", "look_at@glm::quatLookAtLH"});
     adapter.declare("unit_input",
                     "the comments on glm::rotation and on the constructor from two axes ask for "
                     "normalised vectors",

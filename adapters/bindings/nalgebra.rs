@@ -13,12 +13,13 @@ type Q = nalgebra::Quaternion<Real>;
 type U = nalgebra::UnitQuaternion<Real>;
 type V = nalgebra::Vector3<Real>;
 type M = nalgebra::Matrix3<Real>;
+type R = Rotation3<Real>;
 
 layout!(Q, [Real; 4], Q::from, |q| q.coords.into());
 // Unchecked, so that each method sees the very numbers that rotcheck sent.
 layout!(U, Q, U::new_unchecked, U::into_inner);
 layout!(Unit<V>, V, Unit::new_unchecked, Unit::into_inner);
-layout!(Rotation3<Real>, M, Rotation3::from_matrix_unchecked, Rotation3::into_inner);
+layout!(R, M, R::from_matrix_unchecked, R::into_inner);
 layout!(V, [Real; 3], V::from, V::into);
 layout!(M, [[Real; 3]; 3], M::from, M::into);
 
@@ -41,7 +42,7 @@ fn adapter() -> Adapter {
     adapter.operation("rotate_vector@UnitQuaternion::mul", |q: U, v: V| q * v);
     adapter.operation("angle_between@UnitQuaternion::angle_to", |a: U, b: U| a.angle_to(&b));
     adapter.operation("quat_to_matrix@UnitQuaternion::to_rotation_matrix", U::to_rotation_matrix);
-    adapter.operation("matrix_to_quat@UnitQuaternion::from_rotation_matrix", |m: Rotation3<Real>| {
+    adapter.operation("matrix_to_quat@UnitQuaternion::from_rotation_matrix", |m: R| {
         U::from_rotation_matrix(&m)
     });
     adapter.operation("quat_to_euler@UnitQuaternion::euler_angles", |q: U| q.euler_angles());
@@ -65,6 +66,28 @@ fn adapter() -> Adapter {
     adapter.operation("rotation_between@UnitQuaternion::rotation_between", |a: V, b: V| {
         U::rotation_between(&a, &b).expect("rotation_between gave None")
     });
+    adapter.operation("unrotate_vector@UnitQuaternion::inverse_transform_vector", |q: U, v: V| {
+        q.inverse_transform_vector(&v)
+    });
+    adapter.operation("dot@Quaternion::dot", |a: Q, b: Q| a.dot(&b));
+    adapter.operation("quat_exp@Quaternion::exp", |q: Q| q.exp());
+    adapter.operation("quat_log@Quaternion::ln", |q: Q| q.ln());
+    adapter.operation("quat_log@UnitQuaternion::ln", |q: U| q.ln());
+    adapter.operation("matrix_to_rotvec@Rotation3::scaled_axis", |m: R| m.scaled_axis());
+    adapter.operation("rotvec_to_matrix@Rotation3::new", |v: V| R::new(v));
+    // The docs give None the same meaning here.
+    adapter.operation("matrix_to_axis_angle@Rotation3::axis_angle", |m: R| {
+        m.axis_angle().unwrap_or((V::x_axis(), 0.0))
+    });
+    adapter.operation("axis_angle_to_matrix@Rotation3::from_axis_angle", |n: Unit<V>, turn: Real| {
+        R::from_axis_angle(&n, turn)
+    });
+    adapter.operation("matrix_to_euler@Rotation3::euler_angles", |m: R| m.euler_angles());
+    adapter.operation("euler_to_matrix@Rotation3::from_euler_angles", R::from_euler_angles);
+    // look_at_lh and look_at_rh only invert it.
+    adapter.operation("look_at@UnitQuaternion::face_towards", |to: V, up: V| {
+        U::face_towards(&to, &up)
+    });
 
     // euler_angles_ordered asks for three orthogonal axes, and has no inverse.
     for name in ["XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX"] {
@@ -74,6 +97,8 @@ fn adapter() -> Adapter {
             adapter.operation(&key, move |q: U| {
                 q.to_rotation_matrix().euler_angles_ordered(axes, extrinsic).0
             });
+            let key = format!("matrix_to_euler.{sequence}@Rotation3::euler_angles_ordered");
+            adapter.operation(&key, move |m: R| m.euler_angles_ordered(axes, extrinsic).0);
         }
     }
 
@@ -89,8 +114,11 @@ fn adapter() -> Adapter {
             "quat_to_axis_angle",
             "quat_to_rotvec",
             "slerp",
+            "unrotate_vector",
+            "quat_log@UnitQuaternion::ln",
         ],
     );
+    adapter.declare("not_parallel", "the docs of face_towards rule that out", &["look_at"]);
     adapter.declare(
         "long_path",
         "the docs define nlerp as lerp, a plain weighted sum of the components, normalised",

@@ -39,6 +39,7 @@ fn adapter() -> Adapter {
     adapter.operation("euler_to_quat@Quaternion::from_euler", Q::from_euler);
     adapter.operation("quat_to_axis_angle@Quaternion::to_axis_angle", |q: Q| q.to_axis_angle());
     adapter.operation("axis_angle_to_quat@Quaternion::from_axis_angle", Q::from_axis_angle);
+    adapter.operation("dot@Quaternion::dot", |a: Q, b: Q| a.dot(&b));
     adapter.operation("slerp@Quaternion::slerp", |a: Q, b: Q, t: Real| a.slerp(&b, t));
     adapter.operation("rotation_between@Quaternion::rotation_between", Q::rotation_between);
     adapter.operation("integrate@Quaternion::propagate", |q: Q, omega: V, dt: Real| {

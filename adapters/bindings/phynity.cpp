@@ -56,9 +56,16 @@ ROTCHECK_ADAPTER() {
     adapter.operation("axis_angle_to_quat@Quat", [](V axis, Real angle) { return Q(axis, angle); });
     adapter.operation("slerp@slerp", [](Q a, Q b, Real t) { return lib::slerp(a, b, t); });
     adapter.operation("nlerp@nlerp", [](Q a, Q b, Real t) { return lib::nlerp(a, b, t); });
+    adapter.operation("unrotate_vector@Quat::unrotateVector",
+                      [](Q q, V v) { return q.unrotateVector(v); });
+    adapter.operation("dot@dot", [](Q a, Q b) { return lib::dot(a, b); });
+    adapter.operation("axis_angle_to_matrix@Mat3::rotationAxis",
+                      [](V axis, Real angle) { return M::rotationAxis(axis, angle); });
 
     adapter.declare("unit_input",
                     "the comments on rotateVector and toRotationMatrix ask for a unit quaternion",
                     {"rotate_vector", "quat_to_matrix"});
+    adapter.declare("unit_input", "unrotateVector is described as the reverse of rotateVector",
+                    {"unrotate_vector"});
     return adapter;
 }

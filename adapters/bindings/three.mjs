@@ -51,6 +51,32 @@ adapter.operation("axis_angle_to_quat@Quaternion.setFromAxisAngle", [V, scalar],
 adapter.operation("rotation_between@Quaternion.setFromUnitVectors", [V, V], Q, (a, b) =>
   new Quaternion().setFromUnitVectors(a, b),
 );
+adapter.operation("dot@Quaternion.dot", [Q, Q], scalar, (a, b) => a.dot(b));
+adapter.operation("rotate_towards@Quaternion.rotateTowards", [Q, Q, scalar], Q, (a, b, step) =>
+  a.rotateTowards(b, step),
+);
+adapter.operation(
+  "matrix_to_axis_angle@Vector4.setAxisAngleFromRotationMatrix",
+  [M],
+  axisAndAngle,
+  (m) => new Vector4().setAxisAngleFromRotationMatrix(m),
+);
+adapter.operation("axis_angle_to_matrix@Matrix4.makeRotationAxis", [V, scalar], M, (axis, angle) =>
+  new Matrix4().makeRotationAxis(axis, angle),
+);
+adapter.operation("decompose@Matrix4.decompose", [M], [Q, V], (m) => {
+  const [q, scale] = [new Quaternion(), new Vector3()];
+  m.decompose(new Vector3(), q, scale);
+  return [q, scale];
+});
+// As Object3D.lookAt calls it for a camera.
+adapter.operation(
+  "look_at@Matrix4.lookAt",
+  [V, V],
+  Q,
+  (to, up) => new Quaternion().setFromRotationMatrix(new Matrix4().lookAt(new Vector3(), to, up)),
+  { forward_axis: "-z" },
+);
 
 // The docs of earlier releases keep t within [0, 1].
 const blends = parseInt(REVISION) >= 183 ? ["slerp", "slerp_extrapolate"] : ["slerp"];
@@ -78,6 +104,12 @@ function bindEuler(suffix, order) {
   adapter.operation(`euler_to_quat${suffix}@Quaternion.setFromEuler`, [E], Q, (e) =>
     new Quaternion().setFromEuler(e),
   );
+  adapter.operation(`matrix_to_euler${suffix}@Euler.setFromRotationMatrix`, [M], E, (m) =>
+    new Euler().setFromRotationMatrix(m, order),
+  );
+  adapter.operation(`euler_to_matrix${suffix}@Matrix4.makeRotationFromEuler`, [E], M, (e) =>
+    new Matrix4().makeRotationFromEuler(e),
+  );
 }
 bindEuler("", "ZYX");
 for (const order of ["XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX"]) bindEuler(`.${order}`, order);
@@ -90,6 +122,7 @@ adapter.declare("unit_input", "the docs of the Quaternion class expect normalise
   "quat_to_euler",
   "quat_to_axis_angle",
   "slerp",
+  "rotate_towards",
 ]);
 adapter.declare("unit_input", "the docs of setFromUnitVectors ask for normalised directions", [
   "rotation_between",

@@ -42,6 +42,7 @@ def build(precision: Precision) -> Adapter:
     bind(adapter, by_eigenvectors, batched=True, slow=True)
 
     # The rotor distances are left out: they tell q from -q, so they are no angle between rotations.
+    # So is angular_velocity, which differentiates a spline through many rotations.
     batched: dict[str, Callable[..., object]] = {
         "identity@one": lambda: store(quaternion.one),
         "multiply@np.multiply": lambda a, b: store(load(a) * load(b)),
@@ -64,6 +65,8 @@ def build(precision: Precision) -> Adapter:
         "quat_to_rotvec@as_rotation_vector": lambda q: quaternion.as_rotation_vector(load(q)),
         "rotvec_to_quat@from_rotation_vector": lambda v: store(quaternion.from_rotation_vector(v)),
         "power@np.power": lambda q, t: store(load(q) ** t),
+        "quat_exp@np.exp": lambda q: store(np.exp(load(q))),
+        "quat_log@np.log": lambda q: store(np.log(load(q))),
     }
     bind(adapter, batched, batched=True)
     # Given batches, rotate_vectors turns every vector by every quaternion.

@@ -9,7 +9,7 @@ from importlib.util import find_spec
 
 from rotcheck.adapters.adapter import Adapter
 from rotcheck.adapters.libraries import bind
-from rotcheck.contract.precision import Precision
+from rotcheck.contract.precision import Array, Precision
 
 MODULE = "pyglm"
 PRECISIONS: tuple[Precision, ...] = ("float32", "float64")
@@ -29,10 +29,16 @@ def build(precision: Precision) -> Adapter:
         "mix's docstring calls it oriented, and points to slerp for the short path",
         ["slerp@glm.mix"],
     )
-    if precision == "float32":
-        quat, vec3, mat3 = glm.quat, glm.vec3, glm.mat3
-    else:
-        quat, vec3, mat3 = glm.dquat, glm.dvec3, glm.dmat3
+    quat, vec3, vec4, mat3, mat4 = (
+        getattr(glm, name if precision == "float32" else "d" + name)
+        for name in ("quat", "vec3", "vec4", "mat3", "mat4")
+    )
+
+    def decompose(m: Array) -> object:
+        scale, q = vec3(), quat()
+        if not glm.decompose(mat4(mat3(*m.ravel().tolist())), scale, q, vec3(), vec3(), vec4()):
+            raise ValueError("decompose returned False")
+        return q, scale
 
     # lerp is left out: it does not normalise.
     functions: dict[str, Callable[..., object]] = {
@@ -57,6 +63,20 @@ def build(precision: Precision) -> Adapter:
         "slerp@glm.mix": lambda q0, q1, t: glm.mix(quat(q0), quat(q1), float(t)),
         "rotation_between@glm.quat": lambda a, b: quat(vec3(a), vec3(b)),
         "power@glm.pow": lambda q, t: glm.pow(quat(q), float(t)),
+        "unrotate_vector@vec3.__mul__": lambda q, v: vec3(v) * quat(q),
+        "dot@glm.dot": lambda a, b: glm.dot(quat(a), quat(b)),
+        "quat_exp@glm.exp": lambda q: glm.exp(quat(q)),
+        "quat_log@glm.log": lambda q: glm.log(quat(q)),
+        "axis_angle_to_matrix@glm.rotate(mat4)": lambda n, angle: mat3(
+            glm.rotate(mat4(), float(angle), vec3(n))
+        ).to_list(),
+        "decompose@glm.decompose": decompose,
     }
-    bind(adapter, functions)
+    bind(adapter, functions, slow={"decompose"})
+    adapter.operation(name="look_at", function="glm.quatLookAt", forward_axis="-z")(
+        lambda forward, up: glm.quatLookAt(vec3(forward), vec3(up))
+    )
+    adapter.operation(name="look_at", function="glm.quatLookAtLH")(
+        lambda forward, up: glm.quatLookAtLH(vec3(forward), vec3(up))
+    )
     return adapter

@@ -12,7 +12,7 @@ from rotcheck.contract.precision import Array, Precision
 
 MODULE = "pyquaternion"
 PRECISIONS: tuple[Precision, ...] = ("float64",)
-_SLOW = {"rotate_vector", "matrix_to_quat", "slerp", "power"}
+_SLOW = {"rotate_vector", "matrix_to_quat", "slerp", "power", "quat_exp", "quat_log"}
 
 
 def build(precision: Precision) -> Adapter:
@@ -40,8 +40,9 @@ def build(precision: Precision) -> Adapter:
             objects = [Quaternion(array=array) for array in arguments[:count]]
             result = method(*objects, *arguments[count:])
             # The constructor copies, which would hide a change to the caller's object.
-            for index, quaternion in enumerate(objects):
-                arguments[index][:] = quaternion.q
+            for array, quaternion in zip(arguments, objects):
+                if array.flags.writeable:
+                    array[:] = quaternion.q
             return result
 
         return call
@@ -67,6 +68,8 @@ def build(precision: Precision) -> Adapter:
         "axis_angle_to_quat@Quaternion(angle)": lambda n, angle: Quaternion(axis=n, angle=angle).q,
         "slerp@Quaternion.slerp": on_objects(2, lambda q0, q1, t: Quaternion.slerp(q0, q1, t).q),
         "power@Quaternion.__pow__": on_objects(1, lambda q, t: (q**t).q),
+        "quat_exp@Quaternion.exp": on_objects(1, lambda q: Quaternion.exp(q).q),
+        "quat_log@Quaternion.log": on_objects(1, lambda q: Quaternion.log(q).q),
     }
     bind(adapter, functions, slow=_SLOW)
     adapter.operation(

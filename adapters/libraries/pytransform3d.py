@@ -38,6 +38,9 @@ def build(precision: Precision) -> Adapter:
         "the docstrings say that the sign is resolved only with shortest_path=True",
         ["slerp@quaternion_slerp", "slerp@quaternion_slerp_batch"],
     )
+    adapter.declare(
+        "not_parallel", "matrix_from_two_vectors' docstring rules out parallel vectors", ["look_at"]
+    )
 
     def batch() -> Any:
         return import_module("pytransform3d.batch_rotations")
@@ -47,6 +50,11 @@ def build(precision: Precision) -> Adapter:
 
     def from_euler(angles: Array, sequence: str = "xyz") -> object:
         return pr.quaternion_from_euler(angles, *_convention(sequence))
+
+    def matrices_from_euler(angles: Array, sequence: str) -> object:
+        *axes, extrinsic = _convention(sequence)
+        kind = "extrinsic" if extrinsic else "intrinsic"
+        return getattr(batch(), f"active_matrices_from_{kind}_euler_angles")(*axes, angles)
 
     def axis_and_angle(joined: Array) -> object:
         return joined[..., :3], joined[..., 3]
@@ -63,6 +71,20 @@ def build(precision: Precision) -> Adapter:
         "matrix_to_quat@quaternions_from_matrices": lambda m: batch().quaternions_from_matrices(m),
         "quat_to_axis_angle@axis_angles_from_quaternions": lambda q: axis_and_angle(
             batch().axis_angles_from_quaternions(q)
+        ),
+        "matrix_to_axis_angle@axis_angles_from_matrices": lambda m: axis_and_angle(
+            batch().axis_angles_from_matrices(m)
+        ),
+        "rotvec_to_matrix@matrices_from_compact_axis_angles": lambda v: (
+            batch().matrices_from_compact_axis_angles(v)
+        ),
+    }
+    on_matrices: dict[str, Callable[..., object]] = {
+        "matrix_to_euler@euler_from_matrix": lambda m, sequence="xyz": pr.euler_from_matrix(
+            m, *_convention(sequence)
+        ),
+        "euler_to_matrix@matrix_from_euler": lambda angles, sequence="xyz": pr.matrix_from_euler(
+            angles, *_convention(sequence)
         ),
     }
     single: dict[str, Callable[..., object]] = {
@@ -113,6 +135,18 @@ def build(precision: Precision) -> Adapter:
         "nearest_rotation@robust_polar_decomposition": lambda m: pr.quaternion_from_matrix(
             pr.robust_polar_decomposition(m)
         ),
+        "matrix_to_axis_angle@axis_angle_from_matrix": lambda m: axis_and_angle(
+            pr.axis_angle_from_matrix(m)
+        ),
+        "axis_angle_to_matrix@matrix_from_axis_angle": lambda axis, angle: (
+            pr.matrix_from_axis_angle([*axis, angle])
+        ),
+        "matrix_to_rotvec@compact_axis_angle_from_matrix": lambda m: (
+            pr.compact_axis_angle_from_matrix(m)
+        ),
+        "quat_to_mrp@mrp_from_quaternion": lambda q: pr.mrp_from_quaternion(q),
+        "mrp_to_quat@quaternion_from_mrp": lambda p: pr.quaternion_from_mrp(p),
+        **on_matrices,
     }
     bind(adapter, batched, batched=True)
     bind(adapter, single, slow={key.partition("@")[0] for key in single} - _QUICK)
@@ -122,4 +156,16 @@ def build(precision: Precision) -> Adapter:
     )(lambda q, omega, dt: pr.quaternion_integrate([omega, omega], q, dt)[1])
     bind(adapter, {"quat_to_euler@euler_from_quaternion": to_euler}, sequences="all")
     bind(adapter, {"euler_to_quat@quaternion_from_euler": from_euler}, slow=True, sequences="all")
+    bind(adapter, on_matrices, slow=True, sequences="all")
+    for kind, sequences in ("intrinsic", ["XYZ", "ZXZ"]), ("extrinsic", ["xyz", "zyz"]):
+        # A plain product of three turns, so two sequences of each kind will do.
+        key = f"euler_to_matrix@active_matrices_from_{kind}_euler_angles"
+        bind(adapter, {key: matrices_from_euler}, batched=True, sequences=sequences)
+    # The docstring gives the rates in the global frame. The first is from the first two rotations.
+    adapter.operation(
+        name="angular_velocity", function="quaternion_gradient", slow=True, rate_frame="world"
+    )(lambda q0, q1, dt: pr.quaternion_gradient([q0, q1], dt)[0])
+    adapter.operation(
+        name="look_at", function="matrix_from_two_vectors", slow=True, forward_axis="+x"
+    )(lambda forward, up: pr.quaternion_from_matrix(pr.matrix_from_two_vectors(forward, up)))
     return adapter

@@ -73,6 +73,8 @@ def build(precision: Precision) -> Adapter:
             q0, q1, t, ensure_shortest=False
         ),
         "power@power": lambda q, t: rowan.power(q, t),
+        "quat_exp@exp": lambda q: rowan.exp(q),
+        "quat_log@log": lambda q: rowan.log(q),
         # Documented as the closest quaternion, by Bar-Itzhack's least-squares method.
         "nearest_rotation@from_matrix(require_orthogonal=False)": lambda m: rowan.from_matrix(
             m, require_orthogonal=False

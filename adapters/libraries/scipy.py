@@ -42,6 +42,12 @@ def build(precision: Precision) -> Adapter:
     def from_euler(angles: Array, sequence: str = "xyz") -> object:
         return Rotation.from_euler(sequence, angles).as_quat()
 
+    def matrix_to_euler(m: Array, sequence: str = "ZYX") -> object:
+        return Rotation.from_matrix(m).as_euler(sequence)
+
+    def euler_to_matrix(angles: Array, sequence: str = "xyz") -> object:
+        return Rotation.from_euler(sequence, angles).as_matrix()
+
     def to_davenport(q: Array, sequence: str) -> object:
         return load(q).as_davenport(*_davenport(sequence))
 
@@ -64,6 +70,12 @@ def build(precision: Precision) -> Adapter:
         "euler_to_quat@Rotation.from_euler": from_euler,
         "quat_to_rotvec@Rotation.as_rotvec": lambda q: load(q).as_rotvec(),
         "rotvec_to_quat@Rotation.from_rotvec": lambda v: Rotation.from_rotvec(v).as_quat(),
+        "unrotate_vector@Rotation.apply(inverse=True)": lambda q, v: load(q).apply(v, inverse=True),
+        "matrix_to_rotvec@Rotation.as_rotvec": lambda m: Rotation.from_matrix(m).as_rotvec(),
+        "rotvec_to_matrix@Rotation.from_rotvec": lambda v: Rotation.from_rotvec(v).as_matrix(),
+        "euler_to_matrix@Rotation.from_euler": euler_to_matrix,
+        "quat_to_mrp@Rotation.as_mrp": lambda q: load(q).as_mrp(),
+        "mrp_to_quat@Rotation.from_mrp": lambda p: Rotation.from_mrp(p).as_quat(),
     }
     # These take one pair, one exponent or one set in a call.
     single: dict[str, Callable[..., object]] = {
@@ -95,9 +107,17 @@ def build(precision: Precision) -> Adapter:
     bind(adapter, single, slow=True)
 
     # At lock as_euler zeroes its third angle, which is roll in intrinsic ZYX.
-    bind(adapter, {"quat_to_euler@Rotation.as_euler": to_euler}, batched=True, euler="ZYX")
-    bind(adapter, {"quat_to_euler@Rotation.as_euler": to_euler}, batched=True, sequences="all")
-    bind(adapter, {"euler_to_quat@Rotation.from_euler": from_euler}, batched=True, sequences="all")
+    angles_of: dict[str, Callable[..., object]] = {
+        "quat_to_euler@Rotation.as_euler": to_euler,
+        "matrix_to_euler@Rotation.as_euler": matrix_to_euler,
+    }
+    bind(adapter, angles_of, batched=True, euler="ZYX")
+    sequenced = {
+        **angles_of,
+        "euler_to_quat@Rotation.from_euler": from_euler,
+        "euler_to_matrix@Rotation.from_euler": euler_to_matrix,
+    }
+    bind(adapter, sequenced, batched=True, sequences="all")
     if release >= (1, 12):
         davenport: dict[str, Callable[..., object]] = {
             "quat_to_euler@Rotation.as_davenport": to_davenport,

@@ -5,12 +5,18 @@
 Unless you declare otherwise: quaternions are (w, x, y, z), matrices row-major, angles in radians.
 """
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from rotcheck import Adapter
 
-Array = NDArray[np.floating]
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+    Array = NDArray[np.floating]
 
 # Conventions are keywords, such as quat_order="xyzw".
 adapter = Adapter("mylib", precision="float64")
