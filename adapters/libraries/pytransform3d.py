@@ -56,6 +56,11 @@ def build(precision: Precision) -> Adapter:
         kind = "extrinsic" if extrinsic else "intrinsic"
         return getattr(batch(), f"active_matrices_from_{kind}_euler_angles")(*axes, angles)
 
+    def look_at(forward: Array, up: Array) -> object:
+        # A refusal by the conversion would hide how far off the matrix is.
+        m = pr.matrix_from_two_vectors(forward, up)
+        return pr.quaternion_from_matrix(m, strict_check=False)
+
     def axis_and_angle(joined: Array) -> object:
         return joined[..., :3], joined[..., 3]
 
@@ -165,7 +170,5 @@ def build(precision: Precision) -> Adapter:
     adapter.operation(
         name="angular_velocity", function="quaternion_gradient", slow=True, rate_frame="world"
     )(lambda q0, q1, dt: pr.quaternion_gradient([q0, q1], dt)[0])
-    adapter.operation(
-        name="look_at", function="matrix_from_two_vectors", slow=True, forward_axis="+x"
-    )(lambda forward, up: pr.quaternion_from_matrix(pr.matrix_from_two_vectors(forward, up)))
+    bind(adapter, {"look_at@matrix_from_two_vectors": look_at}, slow=True, forward_axis="+x")
     return adapter

@@ -2,16 +2,22 @@
 
 import ast
 from fnmatch import fnmatchcase
+from functools import cache
 from pathlib import Path
 
 import pytest
 from faults.confirming import TABLE, other_version
+from printed_calls import untrue
 
 import rotcheck
 from rotcheck.adapters.native import NATIVE
 from rotcheck.adapters.sources import bundled
 from rotcheck.contract.errors import UnavailableError
-from rotcheck.suites.outcome.results import GRADES
+from rotcheck.contract.operations import operation_of
+from rotcheck.running.run import opened
+from rotcheck.settings.options import Options
+from rotcheck.suites.outcome.results import GRADES, NO_ANSWER
+from rotcheck.testing import open_subject
 
 # The default precision, and the other one where its faults differ.
 SUBJECTS = [
@@ -19,10 +25,37 @@ SUBJECTS = [
     for name, library in TABLE.items()
     for precision in bundled()[name].precisions[: 1 + any(f.precision for f in library.faults)]
 ]
+# A hang is among the faults, and each one costs this many seconds.
+TIMEOUT = 10
 
 
 def judged(source, **options):
     return rotcheck.check(source, jobs=1, **options).subjects[0]
+
+
+@cache
+def quick_run(name, precision):
+    """The named Euler sequences are most of the work, so only the default precision has them."""
+    default = bundled()[name].precisions[0]
+    if precision == default:
+        return judged(name, effort="quick")
+    bindings = {check.binding for check in quick_run(name, default).checked}
+    plain = [b for b in sorted(bindings) if not operation_of(b).named_sequence]
+    return judged(f"{name}:{precision}", effort="quick", only=[f"{b}/*" for b in plain])
+
+
+@pytest.fixture
+def run(unavailable):
+    def shared(name, precision=None):
+        try:
+            subject = quick_run(name, precision or bundled()[name].precisions[0])
+        except UnavailableError as error:
+            unavailable(str(error))
+        if reason := other_version(name, subject.version):
+            pytest.skip(reason)
+        return subject
+
+    return shared
 
 
 def place(check):
@@ -34,58 +67,94 @@ def place(check):
 
 
 def symptoms(subject):
-    """(place, whether it went unanswered, grade) for each check that shows a finding first-hand."""
-    return {
-        (place(check), found.unanswered and found.grade != "convention", found.grade)
+    """For each finding, a set of (place, whether it went unanswered, grade)."""
+    return [
+        {
+            (place(part), part.max_error == NO_ANSWER and not part.hint, grade)
+            for part in found.checks + [c for c in found.consequences if c.first_hand]
+            # Which failures go together may shift, and with it the grade of their finding.
+            for grade in (found.grade, part.grade)
+        }
         for found in rotcheck.findings(subject)
-        for check in found.checks
-    }
+    ]
 
 
-def matched(seen, globs, fault, grades=None):
+def shows(seen, globs, fault, grades=None):
     kinds = [(fault.unanswered, grade) for grade in grades or [fault.grade]]
-    return {s for s in seen if s[1:] in kinds and any(fnmatchcase(s[0], glob) for glob in globs)}
+    return any(s[1:] in kinds and fnmatchcase(s[0], glob) for s in seen for glob in globs)
 
 
-def unconfirmed(seen, faults):
-    known = (matched(seen, f.checks, f) | matched(seen, f.also, f, GRADES) for f in faults)
-    return sorted(seen.difference(*known))
+def unconfirmed(found, faults):
+    """The findings that show no confirmed fault."""
+    return [
+        sorted(seen)
+        for seen in found
+        if not any(shows(seen, f.checks, f) or shows(seen, f.also, f, GRADES) for f in faults)
+    ]
 
 
-def not_found(seen, faults):
-    return [glob for fault in faults for glob in fault.checks if not matched(seen, [glob], fault)]
+def not_found(found, faults):
+    seen = set().union(*found)
+    return [glob for fault in faults for glob in fault.checks if not shows(seen, [glob], fault)]
 
 
 @pytest.mark.parametrize(("name", "precision"), SUBJECTS)
-def test_the_findings_are_the_confirmed_faults(name, precision, unavailable):
-    source, faults = f"{name}:{precision}", TABLE[name].faults_in(precision)
+def test_the_findings_are_the_confirmed_faults(run, name, precision):
+    found, faults = symptoms(run(name, precision)), TABLE[name].faults_in(precision)
+    assert unconfirmed(found, faults) == []
+    if precision != bundled()[name].precisions[0]:
+        faults = [fault for fault in faults if fault.precision]
+    # Quick effort may miss a rare fault, which normal effort must not.
+    if rare := not_found(found, faults):
+        only = rare + [glob.replace("/accuracy/", "/*/") for glob in rare]
+        found += symptoms(judged(f"{name}:{precision}", only=only))
+    assert not_found(found, faults) == []
+
+
+@pytest.mark.parametrize(("name", "precision"), SUBJECTS)
+def test_each_printed_call_gives_the_printed_answer(run, name, precision):
+    parts = [part for found in rotcheck.findings(run(name, precision)) for part in found.checks]
+    with opened(f"{name}:{precision}", Options(timeout=TIMEOUT)) as subject:
+        assert [call for part in parts for call in untrue(subject, part)] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "check", "kind"),
+    [
+        ("gl-matrix", "decompose/accuracy/uneven", "off"),
+        ("gl-matrix", "decompose@mat4.getRotation+getScaling/accuracy/uneven", "off"),
+        ("gl-matrix", "look_at/accuracy/along-up", "nan"),
+        ("scipy", "rotate_vector/read-only/general", "raised"),
+    ],
+)
+def test_a_publicly_reported_fault_is_found(run, name, check, kind):
+    (result,) = (own for own in run(name).checks if own.id == check)
+    assert (kind, "wrong") in {(part.kind, part.grade) for part in result.parts}
+
+
+def test_rotate_towards_stalls_in_an_earlier_glam(unavailable):
+    source = "glam@0.29.2"
     try:
-        subject = judged(source, effort="quick")
+        subject = judged(source, effort="quick", only="rotate_towards/accuracy/nearly-equal")
     except UnavailableError as error:
         unavailable(str(error))
-    if reason := other_version(name, subject.version):
-        pytest.skip(reason)
-    seen = symptoms(subject)
-    # Quick effort may miss a rare fault, which normal effort must not.
-    if rare := not_found(seen, faults):
-        seen |= symptoms(
-            judged(source, only=rare + [g.replace("/accuracy/", "/computed/") for g in rare])
-        )
-    assert unconfirmed(seen, faults) == []
-    assert not_found(seen, faults) == []
+    assert [check.failed for check in subject.checked] == [True]
+    start, target = [0, 0, 0, 1], [1.5e-4, 0, 0, 1]
+    with open_subject(source) as glam:
+        assert glam.call("rotate_towards", [*start, *target, 1]) == start
 
 
 def test_the_comparison_notices_a_difference_either_way():
-    faults = TABLE["scipy"].faults
-    right = {(glob, False, "wrong") for glob in faults[0].checks}
+    faults = TABLE["scipy"].faults[:1]
+    right = [{(glob, False, "wrong")} for glob in faults[0].checks]
     assert (unconfirmed(right, faults), not_found(right, faults)) == ([], [])
     for extra in [
         ("slerp/accuracy/general", False, "wrong"),
         (faults[0].checks[0], True, "wrong"),
         (faults[0].checks[0], False, "inaccurate"),
     ]:
-        assert unconfirmed(right | {extra}, faults) == [extra]
-    assert not_found(set(), faults) == faults[0].checks
+        assert unconfirmed([*right, {extra}], faults) == [[extra]]
+    assert not_found([], faults) == faults[0].checks
 
 
 def test_the_table_covers_every_library_that_a_registry_serves():

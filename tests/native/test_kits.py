@@ -125,6 +125,14 @@ def test_printing_cannot_forge_a_frame(probe):
     assert np.array_equal(probe.call("normalize", rows).values, rows)
 
 
+def test_a_kit_knows_no_signature(command):
+    """The probes bind a 6-vector and a 6 by 6 matrix under a name that has neither."""
+    row = np.arange(42, dtype="<f8")
+    call = b"call decompose 1 42 42\n" + row.tobytes()
+    done = subprocess.run(command, input=call, capture_output=True, timeout=60)
+    assert done.stdout.endswith(np.roll(row, -6).tobytes() + b"\0@end\n")
+
+
 def test_raw_frames(command):
     calls = b"call norm 0 4 1\ncall slerp 20 0 1\ncall norm 40 4 1\n" + (-np.ones(160)).tobytes()
     done = subprocess.run(command, input=calls, capture_output=True, timeout=60)

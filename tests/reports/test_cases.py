@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 from msgspec.structs import replace
+from printed_calls import labels, lines_of, untrue
 from subjects import adapter_of
 
 import rotcheck
@@ -12,22 +13,8 @@ from rotcheck import reference_impl as ref
 from rotcheck.reports import wording
 from rotcheck.suites.outcome.findings import findings
 from rotcheck.suites.outcome.results import Exchange, Value, Witness
-from rotcheck.testing import Caller
 
-NUMBER = r"-?(?:\d[\d.]*(?:e[-+]?\d+)?|nan|inf)"
 REPORTS = ["verbose", "comparison", "markdown", "html", "junit"]
-
-
-def numbers(text):
-    return [float(n) for n in re.findall(rf"= ?({NUMBER})", re.sub(r"≈ \(.*?\)", "", text))]
-
-
-def labels(text):
-    return re.findall(r"(\w+)=", text)
-
-
-def lines_of(part, precision="float64"):
-    return wording.case_lines(part.minimal, part.metric, part.tolerance, precision)
 
 
 def foreign(precision):
@@ -57,13 +44,11 @@ def test_each_printed_call_gives_the_printed_answer(judged, precision):
     (subject,) = judged(adapter, only=only).subjects
     parts = [part for check in subject.checks for part in check.parts]
     assert {part.aspect for part in parts} == {"accuracy", "round-trip", "any-length", "chain"}
-    for part in parts:
-        lines = lines_of(part, precision)
-        sent = [text for label, text in lines if label == "input"]
-        given = [text for label, text in lines if label in ("gave", "actual")]
-        for call, arguments, answer in zip(part.minimal.calls, sent, given, strict=True):
-            again = Caller(adapter).call(call.operation, numbers(arguments))
-            assert again == np.array(numbers(answer), precision).tolist(), part.id
+    assert [call for part in parts for call in untrue(adapter, part)] == []
+    product = next(part for part in parts if part.id == "multiply/accuracy/general")
+    other = rotcheck.Adapter("other", precision)
+    other.operation(ref.multiply)
+    assert untrue(other, product)
     first = {part.id.partition("/")[0]: dict(lines_of(part)) for part in parts if part.first_hand}
     assert labels(first["euler_to_quat"]["input"]) == ["yaw", "pitch", "roll"]
     assert first["euler_to_quat"]["input"].endswith("degrees")

@@ -57,6 +57,11 @@ adapter = Adapter("spy", version=json.dumps({
 """
 
 
+def test_the_starter_runs_there(old_python, meet):
+    info, _ = meet(ROOT / "adapters" / "starters" / "python" / "my_adapter.py", python=old_python)
+    assert "multiply" in info.operations
+
+
 def test_an_adapter_says_and_answers_there_what_it_does_here(old_python, tmp_path, write):
     path = write(tmp_path, {"mine.py": ADAPTER}) / "mine.py"
     here = runpy.run_path(path)["adapter"]

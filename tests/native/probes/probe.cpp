@@ -54,6 +54,10 @@ ROTCHECK_ADAPTER() {
     if (const char* name = std::getenv("PROBE_BIND")) adapter.operation(name, echo);
     adapter.operation("scale", [](Point p, double w, double k) { return Q{k, w, p.z, p.x}; });
     adapter.operation("quat_to_euler.ZYZ", [](Q q) { return std::tuple(q[2], q[1], q[0]); });
+    using Six = std::array<double, 6>;
+    adapter.operation("decompose", [](Six v, std::array<Six, 6> m) {
+        return std::tuple(m, std::pair(Q{v[0], v[1], v[2], v[3]}, v[4]), v[5]);
+    });
     adapter.declare("unit_input", "a \"reason\"", {"norm", "quat_to_euler"});
     adapter.declare("any_sign", "everywhere");
     adapter.declare_accuracy(1e-3, "rough", {"norm"});

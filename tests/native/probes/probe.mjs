@@ -28,6 +28,7 @@ adapter.operation("identity@lib::one", [], Q, () => [0, 0, 0, -1]);
 if (process.env.PROBE_BIND) adapter.operation(process.env.PROBE_BIND, [Q], Q, (q) => q);
 adapter.operation("scale", [Point, scalar, scalar], Q, (p, w, k) => [k, w, p.z, p.x]);
 adapter.operation("quat_to_euler.ZYZ", [Q], layout(3), (q) => [q[2], q[1], q[0]]);
+adapter.operation("decompose", [layout(6), layout(36)], [layout(36), layout(6)], (v, m) => [m, v]);
 adapter.declare("unit_input", 'a "reason"', ["norm", "quat_to_euler"]);
 adapter.declare("any_sign", "everywhere");
 adapter.declareAccuracy(1e-3, "rough", ["norm"]);

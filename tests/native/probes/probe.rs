@@ -38,6 +38,7 @@ fn adapter() -> Adapter {
     }
     adapter.operation("scale", |p: Point, w: f64, k: f64| (k, w, p.2, p.0));
     adapter.operation("quat_to_euler.ZYZ", |q: Q| (q[2], q[1], q[0]));
+    adapter.operation("decompose", |v: [f64; 6], m: [[f64; 6]; 6]| (m, v));
     adapter.declare("unit_input", "a \"reason\"", &["norm", "quat_to_euler"]);
     adapter.declare("any_sign", "everywhere", &[]);
     adapter.declare_accuracy(1e-3, "rough", &["norm"]);

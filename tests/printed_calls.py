@@ -1,0 +1,55 @@
+"""Reads the calls out of a printed case, and makes them again."""
+
+import re
+
+import numpy as np
+
+from rotcheck.contract.errors import SubjectCrashError
+from rotcheck.contract.precision import rounded
+from rotcheck.reports import wording
+
+NUMBER = r"-?(?:\d[\d.]*(?:e[-+]?\d+)?|nan|inf)"
+
+
+def numbers(text):
+    return [float(n) for n in re.findall(rf"= ?({NUMBER})", re.sub(r"≈ \(.*?\)", "", text))]
+
+
+def labels(text):
+    return re.findall(r"(\w+)=", text)
+
+
+def lines_of(part, precision="float64"):
+    return wording.case_lines(part.minimal or part.worst, part.metric, part.tolerance, precision)
+
+
+def _gives(subject, call, arguments, answer):
+    def read(text):
+        return rounded(np.array([numbers(text)]), subject.info.precision)
+
+    received = [float(number) for value in call.inputs for number in value.numbers]
+    if read(arguments).tobytes() != np.array(received).tobytes():
+        return False
+    try:
+        reply = subject.call(f"{call.operation}?{call.manner}".rstrip("?"), read(arguments))
+    except SubjectCrashError:
+        return answer.startswith("the subject ")
+    if reply.messages:
+        return reply.messages[0] in answer
+    if " returned " in answer and not numbers(answer):
+        return np.isnan(reply.values).all()
+    return np.array_equal(rounded(reply.values, subject.info.precision), read(answer), True)
+
+
+def untrue(subject, part):
+    """The printed calls of a failure that `subject` did not receive, or does not answer so."""
+    lines = lines_of(part, subject.info.precision)
+    sent = [text for label, text in lines if label == "input"]
+    given = [text for label, text in lines if label in ("gave", "actual")]
+    calls = zip((part.minimal or part.worst).calls, sent, given, strict=True)
+    # The report says so where it is not one input that is to blame.
+    return [
+        (part.id, arguments, answer)
+        for call, arguments, answer in calls
+        if part.recurs and not call.behind and not _gives(subject, call, arguments, answer)
+    ]
