@@ -65,7 +65,5 @@ ROTCHECK_ADAPTER() {
     adapter.declare("unit_input",
                     "the comments on rotateVector and toRotationMatrix ask for a unit quaternion",
                     {"rotate_vector", "quat_to_matrix"});
-    adapter.declare("unit_input", "unrotateVector is described as the reverse of rotateVector",
-                    {"unrotate_vector"});
     return adapter;
 }

@@ -4,7 +4,7 @@ A test is named after its library and its confirmation in expected.toml.
 """
 
 from importlib import import_module, metadata
-from math import cos, pi, radians, sin, sqrt
+from math import cos, e, pi, radians, sin, sqrt
 
 import numpy as np
 import pytest
@@ -71,6 +71,16 @@ def test_scipy_opposite_vectors(transform):
     confirm(error([1, 3, 7], [-1, -3, -7]), error([1, 3, 7], [-3, -9, -21]))
 
 
+def test_scipy_read_only(transform):
+    v, rotation = np.array([0.1, 0.2, 0.3]), transform.Rotation
+    for function in rotation.identity().apply, rotation.from_rotvec, rotation.from_mrp:
+        v.flags.writeable = True
+        function(v)
+        v.flags.writeable = False
+        with pytest.raises(ValueError, match="read-only"):
+            function(v)
+
+
 def test_pyquaternion_euler_order(pyquaternion):
     def error(*angles):
         q = euler(*np.radians(angles))
@@ -109,6 +119,12 @@ def test_pyquaternion_body_rates(pyquaternion):
     confirm(error(0), error(pi / 2))
 
 
+def test_pyquaternion_log_negative_real(pyquaternion):
+    quaternion = pyquaternion.Quaternion
+    assert quaternion.log(quaternion(-1, 1e-9, 0, 0)).q == pytest.approx([0, pi, 0, 0])
+    assert not quaternion.log(quaternion(-1, 0, 0, 0)).q.any()
+
+
 def test_transforms3d_taitbryan_beside_pole(t3d):
     def error(gap):
         # Rx(a) Ry(b) Rz(c) is the inverse of Rz(-c) Ry(-b) Rx(-a).
@@ -122,6 +138,7 @@ def test_transforms3d_taitbryan_beside_pole(t3d):
 def test_transforms3d_euler_beside_pole(t3d):
     def error(gap):
         q = euler(radians(30), pi / 2 - gap, radians(40))
+        assert t3d.euler.quat2euler(q) == t3d.euler.mat2euler(t3d.quaternions.quat2mat(q))
         return apart(euler(*t3d.euler.quat2euler(q)), q)
 
     confirm(error(1e-6), error(4e-15))
@@ -132,6 +149,34 @@ def test_transforms3d_inverse(t3d):
         return distance(t3d.quaternions.qinverse([w, 0, 0, 0]), [1 / w, 0, 0, 0])
 
     confirm(error(1.0), error(2.0))
+
+
+def test_transforms3d_exp_real(t3d):
+    def error(x):
+        return distance(t3d.quaternions.qexp([1.0, x, 0, 0]), [e, 0, 0, 0])
+
+    confirm(error(1e-9), error(0))
+
+
+def test_transforms3d_log_real(t3d):
+    def error(x):
+        return np.linalg.norm(t3d.quaternions.qlog([1.0, x, 0, 0]))
+
+    confirm(error(1e-9), error(0))
+
+
+def test_transforms3d_axis_length(t3d):
+    def error(angle):
+        # The order of the eigenvectors is LAPACK's, so several axes are tried.
+        turns = (t3d.axangles.axangle2mat([x, 0, z], angle) for x in range(5) for z in range(1, 5))
+        return max(abs(np.linalg.norm(t3d.axangles.mat2axangle(m)[0]) - 1) for m in turns)
+
+    confirm(error(1), error(9e-6))
+
+
+def test_transforms3d_signed_angle(t3d):
+    turns = (t3d.axangles.axangle2mat([1, 0, 0], angle) for angle in (1, -1))
+    assert min(t3d.axangles.mat2axangle(m)[1] for m in turns) == pytest.approx(-1)
 
 
 def test_transforms3d_angle_past_pi(t3d):
@@ -173,6 +218,11 @@ def test_rowan_lock_sign(rowan):
     # Extrinsic y, z, x by (40°, 90°, 0) is Rz(90°) Ry(40°).
     angles = rowan.to_euler(euler(0, radians(40), pi / 2), "yzx", "extrinsic")
     assert np.degrees(angles) == pytest.approx([-40, 90, 0], abs=1e-5)
+
+
+def test_rowan_log_negative_real(rowan):
+    assert rowan.log([-1, 1e-7, 0, 0]) == pytest.approx([0, pi, 0, 0], abs=1e-6)
+    assert not rowan.log([-1.0, 0, 0, 0]).any()
 
 
 def test_rowan_early_lock(rowan):
@@ -238,6 +288,14 @@ def test_pytransform3d_rotor_nearly_opposite(pr):
         return miss(pr.rotor_from_two_directions(a, b), a, b)
 
     confirm(error(1e-3), error(4e-4))
+
+
+def test_pytransform3d_look_at_noise(pr):
+    def error(gap):
+        m = pr.matrix_from_two_vectors(np.array([1, 2 + gap, 3]), np.array([1.0, 2, 3]))
+        return distance(m.T @ m, np.eye(3))
+
+    confirm(error(1e-3), error(1e-14))
 
 
 def test_pytransform3d_slerp_opposite(pr):
@@ -317,6 +375,40 @@ def test_pyglm_rotate_double(glm):
         return distance(list(glm.rotate(quat(), 1.0, vec3(1, 0, 0))), about_x(1))
 
     confirm(error(glm.quat, glm.vec3), error(glm.dquat, glm.dvec3))
+
+
+def test_pyglm_exp_scalar(glm, types):
+    def error(w):
+        return abs(glm.length(glm.exp(types[0](w, 0.5, 0, 0))) - e**w)
+
+    confirm(error(0), error(1))
+
+
+def test_pyglm_decompose_tiny(glm, types):
+    quat, vec3 = types
+    mat4, vec4 = (glm.mat4, glm.vec4) if quat is glm.quat else (glm.dmat4, glm.dvec4)
+
+    def succeeds(scale):
+        return glm.decompose(glm.scale(mat4(), vec3(scale)), vec3(), quat(), vec3(), vec3(), vec4())
+
+    assert succeeds(0.1)
+    assert not succeeds(1e-3 if quat is glm.quat else 1e-6)
+
+
+def test_pyglm_look_at_length(glm, types):
+    def error(look_at, gap):
+        vec3 = types[1]
+        return abs(glm.length(look_at(vec3(sin(gap), cos(gap), 0), vec3(0, 1, 0))) - 1)
+
+    for look_at in glm.quatLookAt, glm.quatLookAtLH:
+        confirm(error(look_at, 1), error(look_at, 1e-3))
+
+
+def test_pyglm_log_short(glm):
+    def error(norm):
+        return abs(glm.log(norm * glm.quat(1, 5e-5, 0, 0)).x - 5e-5)
+
+    confirm(error(1), error(1e-3))
 
 
 def test_pyglm_roll_at_lock(glm, types):

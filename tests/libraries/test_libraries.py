@@ -39,7 +39,7 @@ def build(unavailable):
 
 # Confirmed in tests/faults. A later release may mend them.
 FAULTY = {
-    "pyglm": {"axis_angle_to_quat@glm.rotate"},
+    "pyglm": {"axis_angle_to_quat@glm.rotate", "quat_exp"},
     "pyquaternion": {"quat_to_euler", "integrate"},
     "pytransform3d": {"nearest_rotation"},
 }
@@ -125,6 +125,13 @@ def test_all_euler_conventions_are_offered(build, name):
 def test_plain_euler_is_bound_to_the_call_that_zeroes_roll(build, name, pitch):
     q = reference.euler_to_quat(np.array([0, pitch, 0.7]))
     assert ask(build(name), "quat_to_euler", q)[0][0] == pytest.approx([0, pitch, 0.7], abs=1e-7)
+
+
+def test_pyquaternions_glue_leaves_a_read_only_array_alone(build):
+    reply = build("pyquaternion").call(
+        "rotate_vector?read-only", np.array([[2.0, 0, 0, 0, 1, 2, 3]])
+    )
+    assert (reply.values.tolist(), reply.messages) == ([[1, 2, 3]], {})
 
 
 def test_pyquaternion_changes_the_callers_object(build):

@@ -14,13 +14,19 @@ from rotcheck.contract.errors import RotcheckError, UnavailableError
 
 # The number of first bindings, and the version.
 EXPECTED = {
-    "eigen": (41, r"\d+\.\d+\.\d+"),
-    "glm": (43, r"\d+\.\d+\.\d+\.\d+"),
-    "numeris": (19, r"0\.5\.15"),
-    "glam": (71, r"0\.34\.3"),
-    "nalgebra": (34, r"0\.35\.0"),
-    "three": (29, r"r187"),
-    "gl-matrix": (26, r"3\.4\.4"),
+    "eigen": (61, r"\d+\.\d+\.\d+"),
+    "glm": (75, r"\d+\.\d+\.\d+\.\d+"),
+    "numeris": (20, r"0\.5\.15"),
+    "glam": (126, r"0\.34\.3"),
+    "nalgebra": (57, r"0\.35\.0"),
+    "three": (49, r"r187"),
+    "gl-matrix": (32, r"3\.4\.4"),
+}
+# Wrong on ordinary input, as tests/faults confirms.
+FAULTY = {
+    "glm": {"quat_exp", "matrix_to_axis_angle"},
+    "nalgebra": {"quat_log@UnitQuaternion::ln"},
+    "gl-matrix": {"decompose", "decompose@mat4.getRotation+getScaling"},
 }
 VARIANTS = [(name, precision) for name in EXPECTED for precision in NATIVE[name].precisions]
 
@@ -52,7 +58,8 @@ def test_every_bound_operation_agrees_with_the_reference(bundled, name, precisio
     if name == "gl-matrix":
         # rotationTo keeps a Float32Array made on import, whatever the array type.
         limits["rotation_between"] = 1e-5
-    assert {key: error for key, error in found.items() if not error < limits[key]} == {}
+    wrong = {key: error for key, error in found.items() if not error < limits[key]}
+    assert set(wrong) <= FAULTY.get(name, set()), wrong
 
     # The precision is the library's own, not a label.
     normalized = subject.call("normalize", np.array([[1.0, 2, 3, 4]])).values

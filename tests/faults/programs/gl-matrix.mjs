@@ -1,6 +1,6 @@
-import { glMatrix, mat3, quat, vec3 } from "gl-matrix";
+import { glMatrix, mat3, mat4, quat, vec3 } from "gl-matrix";
 
-import { confirm, degree, distance, euler, inPlane, missFromX } from "./plain.mjs";
+import { confirm, degree, distance, euler, inPlane, missFromX, skew } from "./plain.mjs";
 
 const single = process.argv[2] === "float32";
 glMatrix.setMatrixArrayType(single ? Float32Array : Float64Array);
@@ -38,6 +38,32 @@ function quarterTurn(norm) {
   return distance(mat3.fromQuat(mat3.create(), q), [0, 1, 0, -1, 0, 0, 0, 0, 1]);
 }
 
+function decomposed(angle, scale) {
+  const m = mat4.fromRotationTranslationScale(mat4.create(), aboutZ(angle), [0, 0, 0], scale);
+  const [q, found] = [quat.create(), vec3.create()];
+  mat4.decompose(q, vec3.create(), found, m);
+  const error = (q, s) => distance(mat4.fromRotationTranslationScale([], q, [0, 0, 0], s), m);
+  const apart = error(mat4.getRotation(quat.create(), m), mat4.getScaling(vec3.create(), m));
+  return Math.min(error(q, found), apart);
+}
+
+const lnLength = (x) => Math.abs(quat.length(quat.ln(quat.create(), [x, 0, 0, -1])) - Math.PI);
+
+// The lesser error of the two functions, or NaN if both give it.
+function aimed(measure, to, up) {
+  const model = mat4.targetTo(mat4.create(), [0, 0, 0], to, up);
+  const view = mat4.lookAt(mat4.create(), [0, 0, 0], to, up);
+  const errors = [model, mat4.transpose(view, view)].map(measure).filter((x) => !Number.isNaN(x));
+  return errors.length ? Math.min(...errors) : NaN;
+}
+const defect = (m) => Math.abs(quat.length(mat4.getRotation(quat.create(), m)) - 1);
+
+const [x, y, slanted] = [[1, 0, 0], [0, 1, 0], [3, 5, 7]];
+confirm("decompose_uneven", decomposed(Math.PI / 2, [2, 2, 2]), decomposed(Math.PI / 2, [2, 3, 4]));
+confirm("decompose_mirror", decomposed(0, [1, 1, 1]), decomposed(0, [-1, 1, 1]));
+confirm("log_negative_real", lnLength(1e-9), lnLength(0));
+confirm("look_at_nan", aimed(defect, x, y), aimed(defect, y, y));
+confirm("look_at_noise", aimed(skew, x, slanted), aimed(skew, slanted, slanted));
 confirm("axis_length", axisError(1), axisError(single ? 1e-3 : 2e-6));
 confirm("axis_angle_nan", undone(0), undone(single ? 50 : 5));
 confirm("angle_nan", toItself(0), toItself(5));

@@ -1,9 +1,9 @@
 mod plain;
 use glam::EulerRot::{XYX, ZYX};
 #[cfg(not(feature = "float32"))]
-use glam::{DQuat as Q, DVec3 as V};
+use glam::{dcamera as camera, DMat3 as M, DQuat as Q, DVec3 as V};
 #[cfg(feature = "float32")]
-use glam::{Quat as Q, Vec3 as V};
+use glam::{camera, Mat3 as M, Quat as Q, Vec3 as V};
 use plain::*;
 
 fn load([w, x, y, z]: Quat) -> Q {
@@ -13,6 +13,7 @@ fn load([w, x, y, z]: Quat) -> Q {
 fn to_euler(gap: f64) -> f64 {
     let q = euler([30.0 * DEGREE, PI / 2.0 - gap, 40.0 * DEGREE]);
     let (yaw, pitch, roll) = load(q).to_euler(ZYX);
+    assert_eq!((yaw, pitch, roll), M::from_quat(load(q)).to_euler(ZYX));
     apart(euler(wide([roll, pitch, yaw])), q)
 }
 
@@ -31,7 +32,27 @@ fn long_length(angle: f64) -> f64 {
     f64::from(Q::IDENTITY.slerp_long(-load(about_x(angle)), 0.5).length() - 1.0).abs()
 }
 
+fn model_length(gap: Real) -> f64 {
+    let to = V::new(1.0 + Real::EPSILON, 0.0, gap);
+    f64::from(camera::model::look_to_quat(to, V::X, V::Z, V::Y).length() - 1.0).abs()
+}
+
+fn view(to: [Real; 3]) -> f64 {
+    let (to, up) = (V::from(to).normalize(), V::new(1.0, 2.0, 3.0).normalize());
+    let q = camera::rh::view::look_to_quat(to, up);
+    miss(wide([q.w, q.x, q.y, q.z]), wide(to), [0.0, 0.0, -1.0])
+}
+
+/// How far a step of nothing goes.
+fn standing(angle: f64) -> f64 {
+    2.0 * f64::from(Q::IDENTITY.rotate_towards(load(about_x(angle)), 0.0).x).abs()
+}
+
 fn main() {
+    let sideways = f64::from(camera::model::look_to_quat(V::Y, V::X, V::Z, V::Y).length() - 1.0);
+    confirm("model_noise", sideways.abs(), model_length(100.0 * Real::EPSILON));
+    confirm("view_noise", view([1.0, 0.0, 0.0]), beside_up(view));
+    confirm("towards_jumps", standing(1.0), standing(9e-5));
     confirm("long_length", long_length(1.0), long_length(if SINGLE { 3e-3 } else { 1e-7 }));
     confirm("long_nan", long_length(1.0), long_length(0.0));
     let v = V::new(1.0, 5.0, 7.0);

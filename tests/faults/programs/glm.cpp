@@ -1,5 +1,7 @@
 #define GLM_ENABLE_EXPERIMENTAL
 #include <glm/gtc/quaternion.hpp>
+#include <glm/gtx/matrix_decompose.hpp>
+#include <glm/gtx/matrix_interpolation.hpp>
 #include <glm/gtx/quaternion.hpp>
 
 #include "plain.hpp"
@@ -57,6 +59,41 @@ static double first_angle(Real sign, double pitch) {
     return glm::eulerAngles(sign * load(euler(0, pitch * degree, 0))).x;
 }
 
+static double exp_norm(Real w) {
+    return std::abs(glm::length(glm::exp(Q(w, Real(0.5), 0, 0))) - std::exp(w));
+}
+
+static double log_x(Real norm) { return std::abs(glm::log(norm * Q(1, Real(5e-5), 0, 0)).x - 5e-5); }
+
+static double matrix_angle(double turn) {
+    V axis(0);
+    Real angle = 0;
+    glm::axisAngle(glm::mat4_cast(load(about_x(turn))), axis, angle);
+    return std::abs(angle - turn);
+}
+
+// NaN stands for false.
+static double decomposed(Real size) {
+    Q q(1, 0, 0, 0);
+    V scale(0), translation(0), skew(0);
+    glm::vec<4, Real> perspective(0);
+    const auto m = glm::scale(glm::mat<4, 4, Real>(1), V(size));
+    if (!glm::decompose(m, scale, q, translation, skew, perspective)) return NAN;
+    return std::abs(scale.x / size - 1);
+}
+
+static double look_at_length(double gap) {
+    const V to(std::sin(gap), std::cos(gap), 0), up(0, 1, 0);
+    const auto defect = [](Q q) { return std::abs(glm::length(q) - 1); };
+    return std::fmin(defect(glm::quatLookAt(to, up)), defect(glm::quatLookAtLH(to, up)));
+}
+
+// The cosine between the side and the view, which should be 0.
+static double view_skew(V to, V up) {
+    const auto rows = glm::transpose(glm::lookAt(V(0), to, up));
+    return std::abs(glm::dot(V(rows[0]), V(rows[2])));
+}
+
 int main() {
     const V x(1, 0, 0), y(0, 1, 0), v = single ? V(1, 2, 3) : V(1, 3, 5);
     confirm("euler_at_pole", euler_angles(60), euler_angles(90));
@@ -68,6 +105,18 @@ int main() {
         confirm("power_small_angle", square(0.1), square(5e-4));
         confirm("close_vectors", rotation(x, y), rotation(x, V(1, 3e-4, 0)));
     }
+    confirm("exp_scalar", exp_norm(0), exp_norm(1));
+    if (single) confirm("log_short", log_x(1), log_x(Real(1e-3)));
+    confirm("matrix_angle", matrix_angle(pi / 4), matrix_angle(pi / 2));
+    confirm("decompose_tiny", decomposed(Real(0.1)), decomposed(Real(single ? 1e-3 : 1e-6)));
+    confirm("look_at_length", look_at_length(1), look_at_length(1e-3));
+    const V up(1, 2, 3);
+    double skew = 0;
+    for (Real steps = 20; steps < 40; steps += 2) {
+        skew = std::fmax(skew, view_skew(up + steps * glm::epsilon<Real>() * y, up));
+    }
+    confirm("view_noise", view_skew(y, up), skew);
+    confirm("view_nan", view_skew(x, y), view_skew(y, y));
     confirm("needs_unit", quarter_turn_of_x(1), quarter_turn_of_x(2));
     confirm("root_nan", root(1), root(-1));
     const Q one(1, 0, 0, 0), rounded_up(1 + glm::epsilon<Real>(), 0, 0, 0);

@@ -4,6 +4,8 @@ use plain::*;
 type U = nalgebra::UnitQuaternion<Real>;
 type V = nalgebra::Vector3<Real>;
 type M = nalgebra::Matrix3<Real>;
+type Q = nalgebra::Quaternion<Real>;
+type R = nalgebra::Rotation3<Real>;
 
 fn load(q: Quat) -> U {
     let [w, x, y, z] = q.map(|part| part as Real);
@@ -48,6 +50,19 @@ fn halfway(angle: f64) -> f64 {
     apart(store(U::identity().slerp(&load(about_x(angle)), 0.5)), about_x(angle / 2.0))
 }
 
+/// The lesser error of the two functions in the angle, or NaN if both give it.
+fn matrix_angle(m: M, right: f64) -> f64 {
+    let turn = R::from_matrix_unchecked(m);
+    let angles = [turn.scaled_axis().norm(), turn.axis_angle().map_or(0.0, |(_, angle)| angle)];
+    let [first, second] = wide(angles).map(|angle| (angle - right).abs());
+    first.min(second)
+}
+
+fn facing(to: [Real; 3]) -> f64 {
+    let q = U::face_towards(&V::from(to), &V::new(1.0, 2.0, 3.0));
+    miss(store(q), [0.0, 0.0, 1.0], wide(V::from(to).normalize()))
+}
+
 fn main() {
     let (x, y, half) = (V::x(), V::y(), 0.5_f64.sqrt());
     confirm("euler_at_pole", euler_angles(60.0), euler_angles(90.0));
@@ -79,6 +94,26 @@ fn main() {
     if SINGLE {
         confirm("power_small_angle", square(1.0), square(4e-4));
     }
+    let turn = load(about_x(1.0));
+    let from_half = |ln: Q| f64::from(ln.i - 0.5).abs();
+    confirm("unit_ln_doubled", from_half(turn.into_inner().ln()), from_half(turn.ln()));
+    confirm("ln_nan", from_half(turn.into_inner().ln()), from_half(Q::identity().ln()));
+    let exp = |x: Real| (f64::from(Q::new(1.0, x, 0.0, 0.0).exp().norm()) - 1_f64.exp()).abs();
+    confirm("exp_real", exp(1e-3), exp(0.0));
+    let plain = matrix_angle(turn.to_rotation_matrix().into_inner(), 1.0);
+    confirm("half_turn_axis", plain, matrix_angle(M::from_diagonal(&V::new(1.0, -1.0, -1.0)), PI));
+    if SINGLE {
+        let slight = load(about_x(2e-4));
+        let error = matrix_angle(slight.to_rotation_matrix().into_inner(), 2e-4);
+        confirm("matrix_small_angle", plain, error);
+        let error = f64::from(load(about_x(4e-4)).into_inner().ln().i - 2e-4).abs();
+        confirm("ln_small_angle", from_half(turn.into_inner().ln()), error);
+    }
+    let mut noisy = M::identity();
+    noisy.m11 += 4.0 * Real::EPSILON;
+    noisy.m32 += 4.0 * Real::EPSILON;
+    confirm("matrix_angle_nan", plain, matrix_angle(noisy, 0.0));
+    confirm("look_at_noise", facing([1.0, 0.0, 0.0]), beside_up(facing));
     let roll = |q: Quat| f64::from(load(q).euler_angles().0.abs());
     confirm("roll_at_lock", roll(about_x(0.0)), roll([0.5, 0.5, 0.5, -0.5]));
     if !SINGLE {

@@ -25,4 +25,7 @@ export const apart = (a, b) => 2 * Math.min(distance(a, b), distance(a, b.map((p
 export const missFromX = ([x, y, z, w], b) =>
   distance([w * w + x * x - y * y - z * z, 2 * (x * y + w * z), 2 * (x * z - w * y)], b);
 
+// The cosine between the first and third columns of a 4 by 4 matrix, which should be 0.
+export const skew = (m) => Math.abs(m[0] * m[8] + m[1] * m[9] + m[2] * m[10]);
+
 export const inPlane = (angle) => [Math.cos(angle), Math.sin(angle), 0];

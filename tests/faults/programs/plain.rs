@@ -53,6 +53,12 @@ pub fn miss([w, x, y, z]: Quat, a: [f64; 3], b: [f64; 3]) -> f64 {
     (0..3).map(off).fold(0.0, f64::hypot) / b.into_iter().fold(0.0, f64::hypot)
 }
 
+/// The worst of `error` for views some epsilons from (1, 2, 3), since rounding may spare any one.
+pub fn beside_up(error: impl Fn([Real; 3]) -> f64) -> f64 {
+    let views = (20..40).map(|steps| [1.0, 2.0 + 2.0 * steps as Real * Real::EPSILON, 3.0]);
+    views.map(error).fold(0.0, f64::max)
+}
+
 pub fn past_pi(angle: Real) -> f64 {
     (f64::from(angle).abs() - PI).max(0.0)
 }
