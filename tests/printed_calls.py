@@ -6,13 +6,16 @@ import numpy as np
 
 from rotcheck.contract.errors import SubjectCrashError
 from rotcheck.contract.precision import rounded
+from rotcheck.contract.subject import Row
 from rotcheck.reports import wording
 
 NUMBER = r"-?(?:\d[\d.]*(?:e[-+]?\d+)?|nan|inf)"
 
 
 def numbers(text):
-    return [float(n) for n in re.findall(rf"= ?({NUMBER})", re.sub(r"≈ \(.*?\)", "", text))]
+    # What comes before the first value is a message, and what follows ≈ repeats it in degrees.
+    values = re.sub(r"≈ (\(.*?\)|\S+)", "", "".join(text.partition(" = ")[1:]))
+    return [float(n) for n in re.findall(rf"[=(,]\s*({NUMBER})\b", values)]
 
 
 def labels(text):
@@ -36,6 +39,8 @@ def _gives(subject, call, arguments, answer):
         return answer.startswith("the subject ")
     if reply.messages:
         return reply.messages[0] in answer
+    if answer.startswith("the call changed its arguments"):
+        return reply.status[0] == Row.MUTATED
     if " returned " in answer and not numbers(answer):
         return np.isnan(reply.values).all()
     return np.array_equal(rounded(reply.values, subject.info.precision), read(answer), True)

@@ -12,8 +12,8 @@ def test_each_printed_call_gives_the_printed_answer(fault):
     precision = fault.precision or ("float64" if fault.unmarked == "float32" else "float32")
     adapter = fault.subject(precision)
     only = f"{fault.operation}/{fault.property}/*"
-    (subject,) = rotcheck.check(adapter, only=only, effort="quick", jobs=1).subjects
-    found = rotcheck.findings(subject)
-    if not found:
-        pytest.skip("quick effort misses it, so nothing is printed")
+    # Quick effort misses some narrow bands.
+    runs = (rotcheck.check(adapter, only=only, effort=e, jobs=1) for e in ("quick", "normal"))
+    found = next(filter(None, (rotcheck.findings(run.subjects[0]) for run in runs)), [])
+    assert found or fault.unmarked == precision
     assert [call for finding in found for call in untrue(adapter, finding.lead)] == []
