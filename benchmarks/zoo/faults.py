@@ -48,7 +48,7 @@ class Fault:
         source = inspect.getsource(getattr(plain, name))
         if source.count(self.old) != 1 or "\n" in self.old + self.new:
             raise ValueError(f"{self.name} must change one place in one line of {name}")
-        scope = dict(vars(plain))
+        scope = dict(vars(inspect.getmodule(getattr(plain, name))))
         exec(source.replace(self.old, self.new), scope)
         served = [operation for operation in OPERATIONS if function_name(operation) == name]
         return adapter_of(plain, precision, dict.fromkeys(served, scope[name]))

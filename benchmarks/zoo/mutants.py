@@ -78,7 +78,8 @@ def _names(node: ast.AST) -> set[str]:
 
 @cache
 def _reach(function: str) -> set[str]:
-    called = _names(_definitions()[function]) & _definitions().keys()
+    # What plain.py only imports is not mutated.
+    called = _names(_definitions().get(function, ast.Pass())) & _definitions().keys()
     return {function}.union(*map(_reach, called))
 
 

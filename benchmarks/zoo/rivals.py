@@ -89,6 +89,8 @@ def _recipe(operation: str, field: Field) -> tuple[tuple[int, ...], Callable[...
             return (3,), qa.unit
         case Kind.VECTOR:
             return (3,), lambda v: math.pi * v
+        case Kind.TWIST:
+            return (3, 3), lambda *parts: math.pi * np.hstack(parts)
         case Kind.EULER:
             return (1,) * 3, lambda *angles: math.pi * np.hstack(angles)
         case Kind.WEIGHTS:

@@ -18,6 +18,7 @@ from rotcheck.suites.engine.trial import Examiner
 from rotcheck.suites.engine.units import Unit, run_unit
 from rotcheck.suites.operations.slerp import slerp
 from rotcheck.suites.oracle import algebra as qa
+from rotcheck.suites.oracle import lie
 
 LIGHT = replace(EFFORTS["quick"], sweep=128, draws=0, rounds=0)
 TILT = qa.about(np.array([[1.0, 2.0, 3.0]]), np.array([0.1]))
@@ -67,6 +68,10 @@ def scribbles(_, sound, *arguments):
 
 def a_turn_too_many(operation, sound, *arguments):
     answer = sound(*arguments)
+    if operation.outputs[0].kind is Kind.TWIST:
+        angular = answer[:, 3:] + 2 * math.pi * qa.unit(answer[:, 3:])
+        linear = arguments[1][:, None] @ lie.so3_jacobian_inverse(angular)
+        return np.hstack([linear[:, 0], angular])
     if operation.forms[1] == "axis_angle":
         return answer[0], answer[1] + 2 * math.pi
     return answer + 2 * math.pi * (qa.unit(answer) if operation.forms[1] == "rotvec" else 1)
@@ -139,6 +144,9 @@ BREAKERS = {
     "matches-product": tilted,
     "undoes": tilted,
     "own-axes": tilted,
+    "other-side": lambda _, sound, v: sound(v) + np.tri(v.shape[1]) / 10,
+    "inverts": tilted,
+    "reversed": tilted,
     "composition-order": swaps_factors,
     "matrix-product": swaps_factors,
     "attitude-error": swaps_factors,

@@ -87,6 +87,8 @@ def test_sweeps_come_at_every_decade_of_the_distance_to_a_singular_set(precision
     for check in catalog(precision).values():
         held, region = check.property, check.region
         beside = region.name not in exact or held.operation.startswith("euler_to")
+        # An inverse Jacobian does not exist at a full turn, so that region stops short of it.
+        beside &= not (held.operation.endswith("_inverse") and region.name == "full-turn")
         if held.name == "accuracy" and "." not in held.operation and region.distance and beside:
             distances = check.distance(sweep(check, generator(0, check.id), 1024).rows)
             assert decades <= set(np.floor(np.log10(distances[distances > 0]))), check.id

@@ -4,9 +4,22 @@ import numpy as np
 from numpy.linalg import norm as _norm
 
 from rotcheck.contract.precision import Array
+from zoo.sound.doubling import (  # noqa: F401
+    se3_exp,
+    se3_jacobian,
+    se3_jacobian_inverse,
+    se3_log,
+    so3_jacobian,
+    so3_jacobian_inverse,
+)
 
 BATCHED = True
-CONVENTIONS = {"quat_order": "xyzw", "algebra": "jpl"}
+CONVENTIONS = {
+    "quat_order": "xyzw",
+    "algebra": "jpl",
+    "jacobian_side": "left",
+    "twist_order": "angular-first",
+}
 CHOICES: dict[str, str] = {}
 SEQUENCES = ("XYX", "XZX", "YXY", "YZY", "ZXZ", "ZYZ")
 

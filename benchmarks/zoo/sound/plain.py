@@ -4,6 +4,14 @@ import numpy as np
 
 from rotcheck.contract import operations
 from rotcheck.contract.precision import Array
+from zoo.sound.closed_forms import (  # noqa: F401
+    se3_exp,
+    se3_jacobian,
+    se3_jacobian_inverse,
+    se3_log,
+    so3_jacobian,
+    so3_jacobian_inverse,
+)
 
 BATCHED = True
 CONVENTIONS: dict[str, str] = {}
