@@ -33,16 +33,21 @@ def _names(field: Field, operation: Operation) -> list[str]:
     }.get(field.kind, [f"the {field.name}"])
 
 
-def _output_parts(evidence: Evidence) -> Iterator[tuple[str, slice]]:
+def _output_parts(evidence: Evidence) -> Iterator[tuple[str, slice | Array]]:
     start, operation = 0, evidence.operation
     for field in operation.outputs:
         names = _names(field, operation)
         if field.kind is Kind.VECTOR and start:
             names = [f"{field.name} {name}" for name in names]
-        if field.kind is Kind.QUAT and evidence.trial.outcome.metric in metrics.ROTATIONS:
+        turns = evidence.trial.outcome.metric in (*metrics.ROTATIONS, Metric.POSE)
+        if field.kind is Kind.QUAT and turns:
             names[0] = "w (or, equally, of x, y and z together)"
         elif field.kind is Kind.QUAT:
             yield "the vector part", slice(start + 1, start + 4)
+        elif field.kind is Kind.TWIST:
+            yield from (("the linear part", slice(0, 3)), ("the angular part", slice(3, 6)))
+        elif field.kind is Kind.MATRIX6:
+            yield "the corner block", np.arange(36).reshape(6, 6)[:3, 3:].ravel()
         if field.shape:
             whole = field.name if len(operation.outputs) > 1 else "result"
             yield f"the whole {whole}", slice(start, start + field.width)

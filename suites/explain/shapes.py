@@ -6,7 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from rotcheck.contract.precision import Array
+from rotcheck.suites.checks.catalog import accuracy_checks
 from rotcheck.suites.engine.cases import generator, sweep
+from rotcheck.suites.engine.trial import Trial
 from rotcheck.suites.explain.evidence import ENOUGH, Evidence, angle_text
 from rotcheck.suites.inputs.regions import within
 from rotcheck.suites.oracle.metrics import ROTATIONS
@@ -118,43 +120,54 @@ def _falling_power(distance: Array, error: Array, eps: float) -> int | None:
     """p, if beyond its peak the worst error keeps near ε over the p-th power of the distance."""
     # At the peak every digit of a term may be lost, and then the error cannot follow the law.
     start = distance[error >= min(error.max() / 2, 0.1)].max()
-    stop = min(30 * start, distance[error >= min(16 * eps, error.max())].max())
-    bins = [within(distance, *ends) for ends in pairwise(np.geomspace(start, stop, 5))]
-    if stop < 2 * start or min(map(np.sum, bins)) < ENOUGH:
-        return None
-    levels = {p: np.array([(error * distance**p)[b].max() / eps for b in bins]) for p in _POWERS}
-    power = min(levels, key=lambda p: levels[p].max() / levels[p].min())
-    low, high = levels[power].min(), levels[power].max()
-    return power if low > 0.01 and high < min(256, 4 * low) else None
+    end = distance[error >= min(16 * eps, error.max())].max()
+    # Farther out another term may take the lead. A shorter stretch must fit more closely.
+    for span, spread in ((30, 4), (6, 2)):
+        stop = min(span * start, end)
+        bins = [within(distance, *ends) for ends in pairwise(np.geomspace(start, stop, 5))]
+        if stop < 2 * start or min(map(np.sum, bins)) < ENOUGH:
+            continue
+        levels = {p: [(error * distance**p)[b].max() / eps for b in bins] for p in _POWERS}
+        power = min(levels, key=lambda p: max(levels[p]) / min(levels[p]))
+        if min(levels[power]) > 0.01 and max(levels[power]) < min(256, spread * min(levels[power])):
+            return power
+    return None
 
 
 def _closer_look(evidence: Evidence, edge: float) -> tuple[Array, Array]:
     """Distances and errors of further cases, on both sides of the edge and down the slope."""
-    check = evidence.examiner.check
-    rows = sweep(check, generator(0, f"edge of {check.id}"), _POOL).rows
-    distance = check.distance(rows)
-    assert distance is not None
+    check, chosen = evidence.examiner.check, []
+    rng = generator(0, f"edge of {check.id}")
     spans = (edge / 4, 2 * edge), (2 * edge, max(100 * edge, evidence.reach))
-    chosen = np.concatenate([np.flatnonzero(within(distance, *span))[:_CLOSER] for span in spans])
-    trial = evidence.examiner.evaluate(rows[chosen]).lenient
+    # The slope of a late edge runs on into the general region.
+    general = accuracy_checks(check.property.operation, check.precision)[0]
+    for source, wanted in ((check, spans), (general, [(edge, 8 * edge)])):
+        rows = sweep(source, rng, _POOL).rows
+        distance = np.asarray(check.distance(rows))
+        chosen += [rows[within(distance, *span)][:_CLOSER] for span in wanted]
+    return _measured(evidence, evidence.examiner.evaluate(np.concatenate(chosen)).lenient)
+
+
+def _measured(evidence: Evidence, trial: Trial) -> tuple[Array, Array]:
     kept = trial.answered & ~trial.released & (trial.error <= evidence.ceiling)
-    return distance[chosen][kept], trial.error[kept]
+    return np.asarray(trial.distance)[kept], trial.error[kept]
 
 
 def cut_off(evidence: Evidence) -> Diagnosis | None:
-    """Amplified rounding that a special case keeps away from the singular set, but not far enough."""
+    """Amplified rounding that a special case keeps from the singular set, but not far enough."""
     trial, eps = evidence.trial, evidence.examiner.check.eps
     if trial.distance is None:
         return None
-    kept = trial.answered & ~trial.released & (trial.error <= evidence.ceiling)
-    distance, error = trial.distance[kept], trial.error[kept]
+    distance, error = _measured(evidence, trial)
     edge = _inner_edge(distance, error, 2 if evidence.live else 1)
-    if edge and evidence.live:
+    # Closer in than this, rounding alone decides the branch.
+    if not edge or edge < 100 * eps:
+        return None
+    if evidence.live:
         farther, more = _closer_look(evidence, edge)
         distance, error = np.append(distance, farther), np.append(error, more)
         edge = _inner_edge(distance, error, 1)
-    # Closer in than this, rounding alone decides the branch.
-    if not edge or edge < 100 * eps or not (power := _falling_power(distance, error, eps)):
+    if not edge or not (power := _falling_power(distance, error, eps)):
         return None
     text = (
         f"The error peaks just beyond {angle_text(float(f'{edge:.2g}'))} from {evidence.place}, is "
