@@ -45,7 +45,7 @@ def _long_way(case: Answered) -> list[Allowance]:
 
     def extra() -> Array:
         short, taken = from_zero(narrow(case.inputs[0])), _turn(narrow(case.outputs[0]))
-        rounding = 4 * case.probe.session.eps * 2 * math.pi / short
+        rounding = 4 * case.probe.session.eps * 2 * math.pi / np.maximum(short, 1e-300)
         return np.where(taken > math.pi + 1e-3, np.minimum(rounding, WRONG), 0)
 
     return [("the rounding of a twist that goes the long way", extra)]

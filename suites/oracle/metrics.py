@@ -91,7 +91,7 @@ def recomposed(q: Array, scale: Array) -> Array:
 
 
 def extent(way: Array) -> Array:
-    """The length that a translation's error is relative to. Up to 1 it is absolute, as an angle's."""
+    """What a translation's error is relative to. Up to 1 it is absolute, as an angle's is."""
     return np.asarray(np.maximum(qa.length(narrow(way)), 1))
 
 
