@@ -184,17 +184,19 @@ def declared(session: Session, check: Check) -> list[Declaration]:
     for name in check.property.needs if session.info.choices else ():
         for term in filter(None, (session.declared(choice, name) for choice in CHOICES)):
             # Declared for a whole library, it may not be how this function works.
-            idle = term.choice == "long_path" and session.live and _short(session, name)
-            if not idle and name in session.routes:
+            if name in session.routes and not _is_idle(session, term.choice, name):
                 terms.append(replace(term, operations=(session.routes[name].native,)))
     return terms
 
 
-def _short(session: Session, name: str) -> bool:
-    if name not in session.routes or "long_path" not in judge_of(name).under:
+def _is_idle(session: Session, choice: str, name: str) -> bool:
+    if not session.live or choice not in judge_of(name).under:
         return False
     with np.errstate(all="ignore"):
-        return session.fact("short arc", name, lambda: _takes_short_arc(session, name))
+        if choice == "picks_sign":
+            return not session.fact(choice, name, partial(_HABITS[choice], session, name))
+        short = partial(_takes_short_arc, session, name)
+        return choice == "long_path" and session.fact("short arc", name, short)
 
 
 def undeclared(sample: Sample) -> Iterator[Declaration]:

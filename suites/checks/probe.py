@@ -40,6 +40,7 @@ class Session:
         self.routes: dict[str, Route] = {}
         for name, route in sorted(self._bindings.items(), key=lambda item: "@" in item[0]):
             self.routes.setdefault(split_binding(name)[0], route)
+        self._chosen = ""
         self._facts: dict[object, Any] = {}
 
     def further_bindings(self, operation: str) -> list[str]:
@@ -54,6 +55,7 @@ class Session:
             return self
         view = copy(self)
         view.routes = self.routes | {route.operation.name: route}
+        view._chosen = binding
         return view
 
     def qualified(self, check_id: str) -> str:
@@ -73,7 +75,8 @@ class Session:
 
     def fact(self, topic: str, operation: str, find: Callable[[], Fact]) -> Fact:
         """What `find` learns about the binding in use, asked only once."""
-        key = topic, self.routes[operation].native
+        # Some facts rest on other operations too, and so on which of their bindings is in use.
+        key = topic, self.routes[operation].native, self._chosen
         if key not in self._facts:
             self._facts[key] = find()
         found: Fact = self._facts[key]

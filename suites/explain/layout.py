@@ -91,12 +91,12 @@ def misreading(
     return session.fact("layout", name, lambda: _misreading(session, _ordinary(session, name)))
 
 
-def once_declared(session: Session, name: str) -> tuple[Session, str]:
+def once_declared(session: Session, name: str, *also: str) -> tuple[Session, str]:
     """The subject as it would be with its hints followed, and the operation's name there."""
     # Whether plain algebra takes rotations only is learnt from the product.
     products = (other for other, route in session.routes.items() if route.operation.composes)
     offers = {}
-    for other in (name, *products):
+    for other in (name, *also, *products):
         native, found = session.routes[other].native, misreading(session, other)
         offer = session.info.operations[native]
         settings = offer.conventions | (found.hint.settings if found and found.hint else {})

@@ -7,7 +7,12 @@ import numpy as np
 from msgspec.structs import replace
 
 from rotcheck.contract.precision import Array
-from rotcheck.suites.checks.catalog import accuracy_checks, first_hand_checks
+from rotcheck.suites.checks.catalog import (
+    accuracy_checks,
+    catalog,
+    first_hand_checks,
+    unsupported_reason,
+)
 from rotcheck.suites.checks.probe import Trace
 from rotcheck.suites.engine.cases import NO_FAMILY, dialled, generator, given, joined, sweep
 from rotcheck.suites.engine.climb import neighbours
@@ -138,10 +143,7 @@ def _explained(
         misread = (misreading(session, name) for name in held.needs)
         if layout := min(filter(None, misread), key=lambda m: bool(m.hint), default=None):
             part.diagnosis, part.hint = layout.diagnosis, layout.hint
-            if (
-                layout.hint
-                and examiner.check is accuracy_checks(held.operation, session.precision)[0]
-            ):
+            if layout.hint:
                 yield from _second_look(examiner, layout, seed)
             return
     if not held.first_hand or failure.habit or not part.recurs:
@@ -176,8 +178,15 @@ def _lesser_fault(evidence: Evidence, part: CheckResult) -> Iterator[CheckResult
 def _second_look(examiner: Examiner, layout: Misreading, seed: int) -> Iterator[CheckResult]:
     """The faults that remain once a convention is declared, which it must not hide until then."""
     effort = changed(EFFORTS["normal"], draws=0)
-    session, name = once_declared(examiner.session, examiner.check.property.operation)
-    for check in first_hand_checks(name, session.precision):
+    held = examiner.check.property
+    session, name = once_declared(examiner.session, *held.needs)
+    known, own = catalog(session.precision), examiner.check.id.removeprefix(held.operation)
+    wanted = [known.get(name + own)]
+    if own == "/accuracy/general":
+        # Read as another Euler sequence, it may have other poles.
+        rest = first_hand_checks(name, session.precision)
+        wanted += [c for c in rest if held.operation + c.id.removeprefix(name) not in known]
+    for check in (c for c in wanted if c and not unsupported_reason(session, c)):
         again = Examiner(session, check)
         tally = run_unit(again, Unit(check.id, 0, seed, effort))
         for part in conclude(again, tally, effort, seed).parts:
@@ -222,6 +231,7 @@ def _trace(examiner: Examiner, part: CheckResult, key: str) -> None:
         # A call that went wrong only in its batch is the batch's fault, and is shown in it.
         if found and (again := failing_alone(*found, "")):
             part.cause, alone = found[0].id, again
+            part.gross_cause = bool(again[0].unanswered[0] or again[0].error[0] > WRONG)
         part.reproduction = reproduction(*alone)
         return
     batched = any(session.info.operations[session.routes[n].native].batched for n in held.needs)

@@ -217,7 +217,7 @@ class _Grouping:
             same_way = group.unanswered == _is_lost(part)
             as_large = group.size * ALIKE >= size_of(part)
             if part.cause:
-                covered = exact or bool(direct)
+                covered = (exact or bool(direct)) and (group.size > WRONG or not part.gross_cause)
             elif part.aspect == "any-length":
                 anywhere = any(one.region == "non-unit" or _is_widespread(one) for one in direct)
                 graver = part.grade == "wrong" and group.size <= WRONG
@@ -236,7 +236,8 @@ class _Grouping:
             same_error = any(one.kind == part.kind and _same_silence(one, part) for one in own)
             return covered, same_way, same_error and group.unanswered, exact, near
 
-        faults = (g for g in self.groups if not (g.checks[0].hint or g.checks[0].read_as))
+        alike = (g for g in self.groups if bool(g.checks[0].read_as) == bool(part.read_as))
+        faults = (g for g in alike if not g.checks[0].hint)
         best = max(faults, key=fit, default=None)
         return best if best and fit(best)[0] else None
 

@@ -249,6 +249,8 @@ class CheckResult(Struct, kw_only=True, omit_defaults=True):
     unanswered: Witness | None = None
     # The id of the accuracy check whose operation went wrong inside this one.
     cause: str = ""
+    # Whether that call was wrong, and not merely inaccurate.
+    gross_cause: bool = False
     singularity: str = ""
     # (distance from the singular set, worst error) in bins a quarter of a decade wide.
     curve: list[tuple[float, float]] = []

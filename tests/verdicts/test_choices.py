@@ -224,3 +224,23 @@ def test_refused_angles_do_not_crowd_out_a_fault_among_the_rest(is_declared, bat
     (fault,) = (finding for finding in listed if finding.grade != "convention")
     assert (fault.lead.kind, fault.recurs) == (kind, True)
     assert fault.lead.swept > 200
+
+
+def test_picking_a_sign_does_not_excuse_always_negating():
+    adapter = declared(adapter_of(normalize=lambda q: -ref.normalize(q)), "picks_sign")
+    assert [finding.grade for finding in found(adapter, only="*/accuracy/general")] == ["wrong"]
+
+
+def test_an_undeclared_layout_hides_no_fault_from_a_single_check_or_a_law():
+    def rot_x(degrees):
+        return ref.rot_x(np.radians(degrees) + 3 * (np.abs(np.radians(degrees)) < 1e-3))
+
+    def multiply(a, b):
+        return ref.multiply(b, a) * 1.0000005
+
+    for adapter, only in (
+        (adapter_of(rot_x=rot_x), "rot_x/accuracy/small-angle"),
+        (adapter_of(multiply=multiply), "multiply/chain/*"),
+    ):
+        fault, layout = found(adapter, only=only)
+        assert (fault.lead.read_as, layout.grade) == (layout.hint.settings, "convention")
