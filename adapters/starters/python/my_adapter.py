@@ -13,7 +13,7 @@ import numpy as np
 
 from rotcheck import Adapter
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # an old NumPy, which --python may meet, has no such types
     from numpy.typing import ArrayLike, NDArray
 
     Array = NDArray[np.floating]
