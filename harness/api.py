@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Unpack
 
 from rotcheck.adapters.python_launch import plugins_of
-from rotcheck.adapters.sources import bundled, plugins
+from rotcheck.adapters.sources import bundled, missing, plugins
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import write_text
 from rotcheck.contract.subject import Subject
@@ -66,8 +66,7 @@ def compare(
     sources, left_out = sources_of(subjects), {}
     if not subjects or everything:
         for name, subject in (bundled() | plugins()).items():
-            elsewhere = chosen.python and subject.language == "Python"
-            reason = None if elsewhere else subject.missing(chosen.include_dirs)
+            reason = missing(name, chosen.include_dirs, chosen.python)
             if name.startswith("spec") and name in bundled():
                 reason = "it is the formula document, not a library; name it to include it"
             if reason and not everything:
@@ -80,12 +79,12 @@ def compare(
             sources += [name for name in plugins_of(chosen.python) if name not in sources]
     run = Run(sources, chosen, progress, compare=True, tolerant=not subjects or everything)
     results = run.execute()
+    # A library that is missing is missing in every precision.
+    results.left_out = left_out | {k.partition(":")[0]: v for k, v in results.left_out.items()}
     if chosen.python and not subjects and not any(s.python for s in results.subjects):
         libraries = [name for name, one in bundled().items() if one.language == "Python"]
         why = next((results.left_out[name] for name in libraries if name in results.left_out), "")
         raise RotcheckError(f"no library starts in {chosen.python}. {why}")
-    # A library that is missing is missing in every precision.
-    results.left_out = left_out | {k.partition(":")[0]: v for k, v in results.left_out.items()}
     if not any(subject.checked for subject in results.subjects):
         results.require_checked()
     return results
