@@ -186,6 +186,8 @@ class _Grouping:
             return _kind(part), function if named else tuple(part.diagnosis.settings.items())
         if part.aspect in MANNERS:
             return part.aspect, part.kind
+        if part.kind == "malformed":
+            return None
         return (part.aspect, function) if part.kind == "changed" or part.aspect in _APART else None
 
     def _first_hand_home(self, part: CheckResult, place: Hashable) -> Group | None:
@@ -245,6 +247,9 @@ class _Grouping:
         """The error that takes an angle out of its range: one of that size, or a gross one."""
 
         def explains(group: Group) -> bool:
+            if (hint := group.checks[0].hint) and {"euler", "euler_order"} & hint.settings.keys():
+                # Read in another order, the range is that of another angle.
+                return True
             if group.size <= WRONG:
                 return error_of(part) <= 2 * group.size
             # Results of the first release did not test whether such an angle is a right one.
