@@ -112,7 +112,8 @@ def test_the_four_recordings():
     assert recorded(DATA / "phynity-float32-quat_to_matrix.csv").passed
     assert faults(recorded(DATA / "phynity-float32-quat_to_euler.csv")) == {
         ("quat_to_euler", "accuracy", "sign"): {"pole-90", "near-pole-90"},
-        ("quat_to_euler", "range", None): {"pole+90", "near-pole+90", "pole-90", "near-pole-90"},
+        # At the other pole the rotation is wrong, and its range beside the point.
+        ("quat_to_euler", "range", None): {"pole+90", "near-pole+90"},
     }
     assert failed(recorded(DATA / "phynity-float32-quat_to_axis_angle.csv")) == {
         "quat_to_axis_angle/accuracy/small-angle",
