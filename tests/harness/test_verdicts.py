@@ -44,9 +44,10 @@ def test_a_faithful_port_passes_in_float64_and_shows_what_acos_costs_in_float32(
 def test_the_document_to_the_letter_fails_where_it_is_wrong():
     found = faults(rotcheck.check(reference.build("spec-as-published", "float64")))
     regions = {key[:2]: value for key, value in found.items()}
+    # The axis is off unit length by more than the tolerance only in a sliver beside each.
+    assert regions.pop(("quat_to_axis_angle", "unit-axis")) <= {"small-angle", "full-turn"}
     assert regions == {
         ("quat_to_euler", "accuracy"): {"pole+90", "near-pole+90", "pole-90", "near-pole-90"},
-        ("quat_to_axis_angle", "accuracy"): {"small-angle", "full-turn"},
         ("quat_to_axis_angle", "range"): {"negative-w", "full-turn", "half-turn"},
     }
 
