@@ -1,10 +1,12 @@
 """Starts Python subjects: in rotcheck's interpreter or another, on any copy of their library."""
 
+import hashlib
 import importlib
 import importlib.util
 import pkgutil
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
@@ -15,6 +17,7 @@ from rotcheck.adapters.interpreters import Interpreter, guest_command
 from rotcheck.adapters.launch import Launch, not_held, unused_includes, without_absent
 from rotcheck.adapters.library_subject import subject_name
 from rotcheck.contract.errors import RotcheckError, UnavailableError
+from rotcheck.contract.files import cache_dir, write_text
 from rotcheck.contract.precision import Precision
 
 _BOTH: tuple[Precision, ...] = ("float64", "float32")
@@ -154,4 +157,20 @@ def _library(name: str, request: Request) -> Launch:
         else:
             notes = not_held(name, request.include_dirs)
     launch = Launch(tuple(start("library", *arguments)), notes=notes)
-    return without_absent(launch, start("probe", *arguments), f"{name} {request.version}".strip())
+    probe, library = start("probe", *arguments), f"{name} {request.version}".strip()
+    if request.version or request.python or request.include_dirs:
+        return without_absent(launch, probe, library)
+    # Probing costs a start of the library, so an installed one that lacks nothing is remembered.
+    stamp = _stamp(name)
+    if not stamp.exists() and not (launch := without_absent(launch, probe, library)).absent:
+        with suppress(RotcheckError):
+            write_text(stamp, "")
+    return launch
+
+
+def _stamp(name: str) -> Path:
+    """A file named after this binding and the installed copy of its library."""
+    spec = importlib.util.find_spec(_top_module(name))
+    files = [Path(path) for path in (_bindings()[name].__file__, spec and spec.origin) if path]
+    state = [(str(file), file.stat().st_mtime_ns) for file in files]
+    return cache_dir() / "complete" / hashlib.sha256(repr(state).encode()).hexdigest()[:32]

@@ -56,9 +56,13 @@ def main() -> None:
             stream.reconfigure(errors=SPELT_OUT)
     # Before NumPy loads: its thread pool is of no use here, and slow to start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    with signals.as_interrupts():
+        _run()
+
+
+def _run() -> None:
     try:
-        with signals.as_interrupts():
-            app(prog_name="rotcheck")
+        app(prog_name="rotcheck")
     except RotcheckError as error:
         from rotcheck.reports.wording import printable
 

@@ -1,5 +1,6 @@
 """Where a command's progress and reports go."""
 
+import math
 import os
 import sys
 import time
@@ -58,14 +59,21 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
     screen = console(stderr=True)
     if screen.is_terminal and not os.environ.get("NO_COLOR"):
         columns = TextColumn("{task.description:<40.40}", markup=False), BarColumn()
-        bar = Progress(
-            *columns, TaskProgressColumn(), TimeElapsedColumn(), console=screen, transient=True
-        )
+        # Without a thread of its own to redraw it, which would keep the workers from forking.
+        timing = TaskProgressColumn(), TimeElapsedColumn()
+        bar = Progress(*columns, *timing, console=screen, transient=True, auto_refresh=False)
         with bar:
             task = bar.add_task("starting", total=None)
-            yield lambda text, done, total: bar.update(
-                task, description=one_line(text), completed=done, total=total or None
-            )
+            drawn = -math.inf
+
+            def update(text: str, done: int, total: int) -> None:
+                nonlocal drawn
+                bar.update(task, description=one_line(text), completed=done, total=total or None)
+                if not total or time.monotonic() - drawn > 0.1:
+                    drawn = time.monotonic()
+                    bar.refresh()
+
+            yield update
         return
     last = time.monotonic()
 

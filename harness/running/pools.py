@@ -1,24 +1,38 @@
 """The places where tasks can run: here, in local worker processes, or on a Dask cluster."""
 
+import gc
+import multiprocessing
 import operator
 import os
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    wait,
+)
 from contextlib import contextmanager, suppress
 from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
+import psutil
+
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.running import cluster
+from rotcheck.running.tasks import prepare_worker
 from rotcheck.settings.options import Options
 
 Result = TypeVar("Result")
 # Arrays here are far too small for threads, which only slow the start and crowd the workers.
 _THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 _FAREWELL_SECONDS = 2.0
+_KILLED = "a worker process was killed, perhaps for lack of memory"
 
 
 class Pool:
@@ -85,22 +99,48 @@ class Pool:
         future.add_done_callback(lambda done: self._finished.put((done, then)))
 
 
-@contextmanager
-def _local_pool(workers: int) -> Iterator[Pool]:
-    from loky import BrokenProcessPool, ProcessPoolExecutor
+def _can_fork() -> bool:
+    """A forked worker has everything loaded already, but only a lone thread can fork safely."""
+    return sys.platform == "linux" and psutil.Process().num_threads() == 1
 
-    from rotcheck.running.tasks import prepare_worker
+
+@contextmanager
+def _forked_pool(workers: int) -> Iterator[Pool]:
+    before = set(multiprocessing.active_children())
+    for stream in (sys.stdout, sys.stderr):
+        # Or each worker would write what is still buffered once more.
+        stream.flush()
+    # What was loaded stays shared, and no collection walks over it again.
+    gc.freeze()
+    context = multiprocessing.get_context("fork")
+    executor = ProcessPoolExecutor(workers, context, prepare_worker, (os.getpid(),))
+    try:
+        yield Pool(executor, workers)
+    except BrokenExecutor as error:
+        raise RotcheckError(_KILLED) from error
+    except BaseException:
+        for worker in set(multiprocessing.active_children()) - before:
+            worker.kill()
+        raise
+    finally:
+        executor.shutdown(cancel_futures=True)
+        gc.unfreeze()
+
+
+@contextmanager
+def _spawned_pool(workers: int) -> Iterator[Pool]:
+    import loky
 
     env = {name: "1" for name in _THREAD_LIMITS if name not in os.environ}
-    executor = ProcessPoolExecutor(
+    executor = loky.ProcessPoolExecutor(
         workers, initializer=prepare_worker, initargs=(os.getpid(),), env=env
     )
     finished = False
     try:
         yield Pool(executor, workers)
         finished = True
-    except BrokenProcessPool as error:
-        raise RotcheckError("a worker process was killed, perhaps for lack of memory") from error
+    except BrokenExecutor as error:
+        raise RotcheckError(_KILLED) from error
     finally:
         executor.shutdown(wait=True, kill_workers=not finished)
 
@@ -142,5 +182,6 @@ def open_pool(options: Options, in_process: bool) -> Iterator[Pool]:
     if in_process:
         yield Pool()
         return
-    with _dask_pool(options.dask) if options.dask else _local_pool(options.workers) as pool:
+    local = _forked_pool if _can_fork() else _spawned_pool
+    with _dask_pool(options.dask) if options.dask else local(options.workers) as pool:
         yield pool

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rotcheck.contract.operations import width
-from rotcheck.suites.engine import drawing, thresholds
+from rotcheck.suites.engine import thresholds
 from rotcheck.suites.engine.cases import Cases, dialled, generator, given, inside, joined, sweep
 from rotcheck.suites.engine.climb import Elite, climb
 from rotcheck.suites.engine.effort import Effort
@@ -39,10 +39,15 @@ def unit_count(examiner: Examiner, effort: Effort) -> int:
 
 
 def drawn_cases(examiner: Examiner, draws: int, seed: int) -> list[Cases]:
+    if not draws:
+        return []
+    # Hypothesis takes as long to import as NumPy does.
+    from rotcheck.suites.engine import drawing
+
     check = examiner.check
     return [
         inside(check, dialled(check, index, drawing.drawn(family.params, draws, seed)))
-        for index, family in enumerate(check.region.families if draws else ())
+        for index, family in enumerate(check.region.families)
     ]
 
 

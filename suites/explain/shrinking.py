@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from rotcheck.contract.precision import Array
-from rotcheck.suites.engine import drawing
 from rotcheck.suites.engine.cases import NO_FAMILY, dialled, inside
 from rotcheck.suites.engine.tally import Lead
 from rotcheck.suites.engine.trial import Examiner
@@ -52,11 +51,13 @@ class Shrinker:
     def _by_hypothesis(self, draws: int, seed: int) -> None:
         for family, cases in enumerate(drawn_cases(self._examiner, draws, seed)):
             if len(cases) and self._adopt_first(family, cases.dials):
+                from rotcheck.suites.engine import drawing
+
                 params = self._check.region.families[family].params
                 drawing.shrink(params, draws, seed, self._adopt_example)
                 return
 
-    def _adopt_example(self, dials: drawing.Dials) -> bool:
+    def _adopt_example(self, dials: tuple[float, ...]) -> bool:
         return self._adopt_first(self._best.family, np.array(dials)[:, None])
 
     def _round_dials(self) -> None:

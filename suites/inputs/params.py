@@ -7,7 +7,7 @@ valid input.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
@@ -156,6 +156,7 @@ def _round_angles() -> list[float]:
 _ROUND_ANGLES = _round_angles()
 
 
+@cache
 def angle(low: float, high: float) -> Param:
     """An angle in radians, marked at round degrees and round radians."""
     right = [0, 90, -90, 180, -180]
@@ -168,6 +169,7 @@ def angle(low: float, high: float) -> Param:
     return Param("linear", low, high, marked, math.pi / 180, stops)
 
 
+@cache
 def magnitude(low: float, high: float, *marks: float) -> Param:
     """A positive number, marked at `marks` and at the powers of ten."""
     powers = range(math.ceil(math.log10(low)), math.floor(math.log10(high)) + 1)
@@ -176,6 +178,7 @@ def magnitude(low: float, high: float, *marks: float) -> Param:
     return Param("log", low, high, (*marks, *tens), stops=tuple(stops))
 
 
+@cache
 def distance(high: float, eps: float, *thresholds: float) -> Param:
     """The distance to a singular set, down to zero."""
     positive = magnitude(eps / 8, high)

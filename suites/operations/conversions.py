@@ -17,6 +17,8 @@ from rotcheck.suites.inputs.regions import (
 )
 from rotcheck.suites.oracle.metrics import Metric
 
+_CONVERSIONS = {(op.forms, op.named_sequence): op for op in OPERATIONS.values() if op.forms}
+
 
 def _rotation(form: Form, fields: Sequence[Array], sequence: str) -> Array:
     """As a quaternion; but a matrix stays one, since the metrics take that at less cost."""
@@ -53,12 +55,11 @@ def _round_trip(there: Operation) -> Iterator[Property]:
         # What these add is covered by the accuracy of the first step.
         return space_of(there.name, eps).without("non-unit", "large-angle")
 
-    for back in OPERATIONS.values():
-        if (back.forms[::-1], back.named_sequence) == (there.forms, there.named_sequence):
-            measure, summary = partial(_there_and_back, there, back), f"{back.family} undoes it"
-            yield Property(
-                there.name, "round-trip", summary, measure, there.inputs, space, also=(back.name,)
-            )
+    if back := _CONVERSIONS.get((there.forms[::-1], there.named_sequence)):
+        measure, summary = partial(_there_and_back, there, back), f"{back.family} undoes it"
+        yield Property(
+            there.name, "round-trip", summary, measure, there.inputs, space, also=(back.name,)
+        )
 
 
 def _record(operation: Operation) -> Record:
@@ -76,4 +77,4 @@ def _record(operation: Operation) -> Record:
     )
 
 
-RECORDS = [_record(operation) for operation in OPERATIONS.values() if operation.forms]
+RECORDS = [_record(operation) for operation in _CONVERSIONS.values()]
