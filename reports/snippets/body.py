@@ -157,6 +157,11 @@ class Body:
             return self._apply("rotation_error", "q_got", f"q_{right}")
         if function := _BY_MEANING.get(self._metric):
             return self._apply(function, self._reordered(), self._reordered(right))
+        if self._metric in (Metric.POSE, Metric.TWIST):
+            poses = [self._reordered(), self._reordered(right)]
+            if self._metric is Metric.TWIST:
+                poses = [self._apply("from_twist", twist) for twist in poses]
+            return f"{self._apply('pose_error', *poses)[:-1]}, {_number(self._program.extent)})"
         function = "relative_error" if self._metric is Metric.RELATIVE else "largest_gap"
         return self._apply(function, "got", right)
 
@@ -194,7 +199,8 @@ class Body:
             yield from self._bounds(tolerance)
             return
         if metric is Metric.LENGTH:
-            error = self._apply("length", "got")
+            part = self._list([f"got[{i}]" for i in program.order]) if program.order else "got"
+            error = self._apply("length", part)
             tolerance = f"{_number(program.high[0])} + {tolerance}"
         elif metric is Metric.UNIT:
             error = language.magnitude.format(f"{self._apply('length', self._first_field())} - 1.0")

@@ -144,6 +144,29 @@ double logarithm_error(const Numbers& a, const Numbers& b) {
     return std::fmax(beyond, relative_error(raised(a), raised(b)));
 }
 """,
+    "pose_error": """
+// Of (w, x, y, z) and a translation: the angle, or the distance over `extent` if larger.
+double pose_error(const Numbers& a, const Numbers& b, double extent) {
+    const double angle = rotation_error({a[0], a[1], a[2], a[3]}, {b[0], b[1], b[2], b[3]});
+    return std::fmax(angle, gap({a[4], a[5], a[6]}, {b[4], b[5], b[6]}) / extent);
+}
+""",
+    "from_twist": """
+// The pose that a twist (linear, angular) gives.
+Numbers from_twist(const Numbers& v) {
+    const Numbers w = {v[3], v[4], v[5]};
+    const double half = length(w) / 2, sinc = half > 0 ? std::sin(half) / half : 1;
+    const double dot = v[0] * w[0] + v[1] * w[1] + v[2] * w[2];
+    const double along = half > 0 ? dot / (4 * half * half) : 0;
+    Numbers q = from_rotvec(w);
+    for (int i = 0; i < 3; ++i) {
+        const int j = (i + 1) % 3, k = (i + 2) % 3;
+        const double cross = q[1 + j] * v[k] - q[1 + k] * v[j];
+        q.push_back(sinc * (q[0] * v[i] + cross) + (1 - sinc * q[0]) * along * w[i]);
+    }
+    return q;
+}
+""",
     "orthogonality_error": """
 double orthogonality_error(const Numbers& m) {
     double largest = 0;

@@ -110,6 +110,24 @@ function logarithm_error(a, b) {
   return Math.max(relative_error(raised(a), raised(b)), length(a.slice(1)) - Math.PI);
 }
 """,
+    "pose_error": """
+// Of (w, x, y, z) and a translation: the angle, or the distance over `extent` if larger.
+function pose_error(a, b, extent) {
+  const angle = rotation_error(a.slice(0, 4), b.slice(0, 4));
+  return Math.max(angle, gap(a.slice(4), b.slice(4)) / extent);
+}
+""",
+    "from_twist": """
+// The pose that a twist (linear, angular) gives.
+function from_twist(twist) {
+  const [v, w] = [twist.slice(0, 3), twist.slice(3)];
+  const [[c, ...u], half] = [from_rotvec(w), length(w) / 2];
+  const sinc = half ? Math.sin(half) / half : 1;
+  const along = (v[0] * w[0] + v[1] * w[1] + v[2] * w[2]) / (4 * half * half || 1);
+  const cross = (i) => u[(i + 1) % 3] * v[(i + 2) % 3] - u[(i + 2) % 3] * v[(i + 1) % 3];
+  return [c, ...u, ...v.map((x, i) => sinc * (c * x + cross(i)) + (1 - sinc * c) * along * w[i])];
+}
+""",
     "orthogonality_error": """
 function orthogonality_error(m) {
   const off = (i, j) => m[i] * m[j] + m[3 + i] * m[3 + j] + m[6 + i] * m[6 + j] - (i === j);

@@ -91,6 +91,21 @@ def logarithm_error(a, b):
     u, v = ([math.exp(q[0]) * x for x in from_rotvec([2 * x for x in q[1:]])] for q in (a, b))
     return max(relative_error(u, v), length(a[1:]) - math.pi)
 ''',
+    "pose_error": '''
+def pose_error(a, b, extent):
+    """Of (w, x, y, z) and a translation: the angle, or the distance over `extent` if larger."""
+    return max(rotation_error(a[:4], b[:4]), math.dist(a[4:], b[4:]) / extent)
+''',
+    "from_twist": '''
+def from_twist(twist):
+    """The pose that a twist (linear, angular) gives."""
+    v, half = twist[:3], length(twist[3:]) / 2
+    q, sinc = from_rotvec(twist[3:]), math.sin(half) / half if half else 1
+    along = sum(x * y for x, y in zip(v, twist[3:])) / (4 * half * half or 1)
+    cross = [q[1:][i - 2] * v[i - 1] - q[1:][i - 1] * v[i - 2] for i in range(3)]
+    rest = (1 - sinc * q[0]) * along
+    return [*q, *(sinc * (q[0] * v[i] + cross[i]) + rest * twist[3 + i] for i in range(3))]
+''',
     "orthogonality_error": """
 def orthogonality_error(m):
     pairs = [(i, j) for i in range(3) for j in range(3)]

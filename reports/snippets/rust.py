@@ -133,6 +133,28 @@ fn logarithm_error(a: &[f64], b: &[f64]) -> f64 {
     relative_error(&raised(a), &raised(b)).max(length(&a[1..]) - std::f64::consts::PI)
 }
 """,
+    "pose_error": """
+// Of (w, x, y, z) and a translation: the angle, or the distance over `extent` if larger.
+fn pose_error(a: &[f64], b: &[f64], extent: f64) -> f64 {
+    rotation_error(&a[..4], &b[..4]).max(gap(&a[4..], &b[4..]) / extent)
+}
+""",
+    "from_twist": """
+// The pose that a twist (linear, angular) gives.
+fn from_twist(twist: &[f64]) -> Vec<f64> {
+    let (v, w) = twist.split_at(3);
+    let (q, half) = (from_rotvec(w), length(w) / 2.0);
+    let dot = v[0] * w[0] + v[1] * w[1] + v[2] * w[2];
+    let sinc = if half > 0.0 { half.sin() / half } else { 1.0 };
+    let along = if half > 0.0 { dot / (4.0 * half * half) } else { 0.0 };
+    let moved = [0, 1, 2].map(|i| {
+        let (j, k) = ((i + 1) % 3, (i + 2) % 3);
+        let cross = q[1 + j] * v[k] - q[1 + k] * v[j];
+        sinc * (q[0] * v[i] + cross) + (1.0 - sinc * q[0]) * along * w[i]
+    });
+    [&q[..], &moved[..]].concat()
+}
+""",
     "orthogonality_error": """
 fn orthogonality_error(m: &[f64]) -> f64 {
     let off = |i: usize, j: usize| {

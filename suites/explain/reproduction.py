@@ -23,7 +23,7 @@ from rotcheck.suites.checks.records import answer, judge_of
 from rotcheck.suites.engine.trial import Examiner, Trial
 from rotcheck.suites.inputs.euler_spaces import pole_angles
 from rotcheck.suites.oracle import euler
-from rotcheck.suites.oracle.metrics import Metric
+from rotcheck.suites.oracle.metrics import Metric, extent
 from rotcheck.suites.oracle.wide import narrow
 from rotcheck.suites.outcome.results import STATE, Argument, Reproduction, Snap, Step
 
@@ -130,6 +130,9 @@ def _describe_layout(program: Reproduction, call: Call) -> None:
     if program.metric == Metric.EULER:
         program.turns = [(a, stored.index(i)) for a, i in euler.factors(route.operation.sequence)]
     signed = program.metric in (Metric.VIEW, Metric.DECOMPOSITION, Metric.LOGARITHM)
+    signed |= program.metric in (Metric.POSE, Metric.TWIST)
+    if program.metric == Metric.LENGTH and Kind.TWIST in kinds:
+        program.order = [stored.index(index) for index in range(3, 6)]
     if signed or program.metric in (Metric.ALIGNMENT, Metric.ORTHOGONAL):
         program.order = [stored.index(index) for index in range(len(stored))]
     if signed:
@@ -218,6 +221,9 @@ def _program(trial: Trial, trace: Trace, slack: float, wrong: bool) -> Reproduct
     if program.against is None:
         program.expected, program.also_right = _right_answers(ideal, last, long)
     _describe_layout(program, last)
+    if program.metric in (Metric.POSE, Metric.TWIST):
+        # The last input is a translation, or a twist, which starts with its linear part.
+        program.extent = float(extent(ideal_trace.calls[program.subject].inputs[-1][:, :3])[0])
     if outcome.scale is not None:
         program.unit *= float(outcome.scale[0])
     if trace.state is not None:

@@ -189,13 +189,16 @@ class Reproduction(Struct, kw_only=True, omit_defaults=True):
     # With repeat > 0 the steps run that often; the last one's result becomes the next state.
     repeat: int = 0
     state: list[float] = []
-    # range: the bounds of each number. length: high[0] bounds the length of the result.
+    # range: the bounds of each number. length: high[0] bounds the length of the result, or of
+    # its numbers at `order`.
     low: list[float] = []
     high: list[float] = []
     # euler: (axis 0-2, position of its angle) for each factor of the product, left to right.
     turns: list[tuple[int, int]] = []
     # Radians per unit of angle in the result and in `expected`.
     unit: float = 1.0
+    # pose and twist: the length that the error of the translation is relative to.
+    extent: float = 1.0
     # alignment: the result, read with these positions of (w, x, y, z), must turn the direction
     # expected[0:3] onto expected[3:6] about an axis at right angles to them.
     order: list[int] = []

@@ -17,6 +17,7 @@ from rotcheck.gate.gating import gate_effort
 from rotcheck.reference_impl import spec
 from rotcheck.running.run import Run
 from rotcheck.settings.options import Options
+from rotcheck.suites.oracle import lie
 from rotcheck.testing import Caller
 
 PLAIN = [name for name in OPERATIONS if "." not in name]
@@ -24,7 +25,14 @@ LAYOUTS = {
     "canonical": {},
     "foreign": {
         None: {"quat_order": "xyzw", "angle_unit": "degrees", "matrix_order": "column-major"}
-        | {"algebra": "jpl", "euler_order": "yzx", "forward_axis": "+x", "up_axis": "-z"}
+        | {
+            "algebra": "jpl",
+            "jacobian_side": "left",
+            "twist_order": "angular-first",
+            "euler_order": "yzx",
+            "forward_axis": "+x",
+            "up_axis": "-z",
+        }
     },
     # Results change their layout on the way from one call to the next.
     "mixed": {
@@ -126,7 +134,18 @@ def _long_tiny_axis(m):
     return axis * np.where(angle[:, None] < 0.1, 1.001, 1), angle
 
 
+def _long_twist(q, translation):
+    """For w < 0 it gives the pose back but turns too far. Otherwise its linear part is off."""
+    twist, long = ref.se3_log(q, translation), (q[:, 0] < 0) & (q[:, 0] > -0.99)
+    twist[long] = lie.se3_log(q[long], translation[long], other_way=True)
+    twist[~long, :3] *= 1.001
+    return twist
+
+
 FAULTS = {
+    "se3_exp": lambda twist: (ref.se3_exp(twist)[0], ref.se3_exp(twist)[1] * 1.001),
+    "se3_log": _long_twist,
+    "se3_jacobian_inverse": lambda twist: ref.se3_jacobian_inverse(twist) * 1.001,
     "decompose": _long_decomposition,
     "look_at": lambda view, up: ref.multiply(ref.look_at(view, up), [0.6, 0, 0.1, 0.63**0.5]),
     "quat_to_mrp": lambda q: ref.quat_to_mrp(q) * 1.001,
@@ -163,6 +182,7 @@ def _axis_or_zero(q):
 
 # Right, and unlike the oracle wherever that is allowed. Negating an end picks the other arc of two.
 UNALIKE = {
+    "se3_exp": lambda twist: (-ref.se3_exp(twist)[0], ref.se3_exp(twist)[1]),
     "decompose": _other_decomposition,
     "quat_to_mrp": _shadow,
     "look_at": lambda view, up: -ref.look_at(view, up),
@@ -179,6 +199,7 @@ UNALIKE = {
 
 
 FIRST_HAND = (
+    "se3_*/accuracy/large-translation",
     *("look_at/accuracy/*up", "decompose/accuracy/[mt]*", "quat_log/accuracy/full-turn"),
     *("angular_velocity/accuracy/orthogonal", "dot/accuracy/non-unit"),
     *(
