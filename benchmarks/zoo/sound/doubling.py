@@ -66,7 +66,10 @@ def so3_jacobian_inverse(v: Array) -> Array:
 
 
 def se3_jacobian_inverse(twist: Array) -> Array:
-    return inv(se3_jacobian(twist))
+    # By blocks: pivoting across them would square the condition number beside a full turn.
+    jacobian = se3_jacobian(twist)
+    block = inv(jacobian[:, :3, :3])
+    return _lower(block, -block @ jacobian[:, 3:, :3] @ block)
 
 
 def se3_exp(twist: Array) -> tuple[Array, Array]:
