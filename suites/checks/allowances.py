@@ -31,16 +31,22 @@ def _rounding_of_entries(probe: Probe, m: Array) -> Array:
     return np.where((size > eps) & (size < 64 * eps), size, 0)
 
 
-def beside_pole(probe: Probe, m: Array, sequence: str) -> list[Allowance]:
-    """Up to its snap, the document's formula divides a matrix's noise by the cosine of pitch."""
-    if m.ndim != 3 or not probe.session.limits.profile.allows_snap:
+def beside_pole(probe: Probe, given: Array, sequence: str) -> list[Allowance]:
+    """Up to its snap, the document's formula divides its input's noise by the cosine of pitch."""
+    if not probe.session.limits.profile.allows_snap:
         return []
 
     def extra() -> Array:
-        gap = np.maximum(np.minimum(*euler.pole_distances(m, sequence)), math.acos(SNAP_SINE))
-        return np.asarray(2 * _rounding_of_entries(probe, m) / np.sin(gap))
+        if given.ndim == 3:
+            noise = 2 * _rounding_of_entries(probe, given)
+        else:
+            # What a single normalisation leaves is within the tolerance.
+            defect = _rounding_of_norm(probe, given)
+            noise = np.where(defect > 2 * probe.session.eps, 4 * defect, 0)
+        gap = np.maximum(np.minimum(*euler.pole_distances(given, sequence)), math.acos(SNAP_SINE))
+        return np.asarray(noise / np.sin(gap))
 
-    return [("the rounding of the input's entries, beside a pole", extra)]
+    return [("the rounding of the input, beside a pole", extra)]
 
 
 def snap(probe: Probe, truth: Array, angles: Array, sequence: str) -> list[Allowance]:
