@@ -69,12 +69,17 @@ def numbers_of(version: str) -> tuple[int, ...]:
     return tuple(map(int, re.findall(r"\d+", version)[:2]))
 
 
-def guest_command(python: str, *arguments: str, release: Path | None = None) -> list[str]:
-    """Runs guest.py. With a `release`, that folder takes the place of the site's packages."""
+def guest_command(
+    python: str, *arguments: str, release: Path | None = None, hosted: bool = False
+) -> list[str]:
+    """Runs guest.py. With a `release`, that folder takes the place of the site's packages.
+
+    A `hosted` one only goes before them.
+    """
     homes = (Path(guest.__file__).parents[2], Path(msgspec.__file__).parents[1])
     foreign = os.pathsep.join(dict.fromkeys([*map(str, homes), *site.getsitepackages()]))
     # -B, so that not even bytecode is written there.
-    flags = ["-B", "-S"] if release else ["-B"]
+    flags = ["-B", "-S"] if release and not hosted else ["-B"]
     return [python, *flags, guest.__file__, foreign, str(release or ""), *arguments]
 
 

@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from rotcheck.adapters.interpreters import OLDEST_NUMPY, Interpreter, guest_command, numbers_of
@@ -29,6 +30,23 @@ def install(name: str, version: str, binding: str, python: Interpreter) -> Path:
         with locked(home):
             if not packages.is_dir():
                 _install(f"{name}=={version}", binding, python, packages)
+    return packages
+
+
+def install_hosted(name: str, version: str, needs: Sequence[str], python: Interpreter) -> Path:
+    """The folder that holds only the release and `needs`. The interpreter has the rest."""
+    home = cache_dir() / "python" / f"{name}-{version}-{digest(python.abi, *needs)}"
+    packages = home / "packages"
+    with locked(home):
+        if not packages.is_dir():
+            with tempfile.TemporaryDirectory(dir=home) as scratch:
+                draft = Path(scratch) / "packages"
+                wanted = ["--no-deps", "--target", str(draft), f"{name}=={version}", *needs]
+                done = run([*_installer(python), *wanted], Path(scratch))
+                if done.returncode != 0:
+                    said = excerpt(done.stderr)
+                    raise UnavailableError(f"{name} {version} cannot be installed:\n{said}")
+                draft.rename(packages)
     return packages
 
 

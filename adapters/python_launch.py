@@ -140,7 +140,19 @@ def _library(name: str, request: Request) -> Launch:
     arguments = [binding, request.precision]
     start: Callable[..., list[str]]
     notes: tuple[str, ...] = ()
-    if request.version:
+    # A framework that is too large to install for the sake of one library.
+    host = getattr(_bindings()[name], "HOST", "")
+    if request.version and host:
+        pypi.require_version(name, request.version)
+        python = interpreters.inspect(request.python or sys.executable, [host])
+        if host not in python.modules:
+            raise UnavailableError(
+                f"{name} runs on the interpreter's own {host}, and {python.path} has none; "
+                "name one that has with --python"
+            )
+        packages = pypi.install_hosted(name, request.version, _bindings()[name].NEEDS, python)
+        start = partial(guest_command, python.path, "serve", release=packages, hosted=True)
+    elif request.version:
         pypi.require_version(name, request.version)
         python = interpreters.inspect(request.python or sys.executable)
         packages = pypi.install(name, request.version, binding, python)

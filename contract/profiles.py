@@ -7,9 +7,11 @@ from typing import Literal, TypeAlias
 from rotcheck.contract.errors import unknown
 from rotcheck.contract.precision import EPSILON, Precision
 
-Tier: TypeAlias = Literal["standard", "accumulated", "gimbal"]
+Tier: TypeAlias = Literal["standard", "accumulated", "gimbal", "derivative"]
 
 _ABSOLUTE: dict[Tier, float] = {"standard": 1e-6, "accumulated": 1e-5, "gimbal": 1e-4}
+# The root of the standard tier: a smooth function that is right to δ can have a slope off by √δ.
+_SLOPE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -17,13 +19,14 @@ class Profile:
     name: str
     # Whether pitch may be snapped to a pole inside the band that the formula document gives.
     allows_snap: bool
-    # A cap in machine epsilons, on top of the absolute limits.
+    # A cap in machine epsilons, on top of the absolute limits. That of derivatives is 256.
     epsilons: dict[Tier, float] | None = None
 
     def tolerance(self, tier: Tier, precision: Precision) -> float:
+        absolute = _SLOPE if tier == "derivative" else _ABSOLUTE[tier]
         if self.epsilons is None:
-            return _ABSOLUTE[tier]
-        return min(_ABSOLUTE[tier], self.epsilons[tier] * EPSILON[precision])
+            return absolute
+        return min(absolute, self.epsilons.get(tier, 256) * EPSILON[precision])
 
     def tolerances(self, precision: Precision) -> dict[str, float]:
         return {tier: self.tolerance(tier, precision) for tier in _ABSOLUTE}

@@ -67,6 +67,19 @@ class Caller:
             raise AssertionError(f"{operation} returned {result}")
         return result
 
+    def derivative(
+        self, operation: str, numbers: Sequence[float]
+    ) -> tuple[list[float], list[list[float]]]:
+        """The result, and its Jacobian with a row for each number of it. Raises as `call` does."""
+        __tracebackhide__ = True
+        row: list[float] = self._reply(operation, [numbers], "derivative").values[0].tolist()
+        size = len(numbers)
+        count = len(row) // (size + 1)
+        result, jacobian = row[:count], [row[i : i + size] for i in range(count, len(row), size)]
+        if not all(map(math.isfinite, row)):
+            raise AssertionError(f"{operation} returned {result}, with the Jacobian {jacobian}")
+        return result, jacobian
+
     def changes_arguments(self, operation: str, numbers: Sequence[float], manner: str = "") -> bool:
         """Whether the call writes to its arguments. A subject that gets copies never does."""
         from rotcheck.contract.subject import Row
@@ -86,7 +99,10 @@ class Caller:
         info = self._subject.info
         if operation not in info.operations:
             raise unknown(f"operation of {info.name}", operation, info.operations)
-        if manner and manner not in info.manners:
+        if manner == "derivative":
+            if not info.operations[operation].derivatives:
+                raise RotcheckError(f"{info.name} offers no derivatives of {operation}")
+        elif manner and manner not in info.manners:
             raise unknown(f"manner of {info.name}", manner, info.manners)
         name = f"{operation}?{manner}" if manner else operation
         size = width(OPERATIONS[split_binding(operation)[0]].inputs)

@@ -170,7 +170,7 @@ def _margins(subject: SubjectResult) -> Iterable[tuple[str, str]]:
     for name, checks in groups.items():
         if checks:
             worst = max(checks, key=lambda check: check.max_error or 0)
-            label = name if name in subject.tiers else "allowed"
+            label = name if name == worst.tier else "allowed"
             yield label, f"{wording.against_tier(worst, subject.precision)} in {worst.id}"
 
 

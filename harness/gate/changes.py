@@ -297,6 +297,9 @@ class _Comparison:
             yield Verdict("new-failure", text, "inaccurate" if inexact else "convention")
 
     def _within_tolerance(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
+        if check.aspect == "derivative":
+            # Its worst passing case is whichever fell nearest to a singular set.
+            return
         error, level = check.max_error or 0, max(entry.error or 0, self.floor)
         if check.aspect != "accuracy":
             # A sample can reach any error that its operations are known to make, on a rare input.

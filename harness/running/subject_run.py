@@ -11,7 +11,7 @@ from rotcheck.running import tasks
 from rotcheck.running.journal import Entry
 from rotcheck.running.pools import Pool
 from rotcheck.running.tasks import Target
-from rotcheck.suites.checks.catalog import unsupported_reason
+from rotcheck.suites.checks.catalog import is_optional, unsupported_reason
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.effort import Effort
 from rotcheck.suites.engine.tally import Tally
@@ -54,8 +54,12 @@ class SubjectRun:
             further = self.session.further_bindings(binding) if every_binding else []
             for name in (binding, *further):
                 examiner = examiner_for(self.session, f"{name}/{rest}")
+                reason = unsupported_reason(examiner.session, examiner.check)
+                # A gate must see that a check of its baseline is gone.
+                if reason and is_optional(examiner.check) and examiner.id not in saved:
+                    continue
                 self._ids.append(examiner.id)
-                if reason := unsupported_reason(examiner.session, examiner.check):
+                if reason:
                     self.results[examiner.id] = plain_result(examiner, Tally(), reason)
                 else:
                     self._examiners[examiner.id] = examiner

@@ -23,7 +23,7 @@ from rotcheck.suites.engine.trial import Examiner, examiner_for
 from rotcheck.suites.engine.units import Unit, run_unit, unit_count
 from rotcheck.suites.explain.verdict import conclude
 from rotcheck.suites.outcome.results import CheckResult, InvalidInput, Timing
-from rotcheck.suites.surveys import cross, survey
+from rotcheck.suites.surveys import cross, kinks, survey
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,8 @@ def conclude_check(target: Target, unit: Unit, tally: Tally) -> CheckResult:
 
 def take_survey(target: Target, names: Sequence[str]) -> tuple[list[InvalidInput], list[Timing]]:
     session = session_for(target)
-    return survey.invalid_input(session, names), survey.timings(session, names)
+    seen = [*survey.invalid_input(session, names), *kinks.without_derivative(session, names)]
+    return seen, survey.timings(session, names)
 
 
 def collect_answers(target: Target, ids: Sequence[str], seed: int) -> dict[str, cross.Answers]:

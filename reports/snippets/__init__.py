@@ -35,6 +35,8 @@ class _Test:
     def obstacle(self, language: Language) -> str:
         if self.program is None:
             return "its stored case does not fail when it is run alone"
+        if self.program.metric == "derivative" and not language.uses_protocol:
+            return "only a pytest test can ask for derivatives"
         if needs_protocol(self.program) and not language.uses_protocol:
             return "only a pytest test can send a batch, or choose and watch the arguments"
         return ""

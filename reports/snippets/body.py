@@ -4,6 +4,8 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from rotcheck.adapters.invoke import MANNERS
+from msgspec.structs import replace
+
 from rotcheck.contract.operations import OPERATIONS, Operation, width
 from rotcheck.contract.subject import split_binding
 from rotcheck.reports.declarations import is_binding
@@ -59,6 +61,8 @@ class Body:
         if self._metric is Metric.UNCHANGED:
             last = program.steps[program.subject]
             return self._call("assert not subject.changes_arguments", last)
+        if self._metric is Metric.DERIVATIVE:
+            return self._derivative()
         calls = [line for index in range(len(program.steps)) for line in self._step(index)]
         if program.repeat:
             calls = [
@@ -68,6 +72,25 @@ class Body:
                 *filter(None, [language.end_block]),
             ]
         return [*calls, *self._assertions()]
+
+    def _derivative(self) -> list[str]:
+        """For pytest only. The call itself asserts that every number is finite."""
+        program = self._program
+        step = replace(program.steps[0], manner="")
+        if not program.branches:
+            return self._call("subject.derivative", step)
+        lines = self._call("got, jacobian = subject.derivative", step)
+        lines += self._define("{} = ", "along", program.along)
+        lines += ["slope = [sum(j * d for j, d in zip(row, along)) for row in jacobian]"]
+        lines += ["branches = []  # right results, each with its slope"]
+        for value, slope in program.branches:
+            lines += self._define("{} = ", "value", value)
+            lines += self._wrapped("branches.append((value, ", [[*map(_number, slope)]], "))")
+        return [
+            *lines,
+            "_, expected = min(branches, key=lambda branch: largest_gap(got, branch[0]))",
+            f"assert largest_gap(slope, expected) <= {_number(program.tolerance)}",
+        ]
 
     def _list(self, items: Sequence[str]) -> str:
         return f"{self._language.brackets[0]}{', '.join(items)}{self._language.brackets[1]}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.precision import Precision
 from rotcheck.reports.wording.cases import case_lines
 from rotcheck.reports.wording.names import Functions, binding_names, operations
@@ -70,7 +71,11 @@ def _symptom(finding: Finding) -> str:
             name := exception_type(lead.worst.message if lead.worst else "")
         ):
             silence += f" ({name})"
+        if lead.aspect == DERIVATIVE:
+            return f"{silence} in the derivative"
         return f"{silence}, in {lead.aspect} arrays" if lead.aspect in MANNERS else silence
+    if lead.aspect == DERIVATIVE:
+        return f"{finding.grade} derivatives"
     if lead.kind == "changed":
         return _BREACHES["arguments-untouched"]
     if not lead.first_hand:

@@ -8,6 +8,7 @@ import numpy as np
 from rotcheck.contract.precision import Precision
 from rotcheck.reports.wording.names import Functions, binding_names
 from rotcheck.reports.wording.sizes import metric_of, size
+from rotcheck.reports.wording.slopes import slope_lines
 from rotcheck.reports.wording.text import Lines
 from rotcheck.suites.outcome.results import NO_ANSWER, Exchange, Number, Value, Witness
 
@@ -152,7 +153,10 @@ def case_lines(
         # A call that gave no answer at all is stored as NaN.
         some = any(number != "nan" for item in answer for number in item.numbers)
         shown = f"{witness.message}:\n{shown}" * (some and witness.error == NO_ANSWER)
-    lines.append(("actual", shown or witness.message))
+    if witness.slope:
+        lines += [("value", _values(answer, precision)), *slope_lines(witness.slope, _written)]
+    else:
+        lines.append(("actual", shown or witness.message))
     if tolerance < witness.error < NO_ANSWER and not witness.message:
         lines.append(("off by", size(witness.error, metric_of(witness, metric), precision)))
         if witness.both:

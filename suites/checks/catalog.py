@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 from functools import cache
 
+from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.errors import RotcheckError, unknown
 from rotcheck.contract.operations import OPERATIONS
 from rotcheck.contract.precision import EPSILON, Precision
@@ -75,6 +76,11 @@ def selected(globs: Sequence[str]) -> list[str]:
     return [name for name in catalog() if name in wanted or not globs]
 
 
+def is_optional(check: Check) -> bool:
+    """Whether a subject that it does not apply to lacks nothing, and so gets no result for it."""
+    return check.property.manner == DERIVATIVE
+
+
 def unsupported_reason(session: Session, check: Check) -> str:
     """Why `check` does not apply to the subject; empty if it does."""
     held = check.property
@@ -84,6 +90,8 @@ def unsupported_reason(session: Session, check: Check) -> str:
     offer = session.info.operations[session.routes[held.operation].native]
     if held.name == "batch" and not offer.batched:
         return "takes no batches"
+    if held.manner == DERIVATIVE:
+        return "" if offer.derivatives else "offers no derivatives"
     if held.manner and held.manner not in session.info.manners:
         return "takes no arrays"
     if held.manner == "zero-dim" and offer.batched:

@@ -12,6 +12,7 @@ from rotcheck.contract.operations import Kind, Operation, pack
 from rotcheck.contract.precision import EPSILON, Array
 from rotcheck.contract.subject import BATCH_SIZES, Row
 from rotcheck.suites.checks import allowances
+from rotcheck.suites.checks.derivatives import derivative
 from rotcheck.suites.checks.judges import alike, judged
 from rotcheck.suites.checks.laws import regions_of
 from rotcheck.suites.checks.model import Check, Outcome, Property
@@ -272,3 +273,5 @@ def properties(operation: Operation) -> Iterator[Property]:
             yield _in_manner(operation, "zero-dim")
     for law in record.laws:
         yield from law(operation)
+    if operation.inputs:
+        yield derivative(operation)

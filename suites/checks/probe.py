@@ -9,8 +9,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from rotcheck.adapters.translation import Route, routes
+from rotcheck.contract.derivatives import DERIVATIVE, differentiated
 from rotcheck.contract.errors import SubjectCrashError
-from rotcheck.contract.operations import pack, unpack, width
+from rotcheck.contract.operations import Field, pack, unpack, width
 from rotcheck.contract.precision import EPSILON, Array, rounded
 from rotcheck.contract.profiles import Limits
 from rotcheck.contract.subject import Declaration, Reply, Row, Subject, SubjectInfo, split_binding
@@ -83,11 +84,15 @@ class Session:
         return found
 
     def ask(self, name: str, rows: Array, manner: str = "") -> Reply:
-        """One call, with rows and values in the canonical form."""
+        """One call, with rows and values in the canonical form. A Jacobian stays as it came."""
         route = self.routes[name]
         native = rounded(route.inputs.to_native(rows), self.precision)
         reply = self.subject.call(route.native + f"?{manner}" * bool(manner), native)
-        reply.values = route.outputs.to_canonical(reply.values)
+        if manner == DERIVATIVE:
+            results, jacobians = np.hsplit(reply.values, [len(route.outputs.source)])
+            reply.values = np.hstack([route.outputs.to_canonical(results), jacobians])
+        else:
+            reply.values = route.outputs.to_canonical(reply.values)
         return reply
 
 
@@ -100,6 +105,8 @@ class Call:
     outputs: tuple[Array, ...]
     preceded_by: Array | None = None
     manner: str = ""
+    # Of a call for derivatives, in the subject's own layout.
+    jacobians: Array | None = None
 
 
 @dataclass
@@ -160,6 +167,14 @@ class Probe:
             return self._finish(name, inputs, values)
         return self._finish(name, inputs, self._blank(name))
 
+    def differentiate(self, name: str, *inputs: Array) -> tuple[tuple[Array, ...], Array]:
+        """The results, and their Jacobians in the subject's own layout."""
+        self.manner = DERIVATIVE
+        *outputs, jacobians = self.call_all(name, *inputs)
+        call = self.trace.calls[-1]
+        call.outputs, call.jacobians = tuple(outputs), jacobians
+        return call.outputs, jacobians
+
     def call_after(self, name: str, others: Array, *inputs: Array) -> tuple[Array, ...]:
         """Each case in a batch of its own, behind `others`, which are known to be answerable."""
         rows, values = pack(inputs, self.count), self._blank(name)
@@ -215,8 +230,12 @@ class Probe:
             self.innocent.add(case)
         self._hazards.note_crash(self._cases[case], answered_before)
 
+    def _results(self, name: str) -> tuple[Field, ...]:
+        operation = self.session.routes[name].operation
+        return (differentiated(operation) if self.manner == DERIVATIVE else operation).outputs
+
     def _blank(self, name: str) -> Array:
-        return np.full((self.count, width(self.session.routes[name].operation.outputs)), np.nan)
+        return np.full((self.count, width(self._results(name))), np.nan)
 
     def _note(self, name: str, reply: Reply, cases: Array) -> None:
         status = reply.status
@@ -239,6 +258,6 @@ class Probe:
         self, name: str, inputs: tuple[Array, ...], values: Array, others: Array | None = None
     ) -> tuple[Array, ...]:
         route = self.session.routes[name]
-        outputs = unpack(route.operation.outputs, values)
+        outputs = unpack(self._results(name), values)
         self.trace.calls.append(Call(route, inputs, outputs, others, self.manner))
         return outputs

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.errors import unknown
 from rotcheck.contract.operations import OPERATIONS
 from rotcheck.suites.checks.model import Check
@@ -50,6 +51,10 @@ class Effort:
             own = replace(own, sweep=max(8 * sweep // held.calls, 2), draws=0)
         if not held.fields:
             return replace(own, sweep=1, draws=0, rounds=0, lines=0)
+        if held.manner == DERIVATIVE:
+            # Each case costs an evaluation of the oracle for every direction, so the search is short.
+            rounds = self.rounds // 4 if thinning == 1 else 0
+            return replace(own, draws=0, rounds=rounds, children=self.children // 4, lines=0)
         if held.weight < 1:
             # The lightest checks have so few cases that drawing would cost more than the rest.
             draws = own.draws if held.weight >= 1 / 8 and not held.first_hand else 0

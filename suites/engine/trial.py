@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.operations import pack
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.contract.subject import Declaration, Row
@@ -15,6 +16,7 @@ from rotcheck.suites.checks.hazards import Hazards
 from rotcheck.suites.checks.model import Check, Outcome
 from rotcheck.suites.checks.probe import CRASHED, HUNG, NOT_FINITE, Probe, Session, Trace
 from rotcheck.suites.engine import witnesses
+from rotcheck.suites.engine.slope_witness import one_case, slope_of
 from rotcheck.suites.engine.witnesses import bare_witness as bare_witness
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.wide import narrow
@@ -185,6 +187,9 @@ class Trial:
     @cached_property
     def _declared_limit(self) -> float:
         held = self.check.property
+        if held.manner == DERIVATIVE:
+            # An approximation that is right to δ can have a slope that is off by √δ.
+            return float(sum(term.limit or 0 for term in self._terms) ** 0.5)
         # A law calls each of its operations at most four times a round.
         calls = 0 if held.independent else 1 if held.direct else 4 * held.calls
         return calls * sum(term.limit or 0 for term in self._terms)
@@ -300,6 +305,9 @@ class Trial:
             witnesses.add_calls(witness, self.probe, outcome, row, expected)
             reads = (term.choice for term in self.presumed if term.choice in self.plain.under)
             witness.presumed = next(reads, "") if outcome is not self.plain else ""
+            with np.errstate(all="ignore"):
+                slopes = one_case(self.probe, row) if outcome.metric is Metric.DERIVATIVE else None
+                witness.slope = slopes and slope_of(slopes)
         if not self.answered[row]:
             witness.message = witness.message or "no finite answer"
             return witness

@@ -6,6 +6,7 @@ from dataclasses import replace as changed
 import numpy as np
 from msgspec.structs import replace
 
+from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.precision import Array
 from rotcheck.suites.checks.catalog import (
     accuracy_checks,
@@ -22,6 +23,11 @@ from rotcheck.suites.engine.trial import Examiner, Trial
 from rotcheck.suites.engine.units import Unit, effort_for, run_unit
 from rotcheck.suites.explain.blame import culprit
 from rotcheck.suites.explain.diagnosis import Evidence, diagnose, diagnose_silence
+from rotcheck.suites.explain.gradients import (
+    derivative_program,
+    diagnose_derivative,
+    unanswered_derivative,
+)
 from rotcheck.suites.explain.layout import Misreading, misreading, once_declared
 from rotcheck.suites.explain.panel import GateEffort, panel_of
 from rotcheck.suites.explain.reproduction import reproduction, unanswered_case
@@ -93,6 +99,8 @@ def assembled(examiner: Examiner, tally: Tally, parts: Sequence[CheckResult]) ->
         result.reason = tally.departure[0]
     else:
         result = _result(examiner, tally, "pass", tally.worst)
+        if not tally.cases and examiner.check.property.manner == DERIVATIVE:
+            result.reason = "no case here has both a right value and a derivative"
     result.curve = [(_bin_centre(index), error) for index, error in sorted(tally.curve.items())]
     result.thresholds = sorted({float(f"{distance:.3g}") for distance in tally.thresholds})
     return result
@@ -130,7 +138,8 @@ def _explained(
     witness = failure.lead.witness
     if failure.kind in BROKEN:
         # Every further crash would cost a restart or a time-out, so the subject is left alone.
-        part.reproduction = unanswered_case(examiner, np.array(witness.row))
+        program = unanswered_derivative if held.manner == DERIVATIVE else unanswered_case
+        part.reproduction = program(examiner, np.array(witness.row))
         if not (held.first_hand or held.manner or held.name == "batch"):
             part.cause = _broken_call(examiner, witness)
         return
@@ -146,9 +155,12 @@ def _explained(
             if layout.hint:
                 yield from _second_look(examiner, layout, seed)
             return
-    if not held.first_hand or failure.habit or not part.recurs:
+    if not (held.first_hand or held.manner == DERIVATIVE) or failure.habit or not part.recurs:
         return
     trial = examiner.evaluate(_evidence_rows(examiner, failure.lead, tally.reach, seed)).lenient
+    if held.manner == DERIVATIVE:
+        part.diagnosis = diagnose_derivative(examiner, trial, failure.kind)
+        return
     if failure.kind != "off":
         lost = (failing.cases for failing in trial.failures() if failing.key == key)
         rows = trial.rows[next(lost, np.zeros(len(trial.rows), bool))]
@@ -232,7 +244,8 @@ def _trace(examiner: Examiner, part: CheckResult, key: str) -> None:
         if found and (again := failing_alone(*found, "")):
             part.cause, alone = found[0].id, again
             part.gross_cause = bool(again[0].unanswered[0] or again[0].error[0] > WRONG)
-        part.reproduction = reproduction(*alone)
+        derived = held.manner == DERIVATIVE
+        part.reproduction = derivative_program(alone[0]) if derived else reproduction(*alone)
         return
     batched = any(session.info.operations[session.routes[n].native].batched for n in held.needs)
     if batched and held.name != "batch":

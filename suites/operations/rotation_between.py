@@ -45,6 +45,7 @@ from rotcheck.suites.inputs.regions import (
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import metrics
 from rotcheck.suites.oracle.metrics import Metric, vector_angle
+from rotcheck.suites.oracle.steps import arctan2
 from rotcheck.suites.oracle.wide import narrow, widen
 
 
@@ -102,7 +103,7 @@ def _answer(a: Array, b: Array) -> Array:
     # For opposite vectors any axis at right angles will do.
     least = np.argmin(np.abs(a).astype(np.float64), axis=1)
     spare = qa.cross(a, widen(np.eye(3)[least], a.dtype))
-    return qa.about(np.where(sine == 0, spare.T, normal.T).T, np.arctan2(sine, qa.dot(a, b)))
+    return qa.about(np.where(sine == 0, spare.T, normal.T).T, arctan2(sine, qa.dot(a, b)))
 
 
 def _alignment(case: Answered) -> Array:

@@ -10,6 +10,7 @@ from operator import add
 import numpy as np
 
 from rotcheck.contract.precision import Array
+from rotcheck.suites.oracle.steps import arctan2
 
 
 def join(*columns: Array) -> Array:
@@ -99,7 +100,7 @@ def exponential(rotvec: Array) -> Array:
 
 def axis_angle(q: Array) -> tuple[Array, Array]:
     """The axis and angle of q as it is signed, so the angle lies in [0, 2π]."""
-    return unit(q[:, 1:]), 2 * np.arctan2(length(q[:, 1:]), q[:, 0])
+    return unit(q[:, 1:]), 2 * arctan2(length(q[:, 1:]), q[:, 0])
 
 
 def short(q: Array) -> Array:
@@ -119,7 +120,7 @@ def dominant_eigenvector(symmetric: Array, squarings: int) -> Array:
         trace = reduce(add, (symmetric[:, i, i] for i in size))
         symmetric = symmetric / trace[:, None, None]
         symmetric = matrix_product(symmetric, symmetric)
-    longest = np.argmax([symmetric[:, i, i].astype(np.float64) for i in size], axis=0)
+    longest = np.argmax([np.abs(symmetric[:, i, i]).astype(np.float64) for i in size], axis=0)
     return unit(symmetric[np.arange(len(symmetric)), longest])
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from rotcheck.contract.precision import Array
 from rotcheck.suites.oracle.algebra import join
+from rotcheck.suites.oracle.steps import arctan2
 
 # The cosine and sine of half an angle.
 Half = tuple[Array, Array]
@@ -73,7 +74,7 @@ def _matrix_pole_distances(m: Array, sequence: str) -> tuple[Array, Array]:
     if not is_proper(sequence) and (j - i) % 3 == 1:
         cosine = -cosine
     sine = np.sqrt(a * a + b * b)
-    return np.arctan2(sine, cosine), np.arctan2(sine, -cosine)
+    return arctan2(sine, cosine), arctan2(sine, -cosine)
 
 
 def pole_distances(q: Array, sequence: str) -> tuple[Array, Array]:
@@ -85,7 +86,7 @@ def pole_distances(q: Array, sequence: str) -> tuple[Array, Array]:
         return _matrix_pole_distances(q, sequence)
     a, b, c, d, _ = _proper_form(q, sequence)
     sums, differences = np.sqrt(a * a + b * b), np.sqrt(c * c + d * d)
-    return 2 * np.arctan2(differences, sums), 2 * np.arctan2(sums, differences)
+    return 2 * arctan2(differences, sums), 2 * arctan2(sums, differences)
 
 
 def from_quat(q: Array, sequence: str) -> Array:
@@ -94,12 +95,12 @@ def from_quat(q: Array, sequence: str) -> Array:
     sums, differences = np.sqrt(a * a + b * b), np.sqrt(c * c + d * d)
     a, b = np.where(sums == 0, c, a), np.where(sums == 0, d, b)
     c, d = np.where(differences == 0, a, c), np.where(differences == 0, b, d)
-    left = np.arctan2(a * d + b * c, a * c - b * d)
-    right = np.arctan2(b * c - a * d, a * c + b * d)
+    left = arctan2(a * d + b * c, a * c - b * d)
+    right = arctan2(b * c - a * d, a * c + b * d)
     if is_proper(sequence):
-        middle = 2 * np.arctan2(differences, sums)
+        middle = 2 * arctan2(differences, sums)
     else:
         i, j, k = (q[:, 1 + axis] for axis, _ in factors(sequence))
-        middle = np.arctan2(2 * (q[:, 0] * j + handed * i * k), sums * differences)
+        middle = arctan2(2 * (q[:, 0] * j + handed * i * k), sums * differences)
         right = -handed * right + 0
     return join(left, middle, right) if sequence.isupper() else join(right, middle, left)

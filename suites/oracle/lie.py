@@ -8,6 +8,7 @@ import numpy as np
 
 from rotcheck.contract.precision import Array
 from rotcheck.suites.oracle import algebra as qa
+from rotcheck.suites.oracle.steps import arctan2
 
 # Enough for 113 bits, where θ² is below 1.
 _TERMS = 15
@@ -105,7 +106,7 @@ def _rotvec(q: Array) -> Array:
     one, small = 1 + 0 * w, (square * 2**40 < w * w) & (w > 0)
     cosine, sine = np.where(small, w, one), np.sqrt(np.where(small, one, square))
     r = square / (cosine * cosine)
-    factor = np.where(small, (1 - r / 3 + r * r / 5) / cosine, np.arctan2(sine, w) / sine)
+    factor = np.where(small, (1 - r / 3 + r * r / 5) / cosine, arctan2(sine, w) / sine)
     return qa.times(q[:, 1:], 2 * factor)
 
 

@@ -43,6 +43,8 @@ class Metric(StrEnum):
     UNIT = "unit"
     ORTHOGONAL = "orthogonal"
     UNCHANGED = "unchanged"
+    # The largest difference between two derivatives along the manifold, relative beyond 1.
+    DERIVATIVE = "derivative"
 
 
 # Those whose result is a quaternion that is judged by what it does.

@@ -7,6 +7,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from itertools import product
 
+from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.operations import operation_of
 from rotcheck.contract.subject import split_binding
 from rotcheck.suites.inputs.regions import POLE
@@ -25,7 +26,7 @@ ALIKE = 8
 WIDESPREAD = 0.2
 MANNERS = ("read-only", "non-contiguous", "zero-dim")
 # These can fail whatever the answers are.
-_APART = ("batch", "arguments-untouched", *MANNERS)
+_APART = ("batch", "arguments-untouched", DERIVATIVE, *MANNERS)
 # These name what is wrong with the result, so two that differ are two faults.
 _SPECIFIC = ("sign", "permuted", "long-path", "unit-input")
 # These say that the error fades with the distance from a singular set.
@@ -159,6 +160,16 @@ def _accounts_for_silence(group: Group, part: CheckResult) -> bool:
     return any(_same_silence(one, part) for one in (*group.first_hand, *taken))
 
 
+def _same_slope(one: CheckResult, part: CheckResult) -> bool:
+    """Whether two failures of one function's derivative are one."""
+    if one.aspect != DERIVATIVE or one.kind != part.kind:
+        return False
+    if not one.singularity and one.share >= WIDESPREAD:
+        return True
+    near = one.singularity == part.singularity or not (one.singularity and part.singularity)
+    return near and (_kind(one) == _kind(part) or not (one.diagnosis and part.diagnosis))
+
+
 class _Grouping:
     def __init__(self, subject: SubjectResult) -> None:
         self.groups: list[Group] = []
@@ -269,11 +280,30 @@ class _Grouping:
                 return group
         return None
 
+    def _add_derivative(self, part: CheckResult, place: Hashable) -> None:
+        own = [group for group in self.groups if group.place == place and not group.shared]
+        # Where values are poor, some are right by luck, and their slopes are poor for that reason.
+        if part.kind == "off" and _kind(part) in ("", *_FADING):
+            for group in own:
+                for one in group.first_hand:
+                    near = one.singularity == part.singularity or _kind(one) in _FADING
+                    if one.kind == "off" and (near or _is_widespread(one)):
+                        group.consequences.append(part)
+                        return
+        home = next((g for g in own if _same_slope(g.checks[0], part)), None)
+        if home:
+            home.checks.append(part)
+        else:
+            self.groups.append(Group(place, [part]))
+
     def add(self, part: CheckResult) -> None:
         if twin := self._once_declared(part):
             twin.consequences.append(part)
             return
         key, place = self._shared_key(part), (self._function(part.id), *part.read_as.items())
+        if part.aspect == DERIVATIVE and part.recurs and not part.hint:
+            self._add_derivative(part, place)
+            return
         follows = bool(part.cause) or not part.first_hand
         overshoots = part.aspect in ("range", "roll-zero") and not _is_lost(part)
         if overshoots and (cause := self._overshoot(part, place)):
@@ -307,6 +337,8 @@ def _precedence(part: CheckResult) -> tuple[object, ...]:
         stage = True, True, True
     # What fails at unit length fails at other lengths too.
     echo = part.region == "non-unit" and not part.diagnosis
+    if part.aspect == DERIVATIVE:
+        return True, True, True, True, part.region != "general", not part.diagnosis, -size_of(part)
     if stage[2]:
         named = bool(operation_of(part.id).named_sequence)
         place = echo, bool(part.singularity), part.aspect != "accuracy", named

@@ -77,6 +77,19 @@ class Exchange(Struct, kw_only=True, omit_defaults=True):
     manner: str = ""
 
 
+class Slope(Struct, kw_only=True, omit_defaults=True):
+    """The derivative of a call's results along one direction, in the subject's own layout."""
+
+    along: list[Value]
+    expected: list[Value]
+    actual: list[Value]
+    # What kind of move that is, as in suites/oracle/motion.py, and the number if only one moves.
+    move: str = ""
+    by: str = ""
+    # The entries of the Jacobian that are not finite.
+    broken: list[str] = []
+
+
 class Witness(Struct, kw_only=True, omit_defaults=True):
     """One case, exactly, in the canonical form. Matrices are flattened row by row."""
 
@@ -107,6 +120,8 @@ class Witness(Struct, kw_only=True, omit_defaults=True):
     presumed: str = ""
     # For a chain, the round of the last call; the calls before it are the first round's.
     rounds: int = 0
+    # For a failing derivative.
+    slope: Slope | None = None
 
     @property
     def row(self) -> list[float]:
@@ -205,6 +220,10 @@ class Reproduction(Struct, kw_only=True, omit_defaults=True):
     # view, decomposition, logarithm: number i of the canonical form is signs[i] times the one at
     # order[i]. For a view, `expected` is the canonical view and up.
     signs: list[float] = []
+    # derivative: a direction, and right results with their derivatives along it. The one that is
+    # nearest to the subject's result applies.
+    along: list[float] = []
+    branches: list[tuple[list[float], list[float]]] = []
 
 
 class Panel(Struct, kw_only=True, omit_defaults=True):

@@ -188,7 +188,8 @@ def one_case_a_call(name, breaker=None):
 
 
 def test_every_check_has_a_breaker():
-    assert {breaker_key(check) for check in catalog().values()} == set(BREAKERS)
+    # tests/derivatives breaks each check of a derivative.
+    assert {breaker_key(check) for check in catalog().values()} == {*BREAKERS, "derivative"}
 
 
 def tally(session, check):

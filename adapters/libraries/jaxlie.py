@@ -1,0 +1,60 @@
+"""jaxlie's SO3 and SE3, with their derivatives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from importlib import metadata
+from typing import Any
+
+from rotcheck.adapters.adapter import Adapter
+from rotcheck.adapters.libraries import bind
+from rotcheck.contract.precision import Precision
+
+MODULE = "jaxlie"
+PRECISIONS: tuple[Precision, ...] = ("float32", "float64")
+
+
+def build(precision: Precision) -> Adapter:
+    import jax.numpy as jnp
+    from jaxlie import SE3, SO3
+
+    version = metadata.version("jaxlie")
+    adapter = Adapter("jaxlie", precision, version=version, autodiff="jax")
+
+    def se3_exp(twist: Any) -> object:
+        pose = SE3.exp(twist)
+        return pose.rotation().wxyz, pose.translation()
+
+    functions: dict[str, Callable[..., object]] = {
+        "identity@SO3.identity": lambda: SO3.identity().wxyz,
+        "rot_x@SO3.from_x_radians": lambda angle: SO3.from_x_radians(angle).wxyz,
+        "rot_y@SO3.from_y_radians": lambda angle: SO3.from_y_radians(angle).wxyz,
+        "rot_z@SO3.from_z_radians": lambda angle: SO3.from_z_radians(angle).wxyz,
+        "multiply@SO3.multiply": lambda a, b: SO3(a).multiply(SO3(b)).wxyz,
+        "inverse@SO3.inverse": lambda q: SO3(q).inverse().wxyz,
+        "normalize@SO3.normalize": lambda q: SO3(q).normalize().wxyz,
+        "rotate_vector@SO3.apply": lambda q, v: SO3(q).apply(v),
+        "quat_to_matrix@SO3.as_matrix": lambda q: SO3(q).as_matrix(),
+        "matrix_to_quat@SO3.from_matrix": lambda m: SO3.from_matrix(m).wxyz,
+        "quat_to_euler@SO3.as_rpy_radians": lambda q: jnp.stack(SO3(q).as_rpy_radians(), -1),
+        "euler_to_quat@SO3.from_rpy_radians": lambda a: SO3.from_rpy_radians(*a.T).wxyz,
+        "quat_to_rotvec@SO3.log": lambda q: SO3(q).log(),
+        "rotvec_to_quat@SO3.exp": lambda v: SO3.exp(v).wxyz,
+        "se3_exp@SE3.exp": se3_exp,
+        "se3_log@SE3.log": lambda q, t: SE3.from_rotation_and_translation(SO3(q), t).log(),
+    }
+    # jlog belongs to an element and not to a tangent, so it is reached through exp. That stands for
+    # the tangent only up to a half turn.
+    jacobians: dict[str, Callable[..., object]] = {
+        "so3_jacobian_inverse@SO3.jlog": lambda v: SO3.exp(v).jlog(),
+        "se3_jacobian_inverse@SE3.jlog": lambda twist: SE3.exp(twist).jlog(),
+    }
+    # Before 1.4 it takes no batches.
+    bind(adapter, {**functions, **jacobians}, batched=hasattr(SO3, "get_batch_axes"))
+    adapter.declare_input_range(
+        -3.1415,
+        3.1415,
+        "jlog is the Jacobian of log, which turns by less than a half turn",
+        [key.partition("@")[0] for key in jacobians],
+    )
+    return adapter
