@@ -71,7 +71,7 @@ def _measure(operation: Operation, probe: Probe, *inputs: Array) -> Outcome:
     outputs, slopes = ask(probe, name, inputs)
 
     # A wrong result is for the accuracy check to report.
-    answered = np.isfinite(slopes.results).all(axis=1)
+    answered = np.asarray(np.isfinite(slopes.results).all(axis=1))
     right = is_right(probe, name, inputs, outputs) & (slopes.mismatch <= WRONG)
     probe.faults[answered & (~right | slopes.singular)] = Row.SKIPPED
 

@@ -22,11 +22,11 @@ _JUMP = 0.5
 _UNITLESS = (Kind.SCALAR, Kind.WEIGHTS)
 
 
-def _negated(answer: Callable[..., Array], *inputs: Array) -> Array:
+def _negated(answer: Callable[..., Any], *inputs: Array) -> Any:
     return -answer(*inputs)
 
 
-def _normalised(operation: Operation, answer: Callable[..., Array], *inputs: Array) -> Array:
+def _normalised(operation: Operation, answer: Callable[..., Any], *inputs: Array) -> Any:
     pairs = zip(operation.inputs, inputs, strict=True)
     return answer(*(qa.unit(x) if field.kind is Kind.QUAT else x for field, x in pairs))
 

@@ -52,7 +52,7 @@ class Effort:
         if not held.fields:
             return replace(own, sweep=1, draws=0, rounds=0, lines=0)
         if held.manner == DERIVATIVE:
-            # Each case costs an evaluation of the oracle for every direction, so the search is short.
+            # Each case costs the oracle one evaluation for every direction, so search less.
             rounds = self.rounds // 4 if thinning == 1 else 0
             return replace(own, draws=0, rounds=rounds, children=self.children // 4, lines=0)
         if held.weight < 1:

@@ -307,7 +307,7 @@ class Trial:
             witness.presumed = next(reads, "") if outcome is not self.plain else ""
             with np.errstate(all="ignore"):
                 slopes = one_case(self.probe, row) if outcome.metric is Metric.DERIVATIVE else None
-                witness.slope = slopes and slope_of(slopes)
+                witness.slope = slope_of(slopes) if slopes else None
         if not self.answered[row]:
             witness.message = witness.message or "no finite answer"
             return witness

@@ -95,8 +95,7 @@ def _band(evidence: Evidence) -> _Band | None:
     assert spread is not None
     for _ in range(3):
         slopes = _answered(examiner, rows)
-        distance = check.distance(slopes.rows)
-        assert distance is not None
+        distance = np.asarray(check.distance(slopes.rows))
         width = float(distance.max(where=slopes.error >= floor, initial=0))
         spans = (width / 20, width / 2), (width / 2, width), (width, 4 * width)
         closer = (pool[within(spread, *span)][: _CLOSER // 2] for span in spans)
@@ -171,8 +170,10 @@ def unanswered_derivative(examiner: Examiner, row: Array) -> Reproduction:
 def _branches(slopes: Slopes, index: int) -> list[tuple[list[float], list[float]]]:
     """Results with their derivatives: the subject's own branch, and those that a fix may take."""
     operation, rates = slopes.operation, slopes.directions[index].rates
-    sides = (unpack(operation.inputs, table) for table in (slopes.rows, rates))
-    answer = slopes.record.answer(*stepped(*sides, complex_dtype(slopes.session.precision)))
+    along = unpack(operation.inputs, rates)
+    answer = slopes.record.answer(
+        *stepped(slopes.inputs, along, complex_dtype(slopes.session.precision))
+    )
     moving = pack(answer if isinstance(answer, tuple) else [answer], 1)[0]
     found = [[slopes.results[0], slopes.wanted(0, index)], [moving.real, rate_of(moving)]]
     tables = [narrow(np.array(pair)) for pair in found]

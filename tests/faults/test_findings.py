@@ -159,6 +159,8 @@ def test_the_comparison_notices_a_difference_either_way():
 
 def test_the_table_covers_every_library_that_a_registry_serves():
     others = {"reference", "spec", "spec-as-published", "phynity"}
+    # These take minutes to judge in full, and have their tests in tests/derivatives.
+    others |= {"jaxlie", "kornia"}
     assert set(TABLE) == set(bundled()) - others
 
 

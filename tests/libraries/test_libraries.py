@@ -24,7 +24,9 @@ MODULES = {
     item.name: importlib.import_module(f"{libraries.__name__}.{item.name}")
     for item in pkgutil.iter_modules(libraries.__path__)
 }
-SUBJECTS = [(name, precision) for name in MODULES for precision in MODULES[name].PRECISIONS]
+# These need a framework, and have their tests in tests/derivatives.
+_APART = ("jaxlie", "kornia")
+SUBJECTS = [(n, p) for n in MODULES if n not in _APART for p in MODULES[n].PRECISIONS]
 
 
 @pytest.fixture

@@ -36,7 +36,10 @@ _SE3 = "_sum(so3_jacobian(-angular) * linear[:, None])[..., 0]"
 _SMALL, _MASKED, _SNAP, _SERIES = "small-angle", "masked-branch", "zero-slope", "short-series"
 FAULTS = (
     Fault("exp-root-of-zero", "rotvec_to_quat", _SMALL, _MASKED, "jnp.where(small, 1, x)", "x"),
-    Fault("log-root-of-zero", "quat_to_rotvec", _SMALL, _MASKED, "jnp.where(small, 1, square)", "square"),
+    Fault(
+        "log-root-of-zero", "quat_to_rotvec", _SMALL, _MASKED,
+        "jnp.where(small, 1, square)", "square",
+    ),
     Fault(
         "every-branch-divides", "matrix_to_quat", _SMALL, _MASKED,
         "normalize(k[jnp.arange(len(k)), best])",
