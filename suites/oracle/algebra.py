@@ -105,7 +105,8 @@ def axis_angle(q: Array) -> tuple[Array, Array]:
 
 def short(q: Array) -> Array:
     """Whichever of q and -q turns by at most π."""
-    return negate_where(q[:, 0] < 0, q)
+    # At a half turn a complex step must not decide the sign.
+    return negate_where(np.real(q[:, 0]) < 0, q)
 
 
 def power(q: Array, t: Array) -> Array:

@@ -174,7 +174,10 @@ def quat_to_euler(q):
 def slerp(q0, q1, t):
     def arc():
         theta = jnp.radians(angle_between(q0, q1)) / 2
-        return _unit(jnp.sin((1 - t) * theta) * q0 + jnp.sin(t * theta) * q1)
+        # Twice, since between nearly opposite ends the first leaves rounding along q0.
+        across = q1 - (q0 @ q1) * q0
+        across = _unit(across - (q0 @ across) * q0)
+        return _unit(jnp.cos(t * theta) * q0 + jnp.sin(t * theta) * across)
 
     def line():
         return _unit((1 - t) * q0 + t * q1 * jnp.sign(q0 @ q1))
