@@ -7,12 +7,12 @@ from rotcheck.contract.precision import Precision
 from rotcheck.reports.wording.cases import case_lines
 from rotcheck.reports.wording.names import Functions, binding_names, operations
 from rotcheck.reports.wording.sizes import against_tier, metric_of, worst_size
-from rotcheck.reports.wording.text import Lines, count, some
+from rotcheck.reports.wording.text import Lines, count, one_line, some
 from rotcheck.suites.explain.fitting import as_keywords
 from rotcheck.suites.oracle.metrics import ROTATIONS, Metric
 from rotcheck.suites.outcome.findings import Finding
 from rotcheck.suites.outcome.grouping import MANNERS
-from rotcheck.suites.outcome.results import CheckResult, exception_type
+from rotcheck.suites.outcome.results import CheckResult, Location, exception_type
 
 # How a function that follows each choice behaves. These are the reasons in lines to paste, too.
 HABITS = {
@@ -131,6 +131,23 @@ def caveats(part: CheckResult) -> Iterator[tuple[str, str]]:
         )
 
 
+def code_lines(found: Location | None, kind: str) -> Iterator[tuple[str, str]]:
+    """The place of a `kind` of failure, and on what grounds it is named."""
+    if not found:
+        return
+    file, function, (first, last) = one_line(found.file), one_line(found.function), found.span
+    if found.line is None:
+        yield "code", f"{function} ({file}, from line {first}) or what it calls; no line stands out"
+        return
+    lines = "this" if first == last else f"lines {first} to {last}"
+    arises = f"the {'exception' if kind == 'raised' else 'NaN or infinity'} arises here"
+    why = arises if found.evidence == "origin" else f"only failing cases run {lines}"
+    named = f", in {function}" if function else ""
+    yield "code", f"{file}:{found.line}{named}; {why}:\n{one_line(found.excerpt)}"
+    if found.callers:
+        yield "called from", ", ".join(f"{one_line(name)}:{line}" for name, line in found.callers)
+
+
 def _also_silent(finding: Finding) -> str:
     kinds = {part.kind for part in finding.consequences if part.first_hand and not part.cause}
     silences = (text for kind, text in _SILENCES.items() if kind in kinds)
@@ -150,6 +167,7 @@ def finding_lines(finding: Finding, precision: Precision, functions: Functions =
         lines.append(("worst found", against_tier(finding.worst, precision)))
     if finding.diagnosis:
         lines.append(("cause", finding.diagnosis.text))
+    lines += code_lines(finding.location, lead.kind)
     if lost := _also_silent(finding):
         lines.append(("also", f"{lost}, in the same place"))
     lines += caveats(lead)

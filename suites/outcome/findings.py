@@ -21,6 +21,7 @@ from rotcheck.suites.outcome.results import (
     Diagnosis,
     Grade,
     Hint,
+    Location,
     SubjectResult,
     Witness,
 )
@@ -67,6 +68,15 @@ class Finding:
     def witness(self) -> Witness | None:
         """The simplest case that shows it."""
         return self.lead.minimal or self.lead.worst
+
+    @property
+    def location(self) -> Location | None:
+        """That of the case which is shown, or else the line that most of its checks agree on."""
+        own, places = self.lead.location, [check.location for check in self.checks]
+        for place in () if own and own.line else places:
+            if place and place.line and 2 * places.count(place) > len(places):
+                return place
+        return own
 
     @property
     def worst(self) -> CheckResult:

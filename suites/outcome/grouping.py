@@ -170,6 +170,23 @@ def _same_slope(one: CheckResult, part: CheckResult) -> bool:
     return near and (_kind(one) == _kind(part) or not (one.diagnosis and part.diagnosis))
 
 
+def _branch(part: CheckResult) -> Hashable:
+    """The branch that only its failing cases run, if there is one."""
+    found = part.location
+    return (found.file, found.span) if found and found.evidence == "branch" else None
+
+
+def _lie_apart(one: CheckResult, part: CheckResult) -> bool:
+    """Whether two lines are to blame. Each Euler sequence may have its own copy of one slip."""
+    a, b = one.location, part.location
+    if not (a and b and a.line and b.line and (one.binding, one.kind) == (part.binding, part.kind)):
+        return False
+    if one.singularity == part.singularity != "":
+        # So may each side of a singular set.
+        return False
+    return a.file != b.file or a.span[1] < b.span[0] or b.span[1] < a.span[0]
+
+
 class _Grouping:
     def __init__(self, subject: SubjectResult) -> None:
         self.groups: list[Group] = []
@@ -202,7 +219,13 @@ class _Grouping:
         return (part.aspect, function) if part.kind == "changed" or part.aspect in _APART else None
 
     def _first_hand_home(self, part: CheckResult, place: Hashable) -> Group | None:
-        own = [g for g in self.groups if g.place == place and not g.shared]
+        groups = [g for g in self.groups if not g.shared]
+        for group in groups if _branch(part) else ():
+            # One branch is one fault, whichever operations lead to it.
+            if any((_branch(c), c.kind) == (_branch(part), part.kind) for c in group.first_hand):
+                return group
+        own = [g for g in groups if g.place == place]
+        own = [g for g in own if not any(_lie_apart(one, part) for one in g.first_hand)]
         if part.kind != "off":
             return next((group for group in own if _accounts_for_silence(group, part)), None)
         for loosely, group in product((False, True), own):

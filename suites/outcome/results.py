@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.precision import Precision
 from rotcheck.contract.subject import Declaration
+from rotcheck.suites.outcome.coverage import Reach
 
 FORMAT = 1
 # The error of a case without a finite answer. Strict JSON has no infinity, and this sorts as one.
@@ -151,6 +152,24 @@ class Hint(Struct, kw_only=True, omit_defaults=True):
     bounds: tuple[float, float] | None = None
     # Or the conventions that must change.
     settings: dict[str, str] = {}
+
+
+class Location(Struct, kw_only=True, omit_defaults=True):
+    """A place in the subject's source."""
+
+    # Relative to the working directory of the run, if it lies within that.
+    file: str
+    # None where only the function is known.
+    line: int | None = None
+    function: str = ""
+    excerpt: str = ""
+    # "branch": only failing cases run it. "origin": NaN or the exception arises there.
+    # "function": the adapter calls it.
+    evidence: str
+    # The first and the last line of that branch or function.
+    span: tuple[int, int]
+    # For an origin, the file and line of each call in the library that led there, innermost first.
+    callers: list[tuple[str, int]] = []
 
 
 class Argument(Struct, kw_only=True, omit_defaults=True):
@@ -295,6 +314,7 @@ class CheckResult(Struct, kw_only=True, omit_defaults=True):
     read_as: dict[str, str] = {}
     # This way of failing is no worse than in the baseline, though another of the same check is.
     held: bool = False
+    location: Location | None = None
     # Only on its way from a run to the gate.
     panel: Panel | None = None
 
@@ -446,6 +466,10 @@ class SubjectResult(Struct, kw_only=True):
     gate: Gate | None = None
     invalid_input: list[InvalidInput] = []
     timings: list[Timing] = []
+    # With --coverage, each function of the library that ran.
+    coverage: list[Reach] = []
+    # Why some findings were not looked for in the source.
+    unlocated: str = ""
     # That of the run.
     fail_on: Grade = "convention"
     checks: list[CheckResult]
