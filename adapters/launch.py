@@ -1,8 +1,8 @@
 """A subject that is ready to start, and what is known about it beforehand."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -33,6 +33,8 @@ class Launch:
     absent: tuple[str, ...] = ()
     # Whether --python was given, and cannot apply.
     ignores_python: bool = False
+    # For compiled code: makes the traced build, and gives its path.
+    instrument: Callable[[], Path] | None = field(default=None, compare=False)
 
     def open(self, timeout: float = DEFAULT_TIMEOUT) -> ProcessSubject:
         subject = _Launched(self, timeout)
@@ -109,11 +111,11 @@ def without_absent(launch: Launch, probe: Sequence[str], library: str) -> Launch
 def _plain_row(operation: Operation) -> Array:
     """An input that no library refuses before it gets to the call."""
     arrays = []
-    for place, field in enumerate(operation.inputs):
-        values = np.arange(1.0, field.width + 1).reshape(field.shape) + place
-        if field.shape == (3, 3):
+    for place, one in enumerate(operation.inputs):
+        values = np.arange(1.0, one.width + 1).reshape(one.shape) + place
+        if one.shape == (3, 3):
             arrays.append(np.eye(3))
-        elif field.shape:
+        elif one.shape:
             arrays.append(values / np.linalg.norm(values, axis=-1, keepdims=True))
         else:
             arrays.append(np.array(0.5))

@@ -1,6 +1,6 @@
 """The process in which a Python subject runs, so that its crash or hang costs only one check.
 
-Usage: python -m rotcheck.adapters.python_subject KIND NAME DETAIL [DIR...]
+Usage: python -m rotcheck.adapters.python_subject KIND NAME DETAIL [DIR...] [--trace REPORT]
 where KIND is file, reference, library, probe or plugin, and each DIR is searched for imports first.
 """
 
@@ -63,7 +63,12 @@ def _load(kind: str, name: str, detail: str, *folders: str) -> Adapter:
 
 
 def main(arguments: list[str]) -> None:
-    serve(lambda: _load(*arguments))
+    if arguments[-2:-1] == ["--trace"]:
+        from rotcheck.adapters.tracing.python import reporting_to
+
+        serve(lambda: reporting_to(arguments[-1], _load(*arguments[:-2])))
+    else:
+        serve(lambda: _load(*arguments))
 
 
 if __name__ == "__main__":

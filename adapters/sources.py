@@ -137,13 +137,13 @@ def _file_launch(
     language = "Rust" if path.is_dir() else _LANGUAGES.get(path.suffix.lower())
     match language:
         case "Python":
-            command = python_launch.file_command(path, variable, include_dirs, python)
+            launch = Launch(tuple(python_launch.file_command(path, variable, include_dirs, python)))
         case "C++":
-            command = native.cpp_command(path, include_dirs)
+            launch = native.cpp_launch(path, include_dirs)
         case "JavaScript":
-            command = native.js_command(path)
+            launch = Launch(tuple(native.js_command(path)))
         case "Rust":
-            command = native.rust_command(path)
+            launch = native.rust_launch(path)
         case _ if is_recording(str(path)):
             raise RotcheckError(f"{path} is a recording, and this needs a subject that can be run")
         case _:
@@ -153,4 +153,4 @@ def _file_launch(
             )
     unused = () if language in ("Python", "C++") else include_dirs
     notes = unused_includes(unused, f"a {language} adapter, which names its own dependencies")
-    return Launch(tuple(command), language or "", notes=notes)
+    return replace(launch, language=language or "", notes=notes)

@@ -51,9 +51,18 @@ def tool(name: str, install: str) -> str:
     return path
 
 
-def run(command: Sequence[str], folder: Path | None = None) -> subprocess.CompletedProcess[bytes]:
+def run(
+    command: Sequence[str],
+    folder: Path | None = None,
+    given: bytes = b"",
+    timeout: float | None = None,
+) -> subprocess.CompletedProcess[bytes]:
     try:
-        return subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True)
+        return subprocess.run(
+            command, cwd=folder, input=given, capture_output=True, timeout=timeout
+        )
+    except subprocess.TimeoutExpired:
+        raise UnavailableError(f"{command[0]} took more than {timeout:g} s") from None
     except OSError as error:
         raise UnavailableError(f"cannot run {command[0]}: {error.strerror}") from error
 
@@ -92,7 +101,8 @@ def drop_old_builds(folder: Path) -> None:
     builds = sorted(folder.glob("adapter-*"), key=lambda path: path.stat().st_mtime_ns)
     for old in builds[:-_BUILDS_KEPT]:
         with suppress(OSError):  # Windows keeps a program that is running
-            old.unlink()
+            for file in (*folder.glob(f"*traced-{old.name}"), old):
+                file.unlink()
 
 
 def lay_out(folder: Path, files: Mapping[str, str]) -> None:

@@ -6,12 +6,14 @@ import re
 import sys
 import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from rotcheck.adapters.bundled import Request
 from rotcheck.adapters.launch import Launch, not_held
 from rotcheck.adapters.native.building import EXE, digest, drop_old_builds, excerpt, locked, run
+from rotcheck.adapters.native.charting import output, traced_build
 from rotcheck.adapters.native.compiler import Compiler, compiler_program, find_compiler, words_of
 from rotcheck.adapters.native.shipped import kit_dir
 from rotcheck.contract.errors import RotcheckError, UnavailableError
@@ -24,18 +26,37 @@ _CMAKE_VERSION = re.compile(r"^\s*project\s*\([^)]*?\bVERSION\s+([\d.]+)", re.I 
 
 def cpp_command(source: Path, include_dirs: Sequence[Path]) -> list[str]:
     """Compile an adapter, unless the cache has it, and return the command that serves it."""
+    return list(cpp_launch(source, include_dirs).command)
+
+
+def cpp_launch(source: Path, include_dirs: Sequence[Path], defines: Sequence[str] = ()) -> Launch:
     if not source.is_file():
         raise RotcheckError(f"no such file: {source}")
-    return _build(source, include_dirs, [])
-
-
-def _build(source: Path, include_dirs: Sequence[Path], defines: Sequence[str]) -> list[str]:
     for directory in include_dirs:
         if not directory.is_dir():
             raise RotcheckError(f"-I {directory}: no such folder")
     compiler = find_compiler()
     includes = [f"-I{path.absolute()}" for path in (*include_dirs, kit_dir("cpp"))]
     arguments = [*includes, *(f"-D{define}" for define in defines), str(source.absolute())]
+    program = _build(compiler, arguments, source)
+    instrument = partial(_traced, compiler, arguments, source.absolute(), program)
+    return Launch((str(program),), instrument=instrument)
+
+
+def _traced(compiler: Compiler, arguments: Sequence[str], source: Path, program: Path) -> Path:
+    def build(tracer: Path, draft: Path) -> None:
+        # After CXXFLAGS, whose optimisations would fold the branches away.
+        flags = ["-O0", "-g1", "-fno-lto", "-w", "-fsanitize-coverage=trace-pc"]
+        if "__clang__" in repr(compiler.identity):
+            flags += ["-fsanitize-coverage=no-prune", "-fno-sanitize-link-runtime"]
+        output([*compiler.build([str(tracer), *arguments], draft), *flags])
+        if _fingerprint(compiler, arguments, source) not in program.name:
+            raise UnavailableError("the source has changed since the run began")
+
+    return traced_build(program, source, build)
+
+
+def _build(compiler: Compiler, arguments: Sequence[str], source: Path) -> Path:
     folder = cache_dir() / "cpp" / digest(compiler, arguments)
 
     def wanted() -> Path:
@@ -43,7 +64,7 @@ def _build(source: Path, include_dirs: Sequence[Path], defines: Sequence[str]) -
 
     program = wanted()
     if program.is_file():
-        return [str(program)]
+        return program
     with locked(folder), tempfile.TemporaryDirectory(dir=folder) as scratch:
         draft = Path(scratch) / f"adapter{EXE}"
         if not program.is_file():
@@ -57,7 +78,7 @@ def _build(source: Path, include_dirs: Sequence[Path], defines: Sequence[str]) -
                 program = folder / f"adapter-{Path(scratch).name}{EXE}"
             draft.replace(program)
             drop_old_builds(folder)
-    return [str(program)]
+    return program
 
 
 def _fingerprint(compiler: Compiler, arguments: Sequence[str], source: Path) -> str:
@@ -103,12 +124,15 @@ class HeaderLibrary:
         return None
 
     def command(self, precision: Precision, include_dirs: Sequence[Path]) -> list[str]:
+        return list(self._launch(precision, include_dirs).command)
+
+    def _launch(self, precision: Precision, include_dirs: Sequence[Path]) -> Launch:
         home = self._locate(include_dirs)
         defines = [f"ROTCHECK_REAL={'float' if precision == 'float32' else 'double'}"]
         project = home / self.cmake_project
         if project.is_file() and (match := _CMAKE_VERSION.search(read_text(project, 2**20))):
             defines.append(f'ROTCHECK_LIBRARY_VERSION="{match[1]}"')
-        return _build(self.source, [home, *include_dirs], defines)
+        return cpp_launch(self.source, [home, *include_dirs], defines)
 
     def prepare(self, request: Request) -> Launch:
         name, given = self.source.stem, request.include_dirs
@@ -120,8 +144,9 @@ class HeaderLibrary:
         home = self._locate(given)
         held = any(home in (folder, folder / self.subfolder) for folder in given)
         notes = () if held else not_held(name, given)
-        command = self.command(request.precision, given)
-        return Launch(tuple(command), notes=notes, origin=str(home.absolute()))
+        return replace(
+            self._launch(request.precision, given), notes=notes, origin=str(home.absolute())
+        )
 
     def _locate(self, include_dirs: Sequence[Path]) -> Path:
         for directory in (*include_dirs, *_ambient_include_dirs()):

@@ -8,6 +8,7 @@ import tomllib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,13 @@ from rotcheck.adapters.native.building import (
     require_semver,
     run,
 )
-from rotcheck.adapters.native.cargo import cargo, cargo_build, events_in, only_program
+from rotcheck.adapters.native.cargo import (
+    cargo,
+    cargo_build,
+    events_in,
+    only_program,
+    traced_program,
+)
 from rotcheck.adapters.native.pruning import prune
 from rotcheck.adapters.native.shipped import files_in, kit_dir
 from rotcheck.contract.errors import RotcheckError, UnavailableError
@@ -99,13 +106,15 @@ class Crate:
                         self._build(each)
         facts = json.loads(receipt.read_bytes())
         program = str(self._folder / facts["program"])
-        return Launch((program,), notes=lacking(facts["absent"]), origin=facts["origin"])
+        instrument = partial(traced_program, self._folder, Path(program), _options(precision))
+        notes = lacking(facts["absent"])
+        return Launch((program,), notes=notes, origin=facts["origin"], instrument=instrument)
 
     def _build(self, precision: Precision) -> None:
         folder, absent = self._folder, dict[str, str]()
         self._forget_choices_for_another_compiler()
         files = (self if self.pinned else self._fitted())._files()
-        options = ["--features=float32"] if precision == "float32" else []
+        options = _options(precision)
         first_failure = ""
         while True:
             lay_out(folder, files)
@@ -198,6 +207,10 @@ class Crate:
         """Written last. It names the program, the crate's folder and what was left out."""
         key = digest(self._files(), os.environ.get("RUSTFLAGS", ""))
         return self._folder / f"{precision}-{key}.json"
+
+
+def _options(precision: Precision) -> list[str]:
+    return ["--features=float32"] if precision == "float32" else []
 
 
 def _places(errors: Sequence[Any], source: str) -> Iterator[tuple[int, str]]:
