@@ -62,7 +62,8 @@ def _summary(finding: Finding) -> dict[str, object]:
         "checks": list(dict.fromkeys(checks)) or [finding.lead.id],
         "kind": finding.lead.kind,
     }
-    return summary | ({"hint": finding.hint} if finding.hint else {})
+    more = {"hint": finding.hint, "location": finding.location}
+    return summary | {key: value for key, value in more.items() if value}
 
 
 def render(results: Results) -> str:

@@ -6,9 +6,10 @@ from xml.etree.ElementTree import Element, SubElement
 
 from rotcheck.reports import declarations, overview, wording
 from rotcheck.reports.overview import Standing
+from rotcheck.reports.unreached import unreached
 from rotcheck.reports.ways import Way, ways
 from rotcheck.reports.wording import printable
-from rotcheck.reports.wording.accounts import caveats
+from rotcheck.reports.wording.accounts import caveats, code_lines
 from rotcheck.suites.outcome.results import (
     GRADES,
     Change,
@@ -55,7 +56,7 @@ def _account(own: Sequence[Way], subject: SubjectResult) -> str:
             lines.append(("cause", part.diagnosis.text))
         if part.cause:
             lines.append(("fails through", part.cause))
-        lines += caveats(part)
+        lines += [*code_lines(part.location, part.kind), *caveats(part)]
         if witness := part.minimal or part.worst:
             lines += wording.case_lines(
                 witness, part.metric, part.tolerance, subject.precision, subject.functions
@@ -105,6 +106,8 @@ def _summary(standing: Standing) -> Iterator[str]:
         yield f"Conventions. {declarations.ADVICE}"
     for item in listed:
         yield "\n    ".join([item.title, *map(str, item.pastes)])
+    if (gaps := unreached(subject))[0]:
+        yield f"{gaps[0]}\n{_text(gaps[1])}"
 
 
 def _suite(root: Element, standing: Standing, results: Results) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rotcheck.reports import declarations, matrix, overview, wording
 from rotcheck.reports.overview import SIGNS, Standing
+from rotcheck.reports.unreached import unreached
 from rotcheck.reports.upgrades import upgrades
 from rotcheck.suites.outcome.results import Results
 
@@ -67,6 +68,8 @@ def _faults(standing: Standing, in_full: bool) -> Iterator[str]:
             yield from _items([*lines, ("check", finding.lead.id)], " " * (len(str(number)) + 3))
         else:
             cause = f". {finding.diagnosis.text}" if finding.diagnosis else ""
+            if (place := finding.location) and place.line:
+                cause = f", at {place.file}:{place.line}{cause}"
             yield f"{head} {escape(wording.headline(finding, precision, functions) + cause)}"
     if rest := len(standing.faults) - len(shown):
         yield from ("", f"And {rest:,} more inaccurate.")
@@ -89,6 +92,16 @@ def _conventions(standing: Standing) -> Iterator[str]:
             yield f"- {SIGNS['convention']} {'known: ' * item.finding.known}{escape(item.title)}"
             yield from (f"  - {_code(p.code)} {escape(p.place)}".rstrip() for p in item.pastes)
         yield ""
+
+
+def _unreached(standing: Standing) -> Iterator[str]:
+    sentence, rows = unreached(standing.subject)
+    if sentence:
+        yield from (sentence, "")
+    if rows:
+        yield from (f"- {escape(place)}: {_code(code)}" for place, code in rows[:_MOST_CHANGES])
+        rest = len(rows) - _MOST_CHANGES
+        yield from ([f"- and {rest:,} more", ""] if rest > 0 else [""])
 
 
 def _upgrades(field: Sequence[Standing]) -> Iterator[str]:
@@ -180,6 +193,7 @@ def _lines(results: Results) -> Iterator[str]:
         yield from _changes(standing)
         yield from _faults(standing, in_full=few)
         yield from _conventions(standing)
+        yield from _unreached(standing)
         if few and subject.checked:
             yield from _table(("Operation", "Status", "Worst found"), _operation_rows(standing))
         for label, text in [*overview.about(subject), ("checks", wording.tally(subject))]:

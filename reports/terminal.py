@@ -9,6 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from rotcheck.reports import declarations, overview, wording
+from rotcheck.reports.unreached import unreached
 from rotcheck.reports.wording import one_line, printable
 from rotcheck.suites.outcome.findings import Finding, findings
 from rotcheck.suites.outcome.results import Change, CheckResult, Results, SubjectResult
@@ -88,6 +89,8 @@ def show_briefly(
     for finding in found:
         if len(lines) < most or finding.grade == "wrong":
             text = wording.headline(finding, subject.precision, subject.functions)
+            if (place := finding.location) and place.line:
+                text += f", at {one_line(place.file)}:{place.line}"
             lines.append((f"{start + len(lines):>2}.", f"[{_grade(finding)}] {text}"))
         else:
             rest.append(finding)
@@ -190,7 +193,19 @@ def _invalid_summary(subject: SubjectResult) -> Iterable[tuple[str, str]]:
         yield "bad input", f"{parts} (fails nobody; --verbose lists them)"
 
 
+def _show_unreached(console: Console, subject: SubjectResult) -> None:
+    sentence, rows = unreached(subject)
+    if sentence:
+        say(console, f"\n{sentence}", "bold")
+    for place, code in rows:
+        console.print(Text(f"  {place}: ").append(code, "dim"), soft_wrap=True)
+
+
 def _show_details(console: Console, subject: SubjectResult) -> None:
+    if subject.unlocated:
+        say(
+            console, f"\nNot every finding was looked for in the source: {subject.unlocated}", "dim"
+        )
     checks = (
         (
             check.id,
@@ -224,6 +239,7 @@ def show(console: Console, results: Results, verbose: bool = False) -> None:
             show_changes(console, subject.gate.changes, verbose)
         show_faults(console, subject, found, verbose)
         show_conventions(console, subject, found, verbose)
+        _show_unreached(console, subject)
         if verbose:
             _show_details(console, subject)
         console.print()

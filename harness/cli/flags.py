@@ -44,12 +44,21 @@ Declare = Annotated[
 Column = Annotated[
     list[str] | None, _option("--column", "FIELD=HEADER", "Where a recording holds a field.")
 ]
+Coverage = Annotated[
+    bool | None,
+    typer.Option("--coverage", help="Aim at the source's numbers; list unreached branches."),
+]
+Locate = Annotated[
+    bool | None,
+    typer.Option("--locate/--no-locate", help="Name the code behind each finding (default)."),
+]
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show everything in full.")]
 
 Json = Annotated[Path | None, _option("--json", "FILE", "Write the results (- for stdout).")]
 Junit = Annotated[Path | None, _option("--junit", "FILE", "Write JUnit XML.")]
 Markdown = Annotated[Path | None, _option("--markdown", "FILE", "Write a Markdown summary.")]
 Html = Annotated[Path | None, _option("--html", "FILE", "Write a self-contained page.")]
+Sarif = Annotated[Path | None, _option("--sarif", "FILE", "Write SARIF, for code scanning.")]
 
 # Options that go together, by their names in `Keywords`.
 LAUNCH = {"include_dirs": Include, "python": Python, "timeout": Timeout}
@@ -62,9 +71,10 @@ SEARCH = {
     "jobs": Jobs,
 }
 RECORDING = {"operation": Operation, "precision": Precision, "declare": Declare, "columns": Column}
+TRACING = {"coverage": Coverage, "locate": Locate}
 SPREAD = {"shard": Shard, "resume": Resume, "dask": Dask}
 # By their names in `Outputs`.
-REPORTS = {"json": Json, "junit": Junit, "markdown": Markdown, "html": Html}
+REPORTS = {"json": Json, "junit": Junit, "markdown": Markdown, "html": Html, "sarif": Sarif}
 
 
 def taking(*groups: Mapping[str, Any]) -> Callable[[Command], Command]:

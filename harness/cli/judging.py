@@ -50,7 +50,9 @@ def _run(work: Callable[["Progress"], "Results"], outputs: "Outputs", compare: b
     return results
 
 
-@flags.taking(flags.SEARCH, flags.LAUNCH, flags.RECORDING, flags.SPREAD, flags.REPORTS)
+@flags.taking(
+    flags.SEARCH, flags.LAUNCH, flags.RECORDING, flags.TRACING, flags.SPREAD, flags.REPORTS
+)
 def check(
     subjects: flags.Subjects = None,
     fail_on: flags.FailOn = None,
@@ -79,7 +81,7 @@ def check(
     raise typer.Exit(0 if results.passed else 1)
 
 
-@flags.taking(flags.SEARCH, flags.LAUNCH, flags.SPREAD, flags.REPORTS)
+@flags.taking(flags.SEARCH, flags.LAUNCH, flags.TRACING, flags.SPREAD, flags.REPORTS)
 def compare(
     subjects: flags.Subjects = None,
     everything: Annotated[
@@ -106,7 +108,7 @@ def compare(
     )
 
 
-@flags.taking(flags.SEARCH, flags.LAUNCH, flags.RECORDING)
+@flags.taking(flags.SEARCH, flags.LAUNCH, flags.RECORDING, {"coverage": flags.Coverage})
 def baseline(
     subjects: flags.Subjects = None,
     output: Annotated[

@@ -103,6 +103,7 @@ class Outputs:
     markdown: Path | None
     html: Path | None
     verbose: bool
+    sarif: Path | None = None
 
     @classmethod
     def taken_from(cls, given: dict[str, Any], verbose: bool) -> "Outputs":
@@ -116,6 +117,7 @@ class Outputs:
             "junit": self.junit,
             "markdown": self.markdown,
             "html": self.html,
+            "sarif": self.sarif,
         }
         return {name: path for name, path in paths.items() if path}
 

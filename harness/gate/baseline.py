@@ -90,6 +90,8 @@ class Recorded(Struct, kw_only=True, forbid_unknown_fields=True):
     precision: Precision
     # That of rotcheck's measures; see revisions.py.
     revision: int = 0
+    # Whether inputs were aimed at the numbers in its source.
+    aimed: bool = False
     # Operations that rotcheck knew and the subject lacked, or for a recording the checks that got
     # no row. This tells what is new in a subject from what is new in rotcheck.
     lacks: list[str]
@@ -204,6 +206,7 @@ def record(subject: SubjectResult) -> Recorded:
         version=subject.version,
         precision=subject.precision,
         revision=revisions.current_revision(),
+        aimed=bool(subject.coverage),
         lacks=sorted(_lacks(subject)),
         checks={check.id: entry_of(check, precision) for check in subject.checked},
     )

@@ -33,6 +33,7 @@ def _options_for(baseline: Baseline, keywords: Keywords) -> Options:
         "cases": given.cases or baseline.cases,
         "seed": given.seed if "seed" in stated else baseline.seed,
         "only": given.only or baseline.only,
+        "coverage": given.coverage or any(subject.aimed for subject in baseline.subjects),
     }
     return Options.of(keywords | recorded)
 
@@ -67,6 +68,10 @@ class Gatekeeper:
     def saved(self, info: SubjectInfo) -> Saved:
         return _witnesses(self._baseline.recorded(info.name, info.precision, self._alone))
 
+    def aims(self, info: SubjectInfo) -> bool:
+        """Only if the baseline did, or what it could not have found would fail the gate."""
+        return self._baseline.recorded(info.name, info.precision, self._alone).aimed
+
     def hold(self, subject: SubjectResult) -> None:
         """Attach the changes, and mark as known each failure that is no worse than recorded."""
         before = self._baseline.recorded(subject.name, subject.precision, self._alone)
@@ -87,6 +92,11 @@ class Gatekeeper:
                 "The baseline cannot hold the checks that are listed as remeasured; "
                 "`rotcheck baseline` records them afresh."
             )
+        if subject.coverage and not before.aimed:
+            subject.notes.append(
+                "No input was aimed at the source's numbers, as none was for the baseline; "
+                "`rotcheck baseline --coverage` changes that."
+            )
         if before.name != subject.name:
             subject.notes.append(f"The baseline was recorded under the name {before.name}.")
 
@@ -101,8 +111,9 @@ def check_against(
             keeper.hold(subject)
         return results
 
+    run = Run(sources, keeper.options, progress, keeper.effort, keeper.saved, aiming=keeper.aims)
     try:
-        return held(Run(sources, keeper.options, progress, keeper.effort, keeper.saved).execute())
+        return held(run.execute())
     except Interrupted as interruption:
         held(interruption.results)
         raise

@@ -14,7 +14,7 @@ from rotcheck.contract.errors import RotcheckError
 from rotcheck.gate.gating import Gatekeeper
 from rotcheck.reports import declarations, wording
 from rotcheck.reports.code_pages import legible
-from rotcheck.running import tasks
+from rotcheck.running import places, tasks
 from rotcheck.running.pools import Pool
 from rotcheck.running.records import check_recording, subject_result
 from rotcheck.running.run import Source, require_fitting
@@ -74,6 +74,9 @@ class _Plan:
             pool.drain()
             subject = replace(subject, checks=run.checks(), notes=[])
             self._hold(subject)
+            if self._options.locate and not subject.passed:
+                places.schedule_locating(run, subject, pool)
+                pool.drain()
         result = next((check for check in subject.checks if check.id == check_id), None)
         return result, _worse(subject).get(check_id)
 
@@ -92,8 +95,18 @@ class _Plan:
         options, info = self._options, self._info
         effort = self._gate.effort if self._gate else effort_named(options.effort, options.cases)
         saved = self._gate.saved(info) if self._gate else {}
+        aiming = options.coverage and (not self._gate or self._gate.aims(info))
         return SubjectRun(
-            info.name, self._target, info, ids, effort, options.seed, saved, every_binding
+            info.name,
+            self._target,
+            info,
+            ids,
+            effort,
+            options.seed,
+            saved,
+            every_binding,
+            coverage=aiming,
+            aiming=aiming,
         )
 
     def _hold(self, subject: SubjectResult) -> None:

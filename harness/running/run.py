@@ -15,7 +15,7 @@ from rotcheck.adapters.sources import Launch, is_recording, launch_for, split_na
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import operation_of
 from rotcheck.contract.subject import Subject, SubjectInfo
-from rotcheck.running import tasks
+from rotcheck.running import places, tasks
 from rotcheck.running.journal import Entry, Journal
 from rotcheck.running.pools import Pool, open_pool
 from rotcheck.running.records import check_recording, subject_result
@@ -94,11 +94,14 @@ class Run:
     effort: Effort | None = None
     # Inputs to replay first, given the subject that they are for.
     saved: Callable[[SubjectInfo], Saved] = lambda _: {}
-    # Whether to hold the subjects against each other, and to look at invalid input and speed.
+    # Whether to hold the subjects against each other, and to look at invalid input, speed and
+    # the places of faults.
     compare: bool = False
     survey: bool = True
     # A subject that cannot start is left out, where it would otherwise end the run.
     tolerant: bool = False
+    # Whether --coverage also aims inputs at the numbers in the source.
+    aiming: Callable[[SubjectInfo], bool] = lambda _: True
     _members: list[_Member] = field(default_factory=list, init=False)
     _left_out: dict[str, str] = field(default_factory=dict, init=False)
     _answers: dict[str, dict[str, cross.Answers]] = field(default_factory=dict, init=False)
@@ -162,7 +165,15 @@ class Run:
                 label, info = member.result.label, member.info
                 saved = self.saved(info)
                 member.run = SubjectRun(
-                    label, member.target, info, ids, effort, options.seed, saved
+                    label,
+                    member.target,
+                    info,
+                    ids,
+                    effort,
+                    options.seed,
+                    saved,
+                    coverage=options.coverage,
+                    aiming=self.aiming(info),
                 )
                 if options.resume:
                     command = member.launch.command if member.launch else ()
@@ -189,6 +200,16 @@ class Run:
                 member.run.schedule(pool, report)
                 # Last, because a hang on invalid input shortens the wait for later cases.
                 self._schedule_extras(member.run, member.result, pool, ids)
+        pool.drain()
+        # Only now, so that no further call can bear on a verdict.
+        for member in self._members:
+            if member.run:
+                places.record_reach(member.run, member.result)
+            elif options.coverage:
+                member.result.notes.append("--coverage does not apply to a recording")
+            if member.run and self.survey and options.locate:
+                self.progress(f"{member.run.label} locating", done, total)
+                places.schedule_locating(member.run, member.result, pool)
         pool.drain()
 
     def _schedule_extras(

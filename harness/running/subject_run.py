@@ -19,6 +19,7 @@ from rotcheck.suites.engine.trial import Examiner, examiner_for
 from rotcheck.suites.engine.units import Unit, effort_for, unit_count
 from rotcheck.suites.explain.playback import Playback
 from rotcheck.suites.explain.verdict import plain_result
+from rotcheck.suites.outcome.coverage import Reach, combined
 from rotcheck.suites.outcome.findings import Finding, findings
 from rotcheck.suites.outcome.results import CheckResult, SubjectResult
 
@@ -39,7 +40,13 @@ class SubjectRun:
         seed: int,
         saved: Saved,
         every_binding: bool = True,
+        coverage: bool = False,
+        aiming: bool = False,
     ) -> None:
+        self._coverage, self._aiming = coverage, aiming
+        # With `coverage`: what the units reached, and what hindered finding that out.
+        self.reach: list[Reach] = []
+        self.untraced = ""
         self.label = label
         self.target = target
         self.results: dict[str, CheckResult] = {}
@@ -112,9 +119,20 @@ class SubjectRun:
                 else:
                     finish(Entry(self.label, unit.check, result=item))
 
+        def receive_traced(units: list[Unit], found: tuple[list[Any], list[Reach], str]) -> None:
+            done, reach, trouble = found
+            self.reach, self.untraced = combined([*self.reach, *reach]), self.untraced or trouble
+            receive(units, done)
+
         def bundles() -> Iterator[tuple[Callable[..., Any], ...]]:
             for units in self._bundles(pool.runs_here):
-                yield partial(tasks.run_units, self.target, units), partial(receive, units)
+                if self._coverage:
+                    from rotcheck.running import tracing
+
+                    task = partial(tracing.run_units, self.target, units, self._aiming)
+                    yield task, partial(receive_traced, units)
+                else:
+                    yield partial(tasks.run_units, self.target, units), partial(receive, units)
 
         for check_id in list(self._tallies):
             conclude_if_ready(check_id)

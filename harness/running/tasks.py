@@ -5,10 +5,11 @@ import secrets
 import signal
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import psutil
@@ -24,6 +25,8 @@ from rotcheck.suites.engine.units import Unit, run_unit, unit_count
 from rotcheck.suites.explain.verdict import conclude
 from rotcheck.suites.outcome.results import CheckResult, InvalidInput, Timing
 from rotcheck.suites.surveys import cross, kinks, survey
+
+Kept = TypeVar("Kept")
 
 
 @dataclass(frozen=True)
@@ -92,9 +95,20 @@ def session_for(target: Target) -> Session:
     return session
 
 
+def companion(target: Target, make: Callable[[Target], Kept]) -> Kept:
+    """What `make` gives, kept as long as the subject's session and then closed."""
+    session_for(target)
+    kept: Kept = _open.companion or make(target)
+    _open.companion = kept
+    return kept
+
+
 def release() -> None:
     """Stop the subject that this thread launched, if any."""
     target, _open.target = getattr(_open, "target", None), None
+    kept, _open.companion = getattr(_open, "companion", None), None
+    if kept is not None:
+        kept.close()
     if target is not None and isinstance(target.subject, str):
         _open.session.subject.close()
 

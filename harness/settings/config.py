@@ -39,6 +39,8 @@ class _Table(Struct):
     include_dirs: list[str] | str = []
     python: str | None = None
     fail_on: str | None = None
+    coverage: bool | None = None
+    locate: bool | None = None
     operation: str | None = None
     precision: str | None = None
     declare: list[str] | str = []
@@ -139,6 +141,8 @@ def _interpret(raw: Any, path: Path) -> Config:
             include_dirs=[folder / name for name in _listed(table.include_dirs)],
             python=interpreter_from(folder, table.python),
             fail_on=table.fail_on,
+            coverage=table.coverage,
+            locate=table.locate,
             operation=table.operation,
             precision=table.precision,
             declare=_listed(table.declare),

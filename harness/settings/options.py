@@ -43,6 +43,8 @@ class Keywords(TypedDict, total=False):
     precision: str | None
     declare: Sequence[str] | None
     columns: Sequence[str] | None
+    coverage: bool | None
+    locate: bool | None
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,10 @@ class Options:
     python: str | None = None
     # The mildest grade of finding that fails a subject.
     fail_on: Grade = "convention"
+    # Whether to aim at the numbers in the source, and list the code that no check reached.
+    coverage: bool = False
+    # Whether to look for the code behind each finding.
+    locate: bool = True
 
     def __post_init__(self) -> None:
         profile_named(self.profile)
@@ -87,6 +93,8 @@ class Options:
         _require_whole("jobs", self.jobs, 1, MAX_JOBS)
         if not 0 < self.timeout <= 86400:
             raise RotcheckError(f"timeout must be above 0 and at most 86400 s, not {self.timeout}")
+        if self.coverage and self.resume:
+            raise RotcheckError("--coverage cannot be resumed: a journal does not keep what ran")
         if self.shard and not 1 <= self.shard[0] <= self.shard[1]:
             raise RotcheckError("a shard is I/N with I from 1 to N, not {}/{}".format(*self.shard))
         for override in self.tolerances:

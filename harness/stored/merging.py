@@ -9,6 +9,7 @@ from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import OPERATIONS, operation_of
 from rotcheck.gate.changes import regraded
 from rotcheck.settings.options import grade_named
+from rotcheck.suites.outcome.coverage import combined
 from rotcheck.suites.outcome.results import (
     CheckResult,
     Disagreement,
@@ -62,6 +63,8 @@ def _merge_subject(parts: Sequence[SubjectResult], fail_on: Grade) -> SubjectRes
         parts[0],
         checks=checks,
         fail_on=fail_on,
+        coverage=combined(reach for part in parts for reach in part.coverage),
+        unlocated=max(part.unlocated for part in parts),
         notes=list(dict.fromkeys(note for part in parts for note in part.notes)),
         invalid_input=sorted(invalid, key=lambda item: order.get(item.operation, 0)),
         timings=sorted(timings, key=lambda item: order.get(item.operation, 0)),

@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from rotcheck.reports import declarations, matrix, overview, wording
 from rotcheck.reports.html import charts, curves, details, tables
+from rotcheck.reports.unreached import unreached
 from rotcheck.reports.upgrades import upgrades
 from rotcheck.suites.outcome.results import Results
 
@@ -48,6 +49,7 @@ def render(results: Results) -> str:
         overview=overview,
         matrix=matrix,
         declarations=declarations,
+        unreached=unreached,
         upgrades=list(upgrades(field)),
         details=details,
         tables=tables,

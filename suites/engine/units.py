@@ -7,6 +7,7 @@ import numpy as np
 
 from rotcheck.contract.operations import width
 from rotcheck.suites.engine import thresholds
+from rotcheck.suites.engine.aiming import aimed
 from rotcheck.suites.engine.cases import Cases, dialled, generator, given, inside, joined, sweep
 from rotcheck.suites.engine.climb import Elite, climb
 from rotcheck.suites.engine.effort import Effort
@@ -26,6 +27,8 @@ class Unit:
     effort: Effort
     # Stored inputs, which are replayed before anything else.
     saved: tuple[tuple[float, ...], ...] = ()
+    # From the subject's source, to aim at.
+    numbers: tuple[float, ...] = ()
 
 
 def effort_for(examiner: Examiner, effort: Effort) -> Effort:
@@ -62,6 +65,7 @@ def run_unit(examiner: Examiner, unit: Unit) -> Tally:
         saved = np.array(unit.saved).reshape(len(unit.saved), width(check.property.fields))
         first = [given(check, examiner.representable(saved)), given(check, check.listed)]
         first += drawn_cases(examiner, effort.draws, unit.seed)
+        first += aimed(check, unit.numbers, generator(unit.seed, f"aims of {check.id}"))
 
     remaining = min(UNIT_CASES, effort.sweep - unit.index * UNIT_CASES)
     while remaining > 0:

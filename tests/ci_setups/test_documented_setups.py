@@ -45,7 +45,8 @@ def edit(path, old, new):
 
 def test_the_workflows_use_no_action_from_before_node_24():
     first = {"checkout": 5, "setup-python": 6, "upload-artifact": 6, "download-artifact": 7}
-    used = re.findall(r"uses: actions/(\S+)@v(\d+)", PAGE)
+    first["upload-sarif"] = 4
+    used = re.findall(r"uses: \S+/(\S+)@v(\d+)", PAGE)
     assert len(used) == PAGE.count("uses:") > 0
     assert [name for name, major in used if int(major) < first[name]] == []
 

@@ -1,0 +1,51 @@
+"""Puts what tracing finds into a subject's results."""
+
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from rotcheck.running.pools import Pool
+from rotcheck.running.subject_run import SubjectRun
+from rotcheck.suites.outcome.coverage import combined
+from rotcheck.suites.outcome.findings import findings
+from rotcheck.suites.outcome.results import Location, SubjectResult
+
+
+def _near(file: str) -> str:
+    """From the working directory if it lies there, as a pull request names it."""
+    with suppress(ValueError, OSError):
+        return Path(file).relative_to(Path.cwd().resolve()).as_posix()
+    return file
+
+
+def record_reach(run: SubjectRun, result: SubjectResult) -> None:
+    result.coverage = combined(replace(reach, file=_near(reach.file)) for reach in run.reach)
+    if run.untraced:
+        extent = "is incomplete" if run.reach else "does not apply"
+        result.notes.append(f"--coverage {extent}: {run.untraced}")
+
+
+def schedule_locating(run: SubjectRun, result: SubjectResult, pool: Pool) -> None:
+    """Each way of failing is located by itself, so that shards agree with a whole run."""
+    failed = [check for check in run.checks() if check.failed]
+    if not failed:
+        return
+    from rotcheck.running import tracing
+    from rotcheck.suites.explain.locating import can_locate
+
+    # Those that reports show go first, in case time runs out.
+    shown = {(f.lead.id, f.lead.kind) for f in findings(replace(result, checks=failed))}
+    parts = [part for check in failed for part in (check, *check.others) if can_locate(part)]
+    parts.sort(key=lambda part: (part.id, part.kind) not in shown)
+
+    def settle(outcome: tuple[list[Location | None], str]) -> None:
+        locations, result.unlocated = outcome
+        for part, found in zip(parts, locations, strict=True):
+            if found:
+                callers = [(_near(file), line) for file, line in found.callers]
+                part.location = replace(found, file=_near(found.file), callers=callers)
+
+    if parts:
+        pool.add(partial(tracing.locate, run.target, parts), settle)

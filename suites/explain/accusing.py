@@ -1,0 +1,127 @@
+"""From the footprints of failing and passing cases to a place in the source."""
+
+import re
+from collections.abc import Iterable
+
+from rotcheck.adapters.tracing.footprints import Footprint, Origin, Routine, Site
+from rotcheck.adapters.tracing.text import Sources
+from rotcheck.suites.outcome.results import Location
+
+Spot = tuple[Routine, Site]
+# Less arithmetic than this in an adapter is a change of layout.
+_FORMULA = 2
+
+
+def library_of(footprint: Footprint, sources: Sources) -> list[Routine]:
+    """Those of the functions that ran which are the code under test.
+
+    An adapter's own are glue, unless they do more of the arithmetic than all that they call.
+    """
+    work = {"library": 0, "adapter": 0, "binding": 0}
+    for routine, sites in footprint.ran.items():
+        work[routine.role] += sum(
+            sources.arithmetic(routine.file, n) for n, arm in sites if not arm
+        )
+    own = work["adapter"] >= max(work["library"], _FORMULA)
+    return [r for r in footprint.ran if r.role == "library" or (own and r.role == "adapter")]
+
+
+def _last_word(name: str) -> str:
+    return re.split(r"\.|::", name)[-1]
+
+
+def span_of(
+    routine: Routine, line: int, chosen: Iterable[int], sources: Sources
+) -> tuple[int, int]:
+    """The `chosen` lines around `line`, as far as no other statement stands between them."""
+    lines = {*chosen}
+    others = [n for n, _ in routine.sites if n not in lines and sources.weight(routine.file, n)]
+    low = max((n for n in others if n < line), default=0)
+    high = min((n for n in others if n > line), default=routine.last + 1)
+    inside = [n for n in lines if low < n < high] or [line]
+    return min(inside), max(inside)
+
+
+class Accuser:
+    """Names places in the code that one failing case ran."""
+
+    def __init__(self, failing: Footprint, sources: Sources) -> None:
+        self._failing, self._sources = failing, sources
+        self._library = library_of(failing, sources)
+
+    def apart(self, failing: Footprint, passing: Footprint) -> set[Spot]:
+        """The statements that only `failing` runs.
+
+        A function that no passing case enters is left out: the ways parted before it was called.
+        """
+        return {
+            (routine, site)
+            for routine in self._library
+            if routine in passing.ran
+            for site in failing.ran.get(routine, set()) - passing.ran[routine]
+            if self._sources.is_statement(routine, site)
+        }
+
+    def share(self, spots: set[Spot]) -> float:
+        """Their part of all that there is to get wrong in what the failing case ran."""
+        ran = self._failing.ran
+        lines = {(routine, line) for routine in self._library for line, _ in ran[routine]}
+        own = {(routine, line) for routine, (line, _) in spots}
+        part, whole = (
+            sum(self._sources.arithmetic(routine.file, line) for routine, line in some)
+            for some in (own, lines)
+        )
+        return part / max(whole, 1)
+
+    def branch(self, spots: set[Spot]) -> Location:
+        """Of the statements that are suspect, the one with the most in it."""
+
+        def merit(spot: Spot) -> tuple[int, int, int]:
+            routine, (line, _) = spot
+            return self._sources.weight(routine.file, line), -self._library.index(routine), -line
+
+        routine, (line, _) = max(spots, key=merit)
+        lines = (site[0] for other, site in spots if other == routine)
+        return self._at(routine, line, "branch", span_of(routine, line, lines, self._sources))
+
+    def origin(self, passing: Footprint) -> Location | None:
+        """Where the first NaN or exception arose that does not arise in passing cases too."""
+        harmless = [self._within(origin)[:1] for origin in passing.origins]
+        for frames in map(self._within, self._failing.origins):
+            if frames and frames[:1] not in harmless:
+                (routine, line), *callers = frames
+                found = self._at(routine, line, "origin", (line, line))
+                found.callers = [(caller.file, at) for caller, at in callers]
+                return found if found.excerpt else None
+        return None
+
+    def _within(self, origin: Origin) -> Origin:
+        return tuple(frame for frame in origin if frame[0] in self._library)
+
+    def function(self, declared: str) -> Location | None:
+        """The one that the adapter calls, which holds the fault or calls what does."""
+        sources, ran = self._sources, self._failing.ran
+        named = [r for r in self._library if r.name and sources.lines(r.file) != [""]]
+        glue = [routine for routine in ran if routine not in self._library]
+        found = [r for r in named if _last_word(r.name) == _last_word(declared)]
+        if not found:
+            text = " ".join(sources.code(r.file, line) for r in glue for line, _ in ran[r])
+            # A constructor or an accessor is called as well, but does no arithmetic.
+            called = [r for r in named if _last_word(r.name) in re.findall(r"\w+", text)]
+            found = [r for r in called if any(sources.arithmetic(r.file, n) for n, _ in ran[r])]
+            found = (found if len({r.name for r in found}) == 1 else []) if glue else named
+        if not found:
+            return None
+        routine = found[0]
+        span = routine.first, routine.last
+        return Location(file=routine.file, function=routine.name, evidence="function", span=span)
+
+    def _at(self, routine: Routine, line: int, evidence: str, span: tuple[int, int]) -> Location:
+        return Location(
+            file=routine.file,
+            line=line,
+            function=routine.name,
+            excerpt=self._sources.excerpt(routine.file, line),
+            evidence=evidence,
+            span=span,
+        )

@@ -1,0 +1,224 @@
+"""Finds the code behind a way of failing, by running cases again on a traced copy of the subject.
+
+A line is an accusation. It is named only if failing cases run it, and neither their nearest passing
+neighbours nor ordinary passing cases do. docs/locating.md gives the reasons.
+"""
+
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rotcheck.adapters.tracing.footprints import Footprint, Traced
+from rotcheck.adapters.tracing.text import Sources
+from rotcheck.contract.precision import Array
+from rotcheck.suites.checks.catalog import catalog, check_named, first_hand_checks
+from rotcheck.suites.checks.model import Check
+from rotcheck.suites.checks.probe import Session
+from rotcheck.suites.engine.cases import generator, sweep
+from rotcheck.suites.engine.trial import Examiner, Trial
+from rotcheck.suites.explain.accusing import Accuser
+from rotcheck.suites.explain.neighbours import FAILS, NEITHER, PASSES, edges
+from rotcheck.suites.outcome.results import WRONG, CheckResult, Location
+
+_ORDINARY = 32
+_SAMPLE = 192
+_GOALS = 3
+_MORE_FAILING = 6
+# The share of the arithmetic that a branch must hold, if all ordinary input fails.
+_MOST_OF_IT = 0.5
+# Crashes and hangs are left alone, since each would cost a restart or a time-out.
+_KINDS = ("off", "changed", "nan", "raised")
+
+
+def can_locate(part: CheckResult) -> bool:
+    """Whether one input makes one function fail. A convention is no fault, and has no place."""
+    if part.kind not in _KINDS or part.hint or part.cause or part.read_as or not part.recurs:
+        return False
+    held = check_named(part.id, "float64").property
+    return bool(part.worst) and not (held.also or held.manner or held.name == "batch")
+
+
+@dataclass
+class _Judge:
+    """Holds any input of an operation to the check whose region has it."""
+
+    examiners: list[Examiner]
+    kind: str
+
+    def homes(self, rows: Array) -> Iterator[tuple[Examiner, Array]]:
+        left = np.arange(len(rows))
+        for examiner in self.examiners:
+            if len(left) and (inside := examiner.check.contains(rows[left])).any():
+                yield examiner, left[inside]
+                left = left[~inside]
+
+    def verdicts(self, trial: Trial) -> Array:
+        lenient = trial.lenient
+        found = np.where(lenient.answered & ~lenient.failing & ~lenient.released, PASSES, NEITHER)
+        for failing in trial.failures():
+            found[failing.cases] = FAILS if failing.kind == self.kind else NEITHER
+        return found
+
+    def __call__(self, rows: Array) -> Array:
+        found = np.full(len(rows), NEITHER)
+        for examiner, own in self.homes(rows):
+            found[own] = self.verdicts(examiner.evaluate(rows[own]))
+        return found
+
+
+@dataclass
+class _Search:
+    """What is known at the start of the search for one way of failing."""
+
+    part: CheckResult
+    # For the subject, and for its traced copy.
+    judge: _Judge
+    own: _Judge
+    accuser: Accuser
+    # The case that reports show, and what it runs.
+    row: Array
+    failing: Footprint
+    # Ordinary cases that pass, and all that they run.
+    goals: Array
+    ordinary: Footprint
+
+    @cached_property
+    def sample(self) -> tuple[Trial, Array]:
+        """Of the check's own region, with its verdicts."""
+        examiner = self.judge.examiners[0]
+        check = examiner.check
+        swept = sweep(check, generator(0, f"location of {check.id}"), _SAMPLE)
+        trial = examiner.evaluate(np.concatenate([check.listed, swept.rows]))
+        return trial, self.judge.verdicts(trial)
+
+    def more_failing(self) -> Array:
+        """An error of another grade may well be another fault, so none of these has one."""
+        (trial, verdicts), gross = self.sample, (self.part.max_error or 0) > WRONG
+        rows = trial.rows[
+            (verdicts == FAILS) & (~trial.answered | ((trial.error > WRONG) == gross))
+        ]
+        return np.asarray(rows[:: len(rows) // _MORE_FAILING + 1])
+
+
+class Locator:
+    """`traced` may round otherwise than the subject of `session`, so it is judged anew."""
+
+    def __init__(self, session: Session, traced: Traced, sources: Sources) -> None:
+        self._session, self._traced = session, traced
+        self._sources = sources
+        self._cases: dict[tuple[str, str, bool], Array] = {}
+        self._ordinary: dict[tuple[str, str], Footprint] = {}
+
+    def locate(self, part: CheckResult) -> Location | None:
+        session = self._session.using(part.binding)
+        shadow = copy(session)
+        shadow.subject = self._traced
+        check = check_named(part.id, session.precision)
+        judge, own = (
+            _Judge([Examiner(one, peer) for peer in _peers(check)], part.kind)
+            for one in (session, shadow)
+        )
+        rows = np.array([w.row for w in (part.minimal, part.worst) if w])
+        shown = next(((r, f) for r in rows if (f := self._trace(own, r[None], FAILS)).ran), None)
+        if shown is None:
+            return None
+        accuser = Accuser(shown[1], self._sources)
+        declared = session.info.function_of(session.routes[check.property.operation].native)
+        if not check.property.fields:
+            return accuser.function(declared)
+        goals, key = self._passing(part, judge, ordinary=True), (part.binding, _aspect(part))
+        if key not in self._ordinary:
+            self._ordinary[key] = self._trace(own, goals, PASSES)
+        search = _Search(part, judge, own, accuser, *shown, goals, self._ordinary[key])
+        return self._origin(search) or self._branch(search) or accuser.function(declared)
+
+    def _origin(self, search: _Search) -> Location | None:
+        if search.part.kind not in ("nan", "raised") or not search.accuser.origin(search.ordinary):
+            return None
+        # Batched code often works out NaN, only to choose something else.
+        trial, verdicts = search.sample
+        spared = self._trace(search.own, trial.rows[verdicts == PASSES], PASSES)
+        spared.add(search.ordinary)
+        return search.accuser.origin(spared)
+
+    def _branch(self, search: _Search) -> Location | None:
+        accuser, failing, row, goals = search.accuser, search.failing, search.row, search.goals
+        everywhere, usual = not len(goals), search.ordinary
+        suspects = accuser.apart(failing, usual)
+        if everywhere:
+            goals = self._passing(search.part, search.judge, ordinary=False)
+        if not (len(goals) if everywhere else suspects):
+            return None
+        # The simplest case is full of zeros and ties, beside which a faulty line passes by chance.
+        worst = np.array([search.part.worst.row if search.part.worst else row])
+        if everywhere or suspects & accuser.apart(self._trace(search.own, worst, FAILS), usual):
+            row = worst[0]
+        nearest = goals[np.argsort(np.linalg.norm(goals - row, axis=1), kind="stable")[:_GOALS]]
+        inner, outer = edges(search.judge.examiners[0].check, row, nearest, search.judge)
+        passing = self._trace(search.own, outer, PASSES)
+        if not passing.ran:
+            return None
+        passing.add(usual)
+        spots = accuser.apart(failing, passing)
+        for index, case in enumerate([*inner, *search.more_failing()] if spots else []):
+            if spots and (other := self._trace(search.own, case[None], FAILS)).ran:
+                apart = accuser.apart(other, passing)
+                # A case elsewhere can have a branch of its own, such as that of the other pole.
+                if spots & apart or not apart or index < len(inner):
+                    spots &= apart
+        # A special case makes little use of what it shares with the usual one, so its passing
+        # does not clear that.
+        if not spots or (everywhere and accuser.share(spots) < _MOST_OF_IT):
+            return None
+        return accuser.branch(spots)
+
+    def _passing(self, part: CheckResult, judge: _Judge, ordinary: bool) -> Array:
+        """Plain cases that pass: far from every special set, or else beside one."""
+        key = part.binding, _aspect(part), ordinary
+        if key not in self._cases:
+            checks = [one.check for one in judge.examiners if one.check.property.name == key[1]]
+            chosen = sorted((c for c in checks if _is_ordinary(c) == ordinary), key=lambda c: c.id)
+            rows = np.concatenate([checks[0].listed[:0], *(c.plain(_ORDINARY) for c in chosen)])
+            self._cases[key] = rows[judge(rows) == PASSES]
+        return self._cases[key]
+
+    def _trace(self, judge: _Judge, rows: Array, wanted: int) -> Footprint:
+        """What those of `rows` run which the traced copy itself answers as `wanted`."""
+        whole = Footprint()
+        for examiner, own in judge.homes(rows):
+            # Asking which choices apply may itself take calls.
+            _ = examiner.terms
+            for _attempt in range(2):
+                self._traced.take()
+                trial = examiner.evaluate(rows[own])
+                footprint = self._traced.take()
+                as_wanted = judge.verdicts(trial) == wanted
+                if as_wanted.all():
+                    whole.add(footprint)
+                if as_wanted.all() or not len(own := own[as_wanted]):
+                    break
+        return whole
+
+
+def _peers(check: Check) -> list[Check]:
+    """`check`, and those that hold its property over the other regions."""
+    held = check.property
+    if held.first_hand:
+        others = first_hand_checks(held.operation, check.precision)
+    else:
+        others = [other for other in catalog(check.precision).values() if other.property is held]
+    return [check, *(other for other in others if other is not check)]
+
+
+def _aspect(part: CheckResult) -> str:
+    return "accuracy" if part.first_hand else part.aspect
+
+
+def _is_ordinary(check: Check) -> bool:
+    """Whether its plain cases keep away from every special set. A distance has a mark at zero."""
+    params = check.region.families[0].params
+    closes_in = any(param.scale == "log" and 0 in param.marks for param in params)
+    return not (check.region.singularity or closes_in)

@@ -1,0 +1,186 @@
+"""Which line is named for a fault in Python code, and when none is."""
+
+import json
+import sys
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from subjects import cli
+
+import rotcheck
+from rotcheck.reports import html, json_file, junit, markdown, sarif
+from rotcheck.running import tracing
+from rotcheck.stored.merging import merge
+from rotcheck.suites.explain.locating import Locator
+
+EULER = """
+def quat_to_euler(q):
+    w, x, y, z = q / np.linalg.norm(q) * math.copysign(1, q[0])
+    sine = 2 * (w * y - z * x)
+    if sine >= 0.9999:
+        return 0, math.pi / 2, -2 * math.atan2(-z, w)
+    if sine <= -0.9999:
+        pitch = -math.pi / 2
+        yaw = 2 * math.atan2(z, w)
+        return 0, pitch, yaw
+    roll = math.atan2(2 * (w * x + y * z), 1 - 2 * (x * x + y * y))
+    return roll, math.asin(sine), math.atan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
+"""
+SOUTH = EULER.replace("yaw = 2", "yaw = -2")
+ROT_X = """
+def rot_x(angle):
+    half = angle / 2
+    {}
+    return math.cos(half), math.sin(half), 0, 0
+"""
+
+
+def judged(adapter, only="*/accuracy/*", **options):
+    return rotcheck.check(adapter, only=only, effort="quick", **options)
+
+
+def places(results):
+    faults = [f for f in rotcheck.findings(results.subjects[0]) if f.grade != "convention"]
+    return [f.location and (f.location.evidence, f.location.excerpt) for f in faults]
+
+
+def test_the_statement_of_a_faulty_branch_is_named(library):
+    results = judged(library(SOUTH, "quat_to_euler"), "quat_to_euler/accuracy/*pole-90")
+    (finding,) = json.loads(json_file.render(results))["subjects"][0]["findings"]
+    assert finding["location"] == {
+        "file": "subject0.py",
+        "line": 11,
+        "function": "quat_to_euler",
+        "excerpt": "yaw = -2 * math.atan2(z, w)",
+        "evidence": "branch",
+        "span": [10, 12],
+    }
+
+
+def test_a_branch_that_is_too_narrow_does_not_get_the_usual_formula_blamed(library):
+    narrow = EULER.replace("0.9999", "1").replace("asin(sine)", "asin(max(min(sine, 1), -1))")
+    results = judged(library(narrow, "quat_to_euler"), "quat_to_euler/accuracy/pole*")
+    assert set(places(results)) == {("function", "")}
+
+
+def test_a_sound_branch_is_not_blamed_for_a_fault_around_it(library):
+    code = "half += 0.1 * (abs(angle) < 1e-3)\n    if abs(angle) < 1e-6:\n        half = half * 1"
+    results = judged(library(ROT_X.format(code), "rot_x"))
+    assert set(places(results)) == {("function", "")}
+
+
+def test_one_arm_of_a_conditional_expression_is_told_from_the_other(library):
+    code = "half = -half if 1 < angle < 2 else half"
+    assert places(judged(library(ROT_X.format(code), "rot_x"))) == [("branch", code)]
+
+
+def test_nan_is_traced_past_a_harmless_one_to_its_origin(library):
+    source = """
+    def arc(cosine):
+        return np.arccos(cosine)
+
+    def rot_x(angle):
+        unused = np.sqrt(-1 - angle * angle)
+        half = angle / 2 + 0 * arc(np.where(abs(angle - 1.5) < 0.5, 2, 0))
+        return np.stack([np.cos(half), np.sin(half), 0 * half, 0 * half], axis=1)
+    """
+    results = judged(library(source, "rot_x", batched=True))
+    assert places(results) == [("origin", "return np.arccos(cosine)")]
+    assert rotcheck.findings(results.subjects[0])[0].location.callers == [("subject0.py", 9)]
+
+
+def test_an_exception_is_traced_to_where_it_is_raised(library):
+    code = "math.sqrt(abs(angle - 1.5) - 0.5)"
+    assert places(judged(library(ROT_X.format(code), "rot_x"))) == [("origin", code)]
+
+
+def test_two_branches_are_two_findings_and_shards_agree(library):
+    code = "if 1 < angle < 2:\n        half += 1\n    if angle > 20:\n        half -= 1"
+    adapter = library(ROT_X.format(code), "rot_x")
+    assert len(places(judged(adapter, locate=False))) == 1
+    whole = places(judged(adapter))
+    assert sorted(whole) == [("branch", "half += 1"), ("branch", "half -= 1")]
+    assert places(merge([judged(adapter, shard=(index, 2)) for index in (1, 2)])) == whole
+
+
+def test_one_branch_under_two_operations_is_one_finding(library):
+    source = """
+    def halves(angle):
+        if 1 < angle < 2:
+            angle = angle + 1
+        return math.cos(angle / 2), math.sin(angle / 2)
+
+    def rot_x(angle):
+        return *halves(angle), 0, 0
+
+    def rot_z(angle):
+        c, s = halves(angle)
+        return c, 0, 0, s
+    """
+    adapter = library(source, "rot_x", "rot_z")
+    assert len(places(judged(adapter, locate=False))) == 2
+    assert places(judged(adapter)) == [("branch", "angle = angle + 1")]
+
+
+def test_a_traced_copy_that_answers_otherwise_names_nothing(library):
+    code = "if 1 < angle < 2:\n        half += not __import__('sys').gettrace()"
+    results = judged(library(ROT_X.format(code), "rot_x"))
+    assert (places(results), results.passed) == ([None], False)
+
+
+def test_trouble_in_locating_leaves_the_finding_as_it_was(library, monkeypatch):
+    adapter = library(ROT_X.format("half += 1"), "rot_x")
+    before = judged(adapter, locate=False).subjects[0].checks
+    monkeypatch.setattr(Locator, "locate", lambda *_: 1 / 0)
+    subject = judged(adapter).subjects[0]
+    assert (subject.checks, "ZeroDivisionError" in subject.unlocated) == (before, True)
+    monkeypatch.setattr(tracing, "LOCATING_SECONDS", -1)
+    assert "stopped" in judged(adapter).subjects[0].unlocated
+
+
+def test_a_passing_run_traces_nothing_and_a_failing_one_restores_the_hooks(library, monkeypatch):
+    state = sys.gettrace(), np.geterr(), np.geterrcall()
+    judged(library(ROT_X.format("half += 1"), "rot_x"))
+    assert (sys.gettrace(), np.geterr(), np.geterrcall()) == state
+    opened = []
+    monkeypatch.setattr(tracing, "open_traced", lambda *given: opened.append(given))
+    assert judged(library(ROT_X.format(""), "rot_x")).passed
+    assert opened == []
+
+
+def test_an_excerpt_stays_text_in_every_report(library):
+    code = "if 1 < angle < 2:\n        half += 1  # <b>[a](http://b) {0} \x1b[31m"
+    results = judged(library(ROT_X.format(code), "rot_x"), coverage=True)
+    message = json.loads(sarif.render(results))["runs"][0]["results"][0]["message"]
+    texts = [module.render(results) for module in (html, markdown, junit)]
+    for text in [*texts, *message.values()]:
+        assert "subject0.py:7" in text
+        assert "\x1b" not in text
+    assert "&lt;b&gt;[a]" in texts[0]
+    assert "<b>[a]" not in texts[0] + message["text"]
+    assert "`<b>[a](http://b)`" in texts[1]
+    assert "# <b>[a]" in "".join(ElementTree.fromstring(texts[2]).itertext())
+    assert "{{0}}" in message["text"]
+
+
+@pytest.mark.parametrize("inside", [False, True], ids=["library", "adapter"])
+def test_the_command_names_the_line_from_the_working_directory(tmp_path, inside):
+    code = "import math\n" + ROT_X.format("if 1 < angle < 2:\n        half = half + 1")
+    # The glue has a branch that only failing cases run, too.
+    glue = "@adapter.operation(name='rot_x')\ndef bound(a):\n"
+    glue += "    if 1 < a < 2:\n        float(abs(abs(a)))\n"
+    (tmp_path / "src").mkdir()
+    (tmp_path / "src" / "my lib.py").write_text(code)
+    load = "import importlib\nrot_x = importlib.import_module('my lib').rot_x\n"
+    head = "from rotcheck import Adapter\nadapter = Adapter('mine')\n"
+    tail = "adapter.operation(rot_x)\n" if inside else f"{glue}    return rot_x(a)\n"
+    (tmp_path / "mine.py").write_text((code if inside else load) + head + tail)
+    options = ["-I", "src", "--only", "rot_x/accuracy/general", "-j", 1, "--sarif", "out.sarif"]
+    done = cli("check", "mine.py", *options, "--effort", "quick", cwd=tmp_path)
+    file = "mine.py" if inside else "src/my lib.py"
+    assert (done.returncode, f"{file}:6, in rot_x" in done.stdout) == (1, True), done.stdout
+    (result,) = json.loads((tmp_path / "out.sarif").read_text())["runs"][0]["results"]
+    place = result["locations"][0]["physicalLocation"]
+    assert place["artifactLocation"]["uri"] == file.replace(" ", "%20")
+    assert place["region"]["startLine"] == 6
