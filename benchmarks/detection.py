@@ -1,25 +1,28 @@
 """Which faults does rotcheck catch, which do the usual tests, and does it accuse correct code?
 
-    python benchmarks/detection.py faults|mutants|bands|alarms [--seeds N]
+    python benchmarks/detection.py faults|mutants|bands|styles|alarms [--seeds N]
 
 Exits with 1 on a false alarm, or on a miss that is not a stated limit.
 """
 
 import argparse
 import sys
+import tempfile
 from collections import defaultdict
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from itertools import product
+from pathlib import Path
 
 import numpy as np
-from zoo import rivals
+from zoo import rivals, styles
 from zoo.faults import Fault, faults, instances
 from zoo.mutants import mutants
 from zoo.scoring import catches, examiners, fails
 from zoo.sound import SOUND, adapter_of
 from zoo.survivors import worst_share
 
+import rotcheck
 from rotcheck.contract.precision import EPSILON, Array
 from rotcheck.contract.subject import Subject
 from rotcheck.suites.engine.effort import EFFORTS
@@ -96,15 +99,42 @@ def run_mutants(options: argparse.Namespace) -> bool:
 
 
 def run_bands(options: argparse.Namespace) -> bool:
-    print_header("width", *TESTERS)
-    for width in (1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 1e-5, 1e-6):
+    print_header("width", *TESTERS, "rotcheck --coverage")
+    for width in options.width or (1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 1e-5, 1e-6):
         rng, scores = np.random.default_rng(0), []
         for operation, quantity, places, old, new in BANDS:
             for seed in range(options.seeds):
                 edit = new.format(f"np.abs({quantity} - {rng.uniform(*places)}) < {width / 2}")
                 subject = Fault("band", quantity, operation, old, edit, "").subject("float64")
-                scores.append(score(subject, [operation], [seed]))
+                aimed = [[aimed_catches(subject, operation, seed)]]
+                scores.append(np.concatenate([score(subject, [operation], [seed]), aimed]))
         print_row(f"{width:.0e}", *(f"{share:.0%}" for share in np.mean(scores, axis=(0, 2))))
+    return True
+
+
+def aimed_catches(subject: Subject, operation: str, seed: int) -> bool:
+    only = f"{operation}/accuracy/*"
+    return not rotcheck.check(subject, only=only, seed=seed, coverage=True, locate=False).passed
+
+
+def run_styles(options: argparse.Namespace) -> bool:
+    """Bands 1e-6 wide, written as other people would, in scalar code of each language."""
+    print_header("language", "precision", "bands", "found", "found with --coverage")
+    missed = []
+    with tempfile.TemporaryDirectory() as folder:
+        for language, precision in styles.SUBJECTS:
+            if not fnmatchcase(f"{language}:{precision}", options.only):
+                continue
+            found: list[list[bool]] = []
+            for seed in range(options.seeds):
+                path = styles.written(language, precision, seed, Path(folder))
+                runs = (styles.found(path, seed, coverage) for coverage in (False, True))
+                found += map(list, zip(*runs, strict=True))
+                last = zip(styles.BANDS, found[-len(styles.BANDS) :], strict=True)
+                missed += [f"{language}, seed {seed}: {b.test}" for b, (_, hit) in last if not hit]
+            shares = (f"{share:.0%}" for share in np.mean(found, axis=0))
+            print_row(language, precision, len(found), *shares)
+    print("", *missed, sep="\n")
     return True
 
 
@@ -127,12 +157,21 @@ def run_alarms(options: argparse.Namespace) -> bool:
 
 
 def main() -> None:
-    parts = {"faults": run_faults, "mutants": run_mutants, "bands": run_bands, "alarms": run_alarms}
+    parts = {
+        "faults": run_faults,
+        "mutants": run_mutants,
+        "bands": run_bands,
+        "styles": run_styles,
+        "alarms": run_alarms,
+    }
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("part", choices=parts)
     parser.add_argument("--seeds", type=int, default=20)
     parser.add_argument("--effort", choices=EFFORTS, default="normal", help="for alarms")
-    parser.add_argument("--only", default="*", help="for alarms: a glob on NAME:PRECISION")
+    parser.add_argument(
+        "--only", default="*", help="for alarms and styles: a glob on NAME:PRECISION"
+    )
+    parser.add_argument("--width", type=float, action="append", help="for bands: only this one")
     options = parser.parse_args()
     sys.exit(0 if parts[options.part](options) else 1)
 

@@ -20,6 +20,7 @@ _OPERATORS: dict[type, tuple[type, ...]] = {
     ast.BitAnd: (ast.BitOr,),
     ast.BitOr: (ast.BitAnd,),
     ast.Lt: (ast.LtE, ast.Gt),
+    ast.LtE: (ast.Lt, ast.Gt),
     ast.Gt: (ast.GtE, ast.Lt),
     ast.GtE: (ast.Gt, ast.Lt),
     ast.Eq: (ast.NotEq,),
@@ -83,7 +84,7 @@ def _reach(function: str) -> set[str]:
     return {function}.union(*map(_reach, called))
 
 
-def _variants(node: ast.AST, known: set[str]) -> Iterator[ast.AST]:
+def variants(node: ast.AST, known: set[str]) -> Iterator[ast.AST]:
     match node:
         case ast.BinOp(left, op, right):
             yield from (ast.BinOp(left, new(), right) for new in _OPERATORS.get(type(op), ()))
@@ -115,7 +116,7 @@ def _mutants_of(definition: ast.FunctionDef) -> Iterator[Mutant]:
     # A guard that raises concerns invalid input, which fails nobody.
     body = [s for s in definition.body if not any(isinstance(n, ast.Raise) for n in ast.walk(s))]
     for node in (node for statement in body for node in ast.walk(statement)):
-        for variant in _variants(node, known):
+        for variant in variants(node, known):
             source = ast.unparse(copy.deepcopy(definition, {id(node): variant}))
             (line,) = set(source.splitlines()) - set(before)
             yield Mutant(definition.name, line.strip(), source)
