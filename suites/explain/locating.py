@@ -38,7 +38,7 @@ def can_locate(part: CheckResult) -> bool:
     if part.kind not in _KINDS or part.hint or part.cause or part.read_as or not part.recurs:
         return False
     held = check_named(part.id, "float64").property
-    return bool(part.worst) and not (held.also or held.manner or held.name == "batch")
+    return bool(part.worst) and not (held.also or held.manner or held.calls > 1)
 
 
 @dataclass
