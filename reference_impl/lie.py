@@ -43,7 +43,8 @@ def _sine_gap(x: Array) -> Array:
     series = np.ones_like(x)
     for n in range(18, 2, -2):
         series = 1 - series * (x * x) / (n * (n + 1))
-    return np.where(x < 1, series * x / 6, (1 - _sinc(x)) / x)
+    gap: Array = np.where(x < 1, series * x / 6, (1 - _sinc(x)) / x)
+    return gap
 
 
 def _of_jacobian(theta: Array) -> _Coefficients:
