@@ -10,6 +10,15 @@ from rotcheck.suites.checks.records import record_of
 from rotcheck.suites.oracle.steps import complex_dtype, rate_of, stepped
 
 
+def _rate(moving, results):
+    """At a half turn the square of the step can choose the other sign, of q or of a turn."""
+    size = min(results.shape[1], 4)
+    flipped = np.abs(moving.real - results)[:, :size].max(axis=1) > 0.5
+    rates = rate_of(moving)
+    rates[flipped, :size] *= -1
+    return rates
+
+
 class Exact:
     """`spoil` takes the rows, results and Jacobians in its own layout, and changes the last two."""
 
@@ -32,7 +41,7 @@ class Exact:
         with np.errstate(all="ignore"):
             results = self._moving(route, rows, 0 * rows).real.astype(float)
             picks = (np.tile(pick, (count, 1)) for pick in np.eye(size) if manner)
-            columns = [rate_of(self._moving(route, rows, pick)) for pick in picks]
+            columns = [_rate(self._moving(route, rows, pick), results) for pick in picks]
             jacobians = np.stack(columns or [0 * results] * size, axis=2).astype(float)
             self._spoil(rows, results, jacobians)
         values = pack([results, jacobians][: 1 + bool(manner)], count)

@@ -195,11 +195,13 @@ class Slopes:
     def sensitivity(self) -> Array:
         """The most by which the true derivative changes within the tolerance of each case."""
         rows, most = self.rows.astype(np.finfo(self._dtype).dtype), np.zeros(len(self.rows))
+        # A jump counts in any direction, even one that `release_bounds` has freed.
+        errors = self.only(np.arange(len(rows)))._errors
         for answer, parts, gap in self._branches:
             on = self._is_on(gap)
             for step in map(self._steps, self.directions) if on.any() else ():
                 for moved in (rows + step, rows - step):
-                    change = self._errors(self._truth(answer, moved)[0], parts).max(axis=(1, 2))
+                    change = errors(self._truth(answer, moved)[0], parts).max(axis=(1, 2))
                     most = np.maximum(most, np.where(on, change, 0))
         return np.asarray(np.nan_to_num(most, nan=np.inf))
 

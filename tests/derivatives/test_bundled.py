@@ -1,6 +1,5 @@
 """The faults of jaxlie 1.5.0 and kornia 0.7.1: found by the checks, and seen by direct calls."""
 
-import json
 import os
 import shutil
 import subprocess
@@ -72,6 +71,24 @@ def test_jaxlie_cuts_its_series_off_too_early(jaxlie):
     assert np.abs(corners - np.cross(np.eye(3), [0.5, 0, 0])).max() > 0.1
 
 
+def test_jaxlie_has_these_faults_too(jaxlie):
+    import jax
+
+    so3, se3, along_x = jaxlie.SO3, jaxlie.SE3, np.float32([1, 0, 0])
+    log = jax.jit(lambda q: so3(q).log())
+    # The snap of the angle costs the value 1.8e-5, and a short q gets the series of a small angle.
+    assert log(np.float32([9e-6, 0, 0, 1]))[2] == np.float32(np.pi)
+    assert log(np.float32([1e-3, 0, 0, 1e-3]))[2] == pytest.approx(4 / 3)  # and not π/2
+
+    def turn(q):
+        return se3.from_rotation_and_translation(so3(q), along_x).log()[5]
+
+    assert jax.jit(jax.grad(turn))(np.float32([0, 0, 0, 1]))[0] == 0  # and not -2
+    corner = jax.jit(jax.value_and_grad(lambda pose: se3(pose).jlog()[1, 5]))
+    value, gradient = corner(np.float32([1, 0, 0, 0, 1, 0, 0]))
+    assert (value, np.isnan(gradient).any()) == (-0.5, True)
+
+
 @pytest.fixture(scope="module")
 def python_with_torch(unavailable):
     """Every python3 on the PATH is tried, since Debian's own has PyTorch as a package."""
@@ -81,16 +98,6 @@ def python_with_torch(unavailable):
         if subprocess.run([python, "-c", asks], capture_output=True).returncode == 0:
             return python
     unavailable("no python3 on the PATH has torch")
-
-
-DIRECTLY = """
-import json, torch
-from kornia.geometry.conversions import axis_angle_to_rotation_matrix
-v = torch.zeros(1, 3, requires_grad=True)
-m = axis_angle_to_rotation_matrix(v)
-m[0, 1, 0].backward()
-print(json.dumps([m.tolist(), v.grad.isnan().all().item()]))
-"""
 
 
 def test_kornia_differentiates_a_masked_branch(python_with_torch, unavailable):
@@ -104,5 +111,8 @@ def test_kornia_differentiates_a_masked_branch(python_with_torch, unavailable):
     assert {check.status for check in subject.checks if check.id != only[0]} == {"pass"}
 
     environment = os.environ | {"PYTHONPATH": str(Path(subject.origin).parent)}
-    said = subprocess.check_output([python_with_torch, "-B", "-c", DIRECTLY], env=environment)
-    assert json.loads(said) == [[np.eye(3).tolist()], True]
+    script = Path(__file__).with_name("kornia_directly.py")
+    done = subprocess.run(
+        [python_with_torch, "-B", script], env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr

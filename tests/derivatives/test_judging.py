@@ -20,7 +20,12 @@ from rotcheck.testing import Caller
 
 NAMES = [n for n, op in OPERATIONS.items() if op.inputs and op.named_sequence in ("", "ZXZ")]
 # No case of these has a derivative.
-KINKS = ("angle_between/derivative/equal", "angle_between/derivative/opposite", "/along-up")
+KINKS = (
+    "angle_between/derivative/equal",
+    "angle_between/derivative/opposite",
+    "/along-up",
+    "rotation_between/derivative/opposite",
+)
 OTHER_WAYS = {
     "quat_order": "xyzw",
     "algebra": "jpl",
@@ -105,7 +110,6 @@ def beyond_half_turn(_, results, jacobians):
         ("quat_to_euler", other_triple),
         ("quat_to_mrp", shadow),
         ("matrix_to_quat", negated),
-        ("normalize", negated),
         ("quat_to_axis_angle", beyond_half_turn),
     ],
 )
@@ -117,6 +121,15 @@ def test_the_branch_of_the_value_is_followed(name, branch):
         trials(Exact(name, spoil=s), regions=["general"]) for s in (branch, value_only)
     )
     assert (right.answered.all(), right.failing.any(), wrong.wrong.all()) == (True, False, True)
+
+
+def test_a_function_that_picks_the_sign_is_followed():
+    def positive(_, q, jacobians):
+        jacobians *= np.sign(q[:, :1, None])
+        q *= np.sign(q[:, :1])
+
+    (trial,) = trials(Exact("normalize", spoil=positive), regions=["negative-w"])
+    assert (trial.answered.all(), trial.failing.any()) == (True, False)
 
 
 def lost(_, __, jacobians):
@@ -138,6 +151,13 @@ def test_a_fraction_may_be_clamped_at_the_ends_of_its_range():
         jacobians[np.isin(rows[:, 8], (0, 1)), :, 8] /= 2
 
     assert judged(Exact("slerp", spoil=clamped), "slerp/derivative/general").passed
+
+
+def test_no_derivative_is_due_between_two_equal_arcs_even_at_their_end():
+    session = Session(Exact("slerp", spoil=skewed), Limits())
+    examiner = Examiner(session, catalog("float32")["slerp/derivative/orthogonal"])
+    rows = np.array([[1, 0, 0, 0, w, 1, 0, 0, t] for w in (0, 2**-12) for t in (0, 0.5, 1)], float)
+    assert examiner.evaluate(rows).failing.tolist() == [False] * 3 + [True] * 3
 
 
 def test_a_wrong_value_is_no_second_finding():

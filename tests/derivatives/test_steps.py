@@ -26,7 +26,7 @@ def test_a_complex_step_gives_the_derivative(name):
     checks, fields = accuracy_checks(name, "float64"), OPERATIONS[name].inputs
     # The listed cases lie on the singular sets themselves.
     rows = np.concatenate([checks[0].plain(2), *(check.listed[-1:] for check in checks)])
-    rates = np.random.default_rng(0).normal(size=rows.shape)
+    rates = np.random.default_rng(0).normal(size=rows.shape) * np.where(rows == 0, 1, rows)
     exact, along = (widen(table, np.dtype(object)) for table in (rows, rates))
     with np.errstate(all="ignore"):
         below, at, above = (
