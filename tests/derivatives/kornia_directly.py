@@ -45,7 +45,7 @@ for about in (So3.rot_x, So3.rot_y, So3.rot_z):
 i, j = (Quaternion(row(*unit).repeat(3, 1)) for unit in ((0, 1, 0, 0), (0, 0, 1, 0)))
 assert (i * j).data.abs().max() == 0
 assert (So3(i) * row(0, 1, 0).repeat(3, 1)).abs().max() == 0
-assert (i.slerp(j, 0.5).data[0] - row(0, 1, 1, 0) / math.sqrt(2)).norm() > 0.1
+assert not torch.allclose(i.slerp(j, 0.5).data[:1], row(0, 1, 1, 0) / math.sqrt(2), atol=0.1)
 
 # At the pole roll and yaw are noise. Their difference should be -π/2.
 roll, _, yaw = c.euler_from_quaternion(*row(0.50000024, -0.49999988, 0.49999988, 0.50000024).T)

@@ -80,6 +80,11 @@ def test_jaxlie_has_these_faults_too(jaxlie):
     assert log(np.float32([9e-6, 0, 0, 1]))[2] == np.float32(np.pi)
     assert log(np.float32([1e-3, 0, 0, 1e-3]))[2] == pytest.approx(4 / 3)  # and not π/2
 
+    angles = jax.jit(lambda q: so3(q).as_rpy_radians())
+    assert np.isnan(angles(np.float32([0.7071069, 0, 0.7071069, 0])).pitch)
+    locked = angles(np.float32([0.5000002, -0.49999985, 0.49999985, 0.5000002]))
+    assert abs(locked.yaw - locked.roll - np.pi / 2) > 0.1
+
     def turn(q):
         return se3.from_rotation_and_translation(so3(q), along_x).log()[5]
 
