@@ -108,7 +108,7 @@ def test_a_failure_that_does_not_recur_is_not_blamed_on_its_input(lengths, repor
     checks = [replace(c, recurs=False) for c in subject.checked if c.operation == "rot_x"]
     results = replace(lengths, subjects=[replace(subject, checks=checks)])
     text = reports[report](results)
-    assert "did not recur alone in a fresh process" in text
+    assert "did not recur when its input was tried alone" in text
     assert "not to blame" in text
     assert "not to blame" not in reports[report](lengths)
 
