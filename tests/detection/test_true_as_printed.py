@@ -11,9 +11,12 @@ import rotcheck
 def test_each_printed_call_gives_the_printed_answer(fault):
     precision = fault.precision or ("float64" if fault.unmarked == "float32" else "float32")
     adapter = fault.subject(precision)
-    only = f"{fault.operation}/{fault.property}/*"
-    # Quick effort misses some narrow bands.
-    runs = (rotcheck.check(adapter, only=only, effort=e, jobs=1) for e in ("quick", "normal"))
+    # Quick effort misses some narrow bands, and some faults show only in a law.
+    tries = [(fault.property, "quick"), (fault.property, "normal"), ("*", "normal")]
+    runs = (
+        rotcheck.check(adapter, only=f"{fault.operation}/{aspect}/*", effort=effort, jobs=1)
+        for aspect, effort in tries
+    )
     found = next(filter(None, (rotcheck.findings(run.subjects[0]) for run in runs)), [])
     assert found or fault.unmarked == precision
     assert [call for finding in found for call in untrue(adapter, finding.lead)] == []
