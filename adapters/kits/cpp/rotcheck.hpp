@@ -49,6 +49,20 @@
         static auto of(Type& v) { return ::std::tie(__VA_ARGS__); } \
     }
 
+// The same for a template, whatever its scalar `T`: ROTCHECK_TEMPLATE_LAYOUT(Vec<T>, v.x, v.y, v.z).
+#define ROTCHECK_TEMPLATE_LAYOUT(Type, ...)                         \
+    template <class T>                                              \
+    struct rotcheck::Members<Type> {                                \
+        static auto of(Type& v) { return ::std::tie(__VA_ARGS__); } \
+    }
+
+// Names a type of dual numbers, by its value and one derivative as members of `v`. Wherever such a
+// number stands, it is laid out as those two. See Adapter::derivatives.
+#define ROTCHECK_DUAL(Type, value, derivative)           \
+    template <>                                          \
+    struct rotcheck::IsDual<Type> : ::std::true_type {}; \
+    ROTCHECK_LAYOUT(Type, value, derivative)
+
 // Opens the function `rotcheck_adapter()`, and defines the `main` that serves it. A test defines
 // ROTCHECK_NO_MAIN, includes the adapter's file and calls that function.
 #ifdef ROTCHECK_NO_MAIN
@@ -79,22 +93,45 @@ struct Members {
                                   "or give the lambda a return type that has one");
 };
 
+template <class T>
+struct IsDual : std::false_type {};
+
+namespace detail {
+
+// The doubles that a type's members take up.
+template <class Tied>
+inline constexpr std::size_t width_of = std::tuple_size_v<Tied>;
+template <class... X>
+inline constexpr std::size_t width_of<std::tuple<X...>> =
+    (0 + ... + (IsDual<std::decay_t<X>>::value ? 2 : 1));
+
+template <class X, class Visit>
+void each_number(X& x, const Visit& visit) {
+    if constexpr (IsDual<X>::value) {
+        std::apply([&](auto&... part) { (visit(part), ...); }, Members<X>::of(x));
+    } else {
+        visit(x);
+    }
+}
+
+}  // namespace detail
+
 // How a type maps to `width` doubles. Specialise it for a type without assignable members.
 template <class T, class = void>
 struct Layout {
     static constexpr std::size_t width =
-        std::tuple_size_v<decltype(Members<T>::of(std::declval<T&>()))>;
+        detail::width_of<decltype(Members<T>::of(std::declval<T&>()))>;
 
     static T read(const double* in) {
         T value{};
         const auto next = [&](auto& x) { x = static_cast<std::decay_t<decltype(x)>>(*in++); };
-        std::apply([&](auto&... x) { (next(x), ...); }, Members<T>::of(value));
+        std::apply([&](auto&... x) { (detail::each_number(x, next), ...); }, Members<T>::of(value));
         return value;
     }
     static void write(const T& value, double* out) {
         T copy = value;
-        std::apply([&](auto&... x) { ((*out++ = static_cast<double>(x)), ...); },
-                   Members<T>::of(copy));
+        const auto next = [&](auto& x) { *out++ = static_cast<double>(x); };
+        std::apply([&](auto&... x) { (detail::each_number(x, next), ...); }, Members<T>::of(copy));
     }
 };
 
@@ -153,6 +190,26 @@ struct Binding {
     Conventions conventions;
     std::string function;
 };
+
+// From a binding on dual numbers, the one that gives the result and then its Jacobian, row by row.
+// It takes one pass for each input, so a dual number needs only one derivative.
+inline Binding jacobian_of(const Binding& dual) {
+    const std::size_t n = dual.in_width / 2, m = dual.out_width / 2;
+    const auto run = [n, m, pass = dual.run](const double* in, double* out) {
+        std::vector<double> x(2 * n), y(2 * m);
+        for (std::size_t j = 0; j < n; ++j) x[2 * j] = in[j];
+        for (std::size_t j = 0; j < n; ++j) {
+            x[2 * j + 1] = 1;
+            pass(x.data(), y.data());
+            x[2 * j + 1] = 0;
+            for (std::size_t i = 0; i < m; ++i) {
+                out[i] = y[2 * i];
+                out[m + i * n + j] = y[2 * i + 1];
+            }
+        }
+    };
+    return {n, m + m * n, run, {}, dual.function};
+}
 
 [[noreturn]] inline void misuse(const std::string& message) {
 #ifdef ROTCHECK_EXCEPTIONS
@@ -226,6 +283,25 @@ public:
         add_binding(name, {Types::In::width, Types::Out::width, run, std::move(conventions), ""});
     }
 
+    // Adds derivatives to operations that are already bound. `dual` binds the same functions under
+    // the same names, on a type named by ROTCHECK_DUAL. Only its operations are read.
+    void derivatives(const Adapter& dual) {
+        for (const auto& [key, binding] : dual.bindings_) {
+            const std::string name = full_name(key, binding);
+            const detail::Binding* plain = find(name);
+            if (!plain || plain->function != binding.function) {
+                detail::misuse("the adapter has no operation " + name + " to add derivatives to");
+            }
+            if (plain->in_width == 0) continue;
+            if (binding.in_width != 2 * plain->in_width ||
+                binding.out_width != 2 * plain->out_width) {
+                detail::misuse("for the derivatives of " + name + ", every number of its " +
+                               "arguments and result must have a type named by ROTCHECK_DUAL");
+            }
+            derivatives_.insert_or_assign(name, detail::jacobian_of(binding));
+        }
+    }
+
     // Records a documented choice, such as "unit_input", for `operations` or for all.
     void declare(const std::string& choice, const std::string& reason,
                  const std::vector<std::string>& operations = {}) {
@@ -260,8 +336,21 @@ public:
     }
 
 private:
+    static std::string full_name(const std::string& key, const detail::Binding& binding) {
+        return key.substr(0, key.find('@')) + (binding.function.empty() ? "" : "@") +
+               binding.function;
+    }
+
     // An operation's first binding is kept under the operation's name, and answers to both.
     const detail::Binding* find(const std::string& name) const {
+        if (const auto mark = name.rfind('?');
+            mark != std::string::npos && name.substr(mark) == "?derivative") {
+            const std::string key = name.substr(0, mark);
+            const detail::Binding* binding = find(key);
+            if (!binding) return nullptr;
+            const auto found = derivatives_.find(full_name(key, *binding));
+            return found == derivatives_.end() ? nullptr : &found->second;
+        }
         const std::string plain = name.substr(0, name.find('@'));
         auto found = bindings_.find(plain);
         if (found != bindings_.end() && name != plain &&
@@ -293,7 +382,7 @@ private:
 
     std::string name_, precision_, version_;
     Conventions conventions_;
-    std::map<std::string, detail::Binding> bindings_;
+    std::map<std::string, detail::Binding> bindings_, derivatives_;
     std::vector<std::string> choices_;
 };
 
@@ -369,9 +458,10 @@ private:
     }
 
     void greet(const Adapter& adapter) {
-        const auto offer = [](const auto& item) {
+        const auto offer = [&adapter](const auto& item) {
             const Binding& binding = item.second;
             return json(item.first) + ":{\"conventions\":" + json(binding.conventions) +
+                   (adapter.find(item.first + "?derivative") ? ",\"derivatives\":true" : "") +
                    (binding.function.empty() ? "}"
                                              : ",\"function\":" + json(binding.function) + '}');
         };
