@@ -53,7 +53,11 @@ def _rescaled(examiner: Examiner, rows: Array, length: float) -> Trial:
     check = examiner.check
     pairs = zip(check.property.fields, check.unpack(rows), strict=True)
     inputs = [
-        length * qa.unit(values) if is_unit_field(field) else values for field, values in pairs
+        # The entries of a matrix are further off, and its trace sums three of them.
+        length * qa.unit(values)
+        if is_unit_field(field)
+        else values * length ** (8 * (field.role == "rotation"))
+        for field, values in pairs
     ]
     return examiner.evaluate(rounded(pack(inputs, len(rows)), check.precision)).lenient
 
@@ -124,14 +128,14 @@ def diagnose_silence(examiner: Examiner, rows: Array) -> Diagnosis | None:
     """For `rows` that give NaN or raise: whether a hair less length gets them an answer."""
     if len(rows) < ENOUGH or examiner.check.region.name == "non-unit":
         return None
-    if not any(map(is_unit_field, examiner.check.property.fields)):
+    if not any(is_unit_field(f) or f.role == "rotation" for f in examiner.check.property.fields):
         return None
     eps = examiner.check.eps
     shorter, longer = (_rescaled(examiner, rows, 1 + side * 8 * eps) for side in (-1, 1))
     if shorter.unanswered.any() or np.mean(longer.unanswered) < MOST:
         return None
     text = (
-        "The same inputs get an answer when they are 8 ε shorter, and none when they are longer, "
+        "The same inputs get an answer when they are a few ε shorter, and none when they are longer, "
         "as when a cosine or sine rounds past 1 or past a threshold."
     )
     return Diagnosis(kind="past-one", text=text)

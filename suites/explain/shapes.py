@@ -98,6 +98,10 @@ def amplified(evidence: Evidence) -> Diagnosis | None:
     sizes = np.sort(np.minimum(trial.error[evidence.wrong], 1))
     if evidence.live and (sizes[1:] > 30 * sizes[:-1]).any():
         return None
+    # Nor does it account for a far larger error that lies only on the set itself.
+    beside = trial.error[evidence.wrong & (trial.distance > 4 * eps)]
+    if peak > 16 * beside.max(initial=0):
+        return None
     text = (
         f"The error grows as ε over the {_POWERS[power]} to {evidence.place}, as when terms cancel."
     )

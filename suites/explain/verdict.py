@@ -147,6 +147,8 @@ def _explained(
     # Hypothesis shrinks slowly, so it is kept for the checks that name a fault first-hand.
     draws = effort_for(examiner, effort).draws if held.first_hand and not failure.habit else 0
     part.minimal = Shrinker(examiner, failure.lead, key).minimal(draws, seed)
+    if witness.error < part.minimal.error < NO_ANSWER:
+        part.worst, part.max_error = part.minimal, part.minimal.error
     _trace(examiner, part, key)
     if failure.kind == "off" and not held.independent:
         misread = (misreading(session, name) for name in held.needs)

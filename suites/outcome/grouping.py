@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import product
 
 from rotcheck.contract.derivatives import DERIVATIVE
-from rotcheck.contract.operations import operation_of
+from rotcheck.contract.operations import Kind, operation_of
 from rotcheck.contract.subject import split_binding
 from rotcheck.suites.inputs.regions import POLE
 from rotcheck.suites.outcome.results import (
@@ -24,6 +24,7 @@ _SATURATED = 0.5
 ALIKE = 8
 # An operation that fails on this share of ordinary input is wrong everywhere.
 WIDESPREAD = 0.2
+_RARE = 0.02
 MANNERS = ("read-only", "non-contiguous", "zero-dim")
 # These can fail whatever the answers are.
 _APART = ("batch", "arguments-untouched", DERIVATIVE, *MANNERS)
@@ -145,6 +146,7 @@ def _same_silence(one: CheckResult, part: CheckResult) -> bool:
         same_cases = one.region == part.region and one.aspect == part.aspect == "accuracy"
         return (
             same_cases
+            and part.share < _RARE
             and _kind(one) in ("", "band")
             and one.singularity != POLE
             and not _is_widespread(one)
@@ -152,6 +154,8 @@ def _same_silence(one: CheckResult, part: CheckResult) -> bool:
     if _way(one) != _way(part):
         return False
     everywhere = not (one.singularity or one.region == "non-unit")
+    # What fails at unit length fails at other lengths too.
+    everywhere |= part.region == "non-unit"
     return _kind(one) == _kind(part) != "" or one.singularity == part.singularity or everywhere
 
 
@@ -197,8 +201,10 @@ class _Grouping:
         """Its Euler sequences share one, and so do two operations that call the very same."""
         binding, operation = check_id.partition("/")[0], operation_of(check_id)
         name = split_binding(binding)[1] or self._functions.get(binding, "")
-        if operation.sequence or not name:
-            return operation.family, split_binding(binding)[1]
+        if not name:
+            return operation.family
+        if operation.sequence:
+            return name, operation.outputs[0].kind is Kind.EULER
         return name, *(field.kind for field in operation.inputs + operation.outputs)
 
     def _shared_key(self, part: CheckResult) -> Hashable:
@@ -288,7 +294,7 @@ class _Grouping:
                 return error_of(part) <= 2 * group.size
             # Results of the first release did not test whether such an angle is a right one.
             gross = any(one.region == part.region and one.kind == "off" for one in group.first_hand)
-            return gross and part.aspect == "roll-zero"
+            return gross and part.aspect == "roll-zero" and not (part.worst and part.worst.calls)
 
         return next(
             (g for g in self.groups if g.place == place and g.first_hand and explains(g)), None
