@@ -135,7 +135,7 @@ def diagnose_silence(examiner: Examiner, rows: Array) -> Diagnosis | None:
     if shorter.unanswered.any() or np.mean(longer.unanswered) < MOST:
         return None
     text = (
-        "The same inputs get an answer when they are a few ε shorter, and none when they are longer, "
+        "The same inputs get an answer when they are a few ε shorter, and none when longer, "
         "as when a cosine or sine rounds past 1 or past a threshold."
     )
     return Diagnosis(kind="past-one", text=text)
