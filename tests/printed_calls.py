@@ -46,12 +46,26 @@ def _gives(subject, call, arguments, answer):
     return np.array_equal(rounded(reply.values, subject.info.precision), read(answer), True)
 
 
+def _slopes_so(subject, witness, printed):
+    """Whether the printed input has the printed value, and along its direction the printed slope."""
+    (call,), value = witness.calls, numbers(printed["value"])
+    arguments = rounded(np.array([numbers(printed["input"])]), subject.info.precision)
+    row = subject.call(f"{call.operation}?{call.manner}", arguments).values[0]
+    along = [float(number) for item in witness.slope.along for number in item.numbers]
+    slope = row[len(value) :].reshape(len(value), -1) @ along
+    same = np.array_equal(row[: len(value)], rounded(np.array(value), subject.info.precision))
+    # A slope is printed to six digits.
+    return same and np.allclose(slope, numbers(printed["actual"]), rtol=1e-5, equal_nan=True)
+
+
 def untrue(subject, part):
     """The printed calls of a failure that `subject` did not receive, or does not answer so."""
     lines = lines_of(part, subject.info.precision)
+    if (witness := part.minimal or part.worst).slope:
+        return [] if _slopes_so(subject, witness, dict(lines)) else [(part.id, *lines)]
     sent = [text for label, text in lines if label == "input"]
     given = [text for label, text in lines if label in ("gave", "actual")]
-    calls = zip((part.minimal or part.worst).calls, sent, given, strict=True)
+    calls = zip(witness.calls, sent, given, strict=True)
     # The report says so where it is not one input that is to blame.
     return [
         (part.id, arguments, answer)

@@ -5,7 +5,7 @@ import os
 import re
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -114,10 +114,12 @@ class HeaderLibrary:
     install: str
     # For headers without a version: the CMake file that has it, seen from the include folder.
     cmake_project: str = ""
+    # Other libraries that its headers include: the `header`, `subfolder` and `install` of each.
+    needs: Sequence[Mapping[str, str]] = ()
 
     def missing(self, include_dirs: Sequence[Path]) -> str | None:
         try:
-            self._locate(include_dirs)
+            self._homes(include_dirs)
             compiler_program()
         except RotcheckError as error:
             return str(error)
@@ -127,12 +129,12 @@ class HeaderLibrary:
         return list(self._launch(precision, include_dirs).command)
 
     def _launch(self, precision: Precision, include_dirs: Sequence[Path]) -> Launch:
-        home = self._locate(include_dirs)
+        home, *others = self._homes(include_dirs)
         defines = [f"ROTCHECK_REAL={'float' if precision == 'float32' else 'double'}"]
         project = home / self.cmake_project
         if project.is_file() and (match := _CMAKE_VERSION.search(read_text(project, 2**20))):
             defines.append(f'ROTCHECK_LIBRARY_VERSION="{match[1]}"')
-        return cpp_launch(self.source, [home, *include_dirs], defines)
+        return cpp_launch(self.source, [home, *include_dirs, *others], defines)
 
     def prepare(self, request: Request) -> Launch:
         name, given = self.source.stem, request.include_dirs
@@ -147,6 +149,14 @@ class HeaderLibrary:
         return replace(
             self._launch(request.precision, given), notes=notes, origin=str(home.absolute())
         )
+
+    def _homes(self, include_dirs: Sequence[Path]) -> list[Path]:
+        """Its own include folder, then those of what it needs."""
+        needed = (
+            HeaderLibrary(self.source, need["header"], need["subfolder"], need["install"])
+            for need in self.needs
+        )
+        return [library._locate(include_dirs) for library in (self, *needed)]
 
     def _locate(self, include_dirs: Sequence[Path]) -> Path:
         for directory in (*include_dirs, *_ambient_include_dirs()):

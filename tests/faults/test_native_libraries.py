@@ -18,7 +18,12 @@ from rotcheck.adapters.protocol.client import ProcessSubject
 from rotcheck.contract.errors import UnavailableError
 
 PROGRAMS = Path(__file__).with_name("programs")
-HEADERS = {"eigen": ("Eigen/Geometry", "eigen3"), "glm": ("glm/gtc/quaternion.hpp", "include")}
+HEADERS = {
+    # Its own folder is one that the compiler searches, and Eigen's is not.
+    "ceres": ("Eigen/Core", "eigen3"),
+    "eigen": ("Eigen/Geometry", "eigen3"),
+    "glm": ("glm/gtc/quaternion.hpp", "include"),
+}
 
 
 def output(command, folder=None):

@@ -14,6 +14,7 @@ from rotcheck.contract.errors import RotcheckError, UnavailableError
 
 # The number of first bindings, and the version.
 EXPECTED = {
+    "ceres": (9, r"\d+\.\d+\.\d+.*"),
     "eigen": (61, r"\d+\.\d+\.\d+"),
     "glm": (75, r"\d+\.\d+\.\d+\.\d+"),
     "numeris": (20, r"0\.5\.15"),
@@ -62,8 +63,28 @@ def test_every_bound_operation_agrees_with_the_reference(bundled, name, precisio
     assert set(wrong) <= FAULTY.get(name, set()), wrong
 
     # The precision is the library's own, not a label.
-    normalized = subject.call("normalize", np.array([[1.0, 2, 3, 4]])).values
-    assert np.array_equal(normalized, normalized.astype("float32")) == (precision == "float32")
+    product = subject.call("multiply", np.array([[0.1, 0.2, 0.3, 0.4, 0.7, 0.6, 0.9, 0.8]])).values
+    assert np.array_equal(product, product.astype("float32")) == (precision == "float32")
+
+
+def test_ceres_has_a_derivative_for_every_operation(bundled):
+    assert all(offer.derivatives for offer in bundled("ceres", "float64").info.operations.values())
+
+
+def test_ceres_names_each_header_that_is_missing(cache, need, tmp_path, monkeypatch):
+    need("c++")
+    monkeypatch.setattr("rotcheck.adapters.native.cpp._ambient_include_dirs", list)
+    for header, package in [
+        ("ceres/rotation.h", "libceres-dev"),
+        ("eigen3/Eigen/Core", "libeigen3-dev"),
+        ("glog/logging.h", "libgoogle-glog-dev"),
+    ]:
+        assert package in NATIVE["ceres"].missing([tmp_path])
+        with pytest.raises(UnavailableError, match=package):
+            NATIVE["ceres"].command("float64", [tmp_path])
+        (tmp_path / header).parent.mkdir(parents=True)
+        (tmp_path / header).touch()
+    assert NATIVE["ceres"].missing([tmp_path]) is None
 
 
 @pytest.mark.parametrize("name", ["glm", "glam", "nalgebra", "gl-matrix"])
