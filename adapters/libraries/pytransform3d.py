@@ -1,10 +1,12 @@
-"""The rotations module of pytransform3d."""
+"""The rotations of pytransform3d, and its exponential coordinates and Jacobians."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from importlib import import_module
 from typing import Any
+
+import numpy as np
 
 from rotcheck.adapters.adapter import Adapter
 from rotcheck.adapters.libraries import bind
@@ -18,6 +20,66 @@ _QUICK = {"identity", "rot_x", "rot_y", "rot_z", "normalize", "quat_to_euler", "
 def _convention(sequence: str) -> list[int]:
     """Three axis numbers, then whether they are extrinsic."""
     return [*("xyz".index(axis) for axis in sequence.lower()), sequence.islower()]
+
+
+def _bind_lie(adapter: Adapter, pr: Any) -> None:
+    """Its poses are matrices, so its own conversions to (position, quaternion) surround them."""
+
+    def pt() -> Any:
+        return import_module("pytransform3d.transformations")
+
+    def batch() -> Any:
+        return import_module("pytransform3d.trajectories")
+
+    def pose(pq: Array) -> object:
+        return pq[..., 3:], pq[..., :3]
+
+    def matrix(q: Array, translation: Array) -> object:
+        return pt().transform_from_pq(np.hstack([translation, q]))
+
+    def exp_of_matrix(twist: Array) -> object:
+        log = pt().transform_log_from_exponential_coordinates(twist)
+        return pose(pt().pq_from_transform(pt().transform_from_transform_log(log)))
+
+    def log_as_matrix(q: Array, translation: Array) -> object:
+        log = pt().transform_log_from_transform(matrix(q, translation))
+        return pt().exponential_coordinates_from_transform_log(log)
+
+    single: dict[str, Callable[..., object]] = {
+        "se3_exp@transform_from_exponential_coordinates": lambda twist: pose(
+            pt().pq_from_transform(pt().transform_from_exponential_coordinates(twist))
+        ),
+        "se3_exp@transform_from_transform_log": exp_of_matrix,
+        "se3_log@exponential_coordinates_from_transform": lambda q, translation: (
+            pt().exponential_coordinates_from_transform(matrix(q, translation))
+        ),
+        "se3_log@transform_log_from_transform": log_as_matrix,
+    }
+    batched: dict[str, Callable[..., object]] = {
+        "se3_exp@transforms_from_exponential_coordinates": lambda twist: pose(
+            batch().pqs_from_transforms(batch().transforms_from_exponential_coordinates(twist))
+        ),
+        "se3_log@exponential_coordinates_from_transforms": lambda q, translation: (
+            batch().exponential_coordinates_from_transforms(
+                batch().transforms_from_pqs(np.hstack([translation, q]))
+            )
+        ),
+    }
+    # The functions that end in _series promise no accuracy. These reach them at small angles.
+    of_rotations: dict[str, Callable[..., object]] = {
+        "so3_jacobian@left_jacobian_SO3": lambda v: pr.left_jacobian_SO3(v),
+        "so3_jacobian_inverse@left_jacobian_SO3_inv": lambda v: pr.left_jacobian_SO3_inv(v),
+    }
+    of_motions: dict[str, Callable[..., object]] = {
+        "se3_jacobian@left_jacobian_SE3": lambda twist: pt().left_jacobian_SE3(twist),
+        "se3_jacobian_inverse@left_jacobian_SE3_inv": lambda twist: pt().left_jacobian_SE3_inv(
+            twist
+        ),
+    }
+    bind(adapter, single, slow=True, twist_order="angular-first")
+    bind(adapter, batched, batched=True, twist_order="angular-first")
+    bind(adapter, of_rotations, slow=True, jacobian_side="left")
+    bind(adapter, of_motions, slow=True, jacobian_side="left", twist_order="angular-first")
 
 
 def build(precision: Precision) -> Adapter:
@@ -171,4 +233,5 @@ def build(precision: Precision) -> Adapter:
         name="angular_velocity", function="quaternion_gradient", slow=True, rate_frame="world"
     )(lambda q0, q1, dt: pr.quaternion_gradient([q0, q1], dt)[0])
     bind(adapter, {"look_at@matrix_from_two_vectors": look_at}, slow=True, forward_axis="+x")
+    _bind_lie(adapter, pr)
     return adapter

@@ -1,4 +1,4 @@
-"""SciPy's spatial.transform.Rotation and Slerp."""
+"""SciPy's spatial.transform.Rotation, Slerp and RigidTransform."""
 
 from __future__ import annotations
 
@@ -24,6 +24,7 @@ def _davenport(sequence: str) -> tuple[Array, str]:
 
 def build(precision: Precision) -> Adapter:
     import scipy
+    from scipy.spatial import transform
     from scipy.spatial.transform import Rotation, Slerp
 
     adapter = Adapter("scipy", precision, version=scipy.__version__, quat_order="xyzw")
@@ -53,6 +54,13 @@ def build(precision: Precision) -> Adapter:
 
     def from_davenport(angles: Array, sequence: str) -> object:
         return Rotation.from_davenport(*_davenport(sequence), angles).as_quat()
+
+    def se3_exp(twist: Array) -> object:
+        translation, rotation = transform.RigidTransform.from_exp_coords(twist).as_components()
+        return rotation.as_quat(), translation
+
+    def se3_log(q: Array, translation: Array) -> object:
+        return transform.RigidTransform.from_components(translation, load(q)).as_exp_coords()
 
     batched: dict[str, Callable[..., object]] = {
         "identity@Rotation.identity": lambda: Rotation.identity().as_quat(),
@@ -105,6 +113,12 @@ def build(precision: Precision) -> Adapter:
         )
     bind(adapter, batched, batched=True)
     bind(adapter, single, slow=True)
+    if release >= (1, 16):
+        rigid: dict[str, Callable[..., object]] = {
+            "se3_exp@RigidTransform.from_exp_coords": se3_exp,
+            "se3_log@RigidTransform.as_exp_coords": se3_log,
+        }
+        bind(adapter, rigid, batched=True, twist_order="angular-first")
 
     # At lock as_euler zeroes its third angle, which is roll in intrinsic ZYX.
     angles_of: dict[str, Callable[..., object]] = {

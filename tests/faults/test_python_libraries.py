@@ -72,9 +72,9 @@ def test_scipy_opposite_vectors(transform):
 
 
 def test_scipy_read_only(transform):
-    v, rotation = np.array([0.1, 0.2, 0.3]), transform.Rotation
-    for function in rotation.identity().apply, rotation.from_rotvec, rotation.from_mrp:
-        v.flags.writeable = True
+    rotation, exp = transform.Rotation, transform.RigidTransform.from_exp_coords
+    for function in rotation.identity().apply, rotation.from_rotvec, rotation.from_mrp, exp:
+        v = np.full(6 if function is exp else 3, 0.1)
         function(v)
         v.flags.writeable = False
         with pytest.raises(ValueError, match="read-only"):

@@ -94,14 +94,14 @@ def test_a_missing_function_fails_only_when_called(build, monkeypatch, name, fun
     [
         ("1.11.4", set()),
         ("1.15.1", {"rotation_between"}),
-        ("1.16.0rc1", {"rotation_between", "nearest_rotation"}),
+        ("1.16.0rc1", {"rotation_between", "nearest_rotation", "se3_exp"}),
     ],
 )
 def test_scipy_is_held_only_to_what_its_release_documents(build, monkeypatch, release, expected):
     build("scipy")
     monkeypatch.setattr("scipy.__version__", release)
     offered = set(build("scipy").info.operations)
-    assert offered & {"rotation_between", "nearest_rotation"} == expected
+    assert offered & {"rotation_between", "nearest_rotation", "se3_exp"} == expected
 
 
 def test_rebound_names_bundled_operations(build):
