@@ -47,7 +47,7 @@ def _gives(subject, call, arguments, answer):
 
 
 def _slopes_so(subject, witness, printed):
-    """Whether the printed input has the printed value, and along its direction the printed slope."""
+    """Whether the printed input has the printed value and the printed slope."""
     (call,), value = witness.calls, numbers(printed["value"])
     arguments = rounded(np.array([numbers(printed["input"])]), subject.info.precision)
     row = subject.call(f"{call.operation}?{call.manner}", arguments).values[0]
