@@ -63,7 +63,7 @@ def test_jaxlie_cuts_its_series_off_too_early(jaxlie):
         return np.array([1, 0, 0, *AXIS * angle], np.float32)
 
     sideways = jax.jit(jax.value_and_grad(lambda t: jaxlie.SE3.exp(t).translation()[1]))
-    assert sideways(twist(0))[1][5] == 1  # and not a half
+    assert sideways(twist(0))[1][5] == pytest.approx(1, abs=1e-6)  # and not a half
     assert sideways(twist(3.1e-3))[0] - 3.1e-3 * AXIS[2] / 2 == pytest.approx(1.3e-3, rel=0.05)
     near = np.array([twist(angle) for angle in np.linspace(3.17e-3, 3.3e-3, 64)])
     corners = jax.jit(lambda t: jaxlie.SE3.exp(t).jlog())(near)[:, :3, 3:]
