@@ -10,6 +10,7 @@ import tempfile
 import time
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from detection import print_header, print_row
@@ -19,9 +20,14 @@ from zoo.sound import adapter_of, function_name, plain
 
 import rotcheck
 from rotcheck.adapters.adapter import Adapter
+from rotcheck.running.run import Run
+from rotcheck.settings.options import Options
+from rotcheck.suites.engine.effort import EFFORTS
 from rotcheck.suites.outcome.results import Location
 
 OUTCOMES = ("right line", "innocent line", "origin elsewhere", "function", "nothing")
+# Without Hypothesis, whose draws no seed fixes.
+EFFORT = replace(EFFORTS["quick"], draws=0)
 # The kind of fault, its name, its subject, the operations to check, and its lines.
 Planted = tuple[str, str, Adapter, list[str], Collection[int]]
 
@@ -39,7 +45,7 @@ def outcome(places: list[Location | None], guilty: Collection[int]) -> str:
 
 
 def in_branches(options: argparse.Namespace, folder: Path) -> Iterator[Planted]:
-    chosen = [edit for edit in branches.edits() if options.kind in (None, edit.kind)]
+    chosen = [edit for edit in branches.edits() if not options.kind or edit.kind in options.kind]
     for edit in chosen[:: options.every]:
         subject = branches.subject_of(edit, options.precision, folder)
         yield edit.kind, str(edit), subject, branches.operations_of(edit), edit.guilty
@@ -67,7 +73,7 @@ def run_planted(options: argparse.Namespace) -> None:
         planted = in_branches if options.part == "branches" else in_batched_code
         for kind, name, subject, operations, guilty in planted(options, Path(folder)):
             only = [f"{operation}/accuracy/*" for operation in operations]
-            result = rotcheck.check(subject, only=only, effort="quick").subjects[0]
+            result = Run([subject], Options(only=tuple(only)), effort=EFFORT).execute().subjects[0]
             places = [f.location for f in rotcheck.findings(result) if f.grade != "convention"]
             if places:
                 counts[kind][got := outcome(places, guilty)] += 1
@@ -101,7 +107,7 @@ def main() -> None:
     parser.add_argument("part", choices=("branches", "batched", "cost"))
     parser.add_argument("subjects", nargs="*", help="for cost")
     parser.add_argument("--every", type=int, default=1, help="take only each Nth fault")
-    parser.add_argument("--kind", choices=("branch", "test", "common"), help="for branches")
+    parser.add_argument("--kind", choices=("branch", "test", "common"), action="append")
     parser.add_argument("--precision", default="float64")
     parser.add_argument("--effort", default="normal", help="for cost")
     parser.add_argument("--jobs", type=int, help="for cost")

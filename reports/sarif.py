@@ -13,6 +13,8 @@ from rotcheck.reports.markdown import escape
 from rotcheck.suites.outcome.findings import Finding, findings
 from rotcheck.suites.outcome.results import GRADES, Results, SubjectResult
 
+_SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"
+_HELP = "`rotcheck replay RESULTS.json` runs the input again, and with --test prints it as a test."
 _RULES = {
     "wrong": (
         "error",
@@ -85,7 +87,12 @@ def _results(subject: SubjectResult) -> list[dict[str, Any]]:
 
 def render(results: Results) -> str:
     rules = [
-        {"id": grade, "shortDescription": {"text": text}, "defaultConfiguration": {"level": level}}
+        {
+            "id": grade,
+            **{key: {"text": text} for key in ("shortDescription", "fullDescription")},
+            "help": {"text": _HELP},
+            "defaultConfiguration": {"level": level},
+        }
         for grade, (level, text) in _RULES.items()
     ]
     run = {
@@ -93,4 +100,4 @@ def render(results: Results) -> str:
         "invocations": [{"executionSuccessful": results.complete}],
         "results": [result for subject in results.subjects for result in _results(subject)],
     }
-    return json.dumps({"version": "2.1.0", "runs": [run]}, indent=1) + "\n"
+    return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, indent=1) + "\n"

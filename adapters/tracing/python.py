@@ -30,6 +30,8 @@ def _folder(file: str, *more: str) -> str:
 
 _ADAPTERS = _folder(__file__, "..")
 _NOT_THE_SUBJECT = (_ADAPTERS, _folder(contract.__file__), _folder(np.__file__))
+# The import system, and the wrappers of an old NumPy.
+_GENERATED = ("<frozen", "<__array_function__")
 _STANDARD = os.path.realpath(sysconfig.get_paths()["stdlib"]) + os.sep
 
 
@@ -42,7 +44,7 @@ def _role(frame: FrameType) -> str:
     file = os.path.realpath(file)
     if file.startswith(os.path.join(_ADAPTERS, "libraries")):
         return "binding"
-    if file.startswith(_NOT_THE_SUBJECT) or frame.f_code.co_filename.startswith("<frozen"):
+    if file.startswith(_NOT_THE_SUBJECT) or frame.f_code.co_filename.startswith(_GENERATED):
         return ""
     if frame.f_code.co_name == "<module>" or (
         file.startswith(_STANDARD) and "-packages" not in file

@@ -13,6 +13,7 @@ const ours = [dirname(fileURLToPath(import.meta.url)), dirname(realpathSync(serv
 const MOST_ORIGINS = 64;
 // A line's first token, and each one that can begin an arm of a branch within the line.
 const SITE = /^\s*(?=\S)|(?:[?:]|\belse\b|\)(?=\s*[\w{]))[\s{]*(?=\S)/g;
+const FRAME = /^ +at (?:.*? \()?(.+?):(\d+):(\d+)\)?$/gm;
 
 const session = new Session();
 session.connect();
@@ -69,7 +70,7 @@ function noteOrigin(error) {
 }
 
 function framesOf(stack) {
-  return [...stack.matchAll(/^ +at (?:.*? \()?(.+?):(\d+):(\d+)\)?$/gm)].flatMap(([, url, line, column]) => {
+  return [...stack.matchAll(FRAME)].flatMap(([, url, line, column]) => {
     const script = scripts.get(url) ?? scripts.get(isAbsolute(url) && pathToFileURL(url).href);
     const offset = script?.starts[line - 1] + (column - 1);
     const around = [...(script?.routines.values() ?? [])]
@@ -116,7 +117,7 @@ for (const name of ["acos", "acosh", "asin", "atanh", "log", "log1p", "log2", "p
 // The kit turns what it catches into text.
 const asText = Error.prototype.toString;
 Error.prototype.toString = function () {
-  if (typeof this.stack === "string") stacks = new Set([this.stack, ...stacks].slice(0, MOST_ORIGINS));
+  stacks = new Set([String(this.stack), ...stacks].slice(0, MOST_ORIGINS));
   return asText.call(this);
 };
 

@@ -20,11 +20,14 @@ def _near(file: str) -> str:
     return file
 
 
-def record_reach(run: SubjectRun, result: SubjectResult) -> None:
-    result.coverage = combined(replace(reach, file=_near(reach.file)) for reach in run.reach)
-    if run.untraced:
-        extent = "is incomplete" if run.reach else "does not apply"
-        result.notes.append(f"--coverage {extent}: {run.untraced}")
+def record_reach(run: SubjectRun | None, result: SubjectResult) -> None:
+    """A recording has no `run`."""
+    reached, trouble = (run.reach, run.untraced) if run else ([], "")
+    result.coverage = combined(replace(reach, file=_near(reach.file)) for reach in reached)
+    if reached and trouble:
+        result.notes.append(f"--coverage is incomplete: {trouble}")
+    elif not reached and (not run or run.supported):
+        result.notes.append(f"--coverage does not apply: {trouble or 'no source was seen to run'}")
 
 
 def schedule_locating(run: SubjectRun, result: SubjectResult, pool: Pool) -> None:

@@ -203,10 +203,8 @@ class Run:
         pool.drain()
         # Only now, so that no further call can bear on a verdict.
         for member in self._members:
-            if member.run:
+            if options.coverage:
                 places.record_reach(member.run, member.result)
-            elif options.coverage:
-                member.result.notes.append("--coverage does not apply to a recording")
             if member.run and self.survey and options.locate:
                 self.progress(f"{member.run.label} locating", done, total)
                 places.schedule_locating(member.run, member.result, pool)

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from multiprocessing.util import Finalize
 from pathlib import Path
 from typing import TypeVar
 
@@ -72,6 +73,8 @@ def prepare_worker(parent: int) -> None:
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda *_: None)
+    # A worker does not run what atexit holds, and a companion may have files to remove.
+    Finalize(None, _close_companion, exitpriority=0)
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
 
 
@@ -103,12 +106,16 @@ def companion(target: Target, make: Callable[[Target], Kept]) -> Kept:
     return kept
 
 
-def release() -> None:
-    """Stop the subject that this thread launched, if any."""
-    target, _open.target = getattr(_open, "target", None), None
+def _close_companion() -> None:
     kept, _open.companion = getattr(_open, "companion", None), None
     if kept is not None:
         kept.close()
+
+
+def release() -> None:
+    """Stop the subject that this thread launched, if any."""
+    target, _open.target = getattr(_open, "target", None), None
+    _close_companion()
     if target is not None and isinstance(target.subject, str):
         _open.session.subject.close()
 

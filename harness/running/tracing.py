@@ -1,4 +1,4 @@
-"""A worker's tasks that use a traced copy of the subject. None of its answers is ever judged."""
+"""A worker's tasks that use a traced copy of the subject. None of its answers enters a verdict."""
 
 import time
 from collections.abc import Sequence
@@ -31,7 +31,8 @@ Located = tuple[list[Location | None], str]
 
 
 def _reason(error: Exception) -> str:
-    return str(error) if isinstance(error, RotcheckError) else f"a fault in rotcheck: {error!r}"
+    foreseen = isinstance(error, RotcheckError | SubjectCrashError)
+    return str(error) if foreseen else f"a fault in rotcheck: {error!r}"
 
 
 @dataclass
@@ -97,8 +98,8 @@ class _Shadow:
             view, operation = session.using(binding), binding.partition("@")[0]
             try:
                 self._numbers[binding] = numbers_of(view, operation, self._traced, self._sources)
-            except RotcheckError as error:
-                self._numbers[binding], self.trouble = (), str(error)
+            except Exception as error:
+                self._numbers[binding], self.trouble = (), _reason(error)
         return replace(unit, numbers=self._numbers[binding])
 
     def follow(self, logged: _Logged) -> list[Reach]:
@@ -111,14 +112,18 @@ class _Shadow:
             try:
                 for rows in batches if offer.batched else [np.concatenate(batches)]:
                     self._traced.call(operation, rows)
-            except (SubjectCrashError, RotcheckError) as crash:
-                self.trouble = f"its traced copy broke off in {operation}: {crash}"
-            found += reach_of(self._traced.take(), self._sources)
+                found += reach_of(self._traced.take(), self._sources)
+            except Exception as error:
+                self.trouble = f"the traced copy broke off in {operation}: {_reason(error)}"
         return found
 
 
 def locate(target: Target, parts: Sequence[CheckResult]) -> Located:
-    return tasks.companion(target, _Shadow).locate(parts, tasks.session_for(target))
+    try:
+        session = tasks.session_for(target)
+    except RotcheckError as error:
+        return [None] * len(parts), str(error)
+    return tasks.companion(target, _Shadow).locate(parts, session)
 
 
 def run_units(

@@ -101,7 +101,8 @@ class Accuser:
     def function(self, declared: str) -> Location | None:
         """The one that the adapter calls, which holds the fault or calls what does."""
         sources, ran = self._sources, self._failing.ran
-        named = [r for r in self._library if r.name and sources.lines(r.file) != [""]]
+        readable = [r for r in self._library if sources.lines(r.file) != [""]]
+        named = [r for r in readable if r.name]
         glue = [routine for routine in ran if routine not in self._library]
         found = [r for r in named if _last_word(r.name) == _last_word(declared)]
         if not found:
@@ -110,11 +111,13 @@ class Accuser:
             called = [r for r in named if _last_word(r.name) in re.findall(r"\w+", text)]
             found = [r for r in called if any(sources.arithmetic(r.file, n) for n, _ in ran[r])]
             found = (found if len({r.name for r in found}) == 1 else []) if glue else named
+        if not found and declared and len(nameless := [r for r in readable if not r.name]) == 1:
+            found = nameless
         if not found:
             return None
         routine = found[0]
-        span = routine.first, routine.last
-        return Location(file=routine.file, function=routine.name, evidence="function", span=span)
+        name, span = routine.name or declared, (routine.first, routine.last)
+        return Location(file=routine.file, function=name, evidence="function", span=span)
 
     def _at(self, routine: Routine, line: int, evidence: str, span: tuple[int, int]) -> Location:
         return Location(

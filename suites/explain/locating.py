@@ -13,6 +13,7 @@ import numpy as np
 
 from rotcheck.adapters.tracing.footprints import Footprint, Traced
 from rotcheck.adapters.tracing.text import Sources
+from rotcheck.contract.operations import operation_of
 from rotcheck.contract.precision import Array
 from rotcheck.suites.checks.catalog import catalog, check_named, first_hand_checks
 from rotcheck.suites.checks.model import Check
@@ -26,7 +27,7 @@ from rotcheck.suites.outcome.results import WRONG, CheckResult, Location
 _ORDINARY = 32
 _SAMPLE = 192
 _GOALS = 3
-_MORE_FAILING = 6
+_MORE_FAILING = 32
 # The share of the arithmetic that a branch must hold, if all ordinary input fails.
 _MOST_OF_IT = 0.5
 # Crashes and hangs are left alone, since each would cost a restart or a time-out.
@@ -100,7 +101,9 @@ class _Search:
         rows = trial.rows[
             (verdicts == FAILS) & (~trial.answered | ((trial.error > WRONG) == gross))
         ]
-        return np.asarray(rows[:: len(rows) // _MORE_FAILING + 1])
+        # The 24 sequences mostly run through the same code.
+        most = _MORE_FAILING // (4 if operation_of(self.part.id).named_sequence else 1)
+        return np.asarray(rows[:: len(rows) // most + 1])
 
 
 class Locator:

@@ -1,6 +1,7 @@
 """Which line is named for a fault in Python code, and when none is."""
 
 import json
+import os
 import sys
 from xml.etree import ElementTree
 
@@ -177,7 +178,10 @@ def test_the_command_names_the_line_from_the_working_directory(tmp_path, inside)
     tail = "adapter.operation(rot_x)\n" if inside else f"{glue}    return rot_x(a)\n"
     (tmp_path / "mine.py").write_text((code if inside else load) + head + tail)
     options = ["-I", "src", "--only", "rot_x/accuracy/general", "-j", 1, "--sarif", "out.sarif"]
-    done = cli("check", "mine.py", *options, "--effort", "quick", cwd=tmp_path)
+    (scratch := tmp_path / "scratch").mkdir()
+    env = os.environ | {"TMPDIR": str(scratch)}
+    done = cli("check", "mine.py", *options, "--effort", "quick", cwd=tmp_path, env=env)
+    assert list(scratch.glob("rotcheck-*")) == []
     file = "mine.py" if inside else "src/my lib.py"
     assert (done.returncode, f"{file}:6, in rot_x" in done.stdout) == (1, True), done.stdout
     (result,) = json.loads((tmp_path / "out.sarif").read_text())["runs"][0]["results"]

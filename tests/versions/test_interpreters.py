@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import rotcheck
 from rotcheck import RotcheckError
 from rotcheck.adapters.sources import launch_for, missing
 from rotcheck.contract.errors import UnavailableError
@@ -217,3 +218,21 @@ def test_an_option_that_cannot_apply_is_mentioned(source, tmp_path, monkeypatch,
     launch = launch_for(source, [tmp_path], "python")
     assert [note.partition(" does not apply to ")[0] for note in launch.notes] == ["-I", "--python"]
     assert launch.ignores_python
+
+
+def test_a_line_is_named_there_too(old_python, tmp_path, write):
+    source = """
+import numpy as np
+from rotcheck import Adapter
+adapter = Adapter("mine")
+@adapter.operation
+def rot_x(angle):
+    half = -angle / 2 if 1 < angle < 2 else angle / 2
+    sine = np.sin(half) + 0 * np.sqrt(2.5 - angle)
+    return np.cos(half), sine, 0, 0
+"""
+    path = write(tmp_path, {"mine.py": source}) / "mine.py"
+    only = "rot_x/accuracy/general"
+    (subject,) = rotcheck.check(path, python=old_python, only=only, effort="quick", jobs=1).subjects
+    places = {(f.location.evidence, f.location.line) for f in rotcheck.findings(subject)}
+    assert places == {("branch", 7), ("origin", 8)}
