@@ -101,7 +101,8 @@ class Pool:
 
 def _can_fork() -> bool:
     """A forked worker has everything loaded already, but only a lone thread can fork safely."""
-    return sys.platform == "linux" and psutil.Process().num_threads() == 1
+    threads: int = psutil.Process().num_threads()
+    return sys.platform == "linux" and threads == 1
 
 
 @contextmanager
