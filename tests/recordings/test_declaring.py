@@ -29,7 +29,16 @@ YXZ = ROTATIONS.as_euler("YXZ")
 
 VIEWS = "forward_x,forward_y,forward_z,up_x,up_y,up_z,w,x,y,z\n"
 
+# The left Jacobian is the mean of the rotations on the way, here by Gauss's rule.
+NODES, WEIGHTS = np.polynomial.legendre.leggauss(24)
+TURNS = RPY / 2
+ON_THE_WAY = [Rotation.from_rotvec(TURNS * (node + 1) / 2).as_matrix() for node in NODES]
+LEFT = np.average(ON_THE_WAY, axis=0, weights=WEIGHTS)
+POSES = wxyz(Rotation.from_rotvec(TURNS)), np.einsum("nij,nj->ni", LEFT, XYZW[:, :3])
+
 CONVENTIONS = [
+    ("jacobian_side=left", "so3_jacobian", rows(TURNS, LEFT)),
+    ("twist_order=angular-first", "se3_exp", rows(TURNS, XYZW[:, :3], *POSES)),
     ("forward_axis=-z", "look_at", VIEWS + rows(-MATRICES[:, :, 2], MATRICES[:, :, 1], WXYZ)),
     ("forward_axis=+x up_axis=+z", "look_at", rows(MATRICES[:, :, 0], MATRICES[:, :, 2], WXYZ)),
     ("quat_order=xyzw", "quat_to_euler", rows(XYZW, RPY)),

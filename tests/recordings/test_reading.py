@@ -230,8 +230,9 @@ def test_what_is_written_reads_back_for_every_operation(read, precision):
         rows = rng.choice(awkward, shape) if index % 4 else rng.normal(size=shape)
         file = io.StringIO()
         write_recording(file, operation, rows, precision)
-        # Reversed, so that the names have to do the work.
-        text = each_line(lambda line: ",".join(line.split(",")[::-1]), file.getvalue())
+        # Reversed, so that the names have to do the work. A twist's order also sets its Jacobian's.
+        step = 1 if operation.name.startswith("se3_jacobian") else -1
+        text = each_line(lambda line, k=step: ",".join(line.split(",")[::k]), file.getvalue())
         chunk = read(text, operation.name, precision)
         assert table(chunk).tobytes() == rounded(rows, precision).tobytes(), operation.name
         assert not chunk.slack.any(), text
