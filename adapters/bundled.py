@@ -35,6 +35,8 @@ class Bundled:
     command: Callable[[Precision, Sequence[Path]], list[str]]
     # The same for any release, checkout or interpreter, with what the user must be told.
     prepare: Callable[[Request], Launch] | None = None
+    # Why a bare `compare` leaves it out, if it does.
+    apart: str = ""
 
     @classmethod
     def of(

@@ -7,6 +7,7 @@ import pkgutil
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
@@ -25,10 +26,12 @@ _BOTH: tuple[Precision, ...] = ("float64", "float32")
 
 def own_subjects() -> Iterator[Bundled]:
     for name, summary in reference.VARIANTS.items():
-        yield _subject(name, summary, _BOTH, _reference)
+        apart = "" if name == "reference" else "it is the formula document, not a library"
+        yield replace(_subject(name, summary, _BOTH, _reference), apart=apart)
     for name, binding in _bindings().items():
         summary = (binding.__doc__ or "").splitlines()[0]
-        yield _subject(name, summary, binding.PRECISIONS, _library)
+        subject = _subject(name, summary, binding.PRECISIONS, _library)
+        yield replace(subject, apart=getattr(binding, "APART", ""))
 
 
 def plugin(name: str, target: str) -> Bundled:

@@ -14,6 +14,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 import rotcheck
+from rotcheck.adapters.sources import bundled
 from rotcheck.contract.files import write_text
 from rotcheck.reports import html, markdown
 
@@ -24,7 +25,8 @@ HEAD = """# The libraries compared
 `python benchmarks/comparison.py` writes this page; for Phynity's rows add `-I` with its `src`
 folder. Each figure is the worst error found. Only `wrong` and `inaccurate`
 [findings](reports.md#grades) are faults, and [Faults](faults.md) confirms them by direct calls. A
-library that offers more operations has more to get wrong.
+library that offers more operations has more to get wrong. jaxlie and kornia, which are judged mainly
+on their derivatives, are only in [Faults](faults.md).
 
 For plots, conventions, disagreements and speed, run `rotcheck compare --all --html report.html`.
 
@@ -50,7 +52,13 @@ def main() -> None:
     parser.add_argument("--html", type=Path, help="also keep the whole report")
     options = parser.parse_args()
     browser = shutil.which("chromium") or sys.exit("chromium is not on PATH")
-    results = rotcheck.compare(everything=True, include_dirs=options.include_dirs)
+    libraries = [
+        f"{name}:{precision}" if len(subject.precisions) > 1 else name
+        for name, subject in bundled().items()
+        if not subject.apart and (name != "phynity" or options.include_dirs)
+        for precision in subject.precisions
+    ]
+    results = rotcheck.compare(*libraries, include_dirs=options.include_dirs, locate=False)
     for subject in results.subjects:
         # Paths on one machine mean nothing to a reader of the docs.
         subject.origin = subject.python = ""

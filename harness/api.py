@@ -59,16 +59,16 @@ def compare(
     """Judge the subjects and hold them against each other.
 
     With none named, take every library that is installed; with `everything`, also those that
-    must first be downloaded and built, and both forms of the formula document. With `python`, the
-    Python libraries are those that start there.
+    must first be downloaded and built, those that take minutes, and both forms of the formula
+    document. With `python`, the Python libraries are those that start there.
     """
     chosen = Options.of(options)
     sources, left_out = sources_of(subjects), {}
     if not subjects or everything:
         for name, subject in (bundled() | plugins()).items():
             reason = missing(name, chosen.include_dirs, chosen.python)
-            if name.startswith("spec") and name in bundled():
-                reason = "it is the formula document, not a library; name it to include it"
+            if subject.apart and not reason:
+                reason = f"{subject.apart}; name it to include it"
             if reason and not everything:
                 left_out[name] = reason
             elif len(subject.precisions) == 1:

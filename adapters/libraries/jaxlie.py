@@ -12,6 +12,7 @@ from rotcheck.contract.precision import Precision
 
 MODULE = "jaxlie"
 PRECISIONS: tuple[Precision, ...] = ("float32", "float64")
+APART = "its derivatives take minutes to check"
 
 
 def build(precision: Precision) -> Adapter:

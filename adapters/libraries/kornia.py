@@ -11,6 +11,7 @@ from rotcheck.contract.precision import Precision
 
 MODULE = "kornia"
 PRECISIONS: tuple[Precision, ...] = ("float32", "float64")
+APART = "its derivatives take minutes to check"
 # A release runs on the interpreter's own PyTorch, and only these are installed with it.
 HOST = "torch"
 NEEDS = ("packaging", "kornia-rs")

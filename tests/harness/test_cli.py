@@ -191,6 +191,7 @@ def test_compare_takes_what_is_installed_plugins_included_and_says_what_it_left_
         "third-party",
     }
     assert results["left_out"].keys() >= {"phynity", "eigen", "glam", "three", "faulty"}
+    assert results["left_out"].keys() >= {"spec", "jaxlie"}
     assert "Left out" in done.stderr
 
 
