@@ -1,7 +1,7 @@
 """From the footprints of failing and passing cases to a place in the source."""
 
+import math
 import re
-from collections.abc import Iterable
 
 from rotcheck.adapters.tracing.footprints import Footprint, Origin, Routine, Site
 from rotcheck.adapters.tracing.text import Sources
@@ -30,15 +30,11 @@ def _last_word(name: str) -> str:
     return re.split(r"\.|::", name)[-1]
 
 
-def span_of(
-    routine: Routine, line: int, chosen: Iterable[int], sources: Sources
-) -> tuple[int, int]:
-    """The `chosen` lines around `line`, as far as no other statement stands between them."""
-    lines = {*chosen}
-    others = [n for n, _ in routine.sites if n not in lines and sources.weight(routine.file, n)]
-    low = max((n for n in others if n < line), default=0)
-    high = min((n for n in others if n > line), default=routine.last + 1)
-    inside = [n for n in lines if low < n < high] or [line]
+def _span(line: int, suspect: set[int], cleared: set[int]) -> tuple[int, int]:
+    """The `suspect` lines around `line`, as far as no `cleared` one stands between them."""
+    low = max((n for n in cleared if n < line), default=0)
+    high = min((n for n in cleared if n > line), default=math.inf)
+    inside = [n for n in suspect if low < n < high]
     return min(inside), max(inside)
 
 
@@ -73,7 +69,7 @@ class Accuser:
         )
         return part / max(whole, 1)
 
-    def branch(self, spots: set[Spot]) -> Location:
+    def branch(self, spots: set[Spot], passing: Footprint) -> Location:
         """Of the statements that are suspect, the one with the most in it."""
 
         def merit(spot: Spot) -> tuple[int, int, int]:
@@ -81,8 +77,11 @@ class Accuser:
             return self._sources.weight(routine.file, line), -self._library.index(routine), -line
 
         routine, (line, _) = max(spots, key=merit)
-        lines = (site[0] for other, site in spots if other == routine)
-        return self._at(routine, line, "branch", span_of(routine, line, lines, self._sources))
+        suspect = {site[0] for other, site in spots if other == routine}
+        cleared = {
+            n for n, _ in passing.ran[routine] if self._sources.code(routine.file, n).strip()
+        }
+        return self._at(routine, line, "branch", _span(line, suspect, cleared))
 
     def origin(self, passing: Footprint) -> Location | None:
         """Where the first NaN or exception arose that does not arise in passing cases too."""
@@ -100,6 +99,8 @@ class Accuser:
 
     def function(self, declared: str) -> Location | None:
         """The one that the adapter calls, which holds the fault or calls what does."""
+        if re.search(r"\+\w", declared):
+            return None  # it calls several, and nothing tells them apart
         sources, ran = self._sources, self._failing.ran
         readable = [r for r in self._library if sources.lines(r.file) != [""]]
         named = [r for r in readable if r.name]

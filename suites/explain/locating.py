@@ -176,7 +176,7 @@ class Locator:
         # does not clear that.
         if not spots or (everywhere and accuser.share(spots) < _MOST_OF_IT):
             return None
-        return accuser.branch(spots)
+        return accuser.branch(spots, passing)
 
     def _passing(self, part: CheckResult, judge: _Judge, ordinary: bool) -> Array:
         """Plain cases that pass: far from every special set, or else beside one."""

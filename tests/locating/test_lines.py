@@ -76,6 +76,18 @@ def test_one_arm_of_a_conditional_expression_is_told_from_the_other(library):
     assert places(judged(library(ROT_X.format(code), "rot_x"))) == [("branch", code)]
 
 
+def test_a_branch_spans_the_tests_within_it(library):
+    code = "if 1 < angle < 2:\n        k = 1\n"
+    code += "        if abs(k) > 1:\n            k = 0\n        half += k"
+    (finding,) = rotcheck.findings(judged(library(ROT_X.format(code), "rot_x")).subjects[0])
+    assert (finding.location.line, finding.location.span) == (10, (7, 10))
+
+
+def test_a_binding_of_two_functions_has_neither_blamed(library):
+    adapter = library(ROT_X.format("half += 1"), "rot_x", function="lib.other+lib.rot_x")
+    assert places(judged(adapter)) == [None]
+
+
 def test_nan_is_traced_past_a_harmless_one_to_its_origin(library):
     source = """
     def arc(cosine):
