@@ -25,8 +25,8 @@ HEAD = """# The libraries compared
 `python benchmarks/comparison.py` writes this page; for Phynity's rows add `-I` with its `src`
 folder. Each figure is the worst error found. Only `wrong` and `inaccurate`
 [findings](reports.md#grades) are faults, and [Faults](faults.md) confirms them by direct calls. A
-library that offers more operations has more to get wrong. jaxlie and kornia, which are judged mainly
-on their derivatives, are only in [Faults](faults.md).
+library that offers more operations has more to get wrong. jaxlie and kornia, which are judged
+mainly on their derivatives, are only in [Faults](faults.md).
 
 For plots, conventions, disagreements and speed, run `rotcheck compare --all --html report.html`.
 
