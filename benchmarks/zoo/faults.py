@@ -20,6 +20,7 @@ from rotcheck.contract.operations import OPERATIONS
 from rotcheck.contract.precision import EPSILON, Array, rounded
 from rotcheck.contract.profiles import Limits
 from rotcheck.suites.checks.catalog import catalog
+from rotcheck.suites.checks.model import Check
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.trial import Examiner
 from rotcheck.suites.oracle import algebra as qa
@@ -42,8 +43,11 @@ class Fault:
     # The precision, if any, in which nothing marks its place. It still counts as a miss.
     unmarked: str = ""
 
-    def subject(self, precision: str) -> Adapter:
-        """Only the edited function is wrong: those that call it keep the sound one."""
+    def subject(self, precision: str, alone: bool = False) -> Adapter:
+        """Only the edited function is wrong: those that call it keep the sound one.
+
+        `alone` saves binding the others, where the fault shows without them.
+        """
         name = function_name(self.operation)
         source = inspect.getsource(getattr(plain, name))
         if source.count(self.old) != 1 or "\n" in self.old + self.new:
@@ -51,7 +55,8 @@ class Fault:
         scope = dict(vars(inspect.getmodule(getattr(plain, name))))
         exec(source.replace(self.old, self.new), scope)
         served = [operation for operation in OPERATIONS if function_name(operation) == name]
-        return adapter_of(plain, precision, dict.fromkeys(served, scope[name]))
+        only = [self.operation] if alone and self.property == "accuracy" else OPERATIONS
+        return adapter_of(plain, precision, dict.fromkeys(served, scope[name]), only)
 
     def rows(self, precision: str) -> Array:
         """The witnesses as a batch."""
@@ -61,19 +66,25 @@ class Fault:
 
     def proven(self, precision: str) -> bool:
         """Whether the edited code exceeds its tolerance on a witness, and the sound code not."""
-        subjects = self.subject(precision), adapter_of(plain, precision)
+        subjects = self.subject(precision, alone=True), _sound(precision)
         broken, sound = (self.failing(subject, self.rows(precision)) for subject in subjects)
         return bool((broken & ~sound).any())
 
     def failing(self, subject: Adapter, rows: Array) -> Array:
-        session, prefix = Session(subject, Limits()), f"{self.operation}/{self.property}/"
-        own = (
-            check for name, check in catalog(session.precision).items() if name.startswith(prefix)
-        )
-        checks = [Examiner(session, check) for check in own]
-        # A witness may lie in no region, and then rotcheck has a hole. It gets the widest limit.
-        homes = [examiner for examiner in checks if examiner.check.contains(rows).all()]
-        return max(homes or checks, key=lambda e: e.tolerance).evaluate(rows).failing
+        session = Session(subject, Limits())
+        examiners = [Examiner(session, check) for check in self.homes(session.precision, rows)]
+        return max(examiners, key=lambda e: e.tolerance).evaluate(rows).failing
+
+    def homes(self, precision: str, rows: Array) -> list[Check]:
+        """The checks that hold the rows. If none does, rotcheck has a hole, and all are taken."""
+        prefix = f"{self.operation}/{self.property}/"
+        own = [check for name, check in catalog(precision).items() if name.startswith(prefix)]
+        return [check for check in own if check.contains(rows).all()] or own
+
+
+@cache
+def _sound(precision: str) -> Adapter:
+    return adapter_of(plain, precision)
 
 
 @cache

@@ -11,12 +11,13 @@ import rotcheck
 def test_each_printed_call_gives_the_printed_answer(fault):
     precision = fault.precision or ("float64" if fault.unmarked == "float32" else "float32")
     adapter = fault.subject(precision)
+    homes = [check.id for check in fault.homes(precision, fault.rows(precision))]
     # Quick effort misses some narrow bands, and some faults show only in a law.
-    tries = [(fault.property, "quick"), (fault.property, "normal"), ("*", "normal")]
+    tries = [(homes, "quick"), (homes, "normal"), (f"{fault.operation}/*", "normal")]
     runs = (
-        rotcheck.check(adapter, only=f"{fault.operation}/{aspect}/*", effort=effort, jobs=1)
-        for aspect, effort in tries
+        rotcheck.check(adapter, only=only, effort=effort, jobs=1, locate=False)
+        for only, effort in tries
     )
     found = next(filter(None, (rotcheck.findings(run.subjects[0]) for run in runs)), [])
     assert found or fault.unmarked == precision
-    assert [call for finding in found for call in untrue(adapter, finding.lead)] == []
+    assert [call for f in found for part in f.checks for call in untrue(adapter, part)] == []

@@ -40,7 +40,9 @@ def within_meaning(choice, fault, rows):
     if choice == "not_opposite" and fault.operation in ("rotation_between", "slerp", "nlerp"):
         return (qa.length(qa.unit(inputs[0][1]) + qa.unit(inputs[1][1])) < 1e-6).any()
     if choice == "input_range":
-        return any((np.abs(a) > np.pi).any() for f, a in inputs if f.name.startswith("angle"))
+        angles = [np.abs(a) for f, a in inputs if f.name.startswith("angle")]
+        angles += [qa.length(a) for f, a in inputs if f.role == "rotvec"]
+        return any((angle > np.pi).any() for angle in angles)
     return fault.name in MEANINGS.get(choice, ())
 
 
@@ -57,7 +59,7 @@ def test_no_choice_hides_a_fault_outside_its_meaning(choice):
     hidden = set()
     for fault in faults():
         precision = fault.precision or "float64"
-        subject = declared(fault.subject(precision), choice)
+        subject = declared(fault.subject(precision, alone=True), choice)
         rows = fault.rows(precision)
         if not fault.failing(subject, rows).any():
             assert within_meaning(choice, fault, rows), fault.name

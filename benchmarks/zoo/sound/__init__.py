@@ -1,6 +1,6 @@
 """Correct implementations that share no code, each in the style of another trade."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from types import ModuleType
 from typing import Any
 
@@ -26,11 +26,14 @@ def function_name(operation: str) -> str:
 
 
 def adapter_of(
-    module: ModuleType, precision: str, replaced: Mapping[str, Function] | None = None
+    module: ModuleType,
+    precision: str,
+    replaced: Mapping[str, Function] | None = None,
+    operations: Iterable[str] = OPERATIONS,
 ) -> Adapter:
     """The module as a subject, with other functions for the operations in `replaced`."""
     adapter = Adapter(module.__name__.rpartition(".")[2], precision, **module.CONVENTIONS)
-    for name in OPERATIONS:
+    for name in operations:
         family, _, sequence = name.partition(".")
         function = (replaced or {}).get(name) or getattr(module, function_name(name), None)
         if function and (not sequence or sequence in module.SEQUENCES):
