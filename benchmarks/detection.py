@@ -82,7 +82,7 @@ def run_faults(options: argparse.Namespace) -> bool:
 def run_mutants(options: argparse.Namespace) -> bool:
     groups, missed, harmless = defaultdict(list), [], []
     for precision in EPSILON:
-        for mutant in mutants():
+        for mutant in mutants()[:: options.every]:
             caught = score(mutant.subject(precision), mutant.operations, range(options.seeds))
             share = np.inf if caught.any() else worst_share(mutant, precision)
             if share is None or share <= 1:
@@ -167,6 +167,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("part", choices=parts)
     parser.add_argument("--seeds", type=int, default=20)
+    parser.add_argument("--every", type=int, default=1, help="for mutants: take one in so many")
     parser.add_argument("--effort", choices=EFFORTS, default="normal", help="for alarms")
     parser.add_argument(
         "--only", default="*", help="for alarms and styles: a glob on NAME:PRECISION"

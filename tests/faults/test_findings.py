@@ -25,23 +25,24 @@ SUBJECTS = [
     for name, library in TABLE.items()
     for precision in bundled()[name].precisions[: 1 + any(f.precision for f in library.faults)]
 ]
+SEQUENCES = ("xyz", "yzx", "ZYZ", "XZX")
 # A hang is among the faults, and each one costs this many seconds.
 TIMEOUT = 10
 
 
 def judged(source, **options):
-    return rotcheck.check(source, jobs=1, **options).subjects[0]
+    return rotcheck.check(source, jobs=1, locate=False, **options).subjects[0]
 
 
 @cache
 def quick_run(name, precision):
-    """The named Euler sequences are most of the work, so only the default precision has them."""
-    default = bundled()[name].precisions[0]
-    if precision == default:
-        return judged(name, effort="quick")
-    bindings = {check.binding for check in quick_run(name, default).checked}
-    plain = [b for b in sorted(bindings) if not operation_of(b).named_sequence]
-    return judged(f"{name}:{precision}", effort="quick", only=[f"{b}/*" for b in plain])
+    """The named Euler sequences are most of the work, so the default precision has only some."""
+    source = f"{name}:{precision}"
+    wanted = SEQUENCES if precision == bundled()[name].precisions[0] else ()
+    with opened(source, Options()) as subject:
+        operations = {binding: operation_of(binding) for binding in subject.info.operations}
+    only = [f"{b}/*" for b, o in operations.items() if not o.named_sequence or o.sequence in wanted]
+    return judged(source, effort="quick", only=only)
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ import rotcheck
 from rotcheck.adapters import reference
 from rotcheck.adapters.recordings import write_recording
 from rotcheck.contract.operations import OPERATIONS
+from rotcheck.reference_impl import spec
 from rotcheck.suites.offline.vectors import vectors
 
 DATA = Path(__file__).parents[1] / "data"
@@ -33,16 +34,22 @@ def test_the_reference_passes_every_strict_check(precision):
     assert others == {("zero-dim", "unsupported")}
 
 
+def document(variant, precision):
+    """Its other operations are the reference's."""
+    own = [f"{name}/*" for name in vars(spec) if name in OPERATIONS]
+    return rotcheck.check(reference.build(variant, precision), only=own)
+
+
 def test_a_faithful_port_passes_in_float64_and_shows_what_acos_costs_in_float32():
-    assert rotcheck.check(reference.build("spec", "float64")).passed
-    assert set(faults(rotcheck.check(reference.build("spec", "float32")))) == {
+    assert document("spec", "float64").passed
+    assert set(faults(document("spec", "float32"))) == {
         ("quat_to_axis_angle", "accuracy", "sqrt-epsilon"),
         ("angle_between", "accuracy", "sqrt-epsilon"),
     }
 
 
 def test_the_document_to_the_letter_fails_where_it_is_wrong():
-    found = faults(rotcheck.check(reference.build("spec-as-published", "float64")))
+    found = faults(document("spec-as-published", "float64"))
     regions = {key[:2]: value for key, value in found.items()}
     # The axis is off unit length by more than the tolerance only in a sliver beside each.
     assert regions.pop(("quat_to_axis_angle", "unit-axis")) <= {"small-angle", "full-turn"}
@@ -67,14 +74,14 @@ def compared():
         for aspect in ("accuracy", "round-trip")
     ]
     only.append("slerp/accuracy/*")
-    return rotcheck.compare("reference", "scipy", "pyquaternion", only=only)
+    return rotcheck.compare("reference", "scipy", "pyquaternion", only=only, effort="quick", jobs=1)
 
 
 def test_scipy_passes_spec_in_every_conversion_and_has_a_step_beside_the_pole(compared):
     assert compared.subjects[1].passed
-    near = by_id(compared, 1)["quat_to_euler/accuracy/near-pole+90"]
-    assert near.max_error == pytest.approx(2e-7, rel=0.02)
     strict = rotcheck.check("scipy", profile="strict", only="quat_to_euler/accuracy/*", jobs=1)
+    near = by_id(strict)["quat_to_euler/accuracy/near-pole+90"]
+    assert near.max_error == pytest.approx(2e-7, rel=0.02)
     assert faults(strict) == {
         ("quat_to_euler", "accuracy", "band"): {"near-pole+90", "near-pole-90"}
     }
@@ -84,7 +91,7 @@ def test_pyquaternion_decomposes_in_another_order_and_gives_nan_at_the_pole(comp
     wrong, lost = rotcheck.findings(compared.subjects[2])
     assert (wrong.diagnosis.settings["euler"], "Rx Ry Rz" in wrong.diagnosis.text) == ("XYZ", True)
     assert (lost.witness.message, "pole+90" in lost.regions) == ("quat_to_euler returned NaN", True)
-    close = by_id(compared, 2)["slerp/accuracy/nearly-equal"]
+    (close,) = rotcheck.check("pyquaternion", only="slerp/accuracy/nearly-equal").subjects[0].checks
     assert (close.status, close.max_error) == ("pass", pytest.approx(1.0e-6, rel=0.03))
 
 

@@ -83,8 +83,8 @@ def test_a_platform_with_no_wide_type_gives_the_same_verdicts(tmp_path):
     )
     line = ["check", "spec-as-published:float32", "spec-as-published:float64", "--json", "-"]
     line += ["--only", "matrix_to_quat/accuracy/general"]
-    line += ["--only", "quat_to_axis_angle/accuracy/small-angle"]
-    line += ["--effort", "quick", "--cases", 20, "--jobs", 1]
+    line += ["--only", "quat_to_euler/accuracy/pole+90"]
+    line += ["--effort", "quick", "--cases", 20, "--jobs", 1, "--no-locate"]
 
     def verdicts(**variables):
         done = cli(*line, cwd=tmp_path, env=os.environ | variables)

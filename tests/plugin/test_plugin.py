@@ -84,7 +84,7 @@ def test_failures_read_like_the_report(project):
     result.assert_outcomes(passed=3, failed=3)
     result.stdout.fnmatch_lines(
         [
-            "rot_x: an exception on valid input",
+            "rot_x: an exception on valid input (ZeroDivisionError)",
             "    actual       rot_x raised ZeroDivisionError*",
             "quat_to_matrix: not the declared convention",
             "    cause        *",
@@ -132,10 +132,11 @@ def test_a_legacy_code_page_keeps_a_failure_readable(project, monkeypatch):
 
 
 def test_a_crash_costs_only_its_checks_under_xdist(project):
-    arguments = "--rotcheck=mine.py", "--rotcheck=reference", "-n", "2", "-k", "matrix or norm"
+    arguments = "--rotcheck=mine.py", "--rotcheck=reference", "-n", "2"
+    arguments += "-k", "quat_to_matrix or matrix_to_quat or norm"
     _, result = project.outcomes(*arguments, faults="matrix_to_quat")
     result.assert_outcomes(passed=2 + 5, failed=2)
-    result.stdout.fnmatch_lines(["matrix_to_quat: a crash or a hang"])
+    result.stdout.fnmatch_lines(["matrix_to_quat: a crash"])
     assert not any(psutil.pid_exists(int(pid)) for pid in logged(project, "pid"))
 
 
