@@ -34,7 +34,8 @@ def test_each_failing_check(sample, outcomes, kind):
 def test_the_sample_has_every_kind_of_program(sample):
     case = sample("mixed")
     programs = [check.reproduction for check in case.checks if check.reproduction]
-    assert {program.metric for program in programs} == set(Metric)
+    # tests/derivatives has the program for a derivative.
+    assert {program.metric for program in programs} == set(Metric) - {Metric.DERIVATIVE}
     assert any(program.repeat for program in programs)
     assert any(program.against is not None for program in programs)
     assert any(check.unanswered_reproduction for check in case.checks)
@@ -101,7 +102,7 @@ def test_a_recording_with_few_digits(tmp_path, restated, outcomes):
         return ref.quat_to_matrix(q) * np.sum(q * q, axis=1)[:, None, None]
 
     def faulty(q):
-        return np.where(q[:, 1:2, None] < -0.5, np.nan, for_unit_input(q).transpose(0, 2, 1))
+        return np.where(q[:, 1:2, None] < -0.5, np.nan, for_unit_input(q) + 0.1)
 
     q = ref.normalize(np.random.default_rng(0).normal(size=(40, 4)))
     path = tmp_path / "log.csv"
