@@ -99,7 +99,11 @@ def test_a_whole_run_finds_a_fault_there(old_python, tmp_path, write):
     assert (done.returncode, "conjugate" in done.stdout) == (1, True), done.stderr
 
 
-def test_each_module_of_that_side_imports_and_is_linted_for_3_8(old_python, tmp_path, write, meet):
+def test_each_module_of_that_side_imports_and_is_linted_for_3_8(
+    old_python, tmp_path, write, meet, monkeypatch
+):
+    # An adapter may import from the working directory, and a clone holds rotcheck's metadata.
+    monkeypatch.chdir(tmp_path)
     info, _ = meet(write(tmp_path, {"spy.py": SPY}) / "spy.py", python=old_python)
     seen = json.loads(info.version)
     assert Path(seen["prefix"]) == Path(old_python).parents[1]
