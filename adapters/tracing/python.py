@@ -167,8 +167,8 @@ class Tracer:
         code = known[1]
         if code is None:
             return None
-        if not self._ran:
-            # Only here, because the adapter silences NumPy on its way in.
+        if not (frame.f_back and self._known.get(id(frame.f_back.f_code), (None, None))[1]):
+            # At each way into the subject, because the adapter silences NumPy before it.
             np.seterr(invalid="call", divide="call", over="call")
         self._ran[code] = None
         lines, offsets, forked = code.lines, code.offsets, code.forked

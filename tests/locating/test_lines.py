@@ -88,7 +88,10 @@ def test_a_binding_of_two_functions_has_neither_blamed(library):
     assert places(judged(adapter)) == [None]
 
 
-def test_nan_is_traced_past_a_harmless_one_to_its_origin(library):
+@pytest.mark.parametrize("with_jax", [False, True])
+def test_nan_is_traced_past_a_harmless_one_to_its_origin(library, with_jax):
+    if with_jax:  # once it is loaded, its code runs around every call
+        pytest.importorskip("jax")
     source = """
     def arc(cosine):
         return np.arccos(cosine)
