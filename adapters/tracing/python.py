@@ -16,11 +16,14 @@ from typing import Any
 
 import numpy as np
 
+from rotcheck.adapters import compiled
+from rotcheck.adapters.adapter import Adapter
 from rotcheck.contract import subject as contract
 from rotcheck.contract.precision import Array
 from rotcheck.contract.subject import Reply, Row, Subject, SubjectInfo
 
 _MOST_ORIGINS = 64
+_CHORES = [one.__code__ for one in (Adapter.call, compiled.computing_in, compiled.compilations)]
 _FORKED = re.compile(r"\bif\b.*(\belse\b|:\s*[^\s#])")
 
 
@@ -51,6 +54,13 @@ def _role(frame: FrameType) -> str:
     ):
         return ""
     return "adapter" if {"Adapter", "rotcheck"} & frame.f_globals.keys() else "library"
+
+
+def _is_chore(frame: FrameType | None) -> bool:
+    """Whether the adapter called it for itself, as it does JAX to set the precision."""
+    while frame and not str(frame.f_globals.get("__name__")).startswith("rotcheck."):
+        frame = frame.f_back
+    return frame is not None and frame.f_code in _CHORES
 
 
 def _numbers(frame: FrameType) -> Iterator[float]:
@@ -167,7 +177,9 @@ class Tracer:
         code = known[1]
         if code is None:
             return None
-        if not (frame.f_back and self._known.get(id(frame.f_back.f_code), (None, None))[1]):
+        if not (frame.f_back and frame.f_back.f_trace):
+            if _is_chore(frame):
+                return None
             # At each way into the subject, because the adapter silences NumPy before it.
             np.seterr(invalid="call", divide="call", over="call")
         self._ran[code] = None

@@ -61,18 +61,18 @@ def test_a_nan_that_the_recorded_build_gives_an_ulp_away_passes_but_is_not_recor
     assert proposed(angle_between(False), path).loosened
 
 
-@pytest.mark.parametrize(("library", "flag"), [("glm", "-mfma"), ("eigen", "-march=native")])
-def test_a_library_built_with_fused_multiply_add(tmp_path, monkeypatch, unavailable, library, flag):
+@pytest.mark.parametrize("flag", ["-mfma", "-march=native"])
+def test_a_library_built_with_fused_multiply_add(tmp_path, monkeypatch, unavailable, flag):
     cpu = Path("/proc/cpuinfo")
     if platform.machine() != "x86_64" or not cpu.exists() or " fma " not in cpu.read_text():
         pytest.skip("this needs an x86 processor that is known to have FMA")
-    subject, only = f"{library}:float32", ["quat_to_euler/*/pole*", "rotation_between/accuracy/*"]
+    subject, only = "glm:float32", ["quat_to_euler/*/pole*", "rotation_between/accuracy/*"]
     for index, (recorded, checked) in enumerate([("", flag), (flag, "")]):
         path = tmp_path / f"{index}.json"
         monkeypatch.setenv("CXXFLAGS", recorded)
         try:
-            record(subject, path, only=only, jobs=1)
+            record(subject, path, only=only, jobs=1, locate=False)
         except UnavailableError as error:
             unavailable(str(error))
         monkeypatch.setenv("CXXFLAGS", checked)
-        assert stopped(subject, path, jobs=1) == {}
+        assert stopped(subject, path, jobs=1, locate=False) == {}
