@@ -88,14 +88,18 @@ class Slopes:
         metric = self.judge.metric
         return motion.motion(self.operation, metric, answer, fields, rows, rates, self._dtype)
 
+    @cached_property
+    def _cosine(self) -> Array:
+        """Between the ends of an arc. A power starts from the identity."""
+        first, second = self.inputs[:2]
+        return qa.dot(first, second) if second.ndim == 2 else first[:, 0]
+
     def _answers(self) -> list[tuple[Callable[..., Any], Array | bool]]:
         """Each branch that a right result can lie on, and the cases in which it can."""
         answer, under = self.record.answer, self.judge.under
         found: list[tuple[Callable[..., Any], Array | bool]] = [(answer, True)]
         if self.judge.arcs:
-            first, second = self.inputs[:2]
-            cosine = qa.dot(first, second) if second.ndim == 2 else first[:, 0]
-            found.append((partial(answer, other_way=True), cosine < self._reach))
+            found.append((partial(answer, other_way=True), self._cosine < self._reach))
         if "rotations_only" in under:
             stretched = any(way.kind == "stretch" for way in self.directions)
             found.append((partial(_normalised, self.operation, answer), stretched))
@@ -213,7 +217,10 @@ class Slopes:
     @property
     def exists(self) -> Array:
         """Costs two more evaluations of the oracle for each direction."""
-        return np.asarray(~self.singular & (self.sensitivity < _JUMP))
+        # Even where both arcs end alike: a compiler may break the tie one way for the value and
+        # the other way for the gradient.
+        tied = self.judge.arcs and np.abs(self._cosine) <= 4 * self.session.eps
+        return np.asarray(~(self.singular | tied) & (self.sensitivity < _JUMP))
 
     @property
     def allowance(self) -> Array:

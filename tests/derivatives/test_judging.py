@@ -160,6 +160,13 @@ def test_no_derivative_is_due_between_two_equal_arcs_even_at_their_end():
     assert examiner.evaluate(rows).failing.tolist() == [False] * 3 + [True] * 3
 
 
+def test_nor_where_a_step_is_long_enough_to_arrive_by_either_arc():
+    session = Session(Exact("rotate_towards", spoil=skewed), Limits())
+    examiner = Examiner(session, catalog("float32")["rotate_towards/derivative/orthogonal"])
+    rows = np.array([[1, 0, 0, 0, w, 1, 0, 0, 3.5] for w in (0, 2**-12)], float)
+    assert examiner.evaluate(rows).failing.tolist() == [False, True]
+
+
 def test_a_wrong_value_is_no_second_finding():
     def reordered(_, results, jacobians):
         results[:], jacobians[:] = results[:, ::-1].copy(), jacobians[:, ::-1].copy()
