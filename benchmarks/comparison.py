@@ -6,6 +6,7 @@ Needs the test extra, every toolchain, and Chromium on PATH.
 """
 
 import argparse
+import re
 import shutil
 import sys
 import tempfile
@@ -25,10 +26,12 @@ HEAD = """# The libraries compared
 `python benchmarks/comparison.py` writes this page; for Phynity's rows add `-I` with its `src`
 folder. Each figure is the worst error found. Only `wrong` and `inaccurate`
 [findings](reports.md#grades) are faults, and [Faults](faults.md) confirms them by direct calls. A
-library that offers more operations has more to get wrong. jaxlie and kornia, which are judged
-mainly on their derivatives, are only in [Faults](faults.md).
+slip that shows in several functions counts for each of them here, and has one row there. A library
+that offers more operations has more to get wrong. jaxlie and kornia, which are judged mainly on
+their derivatives, are only there.
 
-For plots, conventions, disagreements and speed, run `rotcheck compare --all --html report.html`.
+For each finding, and for plots, disagreements and speed, run
+`rotcheck compare --all --html report.html`.
 
 """
 
@@ -62,7 +65,9 @@ def main() -> None:
     for subject in results.subjects:
         # Paths on one machine mean nothing to a reader of the docs.
         subject.origin = subject.python = ""
-    write_text(DOCS / "comparison.md", HEAD + markdown.render(results))
+    # The tables only: each subject's own part starts with a heading that bears its sign.
+    tables = re.split(r"\n### \W ", markdown.render(results))[0]
+    write_text(DOCS / "comparison.md", HEAD + tables)
     page_text = html.render(results)
     take_picture(page_text, browser)
     if options.html:

@@ -29,8 +29,6 @@ def test_the_comparison_has_the_grades_of_the_confirmed_faults():
     text = (DOCS / "comparison.md").read_text(encoding="utf-8")
     ranking = r"^\| \S (\S+) \S+ \((float\d\d)\) \|([^|]*)\|([^|]*)\|([^|]*)\|"
     rows = [row for row in re.findall(ranking, text, re.M) if row[0] in TABLE]
-    if "| wrong | inaccurate |" not in text:
-        pytest.skip("docs/comparison.md states no grades; run benchmarks/comparison.py")
     assert {name for name, *_ in rows} == set(TABLE)
     for name, precision, *counts in rows:
         shown = {grade for grade, n in zip(GRADES, counts, strict=True) if re.search("[1-9]", n)}

@@ -174,6 +174,16 @@ def test_transforms3d_axis_length(t3d):
     confirm(error(1), error(9e-6))
 
 
+def test_transforms3d_tiny_turn(t3d):
+    def error(angle):
+        axes = ([x, y, z] for x in range(8) for y in range(4) for z in range(1, 8))
+        turns = (t3d.axangles.axangle2mat(axis, angle) for axis in axes)
+        return max(abs(abs(t3d.axangles.mat2axangle(m)[1]) - angle) for m in turns)
+
+    confirm(error(1), error(1e-8))
+    assert error(1e-8) > 0.01
+
+
 def test_transforms3d_signed_angle(t3d):
     turns = (t3d.axangles.axangle2mat([1, 0, 0], angle) for angle in (1, -1))
     assert min(t3d.axangles.mat2axangle(m)[1] for m in turns) == pytest.approx(-1)

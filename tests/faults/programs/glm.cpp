@@ -122,6 +122,11 @@ int main() {
     const Q one(1, 0, 0, 0), rounded_up(1 + glm::epsilon<Real>(), 0, 0, 0);
     confirm("mix_length", mix_length(one, 1), mix_length(one, single ? 1e-3 : 1e-7));
     confirm("mix_nan", mix_length(rounded_up, 1), mix_length(rounded_up, 0));
+    if (single) {
+        const Q shrunk(1 - 6 * glm::epsilon<Real>(), 0, 0, 0);
+        const auto beyond = [](Q q) { return std::abs(glm::length(glm::slerp(q, q, Real(-3))) - 1); };
+        confirm("far_beyond", beyond(one), beyond(shrunk));
+    }
     confirm("nearly_opposite", from_two_axes(1), from_two_axes(Real(1e-3)));
     confirm("roll_at_lock", std::abs(first_angle(-1, 60)), past_pi(first_angle(-1, 90)));
     const auto excess = [](double turn) { return past_pi(glm::angle(load(about_x(turn)))); };

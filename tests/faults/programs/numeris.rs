@@ -32,6 +32,11 @@ fn main() {
     let v = if SINGLE { [1.0, 2.0, 3.0] } else { [1.0, 3.0, 5.0] };
     confirm("euler_at_pole", to_euler(60.0), to_euler(90.0).min(to_euler(-90.0)));
     confirm("opposite_vectors", between(x, y), between(v, v.map(|part| -part)));
+    if !SINGLE {
+        let a = [-0.49424790509992084, -0.7048073795561598, -0.5088865944663098];
+        let b = [0.49424790509991684, 0.7048073795561665, 0.5088865944663052];
+        confirm("noisy_axis", between(x, y), between(a, b));
+    }
     confirm("negative_step", step(1.0), step(-1.0));
     if SINGLE {
         confirm("close_vectors", between(x, y), between(x, [1.0, 3e-4, 0.0]));
