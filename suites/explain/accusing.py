@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 
 from rotcheck.adapters.tracing.footprints import Footprint, Origin, Routine, Site
 from rotcheck.adapters.tracing.text import Sources
@@ -17,12 +18,16 @@ def library_of(footprint: Footprint, sources: Sources) -> list[Routine]:
 
     An adapter's own are glue, unless they do more of the arithmetic than all that they call.
     """
+
+    def arithmetic(routine: Routine, sites: Iterable[Site]) -> int:
+        return sum(sources.arithmetic(routine.file, line) for line, arm in sites if not arm)
+
     work = {"library": 0, "adapter": 0, "binding": 0}
     for routine, sites in footprint.ran.items():
-        work[routine.role] += sum(
-            sources.arithmetic(routine.file, n) for n, arm in sites if not arm
-        )
-    own = work["adapter"] >= max(work["library"], _FORMULA)
+        work[routine.role] += arithmetic(routine, sites)
+    # Lines that did not run count too, since a shortcut may hold next to nothing.
+    whole = sum(arithmetic(r, r.sites) for r in footprint.ran if r.role == "adapter")
+    own = work["adapter"] >= work["library"] and whole >= _FORMULA
     return [r for r in footprint.ran if r.role == "library" or (own and r.role == "adapter")]
 
 

@@ -106,6 +106,18 @@ def test_nan_is_traced_past_a_harmless_one_to_its_origin(library, with_jax):
     assert rotcheck.findings(results.subjects[0])[0].location.callers == [("subject0.py", 9)]
 
 
+def test_a_shortcut_in_the_adapters_own_file_is_named(library):
+    source = """
+    import rotcheck
+
+    def rot_x(angle):
+        if 1 < angle < 2:
+            return 1, 0, 0, 0
+        return math.cos(angle / 2), math.sin(angle / 2), 0, 0
+    """
+    assert places(judged(library(source, "rot_x"))) == [("branch", "return 1, 0, 0, 0")]
+
+
 def test_an_exception_is_traced_to_where_it_is_raised(library):
     code = "math.sqrt(abs(angle - 1.5) - 0.5)"
     assert places(judged(library(ROT_X.format(code), "rot_x"))) == [("origin", code)]
