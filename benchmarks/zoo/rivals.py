@@ -116,6 +116,8 @@ def rival_catches(draw: Draw, checks: Sequence[Examiner], number: int) -> bool:
     """Each property gets the whole sample, and each case the tolerance of its region."""
     for examiner in checks:
         check, held = examiner.check, examiner.check.property
+        if held.name == "computed":  # it would also take inputs that the operation does not
+            continue
         family = held.operation.partition(".")[0]
         rows = rounded(_rows(draw, family, held.fields, number), check.precision)
         rows = rows[check.contains(rows)][: _BATCH_CASES if held.name == "batch" else None]

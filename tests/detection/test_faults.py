@@ -68,6 +68,8 @@ def test_the_rivals_catch_a_plain_slip_and_spare_sound_code(draw):
 
     assert caught(BY_NAME["rot-y-left-handed"].subject("float32"))
     assert not caught(adapter_of(plain, "float32"))
+    limited = examiners(adapter_of(plain, "float32"), ["rotate_towards"])
+    assert not rivals.rival_catches(draw, list(limited), 0)
 
 
 def test_mutants_of_the_matrix_formula_are_caught():
