@@ -173,6 +173,11 @@ def _untouched(operation: Operation) -> Property:
     )
 
 
+def _general_unlisted(operation: Operation, eps: float) -> Space:
+    general = regions_of(operation, "general")(eps)
+    return replace(general, listed=tuple(field[:0] for field in general.listed))
+
+
 def _in_manner(operation: Operation, manner: str) -> Property:
     name = operation.name
 
@@ -188,10 +193,6 @@ def _in_manner(operation: Operation, manner: str) -> Property:
             return Outcome(Metric.UNCHANGED, changed.astype(float), operation.outputs, outputs)
         return alike(probe, name, outputs, usual)
 
-    def space(eps: float) -> Space:
-        general = regions_of(operation, "general")(eps)
-        return replace(general, listed=tuple(field[:0] for field in general.listed))
-
     summary = f"{manner} arrays get the same answer, and stay untouched"
     return Property(
         name,
@@ -199,7 +200,7 @@ def _in_manner(operation: Operation, manner: str) -> Property:
         summary,
         measure,
         operation.inputs,
-        space,
+        partial(_general_unlisted, operation),
         weight=1 / 256,
         independent=True,
         manner=manner,
@@ -235,17 +236,13 @@ def _batch(operation: Operation) -> Property:
                 return outcomes[-1]
         return max(outcomes, key=lambda outcome: outcome.error.max())
 
-    def space(eps: float) -> Space:
-        general = regions_of(operation, "general")(eps)
-        return replace(general, listed=tuple(field[:0] for field in general.listed))
-
     return Property(
         name,
         "batch",
         "a case gets the same answer alone as in a batch",
         measure,
         operation.inputs,
-        space,
+        partial(_general_unlisted, operation),
         calls=2048,
         independent=True,
     )
