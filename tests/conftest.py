@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 from hypothesis import settings
@@ -19,3 +20,13 @@ def unavailable():
         pytest.skip(reason)
 
     return report
+
+
+@pytest.fixture(scope="session")
+def need(unavailable):
+    def check(*programs):
+        for program in programs:
+            if not shutil.which(program):
+                unavailable(f"{program} is not installed")
+
+    return check

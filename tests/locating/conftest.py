@@ -1,4 +1,3 @@
-import shutil
 import textwrap
 
 import pytest
@@ -20,13 +19,3 @@ def library(tmp_path, monkeypatch):
         return adapter
 
     return make
-
-
-@pytest.fixture(scope="session")
-def need(unavailable):
-    def check(*programs):
-        for program in programs:
-            if not shutil.which(program):
-                unavailable(f"{program} is not installed")
-
-    return check

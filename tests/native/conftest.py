@@ -1,18 +1,6 @@
-import shutil
-
 import pytest
 
 from rotcheck.adapters.protocol.client import ProcessSubject
-
-
-@pytest.fixture(scope="session")
-def need(unavailable):
-    def check(*programs):
-        for program in programs:
-            if not shutil.which(program):
-                unavailable(f"{program} is not installed")
-
-    return check
 
 
 @pytest.fixture

@@ -1,6 +1,5 @@
 """Subjects in many layouts: one with a fault of every kind, and sound ones that answer unalike."""
 
-import shutil
 from contextlib import suppress
 from functools import cache
 from types import SimpleNamespace
@@ -268,12 +267,3 @@ def outcomes():
         return passed
 
     return run
-
-
-@pytest.fixture(scope="session")
-def need(unavailable):
-    def check(program):
-        if not shutil.which(program):
-            unavailable(f"{program} is not installed")
-
-    return check

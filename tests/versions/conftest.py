@@ -75,8 +75,3 @@ def meet():
             return subject.info, "\n".join(launch.notes)
 
     return start
-
-
-@pytest.fixture(scope="session")
-def need(unavailable):
-    return lambda program: shutil.which(program) or unavailable(f"{program} is not installed")
