@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import Protocol
 
 from rotcheck.adapters.guest import ENTRY_POINTS as ENTRY_POINTS
 from rotcheck.adapters.launch import Launch
@@ -18,6 +20,23 @@ class Request:
     # A release in the library's registry; empty for the installed or pinned one.
     version: str = ""
     python: str | None = None
+
+
+class Library(Protocol):
+    """A bundled binding outside Python. Its methods fill the fields of `Bundled` of those names."""
+
+    def missing(self, include_dirs: Sequence[Path]) -> str | None: ...
+
+    def prepare(self, request: Request) -> Launch: ...
+
+    def command(self, precision: Precision, include_dirs: Sequence[Path]) -> list[str]:
+        return _command(self.prepare, precision, include_dirs)
+
+
+def _command(
+    prepare: Callable[[Request], Launch], precision: Precision, include_dirs: Sequence[Path]
+) -> list[str]:
+    return list(prepare(Request(precision, include_dirs)).command)
 
 
 @dataclass(frozen=True)
@@ -48,10 +67,9 @@ class Bundled:
         missing: Callable[[Sequence[Path]], str | None],
         prepare: Callable[[Request], Launch],
     ) -> "Bundled":
-        def command(precision: Precision, include_dirs: Sequence[Path]) -> list[str]:
-            return list(prepare(Request(precision, include_dirs)).command)
-
-        return cls(name, language, summary, precisions, missing, command, prepare)
+        return cls(
+            name, language, summary, precisions, missing, partial(_command, prepare), prepare
+        )
 
     def launch(self, request: Request) -> Launch:
         if self.prepare:

@@ -8,7 +8,7 @@ import tomllib
 from collections.abc import Callable
 from pathlib import Path
 
-from rotcheck.adapters.bundled import Bundled, Request
+from rotcheck.adapters.bundled import Bundled, Library, Request
 from rotcheck.adapters.launch import Launch
 from rotcheck.adapters.native.cpp import HeaderLibrary
 from rotcheck.adapters.native.crates import Crate
@@ -18,7 +18,7 @@ from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.precision import parse_precision
 
 _MARK = "//|"
-_LANGUAGES: dict[str, tuple[str, Callable[..., HeaderLibrary | Crate | NpmPackage]]] = {
+_LANGUAGES: dict[str, tuple[str, Callable[..., Library]]] = {
     ".cpp": ("C++", HeaderLibrary),
     ".rs": ("Rust", Crate),
     ".mjs": ("JavaScript", NpmPackage),

@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rotcheck.adapters.bundled import Request
+from rotcheck.adapters.bundled import Library, Request
 from rotcheck.adapters.launch import Launch, lacking, not_held
 from rotcheck.adapters.native.building import (
     EXE,
@@ -60,7 +60,7 @@ _CONFIG = '[resolver]\nincompatible-rust-versions = "fallback"\n'
 
 
 @dataclass(frozen=True)
-class Crate:
+class Crate(Library):
     """A bundled binding to the crate that its file is named after."""
 
     source: Path
@@ -81,9 +81,6 @@ class Crate:
         if checkout:
             return None
         return f"not built yet; `rotcheck check {self.source.stem}` downloads and builds it"
-
-    def command(self, precision: Precision, include_dirs: Sequence[Path]) -> list[str]:
-        return list(self.prepare(Request(precision, include_dirs)).command)
 
     def prepare(self, request: Request) -> Launch:
         name, precision = self.source.stem, request.precision

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from rotcheck.adapters.bundled import Request
+from rotcheck.adapters.bundled import Library, Request
 from rotcheck.adapters.launch import Launch, not_held, without_absent
 from rotcheck.adapters.library_subject import ABSENT
 from rotcheck.adapters.native.building import (
@@ -21,7 +21,6 @@ from rotcheck.adapters.native.building import (
 from rotcheck.adapters.native.shipped import js_kit, kit_dir
 from rotcheck.contract.errors import RotcheckError, UnavailableError
 from rotcheck.contract.files import cache_dir, read_text, write_text
-from rotcheck.contract.precision import Precision
 
 _INSTALL = (
     "run `apt install nodejs npm` (Debian, Ubuntu), `brew install node` (macOS) or "
@@ -53,7 +52,7 @@ def js_command(source: Path) -> list[str]:
 
 
 @dataclass(frozen=True)
-class NpmPackage:
+class NpmPackage(Library):
     """A bundled binding to the npm package that its file is named after."""
 
     source: Path
@@ -68,9 +67,6 @@ class NpmPackage:
         except UnavailableError as error:
             return str(error)
         return f"not installed yet; `rotcheck check {self.source.stem}` downloads and installs it"
-
-    def command(self, precision: Precision, include_dirs: Sequence[Path]) -> list[str]:
-        return list(self.prepare(Request(precision, include_dirs)).command)
 
     def prepare(self, request: Request) -> Launch:
         name, given = self.source.stem, request.include_dirs
