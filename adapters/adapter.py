@@ -130,7 +130,7 @@ class Adapter:
 
     def declare_accuracy(self, limit: float, reason: str, operations: Iterable[str] = ()) -> None:
         """Record a documented error bound. Errors up to it are deviations; larger ones fail."""
-        self._declare(Declaration("accuracy", reason, _names(operations), limit))
+        self._declare(Declaration("accuracy", reason, _names(operations), float(limit)))
 
     def declare_input_range(
         self, low: float, high: float, reason: str, operations: Iterable[str] = ()

@@ -20,7 +20,7 @@ _RECORDINGS = (".csv", ".tsv", ".txt", ".dat", ".log", ".gz")
 _LANGUAGES = {
     ".py": "Python",
     **dict.fromkeys((".cpp", ".cc", ".cxx"), "C++"),
-    **dict.fromkeys((".mjs", ".js"), "JavaScript"),
+    **dict.fromkeys((".mjs", ".js", ".cjs"), "JavaScript"),
     ".toml": "Rust",
 }
 

@@ -8,6 +8,7 @@ from subjects import adapter_of, by_id, failed, nudged
 import rotcheck
 from rotcheck import Adapter, RotcheckError
 from rotcheck import reference_impl as ref
+from rotcheck.adapters.protocol import wire
 from rotcheck.contract.subject import Row
 
 
@@ -35,6 +36,14 @@ def quick(adapter, **options):
 def test_a_mistake_is_named(mistake, message):
     with pytest.raises(RotcheckError, match=message):
         mistake(Adapter("mine"))
+
+
+def test_numpy_numbers_in_a_declaration_reach_another_process():
+    adapter = Adapter("mine")
+    adapter.declare_accuracy(100 * np.finfo(np.float32).eps, "a table")
+    adapter.declare_input_range(np.float32(0), np.radians(360), "a table")
+    hello = wire.hello_frame(adapter.info).partition(b"hello ")[2]
+    assert wire.parse_hello(hello) == adapter.info
 
 
 def test_single_calls_get_fresh_writable_arrays_of_the_declared_precision():

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from rotcheck.adapters.native import cpp_command, js_command, kit_dir, rust_command, write_starter
+from rotcheck.adapters.sources import launch_for
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.subject import Row
 
@@ -170,12 +171,13 @@ def test_a_javascript_result_of_the_wrong_shape_is_malformed(tmp_path, need, sta
         assert text in reply.messages[0]
 
 
-def test_a_commonjs_file_exports_a_promise(tmp_path, need, start):
+@pytest.mark.parametrize("name", ["old #1.js", "old.cjs"])
+def test_a_commonjs_file_exports_a_promise(tmp_path, need, start, name):
     need("node")
     write_starter("js", tmp_path)
-    source = tmp_path / "old #1.js"
+    source = tmp_path / name
     source.write_text('module.exports = import("./my_adapter.mjs").then((m) => m.default);')
-    assert start(js_command(source)).info.name == "mylib"
+    assert start(launch_for(str(source)).command).info.name == "mylib"
 
 
 def test_a_file_without_an_adapter_says_so(tmp_path, need, start):
