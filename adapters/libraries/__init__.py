@@ -2,6 +2,11 @@
 
 Each runs in the subject's interpreter, from Python 3.8, against any release of its library. So it
 looks a function up only when that is called, and a release that lacks one still loads.
+
+A file is named after the library on PyPI, and its one-line docstring is the summary. It defines
+`MODULE`, the name to import; `PRECISIONS`, the default first; and `build(precision)`. It may add
+`APART`, why a bare `compare` leaves it out, and `HOST` with `NEEDS`: a framework that a release
+takes from the interpreter, and the only packages that are then installed beside the release.
 """
 
 from __future__ import annotations

@@ -1,7 +1,8 @@
 """The names of an operation's columns, and the spellings that a header may use for them."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Set
+from functools import lru_cache
 from itertools import product
 
 from rotcheck.contract.operations import TWIST_PARTS, Field, Kind, Operation
@@ -93,7 +94,7 @@ def field_names(operation: Operation, field: Field) -> list[str]:
 
 def spellings(
     operation: Operation, index: int, header: Mapping[str, Collection[str]], prefix: str = ""
-) -> list[set[Spelling]]:
+) -> list[Set[Spelling]]:
     """For field `index`, in tiers from the surest down. `header` has the paths above each name.
 
     Tiers come in pairs: spellings that single the field out, and those that only say what it holds.
@@ -137,7 +138,7 @@ def spellings(
         for path in above:
             paths.setdefault(name[len(path) :], []).append(path)
 
-    def below_paths(found: set[Spelling]) -> set[Spelling]:
+    def below_paths(found: Set[Spelling]) -> set[Spelling]:
         return {tuple(path + name for name in s) for s in found for path in paths.get(s[0], ())}
 
     def unordered(pairs: set[tuple[str, str]]) -> set[Spelling]:
@@ -160,11 +161,17 @@ def spellings(
     ]
 
 
-def _spelled(affixes: set[tuple[str, str]], schemes: list[Spelling]) -> set[Spelling]:
-    return {
+def _spelled(affixes: set[tuple[str, str]], schemes: list[Spelling]) -> frozenset[Spelling]:
+    return _combined(frozenset(affixes), tuple(schemes))
+
+
+# Every line above the rows is tried as a header with each delimiter, mostly on the same spellings.
+@lru_cache(maxsize=128)
+def _combined(affixes: Set[tuple[str, str]], schemes: tuple[Spelling, ...]) -> frozenset[Spelling]:
+    return frozenset(
         tuple(prefix + part + suffix for part in parts)
         for (prefix, suffix), parts in product(affixes, schemes)
-    }
+    )
 
 
 def _numberings(field: Field) -> list[Spelling]:

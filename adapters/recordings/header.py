@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 
 from rotcheck.adapters.recordings.columns import (
@@ -70,7 +70,7 @@ class Found:
     is_spelled: bool
 
 
-def is_angular(operation: Operation, field: Field) -> bool:
+def is_angular(field: Field) -> bool:
     return field.kind in (Kind.ANGLE, Kind.EULER) or field.role in ("rate", "rotvec")
 
 
@@ -161,7 +161,7 @@ def _cell_named(name: str, labels: Sequence[Label], line: int) -> int:
 
 def _options(
     reading: Reading, index: int, labels: Sequence[Label], taken: dict[int, int], line: int
-) -> list[set[Spelling]]:
+) -> list[Set[Spelling]]:
     """The spellings of a field in their tiers, as far as --column leaves them open."""
     header = {label.name: label.paths for label in labels}
     mapped, width = reading.mapping.get(index), reading.fields[index].width
@@ -231,7 +231,7 @@ def in_degrees(reading: Reading, labels: Sequence[Label], line: int | None) -> l
     covered = [field.kind in (Kind.ANGLE, Kind.EULER) and bool(declared) for field in owners]
     for field, label, marked, is_covered in zip(owners, labels, degrees, covered, strict=True):
         problem = None
-        if not is_angular(reading.operation, field):
+        if not is_angular(field):
             if marked:
                 problem = "is marked as degrees, but holds no angle; remove the unit"
             elif field.name == "dt" and not _SECONDS.fullmatch(label.unit):

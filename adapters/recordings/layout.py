@@ -62,7 +62,7 @@ def find_layout(head: Sequence[Line], reading: Reading) -> Layout:
         raise RecordingError(None, "the file is empty")
     hint = _SEPARATOR_HINT.fullmatch(head[0][1])
     delimiters = (hint[1],) if hint and hint[1] != '"' else DELIMITERS
-    names = [name for index in range(len(reading.fields)) for name in reading.stored_names(index)]
+    names = reading.stored_header
     counts = [
         0 if is_comment(text) else max(_numbers(text, d) for d in delimiters) for _, text in head
     ]
@@ -239,7 +239,7 @@ def _numbered_example(reading: Reading) -> str:
 
 
 def _refuse_degrees_in_title(above: Sequence[Line], reading: Reading, header: int) -> None:
-    if not any(is_angular(reading.operation, field) for field in reading.fields):
+    if not any(map(is_angular, reading.fields)):
         return
     for number, text in above:
         if number != header and _SAYS_DEGREES.search(text):

@@ -54,6 +54,11 @@ class Reading:
         return [names[part] for part in self.stored_order(index)]
 
     @property
+    def stored_header(self) -> list[str]:
+        """The names of all columns, in the declared layout."""
+        return [name for index in range(len(self.fields)) for name in self.stored_names(index)]
+
+    @property
     def is_by_number(self) -> bool:
         """Whether every column is given by its number, so that no header is needed."""
         given = [

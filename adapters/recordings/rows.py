@@ -48,9 +48,7 @@ class RowParser:
     def __init__(self, layout: Layout, reading: Reading, precision: Precision) -> None:
         self._layout = layout
         self._precision = precision
-        self._names = [
-            n for index in range(len(reading.fields)) for n in reading.stored_names(index)
-        ]
+        self._names = reading.stored_header
         self._inputs = width(reading.operation.inputs)
         # The first cell seen with a decimal point, and the first with a comma.
         self._marks: dict[str, Line] = {}
