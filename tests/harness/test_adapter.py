@@ -11,6 +11,8 @@ from rotcheck import reference_impl as ref
 from rotcheck.adapters.protocol import wire
 from rotcheck.contract.subject import Row
 
+GENERAL = "*/general"
+
 
 def quick(adapter, **options):
     return rotcheck.check(adapter, effort="quick", **options)
@@ -71,7 +73,7 @@ def test_a_reused_output_buffer_is_no_fault():
         buffer[:] = ref.conjugate(q)
         return buffer
 
-    assert quick(adapter).passed
+    assert quick(adapter, only=GENERAL).passed
 
 
 def test_a_batch_that_raises_is_narrowed_to_the_guilty_rows():
@@ -104,7 +106,7 @@ def test_a_declared_choice_is_a_deviation_and_the_rotation_is_still_judged():
 
         return adapter_of(quat_to_axis_angle=quat_to_axis_angle)
 
-    assert "quat_to_axis_angle/range/general" in failed(quick(wide(1)))
+    assert "quat_to_axis_angle/range/general" in failed(quick(wide(1), only=GENERAL))
     right, wrong = wide(1), wide(1.001)
     for adapter in (right, wrong):
         adapter.declare("angle_range", "the manual says [0, 2π]")
@@ -115,7 +117,7 @@ def test_a_declared_choice_is_a_deviation_and_the_rotation_is_still_judged():
         "deviation",
         "the manual says [0, 2π]",
     )
-    assert "quat_to_axis_angle/accuracy/general" in failed(quick(wrong))
+    assert "quat_to_axis_angle/accuracy/general" in failed(quick(wrong, only=GENERAL))
 
 
 def test_a_missing_operation_is_unsupported_and_nothing_checked_is_an_error():
@@ -196,8 +198,11 @@ FOREIGN = {
 }
 
 
-@pytest.mark.parametrize("precision", ["float32", "float64"])
-@pytest.mark.parametrize("name", FOREIGN)
+# Only degrees round on the way; the rest moves columns and flips signs in any precision.
+@pytest.mark.parametrize(
+    ("name", "precision"),
+    [*((name, "float64") for name in FOREIGN), ("yaw first, degrees", "float32")],
+)
 def test_a_declared_convention_passes(name, precision):
     settings, functions = FOREIGN[name]
     assert quick(adapter_of(precision=precision, conventions=settings, **functions)).passed
@@ -211,7 +216,8 @@ def test_an_undeclared_convention_is_detected_and_diagnosed(name):
     assert (detection.settings, detection.overrides) == (settings, {})
     assert detection.misdeclared
     assert not rotcheck.detect(adapter_of(conventions=settings, **functions)).misdeclared
-    found = rotcheck.findings(quick(adapter).subjects[0])
+    only = [GENERAL, "*/accuracy/half-turn", "*/pole+90", "*/hamilton/*"]
+    found = rotcheck.findings(quick(adapter, only=only).subjects[0])
     assert found
     assert {finding.diagnosis and finding.diagnosis.kind for finding in found} == {"convention"}
 
@@ -241,13 +247,13 @@ def test_no_convention_is_offered_for_plain_nonsense():
 
 
 def test_a_declared_accuracy_excuses_errors_up_to_it_and_no_further():
-    def rough(error):
+    def rough(error, **options):
         adapter = adapter_of(
             "quat_to_rotvec", rotvec_to_quat=lambda v: nudged(ref.rotvec_to_quat(v), error)
         )
         adapter.declare_accuracy(1e-3, "a polynomial fit", ["rotvec_to_quat"])
-        return quick(adapter)
+        return quick(adapter, **options)
 
     check = by_id(results := rough(9e-4))["rotvec_to_quat/accuracy/general"]
     assert (results.passed, check.status, check.reason) == (True, "deviation", "a polynomial fit")
-    assert "rotvec_to_quat/accuracy/general" in failed(rough(1.1e-3))
+    assert "rotvec_to_quat/accuracy/general" in failed(rough(1.1e-3, only=GENERAL))

@@ -31,15 +31,14 @@ def exact(array):
     return mp.matrix(array.tolist()) if array.ndim else mp.mpf(float(array))
 
 
-def skew(v):
-    return mp.matrix([[0, -v[2], v[1]], [v[2], 0, -v[0]], [-v[1], v[0], 0]])
-
-
 def rodrigues(axis, angle):
-    if not mp.norm(axis):
+    """Entry by entry, since mpmath's matrix arithmetic is slow."""
+    if not (size := mp.norm(axis)):
         return mp.eye(3)
-    k = skew(mp.matrix(axis) / mp.norm(axis))
-    return mp.eye(3) + mp.sin(angle) * k + (1 - mp.cos(angle)) * k * k
+    x, y, z = n = [part / size for part in axis]
+    cos, sin = mp.cos_sin(angle)
+    rest = [[cos, -sin * z, sin * y], [sin * z, cos, -sin * x], [-sin * y, sin * x, cos]]
+    return mp.matrix([[rest[i][j] + (1 - cos) * n[i] * n[j] for j in range(3)] for i in range(3)])
 
 
 def turn_of(q):
@@ -233,13 +232,19 @@ def has_two_answers(operation, inputs):
     return operation.inputs[1:2] == fields("q1:quat") and abs(mp.fdot(*inputs[:2])) <= 17 * EPS
 
 
-# The Lie group operations have a file of their own.
-@pytest.mark.parametrize("name", [name for name in OPERATIONS if name[:3] not in ("so3", "se3")])
-def test_every_wide_type_measures_errors_to_a_hundredth_of_an_epsilon(name):
-    operation, subject = OPERATIONS[name], reference.build("reference", "float64")
+@pytest.fixture(scope="module")
+def sessions():
+    """The reference, judged in each wide type."""
+    subject = reference.build("reference", "float64")
     sessions = [Session(subject, Limits(PROFILES["strict"])) for _ in range(3)]
     sessions[1].dtype, sessions[2].dtype = exact_dtype(), np.dtype(object)
-    compared = 0
+    return sessions
+
+
+# The Lie group operations have a file of their own.
+@pytest.mark.parametrize("name", [name for name in OPERATIONS if name[:3] not in ("so3", "se3")])
+def test_every_wide_type_measures_errors_to_a_hundredth_of_an_epsilon(name, sessions):
+    operation, compared = OPERATIONS[name], 0
     for check in accuracy_checks(name, "float64"):
         rows = sweep(check, generator(1, check.id), 2 if "." in name else 12).rows
         trials = [Examiner(session, check).evaluate(rows) for session in sessions]

@@ -1,6 +1,5 @@
 """Every platform gets a wide type, with or without numpy-quaddtype."""
 
-import json
 import operator
 import os
 import sys
@@ -11,6 +10,7 @@ import numpy as np
 import pytest
 from subjects import cli
 
+import rotcheck
 from rotcheck import RotcheckError
 from rotcheck.suites.oracle import wide
 
@@ -81,19 +81,19 @@ def test_a_platform_with_no_wide_type_gives_the_same_verdicts(tmp_path):
     (tmp_path / "sitecustomize.py").write_text(
         "import sys, numpy\nnumpy.longdouble = numpy.float64\nsys.modules['numpy_quaddtype'] = None"
     )
-    line = ["check", "spec-as-published:float32", "spec-as-published:float64", "--json", "-"]
-    line += ["--only", "matrix_to_quat/accuracy/general"]
-    line += ["--only", "quat_to_euler/accuracy/pole+90"]
+    sources = ["spec-as-published:float32", "spec-as-published:float64"]
+    only = ["matrix_to_quat/accuracy/general", "quat_to_euler/accuracy/pole+90"]
+    line = ["check", *sources, *(f"--only={glob}" for glob in only), "--json", "there.json"]
     line += ["--effort", "quick", "--cases", 20, "--jobs", 1, "--no-locate"]
+    done = cli(*line, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path)})
+    assert done.returncode == 1, done.stderr
+    there = rotcheck.load_results(tmp_path / "there.json")
+    here = rotcheck.check(*sources, only=only, effort="quick", cases=20, jobs=1, locate=False)
 
-    def verdicts(**variables):
-        done = cli(*line, cwd=tmp_path, env=os.environ | variables)
-        assert done.returncode == 1, done.stderr
-        results = json.loads(done.stdout)
-        statuses = [{c["id"]: c["status"] for c in s["checks"]} for s in results["subjects"]]
-        return statuses, results["environment"]["oracle"]
-
-    statuses, oracle = verdicts(PYTHONPATH=str(tmp_path))
-    assert oracle != "long double"
-    assert statuses == verdicts()[0]
+    statuses, expected = (
+        [{check.id: check.status for check in subject.checks} for subject in results.subjects]
+        for results in (there, here)
+    )
+    assert there.environment.oracle != "long double"
+    assert statuses == expected
     assert all({"pass", "fail"} <= set(subject.values()) for subject in statuses)

@@ -49,28 +49,34 @@ def exchanges(monkeypatch):
     return seen
 
 
+FAULTS = {
+    "abort": "was killed by SIGABRT" if os.name == "posix" else "code 3|0xC0000409",
+    "exit": r"(?s)exited with code 3\nend of its stderr:.*\\x1b\[2Jlast words$",
+    "exit-zero": "exited with code 0",
+    "short-exit": r"short reply \(29 of 38 bytes\) and exited with code 4",
+    "endless-header": "reply line longer than 256 bytes",
+    "endless-body": "garbled reply.*@end",
+    "bad-header": "garbled reply.*one -2 3",
+    "wrong-rows": "garbled reply: 2 rows for a call of 1",
+    "huge-messages": "announced 1000000000000000 bytes of messages",
+    "bad-status": "9 is no status",
+    "bad-message": "far away.*names no row",
+    "text-mode": "text mode",
+    "twice": "a reply that no call asked for",
+}
+# In these the output ends, goes on or is left over. The others only show how a reply is parsed.
+OF_THE_PIPES = ("abort", "short-exit", "endless-body", "twice")
+
+
 @either_pipes
 @pytest.mark.parametrize(
-    ("mode", "message"),
-    [
-        ("abort", "was killed by SIGABRT" if os.name == "posix" else "code 3|0xC0000409"),
-        ("exit", r"(?s)exited with code 3\nend of its stderr:.*\\x1b\[2Jlast words$"),
-        ("exit-zero", "exited with code 0"),
-        ("short-exit", r"short reply \(29 of 38 bytes\) and exited with code 4"),
-        ("endless-header", "reply line longer than 256 bytes"),
-        ("endless-body", "garbled reply.*@end"),
-        ("bad-header", "garbled reply.*one -2 3"),
-        ("wrong-rows", "garbled reply: 2 rows for a call of 1"),
-        ("huge-messages", "announced 1000000000000000 bytes of messages"),
-        ("bad-status", "9 is no status"),
-        ("bad-message", "far away.*names no row"),
-        ("text-mode", "text mode"),
-        ("twice", "a reply that no call asked for"),
-    ],
+    ("_either_pipes", "mode"),
+    [*(("native", mode) for mode in FAULTS), *(("threads", mode) for mode in OF_THE_PIPES)],
+    indirect=["_either_pipes"],
 )
-def test_fault_is_traced_to_the_first_guilty_row(unruly, mode, message):
+def test_fault_is_traced_to_the_first_guilty_row(unruly, mode):
     subject = unruly(mode)
-    with pytest.raises(SubjectCrashError, match=message) as caught:
+    with pytest.raises(SubjectCrashError, match=FAULTS[mode]) as caught:
         subject.call("conjugate", batch(40, 27, 35))
     assert caught.value.row == 27
     assert len(str(caught.value)) < 1000

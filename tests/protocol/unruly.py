@@ -4,9 +4,7 @@ Usage: unruly.py MODE LOG. Each process that it starts, itself included, adds it
 """
 
 import array
-import json
 import os
-import subprocess
 import sys
 import time
 
@@ -25,6 +23,8 @@ def record(pid):
 
 
 def start_helper(**options):
+    import subprocess  # slow to import, and this script starts hundreds of times
+
     record(subprocess.Popen([sys.executable, "-S", "-c", NAP], **options).pid)
 
 
@@ -54,6 +54,7 @@ def last_words(code):
 
 NAP = "import time; time.sleep(60)"
 END = b"@end\n"
+HELLO = b'\n@rotcheck hello {"protocol": 1, "name": "unruly", "operations": {"conjugate": {}}%b}\n'
 # What to do instead of sending the good reply.
 FAULTS = {
     "abort": lambda v: os.abort(),
@@ -86,10 +87,8 @@ if mode == "no-restart" and restarted:
 if mode == "helpers":
     start_helper()
     start_helper(start_new_session=True)
-hello = {"protocol": 1, "name": "unruly", "operations": {"conjugate": {}}}
-if mode == "fickle" and restarted:
-    hello["precision"] = "float32"
-send(b"\n@rotcheck hello %b\n" % json.dumps(hello).encode())
+more = b', "precision": "float32"' if mode == "fickle" and restarted else b""
+send(HELLO % more)
 if mode == "deaf":
     hang()
 

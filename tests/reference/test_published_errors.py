@@ -1,7 +1,6 @@
 """A counterexample for each error in docs/formulas.md, under the same number."""
 
-import shutil
-import subprocess
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -10,6 +9,9 @@ from pytest import approx  # noqa: PT013
 from reference import wide
 
 from rotcheck import reference_impl as ref
+from rotcheck.adapters.native.shipped import BINDINGS
+from rotcheck.adapters.sources import launch_for
+from rotcheck.contract.errors import UnavailableError
 from rotcheck.reference_impl import as_published, spec
 
 ONE = ref.identity()
@@ -102,51 +104,27 @@ def test_9_the_product_contradicts_the_steps_that_the_page_lists():
     assert np.degrees(ref.angle_between(printed, q)) == approx(12.0, abs=0.05)
 
 
-MANIFEST = """
-[package]
-name = "probe"
-version = "0.0.0"
-edition = "2021"
-[dependencies]
-numeris = "=0.5.15"
-"""
-PROBE = """
-use numeris::Quaternion;
-fn main() {
-    let q = Quaternion::from_euler(0.3_f64, 0.5, 0.7);
-    let norm = Quaternion::new(2.0_f64, 0.0, 0.0, 0.0).norm();
-    println!("{} {} {} {} {}", q.w, q.x, q.y, q.z, norm);
-}
-"""
-
-
 @pytest.fixture(scope="module")
-def crate_output(tmp_path_factory, unavailable):
-    if not shutil.which("cargo"):
-        unavailable("cargo is not installed")
-    folder = tmp_path_factory.mktemp("numeris")
-    (folder / "src").mkdir()
-    (folder / "src" / "main.rs").write_text(PROBE)
-    (folder / "Cargo.toml").write_text(MANIFEST)
-    options = {"cwd": folder, "capture_output": True, "text": True, "timeout": 300}
-    fetched = subprocess.run(["cargo", "fetch"], **options)
-    if fetched.returncode:
-        unavailable(f"cargo cannot fetch numeris: {fetched.stderr}")
-    ran = subprocess.run(["cargo", "run", "--quiet"], **options)
-    assert ran.returncode == 0, ran.stderr
-    return [float(word) for word in ran.stdout.split()]
+def crate(unavailable):
+    """The crate itself, through its bundled binding."""
+    try:
+        launch = launch_for("numeris@0.5.15")
+    except UnavailableError as error:
+        unavailable(str(error))
+    with closing(launch.open(30)) as subject:
+        yield lambda name, row: subject.call(name, np.array([row])).values[0]
 
 
-def test_9_the_crate_does_not_compute_the_printed_product(crate_output):
-    assert crate_output[:4] == approx(ref.euler_to_quat([0.3, 0.5, 0.7]))
-    assert (
-        ref.angle_between(crate_output[:4], as_published.numeris_euler_to_quat([0.3, 0.5, 0.7]))
-        > 0.1
-    )
+def test_9_the_crate_does_not_compute_the_printed_product(crate):
+    angles = [0.3, 0.5, 0.7]
+    q = crate("euler_to_quat", angles)
+    assert q == approx(ref.euler_to_quat(angles))
+    assert ref.angle_between(q, as_published.numeris_euler_to_quat(angles)) > 0.1
 
 
-def test_10_new_does_not_normalise(crate_output):
-    assert crate_output[4] == 2
+def test_10_new_does_not_normalise(crate):
+    assert "|[w, x, y, z]| Q::new(w, x, y, z)" in (BINDINGS / "numeris.rs").read_text("utf-8")
+    assert crate("norm", [2.0, 0, 0, 0]) == 2
 
 
 def test_11_the_example_angles_are_not_the_degrees_beside_them():

@@ -7,7 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from rotcheck.adapters.native.building import digest, locked
 from rotcheck.adapters.sources import launch_for
+from rotcheck.contract.files import cache_dir
 
 # By minor version of Python: the first NumPy, from 1.17, with wheels for it.
 OLDEST_NUMPY = {8: "1.17.3", 9: "1.19.3", 10: "1.21.3", 11: "1.23.2", 12: "1.26.0", 13: "2.1.0"}
@@ -31,17 +33,31 @@ def ask(python, expression):
     return subprocess.check_output([python, "-c", code], text=True).strip()
 
 
+def python_in(home):
+    return home / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def make_venv(base, home):
+    if not succeeds(base, "-m", "venv", "--clear", home):
+        return False
+    version = OLDEST_NUMPY.get(int(ask(python_in(home), "sys.version_info[1]")))
+    numpy = f"numpy=={version}" if version else "numpy"
+    return succeeds(python_in(home), "-m", "pip", "install", "--only-binary=numpy", numpy)
+
+
 @pytest.fixture(scope="session")
-def old_python(tmp_path_factory, unavailable):
-    """A venv of the oldest Python at hand, with its oldest NumPy and nothing else."""
+def old_python(unavailable):
+    """A venv of the oldest Python at hand, with its oldest NumPy and nothing else.
+
+    It lies in the user's cache, where workers and later runs share it.
+    """
     for base in filter(None, candidates()):
-        home = tmp_path_factory.mktemp("old python")
-        python = home / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-        if succeeds(base, "-m", "venv", home):
-            version = OLDEST_NUMPY.get(int(ask(python, "sys.version_info[1]")))
-            numpy = f"numpy=={version}" if version else "numpy"
-            if succeeds(python, "-m", "pip", "install", "--only-binary=numpy", numpy):
-                return str(python)
+        folder = cache_dir() / "tests" / digest(str(base), OLDEST_NUMPY)
+        home, receipt = folder / "old python", folder / "complete"
+        with locked(folder):
+            if (receipt.exists() and python_in(home).exists()) or make_venv(base, home):
+                receipt.touch()
+                return str(python_in(home))
     return unavailable("no venv with an old NumPy could be made")
 
 
@@ -50,7 +66,7 @@ def bare_python(tmp_path):
     """A venv with nothing in it, and the folder of its packages."""
     home = tmp_path / "bare"
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", home], check=True)
-    python = home / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    python = python_in(home)
     return str(python), Path(ask(python, "sysconfig.get_path('purelib')"))
 
 

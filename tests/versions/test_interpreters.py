@@ -93,7 +93,8 @@ def test_a_whole_run_finds_a_fault_there(old_python, tmp_path, write):
         "adapter.operation(name='conjugate')(lambda q: q * [1, -1, -1, 1])"
     )
     write(tmp_path, {"mine.py": source})
-    options = ["--python", old_python, "--only", "conjugate/accuracy/*", "--effort", "quick", "-j1"]
+    options = ["--python", old_python, "--only", "conjugate/accuracy/general", "--effort", "quick"]
+    options += ["-j1", "--no-locate"]
     command = [sys.executable, "-m", "rotcheck", "check", "mine.py", *options]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")
     assert (done.returncode, "conjugate" in done.stdout) == (1, True), done.stderr

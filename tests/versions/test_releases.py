@@ -50,25 +50,26 @@ def test_a_version_is_no_path_and_a_path_no_version(tmp_path, monkeypatch):
         assert split_path(source) == (Path(source), "")
 
 
-def passes(source, only):
-    results = rotcheck.check(source, only=[only], effort="quick", jobs=1)
-    assert results.subjects[0].checks
-    return results.passed
+def passing(source, only, **options):
+    """The results of a subject that must pass, and the notes on it."""
+    results = rotcheck.check(source, only=[only], effort="quick", jobs=1, **options)
+    assert results.passed
+    return results.subjects[0], "\n".join(results.subjects[0].notes)
 
 
-def test_a_release_from_pypi(meet, tmp_path, unavailable):
+def test_a_release_from_pypi(tmp_path, unavailable):
     try:
-        info, notes = meet("scipy@1.13.0", tmp_path)
+        only = "quat_to_matrix/accuracy/general"
+        subject, notes = passing("scipy@1.13.0", only, include_dirs=[tmp_path])
     except UnavailableError as error:
         if "cannot be installed" not in str(error):
             raise
         unavailable(str(error))  # it has no wheel after Python 3.12
-    assert info.version == "1.13.0"
-    assert Path(info.origin).is_relative_to(cache_dir())
+    assert subject.version == "1.13.0"
+    assert Path(subject.origin).is_relative_to(cache_dir())
     assert "-I does not apply" in notes
     # It asks for a NumPy below 2.3.
     assert ("runs on NumPy" in notes) == (np.lib.NumpyVersion(np.__version__) >= "2.3.0")
-    assert passes("scipy@1.13.0", "quat_to_matrix/accuracy/general")
 
 
 def test_a_release_in_another_python_is_installed_once(old_python, meet, tmp_path, monkeypatch):
@@ -97,10 +98,9 @@ def test_a_failed_install_leaves_nothing_that_counts(tmp_path, monkeypatch):
 
 def test_a_release_from_npm_lacks_what_came_later(meet, need):
     need("npm")
-    info, notes = meet("three@0.145.0")
-    assert (info.version, "inverse" in info.operations) == ("r145", True)
-    assert Path(info.origin).is_relative_to(cache_dir() / "js" / "three-0.145.0")
-    assert passes("three@0.145.0", "multiply/accuracy/general")
+    subject, _ = passing("three@0.145.0", "inverse/accuracy/general")
+    assert subject.version == "r145"
+    assert Path(subject.origin).is_relative_to(cache_dir() / "js" / "three-0.145.0")
     # Before r123 the method was called inverse.
     info, notes = meet("three@0.120.0")
     assert (info.version, "inverse" in info.operations) == ("r120", False)
@@ -116,4 +116,4 @@ def test_a_release_from_crates_io_lacks_what_came_later(meet, need):
     assert "quat_to_euler.xyz" not in info.operations
     assert "`EulerRot`" in notes
     assert len(notes) < 1000
-    assert passes("glam@0.24.1:float64", "euler_to_quat.XZY/accuracy/*")
+    passing("glam@0.24.1:float64", "euler_to_quat.XZY/accuracy/*")
