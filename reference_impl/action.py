@@ -4,14 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rotcheck.contract.precision import Array
-from rotcheck.reference_impl.arguments import (
-    DIRECTION,
-    NONZERO_QUAT,
-    VECTOR,
-    give,
-    quiet,
-    take,
-)
+from rotcheck.reference_impl.arguments import DIRECTION, NONZERO_QUAT, VECTOR, give, quiet, take
 from rotcheck.reference_impl.compensated import accurate_cross
 from rotcheck.reference_impl.kernels import (
     balanced,

@@ -4,22 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from rotcheck.contract.precision import Array
-from rotcheck.reference_impl.arguments import (
-    NONZERO_QUAT,
-    QUAT,
-    SCALAR,
-    give,
-    quiet,
-    take,
-)
-from rotcheck.reference_impl.kernels import (
-    conjugated,
-    inner,
-    polar,
-    product,
-    rescale,
-    unit,
-)
+from rotcheck.reference_impl.arguments import NONZERO_QUAT, QUAT, SCALAR, give, quiet, take
+from rotcheck.reference_impl.kernels import conjugated, inner, polar, product, rescale, unit
 
 
 def identity(shape: int | tuple[int, ...] = (), dtype: DTypeLike = np.float64) -> Array:

@@ -17,10 +17,7 @@ from rotcheck.reference_impl.arguments import (
     quiet,
     take,
 )
-from rotcheck.reference_impl.kernels import (
-    balanced,
-    canonical,
-)
+from rotcheck.reference_impl.kernels import balanced, canonical
 
 # This many epsilons from a pole, the split between the outer angles is only rounding noise.
 _LOCK_EPSILONS = 8

@@ -4,20 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rotcheck.contract.precision import Array
-from rotcheck.reference_impl.arguments import (
-    NONZERO_QUAT,
-    QUAT,
-    give,
-    quiet,
-    take,
-)
-from rotcheck.reference_impl.kernels import (
-    axis_and_half_angle,
-    balanced,
-    half_exp,
-    join,
-    polar,
-)
+from rotcheck.reference_impl.arguments import NONZERO_QUAT, QUAT, give, quiet, take
+from rotcheck.reference_impl.kernels import axis_and_half_angle, balanced, half_exp, join, polar
 
 
 @quiet

@@ -13,11 +13,7 @@ from rotcheck.reference_impl.arguments import (
     refuse,
     take,
 )
-from rotcheck.reference_impl.kernels import (
-    balanced,
-    inner,
-    rescale,
-)
+from rotcheck.reference_impl.kernels import balanced, inner, rescale
 from rotcheck.reference_impl.matrices import determinant, largest_row, outer_form, quat_to_matrix
 
 

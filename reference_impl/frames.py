@@ -4,23 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rotcheck.contract.precision import Array
-from rotcheck.reference_impl.arguments import (
-    DIRECTION,
-    MATRIX,
-    give,
-    quiet,
-    refuse,
-    take,
-)
+from rotcheck.reference_impl.arguments import DIRECTION, MATRIX, give, quiet, refuse, take
 from rotcheck.reference_impl.compensated import accurate_cross
-from rotcheck.reference_impl.kernels import (
-    balanced,
-    cross,
-    inner,
-    perpendicular,
-    polar,
-    unit,
-)
+from rotcheck.reference_impl.kernels import balanced, cross, inner, perpendicular, polar, unit
 from rotcheck.reference_impl.matrices import MATRIX_TOLERANCE, determinant, largest_row, outer_form
 
 

@@ -4,14 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rotcheck.contract.precision import Array
-from rotcheck.reference_impl.arguments import (
-    NONZERO_QUAT,
-    SCALAR,
-    give,
-    quiet,
-    refuse,
-    take,
-)
+from rotcheck.reference_impl.arguments import NONZERO_QUAT, SCALAR, give, quiet, refuse, take
 from rotcheck.reference_impl.compensated import two_inner
 from rotcheck.reference_impl.kernels import (
     axis_and_half_angle,

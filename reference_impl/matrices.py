@@ -13,13 +13,7 @@ from rotcheck.reference_impl.arguments import (
     refuse,
     take,
 )
-from rotcheck.reference_impl.kernels import (
-    balanced,
-    canonical,
-    cross,
-    inner,
-    unit,
-)
+from rotcheck.reference_impl.kernels import balanced, canonical, cross, inner, unit
 
 # The largest entry of |m mᵀ - I| that still counts as rounding. It does not depend on the
 # precision, because float64 arrays often hold matrices that were computed in float32.

@@ -4,21 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rotcheck.contract.precision import Array
-from rotcheck.reference_impl.arguments import (
-    NONZERO_QUAT,
-    VECTOR,
-    give,
-    quiet,
-    take,
-)
-from rotcheck.reference_impl.kernels import (
-    balanced,
-    canonical,
-    inner,
-    join,
-    rescale,
-    unit,
-)
+from rotcheck.reference_impl.arguments import NONZERO_QUAT, VECTOR, give, quiet, take
+from rotcheck.reference_impl.kernels import balanced, canonical, inner, join, rescale, unit
 
 
 @quiet

@@ -7,19 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rotcheck.contract.precision import Array
-from rotcheck.reference_impl.arguments import (
-    NONZERO_QUAT,
-    SCALAR,
-    give,
-    quiet,
-    take,
-)
-from rotcheck.reference_impl.kernels import (
-    canonical,
-    inner,
-    polar,
-    unit,
-)
+from rotcheck.reference_impl.arguments import NONZERO_QUAT, SCALAR, give, quiet, take
+from rotcheck.reference_impl.kernels import canonical, inner, polar, unit
 from rotcheck.reference_impl.matrices import outer_form, take_rotation_matrix
 
 LOCK_THRESHOLD = 0.9999
