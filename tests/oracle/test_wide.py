@@ -1,14 +1,13 @@
 """Every platform gets a wide type, with or without numpy-quaddtype."""
 
 import operator
-import os
+import subprocess
 import sys
 from itertools import product
 
 import mpmath
 import numpy as np
 import pytest
-from subjects import cli
 
 import rotcheck
 from rotcheck import RotcheckError
@@ -77,23 +76,30 @@ def test_the_users_mpmath_is_left_alone():
         mpmath.mpf(1) / 0
 
 
+NARROW_PLATFORM = """
+import sys, numpy
+numpy.longdouble = numpy.float64
+sys.modules["numpy_quaddtype"] = None
+"""
+RUN = """
+import rotcheck
+from rotcheck.adapters.reference import build
+subjects = [build("spec-as-published", precision) for precision in ("float32", "float64")]
+only = ["matrix_to_quat/accuracy/general", "quat_to_euler/accuracy/pole+90"]
+results = rotcheck.check(*subjects, only=only, effort="quick", cases=20, jobs=1, locate=False)
+"""
+
+
 def test_a_platform_with_no_wide_type_gives_the_same_verdicts(tmp_path):
-    (tmp_path / "sitecustomize.py").write_text(
-        "import sys, numpy\nnumpy.longdouble = numpy.float64\nsys.modules['numpy_quaddtype'] = None"
-    )
-    sources = ["spec-as-published:float32", "spec-as-published:float64"]
-    only = ["matrix_to_quat/accuracy/general", "quat_to_euler/accuracy/pole+90"]
-    line = ["check", *sources, *(f"--only={glob}" for glob in only), "--json", "there.json"]
-    line += ["--effort", "quick", "--cases", 20, "--jobs", 1, "--no-locate"]
-    done = cli(*line, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path)})
-    assert done.returncode == 1, done.stderr
+    code = NARROW_PLATFORM + RUN + "rotcheck.save_results(results, 'there.json')"
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
     there = rotcheck.load_results(tmp_path / "there.json")
-    here = rotcheck.check(*sources, only=only, effort="quick", cases=20, jobs=1, locate=False)
+    exec(RUN, here := {})
 
     statuses, expected = (
         [{check.id: check.status for check in subject.checks} for subject in results.subjects]
-        for results in (there, here)
+        for results in (there, here["results"])
     )
-    assert there.environment.oracle != "long double"
+    assert there.environment["oracle"] != "long double"
     assert statuses == expected
     assert all({"pass", "fail"} <= set(subject.values()) for subject in statuses)
