@@ -1,4 +1,4 @@
-"""Raw quaternion algebra: signs are kept and any norm is allowed."""
+"""Plain quaternion algebra: signs are kept and any norm is allowed."""
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
