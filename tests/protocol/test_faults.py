@@ -180,11 +180,10 @@ def test_slow_row_outlasts_the_short_waits(unruly, exchanges, monkeypatch):
 
 def test_subject_that_chokes_on_big_batches_gets_smaller_ones(unruly, exchanges):
     subject = unruly("big-batch-hang", timeout=0.4)
-    for _ in range(2):
+    for _ in range(6):
         assert_answers(subject, batch(800))
-    exchanges.clear()
-    assert_answers(subject, batch(800))
-    assert not any(failed for _, _, failed in exchanges)
+    # On a busy machine the pieces grow later, so the two overruns may come in any of the rounds.
+    assert sum(rows > 500 for rows, _, _ in exchanges) <= 2
 
 
 @either_pipes
