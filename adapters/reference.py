@@ -31,7 +31,7 @@ _REPLACEMENTS: dict[str, tuple[Callable[..., Any], ...]] = {
     "spec": _SPEC,
     "spec-as-published": (*_SPEC, as_published.quat_to_axis_angle, as_published.quat_to_euler),
 }
-# The formula documents cover the operations up to this one.
+# The two variants of the formula document offer the operations up to this one.
 _LAST_OF_SPEC = "integrate"
 
 
