@@ -1,5 +1,6 @@
 """The commands that describe things: list and detect."""
 
+from contextlib import closing
 from typing import Annotated, Any, cast
 
 import typer
@@ -63,7 +64,8 @@ def detect(
     from rotcheck.settings.config import load_config
     from rotcheck.settings.options import Keywords, Options
 
-    keywords = load_config(config).under(cast(Keywords, given), [subject])
-    detection, options = api.detect(subject, **keywords), Options.of(keywords)
-    language = launch_for(subject, options.include_dirs, options.python).language
-    terminal_detection.show(console(), detection, language)
+    options = Options.of(load_config(config).under(cast(Keywords, given), [subject]))
+    launch = launch_for(subject, options.include_dirs, options.python)
+    with closing(launch.open(options.timeout)) as live:
+        detection = api.detect(live, profile=options.profile, tolerances=options.tolerances)
+    terminal_detection.show(console(), detection, launch.language)

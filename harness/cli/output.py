@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import IO, Any
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from rotcheck.cli.flags import REPORTS
 from rotcheck.contract.errors import RotcheckError
@@ -58,10 +57,12 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
     """A bar on a terminal; in a log, a line now and then."""
     screen = console(stderr=True)
     if screen.is_terminal and not os.environ.get("NO_COLOR"):
-        columns = TextColumn("{task.description:<40.40}", markup=False), BarColumn()
+        from rich import progress as bars
+
+        columns = bars.TextColumn("{task.description:<40.40}", markup=False), bars.BarColumn()
+        timing = bars.TaskProgressColumn(), bars.TimeElapsedColumn()
         # Without a thread of its own to redraw it, which would keep the workers from forking.
-        timing = TaskProgressColumn(), TimeElapsedColumn()
-        bar = Progress(*columns, *timing, console=screen, transient=True, auto_refresh=False)
+        bar = bars.Progress(*columns, *timing, console=screen, transient=True, auto_refresh=False)
         with bar:
             task = bar.add_task("starting", total=None)
             drawn = -math.inf

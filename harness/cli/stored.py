@@ -1,7 +1,7 @@
 """The commands that work from stored results: replay, report and merge."""
 
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated, Any
 
 import typer
 
@@ -34,7 +34,7 @@ def replay(
     from rotcheck.cli.output import console
     from rotcheck.reports import terminal, wording
     from rotcheck.reports.json_file import load_results
-    from rotcheck.settings.options import Keywords, Options
+    from rotcheck.settings.options import Keywords, Options, stated
     from rotcheck.stored import replaying
 
     results, screen = load_results(file), console()
@@ -48,18 +48,15 @@ def replay(
         return
     if not chosen:
         terminal.say(screen, "No check failed in these results; name one to replay it.")
-    failing, stated = (
-        False,
-        cast(Keywords, {key: v for key, v in given.items() if v not in (None, [])}),
-    )
     if not yes:
-        consent.require([stored for stored, _ in chosen], subject, stated)
+        consent.require([stored for stored, _ in chosen], subject, stated(given))
+    failing = False
     for stored, checks in chosen:
         source = subject or stored.source
         as_stored = Keywords(
             profile=results.profile, include_dirs=stored.include_dirs, python=stored.python or None
         )
-        options = Options.of(as_stored | stated)
+        options = Options.of(as_stored | stated(given))
         terminal.say(
             screen, f"{wording.subject_name(stored)} as {wording.one_line(source)}", "bold"
         )

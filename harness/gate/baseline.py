@@ -58,6 +58,7 @@ class Entry(Struct, kw_only=True, omit_defaults=True, forbid_unknown_fields=True
     luck: dict[str, float] = {}
     # The largest error within tolerance under such moves, where that is far above `error`.
     noise: float = 0.0
+    # A sum over some of the check's inputs, which shows when rotcheck draws other ones.
     stamp: int | None = None
     # Flat inputs in the canonical form.
     witnesses: list[list[float]] = []
@@ -108,12 +109,16 @@ class Baseline(Struct, kw_only=True, forbid_unknown_fields=True):
     only: list[str]
     subjects: list[Recorded]
 
+    def find(self, name: str, precision: str, alone: bool) -> Recorded | None:
+        """What it holds of a subject. One that is checked `alone` may have been renamed."""
+        any_name = alone and len(self.subjects) == 1
+        fitting = (s for s in self.subjects if s.precision == precision)
+        return next((s for s in fitting if any_name or s.name == name), None)
+
     def recorded(self, name: str, precision: str, alone: bool) -> Recorded:
-        """The entry for a subject. One that is checked `alone` may have been renamed."""
-        fitting = [subject for subject in self.subjects if subject.precision == precision]
-        named = [subject for subject in fitting if subject.name == name]
-        if named or (alone and fitting and len(self.subjects) == 1):
-            return (named or fitting)[0]
+        """As `find`, for a subject that must be there."""
+        if found := self.find(name, precision, alone):
+            return found
         held = ", ".join(f"{subject.name}:{subject.precision}" for subject in self.subjects)
         raise RotcheckError(f"the baseline is for {held}, not for {name}:{precision}")
 

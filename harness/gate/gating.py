@@ -12,7 +12,7 @@ from rotcheck.gate.changes import changes, verdicts
 from rotcheck.gate.revisions import other_inputs, restated
 from rotcheck.running.run import Interrupted, Progress, Run, Source
 from rotcheck.running.subject_run import Saved
-from rotcheck.settings.options import Keywords, Options
+from rotcheck.settings.options import Keywords, Options, stated
 from rotcheck.suites.checks.catalog import catalog, unqualified
 from rotcheck.suites.engine.effort import Effort, effort_named
 from rotcheck.suites.explain.panel import GateEffort
@@ -25,17 +25,15 @@ _LET_THROUGH = ("borderline", "luck", "new-check", "remeasured")
 
 def _options_for(baseline: Baseline, keywords: Keywords) -> Options:
     """What is not given is as it was when the baseline was recorded."""
-    given = Options.of(keywords)
-    stated = {key for key, value in keywords.items() if value is not None and value != []}
-    recorded: Keywords = {
-        "profile": given.profile if "profile" in stated else baseline.profile,
-        "effort": given.effort if "effort" in stated else baseline.effort,
-        "cases": given.cases or baseline.cases,
-        "seed": given.seed if "seed" in stated else baseline.seed,
-        "only": given.only or baseline.only,
-        "coverage": given.coverage or any(subject.aimed for subject in baseline.subjects),
-    }
-    return Options.of(keywords | recorded)
+    recorded = Keywords(
+        profile=baseline.profile,
+        effort=baseline.effort,
+        cases=baseline.cases,
+        seed=baseline.seed,
+        only=baseline.only,
+    )
+    options = Options.of(recorded | stated(keywords))
+    return replace(options, coverage=True) if any(s.aimed for s in baseline.subjects) else options
 
 
 def gate_effort(options: Options, for_baseline: bool = False) -> Effort:
@@ -65,16 +63,19 @@ class Gatekeeper:
         if self.options.profile != (recorded := self._baseline.profile):
             raise RotcheckError(f"{path} is for the profile {recorded}, not {self.options.profile}")
 
+    def _before(self, subject: SubjectInfo | SubjectResult) -> Recorded:
+        return self._baseline.recorded(subject.name, subject.precision, self._alone)
+
     def saved(self, info: SubjectInfo) -> Saved:
-        return _witnesses(self._baseline.recorded(info.name, info.precision, self._alone))
+        return _witnesses(self._before(info))
 
     def aims(self, info: SubjectInfo) -> bool:
         """Only if the baseline did, or what it could not have found would fail the gate."""
-        return self._baseline.recorded(info.name, info.precision, self._alone).aimed
+        return self._before(info).aimed
 
     def hold(self, subject: SubjectResult) -> None:
         """Attach the changes, and mark as known each failure that is no worse than recorded."""
-        before = self._baseline.recorded(subject.name, subject.precision, self._alone)
+        before = self._before(subject)
         found = dict(verdicts(subject, before, self.options.only))
         listed = [verdict.change(name, self.options.fail_on) for name, verdict in found.items()]
         subject.gate = Gate(baseline=str(self._path), changes=listed)
@@ -138,15 +139,11 @@ def propose(
     if options.shard:
         raise RotcheckError("a baseline cannot be recorded in shards")
 
-    def before(name: str, precision: str) -> Recorded | None:
-        known = old.subjects if old else []
-        if old and len(sources) == len(known) == 1 and known[0].precision == precision:
-            return known[0]
-        return next((s for s in known if (s.name, s.precision) == (name, precision)), None)
+    def before(subject: SubjectInfo | SubjectResult) -> Recorded | None:
+        return old.find(subject.name, subject.precision, len(sources) == 1) if old else None
 
     def saved(info: SubjectInfo) -> Saved:
-        recorded = before(info.name, info.precision)
-        return _witnesses(recorded) if recorded else {}
+        return _witnesses(recorded) if (recorded := before(info)) else {}
 
     effort = gate_effort(options, for_baseline=True)
     results = Run(sources, options, progress, effort, saved, survey=False).execute()
@@ -165,7 +162,7 @@ def propose(
     proposal = Proposal(baseline, results, [], [])
     replaced = []
     for subject in results.subjects:
-        fresh, recorded = baselines.record(subject), before(subject.name, subject.precision)
+        fresh, recorded = baselines.record(subject), before(subject)
         baseline.subjects.append(fresh)
         if old and recorded:
             replaced.append(recorded)

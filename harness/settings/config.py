@@ -16,7 +16,7 @@ from rotcheck.contract.files import read_text
 from rotcheck.contract.operations import operation_named
 from rotcheck.contract.precision import parse_precision
 from rotcheck.contract.profiles import Override
-from rotcheck.settings.options import RECORDING_KEYS, Keywords, Options, interpreter_from
+from rotcheck.settings.options import RECORDING_KEYS, Keywords, Options, interpreter_from, stated
 
 MAX_FILE_BYTES = 2**20
 
@@ -65,8 +65,7 @@ class Config:
             idle += [] if any(recorded) else RECORDING_KEYS
             idle += ["python"] if subjects and all(recorded) else []
         kept = {key: value for key, value in self.keywords.items() if key not in idle}
-        stated = {key: value for key, value in given.items() if value not in (None, [], ())}
-        return cast(Keywords, kept | stated)
+        return cast(Keywords, kept) | stated(given)
 
 
 def _parse(path: Path) -> dict[str, Any]:
@@ -125,26 +124,15 @@ def _interpret(raw: Any, path: Path) -> Config:
         _require_known(raw, _Table)
         tolerances = raw.get("tolerances") if isinstance(raw, dict) else None
         for glob, entry in tolerances.items() if isinstance(tolerances, dict) else ():
-            if not isinstance(entry, dict) or not entry.keys() >= {"tolerance", "reason"}:
-                _require_known(entry, _Tolerance)
-                raise RotcheckError(f'write "{glob}" = {{ tolerance = 1e-4, reason = "why" }}')
             _require_known(entry, _Tolerance)
+            if not isinstance(entry, dict) or not entry.keys() >= {"tolerance", "reason"}:
+                raise RotcheckError(f'write "{glob}" = {{ tolerance = 1e-4, reason = "why" }}')
         table = msgspec.convert(raw, _Table)
-        keywords = Keywords(
-            profile=table.profile,
-            only=table.only,
-            effort=table.effort,
-            cases=table.cases,
-            seed=table.seed,
-            jobs=table.jobs,
-            timeout=table.timeout,
+        plain = msgspec.structs.asdict(table)
+        del plain["subjects"], plain["baseline"]
+        keywords = cast(Keywords, plain) | Keywords(
             include_dirs=[folder / name for name in _listed(table.include_dirs)],
             python=interpreter_from(folder, table.python),
-            fail_on=table.fail_on,
-            coverage=table.coverage,
-            locate=table.locate,
-            operation=table.operation,
-            precision=table.precision,
             declare=_listed(table.declare),
             columns=_listed(table.columns),
             tolerances=[

@@ -2,10 +2,10 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, TypedDict, cast
 
 from rotcheck.adapters.sources import DEFAULT_TIMEOUT
 from rotcheck.contract.errors import RotcheckError, unknown
@@ -47,6 +47,11 @@ class Keywords(TypedDict, total=False):
     locate: bool | None
 
 
+def stated(given: Mapping[str, object]) -> Keywords:
+    """Without the options that were left unset, so that the rest can be laid over defaults."""
+    return cast(Keywords, {key: v for key, v in given.items() if v not in (None, [], ())})
+
+
 @dataclass(frozen=True)
 class Options:
     profile: str = "spec"
@@ -54,7 +59,7 @@ class Options:
     effort: str = "normal"
     cases: int | None = None
     seed: int = 0
-    # None: one worker for each core.
+    # None: one worker for each core, up to _DEFAULT_MAX_JOBS.
     jobs: int | None = None
     timeout: float = DEFAULT_TIMEOUT
     include_dirs: tuple[Path, ...] = ()
