@@ -1,356 +1,12 @@
-"""What got worse, or better, since a baseline.
+"""The list of what changed in a subject since a baseline."""
 
-A worst case that was found by sampling moves a little with the seed, the compiler and the maths
-library. Each rule leaves a margin for that; docs/gate.md lists them.
-"""
-
-import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
 from fnmatch import fnmatchcase
 
-from msgspec.structs import replace
-
-from rotcheck.contract.precision import EPSILON
-from rotcheck.gate import revisions
-from rotcheck.gate.baseline import SILENT, Entry, Recorded, Way, way_of, ways_of
-from rotcheck.gate.case_by_case import worsened
-from rotcheck.gate.evidence import SAMPLED_MARGIN, Evidence, covers
-from rotcheck.suites.checks.catalog import catalog, check_named, unqualified
-from rotcheck.suites.explain.panel import DEVIATION, fixed_cases
-from rotcheck.suites.outcome.results import (
-    BROKEN,
-    GRADES,
-    NO_ANSWER,
-    WRONG,
-    Change,
-    CheckResult,
-    Grade,
-    SubjectResult,
-    exception_type,
-    reaches,
-)
-
-# Accuracy checks search for their worst case, which makes it steadier than a sampled one.
-_SEARCHED_MARGIN = 2
-# That of a steady fault is found to within this.
-_STEADY_MARGIN = 1.1
-# Within tolerance, an error counts as worse or better from this factor on.
-_ACCURACY_FACTOR = 16
-_NOISE_EPSILONS = 2
-# A baseline that drew four times the cases and saw no failure does not meet more than these.
-_RARE_CASES = 7
-_PHRASES = {
-    "off": "gives wrong answers",
-    "changed": "changes an argument",
-    "nan": "gives NaN or infinity",
-    "raised": "raises",
-    "crash": "crashes",
-    "hang": "hangs",
-    "malformed": "gives unusable results",
-}
-
-
-@dataclass(frozen=True)
-class Verdict:
-    kind: str
-    text: str
-    # For a worsening, the grade that it ends in.
-    worse: Grade | None = None
-    # The ways of failing that it concerns; none if it concerns the whole check.
-    ways: frozenset[str] = frozenset()
-
-    def change(self, check_id: str, fail_on: Grade = "convention") -> Change:
-        stops = reaches(self.worse, fail_on)
-        text = self.text + (_spared(self.worse, fail_on) if self.worse and not stops else "")
-        return Change(check=check_id, kind=self.kind, worse=stops, text=text, grade=self.worse)
-
-
-def _spared(grade: Grade, fail_on: Grade) -> str:
-    return f" ({grade}, which --fail-on {fail_on} lets pass)"
-
-
-def _no_graver(grade: Grade, part: CheckResult, results: Mapping[str, CheckResult]) -> Grade:
-    """A law can magnify a fault, which does not make that fault graver."""
-    cause = results.get(part.cause) if part.kind == "off" else None
-    return "inaccurate" if grade == "wrong" and cause and cause.grade == "inaccurate" else grade
-
-
-def regraded(
-    listed: Iterable[Change], checks: Sequence[CheckResult], fail_on: Grade
-) -> Iterator[Change]:
-    """The changes that shards found, as one run of all `checks` under `fail_on` would list them."""
-    results = {check.id: check for check in checks}
-    for change in listed:
-        if not (grade := change.grade):
-            yield change
-            continue
-        text = change.text
-        for earlier in GRADES:
-            text = text.removesuffix(_spared(grade, earlier))
-        # The cause of a law's failure may have been dealt to another shard.
-        if (check := results.get(change.check)) and not check.others:
-            grade = _no_graver(grade, check, results)
-        yield Verdict(change.kind, text, grade).change(change.check, fail_on)
-
-
-class _Comparison:
-    def __init__(self, subject: SubjectResult, before: Recorded, same_sweeps: bool) -> None:
-        self.subject, self.before, self.same_sweeps = subject, before, same_sweeps
-        self.evidence = Evidence(before)
-        self.floor = _NOISE_EPSILONS * EPSILON[subject.precision]
-        self.results = {check.id: check for check in subject.checks}
-        self.bindings = {check_id.partition("/")[0] for check_id in before.checks}
-
-    def of(self, check: CheckResult) -> Verdict | None:
-        """The gravest change in one check."""
-        entry = self.before.checks.get(check.id)
-        if entry is None:
-            return self._unrecorded(check)
-        found = [*self._changes(check, entry)]
-        # What was let through comes before a gain, since an update must ask about it.
-        verdict = min(found, key=lambda one: (*GRADES, None).index(one.worse), default=None)
-        if verdict and verdict.worse:
-            concerned = [one.ways for one in found if one.worse]
-            ways = frozenset[str]().union(*concerned if all(concerned) else ())
-            verdict = Verdict(verdict.kind, verdict.text, verdict.worse, ways)
-        return verdict and self.unless_revised(check.id, verdict)
-
-    def unless_revised(self, check_id: str, verdict: Verdict) -> Verdict:
-        if not verdict.worse:
-            return verdict
-        entry = self.before.checks[check_id]
-        why = revisions.revised(self.before.revision, self.subject, check_id, entry.status)
-        if not why and verdict.kind != "vanished" and self._other_inputs(check_id, entry):
-            why = "the check has other inputs"
-        return (
-            Verdict("remeasured", f"{verdict.text}; but in this rotcheck {why}") if why else verdict
-        )
-
-    def _other_inputs(self, check_id: str, entry: Entry) -> bool:
-        if entry.stamp is None or self.subject.language == "recording":
-            return False
-        return revisions.other_inputs(
-            entry.stamp, revisions.stamp(check_id, self.subject.precision)
-        )
-
-    def _changes(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
-        if check.status == "unsupported":
-            yield Verdict("vanished", f"is no longer checked ({check.reason})", "wrong")
-        elif check.status == "pass" and entry.failed:
-            yield Verdict("fixed", "passes now; its entry is stale")
-        elif check.status == "pass":
-            yield from self._within_tolerance(check, entry)
-        elif check.status == "deviation":
-            yield from self._deviating(check, entry)
-        else:
-            ways = ways_of(check)
-            for way, parts in ways.items():
-                # Format 1 did not look behind a convention.
-                unseen = parts[0].read_as and not entry.fails
-                if not unseen and (known := entry.known(way)):
-                    found = [*self._known_way(check, parts, way, known)]
-                else:
-                    found = [self._new_way(check, parts[0], way, entry)]
-                yield from (
-                    Verdict(one.kind, one.text, one.worse, frozenset([way])) for one in found
-                )
-            yield from self._case_by_case(check, entry)
-            # Format 1 has one share for all ways of failing.
-            if not entry.fails and entry.status == "fail" and self._spreads(check, entry.share):
-                most = max(check.parts, key=lambda part: part.share)
-                yield self._grew(check, most, way_of(most), _shares(check, entry.share))
-            yield from _gains(ways, entry)
-
-    def _unrecorded(self, check: CheckResult) -> Verdict | None:
-        if check.status == "unsupported":
-            return None
-        if check.failed and (added := self._added(check)):
-            return Verdict("new-failure", f"fails, in {added}: {_size(check)}", self._grade(check))
-        outcome = f"fails: {_size(check)}" if check.failed else "passes"
-        return Verdict("new-check", f"is not in the baseline, and {outcome}")
-
-    def _added(self, check: CheckResult) -> str:
-        """What the subject has gained that brings this check in, unless rotcheck brought it."""
-        subject, before = self.subject, self.before
-        if revisions.is_bundled(subject) and subject.version == before.version:
-            return ""
-        needs = check_named(check.id, subject.precision).property.needs
-        if gained := set(needs) & set(before.lacks):
-            return f"the new operation {min(gained)}"
-        if check.binding not in self.bindings and check.operation in self.bindings:
-            return f"the new binding {check.binding}"
-        if check.aspect == "batch" and f"{check.binding}/accuracy/general" in before.checks:
-            return "an operation that took no batches"
-        return "a region that had no rows" if check.id in before.lacks else ""
-
-    def _grade(self, part: CheckResult) -> Grade:
-        return _no_graver(part.grade or "wrong", part, self.results)
-
-    def _by_chance(self, check: CheckResult, part: CheckResult, way: str) -> str:
-        """Why the recorded build would do the same with other roundings or another seed."""
-        if self.subject.language == "recording":
-            return ""
-        if _unsteady(check, way) and self.evidence.had_luck(part, way):
-            return "rounding decides that, and did so in the baseline"
-        # A crash ends the sweep of a law, and decides what else it meets.
-        sampled = part.aspect != "accuracy" and _is_rare(part)
-        if (sampled or (part.cause and way in BROKEN)) and self.evidence.explains(part, way):
-            return f"a few cases met the known fault of {(part.cause or part.id).split('/')[0]}"
-        if part.read_as and _is_rare(part):
-            return "that is rare, and the baseline looked no harder"
-        return ""
-
-    def _new_way(self, check: CheckResult, part: CheckResult, way: str, entry: Entry) -> Verdict:
-        what = f"{_phrase(part, way)}: {_size(part)}"
-        if way == "off" and (_is_rare(part) or _unsteady(check, way)):
-            limit = part.tolerance + (part.worst.allowance if part.worst else 0)
-            level = max(entry.error or 0, entry.noise)
-            if entry.status == "pass":
-                level = min(level, limit)
-            elif entry.status != "deviation" or level > WRONG:
-                # An entry that fails in other ways does not say how near its answers came.
-                level = limit
-            if (part.max_error or 0) <= _margin(part) * level:
-                return Verdict("borderline", f"is just over its tolerance: {_size(part)}")
-        if why := self._by_chance(check, part, way):
-            return Verdict("luck", f"{what}; {why}")
-        if part.read_as and not self.before.revision:
-            return Verdict("new-check", f"{what}, where the baseline did not look")
-        if entry.failed:
-            return Verdict("grew", f"fails in a new way, and {what}", self._grade(part))
-        alike = f"{check.binding}/{check.aspect}/"
-        if any(e.known(way) for k, e in self.before.checks.items() if k.startswith(alike)):
-            text = f"a known failure has spread to this region: {_size(part)}"
-            return Verdict("spread", text, self._grade(part))
-        return Verdict("new-failure", f"passed, and now fails: {_size(part)}", self._grade(part))
-
-    def _known_way(
-        self, check: CheckResult, parts: list[CheckResult], way: str, known: Way
-    ) -> Iterator[Verdict]:
-        part = replace(parts[0], share=sum(one.share for one in parts))
-        error, level = part.max_error or 0, known.error
-        if level and part.kind == "off" and not part.hint:
-            firm = part.aspect == "accuracy" and not part.read_as and not _unsteady(check, way)
-            turned = firm and level <= WRONG < error and error > _STEADY_MARGIN * level
-            if turned or not covers(level, error, _margin(part)):
-                text = f"the error grew from {level:.2g} to {error:.2g}"
-                if part.cause and self.evidence.explains(part, way):
-                    yield Verdict("luck", f"{text}, as far as a known fault reaches")
-                else:
-                    yield self._grew(check, part, way, text)
-        if known.share is None:
-            return
-        if way == "raised":
-            named = {exception_type(one.worst.message) for one in parts if one.worst}
-            named |= {*(check.panel or known).exceptions}
-            if new := named - {"", *known.exceptions}:
-                yield Verdict("grew", f"now also raises {', '.join(sorted(new))}", "wrong")
-        if known.rows and known.rows[1] == check.swept and part.failures > known.rows[0]:
-            text = f"{part.failures} of its {check.swept} rows fail, up from {known.rows[0]}"
-            yield Verdict("grew", text, self._grade(part))
-        # Beside a crash, the cases that are tried depend on where the crashes fell.
-        elif check.status != "error" and self._spreads(part, known.share):
-            yield self._grew(check, part, way, _shares(part, known.share))
-
-    def _grew(self, check: CheckResult, part: CheckResult, way: str, text: str) -> Verdict:
-        if why := self._by_chance(check, part, way):
-            return Verdict("luck", f"{text}; {why}")
-        return Verdict("grew", text, self._grade(part))
-
-    def _spreads(self, part: CheckResult, share: float) -> bool:
-        # Six standard deviations of a share, and never less than a clear step.
-        step = max(0.15, 3 / math.sqrt(max(part.swept, 1)))
-        return self.same_sweeps and part.share > share + step
-
-    def _case_by_case(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
-        if not (check.panel and self.same_sweeps and (worse := worsened(check, entry))):
-            return
-        if self._other_inputs(check.id, entry):
-            return
-        index = max(worse, key=worse.__getitem__)
-        cases = fixed_cases(check_named(check.id, self.subject.precision), check.panel.size)
-        size = "has no answer" if math.isinf(worse[index]) else f"is off by {worse[index]:.2g}"
-        text = (
-            f"{len(worse)} of its {len(cases):,} fixed cases got worse; "
-            f"the canonical input {cases.rows[index].tolist()} {size}"
-        )
-        slight = worse[index] <= WRONG or (check.cause and self._grade(check) != "wrong")
-        lost = {math.isinf(error) for error in worse.values()}
-        ways = (way for way, own in ways_of(check).items() if (own[0].kind in SILENT) in lost)
-        yield Verdict("grew", text, "inaccurate" if slight else "wrong", frozenset(ways))
-
-    def _deviating(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
-        if entry.status == "deviation":
-            return
-        if entry.failed:
-            yield Verdict("declared", "is now a deviation")
-            return
-        text, error = f"passed, and now deviates: {check.reason}", check.max_error or 0
-        # Under a declared accuracy the error is over the tolerance; under a choice it need not be.
-        inexact = check.tolerance < error < NO_ANSWER
-        if inexact and error <= _margin(check) * max(entry.error or 0, entry.noise):
-            yield Verdict("borderline", text)
-        elif _unsteady(check, DEVIATION) and self.evidence.had_luck(check, DEVIATION):
-            yield Verdict("luck", f"{text}; rounding decides that, and did so in the baseline")
-        else:
-            yield Verdict("new-failure", text, "inaccurate" if inexact else "convention")
-
-    def _within_tolerance(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
-        if check.aspect == "derivative":
-            # Its worst passing case is whichever fell nearest to a singular set.
-            return
-        error, level = check.max_error or 0, max(entry.error or 0, self.floor)
-        if check.aspect != "accuracy":
-            # A sample can reach any error that its operations are known to make, on a rare input.
-            level = max(level, self.evidence.accuracy(check))
-        elif max(error, self.floor) * _ACCURACY_FACTOR < level:
-            yield Verdict("improved", f"the error fell from {level:.2g} to {error:.2g}")
-        if error > _ACCURACY_FACTOR * max(level, entry.noise):
-            text = (
-                f"within tolerance, but the error rose from {entry.error or 0:.2g} to {error:.2g}"
-            )
-            yield Verdict("less-accurate", text, "inaccurate")
-
-
-def _gains(ways: dict[str, list[CheckResult]], entry: Entry) -> Iterator[Verdict]:
-    if gone := [way for way in entry.fails if way not in ways and "," not in way]:
-        yield Verdict("improved", f"still fails, but no longer as {gone[0]!r}")
-    level = (entry.known("off") or Way()).error
-    if (
-        level
-        and "off" in ways
-        and (error := ways["off"][0].max_error or 0) * _ACCURACY_FACTOR < level
-    ):
-        yield Verdict("improved", f"still fails, but by {error:.2g} instead of {level:.2g}")
-
-
-def _unsteady(check: CheckResult, way: str) -> bool:
-    return check.panel is not None and way in check.panel.unsteady
-
-
-def _is_rare(part: CheckResult) -> bool:
-    return round(part.share * part.swept) <= _RARE_CASES
-
-
-def _margin(check: CheckResult) -> int:
-    searched = check.aspect == "accuracy" and not check.read_as
-    return _SEARCHED_MARGIN if searched else SAMPLED_MARGIN
-
-
-def _phrase(part: CheckResult, way: str) -> str:
-    phrase = f"follows the {way}" if part.hint else _PHRASES.get(part.kind, "fails")
-    return f"{phrase} in {part.id} once its convention is declared" if part.read_as else phrase
-
-
-def _size(check: CheckResult) -> str:
-    if check.worst and (check.max_error == NO_ANSWER or check.kind == "changed"):
-        return check.worst.message.partition("\n")[0]
-    return f"{check.max_error:.2g} against {check.tolerance:.2g}"
-
-
-def _shares(part: CheckResult, before: float) -> str:
-    return f"fails on {part.share:.0%} of its cases, up from {before:.0%}"
+from rotcheck.gate.baseline import Recorded
+from rotcheck.gate.comparison import Comparison, Verdict, no_graver, spared
+from rotcheck.suites.checks.catalog import catalog, unqualified
+from rotcheck.suites.outcome.results import GRADES, Change, CheckResult, Grade, SubjectResult
 
 
 def _exists(subject: SubjectResult, check_id: str) -> bool:
@@ -367,7 +23,7 @@ def verdicts(
     subject: SubjectResult, before: Recorded, only: Sequence[str], same_sweeps: bool = True
 ) -> Iterator[tuple[str, Verdict]]:
     """By check. Each depends on no other result of the run but for its grade, so shards agree."""
-    comparison = _Comparison(subject, before, same_sweeps)
+    comparison = Comparison(subject, before, same_sweeps)
     for check in subject.checks:
         if found := comparison.of(check):
             yield check.id, found
@@ -386,3 +42,21 @@ def changes(
 ) -> Iterator[Change]:
     """Without `same_sweeps`, neither shares nor single cases are compared."""
     return (found.change(name) for name, found in verdicts(subject, before, only, same_sweeps))
+
+
+def regraded(
+    listed: Iterable[Change], checks: Sequence[CheckResult], fail_on: Grade
+) -> Iterator[Change]:
+    """The changes that shards found, as one run of all `checks` under `fail_on` would list them."""
+    results = {check.id: check for check in checks}
+    for change in listed:
+        if not (grade := change.grade):
+            yield change
+            continue
+        text = change.text
+        for earlier in GRADES:
+            text = text.removesuffix(spared(grade, earlier))
+        # The cause of a law's failure may have been dealt to another shard.
+        if (check := results.get(change.check)) and not check.others:
+            grade = no_graver(grade, check, results)
+        yield Verdict(change.kind, text, grade).change(change.check, fail_on)
