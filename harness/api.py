@@ -50,6 +50,31 @@ def check(
     return results
 
 
+def _libraries(options: Options, everything: bool) -> tuple[list[str], dict[str, str]]:
+    """What `compare` takes unasked, in each precision, and why it leaves out the rest."""
+    taken, left_out = list[str](), dict[str, str]()
+    for name, subject in (bundled() | plugins()).items():
+        reason = missing(name, options.include_dirs, options.python)
+        if subject.apart and not reason:
+            reason = f"{subject.apart}; name it to include it"
+        if reason and not everything:
+            left_out[name] = reason
+        elif len(subject.precisions) == 1:
+            taken.append(name)
+        else:
+            taken += [f"{name}:{precision}" for precision in subject.precisions]
+    if options.python:
+        taken += [name for name in plugins_of(options.python) if name not in taken]
+    return taken, left_out
+
+
+def _is_among(library: str, sources: Sequence[Source]) -> bool:
+    """A bare name stands for the library in its first precision."""
+    name, _, precision = library.partition(":")
+    first = bool(precision) and precision == bundled()[name].precisions[0]
+    return library in sources or (first and name in sources)
+
+
 def compare(
     *subjects: Named,
     everything: bool = False,
@@ -63,27 +88,19 @@ def compare(
     document. With `python`, the Python libraries are those that start there.
     """
     chosen = Options.of(options)
-    sources, left_out = sources_of(subjects), {}
-    if not subjects or everything:
-        for name, subject in (bundled() | plugins()).items():
-            reason = missing(name, chosen.include_dirs, chosen.python)
-            if subject.apart and not reason:
-                reason = f"{subject.apart}; name it to include it"
-            if reason and not everything:
-                left_out[name] = reason
-            elif len(subject.precisions) == 1:
-                sources.append(name)
-            else:
-                sources += [f"{name}:{precision}" for precision in subject.precisions]
-        if chosen.python:
-            sources += [name for name in plugins_of(chosen.python) if name not in sources]
-    run = Run(sources, chosen, progress, compare=True, tolerant=not subjects or everything)
-    results = run.execute()
-    # A library that is missing is missing in every precision.
-    results.left_out = left_out | {k.partition(":")[0]: v for k, v in results.left_out.items()}
+    sources = named = sources_of(subjects)
+    tolerant, left_out = everything or not subjects, dict[str, str]()
+    if tolerant:
+        libraries, left_out = _libraries(chosen, everything)
+        sources = [*named, *(name for name in libraries if not _is_among(name, named))]
+    results = Run(sources, chosen, progress, compare=True, tolerant=tolerant).execute()
+    for source, reason in results.left_out.items():
+        # A library that is missing is missing in every precision.
+        left_out[source if source in named else source.partition(":")[0]] = reason
+    results.left_out = left_out
     if chosen.python and not subjects and not any(s.python for s in results.subjects):
-        libraries = [name for name, one in bundled().items() if one.language == "Python"]
-        why = next((results.left_out[name] for name in libraries if name in results.left_out), "")
+        in_python = [name for name, one in bundled().items() if one.language == "Python"]
+        why = next((left_out[name] for name in in_python if name in left_out), "")
         raise RotcheckError(f"no library starts in {chosen.python}. {why}")
     if not any(subject.checked for subject in results.subjects):
         results.require_checked()

@@ -31,7 +31,7 @@ from rotcheck.suites.checks.forms import form_named
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.checks.records import space_of
 from rotcheck.suites.engine.drawing import dials
-from rotcheck.suites.engine.trial import Examiner
+from rotcheck.suites.engine.trial import examiner_for
 from rotcheck.suites.inputs import pair_spaces
 from rotcheck.suites.inputs.params import Family
 from rotcheck.suites.inputs.regions import Region, Space
@@ -144,8 +144,9 @@ def assert_holds(
     """Hold an adapter to one check on one case, as drawn by `cases`."""
     __tracebackhide__ = True
     session = Session(subject, Limits(profile_named(profile)))
-    examiner = Examiner(session, check_named(check, session.precision))
-    if reason := unsupported_reason(session, examiner.check):
+    examiner = examiner_for(session, check)
+    unbound = examiner.id != check and f"no {check.partition('/')[0]}"
+    if reason := unsupported_reason(examiner.session, examiner.check) or unbound:
         raise RotcheckError(f"{check} does not apply to {session.info.name}: {reason}")
     row = pack([np.asarray(argument, float)[None] for argument in arguments], 1)
     trial = examiner.evaluate(rounded(row, session.precision))

@@ -9,15 +9,9 @@ from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import OPERATIONS, operation_of
 from rotcheck.gate.changes import regraded
 from rotcheck.settings.options import grade_named
+from rotcheck.suites.checks.catalog import catalog, unqualified
 from rotcheck.suites.outcome.coverage import combined
-from rotcheck.suites.outcome.results import (
-    CheckResult,
-    Disagreement,
-    Gate,
-    Grade,
-    Results,
-    SubjectResult,
-)
+from rotcheck.suites.outcome.results import Disagreement, Gate, Grade, Results, SubjectResult
 
 
 def _run_of(results: Results) -> dict[str, object]:
@@ -52,10 +46,10 @@ def _require_all_shards(shards: Sequence[Results]) -> None:
 
 
 def _merge_subject(parts: Sequence[SubjectResult], fail_on: Grade) -> SubjectResult:
-    # Shards were dealt the checks in turn; taking one from each in turn restores the order.
-    checks: list[CheckResult] = []
-    for position in range(max(len(part.checks) for part in parts)):
-        checks += [part.checks[position] for part in parts if position < len(part.checks)]
+    # In the order of a whole run. The further bindings of a check follow it in its own shard.
+    listed = {check_id: index for index, check_id in enumerate(catalog())}
+    checks = [check for part in parts for check in part.checks]
+    checks.sort(key=lambda check: listed.get(unqualified(check.id), len(listed)))
     order = {name: index for index, name in enumerate(OPERATIONS)}
     invalid = [item for part in parts for item in part.invalid_input]
     timings = [item for part in parts for item in part.timings]
@@ -71,7 +65,8 @@ def _merge_subject(parts: Sequence[SubjectResult], fail_on: Grade) -> SubjectRes
     )
     if whole.gate:
         found = {c.check: c for part in parts if part.gate for c in part.gate.changes}
-        changes = list(regraded(found.values(), checks, fail_on))
+        ordered = [found.pop(check.id) for check in checks if check.id in found]
+        changes = list(regraded([*ordered, *found.values()], checks, fail_on))
         whole.gate = Gate(baseline=whole.gate.baseline, changes=changes)
     return whole
 
