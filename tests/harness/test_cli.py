@@ -6,7 +6,9 @@ import subprocess
 import sys
 
 import pytest
-from subjects import BROKEN, SOUND, cli, command, write_adapter
+import subjects
+from forked import cli
+from subjects import BROKEN, SOUND, command, write_adapter
 
 from rotcheck.contract.operations import OPERATIONS
 
@@ -31,7 +33,7 @@ def checked(folder):
 
 def test_a_sound_subject_exits_0_and_leaves_nothing_behind(tmp_path):
     write_adapter(tmp_path / "sound.py", SOUND)
-    done = cli("check", "sound.py", *QUICK, cwd=tmp_path)
+    done = subjects.cli("check", "sound.py", *QUICK, cwd=tmp_path)
     assert (done.returncode, done.stderr) == (0, "")
     assert done.stdout.startswith("mine (float64): conforms")
     assert {path.name for path in tmp_path.iterdir()} <= {"sound.py", "__pycache__"}
@@ -105,7 +107,9 @@ def test_text_from_a_subject_stays_text_on_the_terminal(tmp_path):
     name = "[bold]x\x1b[2J"
     body = "@adapter.operation\ndef norm(q):\n    raise ValueError('[/red] \\x1b]0;title\\x07')"
     write_adapter(tmp_path / "mine.py", body, name)
-    done = cli("check", "mine.py", *QUICK, "--verbose", cwd=tmp_path)
+    done = cli(
+        "check", "mine.py", *QUICK, "--only", "norm/accuracy/general", "--verbose", cwd=tmp_path
+    )
     assert "[bold]x\\x1b[2J" in done.stdout
     assert "[/red] \\x1b]0;title\\x07" in done.stdout
     assert "\x1b" not in done.stdout
@@ -157,14 +161,22 @@ def test_trouble_inside_a_round_trip_is_not_laid_at_the_sound_operation(tmp_path
         return ref.matrix_to_quat(m)
     """
     write_adapter(tmp_path / "mine.py", body)
-    done = cli("check", "mine.py", *QUICK, "--only", "*/half-turn", cwd=tmp_path)
+    only = "--only", "*/round-trip/half-turn", "--only", "*/accuracy/half-turn"
+    done = cli("check", "mine.py", *QUICK, *only, "--no-locate", cwd=tmp_path)
     assert ": 1 fault" in done.stdout
     assert " 1. [wrong] matrix_to_quat: " in done.stdout
 
 
 def test_compare_exits_0_with_a_table_and_says_who_is_off(folder):
     done = cli(
-        "compare", "reference", "broken.py", "--only", "quat_to_matrix/*", *QUICK, cwd=folder
+        "compare",
+        "reference",
+        "broken.py",
+        "--only",
+        "quat_to_matrix/accuracy/*",
+        "--no-locate",
+        *QUICK,
+        cwd=folder,
     )
     row = next(line for line in done.stdout.splitlines() if line.startswith("quat_to_matrix"))
     assert (done.returncode, row.count("WRONG")) == (0, 1)
@@ -179,10 +191,16 @@ def test_compare_takes_what_is_installed_plugins_included_and_says_what_it_left_
     (info / "entry_points.txt").write_text(
         "[rotcheck.adapters]\nthird-party = third:adapter\nfaulty = no_such_module:adapter\n"
     )
+    # The optional libraries take long to start, and would show nothing more.
+    hidden = ["pyglm", "pytransform3d", "quaternion", "rowan", "transforms3d"]
+    (tmp_path / "sitecustomize.py").write_text(
+        f"import sys\nsys.modules |= dict.fromkeys({hidden})"
+    )
     env = os.environ | {"PYTHONPATH": str(tmp_path), "CXX": "no-such-compiler"}
     env["ROTCHECK_CACHE"] = str(tmp_path / "cache")
-    only = ("--only", "quat_to_matrix/accuracy/general")
-    done = cli("compare", *only, *QUICK, "--json", "-", cwd=tmp_path, env=env)
+    # A check without Hypothesis, which is slow to start on an empty cache.
+    only = ("--only", "quat_to_matrix/computed/half-turn")
+    done = subjects.cli("compare", *only, *QUICK, "--json", "-", cwd=tmp_path, env=env)
     results = json.loads(done.stdout)
     assert {s["name"] for s in results["subjects"]} >= {
         "reference",
@@ -191,7 +209,7 @@ def test_compare_takes_what_is_installed_plugins_included_and_says_what_it_left_
         "third-party",
     }
     assert results["left_out"].keys() >= {"phynity", "eigen", "glam", "three", "faulty"}
-    assert results["left_out"].keys() >= {"spec", "jaxlie"}
+    assert results["left_out"].keys() >= {"spec", "jaxlie", "rowan"}
     assert "Left out" in done.stderr
 
 

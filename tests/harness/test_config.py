@@ -1,5 +1,6 @@
 import pytest
-from subjects import BROKEN, cli, write_adapter
+from forked import cli
+from subjects import BROKEN, write_adapter
 
 from rotcheck import Override, RotcheckError
 from rotcheck.settings.config import load_config
@@ -65,7 +66,7 @@ def test_two_configurations_are_ambiguous(tmp_path):
 
 def test_a_configured_tolerance_applies_and_shows_its_reason(tmp_path):
     write_adapter(tmp_path / "mine.py", BROKEN)
-    config = 'subjects = ["mine.py"]\neffort = "quick"\njobs = 1\n'
+    config = 'subjects = ["mine.py"]\neffort = "quick"\njobs = 1\nlocate = false\n'
     (tmp_path / "rotcheck.toml").write_text(config)
     assert cli("check", cwd=tmp_path).returncode == 1
     loose = 'tolerances."*/half-turn" = { tolerance = 1, reason = "known wobble" }'

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from subjects import cli
+from forked import cli
 
 from rotcheck.contract.conventions import SETTINGS
 from rotcheck.contract.operations import OPERATIONS

@@ -4,10 +4,11 @@ import json
 import re
 from pathlib import Path
 
+import forked
 import numpy as np
 import pytest
 from gates import edit, record
-from subjects import BROKEN, SOUND, adapter_of, by_id, cli, nudged, write_adapter
+from subjects import BROKEN, SOUND, adapter_of, by_id, nudged, write_adapter
 
 import rotcheck
 from rotcheck import RotcheckError
@@ -69,7 +70,7 @@ def test_an_unchanged_subject_passes_with_its_fault_known(baseline, stored, seed
     ],
 )
 def test_what_got_worse_fails_the_gate(baseline, changed, check, kind):
-    results = rotcheck.check(changed, baseline=baseline, cases=2000)
+    results = rotcheck.check(changed, baseline=baseline, cases=2000, only=check)
     assert not results.passed
     assert (check, kind) in changes(results)
 
@@ -78,7 +79,7 @@ def test_a_new_failure_in_an_old_or_a_new_operation(baseline):
     for name in ("norm", "conjugate"):
         adapter = subject(small=1e-3, more=() if name == "norm" else ("norm",))
         adapter.operation(name=name, batched=True)(lambda q, name=name: 2 * getattr(ref, name)(q))
-        results = rotcheck.check(adapter, baseline=baseline)
+        results = rotcheck.check(adapter, baseline=baseline, only=f"{name}/*")
         assert not results.passed
         assert (f"{name}/accuracy/general", "new-failure") in changes(results)
 
@@ -88,7 +89,7 @@ def test_declaring_a_choice_does_not_hide_a_regression(baseline):
     adapter.operation(name="norm", batched=True)(lambda q: np.ones(len(q)))
     adapter.declare("unit_input", "convenient")
     assert ("norm/accuracy/non-unit", "new-failure") in changes(
-        rotcheck.check(adapter, baseline=baseline)
+        rotcheck.check(adapter, baseline=baseline, only="norm/*")
     )
 
 
@@ -191,8 +192,10 @@ def test_another_profile_or_precision_is_an_error(baseline):
 
 def test_the_command_line_loosens_a_baseline_only_on_request(tmp_path):
     def run(*arguments):
-        return cli(*arguments, "mine.py", "--effort", "quick", "--jobs", 1, cwd=tmp_path)
+        return forked.cli(*arguments, "mine.py", cwd=tmp_path)
 
+    settings = 'only = "*/accuracy/half-turn"\neffort = "quick"\njobs = 1\nlocate = false'
+    (tmp_path / "rotcheck.toml").write_text(settings)
     write_adapter(tmp_path / "mine.py", SOUND)
     assert run("baseline", "--output", "b.json").returncode == 0
     before = (tmp_path / "b.json").read_text()
@@ -211,7 +214,7 @@ def test_files_of_format_1_open_whole():
     for path in (FORMATS / "gated-1.json", FORMATS / "compared-1.json"):
         stored = json.loads(path.read_text(encoding="utf-8"))
         assert holds(json.loads(json_file.render(rotcheck.load_results(path))), stored)
-    gated = rotcheck.check("spec-as-published", baseline=FORMATS / "baseline-1.json", jobs=1)
+    gated = forked.check("spec-as-published", baseline=FORMATS / "baseline-1.json", jobs=1)
     assert gated.passed
     assert by_id(gated)["quat_to_euler/accuracy/pole-90"].status == "known"
 

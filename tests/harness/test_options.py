@@ -6,7 +6,8 @@ import sys
 from dataclasses import replace
 
 import pytest
-from subjects import SOUND, adapter_of, cli, write_adapter
+from forked import cli
+from subjects import SOUND, adapter_of, write_adapter
 
 import rotcheck
 from rotcheck import Adapter, RotcheckError, api
@@ -64,7 +65,8 @@ def test_open_subject_and_detect_take_an_interpreter(tmp_path, interpreter):
 def test_compare_takes_what_starts_in_the_interpreter(tmp_path, interpreter, monkeypatch):
     # It is not installed here, as far as rotcheck's own interpreter can tell.
     absent = replace(bundled()["pyquaternion"], missing=lambda _: "not installed")
-    known = {"reference": bundled()["reference"], "pyquaternion": absent}
+    reference = replace(bundled()["reference"], precisions=("float64",))
+    known = {"reference": reference, "pyquaternion": absent}
     monkeypatch.setattr(api, "bundled", lambda: known)
     monkeypatch.setattr(api, "plugins", dict)
     python = str(tmp_path / "env" / "python")
@@ -78,6 +80,15 @@ def test_compare_takes_what_starts_in_the_interpreter(tmp_path, interpreter, mon
         rotcheck.compare(python=python, jobs=1, **BRIEF)
 
 
+def test_compare_adds_no_library_that_was_named_and_keeps_the_name_of_what_fails(monkeypatch):
+    monkeypatch.setattr(api, "bundled", lambda: {"reference": bundled()["reference"]})
+    monkeypatch.setattr(api, "plugins", dict)
+    named = adapter_of("norm"), "reference", "exec:no-such-program"
+    results = rotcheck.compare(*named, everything=True, **BRIEF)
+    assert [s.source for s in results.subjects] == ["", "reference", "reference:float32"]
+    assert list(results.left_out) == ["exec:no-such-program"]
+
+
 def test_fail_on_sets_the_exit_status_and_replay_finds_the_binding(tmp_path):
     body = """
     adapter.operation(batched=True)(ref.norm)
@@ -86,7 +97,10 @@ def test_fail_on_sets_the_exit_status_and_replay_finds_the_binding(tmp_path):
     write_adapter(tmp_path / "mine.py", body)
     check = "check", "mine.py", "--only", BRIEF["only"], "--effort", "quick", "--json", "r.json"
     for grade, status in (("wrong", 0), ("inaccurate", 1)):
-        assert cli(*check, "-j", 1, "--fail-on", grade, cwd=tmp_path).returncode == status
+        assert (
+            cli(*check, "-j", 1, "--no-locate", "--fail-on", grade, cwd=tmp_path).returncode
+            == status
+        )
     again = cli("replay", "r.json", cwd=tmp_path)
     assert (again.returncode, "norm@fast/accuracy/general" in again.stdout) == (1, True)
 

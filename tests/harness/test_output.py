@@ -5,7 +5,8 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from subjects import adapter_of, cli, command
+from forked import cli
+from subjects import adapter_of, command
 
 import rotcheck
 from rotcheck import RotcheckError

@@ -43,7 +43,9 @@ def test_a_wheel_holds_every_source_file_and_runs_from_another_folder(tmp_path):
         return subprocess.run(line, cwd=tmp_path, env=env, capture_output=True, text=True)
 
     assert run("kit", "cpp").stdout.startswith(str(package))
-    done = run("check", "reference", "--only", "rot_x/*", "--jobs", "1", "--html", "report.html")
+    done = run(
+        "check", "reference", "--only", "rot_x/*/general", "--jobs", "1", "--html", "report.html"
+    )
     assert (done.returncode, (tmp_path / "report.html").exists()) == (0, True), done.stderr
 
 

@@ -6,7 +6,8 @@ import subprocess
 import sys
 
 import pytest
-from subjects import cli, command, write_adapter
+from forked import check, cli
+from subjects import command, write_adapter
 
 import rotcheck
 from rotcheck import RotcheckError, SubjectResult
@@ -22,7 +23,7 @@ adapter.operation(name="norm", batched=True)(lambda q: 2 * ref.norm(q))
 def folder(tmp_path_factory):
     path = tmp_path_factory.mktemp("replay")
     adapter = write_adapter(path / "mine.py", MARKING)
-    results = rotcheck.check(adapter, only="norm/accuracy/general", effort="quick", jobs=1)
+    results = check(adapter, only="norm/accuracy/general", effort="quick", jobs=1, locate=False)
     rotcheck.save_results(results, path / "r.json")
     return path
 

@@ -3,6 +3,7 @@
 import re
 import sys
 
+import forked
 import numpy as np
 import pytest
 from subjects import adapter_of, by_id, failed, nudged, write_adapter
@@ -21,7 +22,8 @@ def journal(tmp_path):
 
 
 def run(subject, journal, only=ONLY, **options):
-    return rotcheck.check(subject, resume=journal, only=only, effort="quick", jobs=1, **options)
+    check = forked.check if isinstance(subject, str) else rotcheck.check
+    return check(subject, resume=journal, only=only, effort="quick", jobs=1, **options)
 
 
 def reuse(results):
@@ -142,6 +144,8 @@ def test_a_program_whose_library_changed_behind_it(tmp_path, journal):
     assert [by_id(r)[only[0]].status for r in run_in_state] == ["pass", "fail", "error"]
     assert [reuse(results)[:2] for results in run_in_state[1:]] == [(1, 2), (1, 2)]
 
+    # The answers of conjugate stay as they were, and even so it is not reused.
+    (tmp_path / "state").write_text("1")
     program.write_text(program.read_text() + "# edited")
     reused, _, rest = reuse(run(source, journal, only))
     assert (reused, "file, version" in rest) == (0, True)

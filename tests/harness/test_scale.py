@@ -3,19 +3,21 @@
 import os
 import threading
 
+import forked
 import psutil
 import pytest
 from msgspec.structs import replace
-from subjects import BROKEN, by_id, cli, write_adapter
+from subjects import BROKEN, adapter_of, by_id, write_adapter
 
 import rotcheck
 from rotcheck import RotcheckError
+from rotcheck import reference_impl as ref
 
-ONLY = ["quat_to_euler/*", "slerp/accuracy/*"]
+ONLY = ["quat_to_euler/*/general", "quat_to_euler/*/*pole-90", "slerp/accuracy/*"]
 
 
 def run(**options):
-    return rotcheck.check("spec-as-published", only=ONLY, effort="quick", **options)
+    return forked.check("spec-as-published", **{"only": ONLY, "effort": "quick", **options})
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +37,8 @@ def test_results_do_not_depend_on_the_number_of_workers(whole):
 
 def test_the_seed_changes_the_inputs(whole):
     check = "slerp/accuracy/general"
-    assert by_id(run(jobs=1, seed=1))[check].worst != by_id(whole)[check].worst
+    other = run(jobs=1, seed=1, only=check)
+    assert (other.seed, by_id(other)[check].worst != by_id(whole)[check].worst) == (1, True)
 
 
 def test_shards_merge_into_the_whole(whole, shards, tmp_path):
@@ -44,7 +47,15 @@ def test_shards_merge_into_the_whole(whole, shards, tmp_path):
     assert merged.subjects[0].invalid_input == whole.subjects[0].invalid_input
     for index, results in enumerate(shards):
         rotcheck.save_results(results, tmp_path / f"{index}.json")
-    assert cli("merge", "0.json", "1.json", "2.json", cwd=tmp_path).returncode == 1
+    assert forked.cli("merge", "0.json", "1.json", "2.json", cwd=tmp_path).returncode == 1
+
+
+def test_merging_restores_the_order_of_further_bindings():
+    adapter = adapter_of("norm", "conjugate")
+    adapter.operation(name="norm", function="fast", batched=True)(ref.norm)
+    options = {"only": ["norm/*", "conjugate/*"], "effort": "quick"}
+    parts = [rotcheck.check(adapter, shard=(index, 2), **options) for index in (1, 2)]
+    assert list(by_id(rotcheck.merge(parts))) == list(by_id(rotcheck.check(adapter, **options)))
 
 
 def test_shards_that_do_not_make_a_whole_are_refused(whole, shards):
@@ -52,7 +63,7 @@ def test_shards_that_do_not_make_a_whole_are_refused(whole, shards):
         (shards[:2], "shard 3/3 is missing"),
         ([*shards, shards[1]], "shard 2/3 is repeated"),
         ([whole], "with --shard"),
-        ([*shards[:2], run(jobs=1, shard=(3, 3), seed=5)], "differ in their seeds"),
+        ([*shards[:2], replace(shards[2], seed=5)], "differ in their seeds"),
     ]:
         with pytest.raises(RotcheckError, match=message):
             rotcheck.merge(parts)
@@ -72,8 +83,8 @@ def test_a_dask_cluster_gives_the_same_results_though_a_worker_is_killed(tmp_pat
     except ImportError:
         unavailable("Dask is not installed")
     path = write_adapter(tmp_path / "mine.py", BROKEN)
-    options = {"effort": "quick", "cases": 20_000}
-    expected = rotcheck.check(path, jobs=1, **options)
+    options = {"effort": "quick", "cases": 20_000, "only": "*/accuracy/*", "locate": False}
+    expected = forked.check(path, jobs=1, **options)
     cluster = LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     )

@@ -9,7 +9,8 @@ from contextlib import contextmanager
 
 import psutil
 import pytest
-from subjects import cli, command, write_adapter
+from forked import cli
+from subjects import command, write_adapter
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
 

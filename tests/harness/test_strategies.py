@@ -56,6 +56,16 @@ def test_a_check_serves_as_a_hypothesis_test():
         holds(adapter_of(quat_to_euler=snapping_euler(south_sign=-1)))
 
 
+def test_a_further_binding_is_held_and_not_the_first_in_its_place():
+    adapter, case = adapter_of("norm"), [[0.5, 0.5, 0.5, 0.5]]
+    adapter.operation(name="norm", function="fast", batched=True)(lambda q: 2 * ref.norm(q))
+    strategies.assert_holds(adapter, "norm/accuracy/general", case)
+    with pytest.raises(AssertionError, match="norm@fast"):
+        strategies.assert_holds(adapter, "norm@fast/accuracy/general", case)
+    with pytest.raises(RotcheckError, match="no norm@slow"):
+        strategies.assert_holds(adapter, "norm@slow/accuracy/general", case)
+
+
 def test_a_misspelt_region_is_an_error():
     with pytest.raises(RotcheckError, match="did you mean 'half-turn'"):
         strategies.unit_quaternions("halfturn")

@@ -1,14 +1,15 @@
-import json
 import re
+import runpy
 import subprocess
 import sys
 
+import forked
 import psutil
 import pytest
+from gates import edit, record
 
 import rotcheck
-from rotcheck.gate.baseline import save
-from rotcheck.gate.gating import propose
+from rotcheck.contract.files import cache_dir
 
 ADAPTER = """
 import os
@@ -37,6 +38,8 @@ offer("conjugate", lambda q: q * (1 + 1e-9))
 offer("norm", lambda n: n * 1.001)
 offer("rot_x", lambda q: 1 / 0)
 """
+# pytester moves the home folder, and with an empty cache Hypothesis reads all our source anew.
+CACHE = cache_dir()
 ONLY = ["*/accuracy/general", "quat_to_matrix/round-trip/general"]
 SUPPORTED = [
     "rot_x/accuracy/general",
@@ -50,15 +53,16 @@ SUPPORTED = [
 
 @pytest.fixture
 def project(pytester, monkeypatch):
-    """A folder without tests. `run` gives the outcome of each item, and pytest's result."""
+    """A folder without tests. `outcomes` gives the outcome of each item, and pytest's result."""
     pytester.makepyfile(mine=ADAPTER)
-    pytester.makefile(".toml", rotcheck=f"effort = 'quick'\nonly = {ONLY}")
+    pytester.makefile(".toml", rotcheck=f"effort = 'quick'\nonly = {ONLY}\nlocate = false")
     monkeypatch.setenv("LOG", str(pytester.path / "log"))
-    monkeypatch.setenv("ROTCHECK_CACHE", str(pytester.path / "cache"))
+    monkeypatch.setenv("ROTCHECK_CACHE", str(CACHE))
 
-    def run(*arguments, faults=""):
+    def run(*arguments, faults="", afresh=False):
         monkeypatch.setenv("FAULTS", faults)
-        result = pytester.runpytest_subprocess("-v", "-W", "error", *arguments)
+        start = pytester.runpytest_subprocess if afresh else forked.run_pytest
+        result = start("-v", "-W", "error", *arguments)
         found = re.findall(r"::([^\s:]+) (PASSED|FAILED|XFAIL)", result.stdout.str())
         return dict(found), result
 
@@ -72,7 +76,7 @@ def logged(project, word):
 
 
 def test_one_item_for_each_supported_check_and_nothing_left_behind(project):
-    outcomes, result = project.outcomes("--rotcheck=mine.py")
+    outcomes, result = project.outcomes("--rotcheck=mine.py", afresh=True)
     assert outcomes == dict.fromkeys(SUPPORTED, "PASSED")
     assert result.parseoutcomes() == {"passed": len(SUPPORTED)}
     assert not (project.path / ".hypothesis").exists()
@@ -80,6 +84,7 @@ def test_one_item_for_each_supported_check_and_nothing_left_behind(project):
 
 
 def test_failures_read_like_the_report(project):
+    project.makefile(".toml", rotcheck=f"effort = 'quick'\nonly = {ONLY}")
     _, result = project.outcomes("--rotcheck=mine.py", faults="quat_to_matrix rot_x")
     result.assert_outcomes(passed=3, failed=3)
     result.stdout.fnmatch_lines(
@@ -99,7 +104,7 @@ def test_a_failure_milder_than_fail_on_is_expected(project):
     faults = "norm quat_to_matrix rot_x"
     outcomes, _ = project.outcomes("--rotcheck=mine.py", "--rotcheck-fail-on=wrong", faults=faults)
     assert outcomes["rot_x/accuracy/general"] == "FAILED"
-    results = rotcheck.check("mine.py", only=ONLY, effort="quick", jobs=1)
+    results = forked.check("mine.py", only=ONLY, effort="quick", jobs=1, locate=False)
     grades = {
         c.id: f.grade
         for f in rotcheck.findings(results.subjects[0])
@@ -193,18 +198,18 @@ def test_a_recording(project):
 def test_an_item_fails_exactly_when_the_gate_finds_it_worse(project, monkeypatch):
     path = project.path / "baseline.json"
     monkeypatch.setenv("FAULTS", "norm")
-    keywords = {"only": ONLY, "effort": "quick", "jobs": 1}
-    save(propose(path, ["mine.py"], keywords, lambda *_: None).baseline, path)
-    stored = json.loads(path.read_text())
-    entries = stored["subjects"][0]["checks"]
-    entries["norm/accuracy/general"]["reason"] = "on the list"
-    entries["gone/accuracy/general"] = {"status": "pass", "error": 0}
-    path.write_text(json.dumps(stored))
-    project.makefile(".toml", rotcheck="subjects = 'mine.py'\nbaseline = 'baseline.json'")
+    assert forked.cli("baseline", "mine.py", "-o", path, "-j", 1, cwd=project.path).returncode == 0
+    edit(path, lambda checks: checks["norm/accuracy/general"].update(reason="on the list"))
+    edit(
+        path,
+        lambda checks: checks.update({"gone/accuracy/general": {"status": "pass", "error": 0}}),
+    )
+    settings = "subjects = 'mine.py'\nbaseline = 'baseline.json'\nlocate = false"
+    project.makefile(".toml", rotcheck=settings)
 
     faults = "norm conjugate rot_x no-matrix_to_quat"
     outcomes, result = project.outcomes("--rotcheck-configured", "-rx", faults=faults)
-    (subject,) = rotcheck.check("mine.py", baseline=path, jobs=1).subjects
+    (subject,) = forked.check("mine.py", baseline=path, jobs=1, locate=False).subjects
     worse = {change.check: change.kind for change in subject.gate.changes if change.worse}
     assert set(worse.values()) == {"new-failure", "less-accurate", "vanished"}
     assert "gone/accuracy/general" in worse
@@ -214,6 +219,40 @@ def test_an_item_fails_exactly_when_the_gate_finds_it_worse(project, monkeypatch
 
     arguments = "--rotcheck-configured", "--rotcheck-no-baseline", "--rotcheck-only=norm/acc*ral"
     assert project.outcomes(*arguments, faults=faults)[0] == {"norm/accuracy/general": "FAILED"}
+
+
+def test_a_worsening_that_fail_on_spares_is_expected_as_on_the_command_line(project):
+    """The chain magnifies the drift, and the norm keeps a gross fault beside its slight new one."""
+    source = """
+        from rotcheck import Adapter, reference_impl as ref
+
+        def build(excess):
+            adapter = Adapter("mine")
+            bind = adapter.operation(batched=True)
+
+            @bind
+            def multiply(a, b):
+                return ref.multiply(a, b) * (1 + excess)
+
+            @bind
+            def norm(q):
+                return ref.norm(q) + (q[:, 1] > 0) + excess * (q[:, 1] < -0.8)
+
+            return adapter
+        """
+    build = runpy.run_path(project.makepyfile(drifting=source))["build"]
+    only = ["multiply/accuracy/equal", "multiply/chain/*", "norm/accuracy/general"]
+    record(build(0), project.path / "baseline.json", only=only)
+    options = {"baseline": "baseline.json", "fail_on": "wrong", "only": only, "locate": False}
+    (subject,) = rotcheck.check(build(1e-3), **options).subjects
+    assert subject.passed
+    assert {c.aspect for c in subject.checks if c.grade == "wrong"} == {"chain", "accuracy"}
+    project.makepyfile(
+        "from drifting import build\nfrom rotcheck.testing import checks\n"
+        f"test_it = checks(build(1e-3), **{options})"
+    )
+    outcomes, _ = project.outcomes()
+    assert outcomes == {c.id: "XFAIL" if c.failed else "PASSED" for c in subject.checked}
 
 
 @pytest.mark.parametrize(
@@ -232,7 +271,7 @@ def test_what_cannot_run_is_an_error(project, arguments, message):
     assert result.ret == pytest.ExitCode.INTERRUPTED
     result.assert_outcomes(errors=1)
     result.stdout.fnmatch_lines([message])
-    result.stdout.no_fnmatch_line("*pytest_items*")
+    result.stdout.no_fnmatch_line("*plugin?items.py*")
 
 
 def test_unused_it_imports_nothing(pytester):
