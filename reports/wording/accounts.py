@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from rotcheck.adapters.invoke import MANNERS
 from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.precision import Precision
 from rotcheck.reports.wording.cases import case_lines
@@ -11,7 +12,6 @@ from rotcheck.reports.wording.text import Lines, count, one_line, some
 from rotcheck.suites.explain.fitting import as_keywords
 from rotcheck.suites.oracle.metrics import ROTATIONS, Metric
 from rotcheck.suites.outcome.findings import Finding
-from rotcheck.suites.outcome.grouping import MANNERS
 from rotcheck.suites.outcome.results import CheckResult, Location, exception_type
 
 # How a function that follows each choice behaves. These are the reasons in lines to paste, too.

@@ -4,16 +4,10 @@ from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
+from rotcheck.adapters.invoke import MANNERS
 from rotcheck.contract.operations import operation_of
-from rotcheck.suites.outcome.grouping import (
-    ALIKE,
-    MANNERS,
-    WIDESPREAD,
-    Group,
-    error_of,
-    groups,
-    size_of,
-)
+from rotcheck.suites.outcome.grouping import Group, groups
+from rotcheck.suites.outcome.likeness import ALIKE, WIDESPREAD, error_of, size_of
 from rotcheck.suites.outcome.results import (
     GRADES,
     WRONG,

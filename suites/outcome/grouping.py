@@ -1,37 +1,38 @@
-"""Tells which failures have one cause, so that one fault is reported once and two are two.
+"""Sorts failures into groups of one cause, so that one fault is reported once and two are two.
 
-It goes by the results alone, so merged and stored results are grouped as fresh ones are.
+A part is one way in which one check fails. Each joins the first group that likeness.py finds it
+to fit, or that it follows from. That goes by the results alone, so merged and stored results are
+grouped as fresh ones are.
 """
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from itertools import product
 
+from rotcheck.adapters.invoke import MANNERS
 from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.operations import Kind, operation_of
 from rotcheck.contract.subject import split_binding
-from rotcheck.suites.inputs.regions import POLE
-from rotcheck.suites.outcome.results import (
-    NO_ANSWER,
-    WRONG,
-    CheckResult,
-    SubjectResult,
-    exception_type,
+from rotcheck.suites.outcome.likeness import (
+    ALIKE,
+    FADING,
+    SPECIFIC,
+    branch_of,
+    diagnosed,
+    error_of,
+    is_lost,
+    is_widespread,
+    lie_apart,
+    same_silence,
+    same_slope,
+    same_wrong_answer,
+    size_of,
+    way_of,
 )
+from rotcheck.suites.outcome.results import WRONG, CheckResult, SubjectResult
 
-# Errors from this size on are all alike, and smaller ones are within this factor of each other.
-_SATURATED = 0.5
-ALIKE = 8
-# An operation that fails on this share of ordinary input is wrong everywhere.
-WIDESPREAD = 0.2
-_RARE = 0.02
-MANNERS = ("read-only", "non-contiguous", "zero-dim")
 # These can fail whatever the answers are.
 _APART = ("batch", "arguments-untouched", DERIVATIVE, *MANNERS)
-# These name what is wrong with the result, so two that differ are two faults.
-_SPECIFIC = ("sign", "permuted", "long-path", "unit-input")
-# These say that the error fades with the distance from a singular set.
-_FADING = ("sqrt-epsilon", "cancellation", "cut-off")
 
 
 @dataclass
@@ -47,7 +48,7 @@ class Group:
 
     @property
     def unanswered(self) -> bool:
-        return _is_lost(self.checks[0])
+        return is_lost(self.checks[0])
 
     @property
     def first_hand(self) -> list[CheckResult]:
@@ -58,137 +59,9 @@ class Group:
         return max(map(size_of, self.checks))
 
 
-def error_of(check: CheckResult) -> float:
-    return check.max_error or 0
-
-
-def size_of(check: CheckResult) -> float:
-    return min(error_of(check), _SATURATED)
-
-
-def _is_lost(check: CheckResult) -> bool:
-    return error_of(check) == NO_ANSWER
-
-
-def _is_length(check: CheckResult) -> bool:
-    return bool(check.worst and check.worst.metric)
-
-
-def _kind(check: CheckResult) -> str:
-    return check.diagnosis.kind if check.diagnosis else ""
-
-
-def _way(check: CheckResult) -> tuple[str, str]:
-    return check.kind, exception_type(check.worst.message) if check.worst else ""
-
-
-def _is_widespread(check: CheckResult) -> bool:
-    return check.first_hand and check.region == "general" and check.share >= WIDESPREAD
-
-
-def _rises_into(near: CheckResult, exact: CheckResult) -> bool:
-    """Whether the error beside a singular set is still growing where that set's region begins."""
-    curve = [point for point in near.curve if point[0]]
-    if not curve or near.region not in (f"near-{exact.region}", f"nearly-{exact.region}"):
-        return False
-    peak_at, peak = max(curve, key=lambda point: point[1])
-    farther = (error for distance, error in curve if distance > 100 * curve[0][0])
-    return peak_at <= 8 * curve[0][0] and max(farther, default=peak) < peak / ALIKE
-
-
-def _same_wrong_answer(one: CheckResult, part: CheckResult, loosely: bool) -> bool:
-    """Whether the fault of `one` accounts for `part` too; `loosely`, whether it could."""
-    if _is_widespread(one) and one.operation == part.operation:
-        return size_of(part) <= 4 * ALIKE * size_of(one)
-    if one.diagnosis and part.diagnosis:
-        if (one.diagnosis.kind, one.diagnosis.part) == (part.diagnosis.kind, part.diagnosis.part):
-            if one.diagnosis.kind in _SPECIFIC:
-                return True
-        elif _kind(one) in _SPECIFIC or _kind(part) in _SPECIFIC:
-            # Each of the 24 sequences shows one slip in another angle.
-            return _kind(one) == _kind(part) and one.operation != part.operation
-    if _rises_into(one, part) or _rises_into(part, one):
-        return True
-    if size_of(part) > ALIKE * size_of(one):
-        return False
-    alike = size_of(one) <= ALIKE * size_of(part)
-    if one.singularity == part.singularity and (one.singularity or one.region == part.region):
-        own = _kind(part) not in ("", "identity", _kind(one))
-        # Where less was searched less is found, and a set itself is less than its surroundings.
-        lighter = part.aspect != "accuracy" or part.operation != one.operation
-        lighter |= one.region in (f"near-{part.region}", f"nearly-{part.region}")
-        return alike or (loosely and not own and (lighter or _kind(one) in ("band", *_FADING)))
-    if one.region == "non-unit":
-        # Computed input is a little off unit length too.
-        return _kind(one) == "unit-input" and part.aspect == "computed"
-    if part.region == "non-unit":
-        return not part.diagnosis and (alike or loosely)
-    if alike and min(one.share, part.share) >= 0.9:
-        return True
-    same_grade = loosely and one.grade == part.grade
-    if not part.singularity:
-        # An error that fades with the distance can still exceed the tolerance outside its region.
-        return alike or same_grade or (loosely and _kind(one) in _FADING)
-    # What fails for a sign or a size does so beside the singular sets too.
-    near = alike or same_grade or (loosely and size_of(one) <= 100 * size_of(part))
-    return not one.singularity and near and _kind(part) not in _FADING
-
-
-def _same_silence(one: CheckResult, part: CheckResult) -> bool:
-    if one.kind == "off":
-        if part.kind != "nan" or error_of(one) < _SATURATED or part.diagnosis:
-            return False
-        # Dividing by nearly zero gives nonsense, and dividing by zero NaN.
-        if _is_length(one) and one.singularity == part.singularity:
-            return True
-        # Likewise a wrong term can cancel the rest. At a pole, and on input that is off by
-        # rounding, NaN has a cause of its own.
-        same_cases = one.region == part.region and one.aspect == part.aspect == "accuracy"
-        return (
-            same_cases
-            and part.share < _RARE
-            and _kind(one) in ("", "band")
-            and one.singularity != POLE
-            and not _is_widespread(one)
-        )
-    if _way(one) != _way(part):
-        return False
-    everywhere = not (one.singularity or one.region == "non-unit")
-    # What fails at unit length fails at other lengths too.
-    everywhere |= part.region == "non-unit"
-    return _kind(one) == _kind(part) != "" or one.singularity == part.singularity or everywhere
-
-
 def _accounts_for_silence(group: Group, part: CheckResult) -> bool:
     taken = (c for c in group.consequences if c.first_hand and c.region == part.region)
-    return any(_same_silence(one, part) for one in (*group.first_hand, *taken))
-
-
-def _same_slope(one: CheckResult, part: CheckResult) -> bool:
-    """Whether two failures of one function's derivative are one."""
-    if one.aspect != DERIVATIVE or one.kind != part.kind:
-        return False
-    if not one.singularity and one.share >= WIDESPREAD:
-        return True
-    near = one.singularity == part.singularity or not (one.singularity and part.singularity)
-    return near and (_kind(one) == _kind(part) or not (one.diagnosis and part.diagnosis))
-
-
-def _branch(part: CheckResult) -> Hashable:
-    """The branch that only its failing cases run, if there is one."""
-    found = part.location
-    return (found.file, found.span) if found and found.evidence == "branch" else None
-
-
-def _lie_apart(one: CheckResult, part: CheckResult) -> bool:
-    """Whether two lines are to blame. Each Euler sequence may have its own copy of one slip."""
-    a, b = one.location, part.location
-    if not (a and b and a.line and b.line and (one.binding, one.kind) == (part.binding, part.kind)):
-        return False
-    if one.singularity == part.singularity != "":
-        # So may each side of a singular set.
-        return False
-    return a.file != b.file or a.span[1] < b.span[0] or b.span[1] < a.span[0]
+    return any(same_silence(one, part) for one in (*group.first_hand, *taken))
 
 
 class _Grouping:
@@ -214,10 +87,10 @@ class _Grouping:
             return part.hint.choice, part.hint.bounds, tuple(part.hint.settings.items())
         if not part.recurs and part.aspect != "batch":
             return "unsteady", function
-        if part.diagnosis and _kind(part) in ("convention", "float32"):
+        if part.diagnosis and diagnosed(part) in ("convention", "float32"):
             # One such slip shows in many operations at once, and in another way in each sequence.
             named = operation_of(part.id).named_sequence
-            return _kind(part), function if named else tuple(part.diagnosis.settings.items())
+            return diagnosed(part), function if named else tuple(part.diagnosis.settings.items())
         if part.aspect in MANNERS:
             return part.aspect, part.kind
         if part.kind == "malformed":
@@ -226,12 +99,14 @@ class _Grouping:
 
     def _first_hand_home(self, part: CheckResult, place: Hashable) -> Group | None:
         groups = [g for g in self.groups if not g.shared]
-        for group in groups if _branch(part) else ():
+        for group in groups if branch_of(part) else ():
             # One branch is one fault, whichever operations lead to it.
-            if any((_branch(c), c.kind) == (_branch(part), part.kind) for c in group.first_hand):
+            if any(
+                (branch_of(c), c.kind) == (branch_of(part), part.kind) for c in group.first_hand
+            ):
                 return group
         own = [g for g in groups if g.place == place]
-        own = [g for g in own if not any(_lie_apart(one, part) for one in g.first_hand)]
+        own = [g for g in own if not any(lie_apart(one, part) for one in g.first_hand)]
         if part.kind != "off":
             return next((group for group in own if _accounts_for_silence(group, part)), None)
         for loosely, group in product((False, True), own):
@@ -239,7 +114,7 @@ class _Grouping:
             sure = (
                 one for one in group.first_hand if one.kind == "off" and one.id not in group.loose
             )
-            if any(_same_wrong_answer(one, part, loosely) for one in sure):
+            if any(same_wrong_answer(one, part, loosely) for one in sure):
                 group.loose |= {part.id} if loosely else set()
                 return group
         return None
@@ -256,18 +131,18 @@ class _Grouping:
             exact = any(one.id == suspect for one in own)
             # A law can hit a rare case that the accuracy check of that very region missed.
             near = any(one.singularity == part.singularity for one in direct)
-            same_way = group.unanswered == _is_lost(part)
+            same_way = group.unanswered == is_lost(part)
             as_large = group.size * ALIKE >= size_of(part)
             if part.cause:
                 covered = (exact or bool(direct)) and (group.size > WRONG or not part.gross_cause)
             elif part.aspect == "any-length":
-                anywhere = any(one.region == "non-unit" or _is_widespread(one) for one in direct)
+                anywhere = any(one.region == "non-unit" or is_widespread(one) for one in direct)
                 graver = part.grade == "wrong" and group.size <= WRONG
                 covered = not graver and (anywhere or (near and same_way and as_large))
             elif part.aspect == "unit-axis":
                 # It measures the length that the accuracy check weighs by the angle.
-                covered = near and same_way and not any(_kind(one) in _SPECIFIC for one in own)
-                covered |= any(map(_is_widespread, direct))
+                covered = near and same_way and not any(diagnosed(one) in SPECIFIC for one in own)
+                covered |= any(map(is_widespread, direct))
             else:
                 covered = bool(direct) and same_way and (exact or near or as_large)
             # Laws that all fail without a guilty call share one cause, too.
@@ -275,7 +150,7 @@ class _Grouping:
             covered |= any(
                 (one.aspect == "unit-axis") == (part.aspect == "unit-axis") for one in laws
             )
-            same_error = any(one.kind == part.kind and _same_silence(one, part) for one in own)
+            same_error = any(one.kind == part.kind and same_silence(one, part) for one in own)
             return covered, same_way, same_error and group.unanswered, exact, near
 
         alike = (g for g in self.groups if bool(g.checks[0].read_as) == bool(part.read_as))
@@ -303,23 +178,23 @@ class _Grouping:
     def _once_declared(self, part: CheckResult) -> Group | None:
         """The same missing answer, as it was found again under the subject's true layout."""
         function = self._function(part.cause or part.id)
-        for group in self.groups if _is_lost(part) and not (part.read_as or part.hint) else ():
+        for group in self.groups if is_lost(part) and not (part.read_as or part.hint) else ():
             one = group.checks[0]
-            if one.read_as and self._function(one.id) == function and _way(one) == _way(part):
+            if one.read_as and self._function(one.id) == function and way_of(one) == way_of(part):
                 return group
         return None
 
     def _add_derivative(self, part: CheckResult, place: Hashable) -> None:
         own = [group for group in self.groups if group.place == place and not group.shared]
         # Where values are poor, some are right by luck, and their slopes are poor for that reason.
-        if part.kind == "off" and _kind(part) in ("", *_FADING):
+        if part.kind == "off" and diagnosed(part) in ("", *FADING):
             for group in own:
                 for one in group.first_hand:
-                    near = one.singularity == part.singularity or _kind(one) in _FADING
-                    if one.kind == "off" and (near or _is_widespread(one)):
+                    near = one.singularity == part.singularity or diagnosed(one) in FADING
+                    if one.kind == "off" and (near or is_widespread(one)):
                         group.consequences.append(part)
                         return
-        home = next((g for g in own if _same_slope(g.checks[0], part)), None)
+        home = next((g for g in own if same_slope(g.checks[0], part)), None)
         if home:
             home.checks.append(part)
         else:
@@ -334,7 +209,7 @@ class _Grouping:
             self._add_derivative(part, place)
             return
         follows = bool(part.cause) or not part.first_hand
-        overshoots = part.aspect in ("range", "roll-zero") and not _is_lost(part)
+        overshoots = part.aspect in ("range", "roll-zero") and not is_lost(part)
         if overshoots and (cause := self._overshoot(part, place)):
             cause.consequences.append(part)
             return
@@ -355,7 +230,7 @@ class _Grouping:
             return
         # A law leads only where nothing else does. A choice is listed wherever it shows.
         own = not follows or (part.hint and part.hint.choice) or (key and part.aspect in _APART)
-        own = own and (home.unanswered == _is_lost(part) or part.hint)
+        own = own and (home.unanswered == is_lost(part) or part.hint)
         (home.checks if own else home.consequences).append(part)
 
 
@@ -372,7 +247,7 @@ def _precedence(part: CheckResult) -> tuple[object, ...]:
         named = bool(operation_of(part.id).named_sequence)
         place = echo, bool(part.singularity), part.aspect != "accuracy", named
         return *stage, not part.read_as, *place
-    return *stage, echo, not _is_widespread(part), not part.diagnosis, -size_of(part)
+    return *stage, echo, not is_widespread(part), not part.diagnosis, -size_of(part)
 
 
 def groups(subject: SubjectResult) -> list[Group]:

@@ -1,8 +1,8 @@
-"""What a run yields. This is the results file, and every report is rendered from it."""
+"""What a run yields. This is the results file, and every report is rendered from it.
 
-import math
-import sys
-from collections.abc import Iterable
+Its cases and programs are defined in witness.py and program.py, and can be imported from here.
+"""
+
 from typing import Literal, TypeAlias
 
 from msgspec import Struct
@@ -12,10 +12,21 @@ from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.precision import Precision
 from rotcheck.contract.subject import Declaration
 from rotcheck.suites.outcome.coverage import Reach
+from rotcheck.suites.outcome.program import STATE as STATE
+from rotcheck.suites.outcome.program import Argument as Argument
+from rotcheck.suites.outcome.program import Reproduction as Reproduction
+from rotcheck.suites.outcome.program import Snap as Snap
+from rotcheck.suites.outcome.program import Step as Step
+from rotcheck.suites.outcome.witness import NO_ANSWER as NO_ANSWER
+from rotcheck.suites.outcome.witness import Exchange as Exchange
+from rotcheck.suites.outcome.witness import Number as Number
+from rotcheck.suites.outcome.witness import Slope as Slope
+from rotcheck.suites.outcome.witness import Value as Value
+from rotcheck.suites.outcome.witness import Witness as Witness
+from rotcheck.suites.outcome.witness import exception_type as exception_type
+from rotcheck.suites.outcome.witness import numbers as numbers
 
 FORMAT = 1
-# The error of a case without a finite answer. Strict JSON has no infinity, and this sorts as one.
-NO_ANSWER = sys.float_info.max
 # From this error on an answer is simply wrong, and its size says nothing more.
 GROSS = 0.1
 # Beyond this, in radians or as a share, an answer is wrong and not merely inaccurate.
@@ -24,109 +35,15 @@ WRONG = 0.01
 FIRST_HAND = ("accuracy", "computed")
 # The ways of failing that are an error, not a failure.
 BROKEN = ("crash", "hang", "malformed")
-# As the source of an argument: the state of a reproduction's loop.
-STATE = -1
 
 Status: TypeAlias = Literal["pass", "fail", "error", "known", "deviation", "unsupported"]
 Grade: TypeAlias = Literal["wrong", "inaccurate", "convention"]
 # Gravest first.
 GRADES: tuple[Grade, ...] = ("wrong", "inaccurate", "convention")
-# JSON has no way to write these three as numbers; float() reads both forms.
-Number: TypeAlias = float | Literal["nan", "inf", "-inf"]
 
 
 def reaches(grade: Grade | None, mildest: Grade) -> bool:
     return grade is not None and GRADES.index(grade) <= GRADES.index(mildest)
-
-
-def exception_type(message: str) -> str:
-    """From the message of a case that raised; empty if the subject names none."""
-    name, colon, _ = message.partition(" raised ")[2].partition(":")
-    return name if colon and name.isidentifier() else ""
-
-
-def numbers(values: Iterable[float]) -> list[Number]:
-    return [
-        float(v) if math.isfinite(v) else "inf" if v > 0 else "-inf" if v < 0 else "nan"
-        for v in values
-    ]
-
-
-class Value(Struct, kw_only=True, omit_defaults=True):
-    """One argument or result, in the subject's own layout."""
-
-    name: str
-    # The contract's Kind.
-    kind: str
-    numbers: list[Number]
-    # What each number is, such as "w", "m01" or "yaw"; none for a single number.
-    labels: list[str] = []
-    degrees: bool = False
-
-
-class Exchange(Struct, kw_only=True, omit_defaults=True):
-    """One call, exactly as the subject received and answered it."""
-
-    # The binding, by the subject's own name for it.
-    operation: str
-    inputs: list[Value]
-    # NaN where there was no answer.
-    outputs: list[Value]
-    # The number of other cases before it in the same batch, where that matters.
-    behind: int = 0
-    # How its arguments were handed over, such as "read-only", if not in the usual way.
-    manner: str = ""
-
-
-class Slope(Struct, kw_only=True, omit_defaults=True):
-    """The derivative of a call's results along one direction, in the subject's own layout."""
-
-    along: list[Value]
-    expected: list[Value]
-    actual: list[Value]
-    # What kind of move that is, as in suites/oracle/motion.py, and the number if only one moves.
-    move: str = ""
-    by: str = ""
-    # The entries of the Jacobian that are not finite.
-    broken: list[str] = []
-
-
-class Witness(Struct, kw_only=True, omit_defaults=True):
-    """One case, exactly, in the canonical form. Matrices are flattened row by row."""
-
-    inputs: dict[str, list[float]]
-    error: float
-    expected: dict[str, list[Number]] = {}
-    actual: dict[str, list[Number]] = {}
-    # The contract's Kind of each name above.
-    kinds: dict[str, str] = {}
-    # What this case may exceed the tolerance by, and why. Given only where it does exceed it.
-    allowance: float = 0.0
-    allowance_reason: str = ""
-    # Why there is no answer: NaN, an exception or a crash.
-    message: str = ""
-    # The expected and the actual rotation as unit quaternions, for a failing rotation.
-    frames: list[list[float]] = []
-    # In a recording.
-    line: int | None = None
-    # What `error` measures, if not what the check does: "unit" for a defect of length.
-    metric: str = ""
-    # Where the result is grossly wrong both as a rotation and in length: the angle, and the length.
-    both: tuple[float, float] | None = None
-    # For a failing case, its calls. The last is the one that is judged, or that gave no answer.
-    calls: list[Exchange] = []
-    # What that last call should have given, by the oracle or by the law.
-    wanted: list[Value] = []
-    # The undeclared choice by which `wanted` is the right result.
-    presumed: str = ""
-    # For a chain, the round of the last call; the calls before it are the first round's.
-    rounds: int = 0
-    # For a failing derivative.
-    slope: Slope | None = None
-
-    @property
-    def row(self) -> list[float]:
-        return [value for field in self.inputs.values() for value in field]
 
 
 class Diagnosis(Struct, kw_only=True, omit_defaults=True):
@@ -170,79 +87,6 @@ class Location(Struct, kw_only=True, omit_defaults=True):
     span: tuple[int, int]
     # For an origin, the file and line of each call in the library that led there, innermost first.
     callers: list[tuple[str, int]] = []
-
-
-class Argument(Struct, kw_only=True, omit_defaults=True):
-    """Literal `values`, or `count` numbers from `start` in the result of step `source`."""
-
-    values: list[float] = []
-    source: int | None = None
-    start: int = 0
-    count: int = 0
-    # Where the two operations differ in a sign or a unit.
-    factor: float = 1.0
-
-
-class Snap(Struct):
-    """The tolerance grows by `extra` if a number in a step's result is within `blur` of `pole`."""
-
-    step: int
-    position: int
-    pole: float
-    blur: float
-    extra: float
-
-
-class Step(Struct, kw_only=True, omit_defaults=True):
-    """One call in the subject's own names and layout; its arguments join into one flat row."""
-
-    operation: str
-    arguments: list[Argument]
-    # Rows that go before this one in the same batch.
-    preceded_by: list[list[float]] = []
-    # As Exchange.manner.
-    manner: str = ""
-
-
-class Reproduction(Struct, kw_only=True, omit_defaults=True):
-    """A failure as a small program, in the subject's own layout, with one assertion.
-
-    The result of step `subject` must be finite and within `tolerance` of `expected`, or of the
-    result of step `against`, by `metric`, one of suites.oracle.metrics.Metric.
-    """
-
-    steps: list[Step]
-    metric: str
-    subject: int
-    tolerance: float
-    expected: list[float] = []
-    against: int | None = None
-    # A second right answer, where two arcs are equally long.
-    also_right: list[float] = []
-    snap: Snap | None = None
-    # With repeat > 0 the steps run that often; the last one's result becomes the next state.
-    repeat: int = 0
-    state: list[float] = []
-    # range: the bounds of each number. length: high[0] bounds the length of the result, or of
-    # its numbers at `order`.
-    low: list[float] = []
-    high: list[float] = []
-    # euler: (axis 0-2, position of its angle) for each factor of the product, left to right.
-    turns: list[tuple[int, int]] = []
-    # Radians per unit of angle in the result and in `expected`.
-    unit: float = 1.0
-    # pose and twist: the length that the error of the translation is relative to.
-    extent: float = 1.0
-    # alignment: the result, read with these positions of (w, x, y, z), must turn the direction
-    # expected[0:3] onto expected[3:6] about an axis at right angles to them.
-    order: list[int] = []
-    # view, decomposition, logarithm: number i of the canonical form is signs[i] times the one at
-    # order[i]. For a view, `expected` is the canonical view and up.
-    signs: list[float] = []
-    # derivative: a direction, and right results with their derivatives along it. The one that is
-    # nearest to the subject's result applies.
-    along: list[float] = []
-    branches: list[tuple[list[float], list[float]]] = []
 
 
 class Panel(Struct, kw_only=True, omit_defaults=True):
