@@ -4,7 +4,7 @@ from rotcheck.suites.outcome.results import Results
 
 
 def render(results: Results) -> str:
-    # Jinja and matplotlib are slow to import, and the Markdown summary shares this package.
+    # Jinja is slow to import.
     from rotcheck.reports.html import page
 
     return page.render(results)

@@ -197,8 +197,18 @@ def _dense(line: Line) -> Iterator[tuple[float, float]]:
 
 
 def _short(numbers: str) -> str:
-    text = re.sub(r"-?\d+\.\d+", lambda match: f"{round(float(match[0]), 1):g}", numbers)
-    return re.sub(r"\s*([A-Z])\s*", r"\1", text).strip()
+    return re.sub(r"-?\d+\.\d+", lambda match: f"{round(float(match[0]), 1):g}", numbers)
+
+
+def _relative(path: str) -> str:
+    """Straight lines, each as its step from the last point, which takes fewer digits."""
+    steps, last = [], (0.0, 0.0)
+    for command, *numbers in re.findall(r"([ML]) (\S+) (\S+)", _short(path)):
+        x, y = map(float, numbers)
+        line = f"l{round(x - last[0], 1):g} {round(y - last[1], 1):g}"
+        steps.append(f"M{x:g} {y:g}" if command == "M" else line)
+        last = x, y
+    return re.sub(r"\b0(?=\.)| (?=-)", "", "".join(steps))
 
 
 def _restyled(svg: str, tags: dict[str, tuple[dict[str, str], str]], title: str) -> Markup:
@@ -208,7 +218,7 @@ def _restyled(svg: str, tags: dict[str, tuple[dict[str, str], str]], title: str)
     for group in ElementTree.fromstring(svg).iter(f"{_SVG}g"):
         attributes, words = tags.get(group.get("id", ""), ({}, ""))
         for path in group.findall(f"{_SVG}path"):
-            ElementTree.SubElement(root, "path", attributes, d=_short(path.get("d", "")))
+            ElementTree.SubElement(root, "path", attributes, d=_relative(path.get("d", "")))
         for text in group.findall(f"{_SVG}text"):
             place: dict[str, str] = {
                 key: _short(text.attrib[key])

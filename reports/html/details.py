@@ -1,7 +1,8 @@
 """What a cell of the matrix opens: its faults, its regions, its inputs and their reproduction."""
 
 import shlex
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from msgspec.structs import replace
@@ -95,6 +96,12 @@ def regions(cell: Cell, every_law: bool) -> Iterator[Region]:
         )
 
 
+def usual_limit(rows: Sequence[Region]) -> str:
+    """What most rows say that they are held to, which the heading can say for them all."""
+    limits = Counter("".join(row.error.partition(" against ")[1:]) for row in rows)
+    return max(limits, key=limits.__getitem__, default="")
+
+
 def _within(cell: Cell, finding: Finding) -> Finding | None:
     here = [check for check in finding.checks if row_of(check.id) == cell.row]
     return Finding(here, finding.unanswered, finding.consequences) if here else None
@@ -150,12 +157,6 @@ def regression_tests(field: list[Standing]) -> dict[tuple[int, str], str]:
 
 
 def test_command(check: CheckResult, subject: SubjectResult) -> str:
-    words = [
-        "rotcheck",
-        "replay",
-        "RESULTS.json",
-        check.id,
-        "--test",
-        snippets.default_kind(subject),
-    ]
+    kind = snippets.default_kind(subject)
+    words = ["rotcheck", "replay", "RESULTS.json", check.id, "--test", kind]
     return shlex.join([*words, "--subject", subject.source] if subject.source else words)

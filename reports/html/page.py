@@ -2,6 +2,8 @@
 
 import base64
 import hashlib
+import re
+from html import unescape
 from importlib.resources import files
 
 from jinja2 import Environment, FunctionLoader, StrictUndefined
@@ -21,6 +23,20 @@ def _source(name: str) -> str:
 def _unindented(name: str) -> str:
     """Indentation, repeated in thousands of rows, would be a good part of the page."""
     return "\n".join(line.lstrip() for line in _source(name).splitlines())
+
+
+def _compact(page: str) -> str:
+    """Without the quotes and entities that HTML has no need of, and which add up in the same way.
+
+    Text has its "<" escaped, and an attribute its quotes too, so neither is taken for a tag.
+    """
+
+    def shorter(match: re.Match[str]) -> str:
+        if match[0].startswith("&"):
+            return unescape(match[0])
+        return re.sub(r'(?<! id)="([\w.-]+)"(?!/)', r"=\1", match[0])
+
+    return re.sub(r"<[a-z][^<>]*>|&(#34|#39|nbsp);", shorter, page)
 
 
 def _printable(value: object) -> object:
@@ -66,5 +82,5 @@ def render(results: Results) -> str:
         f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}; "
         "img-src data:; base-uri 'none'; form-action 'none'"
     )
-    page = environment.get_template("report.html")
-    return page.render(style=Markup(style), script=Markup(script), policy=Markup(policy)) + "\n"
+    verbatim = {"style": Markup(style), "script": Markup(script), "policy": Markup(policy)}
+    return _compact(environment.get_template("report.html").render(verbatim)) + "\n"

@@ -4,6 +4,22 @@
 const root = document.documentElement;
 root.classList.add("scripted");
 
+// A page can have a thousand dialogs, so what they all have is added here.
+for (const dialog of document.querySelectorAll("dialog")) {
+  const heading = dialog.querySelector("h2");
+  const form = Object.assign(document.createElement("form"), { method: "dialog" });
+  form.append(heading, Object.assign(document.createElement("button"), { textContent: "Close" }));
+  dialog.prepend(form);
+  dialog.setAttribute("aria-label", heading.textContent);
+}
+
+// The tooltip of a crowded cell is how its dialog begins.
+for (const link of document.querySelectorAll("#accuracy .dense a")) {
+  const dialog = document.getElementById(link.hash.slice(1));
+  const error = dialog.querySelector("p").lastChild.textContent;
+  link.title = `${link.parentNode.className}:${error}\n${dialog.getAttribute("aria-label")}`;
+}
+
 function openDialog(hash) {
   const target = document.getElementById(hash.slice(1));
   if (!(target instanceof HTMLDialogElement)) return false;
