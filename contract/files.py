@@ -37,10 +37,10 @@ def detect_encoding(head: bytes) -> str:
 def read_text(path: Path, limit: int) -> str:
     """The text of a file of at most `limit` bytes, with plain newlines."""
     try:
-        if path.stat().st_size > limit:
-            raise RotcheckError(f"{path} is larger than the limit of {limit // 2**20} MiB")
         with path.open("rb") as file:
-            data = file.read(limit)
+            # A pipe has no size until it is read.
+            if path.stat().st_size > limit or len(data := file.read(limit + 1)) > limit:
+                raise RotcheckError(f"{path} is larger than the limit of {limit // 2**20} MiB")
     except OSError as error:
         raise RotcheckError(f"cannot read {path}: {error.strerror}") from error
     try:

@@ -54,7 +54,15 @@ _SHAPES: dict[Kind, tuple[int, ...]] = {
     Kind.TWIST: (6,),
     Kind.MATRIX6: (6, 6),
 }
-
+# What each number is called in the canonical form. Euler angles go by their sequence.
+LABELS: dict[Kind, tuple[str, ...]] = {
+    Kind.QUAT: (*"wxyz",),
+    Kind.QUATS: (*"wxyz",) * 3,
+    Kind.VECTOR: (*"xyz",),
+    Kind.MATRIX: tuple(f"m{row}{column}" for row, column in product(range(3), repeat=2)),
+    Kind.TWIST: TWIST_PARTS,
+    Kind.MATRIX6: tuple(f"m{row}{column}" for row, column in product(range(6), repeat=2)),
+}
 
 # What a field stands for, where its kind leaves that open.
 _ROLES: dict[str, Kind] = {

@@ -1,1 +1,1 @@
-"""Results in; text, XML and HTML out."""
+"""Results in; text, JSON, XML, HTML and regression tests out."""

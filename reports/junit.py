@@ -101,7 +101,7 @@ def _summary(standing: Standing) -> Iterator[str]:
     for number, finding in enumerate(standing.faults, 1):
         lines = wording.finding_lines(finding, subject.precision, subject.functions)
         title = wording.title(finding, subject.functions)
-        yield f"{number}. [{'known, ' * finding.known}{finding.grade}] {title}\n{_text(lines)}"
+        yield f"{number}. [{wording.grade(finding)}] {title}\n{_text(lines)}"
     if listed := declarations.conventions(subject, standing.found):
         yield f"Conventions. {declarations.ADVICE}"
     for item in listed:
@@ -148,8 +148,7 @@ def render(results: Results) -> str:
     if not results.complete:
         suite = _add(root, "testsuite", name="rotcheck")
         case = _add(suite, "testcase", classname="rotcheck", name="the run is complete")
-        message = "The run was interrupted: these results are incomplete."
-        _add(case, "error", type="incomplete", message=message)
+        _add(case, "error", type="incomplete", message=overview.INTERRUPTED)
     for element in (root, *root):
         for attribute, tag in _COUNTED.items():
             element.set(attribute, str(sum(1 for _ in element.iter(tag))))

@@ -15,6 +15,7 @@ _LONGEST_TEXT = 600
 _MOST_LINES = 12
 # Of the faults that are not wrong.
 _MOST_FINDINGS = 20
+# Of changes, and of unreached branches.
 _MOST_CHANGES = 50
 _MOST_COLUMNS = 9
 _WORD = re.compile(r"([^\s`|\\]+)")
@@ -61,7 +62,7 @@ def _faults(standing: Standing, in_full: bool) -> Iterator[str]:
     precision, functions = standing.subject.precision, standing.subject.functions
     shown = [f for i, f in enumerate(standing.faults) if i < _MOST_FINDINGS or f.grade == "wrong"]
     for number, finding in enumerate(shown, 1):
-        head = f"{number}. {SIGNS[finding.grade]} {'known, ' * finding.known}{finding.grade}:"
+        head = f"{number}. {SIGNS[finding.grade]} {wording.grade(finding)}:"
         if (in_full or finding.grade == "wrong") and not finding.known:
             yield f"{head} **{escape(wording.title(finding, functions))}**"
             lines = wording.finding_lines(finding, precision, functions)
@@ -159,10 +160,7 @@ def _side_by_side(field: Sequence[Standing]) -> Iterator[str]:
             )
             yield from _table(["Operation", *(standing.short for standing in some)], rows)
     legend = ", ".join(f"{sign} {state}" for state, sign in SIGNS.items() if state in states)
-    yield from (
-        f"{legend}. {matrix.LEGEND}",
-        "",
-    )
+    yield from (f"{legend}. {matrix.LEGEND}", "")
 
 
 def _lines(results: Results) -> Iterator[str]:
@@ -200,7 +198,8 @@ def _lines(results: Results) -> Iterator[str]:
             yield from (f"{label.capitalize()}: {escape(text)}.", "")
     for name, why in results.left_out.items():
         yield from (f"Left out {escape(name)}: {escape(why.partition(chr(10))[0])}", "")
-    yield escape(" · ".join(f"{label}: {text}" for label, text in overview.facts(results)[1:]))
+    facts = (f"{label}: {text}" for label, text in overview.facts(results) if label != "command")
+    yield escape(" · ".join(facts))
     if results.command:
         yield from ("", f"Command: {escape(results.command)}")
 

@@ -10,6 +10,7 @@ from rotcheck.suites.outcome.results import Change, Results, SubjectResult
 
 # Up to this many subjects, each is shown in full; more are shown side by side.
 FEW = 3
+INTERRUPTED = "The run was interrupted: these results are incomplete."
 # Each state has a sign of its own, so that none hangs on colour.
 SIGNS = {
     "pass": "✓",
@@ -119,7 +120,7 @@ def caveats(results: Results) -> list[str]:
     """The ways in which the run covers less than it might."""
     found = []
     if not results.complete:
-        found.append("The run was interrupted: these results are incomplete.")
+        found.append(INTERRUPTED)
     if results.shard:
         found.append(f"This is shard {results.shard[0]} of {results.shard[1]}, not a whole run.")
     if results.only:

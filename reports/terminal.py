@@ -76,10 +76,6 @@ def show_verdict(
     console.print(line.append(wording.verdict(subject, found, results), style), soft_wrap=True)
 
 
-def _grade(finding: Finding) -> str:
-    return "known, " * finding.known + finding.grade
-
-
 def show_briefly(
     console: Console, found: Sequence[Finding], subject: SubjectResult, start: int, most: int
 ) -> None:
@@ -91,7 +87,7 @@ def show_briefly(
             text = wording.headline(finding, subject.precision, subject.functions)
             if (place := finding.location) and place.line:
                 text += f", at {one_line(place.file)}:{place.line}"
-            lines.append((f"{start + len(lines):>2}.", f"[{_grade(finding)}] {text}"))
+            lines.append((f"{start + len(lines):>2}.", f"[{wording.grade(finding)}] {text}"))
         else:
             rest.append(finding)
     if lines:
@@ -104,7 +100,7 @@ def show_briefly(
 def _show_in_full(console: Console, subject: SubjectResult, finding: Finding, number: int) -> None:
     title = one_line(wording.title(finding, subject.functions))
     style = STYLES["known" if finding.known else finding.grade]
-    head = Text(f"\n{number:>2}. [{_grade(finding)}] {title}", style)
+    head = Text(f"\n{number:>2}. [{wording.grade(finding)}] {title}", style)
     console.print(head.append(f"  {one_line(finding.lead.id)}", "not bold dim"), soft_wrap=True)
     labelled(console, wording.finding_lines(finding, subject.precision, subject.functions), 4)
 

@@ -54,7 +54,8 @@ def show(console: Console, detection: Detection, language: str = "Python") -> No
 
     if detection.alternatives:
         say(console, "\nIts operations cannot tell that apart from", "bold")
-        layout = {k: v for k, v in detection.settings.items() if k in fitting.EULER_KEYS}
+        # An alternative names only the settings that have two values.
+        layout = {k: v for k, v in detection.settings.items() if k not in fitting.PHRASES}
         for other in detection.alternatives[:4]:
             say(console, f"  {as_keywords(other | layout) or 'the defaults'}")
 

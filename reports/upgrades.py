@@ -9,10 +9,10 @@ from rotcheck.reports import wording
 from rotcheck.reports.overview import Standing
 from rotcheck.reports.wording.names import binding_names, family_of, function_of
 from rotcheck.suites.outcome.findings import Finding
-from rotcheck.suites.outcome.results import GRADES, CheckResult, SubjectResult
+from rotcheck.suites.outcome.results import BROKEN, GRADES, CheckResult, SubjectResult
 
 _ORDER = ("new", "graver", "mended", "milder", "remaining", "not checked", "gained", "lost")
-_SILENT = ("nan", "raised", "crash", "hang", "malformed")
+_SILENT = ("nan", "raised", *BROKEN)
 
 
 @dataclass

@@ -8,11 +8,10 @@ from dataclasses import dataclass
 
 from rotcheck.adapters.sources import bundled, split_name
 from rotcheck.contract.precision import Precision
+from rotcheck.reports.code_pages import legible
 from rotcheck.reports.wording import one_line
 
 WIDTH = 100
-# Compilers and shells disagree on encodings, so a snippet is ASCII.
-_SPELT = str.maketrans({"°": " deg", "ε": "eps", "π": "pi", "√": "sqrt ", "±": "+-", "²": "^2"})
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,8 @@ class Language:
     uses_protocol: bool = False
 
     def comment(self, text: str) -> list[str]:
-        plain = one_line(text).translate(_SPELT).encode("ascii", "backslashreplace").decode()
+        # Compilers and shells disagree on encodings, so a snippet is ASCII.
+        plain = legible(one_line(text), "ascii")
         lines = textwrap.wrap(plain, WIDTH - self.margin - 4, break_on_hyphens=False)
         # In C++ a backslash, or its trigraph, would pull the next line into the comment.
         return [f"{self.marker} {line}" + "." * line.endswith(("\\", "??/")) for line in lines]

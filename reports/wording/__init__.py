@@ -1,6 +1,6 @@
 """Numbers and findings in words, the same in every report. All of it is plain text."""
 
-from rotcheck.reports.wording.accounts import finding_lines, headline, title
+from rotcheck.reports.wording.accounts import finding_lines, grade, headline, title
 from rotcheck.reports.wording.cases import case_lines, inputs, outputs, value
 from rotcheck.reports.wording.names import operations, subject_name
 from rotcheck.reports.wording.sizes import (
@@ -32,6 +32,7 @@ __all__ = [
     "count",
     "epsilons",
     "finding_lines",
+    "grade",
     "grades",
     "gravest",
     "headline",

@@ -101,6 +101,10 @@ def _measured(finding: Finding) -> bool:
     return not (finding.unanswered or finding.hint or finding.worst.metric == Metric.UNCHANGED)
 
 
+def grade(finding: Finding) -> str:
+    return "known, " * finding.known + finding.grade
+
+
 def title(finding: Finding, functions: Functions = None) -> str:
     """Which operations, and what is wrong with them."""
     aside = ", but not when run alone" if _unsteady(finding) else ""

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from rotcheck.contract.operations import LABELS
 from rotcheck.contract.precision import Precision
 from rotcheck.reports.wording.names import Functions, binding_names
 from rotcheck.reports.wording.sizes import metric_of, size
@@ -14,12 +15,7 @@ from rotcheck.suites.outcome.results import NO_ANSWER, Exchange, Number, Value, 
 
 # Values that together are longer than this get a line each.
 _ONE_LINE = 72
-_CANONICAL_LABELS = {
-    "quat": [*"wxyz"],
-    "quats": [*"wxyz"] * 3,
-    "vector": [*"xyz"],
-    "matrix": [f"m{row}{column}" for row in range(3) for column in range(3)],
-}
+_LABELS = {kind.value: [*labels] for kind, labels in LABELS.items()}
 
 
 def _single(number: float) -> float:
@@ -74,7 +70,7 @@ def _written(item: Value, texts: Sequence[str]) -> str:
 
 
 def _canonical(name: str, numbers: Sequence[Number], kind: str) -> Value:
-    return Value(name=name, kind=kind, numbers=[*numbers], labels=_CANONICAL_LABELS.get(kind, []))
+    return Value(name=name, kind=kind, numbers=[*numbers], labels=_LABELS.get(kind, []))
 
 
 def _all_canonical(named: Mapping[str, Sequence[Number]], witness: Witness) -> list[Value]:
@@ -161,10 +157,5 @@ def case_lines(
         lines.append(("off by", size(witness.error, metric_of(witness, metric), precision)))
         if witness.both:
             turn = size(witness.both[0], "angle", precision)
-            lines.append(
-                (
-                    "",
-                    f"its length is {witness.both[1]:.3g}; normalised, it is {turn} off",
-                )
-            )
+            lines.append(("", f"its length is {witness.both[1]:.3g}; normalised, it is {turn} off"))
     return lines

@@ -1,6 +1,6 @@
-"""Hypotheses about why a first-hand check fails. Each is tested on the failing cases.
+"""Hypotheses about why a first-hand check fails: one that holds single answers against the oracle.
 
-A diagnosis says what the test showed. It cannot see the source, and never says what that contains.
+Each is tested on the failing cases. A diagnosis says what that showed, and nothing of the source.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""A check's fixed cases, each asked as it is and again with its inputs moved by an ulp.
+"""A panel: a check's fixed cases, each asked as it is and again with its inputs moved by an ulp.
 
 They are the same under every seed and effort, so a gate can compare two runs case by case. A
 failure that survives the move unchanged is steady. One that comes and goes is rounding luck, which

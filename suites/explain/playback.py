@@ -31,10 +31,8 @@ def rejudge(
     examiner: Examiner, rows: Array, outputs: Array, *choices: str, like: Trial | None = None
 ) -> Trial:
     """The verdict of a first-hand check on canonical `outputs`, with more `choices` presumed."""
-    operation, probe = (
-        OPERATIONS[examiner.check.property.operation],
-        Probe(examiner.session, len(rows)),
-    )
+    operation = OPERATIONS[examiner.check.property.operation]
+    probe = Probe(examiner.session, len(rows))
     presumed = [*(like.presumed if like else ()), *(Declaration(choice, "") for choice in choices)]
     with np.errstate(all="ignore"):
         answers = unpack(operation.outputs, outputs)

@@ -5,10 +5,11 @@ from itertools import permutations, product
 
 import numpy as np
 
-from rotcheck.contract.operations import TWIST_PARTS, Field, Kind, Operation, pack
+from rotcheck.contract.operations import LABELS, Field, Kind, Operation, pack
 from rotcheck.contract.precision import Array
 from rotcheck.suites.checks.records import judge_of
 from rotcheck.suites.explain.evidence import Evidence, angle_text
+from rotcheck.suites.explain.fitting import MOST
 from rotcheck.suites.explain.shapes import band_width
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import metrics
@@ -21,16 +22,11 @@ _VARIED = 6
 
 
 def _names(field: Field, operation: Operation) -> list[str]:
-    if field.kind is Kind.EULER and operation.named_sequence:
+    if field.kind is not Kind.EULER:
+        return [*LABELS.get(field.kind, [f"the {field.name}"])]
+    if operation.named_sequence:
         return [f"the {place} angle" for place in ("first", "second", "third")]
-    return {
-        Kind.QUAT: [*"wxyz"],
-        Kind.VECTOR: [*"xyz"],
-        Kind.MATRIX: [f"m{row}{column}" for row in range(3) for column in range(3)],
-        Kind.TWIST: [*TWIST_PARTS],
-        Kind.MATRIX6: [f"m{row}{column}" for row in range(6) for column in range(6)],
-        Kind.EULER: ["roll", "pitch", "yaw"],
-    }.get(field.kind, [f"the {field.name}"])
+    return ["roll", "pitch", "yaw"]
 
 
 def _output_parts(evidence: Evidence) -> Iterator[tuple[str, slice | Array]]:
@@ -61,16 +57,12 @@ def _where(evidence: Evidence) -> tuple[str, float | None]:
     return f" within {angle_text(width)} of {evidence.place}" if width else "", width
 
 
-def is_no_turn(evidence: Evidence) -> bool:
+def no_turn(evidence: Evidence) -> Diagnosis | None:
     outcome = evidence.trial.outcome
     if outcome.metric not in metrics.ROTATIONS:
-        return False
+        return None
     q = metrics.as_quat(outcome.metric, [a[evidence.bad] for a in outcome.actual], outcome.sequence)
-    return bool(np.mean(qa.length(q[:, 1:]) < 1e-6 * np.abs(q[:, 0])) >= 0.9)
-
-
-def no_turn(evidence: Evidence) -> Diagnosis | None:
-    if not is_no_turn(evidence):
+    if np.mean(qa.length(q[:, 1:]) < 1e-6 * np.abs(q[:, 0])) < MOST:
         return None
     where, width = _where(evidence)
     return Diagnosis(

@@ -71,7 +71,7 @@ def _origins(trace: Trace, index: int) -> dict[int, tuple[int, ColumnMap, int]]:
 
 
 def _arguments(trace: Trace, index: int, session: Session) -> Iterator[Argument]:
-    """Beside a `source`, `values` are the factors that take each number to this call's layout."""
+    """Literals, or references to earlier results, number by number where the layouts differ."""
     call, origins = trace.calls[index], _origins(trace, index)
     columns, factors = call.route.inputs, _factors(call.route.inputs)
     row = rounded(np.array(_native(columns, call.inputs)), session.precision)

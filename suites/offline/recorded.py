@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -183,7 +184,10 @@ class _Judged:
         enough = general is not None and sum(len(r.lines) for r in general.kept.values()) >= 8
         ordinary = general.sample() if general and enough else None
         stored, slack = ordinary or self.trial(first), float(np.median(first.slack))
-        if layout := misreading(examiner.session, part.operation, stored, slack):
+        read = partial(misreading, examiner.session, part.operation, stored, slack)
+        # Trying every convention is slow, and on the general region's rows it is done once.
+        asked = general if general and ordinary else self
+        if layout := asked.examiner.session.fact("stored layout", part.operation, read):
             part.diagnosis, part.hint = layout.diagnosis, layout.hint
         else:
             evidence = Evidence(examiner, own.lenient, ordinary and ordinary.lenient, reach, False)
