@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from light_runs import found, judged
 from subjects import adapter_of, by_id, failed, nudged, snapping_euler
 
 import rotcheck
@@ -11,14 +12,16 @@ from rotcheck import reference_impl as ref
 
 
 def only_finding(adapter, **options):
-    (finding,) = rotcheck.findings(rotcheck.check(adapter, **options).subjects[0])
+    (finding,) = found(adapter, **options)
     return finding
 
 
 @pytest.mark.parametrize("precision", ["float32", "float64"])
 def test_a_flipped_sign_at_one_pole(precision):
     broken = snapping_euler(south_sign=-1)
-    finding = only_finding(adapter_of("euler_to_quat", precision=precision, quat_to_euler=broken))
+    adapter = adapter_of("euler_to_quat", precision=precision, quat_to_euler=broken)
+    # A whole run, with Hypothesis, since the witness is looked at.
+    (finding,) = rotcheck.findings(rotcheck.check(adapter).subjects[0])
     assert sorted(finding.regions) == ["near-pole-90", "pole-90"]
     assert (finding.diagnosis.kind, "yaw" in finding.diagnosis.text) == ("sign", True)
     assert finding.diagnosis.width == pytest.approx(math.acos(0.9999), rel=0.01)
@@ -30,7 +33,7 @@ def test_a_flipped_sign_at_one_pole(precision):
 
 def test_the_snap_is_allowed_only_under_spec_and_only_in_its_band():
     faithful = adapter_of(quat_to_euler=snapping_euler())
-    results = rotcheck.check(faithful)
+    results = judged(faithful)
     check = by_id(results)["quat_to_euler/accuracy/near-pole+90"]
     assert results.passed
     assert check.max_error == pytest.approx(math.sqrt(2) * math.acos(0.9999), rel=0.01)
@@ -50,7 +53,7 @@ def test_an_answer_that_did_not_snap_gets_no_allowance():
         angles[:, 1] -= np.where(gap < 0.01, gap / 2, 0)
         return angles
 
-    results = rotcheck.check(adapter_of(quat_to_euler=quat_to_euler))
+    results = judged(adapter_of(quat_to_euler=quat_to_euler))
     assert "quat_to_euler/accuracy/near-pole+90" in failed(results)
 
 
@@ -137,7 +140,7 @@ def test_the_long_path_on_some_inputs_is_no_convention():
     ],
 )
 def test_silence_when_no_hypothesis_fits(fault):
-    results = rotcheck.check(adapter_of("quat_to_rotvec", rotvec_to_quat=fault))
+    results = judged(adapter_of("quat_to_rotvec", rotvec_to_quat=fault))
     assert not any(check.diagnosis for check in results.subjects[0].checks)
     (finding,) = rotcheck.findings(results.subjects[0])
     assert finding.operations == ["rotvec_to_quat"]
@@ -148,8 +151,8 @@ def test_two_faults_are_two_findings():
     adapter = adapter_of(
         quat_to_euler=snapping_euler(south_sign=-1), conjugate=lambda q: q * [1, -1, -1, 1]
     )
-    found = rotcheck.findings(rotcheck.check(adapter, effort="quick").subjects[0])
-    assert sorted(finding.operations for finding in found) == [["conjugate"], ["quat_to_euler"]]
+    listed = found(adapter, effort="quick")
+    assert sorted(finding.operations for finding in listed) == [["conjugate"], ["quat_to_euler"]]
 
 
 def test_a_band_that_nobody_listed_is_found_beside_a_harmless_branch():
@@ -160,7 +163,9 @@ def test_a_band_that_nobody_listed_is_found_beside_a_harmless_branch():
         return np.where(angle < 1.2345, q, np.where(angle > 1.2345 + 1e-6, -q, [1.0, 0, 0, 0]))
 
     for seed in range(3):
-        results = rotcheck.check(adapter_of(matrix_to_quat=matrix_to_quat), seed=seed)
+        results = judged(
+            adapter_of(matrix_to_quat=matrix_to_quat), only="*/accuracy/general", seed=seed
+        )
         assert "matrix_to_quat/accuracy/general" in failed(results)
 
 

@@ -1,16 +1,18 @@
 """What the general checks say of the bundled formulas, two real libraries and the recordings."""
 
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
+from light_runs import judged
 from subjects import by_id, failed
 
 import rotcheck
 from rotcheck.adapters import reference
 from rotcheck.adapters.recordings import write_recording
 from rotcheck.contract.operations import OPERATIONS
-from rotcheck.reference_impl import spec
+from rotcheck.reference_impl import as_published, spec
 from rotcheck.suites.offline.vectors import vectors
 
 DATA = Path(__file__).parents[1] / "data"
@@ -24,20 +26,22 @@ def faults(results, index=0):
     }
 
 
-@pytest.mark.parametrize("precision", ["float32", "float64"])
-def test_the_reference_passes_every_strict_check(precision):
+# An extrinsic sequence is an intrinsic one reversed, so each precision takes one of the two kinds.
+@pytest.mark.parametrize(("precision", "sequences"), [("float32", "[XYZ]"), ("float64", "[xyz]")])
+def test_the_reference_passes_every_strict_check(precision, sequences):
+    only = [f"*.{sequences}??/*", *(f"{name}/*" for name in OPERATIONS if "." not in name)]
     results = rotcheck.check(
-        reference.build("reference", precision), profile="strict", effort="quick"
+        reference.build("reference", precision), profile="strict", effort="quick", only=only
     )
     # It takes batches, and so is never handed a single number.
     others = {(c.aspect, c.status) for c in results.subjects[0].checks if c.status != "pass"}
     assert others == {("zero-dim", "unsupported")}
 
 
-def document(variant, precision):
-    """Its other operations are the reference's."""
-    own = [f"{name}/*" for name in vars(spec) if name in OPERATIONS]
-    return rotcheck.check(reference.build(variant, precision), only=own)
+def document(variant, precision, module=spec):
+    """On the operations that `module` gives it."""
+    own = [f"{name}/*" for name in vars(module) if name in OPERATIONS]
+    return judged(reference.build(variant, precision), only=own)
 
 
 def test_a_faithful_port_passes_in_float64_and_shows_what_acos_costs_in_float32():
@@ -49,7 +53,7 @@ def test_a_faithful_port_passes_in_float64_and_shows_what_acos_costs_in_float32(
 
 
 def test_the_document_to_the_letter_fails_where_it_is_wrong():
-    found = faults(document("spec-as-published", "float64"))
+    found = faults(document("spec-as-published", "float64", as_published))
     regions = {key[:2]: value for key, value in found.items()}
     # The axis is off unit length by more than the tolerance only in a sliver beside each.
     assert regions.pop(("quat_to_axis_angle", "unit-axis")) <= {"small-angle", "full-turn"}
@@ -74,12 +78,13 @@ def compared():
         for aspect in ("accuracy", "round-trip")
     ]
     only.append("slerp/accuracy/*")
-    return rotcheck.compare("reference", "scipy", "pyquaternion", only=only, effort="quick", jobs=1)
+    subjects = "reference", "scipy", "pyquaternion"
+    return judged(*subjects, only=only, effort="quick", compare=True, survey=True)
 
 
 def test_scipy_passes_spec_in_every_conversion_and_has_a_step_beside_the_pole(compared):
     assert compared.subjects[1].passed
-    strict = rotcheck.check("scipy", profile="strict", only="quat_to_euler/accuracy/*", jobs=1)
+    strict = judged("scipy", profile="strict", only="quat_to_euler/accuracy/*")
     near = by_id(strict)["quat_to_euler/accuracy/near-pole+90"]
     assert near.max_error == pytest.approx(2e-7, rel=0.02)
     assert faults(strict) == {
@@ -91,7 +96,7 @@ def test_pyquaternion_decomposes_in_another_order_and_gives_nan_at_the_pole(comp
     wrong, lost = rotcheck.findings(compared.subjects[2])
     assert (wrong.diagnosis.settings["euler"], "Rx Ry Rz" in wrong.diagnosis.text) == ("XYZ", True)
     assert (lost.witness.message, "pole+90" in lost.regions) == ("quat_to_euler returned NaN", True)
-    (close,) = rotcheck.check("pyquaternion", only="slerp/accuracy/nearly-equal").subjects[0].checks
+    (close,) = judged("pyquaternion", only="slerp/accuracy/nearly-equal").subjects[0].checks
     assert (close.status, close.max_error) == ("pass", pytest.approx(1.0e-6, rel=0.03))
 
 
@@ -131,8 +136,13 @@ def test_the_four_recordings():
     assert numeris["quat_to_euler", "accuracy", None] == {"pole+90", "pole-90"}
 
 
+@cache
+def _vectors(name, precision):
+    return vectors(OPERATIONS[name], precision, cases=20, seed=0)
+
+
 def exported(tmp_path, name, precision, change=lambda table: None):
-    table = vectors(OPERATIONS[name], precision, cases=20, seed=0)
+    table = _vectors(name, precision).copy()
     change(table)
     path = tmp_path / "rows.csv"
     with path.open("w") as file:

@@ -6,16 +6,14 @@ from functools import partial
 from itertools import combinations
 from pathlib import Path
 
+import light_runs
 import msgspec
 import pytest
 from markdown_it import MarkdownIt
 from rich.console import Console
 
 import rotcheck
-from rotcheck.gate.gating import gate_effort
 from rotcheck.reports import html, junit, markdown, terminal, terminal_comparison
-from rotcheck.running.run import Run
-from rotcheck.settings.options import Options
 from rotcheck.suites.outcome.results import Change, Diagnosis, Gate
 
 DATA = Path(__file__).parent.parent / "data"
@@ -33,13 +31,7 @@ def markup():
 
 @pytest.fixture(scope="session")
 def judged():
-    """Runs a few checks without Hypothesis, whose shrinking would take most of the time."""
-
-    def run(*subjects, only=("*",), **keywords):
-        options = Options(only=only, effort="quick", cases=32, jobs=1, **keywords)
-        return Run(list(subjects), options, effort=gate_effort(options), survey=False).execute()
-
-    return run
+    return partial(light_runs.judged, effort="quick", cases=32)
 
 
 def _printed(show, results, verbose=False):
@@ -72,9 +64,16 @@ def reports():
 
 
 @pytest.fixture(scope="session")
-def _compared():
+def documents(judged):
+    """Compares the formula document to the letter with its corrected form."""
     subjects = "spec-as-published:float32", "spec:float64"
-    return rotcheck.compare(*subjects, effort="quick", cases=200, jobs=1)
+    return partial(judged, *subjects, cases=200, compare=True, survey=True)
+
+
+@pytest.fixture(scope="session")
+def _compared(documents):
+    faulty = "quat_to_euler/*", "quat_to_axis_angle/*", "angle_between/*"
+    return documents(only=[*faulty, "euler_to_quat/*", "*/accuracy/general"])
 
 
 @pytest.fixture

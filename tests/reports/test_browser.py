@@ -85,7 +85,10 @@ def test_the_keyboard_opens_and_closes_a_cell(visit, many):
     assert all(part in text for part in ("near-pole+90", "Minimal", "cause", "rotcheck replay"))
     page.keyboard.press("Escape")
     assert page.locator("dialog[open]").count() == 0
-    assert page.evaluate("document.activeElement.title").startswith("wrong")
+    assert page.evaluate("document.activeElement.title").startswith("wrong: ")
+    page.keyboard.press("Enter")
+    page.get_by_role("dialog", name="quat_to_euler in library-0").get_by_text("Close").click()
+    assert page.locator("dialog[open]").count() == 0
 
 
 def test_a_cell_opens_without_scripts(visit, recorded):
@@ -124,6 +127,16 @@ def test_nothing_overflows_a_narrow_screen(visit, request, kind):
     assert page.evaluate(too_wide) == []
     broken = "[...document.links].filter(a => !document.getElementById(a.hash.slice(1))).length"
     assert page.evaluate(broken) == 0
+
+
+def test_a_curve_ends_where_its_plot_does(visit, recorded):
+    """Its points are steps from one to the next, so a slip would add up."""
+    page = visit(recorded)
+    outside = """[...document.querySelectorAll('.panel path')].filter(path => {
+        const {x, y, width, height} = path.getBBox();
+        return !(x > 50 && y > 0 && x + width < 470 && y + height < 314 && width + height > 0);
+    }).length"""
+    assert (page.locator(".curve").count() > 0, page.evaluate(outside)) == (True, 0)
 
 
 def test_the_page_and_its_plots_follow_the_theme(visit, recorded):

@@ -249,3 +249,16 @@ def test_detect_speaks_the_language_of_the_adapter():
     assert 'adapter.convention("quat_order", "xyzw");' in text
     assert 'of rot_x:\n      .convention("angle_unit", "degrees")' in text
     assert 'of rot_x (Quat.other):\n      .convention("quat_order", "wxyz")' in text
+
+
+def test_an_alternative_of_detect_keeps_the_axes():
+    def look_at(view, up):
+        return ref.conjugate(ref.look_at(-view, up))
+
+    console = Console(file=io.StringIO())
+    terminal_detection.show(console, rotcheck.detect(adapter_of(look_at=look_at)))
+    others = console.file.getvalue().partition("apart from\n")[2].partition("\n\n")[0]
+    assert others
+    for line in others.splitlines():
+        settings = dict(re.findall(r'(\w+)="(.*?)"', line))
+        assert rotcheck.detect(adapter_of(conventions=settings, look_at=look_at)).misdeclared == []

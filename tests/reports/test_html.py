@@ -142,11 +142,25 @@ def test_durations(seconds, text):
     assert tables.duration(seconds) == text
 
 
-def test_28_faulty_subjects_fit_in_3_mb(compared, crowd):
+def test_28_faulty_subjects_fit_in_3_mb(documents, crowd):
+    compared = documents(cases=32)
     page = html.render(crowd(compared, 28))
     assert page.count('<dialog id="c') == 28 * len(cells_of(compared))
     assert page.count('<dialog id="p') == 28 * 27 // 2
-    assert len(page.encode()) < 2_700_000
+    assert len(page.encode()) < 1_950_000
+
+
+def test_a_limit_that_heads_a_table_is_left_out_of_its_rows_and_no_other_is(faulty, crowd):
+    page = html.render(crowd(faulty, 4))
+    table = page.partition("<h2>quat_to_euler in library-0")[2].partition("</table>")[0]
+    heading, *rows = map(words, table.partition("<table")[2].split("<tr>")[1:])
+    limit = re.search(r"Worst found( against .*)Cases", heading)[1]
+    regions = details.regions(cells_of(faulty)["quat_to_euler"], every_law=False)
+    errors = [region.error for region in regions]
+    assert {error.endswith(limit) for error in errors} == {True, False}
+    for row, error in zip(rows, errors, strict=True):
+        assert error.removesuffix(limit) in row
+        assert (" against " in row) == (" against " in error.removesuffix(limit))
 
 
 def test_the_page_does_not_depend_on_the_process_or_its_matplotlib_settings(recorded, tmp_path):

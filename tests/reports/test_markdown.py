@@ -55,6 +55,14 @@ def test_the_verdict_leads_and_every_finding_follows(faulty):
     assert "| quat_to_euler | ✗ wrong |" in text
 
 
+@pytest.mark.parametrize("command", ["", "rotcheck check spec"])
+def test_the_run_is_described_with_or_without_a_command(sound, command):
+    sound.command = command
+    text = shown(markdown.render(sound))
+    assert f"rotcheck: {sound.rotcheck} · profile: spec" in text
+    assert text.lower().count("command:") == bool(command)
+
+
 def test_changes_come_worse_first(gated):
     text = markdown.render(gated)
     assert "worse than its baseline in 2 checks" in text.splitlines()[0]

@@ -7,15 +7,13 @@ from types import SimpleNamespace
 import msgspec
 import numpy as np
 import pytest
+from light_runs import judged
 
 import rotcheck
 from rotcheck import reference_impl as ref
 from rotcheck.adapters.translation import route
 from rotcheck.contract.operations import OPERATIONS
-from rotcheck.gate.gating import gate_effort
 from rotcheck.reference_impl import spec
-from rotcheck.running.run import Run
-from rotcheck.settings.options import Options
 from rotcheck.suites.oracle import lie
 from rotcheck.testing import Caller
 
@@ -221,9 +219,7 @@ LAWS = (
 
 
 def _judged(subject, only, **keywords):
-    """Without Hypothesis, whose shrinking would take most of the time."""
-    options = Options(only=only, effort="quick", cases=32, **keywords)
-    return Run([subject], options, effort=gate_effort(options), survey=False).execute().subjects[0]
+    return judged(subject, only=only, effort="quick", cases=32, **keywords).subjects[0]
 
 
 @cache

@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 
 import msgspec
 import pytest
+from light_runs import judged
 
 import rotcheck
 from rotcheck.adapters.native import kit_dir, write_starter
@@ -43,7 +44,8 @@ def with_pytest(folder, source, request):
     (folder / "test_snippet.py").write_text(source)
 
     def results(**variables):
-        command = "-m", "pytest", "-p", "no:hypothesispytest", "-v", "--tb=no", "test_snippet.py"
+        command = "-m", "pytest", "-v", "--tb=no", "test_snippet.py"
+        variables["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
         output = run(sys.executable, *command, cwd=folder, **variables).stdout
         return [word == "PASSED" for word in re.findall(r"::test_\w+ (PASSED|FAILED)", output)]
 
@@ -107,7 +109,7 @@ STARTERS = {
 
 
 @pytest.mark.parametrize("kind", RUNNERS)
-def test_from_check_to_a_failing_test(kind, tmp_path, need, request):
+def test_from_check_to_a_failing_test(kind, tmp_path, need, request, monkeypatch):
     need(TOOLS[kind])
     language, old, new = STARTERS[kind]
     folder = tmp_path / "a #1 100%" if kind == "js" else tmp_path
@@ -117,11 +119,15 @@ def test_from_check_to_a_failing_test(kind, tmp_path, need, request):
     starter.files[0].write_text(text.replace(old, new))
     subject = os.path.relpath(starter.arguments[1], tmp_path)
     variables = {"BROKEN": "1", "CXXFLAGS": "-O0", "ROTCHECK_CACHE": str(tmp_path / "cache")}
-    command = sys.executable, "-m", "rotcheck"
-    options = "--only", "conjugate/accuracy/general", "--jobs", "1", "--json", "results.json"
-    checked = run(*command, "check", subject, *options, cwd=tmp_path, **variables)
-    assert checked.returncode == 1, checked.stderr
-    printed = run(*command, "replay", "results.json", "--test", kind, cwd=tmp_path, check=True)
+    with monkeypatch.context() as patch:
+        patch.chdir(tmp_path)
+        for name, value in variables.items():
+            patch.setenv(name, value)
+        checked = judged(subject, only="conjugate/accuracy/general", effort="quick")
+    assert not checked.passed
+    rotcheck.save_results(checked, tmp_path / "results.json")
+    command = sys.executable, "-m", "rotcheck", "replay", "results.json", "--test", kind
+    printed = run(*command, cwd=tmp_path, check=True)
 
     (stored,) = rotcheck.load_results(tmp_path / "results.json").subjects
     assert snippets.default_kind(stored) == kind

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from light_runs import judged
 
 import rotcheck
 from rotcheck import reference_impl as ref
@@ -46,7 +47,7 @@ def test_the_sample_has_every_kind_of_program(sample):
 
 def test_the_unalike_subject_is_sound(sample):
     unalike = sample("canonical").sound[1]
-    assert rotcheck.check(unalike, only="*/accuracy/*", effort="quick", cases=32).passed
+    assert judged(unalike, only="*/accuracy/*", effort="quick", cases=32).passed
 
 
 def test_each_finding_gets_one_test(sample, outcomes):
@@ -69,7 +70,7 @@ def test_a_crash_in_any_check(restated, sample, outcomes):
                 raise SubjectCrashError("the subject was killed by SIGSEGV", 3)
             return super().call(operation, rows)
 
-    (subject,) = rotcheck.check(Crashing(layout), effort="quick", cases=16).subjects
+    (subject,) = judged(Crashing(layout), effort="quick", cases=16).subjects
     crashed = [check for check in subject.checks if check.status == "error"]
     assert {"chain", "round-trip", "batch", "roll-zero"} <= {check.aspect for check in crashed}
     assert all(check.reproduction for check in crashed)
@@ -92,7 +93,7 @@ def test_a_declared_long_path_may_take_either_arc(outcomes):
         return (a * np.sin((1 - t) * angle) + b * np.sin(t * angle)) / np.sin(angle)
 
     broken = adapter(lambda a, b, t: ref.slerp(a, b, t * t))
-    (subject,) = rotcheck.check(broken, only="slerp/accuracy/negative-dot").subjects
+    (subject,) = judged(broken, only="slerp/accuracy/negative-dot").subjects
     source = every_test(subject, subject.checks)
     assert_tells_apart(outcomes, source, broken, [adapter(long_way), adapter(ref.slerp)])
 
@@ -107,7 +108,7 @@ def test_a_recording_with_few_digits(tmp_path, restated, outcomes):
     q = ref.normalize(np.random.default_rng(0).normal(size=(40, 4)))
     path = tmp_path / "log.csv"
     np.savetxt(path, np.hstack([q, faulty(q).reshape(-1, 9)]), "%.4f", ",")
-    (subject,) = rotcheck.check(path, operation="quat_to_matrix", precision="float64").subjects
+    (subject,) = judged(path, operation="quat_to_matrix", precision="float64").subjects
     source = snippets.render("pytest", [(subject, subject.checks)], None, every_check=False)
     assert '"my_adapter.py"' in source
     assert "_no_answer(subject)" in source
@@ -129,7 +130,7 @@ def test_an_unusual_array_is_handed_over_again(outcomes, manner):
     broken, sound = rotcheck.Adapter("broken"), rotcheck.Adapter("sound")
     broken.operation(name="power")(power)
     sound.operation(name="power")(ref.power)
-    (subject,) = rotcheck.check(broken, only=f"power/{manner}/*", effort="quick").subjects
+    (subject,) = judged(broken, only=f"power/{manner}/*", effort="quick").subjects
     source = every_test(subject, subject.checks)
     assert f'manner="{manner}"' in source
     assert_tells_apart(outcomes, source, broken, [sound])

@@ -2,6 +2,7 @@ import ast
 import copy
 
 import pytest
+from light_runs import judged
 from msgspec.structs import replace
 
 import rotcheck
@@ -119,7 +120,7 @@ def test_a_further_binding_is_called_by_its_own_name(outcomes):
         return adapter
 
     broken = library(lambda angle: ref.rot_x(angle * 1.3))
-    (found,) = rotcheck.check(broken, only=["rot_x/accuracy/general"], effort="quick").subjects
+    (found,) = judged(broken, only=["rot_x/accuracy/general"], effort="quick").subjects
     source = snippets.render("pytest", [(found, found.checks)])
     assert "# [wrong] rot_x (Quat.fast): wrong rotations" in source
     assert [*outcomes(source, broken).values()] == [False]

@@ -1,7 +1,9 @@
 """A declared choice is another contract, never a waiver, and a hint is one that works."""
 
 import math
+from functools import cache, partial
 
+import light_runs
 import numpy as np
 import pytest
 from subjects import adapter_of, by_id
@@ -10,7 +12,10 @@ from zoo.faults import faults
 import rotcheck
 from rotcheck import reference_impl as ref
 from rotcheck.contract.operations import OPERATIONS, unpack
+from rotcheck.contract.profiles import Limits
 from rotcheck.contract.subject import CHOICES
+from rotcheck.suites.checks.probe import Session
+from rotcheck.suites.engine.trial import Examiner
 from rotcheck.suites.oracle import algebra as qa
 
 # The zoo's faults that a choice describes. No other may pass for its being declared.
@@ -54,21 +59,26 @@ def declared(adapter, choice):
     return adapter
 
 
+@cache
+def zoo():
+    """Each fault with its precision, its witnesses and the checks that hold them."""
+    pairs = ((fault, fault.precision or "float64") for fault in faults())
+    return [(f, p, rows := f.rows(p), f.homes(p, rows)) for f, p in pairs]
+
+
 @pytest.mark.parametrize("choice", CHOICES)
 def test_no_choice_hides_a_fault_outside_its_meaning(choice):
     hidden = set()
-    for fault in faults():
-        precision = fault.precision or "float64"
-        subject = declared(fault.subject(precision, alone=True), choice)
-        rows = fault.rows(precision)
-        if not fault.failing(subject, rows).any():
+    for fault, precision, rows, checks in zoo():
+        session = Session(declared(fault.subject(precision, alone=True), choice), Limits())
+        examiner = max((Examiner(session, check) for check in checks), key=lambda e: e.tolerance)
+        if not examiner.evaluate(rows).failing.any():
             assert within_meaning(choice, fault, rows), fault.name
             hidden.add(fault.name)
     assert hidden >= MEANINGS.get(choice, set())
 
 
-def found(adapter, effort="quick", **options):
-    return rotcheck.findings(rotcheck.check(adapter, effort=effort, **options).subjects[0])
+found = partial(light_runs.found, effort="quick")
 
 
 def signed_slerp(q0, q1, t):
@@ -138,7 +148,7 @@ def test_the_hint_clears_the_finding_and_leaves_a_deviation(choice):
         adapter.declare_input_range(*hint.bounds, "documented", hint.operations)
     else:
         adapter.declare(choice, "documented", hint.operations)
-    results = rotcheck.check(adapter, effort="quick")
+    results = light_runs.judged(adapter, effort="quick")
     assert (results.passed, results.subjects[0].notes) == (True, [])
     assert by_id(results)[finding.lead.id].status == "deviation"
 

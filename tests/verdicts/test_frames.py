@@ -1,5 +1,8 @@
 """Conventions and causes for matrices, views and rates. No subject uses rotcheck's translation."""
 
+from functools import partial
+
+import light_runs
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
@@ -10,6 +13,7 @@ import rotcheck
 from rotcheck import reference_impl as ref
 
 GENERAL = {"only": "*/accuracy/general", "effort": "quick"}
+found = partial(light_runs.found, **GENERAL)
 
 
 def turn(q):
@@ -77,10 +81,6 @@ FOREIGN = {
         },
     ),
 }
-
-
-def found(adapter, **options):
-    return rotcheck.findings(rotcheck.check(adapter, **GENERAL | options).subjects[0])
 
 
 @pytest.mark.parametrize("name", FOREIGN)

@@ -5,15 +5,12 @@ import math
 
 import numpy as np
 import pytest
+from light_runs import found, judged
 from subjects import adapter_of, by_id, nudged
 
 import rotcheck
 from rotcheck import Adapter
 from rotcheck import reference_impl as ref
-
-
-def found(adapter, **options):
-    return rotcheck.findings(rotcheck.check(adapter, **options).subjects[0])
 
 
 def summary(adapter, **options):
@@ -45,9 +42,9 @@ def test_a_hundredth_divides_inaccurate_from_wrong(error, grade):
 
 def test_sound_choices_are_conventions_and_fail_only_as_asked(tmp_path):
     adapter = adapter_of(rotate_vector=sandwich, quat_to_axis_angle=signed_axis_angle)
-    results = rotcheck.check(adapter, effort="quick")
+    results = judged(adapter, effort="quick")
     assert not results.passed
-    assert rotcheck.check(adapter, effort="quick", fail_on="inaccurate").passed
+    assert judged(adapter, effort="quick", fail_on="inaccurate").passed
     rotcheck.save_results(results, tmp_path / "results.json")
     (subject,) = json.loads((tmp_path / "results.json").read_text())["subjects"]
     assert {(f["grade"], *f["operations"], f["hint"]["choice"]) for f in subject["findings"]} == {
@@ -61,7 +58,7 @@ def test_sound_choices_are_conventions_and_fail_only_as_asked(tmp_path):
 @pytest.mark.parametrize(("fail_on", "passed"), [("wrong", True), ("inaccurate", False)])
 def test_fail_on_names_the_mildest_grade_that_fails(fail_on, passed):
     adapter = adapter_of(rot_x=lambda angle: nudged(ref.rot_x(angle), 1e-3))
-    assert rotcheck.check(adapter, effort="quick", fail_on=fail_on).passed == passed
+    assert judged(adapter, effort="quick", fail_on=fail_on).passed == passed
 
 
 def test_a_slip_in_plain_algebra_is_not_taken_for_needing_unit_input():
@@ -244,13 +241,13 @@ def test_each_binding_is_judged_under_its_own_name():
     adapter = Adapter("two")
     adapter.operation(name="slerp", function="lib.slerp", batched=True)(ref.slerp)
     adapter.operation(name="slerp", function="lib.mix", batched=True)(ref.nlerp)
-    results = rotcheck.check(adapter, effort="quick")
+    results = judged(adapter, effort="quick")
     (finding,) = rotcheck.findings(results.subjects[0])
     assert (finding.operations, finding.bindings) == (["slerp"], ["slerp@lib.mix"])
     assert by_id(results)["slerp/accuracy/general"].status == "pass"
     assert results.subjects[0].functions == {"slerp": "lib.slerp", "slerp@lib.mix": "lib.mix"}
     adapter.declare_accuracy(0.2, "a plain blend", ["slerp@lib.mix"])
-    assert rotcheck.check(adapter, effort="quick", only="slerp@lib.mix/accuracy/general").passed
+    assert judged(adapter, effort="quick", only="slerp@lib.mix/accuracy/general").passed
 
 
 def test_exceptions_of_two_types_are_two_findings():

@@ -4,6 +4,7 @@ import io
 
 import numpy as np
 import pytest
+from light_runs import found, judged
 from scipy.spatial.transform import Rotation
 from subjects import adapter_of, by_id, failed
 from zoo.faults import faults
@@ -22,10 +23,6 @@ from rotcheck.suites.oracle import lie
 
 GENERAL = {"only": "*/accuracy/general", "effort": "quick", "cases": 16}
 FAULTS = {fault.name: fault for fault in faults()}
-
-
-def findings(adapter, **options):
-    return rotcheck.findings(rotcheck.check(adapter, **options).subjects[0])
 
 
 def expm(m):
@@ -85,11 +82,11 @@ def by_definition(side, order, storage="row-major", **declared):
 )
 def test_each_convention_is_detected_and_passes_once_declared(side, order, storage):
     given = {"jacobian_side": side, "twist_order": order, "matrix_order": storage}
-    found = detect(Session(by_definition(side, order, storage), Limits()))
+    detected = detect(Session(by_definition(side, order, storage), Limits()))
     others = {"left", "angular-first", "column-major"}
-    assert found.settings == {key: value for key, value in given.items() if value in others}
-    assert (found.overrides, found.alternatives) == ({}, [])
-    assert rotcheck.check(by_definition(side, order, storage, **given), **GENERAL).passed
+    assert detected.settings == {key: value for key, value in given.items() if value in others}
+    assert (detected.overrides, detected.alternatives) == ({}, [])
+    assert judged(by_definition(side, order, storage, **given), **GENERAL).passed
 
 
 @pytest.mark.parametrize(
@@ -103,7 +100,7 @@ def test_each_convention_is_detected_and_passes_once_declared(side, order, stora
     ],
 )
 def test_an_undeclared_convention_is_graded_as_one_and_gets_its_hint(settings, function):
-    (finding,) = findings(adapter_of(se3_jacobian=function), **GENERAL)
+    (finding,) = found(adapter_of(se3_jacobian=function), **GENERAL)
     assert (finding.grade, finding.hint.settings) == ("convention", settings)
 
 
@@ -111,7 +108,7 @@ def test_values_are_labelled_in_the_subjects_own_order():
     adapter = adapter_of(
         conventions={"twist_order": "angular-first"}, se3_jacobian=ref.se3_jacobian
     )
-    (call,) = findings(adapter, **GENERAL)[0].witness.calls
+    (call,) = found(adapter, **GENERAL)[0].witness.calls
     assert call.inputs[0].labels == ["wx", "wy", "wz", "vx", "vy", "vz"]
     assert call.outputs[0].labels[5:7] == ["m05", "m10"]
 
@@ -126,7 +123,7 @@ def test_either_sign_of_q_and_either_axis_of_a_half_turn_are_right():
         return np.where(q[:, :1] == 0, other, ref.se3_log(q, translation))
 
     adapter = adapter_of(se3_exp=se3_exp, se3_log=se3_log)
-    assert not failed(rotcheck.check(adapter, only="*/*/half-turn", effort="quick"))
+    assert not failed(judged(adapter, only="*/*/half-turn", effort="quick"))
 
 
 @pytest.mark.parametrize("precision", ["float32", "float64"])
@@ -137,14 +134,14 @@ def test_a_longer_twist_is_a_convention_for_as_long_as_it_gives_the_pose_back(pr
         return np.where((q[:, :1] < 0) & (np.abs(q[:, 1:]).max(axis=1)[:, None] > 1e-3), *ways)
 
     adapter = adapter_of(precision=precision, se3_log=np.errstate(all="ignore")(se3_log))
-    (finding,) = findings(adapter, effort="quick")
+    (finding,) = found(adapter, effort="quick")
     assert (finding.grade, finding.hint.choice) == ("convention", "angle_range")
 
 
 def test_the_condition_number_is_allowed_for_and_no_more():
     def full_turn(function):
         adapter = adapter_of(precision="float32", so3_jacobian_inverse=function)
-        results = rotcheck.check(adapter, only="*/accuracy/full-turn", effort="quick")
+        results = judged(adapter, only="*/accuracy/full-turn", effort="quick")
         return by_id(results)["so3_jacobian_inverse/accuracy/full-turn"]
 
     sound = full_turn(ref.so3_jacobian_inverse)
@@ -166,7 +163,7 @@ def test_the_condition_number_is_allowed_for_and_no_more():
 )
 def test_a_series_that_is_cut_off_too_early_is_named(name, width, law):
     fault = FAULTS[name]
-    (finding,) = findings(fault.subject("float32"), only=f"{fault.operation}/*/small-angle")
+    (finding,) = found(fault.subject("float32"), only=f"{fault.operation}/*/small-angle")
     assert (finding.diagnosis.kind, f"ε over {law} " in finding.diagnosis.text) == ("cut-off", True)
     assert finding.diagnosis.width == pytest.approx(width, rel=0.05)
 
@@ -191,7 +188,7 @@ def test_a_steep_slope_is_one_finding_in_all_the_regions_that_it_reaches(
     precision, width, power, law
 ):
     adapter = noisy(lambda angle, eps: np.where(angle > width, eps / angle**power, 0), precision)
-    (finding,) = findings(adapter, only="*/accuracy/*")
+    (finding,) = found(adapter, only="*/accuracy/*")
     assert (finding.diagnosis.kind, law in finding.diagnosis.text) == ("cut-off", True)
     assert ("general" in finding.regions) == (precision == "float32")
 
@@ -208,14 +205,14 @@ def test_a_steep_slope_is_one_finding_in_all_the_regions_that_it_reaches(
     ids=["no edge", "no inside", "no slope", "a sliver", "not rounding"],
 )
 def test_other_shapes_are_not_called_a_cut_off(size):
-    found = findings(noisy(size, "float32"), only="*/accuracy/small-angle")
-    assert found
-    assert "cut-off" not in {finding.diagnosis.kind for finding in found if finding.diagnosis}
+    listed = found(noisy(size, "float32"), only="*/accuracy/small-angle")
+    assert listed
+    assert "cut-off" not in {finding.diagnosis.kind for finding in listed if finding.diagnosis}
 
 
 def test_a_flipped_corner_is_named():
     subject = FAULTS["inverse-corner-not-negated"].subject("float64")
-    (finding,) = findings(subject, **GENERAL | {"only": "se3_jacobian_inverse/accuracy/general"})
+    (finding,) = found(subject, **GENERAL | {"only": "se3_jacobian_inverse/accuracy/general"})
     assert (finding.diagnosis.kind, finding.diagnosis.part) == ("sign", "the corner block")
 
 
