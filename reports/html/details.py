@@ -99,7 +99,7 @@ def regions(cell: Cell, every_law: bool) -> Iterator[Region]:
 def usual_limit(rows: Sequence[Region]) -> str:
     """What most rows say that they are held to, which the heading can say for them all."""
     limits = Counter("".join(row.error.partition(" against ")[1:]) for row in rows)
-    return max(limits, key=limits.__getitem__, default="")
+    return max(filter(None, limits), key=limits.__getitem__, default="")
 
 
 def _within(cell: Cell, finding: Finding) -> Finding | None:
