@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, which keeps --help quick."""
 
+import gc
 import os
 import sys
 
@@ -56,8 +57,14 @@ def main() -> None:
             stream.reconfigure(errors=SPELT_OUT)
     # Before NumPy loads: its thread pool is of no use here, and slow to start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Most objects are made by imports and live to the end, so collecting often finds nothing.
+    gc.set_threshold(100_000)
     with signals.as_interrupts():
-        _run()
+        try:
+            _run()
+        finally:
+            # Nor need the last collection, on the way out, walk over them.
+            gc.freeze()
 
 
 def _run() -> None:

@@ -179,10 +179,12 @@ def _dismiss(client: Any) -> None:
 
 
 @contextmanager
-def open_pool(options: Options, in_process: bool) -> Iterator[Pool]:
+def open_pool(options: Options, in_process: bool, most: int | None = None) -> Iterator[Pool]:
+    """Of local workers, at `most` so many: each starts a subject of its own."""
     if in_process:
         yield Pool()
         return
     local = _forked_pool if _can_fork() else _spawned_pool
-    with _dask_pool(options.dask) if options.dask else local(options.workers) as pool:
+    workers = 1 if most == 1 else min(options.workers, most or options.workers)
+    with _dask_pool(options.dask) if options.dask else local(workers) as pool:
         yield pool

@@ -1,11 +1,12 @@
 """One run, from the subjects as they were named to the results."""
 
+import math
 import platform
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from importlib.metadata import version
 from pathlib import Path
 
@@ -24,6 +25,7 @@ from rotcheck.running.subject_run import Saved, SubjectRun
 from rotcheck.running.tasks import Target
 from rotcheck.settings.options import RECORDING_KEYS, Options
 from rotcheck.suites.engine.effort import Effort, effort_named
+from rotcheck.suites.engine.units import UNIT_CASES
 from rotcheck.suites.oracle.wide import oracle_name
 from rotcheck.suites.outcome.results import InvalidInput, Results, SubjectResult, Timing
 from rotcheck.suites.surveys import cross
@@ -116,13 +118,21 @@ class Run:
         try:
             with ExitStack() as stack:
                 stack.callback(tasks.release)
-                pool = stack.enter_context(open_pool(options, in_process))
+                pool = stack.enter_context(open_pool(options, in_process, self._most_units()))
                 for source in self.sources:
                     self._admit(source, pool)
                 self._work(pool, stack)
         except KeyboardInterrupt:
             raise Interrupted(self._results(complete=False)) from None
         return self._results(complete=True)
+
+    @cached_property
+    def _effort(self) -> Effort:
+        return self.effort or effort_named(self.options.effort, self.options.cases)
+
+    def _most_units(self) -> int:
+        each = math.ceil((self._effort.cases or self._effort.sweep) / UNIT_CASES)
+        return len(self.sources) * len(self.options.check_ids()) * each
 
     def _admit(self, source: Source, pool: Pool) -> None:
         options = self.options
@@ -139,7 +149,7 @@ class Run:
                 target = target.for_cluster()
             # A lone subject starts in every worker at once; it is needed there next anyway.
             copies = pool.width if len(self.sources) == 1 else 1
-            info = pool.first(partial(tasks.describe, target), copies)
+            info = pool.first(partial(tasks.describe, target, self._effort.draws > 0), copies)
         except RotcheckError as error:
             if not (self.tolerant and isinstance(source, str)):
                 raise
@@ -156,8 +166,7 @@ class Run:
         self._members.append(_Member(result, target, info, launch))
 
     def _work(self, pool: Pool, stack: ExitStack) -> None:
-        options, ids = self.options, self.options.check_ids()
-        effort = self.effort or effort_named(options.effort, options.cases)
+        options, ids, effort = self.options, self.options.check_ids(), self._effort
         _label([member.result for member in self._members])
         resumed: list[Resumption] = []
         for member in self._members:

@@ -6,8 +6,10 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from importlib import import_module
 from multiprocessing.util import Finalize
 from pathlib import Path
 from typing import TypeVar
@@ -73,6 +75,9 @@ def prepare_worker(parent: int) -> None:
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda *_: None)
+    # Once it has freed a block this large, glibc keeps smaller ones. Otherwise it hands the arrays
+    # of each batch back to the system, and faulting them in again takes a fifth of a long run.
+    np.empty(2**24, np.uint8)
     # A worker does not run what atexit holds, and a companion may have files to remove.
     Finalize(None, _close_companion, exitpriority=0)
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
@@ -124,8 +129,12 @@ def _examiner(target: Target, check_id: str) -> Examiner:
     return examiner_for(session_for(target), check_id)
 
 
-def describe(target: Target) -> SubjectInfo:
-    return session_for(target).info
+def describe(target: Target, draws: bool = False) -> SubjectInfo:
+    """If the checks will need `draws`, Hypothesis loads during the wait for the subject."""
+    with ThreadPoolExecutor(1) as meanwhile:
+        if draws and isinstance(target.subject, str):
+            meanwhile.submit(import_module, "rotcheck.suites.engine.drawing")
+        return session_for(target).info
 
 
 def run_units(target: Target, units: Sequence[Unit]) -> list[CheckResult | Tally]:

@@ -180,9 +180,10 @@ def _shown_by_recording(choice: str, sample: Sample) -> bool:
 
 def declared(session: Session, check: Check) -> list[Declaration]:
     """The declarations that cover an operation of the check, each narrowed to that binding."""
-    terms = []
-    for name in check.property.needs if session.info.choices else ():
-        for term in filter(None, (session.declared(choice, name) for choice in CHOICES)):
+    terms, named = [], {term.choice for term in session.info.choices}
+    made = [choice for choice in CHOICES if choice in named]
+    for name in check.property.needs:
+        for term in filter(None, (session.declared(choice, name) for choice in made)):
             # Declared for a whole library, it may not be how this function works.
             if name in session.routes and not _is_idle(session, term.choice, name):
                 terms.append(replace(term, operations=(session.routes[name].native,)))

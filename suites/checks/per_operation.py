@@ -211,13 +211,15 @@ def _companions(probe: Probe, operation: Operation) -> Array:
     """One answerable case from each region, so that a batch mixes the subject's branches."""
     session, held = probe.session, accuracy(operation)
     space = held.space(session.eps)
-    found = []
-    for region in (region for region in space.regions if not region.choices):
-        for row in Check(held, region, space, session.precision).listed[-1:]:
-            with suppress(SubjectCrashError):
-                if not session.ask(operation.name, row[None]).messages:
-                    found.append(row)
-    return np.array(found)
+    plain = (region for region in space.regions if not region.choices)
+    rows = np.concatenate([Check(held, r, space, session.precision).listed[-1:] for r in plain])
+
+    def answerable(some: Array) -> bool:
+        with suppress(SubjectCrashError):
+            return not session.ask(operation.name, some).messages
+        return False
+
+    return rows if answerable(rows) else rows[[answerable(row[None]) for row in rows]]
 
 
 def _batch(operation: Operation) -> Property:

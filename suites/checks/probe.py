@@ -59,6 +59,12 @@ class Session:
         view._chosen = binding
         return view
 
+    def asking(self, subject: Subject) -> "Session":
+        """The same, with a stand-in for the subject. What is known of it stays shared."""
+        view = copy(self)
+        view.subject = subject
+        return view
+
     def qualified(self, check_id: str) -> str:
         """The id under which results hold this check of the binding in use."""
         operation, _, rest = check_id.partition("/")

@@ -24,6 +24,11 @@ class Elite:
         self.cases: Cases | None = None
         self._scores = np.empty(0)
 
+    @property
+    def peak(self) -> float:
+        """The largest error, as a share of its limit."""
+        return float(self._scores.max(initial=0))
+
     def offer(self, cases: Cases, trial: Trial) -> None:
         idle = (cases.family == NO_FAMILY) | trial.released | ~trial.answered
         # Measured against its own limit, an error that is allowed for does not distract.

@@ -28,6 +28,8 @@ class Effort:
     thorough: bool = True
     # Sweep cases per check as the user gave them, in place of the weighted share.
     cases: int | None = None
+    # The search starts only if some error has reached this share of its limit.
+    promising: float = 0.0
 
     def times(self, factor: int) -> "Effort":
         return replace(
@@ -77,7 +79,11 @@ class Effort:
 
 
 EFFORTS = {
-    "quick": Effort("quick", sweep=512, draws=4, rounds=2, children=128, lines=0, jumps=0),
+    # Hypothesis takes longer to start than a quick run has. Two rounds of search gain a few
+    # percent on rounding noise, so they are kept for errors that could come to matter.
+    "quick": Effort(
+        "quick", sweep=512, draws=0, rounds=2, children=128, lines=0, jumps=0, promising=1e-3
+    ),
     "normal": Effort("normal", sweep=3072, draws=10, rounds=10, children=512, lines=2, jumps=4),
     "deep": Effort("deep", sweep=65536, draws=100, rounds=32, children=2048, lines=16, jumps=32),
 }

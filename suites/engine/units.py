@@ -78,6 +78,8 @@ def run_unit(examiner: Examiner, unit: Unit) -> Tally:
     # How far off it can get outside its contract is of no interest.
     if trial.released.all() or examiner.hazards.spent or not trial.answered.any():
         return recorder.finish()
+    if elite.peak < effort.promising:
+        return recorder.finish()
     if effort.lines and elite.cases is not None:
         plain = swept[rng.integers(len(swept), size=effort.lines - 1)]
         thresholds.locate(recorder, elite, joined([elite.cases[:1], plain]), effort)

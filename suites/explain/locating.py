@@ -5,7 +5,6 @@ neighbours nor ordinary passing cases do. docs/locating.md gives the reasons.
 """
 
 from collections.abc import Iterator
-from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -117,12 +116,10 @@ class Locator:
 
     def locate(self, part: CheckResult) -> Location | None:
         session = self._session.using(part.binding)
-        shadow = copy(session)
-        shadow.subject = self._traced
         check = check_named(part.id, session.precision)
         judge, own = (
             _Judge([Examiner(one, peer) for peer in _peers(check)], part.kind)
-            for one in (session, shadow)
+            for one in (session, session.asking(self._traced))
         )
         rows = np.array([w.row for w in (part.minimal, part.worst) if w])
         shown = next(((r, f) for r in rows if (f := self._trace(own, r[None], FAILS)).ran), None)

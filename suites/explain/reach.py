@@ -1,7 +1,5 @@
 """What a traced copy tells of a subject's source: its numbers, and what no case reached."""
 
-from copy import copy
-
 import numpy as np
 
 from rotcheck.adapters.tracing.footprints import Footprint, Traced
@@ -21,8 +19,7 @@ def numbers_of(
     session: Session, operation: str, traced: Traced, sources: Sources
 ) -> tuple[float, ...]:
     """Those in the functions that the operation runs. They depend on no seed and no selection."""
-    shadow = copy(session)
-    shadow.subject = traced
+    shadow = session.asking(traced)
     traced.take()
     for check in accuracy_checks(operation, session.precision):
         rows = sweep(check, generator(0, f"numbers of {check.id}"), _CASES).rows

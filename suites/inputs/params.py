@@ -90,13 +90,14 @@ class Family:
         picks, modes, sizes = rng.random((3, len(self.params), count - plain))
         # In the first of the marked columns every dial sits on a mark, giving ties and zeros.
         modes[:, : exact - plain] = 0
-        offsets = _offsets(sizes, eps)
         for index, param in enumerate(self.params):
             dials[index] = param.along(fractions[index])
             mode, rest = modes[index], dials[index, plain:]
-            marks = param.marked(picks[index])
-            beside = param.shifted(marks, offsets[index])
-            rest[:] = np.where(mode < 0.3, marks, np.where(mode < 0.65, beside, rest))
+            marked = np.flatnonzero(mode < 0.65)
+            rest[marked] = param.marked(picks[index, marked])
+            if param.scale != "pick":
+                beside = marked[mode[marked] >= 0.3]
+                rest[beside] = param.shifted(rest[beside], _offsets(sizes[index, beside], eps))
         return dials
 
     def both_ways(self, index: int, dials: Array) -> list[Array]:
