@@ -1,6 +1,6 @@
 """Does rotcheck name the faulty code, and never innocent code? And what does that cost?
 
-python benchmarks/locating.py branches|batched [--every N] [--precision NAME]
+python benchmarks/locating.py branches|batched|foreign [--every N] [--precision NAME]
 python benchmarks/locating.py cost SUBJECT... [--effort NAME]
 """
 
@@ -10,24 +10,20 @@ import tempfile
 import time
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from detection import print_header, print_row
-from zoo import branches
+from zoo import branches, foreign
 from zoo.faults import faults
 from zoo.sound import adapter_of, function_name, plain
 
 import rotcheck
 from rotcheck.adapters.adapter import Adapter
-from rotcheck.running.run import Run
-from rotcheck.settings.options import Options
-from rotcheck.suites.engine.effort import EFFORTS
+from rotcheck.suites.outcome.findings import Finding
 from rotcheck.suites.outcome.results import Location
 
 OUTCOMES = ("right line", "innocent line", "origin elsewhere", "function", "nothing")
-# Without Hypothesis, whose draws no seed fixes.
-EFFORT = replace(EFFORTS["quick"], draws=0)
 # The kind of fault, its name, its subject, the operations to check, and its lines.
 Planted = tuple[str, str, Adapter, list[str], Collection[int]]
 
@@ -66,16 +62,36 @@ def in_batched_code(options: argparse.Namespace, folder: Path) -> Iterator[Plant
         )
 
 
+def in_foreign_code(options: argparse.Namespace, folder: Path) -> Iterator[Planted]:
+    for library in foreign.LIBRARIES:
+        adapter = foreign.adapter_for(library)
+        reached = foreign.reached(library, adapter, partial(faults_of, adapter))
+        edits = [
+            (function, edit)
+            for function in reached
+            for edit in branches.edits(inspect.getmodule(function))
+            if edit.function == function.__name__ and edit.kind in (options.kind or [edit.kind])
+        ]
+        for function, edit in edits[:: options.every]:
+            with foreign.edited(function, edit, folder):
+                yield edit.kind, f"{library} {edit}", adapter, reached[function], edit.guilty
+
+
+def faults_of(subject: Adapter, operations: list[str]) -> list[Finding]:
+    only = [f"{operation}/accuracy/*" for operation in operations]
+    result = rotcheck.check(subject, only=only, effort="quick").subjects[0]
+    return [finding for finding in rotcheck.findings(result) if finding.grade != "convention"]
+
+
+PLANTED = {"branches": in_branches, "batched": in_batched_code, "foreign": in_foreign_code}
+
+
 def run_planted(options: argparse.Namespace) -> None:
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     notes = []
     with tempfile.TemporaryDirectory() as folder:
-        planted = in_branches if options.part == "branches" else in_batched_code
-        for kind, name, subject, operations, guilty in planted(options, Path(folder)):
-            only = [f"{operation}/accuracy/*" for operation in operations]
-            result = Run([subject], Options(only=tuple(only)), effort=EFFORT).execute().subjects[0]
-            places = [f.location for f in rotcheck.findings(result) if f.grade != "convention"]
-            if places:
+        for kind, name, subject, operations, guilty in PLANTED[options.part](options, Path(folder)):
+            if places := [finding.location for finding in faults_of(subject, operations)]:
                 counts[kind][got := outcome(places, guilty)] += 1
                 if got == "innocent line" or (kind == "branch" and got != "right line"):
                     said = [f"{p.evidence} {p.excerpt or p.function}" for p in places if p]
@@ -104,7 +120,7 @@ def run_cost(options: argparse.Namespace) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("part", choices=("branches", "batched", "cost"))
+    parser.add_argument("part", choices=(*PLANTED, "cost"))
     parser.add_argument("subjects", nargs="*", help="for cost")
     parser.add_argument("--every", type=int, default=1, help="take only each Nth fault")
     parser.add_argument("--kind", choices=("branch", "test", "common"), action="append")

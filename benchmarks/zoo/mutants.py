@@ -89,7 +89,7 @@ def variants(node: ast.AST, known: set[str]) -> Iterator[ast.AST]:
         case ast.BinOp(left, op, right):
             yield from (ast.BinOp(left, new(), right) for new in _OPERATORS.get(type(op), ()))
         case ast.Compare(left, [op], rest):
-            yield from (ast.Compare(left, [new()], rest) for new in _OPERATORS[type(op)])
+            yield from (ast.Compare(left, [new()], rest) for new in _OPERATORS.get(type(op), ()))
         case ast.UnaryOp(ast.USub(), operand):
             yield operand
         case ast.Constant(int(value)) if not isinstance(value, bool):

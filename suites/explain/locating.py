@@ -5,7 +5,7 @@ neighbours nor ordinary passing cases do. docs/locating.md gives the reasons.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -30,7 +30,9 @@ _MORE_FAILING = 32
 # The share of the arithmetic that a branch must hold, if all ordinary input fails.
 _MOST_OF_IT = 0.5
 # Crashes and hangs are left alone, since each would cost a restart or a time-out.
-_KINDS = ("off", "changed", "nan", "raised")
+_KINDS = ("off", "changed", "nan", "raised", "malformed")
+# The error of an answer that is right but for rounding.
+_ROUNDING_EPSILONS = 256
 
 
 def can_locate(part: CheckResult) -> bool:
@@ -47,6 +49,8 @@ class _Judge:
 
     examiners: list[Examiner]
     kind: str
+    # A case with a larger error does not count as passing.
+    ceiling: float = np.inf
 
     def homes(self, rows: Array) -> Iterator[tuple[Examiner, Array]]:
         left = np.arange(len(rows))
@@ -57,7 +61,8 @@ class _Judge:
 
     def verdicts(self, trial: Trial) -> Array:
         lenient = trial.lenient
-        found = np.where(lenient.answered & ~lenient.failing & ~lenient.released, PASSES, NEITHER)
+        right = lenient.answered & ~lenient.failing & (lenient.error <= self.ceiling)
+        found = np.where(right & ~lenient.released, PASSES, NEITHER)
         for failing in trial.failures():
             found[failing.cases] = FAILS if failing.kind == self.kind else NEITHER
         return found
@@ -111,8 +116,8 @@ class Locator:
     def __init__(self, session: Session, traced: Traced, sources: Sources) -> None:
         self._session, self._traced = session, traced
         self._sources = sources
-        self._cases: dict[tuple[str, str, bool], Array] = {}
-        self._ordinary: dict[tuple[str, str], Footprint] = {}
+        self._cases: dict[object, tuple[Array, Array]] = {}
+        self._ordinary: dict[object, Footprint] = {}
 
     def locate(self, part: CheckResult) -> Location | None:
         session = self._session.using(part.binding)
@@ -129,7 +134,13 @@ class Locator:
         declared = session.info.function_of(session.routes[check.property.operation].native)
         if not check.property.fields:
             return accuser.function(declared)
-        goals, key = self._passing(part, judge, ordinary=True), (part.binding, _aspect(part))
+        plain, verdicts = self._plain(part, judge, ordinary=True)
+        if FAILS in verdicts and part.kind == "off":
+            # No loss of digits explains this. A slip can fade towards a special case, and a line is
+            # not cleared by a case that it spoils only a little.
+            judge = replace(judge, ceiling=_ROUNDING_EPSILONS * check.eps)
+            plain, verdicts = self._plain(part, judge, ordinary=True)
+        goals, key = plain[verdicts == PASSES], (part.binding, _aspect(part), judge.ceiling)
         if key not in self._ordinary:
             self._ordinary[key] = self._trace(own, goals, PASSES)
         search = _Search(part, judge, own, accuser, *shown, goals, self._ordinary[key])
@@ -148,8 +159,10 @@ class Locator:
         accuser, failing, row, goals = search.accuser, search.failing, search.row, search.goals
         everywhere, usual = not len(goals), search.ordinary
         suspects = accuser.apart(failing, usual)
+        judge, check = search.judge, search.judge.examiners[0].check
         if everywhere:
-            goals = self._passing(search.part, search.judge, ordinary=False)
+            plain, verdicts = self._plain(search.part, judge, ordinary=False)
+            goals = plain[verdicts == PASSES]
         if not (len(goals) if everywhere else suspects):
             return None
         # The simplest case is full of zeros and ties, beside which a faulty line passes by chance.
@@ -157,7 +170,7 @@ class Locator:
         if everywhere or suspects & accuser.apart(self._trace(search.own, worst, FAILS), usual):
             row = worst[0]
         nearest = goals[np.argsort(np.linalg.norm(goals - row, axis=1), kind="stable")[:_GOALS]]
-        inner, outer = edges(search.judge.examiners[0].check, row, nearest, search.judge)
+        inner, outer = edges(check, row, nearest, judge)
         passing = self._trace(search.own, outer, PASSES)
         if not passing.ran:
             return None
@@ -175,14 +188,14 @@ class Locator:
             return None
         return accuser.branch(spots, passing)
 
-    def _passing(self, part: CheckResult, judge: _Judge, ordinary: bool) -> Array:
-        """Plain cases that pass: far from every special set, or else beside one."""
-        key = part.binding, _aspect(part), ordinary
+    def _plain(self, part: CheckResult, judge: _Judge, ordinary: bool) -> tuple[Array, Array]:
+        """Plain cases and their verdicts: far from every special set, or else beside one."""
+        key = part.binding, _aspect(part), part.kind, judge.ceiling, ordinary
         if key not in self._cases:
             checks = [one.check for one in judge.examiners if one.check.property.name == key[1]]
             chosen = sorted((c for c in checks if _is_ordinary(c) == ordinary), key=lambda c: c.id)
             rows = np.concatenate([checks[0].listed[:0], *(c.plain(_ORDINARY) for c in chosen)])
-            self._cases[key] = rows[judge(rows) == PASSES]
+            self._cases[key] = rows, judge(rows)
         return self._cases[key]
 
     def _trace(self, judge: _Judge, rows: Array, wanted: int) -> Footprint:
