@@ -164,8 +164,12 @@ def _convert(operation: Operation, results: Any, batch: tuple[int, ...]) -> list
         try:
             if result is None:
                 raise TypeError
-            array = np.array(result, dtype=np.float64)
-        except (TypeError, ValueError) as error:
+            array = np.array(result)
+            # An eigenvector often comes as complex numbers, and is sound if they are real.
+            if array.dtype.kind == "c" and (np.abs(array.imag) > 1e-6 * np.abs(array).max()).any():
+                raise _MalformedError(f"the adapter's {operation.name} returned complex numbers")
+            array = array.astype(np.float64, copy=False)
+        except (TypeError, ValueError, OverflowError) as error:
             raise _MalformedError(
                 f"the adapter's {operation.name} returned {type(result).__name__}, "
                 f"not numbers of shape {shape}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -88,6 +89,8 @@ class Declaration(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults
                 "the choice 'input_range', and no other, takes bounds, the lower one first; "
                 "use declare_input_range(low, high, reason, operations)"
             )
+        if not all(map(math.isfinite, self.bounds or ())):
+            raise RotcheckError(f"the bounds of 'input_range' must be finite, not {self.bounds}")
         for name in self.operations:
             _validate_binding(name)
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from rotcheck.adapters.bundled import Request
+from rotcheck.adapters.bundled import Library, Request
 from rotcheck.adapters.launch import Launch, not_held
 from rotcheck.adapters.native.building import EXE, digest, drop_old_builds, excerpt, locked, run
 from rotcheck.adapters.native.charting import output, traced_build
@@ -103,7 +103,7 @@ def _failure(source: Path, output: bytes) -> RotcheckError:
 
 
 @dataclass(frozen=True)
-class HeaderLibrary:
+class HeaderLibrary(Library):
     """A bundled binding to headers that the user installs."""
 
     source: Path
@@ -124,9 +124,6 @@ class HeaderLibrary:
         except RotcheckError as error:
             return str(error)
         return None
-
-    def command(self, precision: Precision, include_dirs: Sequence[Path]) -> list[str]:
-        return list(self._launch(precision, include_dirs).command)
 
     def _launch(self, precision: Precision, include_dirs: Sequence[Path]) -> Launch:
         home, *others = self._homes(include_dirs)

@@ -19,6 +19,9 @@ _HEAD = re.compile(r"[\s}]*(else\s+)?(if|elif|while|for|case|default|switch|matc
 _FILLER = re.compile(r"\b(else|try|finally|break|pass|do)\b|\W")
 _OPERATOR = re.compile(r"(?<!\d[eE])-(?!>)|\*\*|[+*/@]")
 _CALL = re.compile(r"\w\(")
+_NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
+# Such as `a, b =` or `(a, b) +=`, without the type or keyword before them.
+_TARGETS = re.compile(r"((?:\w+\s*,\s*)*\w+)[\s)\]]*[-+*/]?=(?!=)")
 
 
 class Sources:
@@ -61,6 +64,17 @@ class Sources:
 
     def is_test(self, file: str, line: int) -> bool:
         return bool(_HEAD.match(self.code(file, line)))
+
+    def names(self, file: str, line: int) -> set[str]:
+        return set(_NAME.findall(self.code(file, line)))
+
+    def assigned(self, file: str, line: int) -> set[str]:
+        """The names that it gives a value."""
+        return {
+            name
+            for targets in _TARGETS.findall(self.code(file, line))
+            for name in _NAME.findall(targets)
+        }
 
     def arithmetic(self, file: str, line: int) -> int:
         return len(_OPERATOR.findall(self.code(file, line)))

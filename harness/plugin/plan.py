@@ -9,8 +9,9 @@ from rotcheck.adapters.sources import is_recording
 from rotcheck.gate.gating import Gatekeeper
 from rotcheck.running import places, tasks
 from rotcheck.running.pools import Pool
-from rotcheck.running.records import check_recording, subject_result
+from rotcheck.running.records import check_recording
 from rotcheck.running.run import Source
+from rotcheck.running.subject_entry import subject_result
 from rotcheck.running.subject_run import SubjectRun
 from rotcheck.settings.options import Keywords, Options
 from rotcheck.suites.engine.effort import effort_named

@@ -9,9 +9,10 @@ import numpy as np
 from rotcheck.contract.errors import SubjectCrashError
 from rotcheck.contract.operations import width
 from rotcheck.contract.precision import Array
-from rotcheck.contract.subject import Reply, Subject, SubjectInfo
+from rotcheck.contract.subject import Reply
 from rotcheck.running import tasks
 from rotcheck.running.journal import Fingerprint
+from rotcheck.running.watching import Watched
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.cases import generator, sweep
 from rotcheck.suites.engine.effort import Effort
@@ -24,45 +25,27 @@ from rotcheck.suites.outcome.results import NO_ANSWER, Witness
 _PART, _FEWEST, _MOST = 32, 64, 4096
 
 
-class _Tap:
-    """Passes calls on to a subject, and digests every bit that goes in and comes out."""
-
-    def __init__(self, subject: Subject) -> None:
-        self._subject = subject
-        self.digest = hashlib.sha256()
-        self.operations: set[str] = set()
-
-    @property
-    def info(self) -> SubjectInfo:
-        return self._subject.info
-
-    def call(self, operation: str, rows: Array) -> Reply:
-        self.operations.add(operation)
-        self.digest.update(operation.encode() + rows.tobytes())
-        try:
-            reply = self._subject.call(operation, rows)
-        except SubjectCrashError as crash:
-            self.digest.update(f"crash in row {crash.row}".encode())
-            raise
-        # NaN has many bit patterns.
-        values = np.where(np.isnan(reply.values), np.nan, reply.values)
-        self.digest.update(values.tobytes() + reply.status.tobytes())
-        return reply
-
-    def close(self) -> None:
-        """The subject is only borrowed."""
-
-
 def _fingerprint(session: Session, check_id: str, effort: Effort, seed: int) -> Fingerprint:
+    digest, operations = hashlib.sha256(), set[str]()
+
+    def see(operation: str, rows: Array, answer: Reply | SubjectCrashError) -> None:
+        operations.add(operation)
+        digest.update(operation.encode() + rows.tobytes())
+        if isinstance(answer, SubjectCrashError):
+            digest.update(f"crash in row {answer.row}".encode())
+        else:
+            # NaN has many bit patterns.
+            values = np.where(np.isnan(answer.values), np.nan, answer.values)
+            digest.update(values.tobytes() + answer.status.tobytes())
+
     # In a new session, since what an old one has learnt would spare it some calls.
-    tap = _Tap(session.subject)
-    examiner = examiner_for(Session(tap, session.limits), check_id)
+    examiner = examiner_for(Session(Watched(session.subject, see), session.limits), check_id)
     check, whole = examiner.check, effort_for(examiner, effort).sweep
     size = min(max(whole // _PART, _FEWEST), _MOST, whole)
     swept = sweep(check, generator(seed, f"fingerprint of {check.id}"), size)
     with until_crash():
         examiner.evaluate(np.concatenate([check.listed, swept.rows]))
-    return Fingerprint(tap.digest.hexdigest()[:16], sorted(tap.operations))
+    return Fingerprint(digest.hexdigest()[:16], sorted(operations))
 
 
 def _recurs(examiner: Examiner, witness: Witness) -> bool:

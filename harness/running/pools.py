@@ -181,10 +181,11 @@ def _dismiss(client: Any) -> None:
 @contextmanager
 def open_pool(options: Options, in_process: bool, most: int | None = None) -> Iterator[Pool]:
     """Of local workers, at `most` so many: each starts a subject of its own."""
-    if in_process:
+    workers = 1 if most == 1 else min(options.workers, most or options.workers)
+    local = _forked_pool if _can_fork() else _spawned_pool
+    # A lone worker that must load everything anew would only add to the wait.
+    if in_process or (workers == 1 and local is _spawned_pool and not options.dask):
         yield Pool()
         return
-    local = _forked_pool if _can_fork() else _spawned_pool
-    workers = 1 if most == 1 else min(options.workers, most or options.workers)
     with _dask_pool(options.dask) if options.dask else local(workers) as pool:
         yield pool

@@ -1,4 +1,4 @@
-"""A subject's entry in the results, and the whole of it for a recording."""
+"""The run of a recording, which has no subject to call."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -13,43 +13,16 @@ from rotcheck.contract.conventions import Conventions
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import Kind, Operation, operation_named, unpack
 from rotcheck.contract.precision import parse_precision
-from rotcheck.contract.subject import Offer, Subject, SubjectInfo
+from rotcheck.contract.subject import Offer, SubjectInfo
+from rotcheck.running.subject_entry import subject_result
 from rotcheck.settings.options import Options
 from rotcheck.suites.offline.recorded import judge_recording
 from rotcheck.suites.outcome.results import SubjectResult
-from rotcheck.suites.surveys.declarations import idle_declarations
 
 _DEGREES = (
     "Most rows have an angle beyond 2π; if the angles are in degrees, "
     "add --declare angle_unit=degrees."
 )
-
-
-def subject_result(
-    info: SubjectInfo, options: Options, source: Subject | str, language: str
-) -> SubjectResult:
-    """Without any checks yet."""
-    offers = info.operations.items()
-    return SubjectResult(
-        name=info.name,
-        version=info.version,
-        precision=info.precision,
-        source=source if isinstance(source, str) else "",
-        include_dirs=[str(folder) for folder in options.include_dirs],
-        origin=info.origin,
-        language=language,
-        conventions=info.conventions,
-        operation_conventions={name: o.conventions for name, o in offers if o.conventions},
-        choices=list(info.choices),
-        functions={
-            name: function
-            for name, route in routes(info).items()
-            if (function := info.function_of(route.native))
-        },
-        tiers=options.limits.profile.tolerances(info.precision),
-        notes=idle_declarations(info, options.limits),
-        checks=[],
-    )
 
 
 def check_recording(path: Path, options: Options) -> SubjectResult:

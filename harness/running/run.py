@@ -19,8 +19,8 @@ from rotcheck.contract.subject import Subject, SubjectInfo
 from rotcheck.running import places, tasks
 from rotcheck.running.journal import Entry, Journal
 from rotcheck.running.pools import Pool, open_pool
-from rotcheck.running.records import check_recording, subject_result
 from rotcheck.running.resuming import Resumption, outside_digest, resume
+from rotcheck.running.subject_entry import subject_result
 from rotcheck.running.subject_run import Saved, SubjectRun
 from rotcheck.running.tasks import Target
 from rotcheck.settings.options import RECORDING_KEYS, Options
@@ -138,6 +138,8 @@ class Run:
         options = self.options
         try:
             if isinstance(source, str) and is_recording(source):
+                from rotcheck.running.records import check_recording
+
                 self.progress(f"reading {source}", 0, 0)
                 self._members.append(_Member(check_recording(Path(source), options)))
                 return

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,9 +11,10 @@ from rotcheck.adapters.tracing.opening import open_traced
 from rotcheck.adapters.tracing.text import Sources
 from rotcheck.contract.errors import RotcheckError, SubjectCrashError
 from rotcheck.contract.precision import Array
-from rotcheck.contract.subject import Reply, Subject, SubjectInfo
+from rotcheck.contract.subject import Reply
 from rotcheck.running import tasks
 from rotcheck.running.tasks import Target
+from rotcheck.running.watching import Watched
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.tally import Tally
 from rotcheck.suites.engine.units import Unit
@@ -33,26 +34,6 @@ Located = tuple[list[Location | None], str]
 def _reason(error: Exception) -> str:
     foreseen = isinstance(error, RotcheckError | SubjectCrashError)
     return str(error) if foreseen else f"a fault in rotcheck: {error!r}"
-
-
-@dataclass
-class _Logged:
-    """Passes calls on, and keeps the input of those that were answered."""
-
-    subject: Subject
-    rows: dict[str, list[Array]] = field(default_factory=dict)
-
-    @property
-    def info(self) -> SubjectInfo:
-        return self.subject.info
-
-    def call(self, operation: str, rows: Array) -> Reply:
-        reply = self.subject.call(operation, rows)
-        self.rows.setdefault(operation, []).append(rows.copy())
-        return reply
-
-    def close(self) -> None:
-        self.subject.close()
 
 
 class _Shadow:
@@ -102,13 +83,13 @@ class _Shadow:
                 self._numbers[binding], self.trouble = (), _reason(error)
         return replace(unit, numbers=self._numbers[binding])
 
-    def follow(self, logged: _Logged) -> list[Reach]:
+    def follow(self, answered: dict[str, list[Array]]) -> list[Reach]:
         """Put the same input to the traced copy."""
         found: list[Reach] = []
-        while self._traced and logged.rows:
-            operation, batches = logged.rows.popitem()
+        while self._traced and answered:
+            operation, batches = answered.popitem()
             # Batched code can branch on a batch as a whole, so those stay as they were.
-            offer = logged.info.operations[operation.partition("?")[0]]
+            offer = self._traced.info.operations[operation.partition("?")[0]]
             try:
                 for rows in batches if offer.batched else [np.concatenate(batches)]:
                     self._traced.call(operation, rows)
@@ -131,11 +112,16 @@ def run_units(
 ) -> tuple[list[CheckResult | Tally], list[Reach], str]:
     """As tasks.run_units; also the code that the units reached, and what hindered finding that."""
     session, shadow = tasks.session_for(target), tasks.companion(target, _Shadow)
-    logged = _Logged(session.subject)
+    subject, answered = session.subject, dict[str, list[Array]]()
+
+    def see(operation: str, rows: Array, answer: Reply | SubjectCrashError) -> None:
+        if isinstance(answer, Reply):
+            answered.setdefault(operation, []).append(rows.copy())
+
     aimed = [shadow.aim(unit, session) if aiming else unit for unit in units]
-    session.subject = logged
+    session.subject = Watched(subject, see)
     try:
         done = tasks.run_units(target, aimed)
     finally:
-        session.subject = logged.subject
-    return done, combined(shadow.follow(logged)), shadow.trouble
+        session.subject = subject
+    return done, combined(shadow.follow(answered)), shadow.trouble

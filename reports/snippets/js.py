@@ -143,7 +143,7 @@ def _import(origin: Origin) -> str:
             f"// This needs the package {name}, and copies of rotcheck's binding and kit.\n"
             f'import adapter from "./{name}.mjs?precision={origin.precision}";'
         )
-    path = origin.file(".mjs", ".js") or "my_adapter.mjs"
+    path = origin.file(".mjs", ".js", ".cjs") or "my_adapter.mjs"
     # A specifier is a URL, and quoting it leaves nothing that could end the string.
     url = quote(path, safe="/:", errors="replace")
     if re.match(r"/|[A-Za-z]:/", path):

@@ -143,9 +143,12 @@ def code_lines(found: Location | None, kind: str) -> Iterator[tuple[str, str]]:
     if found.line is None:
         yield "code", f"{function} ({file}, from line {first}) or what it calls; no line stands out"
         return
-    lines = "this" if first == last else f"lines {first} to {last}"
+    lines = "this line" if first == last else f"lines {first} to {last}"
     arises = f"the {'exception' if kind == 'raised' else 'NaN or infinity'} arises here"
-    why = arises if found.evidence == "origin" else f"only failing cases run {lines}"
+    why = arises if found.evidence == "origin" else f"only wrong answers come from {lines}"
+    if fed := ", ".join(map(str, found.fed_by)):
+        why += f", but the slip may be in {'lines' if found.fed_by[1:] else 'line'} {fed}"
+        why += ", whose result no other code uses"
     named = f", in {function}" if function else ""
     yield "code", f"{file}:{found.line}{named}; {why}:\n{one_line(found.excerpt)}"
     if found.callers:

@@ -1,12 +1,11 @@
 """One case written down: in the canonical form, and call by call as the subject saw it."""
 
 from collections.abc import Sequence
-from itertools import product
 
 import numpy as np
 
 from rotcheck.adapters.translation import ColumnMap, Route, is_jacobian, twist_parts
-from rotcheck.contract.operations import TWIST_PARTS, Field, Kind, pack, unpack
+from rotcheck.contract.operations import LABELS, TWIST_PARTS, Field, Kind, pack, unpack
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.suites.checks.model import Check, Outcome
 from rotcheck.suites.checks.probe import Call, Probe, Session
@@ -73,14 +72,13 @@ def labels(field: Field, route: Route) -> list[str]:
     match field.kind:
         case Kind.QUAT | Kind.QUATS:
             return [*conventions.quat_order] * (field.width // 4)
-        case Kind.VECTOR:
-            return [*"xyz"]
         case Kind.TWIST:
             return [TWIST_PARTS[index] for index in twist_parts(conventions)]
         case Kind.MATRIX | Kind.MATRIX6:
-            cells = product(range(field.shape[0]), repeat=2)
-            flip = conventions.matrix_order == "column-major"
-            return [f"m{b}{a}" if flip else f"m{a}{b}" for a, b in cells]
+            names = np.reshape(LABELS[field.kind], field.shape)
+            return [
+                *map(str, names.ravel("F" if conventions.matrix_order == "column-major" else "C"))
+            ]
         case Kind.EULER:
             operation = route.operation
             columns = route.inputs if field in operation.inputs else route.outputs
@@ -89,7 +87,7 @@ def labels(field: Field, route: Route) -> list[str]:
                 return [("roll", "pitch", "yaw")[index] for index in order]
             return [operation.sequence[index] for index in order]
         case _:
-            return []
+            return [*LABELS.get(field.kind, ())]
 
 
 def _values(

@@ -86,7 +86,22 @@ class Accuser:
         cleared = {
             n for n, _ in passing.ran[routine] if self._sources.code(routine.file, n).strip()
         }
-        return self._at(routine, line, "branch", _span(line, suspect, cleared))
+        found = self._at(routine, line, "branch", _span(line, suspect, cleared))
+        found.fed_by = self._feeders(routine, found.span, cleared)
+        return found
+
+    def _feeders(self, routine: Routine, span: tuple[int, int], cleared: set[int]) -> list[int]:
+        """Earlier lines whose result only the branch uses. Passing cases do not clear those."""
+        sources, file = self._sources, routine.file
+        ran = sorted({line for line, _ in self._failing.ran[routine]})
+        used = set().union(*(sources.names(file, n) for n in ran if span[0] <= n <= span[1]))
+        shared = [n for n in cleared if not sources.is_test(file, n)]
+
+        def feeds(line: int) -> bool:
+            elsewhere = (sources.names(file, n) for n in shared if n > line)
+            return bool((sources.assigned(file, line) & used).difference(*elsewhere))
+
+        return [n for n in ran if n < span[0] and sources.weight(file, n) and feeds(n)]
 
     def origin(self, passing: Footprint) -> Location | None:
         """Where the first NaN or exception arose that does not arise in passing cases too."""

@@ -33,6 +33,8 @@ _MOST_OF_IT = 0.5
 _KINDS = ("off", "changed", "nan", "raised", "malformed")
 # The error of an answer that is right but for rounding.
 _ROUNDING_EPSILONS = 256
+# Times a number this small, a wrong term does not show.
+_VANISHING = 1e-6
 
 
 def can_locate(part: CheckResult) -> bool:
@@ -195,6 +197,8 @@ class Locator:
             checks = [one.check for one in judge.examiners if one.check.property.name == key[1]]
             chosen = sorted((c for c in checks if _is_ordinary(c) == ordinary), key=lambda c: c.id)
             rows = np.concatenate([checks[0].listed[:0], *(c.plain(_ORDINARY) for c in chosen)])
+            if ordinary:
+                rows = rows[(np.abs(rows) > _VANISHING).all(axis=1)]
             self._cases[key] = rows, judge(rows)
         return self._cases[key]
 

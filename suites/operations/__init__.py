@@ -1,1 +1,1 @@
-"""One module for each family of operations, with all that is known about it in RECORDS."""
+"""One module for each group of related operations, with all that is known about them in RECORDS."""

@@ -87,6 +87,8 @@ class Location(Struct, kw_only=True, omit_defaults=True):
     span: tuple[int, int]
     # For an origin, the file and line of each call in the library that led there, innermost first.
     callers: list[tuple[str, int]] = []
+    # For a branch, the earlier lines of its function whose results only it uses.
+    fed_by: list[int] = []
 
 
 class Panel(Struct, kw_only=True, omit_defaults=True):
