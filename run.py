@@ -77,7 +77,9 @@ def main(arguments: list[str]) -> int:
         sys.exit("rotcheck needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
         set_up("[test]")
-        return run(["pytest", "-n", "auto", "--dist", "loadfile", *arguments[1:]], ROOT)
+        # Sorted by their number of tests, the slowest files would come last.
+        spread = ["-n", "auto", "--dist", "loadfile", "--no-loadscope-reorder"]
+        return run(["pytest", *spread, *arguments[1:]], ROOT)
     set_up("")
     return run(["rotcheck", *arguments], Path.cwd())
 

@@ -1,8 +1,10 @@
-"""How whole commands scale with workers and with cases.
+"""How long whole commands take, and how they scale with workers and with cases.
 
-python benchmarks/scaling.py
+python benchmarks/scaling.py waiting|cases
 """
 
+import argparse
+import shlex
 import statistics
 import subprocess
 import sys
@@ -13,13 +15,14 @@ import psutil
 
 from rotcheck.suites.engine.effort import EFFORTS
 
-REPEATS = 3
-SWEPT = ("check", "scipy", "--only", "quat_to_euler/*", "--only", "quat_to_matrix/*")
+REPEATS = 5
+CHECK = ("-m", "rotcheck", "check", "scipy")
+SWEPT = (*CHECK, "--only", "quat_to_euler/*", "--only", "quat_to_matrix/*")
 
 
 def run(*arguments: object, watch: bool = False) -> tuple[float, float]:
     """Seconds, and with `watch` the peak megabytes of the largest worker with its subject."""
-    command = [sys.executable, "-m", "rotcheck", *map(str, arguments)]
+    command = [sys.executable, *map(str, arguments)]
     start, peak = time.perf_counter(), 0
     with psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         while watch and process.poll() is None:
@@ -33,28 +36,36 @@ def run(*arguments: object, watch: bool = False) -> tuple[float, float]:
     return time.perf_counter() - start, peak / 1e6
 
 
-def main() -> None:
+def waiting() -> None:
     commands = [
-        ("--help",),
-        ("check", "scipy", "--effort", "quick"),
-        ("check", "scipy", "--jobs", 2),
-        ("check", "scipy", "--jobs", 1),
+        ("-c", "import scipy.spatial.transform"),
+        ("-m", "rotcheck", "--help"),
+        (*CHECK, "--only", "multiply/accuracy/general"),
+        (*CHECK, "--effort", "quick"),
+        (*CHECK, "--jobs", "2"),
+        (*CHECK, "--jobs", "1"),
     ]
     rounds = [[run(*command)[0] for command in commands] for _ in range(REPEATS)]
     times = [statistics.median(column) for column in zip(*rounds, strict=True)]
-    print("| command | seconds |\n|---|---|")
+    print("| command | seconds | against the first |\n|---|---|---|")
     for command, seconds in zip(commands, times, strict=True):
-        print(f"| `rotcheck {' '.join(map(str, command))}` | {seconds:.2f} |")
-    print(f"\nTwo workers against one: {times[3] / times[2]:.2f}×\n")
+        shown = shlex.join(["python", *command]).removeprefix("python -m ")
+        print(f"| `{shown}` | {seconds:.2f} | {seconds / times[0]:.1f}× |")
+    print(f"\nTwo workers against one: {times[-1] / times[-2]:.2f}×")
 
+
+def cases() -> None:
     print("| `--cases` | seconds, 1 worker | seconds, 2 workers | ratio | MB a worker |")
     print("|---|---|---|---|---|")
     for factor in (1, 10, 100):
-        cases = factor * EFFORTS["normal"].sweep
-        one, memory = run(*SWEPT, "--cases", cases, "--jobs", 1, watch=True)
-        two, _ = run(*SWEPT, "--cases", cases, "--jobs", 2)
-        print(f"| {cases:,} | {one:.1f} | {two:.1f} | {one / two:.2f}× | {memory:.0f} |")
+        count = factor * EFFORTS["normal"].sweep
+        one, memory = run(*SWEPT, "--cases", count, "--jobs", 1, watch=True)
+        two, _ = run(*SWEPT, "--cases", count, "--jobs", 2)
+        print(f"| {count:,} | {one:.1f} | {two:.1f} | {one / two:.2f}× | {memory:.0f} |")
 
 
 if __name__ == "__main__":
-    main()
+    parts = {"waiting": waiting, "cases": cases}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("part", choices=parts)
+    parts[parser.parse_args().part]()

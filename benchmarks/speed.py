@@ -2,12 +2,15 @@
 
     python benchmarks/speed.py [--cases N]
 
-Generation, the subject's calls and judging are all inside the clock; starting up is not. The
-subject's process shares the one core with the harness.
+Generation, the subject's calls and judging are all inside the clock; starting up is only in the
+row of the whole command. The subject's process shares the one core with the harness.
 """
 
 import argparse
+import json
 import math
+import subprocess
+import sys
 import time
 import warnings
 from collections.abc import Callable
@@ -22,6 +25,8 @@ from scipy.spatial.transform import Rotation
 from rotcheck.adapters.sources import launch_for
 from rotcheck.contract.precision import Precision
 from rotcheck.contract.profiles import Limits
+from rotcheck.contract.subject import Subject
+from rotcheck.running.watching import Watched
 from rotcheck.suites.checks.catalog import catalog, selected
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.effort import effort_named
@@ -32,6 +37,16 @@ from rotcheck.suites.oracle.metrics import geodesic
 from rotcheck.suites.oracle.wide import wide_dtype, widen
 
 ROUND_TRIP = selected(["euler_to_quat/round-trip/*"])
+COMMAND = (
+    "check",
+    "eigen:float32",
+    "--only",
+    "quat_to_euler/*",
+    "--cases",
+    "200000",
+    "--jobs",
+    "1",
+)
 REPEATS = 5
 
 
@@ -54,12 +69,21 @@ def plain_hypothesis(count: int = 1000) -> int:
     return len(seen)
 
 
-def sweeps(session: Session, cases: int) -> int:
-    effort, judged = effort_named("normal", cases), 0
+def whole_command() -> int:
+    command = [sys.executable, "-m", "rotcheck", *COMMAND, "--json", "-"]
+    (subject,) = json.loads(subprocess.run(command, capture_output=True).stdout)["subjects"]
+    return sum(check["cases"] for check in subject["checks"])
+
+
+def sweeps(subject: Subject, cases: int, within: list[float]) -> int:
+    """Adds to `within` the seconds that a case took inside the subject, by its own clock."""
+    effort, judged, spent = effort_named("normal", cases), 0, []
+    session = Session(Watched(subject, lambda *call: spent.append(call[2].seconds)), Limits())
     for check_id in ROUND_TRIP:
         examiner = Examiner(session, catalog(session.precision)[check_id])
         for index in range(unit_count(examiner, effort)):
             judged += run_unit(examiner, Unit(check_id, index, 0, effort)).cases
+    within.append(sum(spent) / judged)
     return judged
 
 
@@ -89,21 +113,26 @@ def main() -> None:
     with suppress(AttributeError):  # macOS cannot pin a process
         psutil.Process().cpu_affinity(psutil.Process().cpu_affinity()[:1])
 
+    within: tuple[list[float], list[float]] = [], []
     with closing(launches[0].open()) as python, closing(launches[1].open()) as cpp:
         works = {
             "plain Hypothesis on SciPy": plain_hypothesis,
-            "rotcheck on SciPy": lambda: sweeps(Session(python, Limits()), cases),
-            "rotcheck on Eigen, float32": lambda: sweeps(Session(cpp, Limits()), cases),
+            "rotcheck on SciPy": lambda: sweeps(python, cases, within[0]),
+            "rotcheck on Eigen, float32": lambda: sweeps(cpp, cases, within[1]),
+            "a whole command on Eigen": whole_command,
             "bare oracle, float64 subjects": bare_oracle("float64"),
             "bare oracle, float32 subjects": bare_oracle("float32"),
         }
         # Interleaved, so that a busy spell of the machine slows every row alike.
         rounds = [[rate(work) for work in works.values()] for _ in range(REPEATS)]
-    plain, scipy, eigen, wide, double = rates = np.median(rounds, axis=0)
-    slower = ["", f"{wide / scipy:.1f}×", f"{double / eigen:.1f}×", "", ""]
+    plain, *swept, _, wide, double = rates = np.median(rounds, axis=0)
+    slower = [
+        f"{bare / speed:.1f}×, of which {bare * np.median(own):.1f}× in the library"
+        for speed, bare, own in zip(swept, (wide, double), within, strict=True)
+    ]
     print("| method | cases per second | against plain Hypothesis | time against the bare oracle |")
     print("|---|---|---|---|")
-    for name, speed, limit in zip(works, rates, slower, strict=True):
+    for name, speed, limit in zip(works, rates, ["", *slower, "", "", ""], strict=True):
         print(f"| {name} | {speed:,.0f} | {speed / plain:,.0f}× | {limit} |")
 
 

@@ -130,9 +130,13 @@ class Run:
     def _effort(self) -> Effort:
         return self.effort or effort_named(self.options.effort, self.options.cases)
 
+    @cached_property
+    def _ids(self) -> list[str]:
+        return self.options.check_ids()
+
     def _most_units(self) -> int:
         each = math.ceil((self._effort.cases or self._effort.sweep) / UNIT_CASES)
-        return len(self.sources) * len(self.options.check_ids()) * each
+        return len(self.sources) * len(self._ids) * each
 
     def _admit(self, source: Source, pool: Pool) -> None:
         options = self.options
@@ -168,7 +172,7 @@ class Run:
         self._members.append(_Member(result, target, info, launch))
 
     def _work(self, pool: Pool, stack: ExitStack) -> None:
-        options, ids, effort = self.options, self.options.check_ids(), self._effort
+        options, ids, effort = self.options, self._ids, self._effort
         _label([member.result for member in self._members])
         resumed: list[Resumption] = []
         for member in self._members:

@@ -1,7 +1,8 @@
 """Every check, by id."""
 
+import re
 from collections.abc import Iterable, Sequence
-from fnmatch import fnmatchcase
+from fnmatch import translate
 from functools import cache
 
 from rotcheck.contract.derivatives import DERIVATIVE
@@ -58,11 +59,10 @@ def first_hand_checks(operation: str, precision: Precision) -> list[Check]:
 def matching(glob: str, ids: Iterable[str]) -> list[str]:
     """The ids that `glob` matches. To match none is an error, since it is probably a typo."""
     ids = list(ids)
-    found = [name for name in ids if fnmatchcase(name, glob)]
     # The catalogue's ids stand for every binding of their operation.
-    found = found or [name for name in ids if fnmatchcase(name, unqualified(glob))]
-    if found:
-        return found
+    for pattern in (glob, unqualified(glob)):
+        if found := [*filter(re.compile(translate(pattern)).match, ids)]:
+            return found
     parts = [name.split("/") for name in ids]
     shapes = ("{0}/*", "{0}/{1}/*", "*/{1}/*", "*/{2}", "{0}/*/{2}", "{0}/{1}/{2}")
     globs = dict.fromkeys(shape.format(*part) for shape in shapes for part in parts)

@@ -76,9 +76,8 @@ def labels(field: Field, route: Route) -> list[str]:
             return [TWIST_PARTS[index] for index in twist_parts(conventions)]
         case Kind.MATRIX | Kind.MATRIX6:
             names = np.reshape(LABELS[field.kind], field.shape)
-            return [
-                *map(str, names.ravel("F" if conventions.matrix_order == "column-major" else "C"))
-            ]
+            flip = conventions.matrix_order == "column-major"
+            return [*map(str, (names.T if flip else names).flat)]
         case Kind.EULER:
             operation = route.operation
             columns = route.inputs if field in operation.inputs else route.outputs

@@ -31,6 +31,9 @@ def test_the_fault_is_proven_and_caught_in_its_own_operation(name, precision):
     assert fault.proven(precision)
     checks = examiners(fault.subject(precision), [fault.operation])
     own = [e for e in checks if e.check.property.operation == fault.operation]
+    # Any of them may catch it, so the order only saves time.
+    homes = {check.id for check in fault.homes(precision, fault.rows(precision))}
+    own.sort(key=lambda examiner: examiner.check.id not in homes)
     assert catches(own, seed=0) or fault.unmarked == precision
 
 

@@ -16,6 +16,8 @@ RUNS = [(name, "float64", "quick") for name in SOUND] + [
 def test_correct_code_raises_no_alarm(name, precision, effort):
     # Here these run through the quaternion's code, which has all 24 sequences checked.
     repeats = ("matrix_to_euler.", "euler_to_matrix.") * (name == "plain")
+    # The search would take the same paths in each sequence; float64 has them all.
+    repeats += ("quat_to_euler.", "euler_to_quat.") * (effort == "normal")
     everything = examiners(adapter_of(SOUND[name], precision))
     checks = [e for e in everything if not e.check.id.startswith(repeats) or ".Z" in e.check.id]
     assert len(checks) > 200

@@ -30,6 +30,7 @@ def quick(adapter, **options):
         (lambda a: a.declare("unit_inputs", "why"), "did you mean 'unit_input'"),
         (lambda a: a.declare("unit_input", " "), "needs a reason"),
         (lambda a: a.declare("accuracy", "why"), "takes a limit"),
+        (lambda a: a.declare_input_range(0, np.inf, "why"), "must be finite"),
         (lambda a: Adapter("x", precision="float16"), "unknown precision"),
         (lambda a: Adapter("x", quat_oder="xyzw"), "did you mean 'quat_order'"),
         (lambda a: Adapter("x", euler="ZYZ", euler_order="zyx"), "one axis twice"),
@@ -63,6 +64,15 @@ def test_single_calls_get_fresh_writable_arrays_of_the_declared_precision():
     assert reply.values.tolist() == [[2, 4, 6, 8], [1, 2, 3, 4]]
     assert reply.status.tolist() == [Row.MUTATED, Row.OK]
     assert rows[0, 0] == 1
+
+
+@pytest.mark.parametrize(
+    ("result", "status"), [(2 + 0j, Row.OK), (2 + 1j, Row.MALFORMED), (10**400, Row.MALFORMED)]
+)
+def test_a_result_is_taken_only_if_a_float_holds_it(result, status):
+    adapter = Adapter("mine")
+    adapter.operation(name="norm")(lambda q: np.array(result))
+    assert adapter.call("norm", np.array([[2.0, 0, 0, 0]])).status.tolist() == [status]
 
 
 def test_a_reused_output_buffer_is_no_fault():

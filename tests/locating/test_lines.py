@@ -71,6 +71,41 @@ def test_a_sound_branch_is_not_blamed_for_a_fault_around_it(library):
     assert set(places(results)) == {("function", "")}
 
 
+def test_an_error_that_fades_below_the_tolerance_clears_no_line(library):
+    slip = "return math.cos(angle / 2), 1.5 * math.sin(angle / 2), 0, 0"
+    source = "def rot_x(angle):\n    if abs(angle) < 1e-9:\n        return 1, angle / 2, 0, 0\n"
+    assert places(judged(library(f"{source}    {slip}", "rot_x"))) == [("branch", slip)]
+
+
+def test_a_result_of_the_wrong_shape_is_traced_to_its_branch(library):
+    adapter = library(ROT_X.format("if 1 < angle < 2:\n        return 1, 0, 0"), "rot_x")
+    assert places(judged(adapter)) == [("branch", "return 1, 0, 0")]
+
+
+def test_a_slip_that_only_a_sound_branch_uses_is_named_beside_it(library):
+    code = "cosine = math.cos(angle)\n    if 1 < angle < 2:\n"
+    code += "        return cosine, math.sin(half), 0, 0"
+    results = judged(library(ROT_X.format(code), "rot_x"))
+    place = rotcheck.findings(results.subjects[0])[0].location
+    # Line 5 works out `half`, which passing cases use too.
+    assert (place.line, place.fed_by) == (8, [6])
+    assert "the slip may be in line 6" in markdown.render(results)
+
+
+def test_cases_without_a_translation_do_not_clear_the_line_that_spoils_one(library):
+    source = """
+    from zoo.sound import plain
+
+    def se3_exp(twist):
+        (q,), (translation,) = plain.se3_exp(twist[None])
+        if 1 < np.linalg.norm(twist[3:]) < 2:
+            translation = 2 * translation + 0 * twist[:3]
+        return q, translation
+    """
+    results = judged(library(source, "se3_exp"), "se3_exp/accuracy/general")
+    assert places(results) == [("branch", "translation = 2 * translation + 0 * twist[:3]")]
+
+
 def test_one_arm_of_a_conditional_expression_is_told_from_the_other(library):
     code = "half = -half if 1 < angle < 2 else half"
     assert places(judged(library(ROT_X.format(code), "rot_x"))) == [("branch", code)]

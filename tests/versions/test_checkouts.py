@@ -217,7 +217,8 @@ def test_pruning_takes_whole_parts(before, after):
     assert (pruned.split(), bool(reasons)) == (after.split(), before != after)
 
 
-def test_headers_from_elsewhere_are_mentioned(tmp_path, monkeypatch, write):
+def test_headers_from_elsewhere_are_mentioned(tmp_path, monkeypatch, write, need):
+    need("g++")
     monkeypatch.setattr("rotcheck.adapters.native.cpp._build", lambda *_: ["program"])
     headers = write(tmp_path / "glm", {"glm/glm.hpp": "", "glm/gtc/quaternion.hpp": ""})
     monkeypatch.setenv("CPATH", str(headers))
