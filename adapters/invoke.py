@@ -51,7 +51,7 @@ def invoke(binding: Binding, rows: Array, precision: Precision) -> Reply:
         warnings.simplefilter("ignore")
         inputs = unpack(binding.operation.inputs, rows.astype(precision, copy=False))
         if binding.batched and inputs:
-            _call_batched(binding, inputs, reply)
+            _call_batched(binding, inputs, reply, slice(0, len(rows)))
         else:
             _call_each(binding, inputs, reply)
     return reply
@@ -96,30 +96,27 @@ def _call_each(binding: Binding, inputs: Sequence[Array], reply: Reply) -> None:
     _mark_mutated(binding, reply.status, inputs, arguments)
 
 
-def _call_batched(binding: Binding, inputs: Sequence[Array], reply: Reply) -> None:
-    guilty = 0
-
-    def attempt(start: int, stop: int) -> None:
-        nonlocal guilty
-        if guilty >= _MAX_GUILTY:
-            reply.status[start:stop] = Row.SKIPPED
-            return
-        failure = _try_batch(binding, inputs, reply, slice(start, stop))
-        if failure is None:
-            return
-        status, message = failure
-        if stop - start > 1:
-            before, middle = guilty, (start + stop) // 2
-            attempt(start, middle)
-            attempt(middle, stop)
-            if guilty > before:
-                return
-            message = f"only in a batch of {stop - start}: {message}"
-        guilty += 1
-        _fail(reply, start, status, message)
-
-    if len(reply.status):
-        attempt(0, len(reply.status))
+def _call_batched(
+    binding: Binding, inputs: Sequence[Array], reply: Reply, rows: slice, guilty: int = 0
+) -> int:
+    """Returns how many rows were found at fault, with the `guilty` ones before these."""
+    if guilty >= _MAX_GUILTY:
+        reply.status[rows] = Row.SKIPPED
+        return guilty
+    start, stop = rows.start, rows.stop
+    failure = _try_batch(binding, inputs, reply, rows) if stop > start else None
+    if failure is None:
+        return guilty
+    status, message = failure
+    if stop - start > 1:
+        found, middle = guilty, (start + stop) // 2
+        for part in (slice(start, middle), slice(middle, stop)):
+            found = _call_batched(binding, inputs, reply, part, found)
+        if found > guilty:
+            return found
+        message = f"only in a batch of {stop - start}: {message}"
+    _fail(reply, start, status, message)
+    return guilty + 1
 
 
 def _try_batch(

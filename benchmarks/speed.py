@@ -94,7 +94,7 @@ def bare_oracle(precision: Precision) -> Callable[[], int]:
 
     def judge(batches: int = 20) -> int:
         for _ in range(batches):
-            geodesic(euler.to_quat(before, "xyz"), euler.to_quat(after, "xyz"))
+            geodesic(euler.of_wide(before, "xyz"), euler.of_wide(after, "xyz"))
         return batches * len(before)
 
     return judge

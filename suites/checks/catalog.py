@@ -15,21 +15,31 @@ from rotcheck.suites.checks.probe import Session
 
 
 @cache
+def _properties_of(operation: str) -> list[Property]:
+    return [*per_operation.properties(OPERATIONS[operation])] if operation in OPERATIONS else []
+
+
 def properties() -> list[Property]:
     """Grouped by operation, accuracy first."""
-    return [held for op in OPERATIONS.values() for held in per_operation.properties(op)]
+    return [held for operation in OPERATIONS for held in _properties_of(operation)]
 
 
 @cache
-def catalog(precision: Precision = "float64") -> dict[str, Check]:
-    """The ids are the same for every precision; the regions scale with it."""
+def checks_of(operation: str, precision: Precision) -> dict[str, Check]:
+    """One operation's part of the catalogue, which takes a hundredth of the time to build."""
     checks = {}
-    for held in properties():
+    for held in _properties_of(operation):
         space = held.space(EPSILON[precision])
         for region in space.regions:
             check = Check(held, region, space, precision)
             checks[check.id] = check
     return checks
+
+
+@cache
+def catalog(precision: Precision = "float64") -> dict[str, Check]:
+    """The ids are the same for every precision; the regions scale with it."""
+    return {key: c for name in OPERATIONS for key, c in checks_of(name, precision).items()}
 
 
 def unqualified(check_id: str) -> str:
@@ -38,22 +48,29 @@ def unqualified(check_id: str) -> str:
     return binding.partition("@")[0] + slash + rest
 
 
+def find_check(check_id: str, precision: Precision) -> Check | None:
+    plain = unqualified(check_id)
+    return checks_of(plain.partition("/")[0], precision).get(plain)
+
+
 def check_named(check_id: str, precision: Precision) -> Check:
-    if (plain := unqualified(check_id)) not in catalog(precision):
+    if not (check := find_check(check_id, precision)):
         raise unknown("check", check_id, catalog(precision))
-    return catalog(precision)[plain]
+    return check
 
 
 @cache
 def accuracy_checks(operation: str, precision: Precision) -> list[Check]:
-    prefix = f"{operation}/accuracy/"
-    return [check for name, check in catalog(precision).items() if name.startswith(prefix)]
+    return [c for c in checks_of(operation, precision).values() if c.property.name == "accuracy"]
 
 
 @cache
 def first_hand_checks(operation: str, precision: Precision) -> list[Check]:
-    own = (c for c in catalog(precision).values() if c.property.operation == operation)
-    return [check for check in own if check.property.first_hand]
+    return [c for c in checks_of(operation, precision).values() if c.property.first_hand]
+
+
+def _matches(glob: str, ids: Iterable[str]) -> list[str]:
+    return [*filter(re.compile(translate(glob)).match, ids)]
 
 
 def matching(glob: str, ids: Iterable[str]) -> list[str]:
@@ -61,7 +78,7 @@ def matching(glob: str, ids: Iterable[str]) -> list[str]:
     ids = list(ids)
     # The catalogue's ids stand for every binding of their operation.
     for pattern in (glob, unqualified(glob)):
-        if found := [*filter(re.compile(translate(pattern)).match, ids)]:
+        if found := _matches(pattern, ids):
             return found
     parts = [name.split("/") for name in ids]
     shapes = ("{0}/*", "{0}/{1}/*", "*/{1}/*", "*/{2}", "{0}/*/{2}", "{0}/{1}/{2}")
@@ -70,10 +87,19 @@ def matching(glob: str, ids: Iterable[str]) -> list[str]:
     raise RotcheckError(f"no check matches {glob!r};{hint or ' see `rotcheck list checks`'}")
 
 
+def _found(glob: str, ids: list[str]) -> list[str]:
+    # Without a match, the whole catalogue gives the hint.
+    return _matches(unqualified(glob), ids) or matching(glob, catalog())
+
+
 def selected(globs: Sequence[str]) -> list[str]:
     """The ids that match any of `globs`, or all of them if there is none."""
-    wanted = {name for glob in globs for name in matching(glob, catalog())}
-    return [name for name in catalog() if name in wanted or not globs]
+    # Only those operations are built whose names fit what stands before the first wildcard.
+    stems = tuple(re.split(r"[*?[/@]", glob)[0] for glob in globs or ["*"])
+    fitting = (name for name in OPERATIONS if name.startswith(stems))
+    ids = [key for name in fitting for key in checks_of(name, "float64")]
+    wanted = {key for glob in globs for key in _found(glob, ids)}
+    return [key for key in ids if key in wanted or not globs]
 
 
 def is_optional(check: Check) -> bool:

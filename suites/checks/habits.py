@@ -17,7 +17,7 @@ from rotcheck.contract.operations import OPERATIONS, pack
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.contract.subject import CHOICES, Declaration, Row
 from rotcheck.suites.checks import choices
-from rotcheck.suites.checks.catalog import accuracy_checks, catalog
+from rotcheck.suites.checks.catalog import accuracy_checks, find_check
 from rotcheck.suites.checks.model import Check, Outcome
 from rotcheck.suites.checks.probe import Probe, Session
 from rotcheck.suites.checks.records import judge_of
@@ -70,7 +70,7 @@ def _ask(session: Session, check: Check, rows: Array) -> Sample:
 
 def _plain(session: Session, *ids: str) -> Sample | None:
     """Ordinary cases of the first of these checks that exists."""
-    check = next(filter(None, map(catalog(session.precision).get, ids)), None)
+    check = next(filter(None, (find_check(key, session.precision) for key in ids)), None)
     if check is None or check.property.operation not in session.routes:
         return None
     return _ask(session, check, check.plain(_CASES))

@@ -238,7 +238,7 @@ class Trial:
 
     @cached_property
     def _by_habit(self) -> list["Trial"]:
-        """This trial, and one more for each habit of the subject that bears on a failure."""
+        """One more trial for each habit of the subject that bears on a failure."""
         trials = [self]
         if self.failing.any():
             with np.errstate(all="ignore"):
@@ -247,16 +247,17 @@ class Trial:
                 ]
             for habit in found:
                 trials.append(trials[-1].presuming(habit))
-        return trials
+        # Without this one, or its arrays would stay until the collector finds the cycle.
+        return trials[1:]
 
     @property
     def lenient(self) -> "Trial":
         """With every habit taken as declared: what still fails there is a fault."""
-        return self._by_habit[-1]
+        return self._by_habit[-1] if self._by_habit else self
 
     def failures(self) -> Iterator[Failing]:
         left = self.failing
-        for trial in self._by_habit[1:]:
+        for trial in self._by_habit:
             if (cleared := left & ~trial.failing).any():
                 yield Failing("convention", self, cleared, trial.presumed[-1])
             left = left & trial.failing

@@ -14,7 +14,7 @@ from rotcheck.adapters.tracing.footprints import Footprint, Traced
 from rotcheck.adapters.tracing.text import Sources
 from rotcheck.contract.operations import operation_of
 from rotcheck.contract.precision import Array
-from rotcheck.suites.checks.catalog import catalog, check_named, first_hand_checks
+from rotcheck.suites.checks.catalog import check_named, checks_of, first_hand_checks
 from rotcheck.suites.checks.model import Check
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.cases import generator, sweep
@@ -226,7 +226,8 @@ def _peers(check: Check) -> list[Check]:
     if held.first_hand:
         others = first_hand_checks(held.operation, check.precision)
     else:
-        others = [other for other in catalog(check.precision).values() if other.property is held]
+        own = checks_of(held.operation, check.precision)
+        others = [other for other in own.values() if other.property is held]
     return [check, *(other for other in others if other is not check)]
 
 

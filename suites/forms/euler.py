@@ -69,7 +69,7 @@ def _roll_zero(operation: Operation) -> Iterator[Property]:
 
 FORM = Form(
     space=euler_spaces.euler_triples,
-    to_quat=lambda fields, sequence: euler.to_quat(fields[0], sequence),
+    to_quat=lambda fields, sequence: euler.of_wide(fields[0], sequence),
     from_quat=lambda q, sequence: (euler.from_quat(q, sequence),),
     tier="accumulated",
     metric=Metric.EULER,

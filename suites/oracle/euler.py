@@ -54,6 +54,17 @@ def to_quat(angles: Array, sequence: str) -> Array:
     return compose([half(angle) for angle in angles.T], sequence)
 
 
+def of_wide(angles: Array, sequence: str) -> Array:
+    """As to_quat, for angles in a type that is wider than the subject's."""
+    if angles.dtype != np.float64:
+        return to_quat(angles, sequence)
+    # A double has digits to spare here, and one tangent is up to four times as fast as a sine
+    # and a cosine.
+    t = np.tan(angles.T / 4)
+    share = 2 / (1 + t * t)
+    return compose([*zip(share - 1, share * t, strict=True)], sequence)
+
+
 def _proper_form(q: Array, sequence: str) -> tuple[Array, Array, Array, Array, int]:
     """Four numbers (a, b, c, d) and the handedness of the first two axes.
 

@@ -121,7 +121,7 @@ def as_quat(metric: Metric, values: Sequence[Array], sequence: str = "") -> Arra
     """The rotation that `values` stand for, so that every equivalent answer counts as right."""
     match metric:
         case Metric.EULER:
-            return euler.to_quat(values[0], sequence)
+            return euler.of_wide(values[0], sequence)
         case Metric.AXIS_ANGLE:
             axis, angle = values
             # A zero axis is a common way to say "no rotation".

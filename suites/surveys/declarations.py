@@ -7,7 +7,7 @@ from rotcheck.contract.conventions import SETTINGS
 from rotcheck.contract.operations import Kind, operation_of
 from rotcheck.contract.profiles import Limits
 from rotcheck.contract.subject import CHOICES, Declaration, SubjectInfo
-from rotcheck.suites.checks.catalog import catalog
+from rotcheck.suites.checks.catalog import checks_of
 from rotcheck.suites.checks.choices import bears_on
 from rotcheck.suites.checks.records import judge_of
 from rotcheck.suites.explain.fitting import settings_for
@@ -17,8 +17,7 @@ from rotcheck.suites.explain.fitting import settings_for
 def choices_for(native: str) -> set[str]:
     """The choices that bear on some check of a binding."""
     operation = operation_of(native)
-    judge, name = judge_of(operation.name), operation.name
-    own = [check for check in catalog().values() if check.property.operation == name]
+    judge, own = judge_of(operation.name), checks_of(operation.name, "float64").values()
     found = {choice for choice in CHOICES for check in own if bears_on(choice, check)}
     if judge.turn or any(field.kind in (Kind.ANGLE, Kind.EULER) for field in operation.inputs):
         found.add("input_range")
@@ -35,15 +34,13 @@ def _idle_choice(info: SubjectInfo, limits: Limits, term: Declaration) -> Iterat
     if term.choice in ("in_place", "normalizes_in_place") and not info.watches_arguments:
         yield f"{lead}: this subject gets copies of its arguments."
         return
-    fitting = [name for name in info.operations if term.choice in choices_for(name)]
-    if not term.operations and not fitting:
+    named = [o for o in info.operations if not info.names_of(o).isdisjoint(term.operations)]
+    if not term.operations and not any(term.choice in choices_for(o) for o in info.operations):
         yield f"{lead}: it bears on none of the subject's operations."
-    missing = [
-        n for n in term.operations if not any(n in info.names_of(o) for o in info.operations)
-    ]
+    missing = [n for n in term.operations if not any(n in info.names_of(o) for o in named)]
     if missing:
         yield f"{lead} on {', '.join(missing)}, which the subject does not offer."
-    covered = {name for binding in fitting for name in info.names_of(binding)}
+    covered = {name for o in named if term.choice in choices_for(o) for name in info.names_of(o)}
     if idle := [name for name in term.operations if name not in covered and name not in missing]:
         yield f"{lead} on {', '.join(idle)}: no check of that depends on it."
 
