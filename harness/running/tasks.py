@@ -75,9 +75,6 @@ def prepare_worker(parent: int) -> None:
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda *_: None)
-    # Once it has freed a block this large, glibc keeps smaller ones. Otherwise it hands the arrays
-    # of each batch back to the system, and faulting them in again takes a fifth of a long run.
-    np.empty(2**24, np.uint8)
     # A worker does not run what atexit holds, and a companion may have files to remove.
     Finalize(None, _close_companion, exitpriority=0)
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
