@@ -21,4 +21,6 @@ def test_correct_code_raises_no_alarm(name, precision, effort):
     everything = examiners(adapter_of(SOUND[name], precision))
     checks = [e for e in everything if not e.check.id.startswith(repeats) or ".Z" in e.check.id]
     assert len(checks) > 200
-    assert [e.check.id for e in checks if fails(e, 0, EFFORTS[effort])] == []
+    # Only accuracy has a search to gain.
+    efforts = (EFFORTS[effort if e.check.property.weight == 1 else "quick"] for e in checks)
+    assert [e.check.id for e, own in zip(checks, efforts, strict=True) if fails(e, 0, own)] == []

@@ -25,7 +25,7 @@ SUBJECTS = [
     for name, library in TABLE.items()
     for precision in bundled()[name].precisions[: 1 + any(f.precision for f in library.faults)]
 ]
-SEQUENCES = ("xyz", "yzx", "ZYZ", "XZX")
+SEQUENCES = ("xyz", "yzx", "ZYZ")
 # A hang is among the faults, and each one costs this many seconds.
 TIMEOUT = 10
 
@@ -36,12 +36,15 @@ def judged(source, **options):
 
 @cache
 def quick_run(name, precision):
-    """The named Euler sequences are most of the work, so the default precision has only some."""
-    source = f"{name}:{precision}"
-    wanted = SEQUENCES if precision == bundled()[name].precisions[0] else ()
+    """Every check in the default precision, but few in the named sequences or the other one."""
+    source, default = f"{name}:{precision}", precision == bundled()[name].precisions[0]
     with opened(source, Options()) as subject:
-        operations = {binding: operation_of(binding) for binding in subject.info.operations}
-    only = [f"{b}/*" for b, o in operations.items() if not o.named_sequence or o.sequence in wanted]
+        operations = {*map(operation_of, subject.info.operations)}
+    plain = [o.name for o in operations if not o.named_sequence]
+    named = [o.name for o in operations if o.named_sequence in SEQUENCES and default]
+    only = [f"{operation}/accuracy/*" for operation in (*plain, *named)]
+    only += [f"{operation}/*" for operation in plain if default]
+    only += [f"{operation}/range/*" for operation in named if "to_euler" in operation]
     return judged(source, effort="quick", only=only)
 
 

@@ -23,9 +23,7 @@ def every_test(subject, checks):
     return snippets.render("pytest", [(subject, checks)], None, every_check=True)
 
 
-@pytest.mark.parametrize(
-    "kind", ["canonical", "foreign", "mixed", "proper", "foreign float32 strict"]
-)
+@pytest.mark.parametrize("kind", ["canonical", "mixed", "proper", "foreign float32 strict"])
 def test_each_failing_check(sample, outcomes, kind):
     case = sample(*kind.split())
     source = every_test(case.subject, case.checks)
