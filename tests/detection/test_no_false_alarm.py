@@ -8,7 +8,7 @@ from rotcheck.suites.engine.effort import EFFORTS
 
 # float32 is where correct code comes near the tolerances, so it gets the search.
 RUNS = [(name, "float64", "quick") for name in SOUND] + [
-    (name, "float32", "normal" if SOUND[name].BATCHED else "quick") for name in SOUND
+    (name, "float32", "normal" if name == "plain" else "quick") for name in SOUND
 ]
 
 

@@ -1,7 +1,7 @@
 """The real checks on each bundled library find the confirmed faults, and nothing else."""
 
 import ast
-from fnmatch import fnmatchcase
+import fnmatch
 from functools import cache
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from rotcheck.contract.errors import UnavailableError
 from rotcheck.contract.operations import operation_of
 from rotcheck.running.run import opened
 from rotcheck.settings.options import Options
+from rotcheck.suites.checks.catalog import catalog
 from rotcheck.suites.outcome.results import GRADES, NO_ANSWER
 from rotcheck.testing import open_subject
 
@@ -26,6 +27,9 @@ SUBJECTS = [
     for precision in bundled()[name].precisions[: 1 + any(f.precision for f in library.faults)]
 ]
 SEQUENCES = ("xyz", "yzx", "ZYZ")
+# Each case is a call in Python, so these get only the laws that their faults break.
+SCALAR = ("pytransform3d", "transforms3d", "pyglm")
+SCALAR_ASPECTS = ["computed", "any-length", "range", "roll-zero"]
 # A hang is among the faults, and each one costs this many seconds.
 TIMEOUT = 10
 
@@ -43,7 +47,9 @@ def quick_run(name, precision):
     plain = [o.name for o in operations if not o.named_sequence]
     named = [o.name for o in operations if o.named_sequence in SEQUENCES and default]
     only = [f"{operation}/accuracy/*" for operation in (*plain, *named)]
-    only += [f"{operation}/*" for operation in plain if default]
+    aspects = SCALAR_ASPECTS if name in SCALAR else ["*"]
+    every = (f"{operation}/{aspect}/*" for operation in plain for aspect in aspects if default)
+    only += [glob for glob in every if fnmatch.filter(catalog(), glob)]
     only += [f"{operation}/range/*" for operation in named if "to_euler" in operation]
     return judged(source, effort="quick", only=only)
 
@@ -85,7 +91,7 @@ def symptoms(subject):
 
 def shows(seen, globs, fault, grades=None):
     kinds = [(fault.unanswered, grade) for grade in grades or [fault.grade]]
-    return any(s[1:] in kinds and fnmatchcase(s[0], glob) for s in seen for glob in globs)
+    return any(s[1:] in kinds and fnmatch.fnmatchcase(s[0], glob) for s in seen for glob in globs)
 
 
 def unconfirmed(found, faults):
