@@ -61,7 +61,10 @@ class Limits:
     overrides: tuple[Override, ...] = ()
 
     def override(self, check_id: str) -> Override | None:
-        return next((o for o in self.overrides[::-1] if fnmatchcase(check_id, o.checks)), None)
+        for override in reversed(self.overrides):
+            if fnmatchcase(check_id, override.checks):
+                return override
+        return None
 
     def tolerance(self, check_id: str, tier: Tier, precision: Precision) -> float:
         override = self.override(check_id)

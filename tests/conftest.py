@@ -2,6 +2,7 @@ import gc
 import os
 import shutil
 
+import loky
 import pytest
 from hypothesis import settings
 
@@ -12,6 +13,12 @@ pytest_plugins = ["pytester"]
 
 # As the command line does. Idle threads spin, and the other test process needs the core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    # One to spare, since many tests wait for a time-out or a process.
+    return loky.cpu_count() + 1
 
 
 def pytest_collection_finish():

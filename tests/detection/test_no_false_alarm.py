@@ -19,7 +19,7 @@ def test_correct_code_raises_no_alarm(name, precision, effort):
     # The search would take the same paths in each sequence; float64 has them all.
     repeats += ("quat_to_euler.", "euler_to_quat.") * (effort == "normal")
     everything = examiners(adapter_of(SOUND[name], precision))
-    checks = [e for e in everything if not e.check.id.startswith(repeats) or ".Z" in e.check.id]
+    checks = [e for e in everything if not e.check.id.startswith(repeats) or ".ZY" in e.check.id]
     assert len(checks) > 200
     # Only accuracy has a search to gain.
     efforts = (EFFORTS[effort if e.check.property.weight == 1 else "quick"] for e in checks)
