@@ -146,5 +146,6 @@ def _compiled(
         blocks[after] = [(line, 0) for line in own] + [(head, met[head])] * bool(met[head])
         met.update(own)
     sites = tuple(sorted({site for block in blocks.values() for site in block}))
-    routine = Routine(file, name, min(lines[0][1], sites[0][0]), sites[-1][0], sites, role)
+    # It starts at its first address, since what is inlined brings lines from earlier in the file.
+    routine = Routine(file, name, lines[0][1], max(lines[0][1], sites[-1][0]), sites, role)
     return Compiled(routine, blocks, lines)

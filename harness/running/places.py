@@ -10,7 +10,7 @@ from rotcheck.running.pools import Pool
 from rotcheck.running.subject_run import SubjectRun
 from rotcheck.suites.outcome.coverage import combined
 from rotcheck.suites.outcome.findings import findings
-from rotcheck.suites.outcome.results import Location, SubjectResult
+from rotcheck.suites.outcome.results import CheckResult, Location, SubjectResult
 
 
 def _near(file: str) -> str:
@@ -43,12 +43,17 @@ def schedule_locating(run: SubjectRun, result: SubjectResult, pool: Pool) -> Non
     parts = [part for check in failed for part in (check, *check.others) if can_locate(part)]
     parts.sort(key=lambda part: (part.id, part.kind) not in shown)
 
-    def settle(outcome: tuple[list[Location | None], str]) -> None:
-        locations, result.unlocated = outcome
-        for part, found in zip(parts, locations, strict=True):
+    by_binding: dict[str, list[CheckResult]] = {}
+    for part in parts:
+        by_binding.setdefault(part.binding, []).append(part)
+
+    def settle(own: list[CheckResult], outcome: tuple[list[Location | None], str]) -> None:
+        locations, trouble = outcome
+        result.unlocated = result.unlocated or trouble
+        for part, found in zip(own, locations, strict=True):
             if found:
                 callers = [(_near(file), line) for file, line in found.callers]
                 part.location = replace(found, file=_near(found.file), callers=callers)
 
-    if parts:
-        pool.add(partial(tracing.locate, run.target, parts), settle)
+    locate = partial(tracing.locate, run.target)
+    pool.feed((partial(locate, own), partial(settle, own)) for own in by_binding.values())

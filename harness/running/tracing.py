@@ -23,7 +23,7 @@ from rotcheck.suites.explain.reach import numbers_of, reach_of
 from rotcheck.suites.outcome.coverage import Reach, combined
 from rotcheck.suites.outcome.results import CheckResult, Location
 
-# For all the findings of a subject, once its traced copy has started.
+# For all the findings of a subject in one worker, once its traced copy has started.
 LOCATING_SECONDS = 60.0
 # Tracing slows a subject down.
 _SLOWER = 4
@@ -44,6 +44,7 @@ class _Shadow:
         self._sources = Sources()
         self._numbers: dict[str, tuple[float, ...]] = {}
         self._traced: Traced | None = None
+        self._deadline = 0.0
         try:
             source = target.subject
             subject = (target.launch or target.build(source)) if isinstance(source, str) else source
@@ -60,9 +61,9 @@ class _Shadow:
         if not self._traced:
             return found, self.trouble
         locator, trouble = Locator(session, self._traced, self._sources), ""
-        deadline = time.monotonic() + LOCATING_SECONDS
+        self._deadline = self._deadline or time.monotonic() + LOCATING_SECONDS
         for index, part in enumerate(parts):
-            if time.monotonic() > deadline:
+            if time.monotonic() > self._deadline:
                 return found, f"the search stopped after {LOCATING_SECONDS:g} s"
             # Whatever goes wrong here, the findings stand as they are.
             try:

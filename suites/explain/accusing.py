@@ -1,6 +1,7 @@
 """From the footprints of failing and passing cases to a place in the source."""
 
 import math
+import os
 import re
 from collections.abc import Iterable
 
@@ -108,11 +109,19 @@ class Accuser:
         harmless = [self._within(origin)[:1] for origin in passing.origins]
         for frames in map(self._within, self._failing.origins):
             if frames and frames[:1] not in harmless:
-                (routine, line), *callers = frames
+                (routine, line), *callers = self._past_tools(frames)
                 found = self._at(routine, line, "origin", (line, line))
                 found.callers = [(caller.file, at) for caller, at in callers]
                 return found if found.excerpt else None
         return None
+
+    def _past_tools(self, frames: Origin) -> Origin:
+        """One statement in another folder, such as a wrapper of acos, only does as it is told."""
+        inner, folders = frames[0][0], [os.path.dirname(routine.file) for routine, _ in frames]
+        lines = {line for line, _ in inner.sites if line != inner.first}
+        if sum(self._sources.weight(inner.file, line) > 0 for line in lines) > 1:
+            return frames
+        return frames[folders.index(folders[-1]) :]
 
     def _within(self, origin: Origin) -> Origin:
         return tuple(frame for frame in origin if frame[0] in self._library)

@@ -178,17 +178,19 @@ class Locator:
             return None
         passing.add(usual)
         spots = accuser.apart(failing, passing)
-        for index, case in enumerate([*inner, *search.more_failing()] if spots else []):
+
+        def enough() -> bool:
+            # A special case makes little use of what it shares with the usual one, so its passing
+            # does not clear that.
+            return bool(spots) and (not everywhere or accuser.share(spots) >= _MOST_OF_IT)
+
+        for index, case in enumerate([*inner, *search.more_failing()] if enough() else []):
             if spots and (other := self._trace(search.own, case[None], FAILS)).ran:
                 apart = accuser.apart(other, passing)
                 # A case elsewhere can have a branch of its own, such as that of the other pole.
                 if spots & apart or not apart or index < len(inner):
                     spots &= apart
-        # A special case makes little use of what it shares with the usual one, so its passing
-        # does not clear that.
-        if not spots or (everywhere and accuser.share(spots) < _MOST_OF_IT):
-            return None
-        return accuser.branch(spots, passing)
+        return accuser.branch(spots, passing) if enough() else None
 
     def _plain(self, part: CheckResult, judge: _Judge, ordinary: bool) -> tuple[Array, Array]:
         """Plain cases and their verdicts: far from every special set, or else beside one."""

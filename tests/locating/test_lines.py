@@ -141,6 +141,18 @@ def test_nan_is_traced_past_a_harmless_one_to_its_origin(library, with_jax):
     assert rotcheck.findings(results.subjects[0])[0].location.callers == [("subject0.py", 9)]
 
 
+def test_nan_from_a_one_line_helper_of_another_package_is_laid_at_its_call(
+    library, tmp_path, monkeypatch
+):
+    helper = tmp_path / "site" / "scalar_tools.py"
+    helper.parent.mkdir()
+    helper.write_text("import numpy\ndef root(x):\n    return numpy.sqrt(x)")
+    monkeypatch.syspath_prepend(helper.parent)
+    code = "half += 0 * scalar_tools.root(abs(angle - 1.5) - 0.5)"
+    adapter = library("import scalar_tools" + ROT_X.format(code), "rot_x")
+    assert places(judged(adapter)) == [("origin", code)]
+
+
 def test_a_shortcut_in_the_adapters_own_file_is_named(library):
     source = """
     import rotcheck
