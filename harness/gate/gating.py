@@ -38,7 +38,8 @@ def _options_for(baseline: Baseline, keywords: Keywords) -> Options:
 
 def gate_effort(options: Options, for_baseline: bool = False) -> Effort:
     # A seed does not fix what Hypothesis draws, so a gate rests on sweeps and stored inputs.
-    settings = asdict(replace(effort_named(options.effort, options.cases), draws=0))
+    # It compares errors within tolerance too, so both of its runs must search alike.
+    settings = asdict(replace(effort_named(options.effort, options.cases), draws=0, promising=0))
     effort = GateEffort(**settings, for_baseline=for_baseline)
     return effort.times(_THOROUGHNESS) if for_baseline else effort
 
