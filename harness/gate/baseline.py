@@ -16,7 +16,7 @@ from rotcheck.contract.precision import Precision
 from rotcheck.contract.profiles import profile_named
 from rotcheck.gate import levels, revisions
 from rotcheck.reports.json_file import read_versioned
-from rotcheck.suites.checks.catalog import catalog, unqualified
+from rotcheck.suites.checks.catalog import catalog, find_check
 from rotcheck.suites.engine.effort import effort_named
 from rotcheck.suites.explain.panel import DEVIATION
 from rotcheck.suites.outcome.results import (
@@ -218,7 +218,7 @@ def record(subject: SubjectResult) -> Recorded:
 
 
 def _validate(check_id: str, entry: Entry) -> None:
-    if check := catalog().get(unqualified(check_id)):
+    if check := find_check(check_id, "float64"):
         size = width(check.property.fields)
         if any(len(row) != size for row in entry.witnesses):
             raise RotcheckError(f"a witness of {check_id} needs {size} numbers")

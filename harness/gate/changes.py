@@ -5,7 +5,7 @@ from fnmatch import fnmatchcase
 
 from rotcheck.gate.baseline import Recorded
 from rotcheck.gate.comparison import Comparison, Verdict, no_graver, spared
-from rotcheck.suites.checks.catalog import catalog, unqualified
+from rotcheck.suites.checks.catalog import find_check, unqualified
 from rotcheck.suites.outcome.results import GRADES, Change, CheckResult, Grade, SubjectResult
 
 
@@ -14,7 +14,7 @@ def _exists(subject: SubjectResult, check_id: str) -> bool:
         # It has results only for the regions that its rows fall in.
         return any(check.id == check_id for check in subject.checks)
     binding = check_id.partition("/")[0]
-    return unqualified(check_id) in catalog() and (
+    return find_check(check_id, subject.precision) is not None and (
         "@" not in binding or binding in subject.functions
     )
 

@@ -13,7 +13,7 @@ from rotcheck.gate.revisions import other_inputs, restated
 from rotcheck.running.run import Interrupted, Progress, Run, Source
 from rotcheck.running.subject_run import Saved
 from rotcheck.settings.options import Keywords, Options, stated
-from rotcheck.suites.checks.catalog import catalog, unqualified
+from rotcheck.suites.checks.catalog import find_check
 from rotcheck.suites.engine.effort import Effort, effort_named
 from rotcheck.suites.explain.panel import GateEffort
 from rotcheck.suites.outcome.results import Change, Gate, Results, SubjectResult
@@ -45,11 +45,10 @@ def gate_effort(options: Options, for_baseline: bool = False) -> Effort:
 
 
 def _witnesses(before: Recorded) -> Saved:
-    checks = catalog(before.precision)
     return {
         check_id: restated(before.revision, check, entry.witnesses)
         for check_id, entry in before.checks.items()
-        if (check := checks.get(unqualified(check_id)))
+        if (check := find_check(check_id, before.precision))
     }
 
 

@@ -16,7 +16,7 @@ from rotcheck.adapters.rebound import REBOUND
 from rotcheck.adapters.sources import bundled, split_name, split_path
 from rotcheck.contract.operations import OPERATIONS, pack
 from rotcheck.contract.precision import Precision
-from rotcheck.suites.checks.catalog import catalog, unqualified
+from rotcheck.suites.checks.catalog import check_named, find_check, unqualified
 from rotcheck.suites.checks.model import Check
 from rotcheck.suites.explain.panel import fixed_cases
 from rotcheck.suites.inputs.regions import is_unit_field
@@ -94,7 +94,7 @@ def current_revision() -> int:
 def revised(since: int, subject: SubjectResult, check_id: str, status: str) -> str:
     """Why an entry that was recorded at revision `since` cannot hold the check; empty if it can."""
     plain = unqualified(check_id)
-    check = catalog(subject.precision).get(plain)
+    check = find_check(check_id, subject.precision)
     for revision in REVISIONS:
         touches = revision.number > since and fnmatchcase(plain, revision.checks)
         if touches and (not revision.where or (check and revision.where(subject, check, status))):
@@ -105,7 +105,7 @@ def revised(since: int, subject: SubjectResult, check_id: str, status: str) -> s
 @cache
 def stamp(check_id: str, precision: Precision) -> int:
     """A sum over some of the check's inputs. Another maths library moves it by at most 1."""
-    cases = fixed_cases(catalog(precision)[unqualified(check_id)], 16)
+    cases = fixed_cases(check_named(check_id, precision), 16)
     # The dials show distances that are too small to show in the rows.
     values = np.arcsinh(np.concatenate([1e3 * cases.rows.ravel(), 1e20 * cases.dials.ravel()]))
     return round(1000 * float(values @ np.cos(np.arange(len(values))))) % 10**6
