@@ -16,7 +16,7 @@ from concurrent.futures import (
     ProcessPoolExecutor,
     wait,
 )
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
@@ -178,14 +178,19 @@ def _dismiss(client: Any) -> None:
         client.run(cluster.dismiss, client.id, on_error="ignore")
 
 
+def _pool_for(options: Options, most: int | None) -> AbstractContextManager[Pool]:
+    if options.dask:
+        return _dask_pool(options.dask)
+    # Counting the cores takes an import, which a run of one unit is spared.
+    workers = 1 if most == 1 else min(options.workers, most or options.workers)
+    if _can_fork():
+        return _forked_pool(workers)
+    # A lone worker that must load everything anew would only add to the wait.
+    return _spawned_pool(workers) if workers > 1 else nullcontext(Pool())
+
+
 @contextmanager
 def open_pool(options: Options, in_process: bool, most: int | None = None) -> Iterator[Pool]:
     """Of local workers, at `most` so many: each starts a subject of its own."""
-    workers = 1 if most == 1 else min(options.workers, most or options.workers)
-    local = _forked_pool if _can_fork() else _spawned_pool
-    # A lone worker that must load everything anew would only add to the wait.
-    if in_process or (workers == 1 and local is _spawned_pool and not options.dask):
-        yield Pool()
-        return
-    with _dask_pool(options.dask) if options.dask else local(workers) as pool:
+    with nullcontext(Pool()) if in_process else _pool_for(options, most) as pool:
         yield pool

@@ -131,9 +131,11 @@ class Options:
 
     @property
     def workers(self) -> int:
+        if self.jobs:
+            return self.jobs
         from loky import cpu_count
 
-        return self.jobs or min(int(cpu_count()), _DEFAULT_MAX_JOBS)
+        return min(int(cpu_count()), _DEFAULT_MAX_JOBS)
 
     def check_ids(self) -> list[str]:
         ids = selected(self.only)
