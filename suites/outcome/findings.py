@@ -51,6 +51,34 @@ class Finding:
         return max(alike, key=lambda diagnosis: diagnosis.width or 0, default=None)
 
     @property
+    def cause(self) -> str | None:
+        """Its name, as `rotcheck explain` takes it."""
+        return self.diagnosis.kind if self.diagnosis else None
+
+    @property
+    def frequency(self) -> float | None:
+        """The estimated share of random valid inputs that fail. Older results have none."""
+        totals: dict[tuple[str, str], float] = {}
+        for check in self.checks:
+            if check.frequency is not None:
+                # The regions of one property do not overlap, so their shares add up.
+                key = check.binding, check.aspect
+                totals[key] = totals.get(key, 0) + check.frequency
+        return min(max(totals.values()), 1.0) if totals else None
+
+    @property
+    def everyday(self) -> bool | None:
+        """Whether a round angle, an axis or the library's own output triggers it."""
+        known = [check.everyday for check in self.checks if check.everyday is not None]
+        return any(known) if known else None
+
+    @property
+    def callers(self) -> list[str]:
+        """The bindings of other functions that run the faulty one, and fail with it."""
+        direct = (check.binding for check in self.consequences if check.trail)
+        return [name for name in dict.fromkeys(direct) if name not in self.bindings]
+
+    @property
     def hint(self) -> Hint | None:
         """For a convention: what to declare, for every binding that follows it."""
         if self.lead.hint is None:

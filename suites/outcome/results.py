@@ -71,6 +71,15 @@ class Hint(Struct, kw_only=True, omit_defaults=True):
     settings: dict[str, str] = {}
 
 
+class Guard(Struct, kw_only=True, omit_defaults=True):
+    """The condition that leads into a branch: an `if`, or the line that works out a mask."""
+
+    line: int
+    excerpt: str
+    # The named constants in it, each with its value as the source writes it.
+    constants: dict[str, str] = {}
+
+
 class Location(Struct, kw_only=True, omit_defaults=True):
     """A place in the subject's source."""
 
@@ -89,6 +98,18 @@ class Location(Struct, kw_only=True, omit_defaults=True):
     callers: list[tuple[str, int]] = []
     # For a branch, the earlier lines of its function whose results only it uses.
     fed_by: list[int] = []
+    guard: Guard | None = None
+
+
+class Trail(Struct, kw_only=True, omit_defaults=True):
+    """The code that one failing case runs. Every place in it is written "FILE:LINE"."""
+
+    # The first line of the function that does the work when the adapter calls the library.
+    entry: str = ""
+    # The first line of each function of the library that it runs and that does arithmetic.
+    functions: list[str] = []
+    # The statements that it runs and that no ordinary passing case does.
+    lines: list[str] = []
 
 
 class Panel(Struct, kw_only=True, omit_defaults=True):
@@ -160,7 +181,17 @@ class CheckResult(Struct, kw_only=True, omit_defaults=True):
     read_as: dict[str, str] = {}
     # This way of failing is no worse than in the baseline, though another of the same check is.
     held: bool = False
+    # These four describe the case that reports show, which is `minimal`.
     location: Location | None = None
+    # Why there is no location, or no line in it.
+    unlocated: str = ""
+    trail: Trail | None = None
+    # The singular set that the failure is confined to. Empty if it is to none, None if untested.
+    near: str | None = None
+    # The estimated share of all random valid inputs that lie in this region and fail in this way.
+    frequency: float | None = None
+    # Whether a round angle, an axis or the library's own output fails in this way.
+    everyday: bool | None = None
     # Only on its way from a run to the gate.
     panel: Panel | None = None
 
