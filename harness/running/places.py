@@ -10,7 +10,7 @@ from rotcheck.running.pools import Pool
 from rotcheck.running.subject_run import SubjectRun
 from rotcheck.suites.outcome.coverage import combined
 from rotcheck.suites.outcome.findings import findings
-from rotcheck.suites.outcome.results import CheckResult, Location, SubjectResult
+from rotcheck.suites.outcome.results import CheckResult, SubjectResult, Trail
 
 
 def _near(file: str) -> str:
@@ -18,6 +18,18 @@ def _near(file: str) -> str:
     with suppress(ValueError, OSError):
         return Path(file).relative_to(Path.cwd().resolve()).as_posix()
     return file
+
+
+def _near_trail(trail: Trail) -> Trail:
+    def near(place: str) -> str:
+        file, colon, line = place.rpartition(":")
+        return place and _near(file) + colon + line
+
+    return Trail(
+        entry=near(trail.entry),
+        functions=[*map(near, trail.functions)],
+        lines=[*map(near, trail.lines)],
+    )
 
 
 def record_reach(run: SubjectRun | None, result: SubjectResult) -> None:
@@ -47,11 +59,12 @@ def schedule_locating(run: SubjectRun, result: SubjectResult, pool: Pool) -> Non
     for part in parts:
         by_binding.setdefault(part.binding, []).append(part)
 
-    def settle(own: list[CheckResult], outcome: tuple[list[Location | None], str]) -> None:
-        locations, trouble = outcome
+    def settle(own: list[CheckResult], outcome: tracing.Located) -> None:
+        places, trouble = outcome
         result.unlocated = result.unlocated or trouble
-        for part, found in zip(own, locations, strict=True):
-            if found:
+        for part, place in zip(own, places, strict=True):
+            part.trail = place.trail and _near_trail(place.trail)
+            if found := place.location:
                 callers = [(_near(file), line) for file, line in found.callers]
                 part.location = replace(found, file=_near(found.file), callers=callers)
 

@@ -18,17 +18,17 @@ from rotcheck.running.watching import Watched
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.tally import Tally
 from rotcheck.suites.engine.units import Unit
-from rotcheck.suites.explain.locating import Locator
+from rotcheck.suites.explain.locating import Locator, Place
 from rotcheck.suites.explain.reach import numbers_of, reach_of
 from rotcheck.suites.outcome.coverage import Reach, combined
-from rotcheck.suites.outcome.results import CheckResult, Location
+from rotcheck.suites.outcome.results import CheckResult
 
 # For all the findings of a subject in one worker, once its traced copy has started.
 LOCATING_SECONDS = 60.0
 # Tracing slows a subject down.
 _SLOWER = 4
 # The place of each way of failing, and why some could not be looked for.
-Located = tuple[list[Location | None], str]
+Located = tuple[list[Place], str]
 
 
 def _reason(error: Exception) -> str:
@@ -57,7 +57,7 @@ class _Shadow:
             self._traced.close()
 
     def locate(self, parts: Sequence[CheckResult], session: Session) -> Located:
-        found: list[Location | None] = [None] * len(parts)
+        found = [Place() for _ in parts]
         if not self._traced:
             return found, self.trouble
         locator, trouble = Locator(session, self._traced, self._sources), ""
@@ -104,7 +104,7 @@ def locate(target: Target, parts: Sequence[CheckResult]) -> Located:
     try:
         session = tasks.session_for(target)
     except RotcheckError as error:
-        return [None] * len(parts), str(error)
+        return [Place() for _ in parts], str(error)
     return tasks.companion(target, _Shadow).locate(parts, session)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from rotcheck.adapters.tracing.footprints import Footprint, Origin, Routine, Site
 from rotcheck.adapters.tracing.text import Sources
-from rotcheck.suites.outcome.results import Location
+from rotcheck.suites.outcome.results import Location, Trail
 
 Spot = tuple[Routine, Site]
 # Less arithmetic than this in an adapter is a change of layout.
@@ -125,6 +125,23 @@ class Accuser:
 
     def _within(self, origin: Origin) -> Origin:
         return tuple(frame for frame in origin if frame[0] in self._library)
+
+    def trail(self, declared: str, ordinary: Footprint) -> Trail:
+        sources, ran, entry = self._sources, self._failing.ran, self.function(declared)
+        working = [
+            r for r in self._library if any(sources.arithmetic(r.file, n) for n, _ in ran[r])
+        ]
+        lines = {
+            (routine.file, site[0])
+            for routine in self._library
+            for site in ran[routine] - ordinary.ran.get(routine, set())
+            if sources.is_statement(routine, site)
+        }
+        return Trail(
+            entry=f"{entry.file}:{entry.span[0]}" if entry else "",
+            functions=sorted({f"{routine.file}:{routine.first}" for routine in working}),
+            lines=[f"{file}:{line}" for file, line in sorted(lines)],
+        )
 
     def function(self, declared: str) -> Location | None:
         """The one that the adapter calls, which holds the fault or calls what does."""

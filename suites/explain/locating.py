@@ -21,7 +21,7 @@ from rotcheck.suites.engine.cases import generator, sweep
 from rotcheck.suites.engine.trial import Examiner, Trial
 from rotcheck.suites.explain.accusing import Accuser
 from rotcheck.suites.explain.neighbours import FAILS, NEITHER, PASSES, edges
-from rotcheck.suites.outcome.results import WRONG, CheckResult, Location
+from rotcheck.suites.outcome.results import WRONG, CheckResult, Location, Trail
 
 _ORDINARY = 32
 _SAMPLE = 192
@@ -43,6 +43,15 @@ def can_locate(part: CheckResult) -> bool:
         return False
     held = check_named(part.id, "float64").property
     return bool(part.worst) and not (held.also or held.manner or held.calls > 1)
+
+
+@dataclass
+class Place:
+    """What tracing adds to one way of failing. The fields are those of CheckResult."""
+
+    location: Location | None = None
+    trail: Trail | None = None
+    unlocated: str = ""
 
 
 @dataclass
@@ -121,7 +130,7 @@ class Locator:
         self._cases: dict[object, tuple[Array, Array]] = {}
         self._ordinary: dict[object, Footprint] = {}
 
-    def locate(self, part: CheckResult) -> Location | None:
+    def locate(self, part: CheckResult) -> Place:
         session = self._session.using(part.binding)
         check = check_named(part.id, session.precision)
         judge, own = (
@@ -131,11 +140,11 @@ class Locator:
         rows = np.array([w.row for w in (part.minimal, part.worst) if w])
         shown = next(((r, f) for r in rows if (f := self._trace(own, r[None], FAILS)).ran), None)
         if shown is None:
-            return None
+            return Place()
         accuser = Accuser(shown[1], self._sources)
         declared = session.info.function_of(session.routes[check.property.operation].native)
         if not check.property.fields:
-            return accuser.function(declared)
+            return Place(accuser.function(declared), accuser.trail(declared, Footprint()))
         plain, verdicts = self._plain(part, judge, ordinary=True)
         if FAILS in verdicts and part.kind == "off":
             # No loss of digits explains this. A slip can fade towards a special case, and a line is
@@ -146,7 +155,8 @@ class Locator:
         if key not in self._ordinary:
             self._ordinary[key] = self._trace(own, goals, PASSES)
         search = _Search(part, judge, own, accuser, *shown, goals, self._ordinary[key])
-        return self._origin(search) or self._branch(search) or accuser.function(declared)
+        found = self._origin(search) or self._branch(search) or accuser.function(declared)
+        return Place(found, accuser.trail(declared, search.ordinary))
 
     def _origin(self, search: _Search) -> Location | None:
         if search.part.kind not in ("nan", "raised") or not search.accuser.origin(search.ordinary):

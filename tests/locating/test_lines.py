@@ -262,3 +262,19 @@ def test_the_command_names_the_line_from_the_working_directory(tmp_path, inside)
     place = result["locations"][0]["physicalLocation"]
     assert place["artifactLocation"]["uri"] == file.replace(" ", "%20")
     assert place["region"]["startLine"] == 6
+
+
+def test_the_trail_holds_the_functions_and_the_unusual_lines_of_the_case(library):
+    source = """
+    def halved(angle):
+        if 1 < angle < 2:
+            angle = angle + 1
+        return angle / 2
+
+    def rot_x(angle):
+        return math.cos(halved(angle)), 1 * math.sin(halved(angle)), 0, 0
+    """
+    (check,) = judged(library(source, "rot_x"), "rot_x/accuracy/general").subjects[0].checks
+    assert check.trail.entry == "subject0.py:9"
+    assert check.trail.functions == ["subject0.py:4", "subject0.py:9"]
+    assert check.trail.lines == ["subject0.py:6"]
