@@ -14,7 +14,9 @@ from rich.console import Console
 
 import rotcheck
 from rotcheck.reports import html, junit, markdown, terminal, terminal_comparison
-from rotcheck.suites.outcome.results import Change, Diagnosis, Gate
+from rotcheck.suites.causes import CAUSES
+from rotcheck.suites.causes.cause import Cause
+from rotcheck.suites.outcome.results import Change, Diagnosis, Gate, Guard, Location
 
 DATA = Path(__file__).parent.parent / "data"
 # Live in HTML, XML, Markdown, a shell or matplotlib, if it were ever let through.
@@ -32,6 +34,22 @@ def markup():
 @pytest.fixture(scope="session")
 def judged():
     return partial(light_runs.judged, effort="quick", cases=32)
+
+
+@pytest.fixture
+def cause(monkeypatch):
+    """One more known cause."""
+    made = Cause(
+        name="stretched-angle",
+        summary="The angle is scaled.",
+        why="In a*b*c, `b*2` is too large.",
+        test="It divides the angle by the factor.",
+        wrong="def rot_x(angle):\n    return about_x(1.3 * angle)",
+        right="def rot_x(angle):\n    return about_x(angle)",
+        experiment=lambda *_: None,
+    )
+    monkeypatch.setitem(CAUSES, made.name, made)
+    return made
 
 
 def _printed(show, results, verbose=False):
@@ -147,8 +165,11 @@ def marked_up(compared):
     subject.timings[0].operation = MARKUP
     for item in subject.invalid_input[:1]:
         item.operation = item.input = item.detail = MARKUP
-    for check in subject.checks:
-        check.reason = check.tier = MARKUP
+    guard = Guard(line=1, excerpt=MARKUP, constants={MARKUP: MARKUP})
+    place = Location(file=MARKUP, line=2, evidence="branch", span=(2, 2), guard=guard)
+    for index, check in enumerate(subject.checks):
+        check.reason = check.tier = check.unlocated = MARKUP
+        check.location = place if index % 2 else None
         if check.failed:
             check.diagnosis = Diagnosis(kind=MARKUP, text=MARKUP)
             check.worst.message = check.minimal.message = MARKUP
