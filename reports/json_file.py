@@ -8,7 +8,7 @@ import msgspec
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import read_text
 from rotcheck.suites.outcome.findings import Finding, findings
-from rotcheck.suites.outcome.results import FORMAT, Results
+from rotcheck.suites.outcome.results import FORMAT, Results, Witness
 
 MAX_FILE_BYTES = 256 * 2**20
 Document = TypeVar("Document")
@@ -54,6 +54,11 @@ def load_results(path: Path) -> Results:
     return results
 
 
+def _case(witness: Witness | None) -> dict[str, object] | None:
+    keys = "inputs", "expected", "actual", "error"
+    return {key: getattr(witness, key) for key in keys} if witness else None
+
+
 def _summary(finding: Finding) -> dict[str, object]:
     checks = (check.id for check in finding.checks + finding.consequences if not check.read_as)
     summary = {
@@ -61,8 +66,12 @@ def _summary(finding: Finding) -> dict[str, object]:
         "operations": finding.operations,
         "checks": list(dict.fromkeys(checks)) or [finding.lead.id],
         "kind": finding.lead.kind,
+        "case": _case(finding.witness),
+        "cause": finding.cause,
+        "frequency": finding.frequency,
+        "everyday": finding.everyday,
     }
-    more = {"hint": finding.hint, "location": finding.location}
+    more = {"hint": finding.hint, "location": finding.lead.location}
     return summary | {key: value for key, value in more.items() if value}
 
 

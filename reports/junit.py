@@ -1,15 +1,19 @@
 """JUnit XML: a test suite for each subject, a test case for each check."""
 
 from collections.abc import Iterator, Sequence
+from textwrap import indent
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from rotcheck.reports import declarations, overview, wording
+from rotcheck.reports.by_function import by_function
 from rotcheck.reports.overview import Standing
 from rotcheck.reports.unreached import unreached
 from rotcheck.reports.ways import Way, ways
 from rotcheck.reports.wording import printable
-from rotcheck.reports.wording.accounts import caveats, code_lines
+from rotcheck.reports.wording.accounts import cause_lines, caveats
+from rotcheck.reports.wording.places import code_lines
+from rotcheck.reports.wording.sizes import worst_beside
 from rotcheck.suites.outcome.results import (
     GRADES,
     Change,
@@ -51,12 +55,11 @@ def _account(own: Sequence[Way], subject: SubjectResult) -> str:
         part = way.check
         lines = [("grade", str(way.grade))] if way.grade else []
         if way.grade != "convention":
-            lines.append(("worst found", wording.against_tier(part, subject.precision)))
-        if part.diagnosis:
-            lines.append(("cause", part.diagnosis.text))
+            lines.append(("worst found", worst_beside(part, part, subject.precision)))
+        lines += cause_lines(part)
         if part.cause:
             lines.append(("fails through", part.cause))
-        lines += [*code_lines(part.location, part.kind), *caveats(part)]
+        lines += [*code_lines(part.location, part.kind, part.unlocated), *caveats(part)]
         if witness := part.minimal or part.worst:
             lines += wording.case_lines(
                 witness, part.metric, part.tolerance, subject.precision, subject.functions
@@ -95,13 +98,14 @@ def _judge(case: Element, check: CheckResult, own: Sequence[Way], subject: Subje
 
 
 def _summary(standing: Standing) -> Iterator[str]:
-    """The verdict and the findings by grade, which test cases, one to a check, cannot show."""
+    """The verdict and the findings by function, which test cases, one to a check, cannot show."""
     subject = standing.subject
     yield "\n".join([f"{standing.name}: {standing.verdict}", *subject.notes])
-    for number, finding in enumerate(standing.faults, 1):
-        lines = wording.finding_lines(finding, subject.precision, subject.functions)
-        title = wording.title(finding, subject.functions)
-        yield f"{number}. [{wording.grade(finding)}] {title}\n{_text(lines)}"
+    for function in by_function(standing.faults, subject):
+        yield function.name
+        for entry in function.entries:
+            lines = indent(_text(wording.account(entry.finding, subject)), "    ")
+            yield f"{entry.number:>2}. [{wording.grade(entry.finding)}] {entry.title}\n{lines}"
     if listed := declarations.conventions(subject, standing.found):
         yield f"Conventions. {declarations.ADVICE}"
     for item in listed:

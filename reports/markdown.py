@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from rotcheck.reports import declarations, matrix, overview, wording
+from rotcheck.reports.by_function import by_function
 from rotcheck.reports.overview import SIGNS, Standing
 from rotcheck.reports.unreached import unreached
 from rotcheck.reports.upgrades import upgrades
@@ -59,23 +60,24 @@ def _items(lines: wording.Lines, indent: str = "") -> Iterator[str]:
 
 def _faults(standing: Standing, in_full: bool) -> Iterator[str]:
     """Every new one that is wrong is in full, whatever `in_full` says of the others."""
-    precision, functions = standing.subject.precision, standing.subject.functions
+    subject = standing.subject
     shown = [f for i, f in enumerate(standing.faults) if i < _MOST_FINDINGS or f.grade == "wrong"]
-    for number, finding in enumerate(shown, 1):
-        head = f"{number}. {SIGNS[finding.grade]} {wording.grade(finding)}:"
-        if (in_full or finding.grade == "wrong") and not finding.known:
-            yield f"{head} **{escape(wording.title(finding, functions))}**"
-            lines = wording.finding_lines(finding, precision, functions)
-            yield from _items([*lines, ("check", finding.lead.id)], " " * (len(str(number)) + 3))
-        else:
-            cause = f". {finding.diagnosis.text}" if finding.diagnosis else ""
-            if (place := finding.location) and place.line:
-                cause = f", at {place.file}:{place.line}{cause}"
-            yield f"{head} {escape(wording.headline(finding, precision, functions) + cause)}"
-    if rest := len(standing.faults) - len(shown):
-        yield from ("", f"And {rest:,} more inaccurate.")
-    if shown:
+    for function in by_function(shown, subject):
+        yield from (f"#### {escape(function.name)}", "")
+        for entry in function.entries:
+            finding = entry.finding
+            head = f"{entry.number}. {SIGNS[finding.grade]} {wording.grade(finding)}:"
+            if (in_full or finding.grade == "wrong") and not finding.known:
+                yield f"{head} **{escape(entry.title)}**"
+                lines = [*wording.account(finding, subject), ("check", finding.lead.id)]
+                yield from _items(lines, " " * (len(str(entry.number)) + 3))
+            else:
+                cause = f". {finding.lead.diagnosis.text}" if finding.lead.diagnosis else ""
+                text = entry.title + entry.gist + wording.pointers(finding) + cause
+                yield f"{head} {escape(text)}"
         yield ""
+    if rest := len(standing.faults) - len(shown):
+        yield from (f"And {rest:,} more inaccurate.", "")
 
 
 def _code(text: str) -> str:

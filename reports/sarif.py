@@ -10,6 +10,7 @@ from urllib.parse import quote
 from rotcheck.adapters.sources import split_path
 from rotcheck.reports import wording
 from rotcheck.reports.markdown import escape
+from rotcheck.reports.wording.places import guard_text
 from rotcheck.suites.outcome.findings import Finding, findings
 from rotcheck.suites.outcome.results import GRADES, Results, SubjectResult
 
@@ -34,7 +35,7 @@ def _artifact(file: str) -> dict[str, str]:
 
 def _location(finding: Finding, subject: SubjectResult) -> dict[str, Any]:
     """Code scanning drops a result without one, so what has no place goes to the subject's file."""
-    if not (found := finding.location):
+    if not (found := finding.lead.location):
         path = split_path(subject.source)
         file = path[0].as_posix() if path else subject.origin or subject.name
         line = finding.lead.lines[0] if finding.lead.lines else 1
@@ -51,14 +52,31 @@ def _region(line: int) -> dict[str, Any]:
     return {"startLine": max(line, 1)}
 
 
-def _message(finding: Finding, subject: SubjectResult) -> dict[str, str]:
-    precision, functions = subject.precision, subject.functions
-    head = f"{subject.label}: {wording.headline(finding, precision, functions)}"
-    lines = wording.finding_lines(finding, precision, functions)
-    text = wording.printable("\n".join([head, *(f"{label}: {text}" for label, text in lines)]))
-    # Even in plain text, SARIF reads brackets as a link and braces as a placeholder.
+def _plain(text: str) -> str:
+    """Even in plain text, SARIF reads brackets as a link and braces as a placeholder."""
+    text = wording.printable(text)
     for sign, plain in (("\\", "\\\\"), ("[", "\\["), ("]", "\\]"), ("{", "{{"), ("}", "}}")):
         text = text.replace(sign, plain)
+    return text
+
+
+def _guard(finding: Finding) -> dict[str, Any]:
+    """The condition that leads to the finding's line, as a related location."""
+    if not ((found := finding.lead.location) and (guard := found.guard)):
+        return {}
+    region = _region(guard.line) | {"snippet": {"text": wording.one_line(guard.excerpt)}}
+    related = {
+        "id": 1,
+        "physicalLocation": {"artifactLocation": _artifact(found.file), "region": region},
+        "message": {"text": _plain(f"This condition leads to the fault: {guard_text(guard)}")},
+    }
+    return {"relatedLocations": [related]}
+
+
+def _message(finding: Finding, subject: SubjectResult) -> dict[str, str]:
+    head = f"{subject.label}: {wording.headline(finding, subject.precision, subject.functions)}"
+    lines = wording.account(finding, subject)
+    text = _plain("\n".join([head, *(f"{label}: {text}" for label, text in lines)]))
     items = (f"- {label}: {escape(' '.join(text.split(chr(10))))}" for label, text in lines)
     markdown = "\n".join([f"**{escape(head)}**", "", *items])
     return {"text": text, "markdown": markdown.replace("{", "{{").replace("}", "}}")}
@@ -77,6 +95,7 @@ def _results(subject: SubjectResult) -> list[dict[str, Any]]:
             "level": "note" if finding.known else _RULES[finding.grade][0],
             "message": _message(finding, subject),
             "locations": [_location(finding, subject)],
+            **_guard(finding),
             "partialFingerprints": {"rotcheck/v1": mark},
             "properties": {"checks": list(dict.fromkeys(check.id for check in finding.checks))},
         }

@@ -9,6 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from rotcheck.reports import declarations, overview, wording
+from rotcheck.reports.by_function import Entry, by_function
 from rotcheck.reports.unreached import unreached
 from rotcheck.reports.wording import one_line, printable
 from rotcheck.suites.outcome.findings import Finding, findings
@@ -76,33 +77,54 @@ def show_verdict(
     console.print(line.append(wording.verdict(subject, found, results), style), soft_wrap=True)
 
 
+def _show_in_full(console: Console, subject: SubjectResult, entry: Entry) -> None:
+    finding = entry.finding
+    style = STYLES["known" if finding.known else finding.grade]
+    head = Text(f"{entry.number:>2}. [{wording.grade(finding)}] {one_line(entry.title)}", style)
+    console.print(head.append(f"  {one_line(finding.lead.id)}", "not bold dim"), soft_wrap=True)
+    labelled(console, wording.account(finding, subject), 4)
+
+
+def _show_in_a_line(console: Console, entry: Entry) -> None:
+    finding = entry.finding
+    text = f"[{wording.grade(finding)}] {entry.title}{entry.gist}{wording.pointers(finding)}"
+    labelled(console, [(f"{entry.number:>2}.", one_line(text))], 0, 3)
+
+
+def _show_functions(
+    console: Console,
+    subject: SubjectResult,
+    found: Sequence[Finding],
+    in_full: int,
+    most: int,
+    start: int = 1,
+) -> None:
+    """The first `in_full` in full, then a line each for `most` more and for all that are wrong."""
+    full = {id(finding) for finding in found[:in_full]}
+    shown, rest = [*found[: in_full + most]], list[Finding]()
+    for finding in found[in_full + most :]:
+        (shown if finding.grade == "wrong" else rest).append(finding)
+    for function in by_function(shown, subject, start):
+        if full:
+            console.print()
+        say(console, one_line(function.name), "bold")
+        for index, entry in enumerate(function.entries):
+            if index and id(function.entries[index - 1].finding) in full:
+                console.print()
+            if id(entry.finding) in full:
+                _show_in_full(console, subject, entry)
+            else:
+                _show_in_a_line(console, entry)
+    if rest:
+        counts = wording.by_grade(rest).items()
+        say(console, "and " + ", ".join(f"{n} more {grade}" for grade, n in counts if n))
+
+
 def show_briefly(
     console: Console, found: Sequence[Finding], subject: SubjectResult, start: int, most: int
 ) -> None:
     """A line for each of the first `most`, and for any other that is wrong."""
-    lines: wording.Lines = []
-    rest = []
-    for finding in found:
-        if len(lines) < most or finding.grade == "wrong":
-            text = wording.headline(finding, subject.precision, subject.functions)
-            if (place := finding.location) and place.line:
-                text += f", at {one_line(place.file)}:{place.line}"
-            lines.append((f"{start + len(lines):>2}.", f"[{wording.grade(finding)}] {text}"))
-        else:
-            rest.append(finding)
-    if lines:
-        labelled(console, lines, 0, 3)
-    if rest:
-        counts = wording.by_grade(rest).items()
-        say(console, "    and " + ", ".join(f"{n} more {grade}" for grade, n in counts if n))
-
-
-def _show_in_full(console: Console, subject: SubjectResult, finding: Finding, number: int) -> None:
-    title = one_line(wording.title(finding, subject.functions))
-    style = STYLES["known" if finding.known else finding.grade]
-    head = Text(f"\n{number:>2}. [{wording.grade(finding)}] {title}", style)
-    console.print(head.append(f"  {one_line(finding.lead.id)}", "not bold dim"), soft_wrap=True)
-    labelled(console, wording.finding_lines(finding, subject.precision, subject.functions), 4)
+    _show_functions(console, subject, found, 0, most, start)
 
 
 def show_faults(
@@ -116,12 +138,11 @@ def show_faults(
     faults = [finding for finding in found if finding.grade != "convention"]
     new = [finding for finding in faults if not finding.known]
     full = faults if verbose else new[: max(room, wording.by_grade(new)["wrong"])]
-    for number, finding in enumerate(full, 1):
-        _show_in_full(console, subject, finding, number)
-    if rest := faults[len(full) :]:
+    if faults and not full:
         console.print()
-        show_briefly(console, rest, subject, len(full) + 1, _IN_BRIEF)
-        say(console, "    --verbose shows every fault in full.", "dim")
+    _show_functions(console, subject, faults, len(full), _IN_BRIEF)
+    if len(full) < len(faults):
+        say(console, "--verbose shows every fault in full.", "dim")
 
 
 def show_paste(console: Console, paste: declarations.Paste, indent: int) -> None:
@@ -141,8 +162,7 @@ def show_conventions(
     for item in listed:
         say(console, f"  - {'[known] ' * item.finding.known}{one_line(item.title)}")
         if verbose:
-            lines = wording.finding_lines(item.finding, subject.precision, subject.functions)
-            labelled(console, lines, 6)
+            labelled(console, wording.account(item.finding, subject), 6)
         for paste in item.pastes:
             show_paste(console, paste, 6)
 
@@ -198,10 +218,6 @@ def _show_unreached(console: Console, subject: SubjectResult) -> None:
 
 
 def _show_details(console: Console, subject: SubjectResult) -> None:
-    if subject.unlocated:
-        say(
-            console, f"\nNot every finding was looked for in the source: {subject.unlocated}", "dim"
-        )
     checks = (
         (
             check.id,

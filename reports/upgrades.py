@@ -1,4 +1,4 @@
-"""What another release or checkout of the same library mends, and what it breaks."""
+"""What another release or checkout of the same library fixes, and what it breaks."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
@@ -11,7 +11,7 @@ from rotcheck.reports.wording.names import binding_names, family_of, function_of
 from rotcheck.suites.outcome.findings import Finding
 from rotcheck.suites.outcome.results import BROKEN, GRADES, CheckResult, SubjectResult
 
-_ORDER = ("new", "graver", "mended", "milder", "remaining", "not checked", "gained", "lost")
+_ORDER = ("new", "graver", "fixed", "milder", "remaining", "not checked", "gained", "lost")
 _SILENT = ("nan", "raised", *BROKEN)
 
 
@@ -42,7 +42,7 @@ class Upgrade:
     def summary(self) -> str:
         moves = Counter(_move(old, new) for old, new in self.remaining)
         aside = ", ".join(f"{moves[move]} {move}" for move in ("milder", "graver") if moves[move])
-        counts = f"{len(self.mended)} mended, {len(self.new)} new, {len(self.remaining)} remaining"
+        counts = f"{len(self.mended)} fixed, {len(self.new)} new, {len(self.remaining)} remaining"
         return f"{counts} ({aside})" if aside else counts
 
     @property
@@ -52,7 +52,7 @@ class Upgrade:
         for finding in self.new:
             gained = {*finding.bindings} <= {*self.gained}
             lines.append(("new", _told(self.after, finding) + "; newly offered" * gained))
-        lines += [("mended", _told(self.before, finding)) for finding in self.mended]
+        lines += [("fixed", _told(self.before, finding)) for finding in self.mended]
         for old, finding in self.remaining:
             text = _told(self.after, finding) + self._since(old, finding)
             lines.append((_move(old, finding), text))
@@ -82,7 +82,8 @@ def _move(old: Finding, new: Finding) -> str:
 
 def _told(standing: Standing, finding: Finding) -> str:
     subject = standing.subject
-    return f"[{finding.grade}] {wording.headline(finding, subject.precision, subject.functions)}"
+    title = wording.title(finding, subject.functions)
+    return f"[{finding.grade}] {title}{wording.gist(finding, subject)}"
 
 
 def _marks(parts: Sequence[CheckResult]) -> set[Hashable]:

@@ -34,7 +34,9 @@ def _report(subject: SubjectResult, check: CheckResult | None, change: Change | 
         blocks.append((f"worse than its baseline ({change.kind}): {change.text}", lines))
     if check:
         for finding in findings(replace(subject, checks=[replace(check, cause="")])):
-            lines = wording.finding_lines(finding, subject.precision, subject.functions)
+            # One check sees one region, so it cannot tell how often the whole fault shows.
+            told = wording.account(finding, subject)
+            lines = [line for line in told if line[0] not in ("how often", "everyday")]
             lines = [("grade", finding.grade), *lines, *declarations.lines(subject, finding)]
             title = wording.title(finding, subject.functions)
             if check.cause:

@@ -119,11 +119,9 @@ def faults(cell: Cell) -> Iterator[tuple[Fault, CheckResult]]:
             continue
         lead, worst = finding.lead, finding.worst
         simplest = case(finding.witness, lead, subject)
-        told = wording.finding_lines(finding, subject.precision, subject.functions)
+        told = wording.account(finding, subject)
         facts = [line for line in told if line not in simplest]
         facts += declarations.lines(subject, whole)
-        if whole.diagnosis and not finding.diagnosis:
-            facts.append(("cause", whole.diagnosis.text))
         cases, picture = [("Minimal input", simplest)], frame_drawing(finding)
         if worst.worst == finding.witness:
             cases = [("Minimal and worst input", simplest)]

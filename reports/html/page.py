@@ -10,6 +10,7 @@ from jinja2 import Environment, FunctionLoader, StrictUndefined
 from markupsafe import Markup
 
 from rotcheck.reports import declarations, matrix, overview, wording
+from rotcheck.reports.by_function import by_function
 from rotcheck.reports.html import charts, curves, details, tables
 from rotcheck.reports.unreached import unreached
 from rotcheck.reports.upgrades import upgrades
@@ -64,6 +65,7 @@ def render(results: Results) -> str:
         wording=wording,
         overview=overview,
         matrix=matrix,
+        by_function=by_function,
         declarations=declarations,
         unreached=unreached,
         upgrades=list(upgrades(field)),

@@ -46,8 +46,8 @@ def _test_of(finding: Finding, subject: SubjectResult) -> _Test:
     part = next((part for part in finding.checks if part.reproduction), finding.lead)
     headline = wording.headline(finding, subject.precision, subject.functions)
     remarks = [f"[{finding.grade}] {headline}."]
-    if finding.diagnosis:
-        remarks.append(f"Cause: {finding.diagnosis.text}")
+    if part.diagnosis:
+        remarks.append(f"Cause: {part.diagnosis.text}")
     remarks += (text for _, text in caveats(part))
     if part.cause:
         remarks.append(f"It follows from {part.cause}, and this tests the call that went wrong.")

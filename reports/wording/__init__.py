@@ -1,6 +1,15 @@
 """Numbers and findings in words, the same in every report. All of it is plain text."""
 
-from rotcheck.reports.wording.accounts import finding_lines, grade, headline, title
+from rotcheck.reports.wording.accounts import (
+    account,
+    finding_lines,
+    gist,
+    grade,
+    headline,
+    pointers,
+    symptom,
+    title,
+)
 from rotcheck.reports.wording.cases import case_lines, inputs, outputs, value
 from rotcheck.reports.wording.names import operations, subject_name
 from rotcheck.reports.wording.sizes import (
@@ -25,6 +34,7 @@ from rotcheck.reports.wording.verdicts import (
 __all__ = [
     "STATUSES",
     "Lines",
+    "account",
     "against_tier",
     "allowance",
     "by_grade",
@@ -32,6 +42,7 @@ __all__ = [
     "count",
     "epsilons",
     "finding_lines",
+    "gist",
     "grade",
     "grades",
     "gravest",
@@ -42,10 +53,12 @@ __all__ = [
     "one_line",
     "operations",
     "outputs",
+    "pointers",
     "printable",
     "size",
     "some",
     "subject_name",
+    "symptom",
     "tally",
     "title",
     "value",

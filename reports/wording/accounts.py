@@ -6,13 +6,16 @@ from rotcheck.adapters.invoke import MANNERS
 from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.precision import Precision
 from rotcheck.reports.wording.cases import case_lines
-from rotcheck.reports.wording.names import Functions, binding_names, operations
-from rotcheck.reports.wording.sizes import against_tier, metric_of, worst_size
+from rotcheck.reports.wording.frequency import frequency_briefly, frequency_lines
+from rotcheck.reports.wording.names import Functions, binding_names, library_function, operations
+from rotcheck.reports.wording.places import code_lines
+from rotcheck.reports.wording.sizes import metric_of, worst_beside, worst_size
 from rotcheck.reports.wording.text import Lines, count, one_line, some
+from rotcheck.suites.causes import CAUSES
 from rotcheck.suites.explain.fitting import as_keywords
 from rotcheck.suites.oracle.metrics import ROTATIONS, Metric
 from rotcheck.suites.outcome.findings import Finding
-from rotcheck.suites.outcome.results import CheckResult, Location, exception_type
+from rotcheck.suites.outcome.results import CheckResult, SubjectResult, exception_type
 
 # How a function that follows each choice behaves. These are the reasons in lines to paste, too.
 HABITS = {
@@ -42,34 +45,32 @@ _BREACHES = {
     "range": "angles outside their range",
     "roll-zero": "roll is not 0 at gimbal lock",
     "arguments-untouched": "the arguments are changed",
-    "batch": "another answer in a batch",
+    "batch": "a different answer in a batch",
     "double-cover": "q and -q are treated differently",
-    "unit-norm": "results off unit length",
-    "unit-axis": "an axis off unit length",
+    "unit-norm": "results that are not unit length",
+    "unit-axis": "an axis that is not unit length",
     "orthogonality": "matrices that are not orthogonal",
-    "round-trip": "a round trip does not come back",
+    "round-trip": "a round trip does not return its input",
     "chain": "drift over a long chain",
-    "any-length": "a worse answer for non-unit input beside a singular set",
+    "any-length": "a worse answer for non-unit input near a singularity",
     "hamilton": "products of the wrong sign",
-    **{manner: f"another answer for {manner} arrays" for manner in MANNERS},
+    **{manner: f"a different answer for {manner} arrays" for manner in MANNERS},
 }
 _KINDS = {
     "convention": "not the declared convention",
-    "unit-input": "errors for input off unit length",
+    "unit-input": "errors for input that is not unit length",
     "long-path": "the long way round",
     "float32": "only float32 accuracy",
 }
 
 
 def _symptom(finding: Finding) -> str:
-    lead, worst, diagnosis = finding.lead, finding.worst, finding.diagnosis
+    lead, witness, diagnosis = finding.lead, finding.witness, finding.lead.diagnosis
     if hint := finding.hint:
         return HABITS.get(hint.choice, hint.choice) or "follows another convention"
     if finding.unanswered:
         silence = _SILENCES.get(lead.kind, "no answer")
-        if lead.kind == "raised" and (
-            name := exception_type(lead.worst.message if lead.worst else "")
-        ):
+        if lead.kind == "raised" and (name := exception_type(witness.message if witness else "")):
             silence += f" ({name})"
         if lead.aspect == DERIVATIVE:
             return f"{silence} in the derivative"
@@ -82,9 +83,7 @@ def _symptom(finding: Finding) -> str:
         return _BREACHES.get(lead.aspect, f"the {lead.aspect} law is broken")
     if diagnosis and diagnosis.kind in _KINDS:
         return _KINDS[diagnosis.kind]
-    if metric_of(worst.worst, worst.metric) == Metric.UNIT and not (
-        worst.worst and worst.worst.both
-    ):
+    if metric_of(witness, lead.metric) == Metric.UNIT and not (witness and witness.both):
         return _BREACHES["unit-norm"]
     if finding.grade == "inaccurate":
         return "lost accuracy"
@@ -105,18 +104,53 @@ def grade(finding: Finding) -> str:
     return "known, " * finding.known + finding.grade
 
 
+def symptom(finding: Finding) -> str:
+    """What is wrong, without the name of the function."""
+    return _symptom(finding) + (", but not when run alone" if _unsteady(finding) else "")
+
+
 def title(finding: Finding, functions: Functions = None) -> str:
     """Which operations, and what is wrong with them."""
-    aside = ", but not when run alone" if _unsteady(finding) else ""
-    return f"{operations(finding.bindings, functions)}: {_symptom(finding)}{aside}"
+    return f"{operations(finding.bindings, functions)}: {symptom(finding)}"
+
+
+def _by_input(finding: Finding) -> bool:
+    """Whether it is a fault that certain inputs trigger."""
+    return not (finding.hint or _unsteady(finding))
+
+
+def _extent(finding: Finding, precision: Precision) -> str:
+    where = f" ({some(finding.regions, 3)})" if _by_input(finding) else ""
+    amount = f", by up to {worst_size(finding.worst, precision)}" if _measured(finding) else ""
+    return where + amount
 
 
 def headline(finding: Finding, precision: Precision, functions: Functions = None) -> str:
     """The title, with where and by how much."""
-    placed = not (finding.hint or _unsteady(finding))
-    where = f" ({some(finding.regions, 3)})" if placed else ""
-    amount = f", by up to {worst_size(finding.worst, precision)}" if _measured(finding) else ""
-    return title(finding, functions) + where + amount
+    return title(finding, functions) + _extent(finding, precision)
+
+
+def _callers(finding: Finding, functions: Functions) -> list[str]:
+    """Another Euler sequence of the same function is no caller."""
+    own = {library_function(binding, functions) for binding in finding.bindings}
+    return [name for name in finding.callers if library_function(name, functions) not in own]
+
+
+def gist(finding: Finding, subject: SubjectResult) -> str:
+    """What follows the title of a finding that gets only one line."""
+    text = _extent(finding, subject.precision)
+    if _by_input(finding) and (often := frequency_briefly(finding.frequency, finding.everyday)):
+        text += f"; {often}"
+    if callers := _callers(finding, subject.functions):
+        text += f"; also breaks {operations(callers, subject.functions)}"
+    return text
+
+
+def pointers(finding: Finding) -> str:
+    """What ends that line: the name of the cause, and the line of code."""
+    diagnosis, place = finding.lead.diagnosis, finding.lead.location
+    text = f"; cause: {diagnosis.kind}" if diagnosis and diagnosis.kind in CAUSES else ""
+    return text + (f"; at {one_line(place.file)}:{place.line}" if place and place.line else "")
 
 
 def caveats(part: CheckResult) -> Iterator[tuple[str, str]]:
@@ -124,8 +158,8 @@ def caveats(part: CheckResult) -> Iterator[tuple[str, str]]:
     if not part.recurs and part.aspect != "batch" and not part.hint:
         yield (
             "note",
-            "It did not recur when its input was tried alone, so look for a leak or hidden state. "
-            "The input is not to blame: it is only where the failure showed.",
+            "It did not recur when its input was tried alone, so the input is not to blame. "
+            "Look for a memory leak, or for state that is kept between calls.",
         )
     if part.read_as:
         yield (
@@ -135,48 +169,65 @@ def caveats(part: CheckResult) -> Iterator[tuple[str, str]]:
         )
 
 
-def code_lines(found: Location | None, kind: str) -> Iterator[tuple[str, str]]:
-    """The place of a `kind` of failure, and on what grounds it is named."""
-    if not found:
-        return
-    file, function, (first, last) = one_line(found.file), one_line(found.function), found.span
-    if found.line is None:
-        yield "code", f"{function} ({file}, from line {first}) or what it calls; no line stands out"
-        return
-    lines = "this line" if first == last else f"lines {first} to {last}"
-    arises = f"the {'exception' if kind == 'raised' else 'NaN or infinity'} arises here"
-    why = arises if found.evidence == "origin" else f"only wrong answers come from {lines}"
-    if fed := ", ".join(map(str, found.fed_by)):
-        why += f", but the slip may be in {'lines' if found.fed_by[1:] else 'line'} {fed}"
-        why += ", whose result no other code uses"
-    named = f", in {function}" if function else ""
-    yield "code", f"{file}:{found.line}{named}; {why}:\n{one_line(found.excerpt)}"
-    if found.callers:
-        yield "called from", ", ".join(f"{one_line(name)}:{line}" for name, line in found.callers)
+def cause_lines(part: CheckResult) -> Lines:
+    """Older results can hold a diagnosis that `rotcheck explain` does not know."""
+    if not (diagnosis := part.diagnosis):
+        return []
+    if diagnosis.kind not in CAUSES:
+        return [("cause", diagnosis.text)]
+    return [
+        ("cause", f"{diagnosis.kind}: {diagnosis.text}"),
+        ("how to fix", f"rotcheck explain {diagnosis.kind}"),
+    ]
 
 
 def _also_silent(finding: Finding) -> str:
-    kinds = {part.kind for part in finding.consequences if part.first_hand and not part.cause}
+    own = (part for part in finding.consequences if part.binding in finding.bindings)
+    kinds = {part.kind for part in own if part.first_hand and not part.cause}
     silences = (text for kind, text in _SILENCES.items() if kind in kinds)
     return "" if finding.unanswered else ", ".join(silences)
 
 
-def finding_lines(finding: Finding, precision: Precision, functions: Functions = None) -> Lines:
-    """(label, text) for everything about a finding but its title and what to declare."""
-    lead, witness, where = finding.lead, finding.witness, some(finding.regions, 6)
+def _reach(finding: Finding, functions: Functions) -> Iterator[tuple[str, str]]:
+    """The lines that hold for a finding as a whole: which inputs and functions fail."""
+    regions = finding.regions
+    where = f"the input region{'s' * (len(regions) > 1)} {some(regions, 6)}"
     if more := {c.id for c in finding.consequences} - {c.id for c in finding.checks}:
-        where += f"; it fails {count(len(more), 'more check')}"
-    lines = [("seen in" if _unsteady(finding) else "where", where)]
+        where += f"; it also makes {count(len(more), 'other check')} fail"
+    yield "seen in" if _unsteady(finding) else "where", where
     names = ", ".join(binding_names(finding.bindings, functions))
     if names != operations(finding.bindings, functions):
-        lines.append(("operations", names))
-    if _measured(finding):
-        lines.append(("worst found", against_tier(finding.worst, precision)))
-    if finding.diagnosis:
-        lines.append(("cause", finding.diagnosis.text))
-    lines += code_lines(finding.location, lead.kind)
+        yield "operations", names
+    if _by_input(finding):
+        yield from frequency_lines(finding.frequency, finding.everyday)
+    if callers := binding_names(_callers(finding, functions), functions):
+        verbs = "call this function and fail" if callers[1:] else "calls this function and fails"
+        yield "also breaks", f"{', '.join(callers)}, which {verbs} with it"
     if lost := _also_silent(finding):
-        lines.append(("also", f"{lost}, in the same place"))
+        yield "also", f"other inputs cause {lost}"
+
+
+def account(finding: Finding, subject: SubjectResult) -> Lines:
+    """The `finding_lines` of a finding in `subject`."""
+    return finding_lines(finding, subject.precision, subject.functions, subject.unlocated)
+
+
+def finding_lines(
+    finding: Finding, precision: Precision, functions: Functions = None, unlocated: str = ""
+) -> Lines:
+    """(label, text) for everything about a finding but its title and what to declare.
+
+    The cause, the place and the case are all the lead check's, since they were tested together.
+    `unlocated` is the subject's reason for having no places.
+    """
+    lead, witness = finding.lead, finding.witness
+    lines = [*_reach(finding, functions)]
+    if _measured(finding):
+        lines.append(("worst found", worst_beside(finding.worst, lead, precision)))
+    lines += cause_lines(lead)
+    # A convention is never looked for in the source.
+    why = "" if finding.hint else lead.unlocated or unlocated
+    lines += code_lines(lead.location, lead.kind, why)
     lines += caveats(lead)
     if witness:
         case = case_lines(witness, lead.metric, lead.tolerance, precision, functions)

@@ -108,7 +108,7 @@ def _calls(witness: Witness, precision: Precision, functions: Functions) -> Iter
         if call.manner:
             parts.append(f"with {call.manner} arrays")
         if call.behind:
-            parts.append(f"as the last of {call.behind + 1} in one batch")
+            parts.append(f"as the last input in a batch of {call.behind + 1:,}")
         return ", ".join(parts)
 
     total = len(witness.calls)
@@ -143,7 +143,9 @@ def case_lines(
         label = "law expects" if len(witness.calls) > 1 else "expected"
         lines.append((label, _values(wanted, precision, exact=False)))
         if witness.presumed:
-            lines.append(("", f'under the choice "{witness.presumed}", which it follows'))
+            lines.append(
+                ("", f'assuming the choice "{witness.presumed}", which the function follows')
+            )
     shown = _values(answer, precision)
     if witness.message:
         # A call that gave no answer at all is stored as NaN.

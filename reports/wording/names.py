@@ -20,6 +20,12 @@ def function_of(binding: str, functions: Functions) -> str:
     return split_binding(binding)[1] or (functions or {}).get(binding, "")
 
 
+def library_function(binding: str, functions: Functions) -> tuple[str, str]:
+    """Equal for the bindings of one function of the library, such as its Euler sequences."""
+    name = function_of(binding, functions)
+    return (name, "") if name else ("", family_of(binding))
+
+
 def binding_names(bindings: Iterable[str], functions: Functions = None) -> list[str]:
     """Each with the library's own name, and the Euler sequences of one function taken together."""
     groups: dict[tuple[str, str], list[str]] = {}

@@ -57,13 +57,28 @@ def worst_size(check: CheckResult, precision: Precision) -> str:
     return size(check.max_error, metric_of(check.worst, check.metric), precision)
 
 
+def _limit(check: CheckResult) -> str:
+    origin = f"set because: {check.tolerance_reason}" if check.tolerance_reason else check.tier
+    return f"{check.tolerance:.2g} ({origin}){allowance(check.worst)}"
+
+
+def _has_limit(check: CheckResult) -> bool:
+    return check.max_error != NO_ANSWER and check.metric != Metric.UNCHANGED
+
+
 def against_tier(check: CheckResult, precision: Precision) -> str:
     """The worst error of a check, and what it was held to."""
     text = worst_size(check, precision)
-    if check.max_error == NO_ANSWER or check.metric == "unchanged":
-        return text
-    origin = f"set because: {check.tolerance_reason}" if check.tolerance_reason else check.tier
-    return f"{text} against {check.tolerance:.2g} ({origin}){allowance(check.worst)}"
+    return f"{text} against {_limit(check)}" if _has_limit(check) else text
+
+
+def worst_beside(check: CheckResult, shown: CheckResult, precision: Precision) -> str:
+    """The worst error of `check`, for printing beside the simplest case of `shown`."""
+    text, case = worst_size(check, precision), shown.minimal or shown.worst
+    if case and text != size(case.error, metric_of(case, shown.metric), precision):
+        text += ", for another input than the one shown"
+        text += f" (in {check.id})" if check.id != shown.id else ""
+    return f"{text}; the tolerance is {_limit(check)}" if _has_limit(check) else text
 
 
 def allowance(witness: Witness | None) -> str:

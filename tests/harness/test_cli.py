@@ -164,7 +164,7 @@ def test_trouble_inside_a_round_trip_is_not_laid_at_the_sound_operation(tmp_path
     only = "--only", "*/round-trip/half-turn", "--only", "*/accuracy/half-turn"
     done = cli("check", "mine.py", *QUICK, *only, "--no-locate", cwd=tmp_path)
     assert ": 1 fault" in done.stdout
-    assert " 1. [wrong] matrix_to_quat: " in done.stdout
+    assert "\nmatrix_to_quat\n 1. [wrong] " in done.stdout
 
 
 def test_compare_exits_0_with_a_table_and_says_who_is_off(folder):

@@ -11,6 +11,7 @@ from rotcheck.contract.files import cache_dir
 from rotcheck.gate.baseline import save
 from rotcheck.gate.gating import propose
 from rotcheck.reports import sarif
+from rotcheck.suites.outcome.results import Guard
 
 SOURCE = """
 def rot_x(angle):
@@ -61,3 +62,20 @@ def test_every_kind_of_finding_is_valid_and_has_a_place(library, validator, tmp_
 
     results[0]["level"] = "grave"
     assert not validator.is_valid(log)
+
+
+def test_the_guard_is_a_related_location(library, validator):
+    results = rotcheck.check(library(SOURCE, "rot_x"), **OPTIONS)
+    guard = Guard(line=5, excerpt="if a[0] < TOP:", constants={"TOP": "2"})
+    for check in results.subjects[0].checks:
+        if check.location:
+            check.location.guard = guard
+    log = json.loads(sarif.render(results))
+    validator.validate(log)
+    (result,) = log["runs"][0]["results"]
+    (related,), (own,) = result["relatedLocations"], result["locations"]
+    assert related["physicalLocation"] == {
+        "artifactLocation": own["physicalLocation"]["artifactLocation"],
+        "region": {"startLine": 5, "snippet": {"text": "if a[0] < TOP:"}},
+    }
+    assert related["message"]["text"].endswith("if a\\[0\\] < TOP:\nwhere TOP = 2")

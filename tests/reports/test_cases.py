@@ -91,7 +91,7 @@ def lengths(judged):
 @pytest.mark.parametrize("report", REPORTS)
 def test_a_defect_of_length_is_never_an_angle(lengths, reports, report):
     text = reports[report](lengths)
-    assert "rot_x: results off unit length" in text
+    assert "results that are not unit length" in text
     assert "1 in length" in text
     assert not re.search(r"\b57(\.\d)?°|\b1 rad \(", text)
 

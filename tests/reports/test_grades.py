@@ -21,6 +21,11 @@ REPORTS = ["terminal", "comparison", "markdown", "html", "junit"]
 ONLY = ("*/accuracy/general", "*/accuracy/non-unit")
 
 
+def told(function, symptom):
+    """A pattern for a function's name, with its first finding beneath it."""
+    return rf"{re.escape(function)}[\W\d]+(wrong|inaccurate)?\W*{re.escape(symptom)}"
+
+
 def unit_only(q, v):
     twice = 2 * np.cross(q[:, 1:], v)
     return v + q[:, :1] * twice + np.cross(q[:, 1:], twice)
@@ -68,7 +73,7 @@ def test_the_counts_lead_and_every_wrong_is_in_full(pick, reports, report):
     counts = "5 faults under the spec profile (4 wrong, 1 inaccurate) and 1 convention"
     assert counts in text.strip().splitlines()[0]
     found = findings(results.subjects[0])
-    places = [text.index(wording.title(finding)) for finding in found]
+    places = [re.search(told(*f.bindings, wording.symptom(f)), text).start() for f in found]
     assert places == sorted(places)
     for start, end in pairwise(places[:5]):
         assert all(label in text[start:end] for label in ("input", "expected", "actual"))
@@ -87,7 +92,7 @@ def test_what_passes_under_fail_on_is_still_told(pick, reports):
     for report in REPORTS:
         text = reports[report](results)
         assert "1 inaccurate) and 1 convention; passes with --fail-on wrong" in text
-        assert "rotvec_to_quat: lost accuracy" in text
+        assert re.search(told("rotvec_to_quat", "lost accuracy"), text)
         assert "conforms" not in text
 
 
@@ -173,7 +178,7 @@ def test_a_further_binding_has_its_own_name_and_row(judged, reports):
         ("rot_x (Quat.fast_x)", "wrong"),
     ]
     for report in REPORTS:
-        assert "rot_x (Quat.fast_x): wrong rotations" in reports[report](results)
+        assert re.search(told("rot_x (Quat.fast_x)", "wrong rotations"), reports[report](results))
 
 
 @pytest.mark.parametrize("report", ["verbose", *REPORTS[1:]])
@@ -182,7 +187,7 @@ def test_stored_results_of_format_1_render_whole(reports, report):
     found = [finding for subject in results.subjects for finding in findings(subject)]
     text = reports[report](results)
     assert found
-    assert all(wording.title(finding) in text for finding in found)
+    assert all(wording.symptom(finding) in text for finding in found)
     assert "canonical, not the subject's own" in text
     gated = rotcheck.load_results(FORMATS / "gated-1.json")
     (change, *_) = gated.subjects[0].gate.changes

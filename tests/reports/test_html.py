@@ -35,7 +35,8 @@ def test_every_finding_comes_with_its_inputs_and_reproduction(faulty):
     text = words(html.render(faulty))
     assert findings(subject)
     for finding in findings(subject):
-        assert wording.headline(finding, "float32") in text
+        assert wording.title(finding) in text
+        assert wording.symptom(finding) + wording.gist(finding, subject) in text
         for witness in (finding.witness, *[finding.worst.worst] * (not finding.hint)):
             assert dict(wording.case_lines(witness, "", 0, "float32"))["input"] in text
         assert f"rotcheck replay RESULTS.json {finding.lead.id}" in text

@@ -50,7 +50,7 @@ def test_the_verdict_leads_and_every_finding_follows(faulty):
         "3 faults under the spec profile (1 wrong, 2 inaccurate) and 1 convention"
         in text.splitlines()[0]
     )
-    assert all(wording.title(finding) in shown(text) for finding in found)
+    assert all(wording.symptom(finding) in shown(text) for finding in found)
     assert "| multiply | ✓ pass |" in text
     assert "| quat_to_euler | ✗ wrong |" in text
 

@@ -35,7 +35,7 @@ def test_each_finding_and_operation_has_its_fate(results):
     (upgrade,) = upgrades(overview.standings(results))
     assert [(label, text.partition(":")[0]) for label, text in upgrade.lines] == [
         ("new", "[wrong] rot_y"),
-        ("mended", "[wrong] rot_x"),
+        ("fixed", "[wrong] rot_x"),
         ("milder", "[inaccurate] rotvec_to_quat"),
         ("remaining", "[inaccurate] rot_z"),
         ("not checked", "[wrong] nlerp"),
@@ -47,7 +47,7 @@ def test_each_finding_and_operation_has_its_fate(results):
 
 @pytest.mark.parametrize("report", ["comparison", "markdown", "html"])
 def test_reports_tell_the_upgrade(results, reports, report):
-    summary = "mine (float64) from 1.0 to 2.0: 1 mended, 1 new, 2 remaining (1 milder)"
+    summary = "mine (float64) from 1.0 to 2.0: 1 fixed, 1 new, 2 remaining (1 milder)"
     assert "[wrong] rot_x" in reports[report](results).partition(summary)[2]
 
 
