@@ -68,7 +68,7 @@ def _guard(finding: Finding) -> dict[str, Any]:
     related = {
         "id": 1,
         "physicalLocation": {"artifactLocation": _artifact(found.file), "region": region},
-        "message": {"text": _plain(f"This condition leads to the fault: {guard_text(guard)}")},
+        "message": {"text": _plain(f"This decides which inputs fail: {guard_text(guard)}")},
     }
     return {"relatedLocations": [related]}
 

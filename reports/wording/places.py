@@ -40,6 +40,6 @@ def code_lines(found: Location | None, kind: str, unlocated: str = "") -> Iterat
     named = f", in {function}" if function else ""
     yield "code", f"{file}:{found.line}{named}; {_grounds(found, kind)}:\n{one_line(found.excerpt)}"
     if guard := found.guard:
-        yield "guard", f"the condition in line {guard.line} leads there:\n{guard_text(guard)}"
+        yield "guard", f"line {guard.line} decides which inputs get there:\n{guard_text(guard)}"
     if found.callers:
         yield "called from", ", ".join(f"{one_line(name)}:{line}" for name, line in found.callers)

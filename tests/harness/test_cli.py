@@ -178,7 +178,7 @@ def test_compare_exits_0_with_a_table_and_says_who_is_off(folder):
         *QUICK,
         cwd=folder,
     )
-    row = next(line for line in done.stdout.splitlines() if line.startswith("quat_to_matrix"))
+    row = next(line for line in done.stdout.splitlines() if line.startswith("quat_to_matrix  "))
     assert (done.returncode, row.count("WRONG")) == (0, 1)
     assert "the oracle says mine is off" in done.stdout
 
