@@ -52,6 +52,7 @@ def build(precision: Precision) -> Adapter:
     }
     # Before 1.4 it takes no batches.
     bind(adapter, {**functions, **jacobians}, batched=hasattr(SO3, "get_batch_axes"))
+    adapter.declare("unit_input", "the README gives SO3 as a quaternion on the unit sphere S³")
     adapter.declare_input_range(
         -3.1415,
         3.1415,
