@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rotcheck.contract.conventions import SETTINGS
+from rotcheck.contract.conventions import SETTINGS, Conventions
 from rotcheck.contract.errors import SubjectCrashError
 from rotcheck.contract.operations import OPERATIONS, Kind, operation_of
 from rotcheck.contract.precision import Array
-from rotcheck.contract.subject import split_binding
+from rotcheck.contract.subject import SubjectInfo, split_binding
 from rotcheck.suites.checks.catalog import accuracy_checks
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.explain.fitting import (
@@ -19,11 +19,14 @@ from rotcheck.suites.explain.fitting import (
     MOST,
     Settings,
     combinations,
+    describe,
     describe_euler,
     errors_under,
     fitting,
+    hides_matrix_order,
     relevant_keys,
     settings_for,
+    shows_quat_sense,
 )
 
 # Those whose sequence is a convention. Angles that go in have no gimbal lock to blur them.
@@ -47,6 +50,13 @@ class Detection:
     readings: dict[str, list[Settings]] = field(default_factory=dict)
     # Operations that their declared conventions do not describe.
     misdeclared: list[str] = field(default_factory=list)
+    # For each of those that some convention explains: what it follows, and what is declared.
+    departures: dict[str, tuple[str, str]] = field(default_factory=dict)
+    # Operations that contradict the rest of the library, each with those that it disagrees with.
+    # Their overrides would hide a fault, unless the library documents the difference.
+    contradictions: dict[str, list[str]] = field(default_factory=dict)
+    # Operations that are right as declared, and under `settings` only since two changes cancel.
+    reread: list[str] = field(default_factory=list)
 
 
 def plain_rows(session: Session, operation: str, count: int = 24) -> Array:
@@ -67,6 +77,12 @@ def _changes(base: Settings, reading: Settings, keys: list[str]) -> Settings:
     return {key: reading.get(key, SETTINGS[key][0]) for key in differing}
 
 
+def _declared(info: SubjectInfo, name: str) -> Settings:
+    own = _part(info.conventions_of(name).settings(), settings_for(name))
+    sequence = operation_of(name).named_sequence
+    return own | {"euler": sequence} if sequence else own
+
+
 def detect(session: Session) -> Detection:
     info = session.info
     result = Detection(info.name, {}, dict(info.conventions))
@@ -77,13 +93,14 @@ def detect(session: Session) -> Detection:
         except SubjectCrashError:
             result.readings[name] = []
             continue
-        declared = info.conventions_of(name).settings()
-        if sequence := operation_of(name).named_sequence:
-            declared = _part(declared, relevant_keys(name)) | {"euler": sequence}
+        declared = _declared(info, name)
         result.readings[name] = _readings(session, name, declared, rows, values)
         if np.mean(errors_under(session, name, declared, rows, values) < FITS) < MOST:
             result.misdeclared.append(name)
     _summarise(result)
+    _find_departures(result, info)
+    _find_contradictions(result, info)
+    result.reread = [n for n in info.operations if _is_reread(result, n, _declared(info, n))]
     return result
 
 
@@ -92,7 +109,7 @@ def _readings(
 ) -> list[Settings]:
     # An operation that names its sequence is taken at its word first; 48 full searches are slow.
     if operation_of(name).named_sequence:
-        found = fitting(session, name, rows, values, [{"euler": declared["euler"]}])
+        found = fitting(session, name, rows, values, [_part(declared, [*EULER_KEYS])])
         return found or fitting(session, name, rows, values)
     return fitting(session, name, rows, values)
 
@@ -112,14 +129,19 @@ def _summarise(result: Detection) -> None:
     keys.sort(key=lambda key: key == "algebra")
     # The 24 sequences count as one voice each way, so that they cannot outvote the rest.
     voices = Counter(operation_of(name).family for name in explained)
+    declared = _part(Conventions(**result.declared).settings(), keys)
+    shown = "quat_sense" in declared or any(map(shows_quat_sense, explained))
 
-    def support(settings: Settings) -> float:
-        fitted = (name for name in explained if _fits(settings, name, explained[name]))
-        return round(sum(1 / voices[operation_of(name).family] for name in fitted), 6)
+    def fitted(settings: Settings) -> list[str]:
+        return [name for name in explained if _fits(settings, name, explained[name])]
 
-    best, *others = sorted(combinations(keys), key=lambda s: (-support(s), len(s)))
+    def merit(settings: Settings) -> tuple[bool, float, bool, int]:
+        support = round(sum(1 / voices[operation_of(name).family] for name in fitted(settings)), 6)
+        return "quat_sense" in settings and not shown, -support, settings != declared, len(settings)
+
+    best, *others = sorted(combinations(keys), key=merit)
     result.alternatives = [
-        other for other in others if support(other) == support(best) and len(other) <= len(best) + 1
+        other for other in others if len(other) <= len(best) + 1 and fitted(other) == fitted(best)
     ]
     layouts = [_part(explained[n][0], [*EULER_KEYS]) for n in PLAIN_EULER if n in explained]
     aimed = [_part(own[0], [*AXIS_KEYS]) for n, own in explained.items() if operation_of(n).aims]
@@ -135,3 +157,49 @@ def _summarise(result: Detection) -> None:
         changes = min((_changes(base, r, own) for r in readings), key=len, default={})
         if changes:
             result.overrides[name] = changes
+
+
+def _find_departures(result: Detection, info: SubjectInfo) -> None:
+    for name in result.misdeclared:
+        declared, keys = _declared(info, name), relevant_keys(name)
+        readings = result.readings[name]
+        usual = [reading for reading in readings if _fits(result.settings, name, [reading])]
+        if readings:
+            nearest = min(usual or readings, key=lambda r: len(_changes(declared, r, keys)))
+            result.departures[name] = describe(nearest, declared), describe(declared, nearest)
+
+
+def _is_reread(result: Detection, name: str, declared: Settings) -> bool:
+    """Whether it fits the detected settings, though one of their changes alone would spoil it."""
+    readings = result.readings[name]
+    if name in result.misdeclared or hides_matrix_order(name):
+        return False
+    alone = (
+        {key: value for key, value in (declared | {one: new}).items() if value != SETTINGS[key][0]}
+        for one, new in _changes(declared, result.settings, relevant_keys(name)).items()
+    )
+    spoilt = any(not _fits(settings, name, readings) for settings in alone)
+    return spoilt and _fits(result.settings, name, readings)
+
+
+def _binds(name: str, other: str, changes: Settings) -> bool:
+    """Whether `changes` that one operation needs would have to hold for the other too."""
+    # Libraries do take degrees in some functions only.
+    keys = (changes.keys() - {"angle_unit"}) & {*settings_for(other)}
+    own, theirs = (operation_of(n).named_sequence for n in (name, other))
+    # Named sequences have an order of their own, and to XYZ the order x, y, z is no change.
+    if bool(own) != bool(theirs) or changes.get("euler_order") == theirs.lower():
+        keys -= {*EULER_KEYS}
+    return bool(keys)
+
+
+def _find_contradictions(result: Detection, info: SubjectInfo) -> None:
+    usual = [name for name, own in result.readings.items() if own and name not in result.overrides]
+    for name, changes in result.overrides.items():
+        # A second function for an operation is often there for the sake of another convention.
+        stated = info.operations[name].conventions and name not in result.misdeclared
+        others = [other for other in usual if _binds(name, other, changes)]
+        if others and not stated and "@" not in name:
+            # Those that share the most settings with it show the difference best.
+            others.sort(key=lambda other: -len({*settings_for(other)} & {*settings_for(name)}))
+            result.contradictions[name] = others

@@ -82,6 +82,20 @@ def settings_for(native: str) -> list[str]:
     ]
 
 
+def shows_quat_sense(native: str) -> bool:
+    """Whether it ties a quaternion to an angle, and so shows if quaternions are conjugated.
+
+    To an operation that turns vectors, that is the same as being passive. Taken on its word alone,
+    quat_sense would reconcile any two functions that turn opposite ways.
+    """
+    return "quat_sense" in relevant_keys(native) and not operation_of(native).acts
+
+
+def hides_matrix_order(native: str) -> bool:
+    """The left Jacobian of a rotation is the transpose of the right one, so either order fits."""
+    return any(field.role == "jacobian" for field in operation_of(native).outputs)
+
+
 def combinations(keys: list[str]) -> Iterator[Settings]:
     """Every choice of values, naming only those that are not canonical."""
     for flags in product((False, True), repeat=len(keys)):

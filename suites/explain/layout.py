@@ -4,15 +4,17 @@ That is a convention to declare if the subject could follow it as a whole. It is
 adapter states the opposite, or if the subject's other operations do.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 import msgspec
 import numpy as np
 
 from rotcheck.adapters.translation import Route
 from rotcheck.contract.conventions import SETTINGS
-from rotcheck.contract.operations import operation_of
+from rotcheck.contract.operations import operation_of, pack
 from rotcheck.contract.precision import Array
+from rotcheck.contract.subject import split_binding
 from rotcheck.suites.checks.catalog import accuracy_checks
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.trial import Examiner, Trial
@@ -26,6 +28,50 @@ class Misreading:
     diagnosis: Diagnosis
     # None where declaring it would only hide a fault.
     hint: Hint | None
+    # The misread binding, and the error that the printing of a recording's numbers can add.
+    native: str = ""
+    slack: float = 0
+
+    def explains(self, trial: Trial) -> bool:
+        """Whether the one case of `trial` is right under this convention, and not as declared."""
+        calls = [call for call in trial.probe.trace.calls if call.route.native == self.native]
+        if not calls or not trial.answered.all():
+            return False
+        route, count = calls[0].route, len(trial.rows)
+        rows = route.inputs.to_native(np.vstack([pack(call.inputs, count) for call in calls]))
+        values = route.outputs.to_native(np.vstack([pack(call.outputs, count) for call in calls]))
+        before, after = (
+            fitting.errors_under(trial.probe.session, self.native, settings, rows, values)
+            for settings in (_settings(route, {}), self.diagnosis.settings)
+        )
+        # A law of this operation alone can fail by a sign, which is no error in a rotation.
+        held = trial.check.property
+        mended = (after < before / 2).any() or not (held.first_hand or held.also)
+        return bool(mended and (after < FITS + self.slack).all())
+
+
+@dataclass
+class _Reading:
+    """Conventions under which an operation is right, and what speaks for and against them."""
+
+    settings: Settings
+    # Where they differ from what is declared.
+    changes: Settings
+    # Why the adapter rules them out, if it does.
+    objection: str = ""
+    # The operations that cannot be read that way.
+    opponents: list[str] = field(default_factory=list)
+    # The number of other operations that they put right.
+    mends: int = 0
+
+    @property
+    def declarable(self) -> bool:
+        return not (self.objection or self.opponents)
+
+    @property
+    def merit(self) -> tuple[bool, int, int]:
+        """The least is the best."""
+        return not self.declarable, -self.mends, len(self.changes)
 
 
 def _settings(route: Route, changes: Settings) -> Settings:
@@ -53,42 +99,59 @@ def _ordinary(session: Session, name: str) -> Trial:
     return session.fact("ordinary", name, lambda: examiner.evaluate(examiner.check.plain()))
 
 
-def _others(session: Session, route: Route, changes: Settings) -> tuple[list[str], int]:
-    """The operations that `changes` would spoil, and how many it would mend."""
-    spoilt, mended, seen = [], 0, {route.operation.family}
-    for name, other in session.routes.items() if session.live else ():
-        stated = session.info.operations[other.native].conventions
-        own = {
-            k: v
-            for k, v in changes.items()
-            if k in fitting.settings_for(other.native) and k not in stated
-        }
-        # Libraries do take Euler angles in degrees and single angles in radians.
-        if bool(route.operation.sequence) != bool(other.operation.sequence):
-            own.pop("angle_unit", None)
-        if not own or other.operation.family in seen or not _ordinary(session, name).answered.any():
-            continue
-        seen.add(other.operation.family)
+def _follows(session: Session, route: Route, changes: Settings) -> bool:
+    """Whether its ordinary answers are right once `changes` are made to what it declares."""
+    name, settings = route.operation.name, _settings(route, changes)
+
+    def test() -> bool:
         answers = _native(_ordinary(session, name))
-        before, after = (
-            np.mean(
-                fitting.errors_under(session, other.native, _settings(other, c), *answers) < FITS
-            )
-            >= MOST
-            for c in ({}, own)
+        return bool(
+            np.mean(fitting.errors_under(session, route.native, settings, *answers) < FITS) >= MOST
         )
-        spoilt += [name] * bool(before and not after)
-        mended += bool(after and not before)
-    return spoilt, mended
+
+    return session.fact(f"follows {sorted(settings.items())}", name, test)
+
+
+def _peers(session: Session, route: Route) -> Iterator[Route]:
+    """The operations to compare it with: one of each family, and its own other Euler sequences."""
+    own = route.operation
+    seen = {own.family}
+    for name, other in session.routes.items() if session.live else ():
+        named = (
+            operation_of(route.native).named_sequence and operation_of(other.native).named_sequence
+        )
+        sibling = named and other is not route and other.operation.family == own.family
+        new = other.operation.family not in seen
+        if (new or sibling) and _ordinary(session, name).answered.any():
+            seen.add(other.operation.family)
+            yield other
+
+
+def _shared_keys(session: Session, route: Route, other: Route) -> list[str]:
+    """The settings on which two operations must agree."""
+    apart = {key for r in (route, other) for key in session.info.operations[r.native].conventions}
+    # Libraries do take Euler angles in degrees and single angles in radians.
+    if bool(route.operation.sequence) != bool(other.operation.sequence):
+        apart.add("angle_unit")
+    if len({bool(operation_of(r.native).named_sequence) for r in (route, other)}) == 2:
+        apart.update(EULER_KEYS)
+    one_jacobian = len({fitting.hides_matrix_order(r.native) for r in (route, other)}) == 2
+    if one_jacobian and "jacobian_side" not in apart | session.info.conventions.keys():
+        apart.add("matrix_order")
+    theirs = fitting.settings_for(other.native)
+    return [key for key in fitting.settings_for(route.native) if key in theirs and key not in apart]
 
 
 def misreading(
     session: Session, name: str, stored: Trial | None = None, slack: float = 0
 ) -> Misreading | None:
     """From ordinary inputs, or for a subject that cannot be asked, from the `stored` ones."""
+    route = session.routes[name]
     if stored is not None:
-        return _misreading(session, stored, slack)
-    return session.fact("layout", name, lambda: _misreading(session, _ordinary(session, name)))
+        return _misreading(session, route, _fitting_readings(session, stored, slack), slack)
+    return session.fact(
+        "layout", name, lambda: _misreading(session, route, _readings(session, name))
+    )
 
 
 def once_declared(session: Session, name: str, *also: str) -> tuple[Session, str]:
@@ -112,49 +175,123 @@ def _product(settings: Settings) -> str:
     return (sequence if sequence.isupper() else sequence[::-1].upper()) * (len(set(sequence)) == 3)
 
 
-def _misreading(session: Session, ordinary: Trial, slack: float = 0) -> Misreading | None:
-    if np.mean(ordinary.lenient.wrong & (ordinary.lenient.error > FITS)) < 0.2:
-        return None
-    route = session.routes[ordinary.check.property.operation]
-    declared, named = _settings(route, {}), operation_of(route.native).named_sequence
+def _changes(route: Route, settings: Settings) -> Settings:
+    """What the adapter would have to declare for `settings` to hold."""
+    declared = _settings(route, {})
+    keys = [key for key in SETTINGS if settings.get(key) != declared.get(key)]
+    if fitting.describe_euler(settings) == fitting.describe_euler(declared):
+        keys = [key for key in keys if key not in EULER_KEYS]
+    elif (
+        operation_of(route.native).named_sequence and _product(settings) == _product(declared) != ""
+    ):
+        # The right turns, stored in another order.
+        order = settings.get("euler_order") or (settings.get("euler") or "xyz").lower()
+        rest = settings | {key: declared.get(key, "") for key in EULER_KEYS}
+        return _changes(route, rest) | {"euler_order": order}
+    return {key: settings.get(key, SETTINGS[key][0]) for key in keys}
+
+
+def _weighed(session: Session, route: Route, settings: Settings) -> _Reading:
+    reading = _Reading(settings, changes := _changes(route, settings))
     stated = session.info.conventions | session.info.operations[route.native].conventions
+    if operation_of(route.native).named_sequence and "euler" in changes:
+        reading.objection = "That is not the sequence that it was asked for."
+        return reading
+    if against := {key: stated[key] for key in changes if key in stated}:
+        reading.objection = f"That contradicts its declared {fitting.as_keywords(against)}."
+    for other in _peers(session, route):
+        shared = _shared_keys(session, route, other)
+        if own := {key: value for key, value in changes.items() if key in shared}:
+            before, after = (_follows(session, other, c) for c in ({}, own))
+            reading.opponents += [other.native] * (before and not after)
+            reading.mends += after and not before
+    return reading
 
-    def changes(settings: Settings) -> Settings:
-        keys = [key for key in SETTINGS if settings.get(key) != declared.get(key)]
-        if fitting.describe_euler(settings) == fitting.describe_euler(declared):
-            keys = [key for key in keys if key not in EULER_KEYS]
-        elif named and _product(settings) == _product(declared) != "":
-            # The right turns, stored in another order.
-            order = settings.get("euler_order") or (settings.get("euler") or "xyz").lower()
-            return changes(settings | {key: declared.get(key, "") for key in EULER_KEYS}) | {
-                "euler_order": order
-            }
-        return {key: settings.get(key, SETTINGS[key][0]) for key in keys}
 
-    def objection(wanted: Settings) -> str:
-        if named and "euler" in wanted:
-            return "That is not the sequence that it was asked for."
-        if against := {key: stated[key] for key in wanted if key in stated}:
-            return f"That contradicts its declared {fitting.as_keywords(against)}."
-        spoilt = _others(session, route, wanted)[0]
-        return f"Its {' and '.join(spoilt[:2])} cannot be read that way." if spoilt else ""
-
-    def merit(settings: Settings) -> tuple[bool, int, int]:
-        wanted = changes(settings)
-        return bool(objection(wanted)), -_others(session, route, wanted)[1], len(wanted)
-
+def _fitting_readings(session: Session, ordinary: Trial, slack: float = 0) -> list[_Reading]:
+    if np.mean(ordinary.lenient.wrong & (ordinary.lenient.error > FITS)) < 0.2:
+        return []
+    route = session.routes[ordinary.check.property.operation]
     # Cases that pass count too: a convention holds for all input or for none.
     fits = fitting.fitting(session, route.native, *_native(ordinary), slack=slack)
-    found = [settings for settings in fits if changes(settings)]
+    fits = [settings for settings in fits if _changes(route, settings)]
+    conjugating = [settings for settings in fits if "quat_sense" in _changes(route, settings)]
+    if conjugating and session.live and not _may_conjugate(session, route):
+        fits = [settings for settings in fits if settings not in conjugating]
+    return [_weighed(session, route, settings) for settings in fits]
+
+
+def _readings(session: Session, name: str) -> list[_Reading]:
+    return session.fact(
+        "readings", name, lambda: _fitting_readings(session, _ordinary(session, name))
+    )
+
+
+def _may_conjugate(session: Session, route: Route) -> bool:
+    """Whether anything in the subject shows that it stores conjugate quaternions."""
+    if fitting.shows_quat_sense(route.native):
+        return True
+    others = (other for other in _peers(session, route) if fitting.shows_quat_sense(other.native))
+    return any(
+        "quat_sense" in reading.changes
+        for other in others
+        for reading in _readings(session, other.operation.name)
+    )
+
+
+def _agree(keys: list[str], first: _Reading, second: _Reading) -> bool:
+    # Until a function is right in radians, nothing says that the library keeps to one unit.
+    plain = (key for key in keys if key not in (*EULER_KEYS, "angle_unit"))
+    layouts = {fitting.describe_euler(reading.settings) for reading in (first, second)}
+    same_angles = "euler" not in keys or len(layouts) == 1
+    return same_angles and all(first.settings.get(k) == second.settings.get(k) for k in plain)
+
+
+def _rivals(session: Session, route: Route, reading: _Reading) -> Iterator[str]:
+    """The operations that need other undeclared conventions, with at least as much support."""
+    for other in _peers(session, route):
+        keys = _shared_keys(session, route, other)
+        same = {key: value for key, value in reading.changes.items() if key in keys}
+        if not keys or _follows(session, other, same):
+            continue
+        theirs = [one for one in _readings(session, other.operation.name) if one.declarable]
+        agreed = any(_agree(keys, reading, one) for one in theirs)
+        if not agreed and any(one.merit <= reading.merit for one in theirs):
+            yield other.native
+
+
+def _disagreement(session: Session, route: Route, best: _Reading, found: list[_Reading]) -> str:
+    def called(native: str) -> str:
+        function = session.info.function_of(native)
+        return split_binding(native)[0] + f" ({function})" * bool(function)
+
+    # A rate is not turned round by conjugating its quaternion.
+    turns = "rate_frame" not in fitting.relevant_keys(route.native)
+    inverted = turns and any([*one.changes] in (["rotation"], ["quat_sense"]) for one in found)
+    how = "turns the opposite way from" if inverted else "disagrees with"
+    others = " and ".join(map(called, best.opponents[:2]))
+    return f"The functions contradict each other: {called(route.native)} {how} {others}."
+
+
+def _misreading(
+    session: Session, route: Route, found: list[_Reading], slack: float = 0
+) -> Misreading | None:
     if not found:
         return None
-    merits = [merit(settings) for settings in found]
-    best, *twins = (s for s, own in zip(found, merits, strict=True) if own == min(merits))
-    text = f"It follows another convention: {fitting.describe(best, declared)}."
+    found = [
+        replace(one, opponents=[*_rivals(session, route, one)]) if one.declarable else one
+        for one in found
+    ]
+    least, declared = min(one.merit for one in found), _settings(route, {})
+    best, *twins = (one for one in found if one.merit == least)
+    sentences = [f"It follows another convention: {fitting.describe(best.settings, declared)}."]
     if twins:
-        others = ", or ".join(fitting.describe(twin, declared) for twin in twins)
-        text += f" Its answers cannot tell that from {others}."
-    against = objection(changes(best))
-    diagnosis = Diagnosis(kind="convention", text=f"{text} {against}".strip(), settings=best)
-    hint = Hint(operations=[route.native], settings=changes(best))
-    return Misreading(diagnosis, None if against else hint)
+        others = ", or ".join(fitting.describe(twin.settings, declared) for twin in twins)
+        sentences.append(f"Its answers cannot tell that from {others}.")
+    if best.objection:
+        sentences.append(best.objection)
+    if best.opponents:
+        sentences.append(_disagreement(session, route, best, found))
+    diagnosis = Diagnosis(kind="convention", text=" ".join(sentences), settings=best.settings)
+    hint = Hint(operations=[route.native], settings=best.changes) if best.declarable else None
+    return Misreading(diagnosis, hint, route.native, slack)
