@@ -21,7 +21,7 @@ from rotcheck.suites.outcome.results import CheckResult, SubjectResult, exceptio
 HABITS = {
     "unit_input": "takes unit input only",
     "rotations_only": "normalises its input",
-    "any_sign": "may negate a product",
+    "any_sign": "may negate its result",
     "picks_sign": "picks the same one of q and -q for both",
     "long_path": "tells q from -q, so may go the long way round",
     "angle_range": "gives angles outside their principal range",
@@ -29,7 +29,7 @@ HABITS = {
     "lock_split": "need not give roll 0 at gimbal lock",
     "refuses_opposite": "refuses opposite input",
     "not_opposite": "must not be given opposite input",
-    "not_parallel": "refuses a view along up",
+    "not_parallel": "must not be given a view along up",
     "no_mirrors": "refuses a mirror",
     "in_place": "overwrites its arguments",
     "normalizes_in_place": "normalises its arguments in place",

@@ -12,12 +12,14 @@ import numpy as np
 from rotcheck.contract.operations import Kind, Operation
 from rotcheck.contract.precision import Array
 from rotcheck.contract.subject import Declaration, Row
+from rotcheck.suites.checks.judges import judged
 from rotcheck.suites.checks.model import Check
 from rotcheck.suites.checks.probe import Probe
 from rotcheck.suites.checks.records import judge_of, space_of
 from rotcheck.suites.inputs.euler_spaces import pole_angles
-from rotcheck.suites.inputs.regions import UNIT_EPSILONS
+from rotcheck.suites.inputs.regions import ALONG_UP, UNIT_EPSILONS
 from rotcheck.suites.oracle import algebra as qa
+from rotcheck.suites.oracle.metrics import norm_defect
 
 # These put the cases of a check outside the contract, so that not even an answer is due.
 PRECONDITIONS = ("unit_input", "not_parallel", "no_mirrors")
@@ -55,8 +57,31 @@ def _opposed(check: Check, rows: Array) -> Array:
     return np.asarray(qa.length(a + b) <= (UNIT_EPSILONS + 1) * check.eps)
 
 
+def is_beside_up(check: Check) -> bool:
+    """Whether it judges views that are near the line of `up`, but not on it."""
+    beside = check.region.singularity == ALONG_UP and "not_parallel" not in check.choices
+    return beside and check.property.first_hand
+
+
+def near_up(check: Check, rows: Array, probe: Probe) -> Array:
+    """The cases that fail only as any look_at without a branch for a view along up must.
+
+    Its side vector is as short as the view is near to up, so normalising it magnifies rounding by
+    one over that angle. Where rounding is all that is left of it, no answer is due.
+    """
+    call, session = probe.trace.calls[-1], probe.session
+    error = judged(probe, check.property.operation, call.inputs, call.outputs).error
+    rounding = 4 * check.eps + 2 * sum(norm_defect(probe.wide(v)) for v in call.inputs)
+    tolerance = session.limits.tolerance(check.id, check.tier, check.precision)
+    distance = check.distance(rows)
+    assert distance is not None
+    noise = rounding / np.maximum(distance, check.eps)
+    magnified = (probe.faults == 0) & (error > tolerance) & (error <= tolerance + noise)
+    return np.asarray(magnified | (noise >= 0.25))
+
+
 def bears_on(choice: str, check: Check) -> bool:
-    """Whether `released` can name any case of the check."""
+    """Whether the choice is about the check's own region or property."""
     held = check.property
     if choice in ("refuses_opposite", "not_opposite"):
         regions = space_of(held.operation, check.eps).regions
@@ -77,6 +102,8 @@ def released(term: Declaration, check: Check, rows: Array, probe: Probe) -> Arra
                 edge = beyond(operation, call.inputs, term.bounds, session.eps)
                 outside |= edge & (probe.faults == Row.RAISED)
         return outside
+    if term.choice == "not_parallel" and is_beside_up(check):
+        return near_up(check, rows, probe)
     if not bears_on(term.choice, check):
         return False
     if term.choice == "not_opposite":

@@ -16,13 +16,14 @@ from msgspec.structs import replace
 from rotcheck.contract.operations import OPERATIONS, pack
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.contract.subject import CHOICES, Declaration, Row
-from rotcheck.suites.checks import choices
+from rotcheck.suites.checks import choices, clamps
 from rotcheck.suites.checks.catalog import accuracy_checks, find_check
 from rotcheck.suites.checks.model import Check, Outcome
 from rotcheck.suites.checks.probe import Probe, Session
 from rotcheck.suites.checks.records import judge_of
 from rotcheck.suites.inputs.regions import is_unit_field
 from rotcheck.suites.oracle import algebra as qa
+from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.outcome.results import WRONG
 
 _CASES = 64
@@ -84,6 +85,17 @@ def _switches_to(choice: str, sample: Sample | None) -> bool:
     return bool(np.mean(plain & ~other) >= 0.5 and not (other & ~plain).any())
 
 
+def _refuses_only(sample: Sample) -> bool:
+    """Whether it raises on purpose for all these cases, and not because it does so for any."""
+    if not sample.refused.all():
+        return False
+    name = sample.check.property.operation
+    ordinary = _plain(sample.probe.session, f"{name}/accuracy/general")
+    if ordinary is None or np.mean(ordinary.probe.faults != 0) >= 0.5:
+        return False
+    return {*ordinary.probe.messages.values()}.isdisjoint(sample.probe.messages.values())
+
+
 def _arc_sample(session: Session, name: str) -> Sample | None:
     return _plain(session, f"{name}/accuracy/negative-dot", f"{name}/accuracy/negative-w")
 
@@ -100,7 +112,7 @@ def _needs_unit_input(session: Session, name: str) -> bool:
     if "rotations_only" in sample.check.choices:
         # Plain algebra has a right answer at any length. It may refuse, or take the usual
         # shortcut; any other answer is a slip.
-        return bool(sample.refused.all()) or _switches_to("unit_input", sample)
+        return _refuses_only(sample) or _switches_to("unit_input", sample)
     check = sample.check
     pairs = zip(check.property.fields, check.unpack(sample.rows), strict=True)
     unit = [qa.unit(values) if is_unit_field(field) else values for field, values in pairs]
@@ -113,6 +125,24 @@ def _needs_unit_input(session: Session, name: str) -> bool:
     return bool(np.mean(~anyway) >= 0.25 and np.mean(stretched[~anyway]) >= 0.5)
 
 
+def _normalises(session: Session, name: str) -> bool:
+    """A product or an inverse shows it itself. Other algebra needs the product to do so too."""
+    witnesses = [name] if judge_of(name).metric is Metric.QUATERNION else _PRODUCTS
+    sample = _plain(session, *(f"{other}/accuracy/non-unit" for other in witnesses))
+    return _switches_to("rotations_only", sample)
+
+
+def _picks_sign(session: Session, name: str) -> bool:
+    """Whether q and -q get the very same numbers. To negate every answer is no such choice."""
+    if (sample := _plain(session, f"{name}/accuracy/general")) is None:
+        return False
+    own, twin = (
+        one.outcome.actual[0] for one in (sample, _ask(session, sample.check, -sample.rows))
+    )
+    same, negated = (qa.length(own - sign * twin) <= WRONG for sign in (1, -1))
+    return bool(np.mean(same) >= 0.5 and not negated.any())
+
+
 def _right_but_for_sign(session: Session, name: str) -> bool:
     sample = _plain(session, f"{name}/hamilton/general")
     return sample is not None and not (sample.gross() & sample.gross("any_sign")).any()
@@ -122,7 +152,25 @@ def _refuses(choice: str, session: Session, name: str) -> bool:
     """Whether it raises on purpose throughout the region that the choice is about."""
     own = (check for check in accuracy_checks(name, session.precision) if choice in check.choices)
     check = next(own, None)
-    return check is not None and bool(_ask(session, check, check.listed[:8]).refused.all())
+    return check is not None and _refuses_only(_ask(session, check, check.listed[:8]))
+
+
+def _needs_view_off_up(session: Session, name: str) -> bool:
+    """Whether it refuses a view along up, or has no branch for one and is otherwise right.
+
+    A fallback that serves some such views shows that the others were meant to work too.
+    """
+    if _refuses("not_parallel", session, name):
+        return True
+    ordinary, beside, along = (
+        _plain(session, f"{name}/accuracy/{region}")
+        for region in ("general", "nearly-along-up", "along-up")
+    )
+    if not (ordinary and beside and along) or ordinary.gross().any():
+        return False
+    excused = choices.near_up(beside.check, beside.rows, beside.probe)
+    exact = _ask(session, along.check, along.check.listed)
+    return bool(np.mean(exact.gross()) >= 0.9 and not (beside.gross() & ~excused).any())
 
 
 def _accepted_range(session: Session, name: str) -> list[choices.Bounds]:
@@ -149,15 +197,12 @@ def _always(*_: object) -> bool:
 
 _HABITS: dict[str, Callable[[Session, str], bool]] = {
     "unit_input": _needs_unit_input,
-    # A type that normalises on entry does so for its product too.
-    "rotations_only": lambda session, _: _switches_to(
-        "rotations_only", _plain(session, *(f"{name}/accuracy/non-unit" for name in _PRODUCTS))
-    ),
+    "rotations_only": _normalises,
     "long_path": lambda session, name: _switches_to("long_path", _arc_sample(session, name)),
-    "picks_sign": lambda session, name: _switches_to(
-        "picks_sign", _plain(session, f"{name}/double-cover/general")
-    ),
-    **{c: partial(_refuses, c) for c in ("refuses_opposite", "not_parallel", "no_mirrors")},
+    "picks_sign": _picks_sign,
+    "refuses_opposite": partial(_refuses, "refuses_opposite"),
+    "not_parallel": _needs_view_off_up,
+    "no_mirrors": partial(_refuses, "no_mirrors"),
     "any_sign": _right_but_for_sign,
     "angle_range": _always,
     "lock_split": _always,
@@ -207,6 +252,7 @@ def undeclared(sample: Sample) -> Iterator[Declaration]:
         covers = (session.routes[name].native,)
         for choice, holds in _HABITS.items():
             bears = choice in sample.outcome.under or choices.bears_on(choice, check)
+            bears |= choice == "not_parallel" and choices.is_beside_up(check)
             if not bears or session.declared(choice, name):
                 continue
             if not session.live:
@@ -215,7 +261,17 @@ def undeclared(sample: Sample) -> Iterator[Declaration]:
                 shown = session.fact(choice, name, partial(holds, session, name))
             if shown:
                 yield Declaration(choice, "", covers)
-        refuses = session.live and (sample.probe.faults == Row.RAISED).any()
-        if refuses and not session.declared("input_range", name):
-            found = session.fact("range", name, partial(_accepted_range, session, name))
-            yield from (Declaration("input_range", "", covers, None, bounds) for bounds in found)
+        if session.live and not session.declared("input_range", name):
+            for bounds in _ranges(sample, name):
+                yield Declaration("input_range", "", covers, None, bounds)
+
+
+def _ranges(sample: Sample, name: str) -> Iterator[choices.Bounds]:
+    """The bounds beyond which it refuses an angle, or clamps a step."""
+    session = sample.probe.session
+    if (sample.probe.faults == Row.RAISED).any():
+        yield from session.fact("range", name, partial(_accepted_range, session, name))
+    if clamps.takes_a_step(name):
+        limit = session.fact("step limit", name, partial(clamps.step_limit, session, name))
+        if limit:
+            yield -limit, limit

@@ -1,14 +1,16 @@
 """Judges plain algebra, and what the choices about it imply."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from rotcheck.contract.operations import Kind
+from rotcheck.contract.operations import OPERATIONS, Kind
 from rotcheck.contract.precision import Array
 from rotcheck.suites.checks.judges import judged
 from rotcheck.suites.checks.model import Outcome
-from rotcheck.suites.checks.records import Answered, Judge, Reading
+from rotcheck.suites.checks.probe import Probe
+from rotcheck.suites.checks.records import Answered, Judge, Reading, record_of
 from rotcheck.suites.inputs.regions import (
     is_unit,
 )
@@ -41,8 +43,22 @@ def negated(case: Answered, plain: Outcome) -> Outcome:
 
 
 def conjugated(case: Answered, plain: Outcome) -> Outcome:
-    error = metrics.relative(case.outputs[0], qa.conjugate(case.inputs[0]))
+    """The shortcut for an inverse. Its sign is for the sign check to judge."""
+    result, conjugate = case.outputs[0], qa.conjugate(case.inputs[0])
+    error = np.fmin(metrics.relative(result, conjugate), metrics.relative(-result, conjugate))
     return replace(plain, error=error, under={})
+
+
+def with_sign(name: str, choices: Sequence[str], probe: Probe, *inputs: Array) -> Outcome:
+    """One answer as four numbers, so that its sign counts unless one of `choices` holds."""
+    result, truth = probe.call(name, *inputs), record_of(name).answer(*map(probe.wide, inputs))
+    assert not isinstance(truth, tuple)
+
+    def signed(sign: int) -> Outcome:
+        error = metrics.relative(sign * probe.wide(result), truth)
+        return Outcome(Metric.RELATIVE, error, OPERATIONS[name].outputs, (result,), (truth,))
+
+    return replace(signed(1), under=dict.fromkeys(choices, lambda: signed(-1)))
 
 
 def of_algebra(**under: Reading) -> Judge:

@@ -1,5 +1,7 @@
 """conjugate and inverse."""
 
+from functools import partial
+
 from rotcheck.contract.precision import Array
 from rotcheck.suites.checks import invalid, readings
 from rotcheck.suites.checks.judges import alike, judged, same_rotation
@@ -13,6 +15,9 @@ from rotcheck.suites.inputs.regions import (
 from rotcheck.suites.inputs.rotation_spaces import quaternions
 from rotcheck.suites.inputs.spaces import raw
 from rotcheck.suites.oracle import algebra as qa
+
+# A type that stands for a rotation, and not for four numbers, may return either sign.
+_FREE_SIGN = ("rotations_only", "any_sign", "picks_sign")
 
 
 def _reverses(probe: Probe, a: Array, b: Array) -> Outcome:
@@ -50,9 +55,18 @@ RECORDS = [
         "inverse",
         space=_space,
         answer=qa.inverse,
-        judge=readings.of_group(unit_input=readings.conjugated),
+        judge=readings.of_group(
+            unit_input=readings.conjugated, any_sign=readings.negated, picks_sign=readings.negated
+        ),
         invalid=invalid.RAW_QUATERNION,
         laws=[
+            law(
+                "sign",
+                "the inverse of a unit quaternion is its conjugate, sign included",
+                partial(readings.with_sign, "inverse", _FREE_SIGN),
+                "q:quat",
+                tier="standard",
+            ),
             law("cancels", "q q⁻¹ = 1", _cancels, "q:quat", "multiply"),
             law(
                 "chain",

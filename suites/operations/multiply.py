@@ -1,11 +1,9 @@
 """multiply: Hamilton's product, and the laws of the group."""
 
-from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
-from rotcheck.contract.operations import OPERATIONS
 from rotcheck.contract.precision import Array
 from rotcheck.suites.checks import invalid, readings
 from rotcheck.suites.checks.judges import alike, judged, same_rotation
@@ -21,7 +19,6 @@ from rotcheck.suites.inputs.regions import Region, Space
 from rotcheck.suites.inputs.spaces import raw, rotation_tuples
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import metrics
-from rotcheck.suites.oracle.metrics import Metric
 
 
 @cache
@@ -41,16 +38,6 @@ def _basis_pairs() -> Space:
 
 def _signed_pairs(eps: float) -> Space:
     return _basis_pairs().plus(rotation_tuples(eps, 2).regions)
-
-
-def _hamilton(probe: Probe, a: Array, b: Array) -> Outcome:
-    product, truth = probe.call("multiply", a, b), qa.multiply(probe.wide(a), probe.wide(b))
-
-    def signed(sign: int) -> Outcome:
-        error = metrics.relative(sign * probe.wide(product), truth)
-        return Outcome(Metric.RELATIVE, error, OPERATIONS["multiply"].outputs, (product,), (truth,))
-
-    return replace(signed(1), under={"any_sign": lambda: signed(-1)})
 
 
 def _associative(probe: Probe, a: Array, b: Array, c: Array) -> Outcome:
@@ -105,7 +92,7 @@ RECORDS = [
             law(
                 "hamilton",
                 "ij = k and the like, sign included",
-                _hamilton,
+                partial(readings.with_sign, "multiply", ["any_sign"]),
                 _TWO,
                 space=_signed_pairs,
                 tier="standard",

@@ -136,6 +136,7 @@ BREAKERS = {
     "constant-speed": eases_in,
     "shortest-path": goes_the_long_way,
     "hamilton": times(-1),
+    "sign": times(-1),
     "associative": tilted,
     "neutral": tilted,
     "cancels": tilted,

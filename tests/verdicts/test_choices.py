@@ -256,3 +256,138 @@ def test_an_undeclared_layout_hides_no_fault_from_a_single_check_or_a_law():
     ):
         fault, layout = found(adapter, only=only)
         assert (fault.lead.read_as, layout.grade) == (layout.hint.settings, "convention")
+
+
+def grades(adapter, **keywords):
+    return [(f.grade, f.hint and f.hint.choice) for f in found(adapter, **keywords)]
+
+
+def test_the_sign_of_an_inverse_counts_on_unit_input():
+    adapter = declared(adapter_of(inverse=lambda q: -ref.conjugate(q)), "unit_input")
+    (finding,) = found(adapter)
+    assert (finding.grade, finding.lead.id) == ("wrong", "inverse/sign/general")
+    assert grades(declared(adapter, "picks_sign")) == [("wrong", None)]
+    assert not found(declared(adapter, "any_sign"))
+
+
+def inverse_with_positive_w(q):
+    return ref.inverse(q) * np.where(q[:, :1] < 0, -1, 1)
+
+
+@pytest.mark.parametrize(
+    ("inverse", "choice"),
+    [
+        (lambda q: ref.conjugate(ref.normalize(q)), "rotations_only"),
+        (lambda q: -ref.conjugate(ref.normalize(q)), "rotations_only"),
+        (lambda q: with_positive_w(ref.conjugate(q)), "rotations_only"),
+        (inverse_with_positive_w, "picks_sign"),
+    ],
+)
+def test_the_inverse_of_a_rotation_type_is_a_convention(inverse, choice):
+    adapter = adapter_of("multiply", inverse=inverse)
+    assert grades(adapter, only="inverse/*") == [("convention", choice)]
+    adapter.declare(choice, "documented", ["inverse"])
+    assert not found(adapter, only="inverse/*")
+
+
+def test_a_conjugate_that_normalises_beside_a_plain_product_is_a_fault():
+    adapter = adapter_of("multiply", conjugate=lambda q: ref.conjugate(ref.normalize(q)))
+    assert grades(adapter, only="conjugate/accuracy/*") == [("wrong", None)]
+
+
+def stepping(turned, precision="float64"):
+    """An integrator that turns by `turned(angle, dt)` where it should turn by the angle."""
+
+    def integrate(q, omega, dt):
+        angle = np.linalg.norm(omega, axis=1) * np.abs(dt)
+        share = turned(angle, np.abs(dt)) / np.where(angle == 0, 1, angle)
+        return ref.integrate(q, omega * share[:, None], dt)
+
+    return adapter_of(precision=precision, integrate=integrate)
+
+
+@pytest.mark.parametrize(
+    ("limit", "offered", "precision"),
+    [
+        (math.pi / 6, math.radians(30), "float32"),
+        (0.05, 0.05, "float64"),
+        (math.sqrt(2), 1.414213, "float64"),
+    ],
+)
+def test_a_clamped_step_is_a_convention_with_its_limit(limit, offered, precision):
+    adapter = stepping(lambda angle, _: np.minimum(angle, limit), precision)
+    (finding,) = found(adapter)
+    assert (finding.grade, finding.hint.bounds) == ("convention", (-offered, offered))
+    adapter.declare_input_range(*finding.hint.bounds, "documented", finding.hint.operations)
+    assert not found(adapter)
+
+
+@pytest.mark.parametrize(
+    "turned",
+    [
+        lambda angle, _: np.where(angle > 1, angle / 2, angle),
+        lambda angle, _: np.where(angle > 1, 0, angle),
+        lambda angle, _: 2 * np.arctan(angle / 2),
+        lambda angle, dt: np.minimum(angle, 3 * dt),
+        lambda angle, _: np.where(angle > 10, 0.5, np.minimum(angle, 1)),
+    ],
+    ids=["halved", "dropped", "first order", "limited rate", "clamped, then wrong"],
+)
+def test_any_other_wrong_answer_for_a_long_step_is_a_fault(turned):
+    assert not any(finding.hint for finding in found(stepping(turned), only="*/accuracy/*"))
+    assert found(stepping(turned), only="*/accuracy/large-angle")[0].grade == "wrong"
+
+
+def looking(side_of):
+    """The textbook look_at, whose side vector is `side_of(up × view)`."""
+
+    def look_at(view, up):
+        view, up = (v / np.linalg.norm(v, axis=1, keepdims=True) for v in (view, up))
+        side = side_of(np.cross(up, view))
+        m = np.stack([side, np.cross(view, side), view], axis=2)
+        lost = ~np.isfinite(m).all(axis=(1, 2))
+        return np.where(
+            lost[:, None], np.nan, ref.nearest_rotation(np.nan_to_num(m) + 1e-30 * np.eye(3))
+        )
+
+    return look_at
+
+
+def normalised(side):
+    with np.errstate(all="ignore"):
+        return side / np.linalg.norm(side, axis=1, keepdims=True)
+
+
+@pytest.mark.parametrize("precision", ["float32", "float64"])
+def test_a_look_at_without_a_branch_for_a_view_along_up_is_a_convention(precision):
+    adapter = adapter_of(precision=precision, look_at=looking(normalised))
+    assert grades(adapter, effort="normal") == [("convention", "not_parallel")]
+    assert not found(declared(adapter, "not_parallel"), effort="normal")
+
+
+@pytest.mark.parametrize("is_declared", [False, True])
+def test_a_view_that_is_lost_in_a_wide_cone_is_a_fault_and_no_convention(is_declared):
+    def look_at(view, up):
+        near = np.linalg.norm(np.cross(normalised(view), normalised(up)), axis=1) < 1e-3
+        return np.where(near[:, None], np.nan, ref.look_at(view, up))
+
+    adapter = adapter_of(look_at=look_at)
+    assert grades(declared(adapter, "not_parallel") if is_declared else adapter) == [
+        ("wrong", None)
+    ]
+
+
+def test_a_fallback_that_misses_some_views_along_up_is_a_fault():
+    def look_at(view, up):
+        missed = ~np.cross(view, up).any(axis=1) & (view[:, 0] != 0)
+        return np.where(missed[:, None], np.nan, ref.look_at(view, up))
+
+    assert grades(adapter_of(look_at=look_at), only="*/accuracy/*") == [("wrong", None)]
+
+
+@pytest.mark.parametrize("name", ["rotation_between", "slerp", "look_at", "decompose", "inverse"])
+def test_a_function_that_always_raises_is_one_fault_and_refuses_nothing(name):
+    def broken(*_):
+        raise ValueError("not written yet")
+
+    assert grades(adapter_of(**{name: broken}), only="*/accuracy/*") == [("wrong", None)]
