@@ -8,17 +8,19 @@ import hashlib
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from itertools import product
+from itertools import islice
 from pathlib import Path
 from typing import TextIO
+
+import numpy as np
 
 from rotcheck.adapters.recordings import column_names, write_recording
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import atomic_writer, cache_dir
-from rotcheck.contract.operations import Operation
-from rotcheck.contract.precision import EPSILON, Precision
+from rotcheck.contract.operations import Operation, width
+from rotcheck.contract.precision import EPSILON, Precision, rounded
 from rotcheck.settings.options import Options
-from rotcheck.suites.offline.vectors import MAX_CASES, vectors
+from rotcheck.suites.offline.vectors import could_be_exported, vectors, with_answers
 
 _NAMED_FILES = 5
 _BLOCK = 2**20
@@ -72,20 +74,23 @@ def _is_disposable(path: Path, operation: Operation, seed: int) -> bool:
         with suppress(OSError):
             if _receipt(digest).exists():
                 return True
-        fits = header == ",".join(column_names(operation))
-        return fits and digest in _digests_of_exports(operation, rows, seed)
-    except (OSError, UnicodeDecodeError):
+        fits = header == ",".join(column_names(operation)) and rows > 0
+        return fits and digest in _digests_when_made_again(path, operation, seed)
+    except (OSError, ValueError):
         return False
 
 
-def _digests_of_exports(operation: Operation, rows: int, seed: int) -> Iterator[str]:
-    """Of all that `vectors` writes with this many rows, from this seed or the default one."""
-    for precision, tried in product(EPSILON, {seed, Options().seed}):
-        one, two = (len(vectors(operation, precision, cases, tried)) for cases in (1, 2))
-        more, rest = divmod(rows - one, max(two - one, 1))
-        if not rest and 0 <= more < MAX_CASES:
-            table = vectors(operation, precision, 1 + more, tried)
+def _digests_when_made_again(path: Path, operation: Operation, seed: int) -> Iterator[str]:
+    """Of what `vectors` writes for the file's own inputs, since the file does not name its seed."""
+    with path.open(encoding="ascii") as file:
+        table = np.array([np.array(line.split(","), float) for line in islice(file, 1, None)])
+    for precision in EPSILON:
+        rows = rounded(table[:, : width(operation.inputs)], precision)
+        seeds = {seed, Options().seed}
+        if np.isfinite(rows).all() and could_be_exported(operation, precision, rows, seeds):
             with tempfile.TemporaryFile("w+", encoding="ascii") as file:
-                write_recording(file, operation, table, precision)
+                write_recording(
+                    file, operation, with_answers(operation, precision, rows), precision
+                )
                 file.seek(0)
                 yield _summary(file)[0]

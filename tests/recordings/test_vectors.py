@@ -1,12 +1,15 @@
 """`vectors` overwrites its own untouched output, and anything else only when forced."""
 
 import shutil
+from pathlib import Path
 
 import pytest
 from subjects import cli
 
 from rotcheck.cli.starting import vectors
 from rotcheck.contract.errors import RotcheckError
+
+FORMATS = Path(__file__).parents[1] / "data" / "formats"
 
 
 @pytest.fixture
@@ -43,6 +46,7 @@ EDITS = {
     "an answer": lambda lines: [*lines[:-1], lines[-1].rpartition(",")[0] + ",0.25\n"],
     "a row more": lambda lines: [*lines, lines[1]],
     "rows fewer": lambda lines: lines[:-5],
+    "two rows swapped": lambda lines: [*lines[:-2], lines[-1], lines[-2]],
     "a comment": lambda lines: ["# Prüfstand\n", *lines],
     "another file": lambda lines: ["notes"],
 }
@@ -55,6 +59,38 @@ def test_anything_else_is_kept(path, edit):
     with pytest.raises(RotcheckError, match=r"rot_x\.csv.*--force"):
         vectors("rot_x", "float32", path, cases=3)
     assert path.read_bytes() == edited
+
+
+@pytest.fixture
+def earlier(path):
+    """What commit 2967b39 wrote with --cases 3 --seed 7. It left no digest in the cache."""
+    return Path(shutil.copy(FORMATS / "vectors-rot_x.csv", path))
+
+
+def test_untouched_output_of_an_earlier_release_is_replaced_whatever_its_seed(earlier):
+    before = earlier.read_text()
+    vectors("rot_x", "float32", earlier)
+    assert earlier.read_text() != before
+
+
+OTHER_EDITS = EDITS | {
+    "an input": lambda lines: [*lines[:-1], "20," + lines[-1].partition(",")[2]],
+    "a row from another region": lambda lines: [*lines[:-1], lines[1]],
+    "a number spelled anew": lambda lines: [*lines[:-1], lines[-1].replace("\n", "e0\n")],
+    "a missing answer": lambda lines: [*lines[:-1], lines[-1].partition(",")[0] + "\n"],
+    "only the header": lambda lines: lines[:1],
+}
+# Without the seed, nothing tells the order of the drawn rows of one region.
+del OTHER_EDITS["two rows swapped"]
+
+
+@pytest.mark.parametrize("edit", OTHER_EDITS.values(), ids=OTHER_EDITS)
+def test_changed_output_of_an_earlier_release_is_kept(earlier, edit):
+    edited = "".join(edit(earlier.read_text().splitlines(keepends=True))).encode()
+    earlier.write_bytes(edited)
+    with pytest.raises(RotcheckError, match="--force"):
+        vectors("rot_x", "float64", earlier)
+    assert earlier.read_bytes() == edited
 
 
 def test_an_empty_file_holds_nothing_to_lose(path):
