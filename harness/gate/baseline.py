@@ -18,7 +18,7 @@ from rotcheck.gate import levels, revisions
 from rotcheck.reports.json_file import read_versioned
 from rotcheck.suites.checks.catalog import catalog, find_check
 from rotcheck.suites.engine.effort import effort_named
-from rotcheck.suites.explain.panel import DEVIATION
+from rotcheck.suites.explain.panel import DEVIATION, NOTES
 from rotcheck.suites.outcome.results import (
     BROKEN,
     NO_ANSWER,
@@ -155,7 +155,7 @@ def _recorded_way(check: CheckResult, parts: list[CheckResult]) -> Way:
     if worst.kind == "off" and not worst.hint:
         way.error = _rounded_up(worst.max_error or 0)
     if worst.kind == "raised":
-        named = {exception_type(w.message) for p in parts for w in (p.worst, p.minimal) if w}
+        named = {exception_type(w.message) for p in parts if (w := p.worst)}
         way.exceptions = sorted({*named, *(check.panel.exceptions if check.panel else ())} - {""})
     if worst.lines:
         way.rows = worst.failures, check.swept
@@ -165,7 +165,7 @@ def _recorded_way(check: CheckResult, parts: list[CheckResult]) -> Way:
 def entry_of(check: CheckResult, precision: Precision | None = None) -> Entry:
     """With the subject's `precision`, it also gets the stamp of the check's inputs."""
     own = [part for part in check.parts if not part.read_as] or [check]
-    witnesses = [w.row for part in own for w in (part.minimal, part.worst) if w and w.row]
+    witnesses = [part.worst.row for part in own if part.worst and part.worst.row]
     lost = check.max_error == NO_ANSWER
     entry = Entry(
         status="fail",
@@ -185,7 +185,7 @@ def entry_of(check: CheckResult, precision: Precision | None = None) -> Entry:
     if check.failed:
         entry.reason, entry.share = "", round(check.share, 2)
     if panel := check.panel:
-        entry.luck = {way: _rounded_up(error) for way, error in panel.luck.items()}
+        entry.luck = {way: _rounded_up(e) for way, e in panel.luck.items() if way not in NOTES}
         if not check.failed and panel.noise > 2 * (entry.error or 0):
             entry.noise = _rounded_up(panel.noise)
         if panel.ceilings:

@@ -4,7 +4,7 @@ import numpy as np
 
 from rotcheck.gate import levels
 from rotcheck.gate.baseline import SILENT, Entry, ways_of
-from rotcheck.gate.evidence import SAMPLED_MARGIN
+from rotcheck.gate.margins import SAMPLED_MARGIN
 from rotcheck.suites.outcome.results import CheckResult
 
 # One level can be the last bit of an error.
@@ -42,3 +42,12 @@ def worsened(check: CheckResult, entry: Entry) -> dict[int, float]:
     if not noise and np.sum(crossed) > _COINCIDENCES:
         worse |= crossed
     return {int(index): float(errors[index]) for index in np.flatnonzero(worse)}
+
+
+def rose_steadily(check: CheckResult, limit: float) -> bool:
+    """Whether cases that pass by an allowance exceed `limit`, and mostly not through rounding."""
+    if not check.panel or check.status != "pass":
+        return False
+    over = np.frombuffer(check.panel.errors, "<f4") > limit
+    steady = np.sum(over & np.frombuffer(check.panel.steady, bool))
+    return bool(steady > max(_COINCIDENCES, np.sum(over) / 2))

@@ -34,7 +34,7 @@ def verdicts(
             gone = Verdict(
                 "vanished", "is in the baseline, but there is no such check now", "wrong"
             )
-            yield check_id, comparison.unless_revised(check_id, gone)
+            yield check_id, comparison.unless_dropped(check_id, gone)
 
 
 def changes(

@@ -13,8 +13,9 @@ from msgspec.structs import replace
 from rotcheck.contract.precision import EPSILON
 from rotcheck.gate import revisions
 from rotcheck.gate.baseline import SILENT, Entry, Recorded, Way, way_of, ways_of
-from rotcheck.gate.case_by_case import worsened
-from rotcheck.gate.evidence import SAMPLED_MARGIN, Evidence, covers
+from rotcheck.gate.case_by_case import rose_steadily, worsened
+from rotcheck.gate.evidence import Evidence
+from rotcheck.gate.margins import covers, is_rare, margin_of
 from rotcheck.suites.checks.catalog import check_named
 from rotcheck.suites.explain.panel import DEVIATION, fixed_cases
 from rotcheck.suites.outcome.results import (
@@ -30,15 +31,11 @@ from rotcheck.suites.outcome.results import (
     reaches,
 )
 
-# Accuracy checks search for their worst case, which makes it steadier than a sampled one.
-_SEARCHED_MARGIN = 2
-# That of a steady fault is found to within this.
+# The worst case of a steady fault is found to within this.
 _STEADY_MARGIN = 1.1
 # Within tolerance, an error counts as worse or better from this factor on.
 _ACCURACY_FACTOR = 16
 _NOISE_EPSILONS = 2
-# A baseline that drew four times the cases and saw no failure does not meet more than these.
-_RARE_CASES = 7
 _PHRASES = {
     "off": "gives wrong answers",
     "changed": "changes an argument",
@@ -66,6 +63,11 @@ class Verdict:
         text = self.text + (spared(self.worse, fail_on) if self.worse and not stops else "")
         return Change(check=check_id, kind=self.kind, worse=stops, text=text, grade=self.worse)
 
+    def unless(self, revision: str) -> "Verdict":
+        """Let through, if a `revision` of rotcheck is named that explains it."""
+        text = f"{self.text}; but in this rotcheck {revision}"
+        return Verdict("remeasured", text) if revision else self
+
 
 def spared(grade: Grade, fail_on: Grade) -> str:
     return f" ({grade}, which --fail-on {fail_on} lets pass)"
@@ -90,24 +92,45 @@ class Comparison:
         entry = self.before.checks.get(check.id)
         if entry is None:
             return self._unrecorded(check)
-        found = [*self._changes(check, entry)]
+        if check.status == "unsupported":
+            gone = Verdict("vanished", f"is no longer checked ({check.reason})", "wrong")
+            return self.unless_dropped(check.id, gone)
+        found = [self._unless_revised(check, entry, one) for one in self._changes(check, entry)]
         # What was let through comes before a gain, since an update must ask about it.
+        found.sort(key=lambda one: one.kind != "remeasured")
         verdict = min(found, key=lambda one: (*GRADES, None).index(one.worse), default=None)
         if verdict and verdict.worse:
             concerned = [one.ways for one in found if one.worse]
             ways = frozenset[str]().union(*concerned if all(concerned) else ())
             verdict = Verdict(verdict.kind, verdict.text, verdict.worse, ways)
-        return verdict and self.unless_revised(check.id, verdict)
+        return verdict
 
-    def unless_revised(self, check_id: str, verdict: Verdict) -> Verdict:
+    def unless_dropped(self, check_id: str, gone: Verdict) -> Verdict:
+        """For a check that is gone, which may be rotcheck's doing."""
+        return gone.unless(revisions.revised(self.before.revision, check_id, None))
+
+    def _unless_revised(self, check: CheckResult, entry: Entry, verdict: Verdict) -> Verdict:
+        """A worsening stands unless a change in rotcheck explains each way that it concerns."""
         if not verdict.worse:
             return verdict
-        entry = self.before.checks[check_id]
-        why = revisions.revised(self.before.revision, self.subject, check_id, entry.status)
-        if not why and verdict.kind != "vanished" and self._other_inputs(check_id, entry):
-            why = "the check has other inputs"
+        parts = [own[0] for way, own in ways_of(check).items() if way in verdict.ways]
+        if verdict.kind == "less-accurate":
+            # That is about the cases that pass, even in a check that deviates.
+            parts = [replace(check, status="pass")]
+        reasons = [self._revised(check, entry, part) for part in parts or check.parts or [check]]
+        return verdict.unless(reasons[0] if all(reasons) else "")
+
+    def _revised(self, check: CheckResult, entry: Entry, part: CheckResult) -> str:
+        """The change in rotcheck that can have made `part` worse; empty if there is none."""
+        held = check_named(check.id, self.subject.precision)
+        seen = revisions.Worsening(self.subject, held, check, part, entry)
+        if why := revisions.revised(self.before.revision, check.id, seen):
+            return why
+        # A stored input is the same under every rotcheck.
+        stored = part.worst and part.worst.row in entry.witnesses
+        lost = stored and not seen.answered and entry.status == "pass"
         return (
-            Verdict("remeasured", f"{verdict.text}; but in this rotcheck {why}") if why else verdict
+            "the check has other inputs" if not lost and self._other_inputs(check.id, entry) else ""
         )
 
     def _other_inputs(self, check_id: str, entry: Entry) -> bool:
@@ -118,9 +141,7 @@ class Comparison:
         )
 
     def _changes(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
-        if check.status == "unsupported":
-            yield Verdict("vanished", f"is no longer checked ({check.reason})", "wrong")
-        elif check.status == "pass" and entry.failed:
+        if check.status == "pass" and entry.failed:
             yield Verdict("fixed", "passes now; its entry is stale")
         elif check.status == "pass":
             yield from self._within_tolerance(check, entry)
@@ -131,7 +152,7 @@ class Comparison:
             for way, parts in ways.items():
                 # Format 1 did not look behind a convention.
                 unseen = parts[0].read_as and not entry.fails
-                if not unseen and (known := entry.known(way)):
+                if not unseen and (known := entry.known(way)) and _could_be(entry, parts[0]):
                     found = [*self._known_way(check, parts, way, known)]
                 else:
                     found = [self._new_way(check, parts[0], way, entry)]
@@ -139,11 +160,21 @@ class Comparison:
                     Verdict(one.kind, one.text, one.worse, frozenset([way])) for one in found
                 )
             yield from self._case_by_case(check, entry)
-            # Format 1 has one share for all ways of failing.
-            if not entry.fails and entry.status == "fail" and self._spreads(check, entry.share):
-                most = max(check.parts, key=lambda part: part.share)
-                yield self._grew(check, most, way_of(most), _shares(check, entry.share))
+            if not entry.fails and entry.status == "fail":
+                yield from self._whole_share(check, entry)
             yield from _gains(ways, entry)
+
+    def _whole_share(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
+        """Format 1 has one share for all ways of failing."""
+        if not self._spreads(check, entry.share):
+            return
+        own = [part for part in check.parts if not part.read_as] or check.parts
+        held = [part for part in own if not self._revised(check, entry, part)]
+        if not self._spreads(replace(check, share=sum(p.share for p in held)), entry.share):
+            held = [part for part in own if part not in held] or own
+        most = max(held, key=lambda part: part.share)
+        found = self._grew(check, most, way_of(most), _shares(check, entry.share))
+        yield Verdict(found.kind, found.text, found.worse, frozenset(map(way_of, held)))
 
     def _unrecorded(self, check: CheckResult) -> Verdict | None:
         if check.status == "unsupported":
@@ -177,16 +208,16 @@ class Comparison:
         if _unsteady(check, way) and self.evidence.had_luck(part, way):
             return "rounding decides that, and did so in the baseline"
         # A crash ends the sweep of a law, and decides what else it meets.
-        sampled = part.aspect != "accuracy" and _is_rare(part)
+        sampled = part.aspect != "accuracy" and is_rare(part)
         if (sampled or (part.cause and way in BROKEN)) and self.evidence.explains(part, way):
             return f"a few cases met the known fault of {(part.cause or part.id).split('/')[0]}"
-        if part.read_as and _is_rare(part):
+        if part.read_as and is_rare(part):
             return "that is rare, and the baseline looked no harder"
         return ""
 
     def _new_way(self, check: CheckResult, part: CheckResult, way: str, entry: Entry) -> Verdict:
         what = f"{_phrase(part, way)}: {_size(part)}"
-        if way == "off" and (_is_rare(part) or _unsteady(check, way)):
+        if way == "off" and (is_rare(part) or _unsteady(check, way)):
             limit = part.tolerance + (part.worst.allowance if part.worst else 0)
             level = max(entry.error or 0, entry.noise)
             if entry.status == "pass":
@@ -194,7 +225,7 @@ class Comparison:
             elif entry.status != "deviation" or level > WRONG:
                 # An entry that fails in other ways does not say how near its answers came.
                 level = limit
-            if (part.max_error or 0) <= _margin(part) * level:
+            if (part.max_error or 0) <= margin_of(part) * level:
                 return Verdict("borderline", f"is just over its tolerance: {_size(part)}")
         if why := self._by_chance(check, part, way):
             return Verdict("luck", f"{what}; {why}")
@@ -216,7 +247,7 @@ class Comparison:
         if level and part.kind == "off" and not part.hint:
             firm = part.aspect == "accuracy" and not part.read_as and not _unsteady(check, way)
             turned = firm and level <= WRONG < error and error > _STEADY_MARGIN * level
-            if turned or not covers(level, error, _margin(part)):
+            if turned or not covers(level, error, margin_of(part)):
                 text = f"the error grew from {level:.2g} to {error:.2g}"
                 if part.cause and self.evidence.explains(part, way):
                     yield Verdict("luck", f"{text}, as far as a known fault reaches")
@@ -272,12 +303,14 @@ class Comparison:
         text, error = f"passed, and now deviates: {check.reason}", check.max_error or 0
         # Under a declared accuracy the error is over the tolerance; under a choice it need not be.
         inexact = check.tolerance < error < NO_ANSWER
-        if inexact and error <= _margin(check) * max(entry.error or 0, entry.noise):
+        if inexact and error <= margin_of(check) * max(entry.error or 0, entry.noise):
             yield Verdict("borderline", text)
         elif _unsteady(check, DEVIATION) and self.evidence.had_luck(check, DEVIATION):
             yield Verdict("luck", f"{text}; rounding decides that, and did so in the baseline")
         else:
             yield Verdict("new-failure", text, "inaccurate" if inexact else "convention")
+        if not inexact and self._revised(check, entry, check):
+            yield from self._within_tolerance(check, entry)
 
     def _within_tolerance(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
         if check.aspect == "derivative":
@@ -294,6 +327,23 @@ class Comparison:
                 f"within tolerance, but the error rose from {entry.error or 0:.2g} to {error:.2g}"
             )
             yield Verdict("less-accurate", text, "inaccurate")
+        elif rose_steadily(check, margin_of(check) * max(level, entry.noise)):
+            why = check.worst.allowance_reason if check.worst else ""
+            text = (
+                f"within what is allowed for {why or 'these inputs'}, but the error rose "
+                f"from {entry.error or 0:.2g} to {error:.2g}"
+            )
+            yield Verdict("less-accurate", text, "inaccurate")
+
+
+def _could_be(entry: Entry, part: CheckResult) -> bool:
+    """Format 1 names no conventions, so it knows only those that fit the failure it records."""
+    # What the few samples of a law reached says too little.
+    if entry.fails or not part.hint or part.aspect != "accuracy":
+        return True
+    if part.max_error == NO_ANSWER:
+        return entry.no_answer
+    return covers(entry.error, part.max_error or 0, margin_of(part))
 
 
 def _gains(ways: dict[str, list[CheckResult]], entry: Entry) -> Iterator[Verdict]:
@@ -310,15 +360,6 @@ def _gains(ways: dict[str, list[CheckResult]], entry: Entry) -> Iterator[Verdict
 
 def _unsteady(check: CheckResult, way: str) -> bool:
     return check.panel is not None and way in check.panel.unsteady
-
-
-def _is_rare(part: CheckResult) -> bool:
-    return round(part.share * part.swept) <= _RARE_CASES
-
-
-def _margin(check: CheckResult) -> int:
-    searched = check.aspect == "accuracy" and not check.read_as
-    return _SEARCHED_MARGIN if searched else SAMPLED_MARGIN
 
 
 def _phrase(part: CheckResult, way: str) -> str:

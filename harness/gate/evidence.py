@@ -4,18 +4,12 @@ from collections import defaultdict
 
 from rotcheck.contract.operations import OPERATIONS
 from rotcheck.gate.baseline import SILENT, Entry, Recorded
+from rotcheck.gate.margins import SAMPLED_MARGIN, covers
 from rotcheck.suites.checks.catalog import catalog, unqualified
-from rotcheck.suites.outcome.results import GROSS, WRONG, CheckResult
+from rotcheck.suites.outcome.results import WRONG, CheckResult
 
-# How far the worst of some samples can lie beyond the worst of others.
-SAMPLED_MARGIN = 8
 # The share of a region's cases that the luck of the region next door can reach.
 _FEW = 0.1
-
-
-def covers(known: float | None, error: float, margin: float) -> bool:
-    """Whether a fault of the size `known`, if it has one, accounts for `error`."""
-    return not known or known >= GROSS or error <= margin * known
 
 
 class Evidence:

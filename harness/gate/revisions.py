@@ -3,12 +3,14 @@
 New checks and operations need nothing here, and other inputs show in a check's stamp. Whatever else
 can worsen the verdict on an unchanged subject needs a line in REVISIONS: another measure, tolerance
 or search, a check that is renamed, or a bundled binding that calls its library in another way.
+A line excuses only the worsenings that its change can cause, and the rest of the check is held.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,14 +18,39 @@ from rotcheck.adapters.rebound import REBOUND
 from rotcheck.adapters.sources import bundled, split_name, split_path
 from rotcheck.contract.operations import OPERATIONS, pack
 from rotcheck.contract.precision import Precision
-from rotcheck.suites.checks.catalog import check_named, find_check, unqualified
+from rotcheck.contract.subject import Declaration
+from rotcheck.gate.margins import SAMPLED_MARGIN, covers, is_rare, margin_of
+from rotcheck.suites.checks.catalog import check_named, unqualified
 from rotcheck.suites.checks.model import Check
-from rotcheck.suites.explain.panel import fixed_cases
+from rotcheck.suites.checks.records import judge_of
+from rotcheck.suites.explain.panel import EITHER_ARC, UNTRIED, fixed_cases
 from rotcheck.suites.inputs.regions import is_unit_field
-from rotcheck.suites.outcome.results import SubjectResult
+from rotcheck.suites.outcome.results import BROKEN, GROSS, NO_ANSWER, CheckResult, SubjectResult
 
-# In these regions the two ends of an arc never have opposite signs.
-_SHORT_ARCS = ("general", "equal", "nearly-equal", "small-angle")
+if TYPE_CHECKING:
+    from rotcheck.gate.baseline import Entry
+
+# Format 1 did not search a check that a choice waived, so it can have missed this share of cases.
+_UNSEEN_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class Worsening:
+    """One way in which a check is worse than its entry."""
+
+    subject: SubjectResult
+    check: Check
+    result: CheckResult
+    # The part of `result` that fails in that way, or `result` itself if it does not fail.
+    part: CheckResult
+    entry: "Entry"
+
+    @property
+    def answered(self) -> bool:
+        return self.part.max_error != NO_ANSWER
+
+    def noted(self, key: str) -> float | None:
+        return self.result.panel.luck.get(key) if self.result.panel else None
 
 
 @dataclass(frozen=True)
@@ -34,8 +61,9 @@ class Revision:
     why: str
     # A glob for the ids of the checks that it touches.
     checks: str = "*"
-    # Takes the subject, the check and the recorded status, and narrows that down.
-    where: Callable[[SubjectResult, Check, str], bool] | None = None
+    # Whether it can make an unchanged subject worse in that way. Without this it explains
+    # everything, even a check that is gone.
+    explains: Callable[[Worsening], bool] | None = None
 
 
 def is_bundled(subject: SubjectResult) -> bool:
@@ -47,43 +75,87 @@ def _families(check: Check) -> set[str]:
     return {OPERATIONS[name].family for name in check.property.needs}
 
 
-def _declares(subject: SubjectResult, check: Check, *choices: str) -> bool:
-    names = {*check.property.needs, *_families(check)}
-    return any(
-        not term.operations or any(name.partition("@")[0] in names for name in term.operations)
-        for term in subject.choices
+def _declared(seen: Worsening, *choices: str) -> list[Declaration]:
+    names = {*seen.check.property.needs, *_families(seen.check)}
+    return [
+        term
+        for term in seen.subject.choices
         if term.choice in choices
-    )
+        and (not term.operations or any(n.partition("@")[0] in names for n in term.operations))
+    ]
 
 
-def _was_waived(subject: SubjectResult, check: Check, status: str) -> bool:
-    # A declared accuracy has always been a limit.
-    waivers = (*check.choices, "unit_input" if check.region.name == "non-unit" else "", "long_path")
-    limited = _declares(subject, check, "accuracy") and not _declares(subject, check, *waivers)
-    return status == "deviation" and not limited
+def _waivers(check: Check) -> Iterator[str]:
+    """The choices under which format 1 accepted any failure of the check."""
+    yield from check.choices
+    region = check.region.name
+    if region == "non-unit":
+        yield "unit_input"
+    if region == "opposite":
+        yield "refuses_opposite"
+    takes_arc = "long_path" in judge_of(check.property.operation).under
+    if takes_arc and region in ("opposite", "nearly-opposite", "full-turn"):
+        yield "long_path"
+    if check.property.name == "hamilton":
+        yield "any_sign"
 
 
-def _took_either_arc(subject: SubjectResult, check: Check, _: str) -> bool:
-    short = check.property.first_hand and check.region.name in _SHORT_ARCS
-    arcs = {"slerp", "slerp_extrapolate", "nlerp", "power", "angle_between"} & _families(check)
-    return bool(arcs) and not short and _declares(subject, check, "long_path")
+def _was_waived(seen: Worsening) -> bool:
+    """Such an entry holds no error to a size, but it does say whether every case had an answer."""
+    # A bundled binding may have declared more at that time.
+    waived = is_bundled(seen.subject) or _declared(seen, *_waivers(seen.check))
+    if seen.entry.status != "deviation" or not waived:
+        return False
+    part = seen.part
+    unseen = part.share <= _UNSEEN_SHARE or (is_rare(part) and part.kind not in BROKEN)
+    # A batch that is given up counts few failures, though it has many.
+    return seen.answered or seen.entry.no_answer or (unseen and not seen.noted(UNTRIED))
 
 
-def _refuses_a_range(subject: SubjectResult, check: Check, _: str) -> bool:
-    parts = (part for result in subject.checks if result.id == check.id for part in result.parts)
-    return any("input_range" in part.choices for part in parts)
+def _took_either_arc(seen: Worsening) -> bool:
+    """It explains answers that are right along one of the two arcs, and no others."""
+    terms, part, recorded = _declared(seen, "long_path"), seen.part, seen.entry.error or 0
+    if not terms or "long_path" in seen.check.property.choices:
+        return False
+    if part.status == "deviation":
+        limit = part.tolerance + (part.worst.allowance if part.worst else 0)
+        return (part.max_error or 0) <= limit and any(part.reason == t.reason for t in terms)
+    error = seen.noted(EITHER_ARC)
+    if part.kind != "off" or part.hint or error is None:
+        return False
+    return recorded >= GROSS or error <= margin_of(part) * recorded
 
 
-def _was_rebound(subject: SubjectResult, check: Check, _: str) -> bool:
-    return is_bundled(subject) and not _families(check).isdisjoint(REBOUND.get(subject.name, ()))
+def _crashed(seen: Worsening) -> bool:
+    """The check ended at its first crash, so the entry says nothing of the other cases."""
+    return seen.entry.status == "error"
+
+
+def _gave_up_a_batch(seen: Worsening) -> bool:
+    """After some refusals the rest went untried, so the entry knows only a few cases."""
+    refuses = any("input_range" in part.choices for part in seen.result.parts)
+    if not (refuses and seen.entry.no_answer and seen.noted(UNTRIED)):
+        return False
+    return not seen.answered or covers(seen.entry.error, seen.part.max_error or 0, SAMPLED_MARGIN)
+
+
+def _was_rebound(seen: Worsening) -> bool:
+    """Another convention explains other answers, and a narrower choice a changed argument."""
+    subject = seen.subject
+    rebound = _families(seen.check) & {*REBOUND.get(subject.name, ())}
+    if not (rebound and is_bundled(subject) and seen.answered):
+        return False
+    if seen.part.kind == "changed":
+        return seen.entry.status == "deviation"
+    return not rebound.isdisjoint(subject.operation_conventions)
 
 
 REVISIONS = [
-    Revision(1, "a declared choice is held to what it implies", where=_was_waived),
-    Revision(1, "long_path is held to the arc between the signed ends", where=_took_either_arc),
-    Revision(1, "a crash does not end a check", where=lambda _, __, status: status == "error"),
-    Revision(1, "refused angles do not end a batch", where=_refuses_a_range),
-    Revision(1, "the bundled binding calls the library in another way", where=_was_rebound),
+    Revision(1, "the bundled binding calls the library in another way", explains=_was_rebound),
+    Revision(1, "a declared choice is held to what it implies", explains=_was_waived),
+    Revision(1, "long_path is held to the arc between the signed ends", explains=_took_either_arc),
+    Revision(1, "a crash does not end a check", explains=_crashed),
+    Revision(1, "refused angles do not end a batch", explains=_gave_up_a_batch),
 ]
 
 
@@ -91,13 +163,11 @@ def current_revision() -> int:
     return max(revision.number for revision in REVISIONS)
 
 
-def revised(since: int, subject: SubjectResult, check_id: str, status: str) -> str:
-    """Why an entry that was recorded at revision `since` cannot hold the check; empty if it can."""
-    plain = unqualified(check_id)
-    check = find_check(check_id, subject.precision)
+def revised(since: int, check_id: str, seen: Worsening | None) -> str:
+    """The later revision that explains `seen`, or without it a check that is gone; else empty."""
     for revision in REVISIONS:
-        touches = revision.number > since and fnmatchcase(plain, revision.checks)
-        if touches and (not revision.where or (check and revision.where(subject, check, status))):
+        touches = revision.number > since and fnmatchcase(unqualified(check_id), revision.checks)
+        if touches and (not revision.explains or (seen and revision.explains(seen))):
             return revision.why
     return ""
 

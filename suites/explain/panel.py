@@ -22,7 +22,7 @@ from rotcheck.suites.outcome.results import BROKEN, CheckResult, Panel, exceptio
 _SIZE = replace(EFFORTS["normal"], sweep=2048)
 _MOVES = 6
 # A witness may be the only case of its kind, so it is asked this many times over.
-_WITNESS_WEIGHT = 4
+_WITNESS_WEIGHT = 8
 # The errors of a steady failure agree within this factor.
 _STEADY = 1.5
 # Failures within this factor of the worst decide whether a way of failing is steady.
@@ -31,6 +31,12 @@ _TOP = 4
 _EXPLAINED_ROWS = 16
 _EXPLAINED_REPLIES = 16
 DEVIATION = "deviation"
+# Panel.luck also carries these notes, for baselines of format 1. No baseline stores them.
+# The largest failing error if both arcs count as right, noted where that spares some case.
+EITHER_ARC = "along either arc"
+# The number of cases that a batch which kept raising left untried.
+UNTRIED = "untried"
+NOTES = (EITHER_ARC, UNTRIED)
 
 
 @dataclass(frozen=True)
@@ -49,12 +55,12 @@ def fixed_cases(check: Check, count: int) -> Cases:
     return joined([given(check, check.listed), *drawn])
 
 
-def _moved(check: Check, rows: Array, times: int) -> Array:
+def _moved(check: Check, rows: Array, times: int, ulps: int = 1) -> Array:
     # A weight or a fraction could leave its domain. Zeros stay, being exact under any compiler.
     fields = check.property.fields
     movable = [f.kind not in (Kind.SCALAR, Kind.WEIGHTS) for f in fields for _ in range(f.width)]
     copies = np.tile(rows, (times, 1))
-    steps = generator(0, check.id).integers(-1, 2, copies.shape) * np.array(movable)
+    steps = generator(0, check.id).integers(-ulps, ulps + 1, copies.shape) * np.array(movable)
     return rounded(copies * (1 + check.eps * steps), check.precision)
 
 
@@ -85,10 +91,12 @@ def _ask(examiner: Examiner, rows: Array, copies: int) -> _Answers:
     return _Answers(errors.reshape(copies, -1), lenient.failing.reshape(copies, -1), ways)
 
 
-def _ask_all(examiner: Examiner, rows: Array) -> _Answers:
+def _ask_all(examiner: Examiner, rows: Array, panel: Panel) -> _Answers:
     """A batch that keeps raising is given up, so the rest is asked again in small ones."""
     whole = _ask(examiner, rows, 1)
     untried = np.flatnonzero(np.isnan(whole.errors[0]))
+    if len(untried):
+        panel.luck[UNTRIED] = len(untried)
     for start in range(0, len(untried) if "raised" in whole.ways else 0, _EXPLAINED_ROWS):
         left = untried[start : start + _EXPLAINED_ROWS]
         last = _ask(examiner, rows[left], 1)
@@ -96,6 +104,25 @@ def _ask_all(examiner: Examiner, rows: Array) -> _Answers:
         for way, cases in last.ways.items():
             whole.ways.setdefault(way, np.zeros((1, len(rows)), bool))[:, left] = cases
     return whole
+
+
+def _note_either_arc(examiner: Examiner, rows: Array, panel: Panel) -> None:
+    trial = examiner.evaluate(rows).lenient
+    errors = np.where(trial.wrong, np.fmin(trial.error, trial.plain.error), 0)
+    if (errors < trial.error / 2)[trial.wrong].any():
+        panel.luck[EITHER_ARC] = float(errors.max(where=errors > trial.limit, initial=0))
+
+
+def _allowed(examiner: Examiner, rows: Array) -> Panel:
+    """For a check that passes by an allowance: the errors over its tolerance, and if steady."""
+    errors = _ask(examiner, rows, 1).errors[0]
+    over, steady = errors > examiner.tolerance, np.zeros(len(rows), bool)
+    if over.any():
+        # A single angle has too few neighbours at one ulp to tell rounding from a steady error.
+        moved = _moved(examiner.check, rows[over], _MOVES, ulps=4)
+        copies = np.vstack([errors[over], _ask(examiner, moved, _MOVES).errors])
+        steady[over] = np.isfinite(errors[over]) & (copies.max(0) <= _STEADY * copies.min(0))
+    return Panel(errors=np.where(over, errors, 0).astype("<f4").tobytes(), steady=steady.tobytes())
 
 
 def _exceptions(examiner: Examiner, rows: Array) -> list[str]:
@@ -132,23 +159,33 @@ def panel_of(examiner: Examiner, result: CheckResult, effort: GateEffort) -> Pan
     # Every further crash would cost a restart or a time-out.
     if not check.property.fields or any(part.kind in BROKEN for part in parts):
         return None
-    if passes and not (effort.for_baseline and check.region.singularity):
+    allowed = passes and result.aspect == "accuracy" and (result.max_error or 0) > result.tolerance
+    if passes and not (allowed or (effort.for_baseline and check.region.singularity)):
         return None
     if check.property.name == "batch" or (not parts and examiner.excuse):
         return None
     examiner = replace(examiner)
     examiner.hazards.budget = 1
     size = effort_for(examiner, _SIZE).sweep
+    # Not `minimal`, which is chosen for the reader.
+    shown = [part.worst.row for part in parts or [result] if part.worst]
+    panel = Panel()
+    if allowed:
+        cases = fixed_cases(check, size).rows
+        panel = _allowed(examiner, cases[check.contains(cases)])
+        if not (effort.for_baseline and check.region.singularity):
+            return panel
     fixed = fixed_cases(check, size if parts else min(size, effort.sweep // 8)).rows
-    shown = [w.row for p in parts or [result] for w in (p.minimal, p.worst) if w]
     rows = np.concatenate([fixed, np.array(shown * _WITNESS_WEIGHT).reshape(-1, fixed.shape[1])])
     # A stored witness counts wherever it lies.
     inside = np.flatnonzero(np.append(check.contains(fixed), np.ones(len(rows) - len(fixed))))
-    own = _ask_all(examiner, rows[inside])
+    own = _ask_all(examiner, rows[inside], panel)
+    if "off" in own.ways and any(term.choice == "long_path" for term in examiner.terms):
+        _note_either_arc(examiner, rows[inside[own.ways["off"][0]]], panel)
     chosen = np.full(len(inside), effort.for_baseline)
     for cases in own.ways.values():
         chosen |= cases[0]
-    panel, errors, steady = Panel(), np.zeros(len(rows)), np.zeros(len(rows), bool)
+    errors, steady = np.zeros(len(rows)), np.zeros(len(rows), bool)
     ceilings = np.full(len(rows), np.nan)
     errors[inside] = np.where(own.faulty[0], own.errors[0], 0)
     if "raised" in own.ways:

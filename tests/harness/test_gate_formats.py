@@ -3,6 +3,7 @@
 import json
 import runpy
 import shutil
+from itertools import product
 from pathlib import Path
 
 import msgspec
@@ -22,7 +23,7 @@ SAMPLES = ["remeasured-1.json", "remeasured-2.json"]
 build = runpy.run_path(FORMATS / "remeasured.py")["build"]
 
 
-@pytest.mark.parametrize("name", ["baseline-1.json", *SAMPLES])
+@pytest.mark.parametrize("name", ["baseline-1.json", "revised-1.json", *SAMPLES])
 def test_a_sample_opens_whole(name):
     stored = json.loads((FORMATS / name).read_text())
     (subject,) = baselines.load(FORMATS / name).subjects
@@ -82,6 +83,63 @@ def test_any_length_inputs_of_format_1_are_replayed_at_the_length_that_failed():
     assert by_id(results)[check].max_error > 0.9 * entry.error
 
 
+REVISED = FORMATS / "revised-1.json"
+revised = runpy.run_path(FORMATS / "revised.py")["build"]
+
+
+def test_each_revision_spares_the_unchanged_subject_that_it_bears_on():
+    results = rotcheck.check(revised(), baseline=REVISED, locate=False)
+    assert results.passed
+    for check, why in {
+        "angle_between/accuracy/negative-dot": "long_path is held",
+        "nlerp/accuracy/negative-dot": "long_path is held",
+        "norm/accuracy/non-unit": "a declared choice is held",
+    }.items():
+        assert why in listed(results)[check].text
+
+
+# Commit 2967b39 stops each of these too.
+@pytest.mark.parametrize(
+    ("check", "fault"),
+    [
+        *product(
+            [f"{name}/accuracy/negative-dot" for name in ("slerp", "angle_between", "nlerp")],
+            ["nan", "raises", "crashes", "gross", "slight"],
+        ),
+        ("angle_between/accuracy/negative-dot", "tiny"),
+        ("slerp/arguments-untouched/negative-dot", "changes"),
+        *product(["rotvec_to_quat/accuracy/full-turn"], ["nan", "raises", "crashes", "gross"]),
+        ("rot_x/accuracy/large-angle", "refuses"),
+        ("rot_y/accuracy/half-turn", "crashes"),
+        ("rot_z/accuracy/half-turn", "slight"),
+    ],
+)
+def test_a_revision_excuses_no_fault_that_it_cannot_explain(check, fault):
+    subject = revised(check.partition("/")[0], fault)
+    assert listed(rotcheck.check(subject, baseline=REVISED, only=check, locate=False))[check].worse
+
+
+@pytest.mark.parametrize("fault", ["nan", "raises", "crashes"])
+def test_a_waived_check_that_had_every_answer_must_keep_them(fault):
+    check = "norm/accuracy/non-unit"
+    results = rotcheck.check(revised("norm", fault), baseline=REVISED, only=check, locate=False)
+    assert listed(results)[check].worse
+
+
+def test_a_check_that_passed_may_not_start_to_refuse_angles(tmp_path):
+    check, path = "rot_y/accuracy/large-angle", Path(shutil.copy(REVISED, tmp_path))
+    edit(path, lambda checks: checks.update({check: {"status": "pass", "error": 1e-16}}))
+    results = rotcheck.check(revised(), baseline=path, only=check, locate=False)
+    assert listed(results)[check].kind in ("new-failure", "spread")
+
+
+def test_a_check_that_crashed_may_not_vanish():
+    check = "conjugate/accuracy/non-unit"
+    assert baselines.load(REVISED).subjects[0].checks[check].status == "error"
+    results = rotcheck.check(adapter_of("norm"), baseline=REVISED, only=check)
+    assert listed(results)[check].kind == "vanished"
+
+
 CHECK = "norm/accuracy/general"
 DOUBLED = adapter_of(norm=lambda q: 2 * ref.norm(q))
 
@@ -107,6 +165,11 @@ def test_other_inputs_are_told_from_a_regression(path):
     assert CHECK in stopped(DOUBLED, path)
     edit(path, shift)
     assert_remeasured(path, "other inputs")
+
+
+def test_other_inputs_do_not_explain_a_nan_on_a_stored_one(path):
+    edit(path, lambda checks: checks[CHECK].update(stamp=checks[CHECK]["stamp"] + 2))
+    assert CHECK in stopped(adapter_of(norm=lambda q: float("nan") * ref.norm(q)), path)
 
 
 def test_a_later_revision_frees_only_the_checks_and_baselines_that_it_names(path, monkeypatch):

@@ -61,6 +61,51 @@ def test_a_nan_that_the_recorded_build_gives_an_ulp_away_passes_but_is_not_recor
     assert proposed(angle_between(False), path).loosened
 
 
+def snapping(within, precision):
+    """It gives the angles of the pole itself for any pitch `within` so many radians of it."""
+
+    def quat_to_euler(q):
+        angles = ref.quat_to_euler(q.astype(float))
+        roll, pitch, yaw = angles.T
+        side = np.sign(pitch)
+        heading = np.angle(np.exp(1j * (yaw - side * roll)))
+        at_pole = np.stack([0 * roll, side * np.pi / 2, heading], axis=1)
+        near = np.abs(pitch) > np.pi / 2 - within
+        return np.where(near[:, None], at_pole, angles).astype(precision)
+
+    return adapter_of(quat_to_euler=quat_to_euler, precision=precision)
+
+
+@pytest.mark.parametrize("precision", ["float64", "float32"])
+def test_a_steady_error_may_not_triple_within_its_allowance(tmp_path, precision):
+    path, only = tmp_path / "baseline.json", "quat_to_euler/accuracy/near-pole+90"
+    assert record(snapping(0.004, precision), path, only=only).results.passed
+    for seed in (1, 2, 3):
+        assert stopped(snapping(0.004, precision), path, seed=seed) == {}
+    assert stopped(snapping(0.006, precision), path) == {}
+    assert rotcheck.check(snapping(0.012, precision), only=only, effort="quick").passed
+    change = stopped(snapping(0.012, precision), path)[only]
+    assert (change.kind, "the snap to the pole" in change.text) == ("less-accurate", True)
+
+
+def test_rounding_may_triple_within_its_allowance(tmp_path):
+    def scaled(gain):
+        """The last bit of a large angle decides whether it is off, by `gain` epsilons."""
+
+        def rot_x(angle):
+            odd = angle.view(np.int32) % 2
+            return ref.rot_x(angle * (1 + odd * gain * 2.0**-23)).astype("f")
+
+        return adapter_of(rot_x=rot_x, precision="float32")
+
+    path, only = tmp_path / "baseline.json", "rot_x/accuracy/large-angle"
+    (before,) = record(scaled(0.5), path, only=only).results.subjects[0].checks
+    results = rotcheck.check(scaled(1.8), baseline=path)
+    (after,) = results.subjects[0].checks
+    assert after.max_error > 3 * before.max_error > after.tolerance
+    assert results.passed
+
+
 @pytest.mark.parametrize("flag", ["-mfma", "-march=native"])
 def test_a_library_built_with_fused_multiply_add(tmp_path, monkeypatch, unavailable, flag):
     cpu = Path("/proc/cpuinfo")
