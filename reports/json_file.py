@@ -1,7 +1,11 @@
 """Results as strict JSON, and the reading of any file that states its format."""
 
+import re
+from bisect import bisect_left
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import msgspec
 
@@ -17,11 +21,16 @@ Document = TypeVar("Document")
 def read_versioned(path: Path, kind: type[Document], what: str, key: str, newest: int) -> Document:
     """The `what` in `path`, whose member `key` holds the number of its format."""
     text = read_text(path, MAX_FILE_BYTES)
+    if not text.strip():
+        raise RotcheckError(f"{path} is empty, so it is not a {what} file")
     try:
         members = msgspec.json.decode(text, type=dict[str, msgspec.Raw])
         if key not in members:
             raise RotcheckError(f"{path} is not a {what} file of rotcheck: it has no {key!r}")
-        number = msgspec.json.decode(members[key], type=int)
+        # As a member, so that an error names the key.
+        number = getattr(
+            msgspec.json.decode(text, type=msgspec.defstruct("Head", [(key, int)])), key
+        )
         if number > newest:
             raise RotcheckError(
                 f"{path} has the newer format {number}, and this rotcheck reads up to {newest}; "
@@ -32,12 +41,41 @@ def read_versioned(path: Path, kind: type[Document], what: str, key: str, newest
         return msgspec.json.decode(text, type=kind)
     except (msgspec.DecodeError, RecursionError) as error:
         raise RotcheckError(
-            f"{path} is damaged, or is not a {what} file: {_located(error, text)}"
+            f"{path} is damaged, or is not a {what} file: {_located(error, text, kind)}"
         ) from error
 
 
-def _located(error: Exception, text: str) -> str:
-    """The decoder counts bytes; people count lines."""
+def _with_keys(message: str, text: str, kind: type) -> str:
+    """The decoder writes [...] for a key of a table, so the table is cut short until that shows."""
+    document = node = msgspec.json.decode(text)
+
+    def recurs(table: dict[str, Any], members: list[tuple[str, Any]], last: int) -> bool:
+        table.clear()
+        table.update(members[: last + 1])
+        try:
+            msgspec.json.decode(msgspec.json.encode(document), type=kind)
+        except msgspec.ValidationError as error:
+            return str(error) == message
+        return False
+
+    head, at, path = message.rpartition(" - at `$")
+    for name, index in re.findall(r"\.(\w+)|\[(\d+|\.\.\.)\]", path):
+        if index == "...":
+            members = [*node.items()]
+            last = bisect_left(range(len(members)), True, key=partial(recurs, node, members))
+            node.update(members)
+            name = members[last][0]
+            path = path.replace("[...]", f"[{msgspec.json.encode(name).decode()}]", 1)
+        node = node[int(index) if index.isdigit() else name]
+    return head + at + path
+
+
+def _located(error: Exception, text: str, kind: type) -> str:
+    """The decoder counts bytes and leaves out keys; people count lines and look for keys."""
+    if "[...]" in str(error):
+        # There may be more damage further on.
+        with suppress(msgspec.DecodeError, RecursionError, LookupError, AttributeError, TypeError):
+            return _with_keys(str(error), text, kind)
     message, _, byte = str(error).partition(" (byte ")
     if not byte.rstrip(")").isdigit():
         return str(error)

@@ -163,6 +163,18 @@ def test_the_file_has_one_sorted_line_for_each_check(stored):
         ),
         (lambda text: text.replace('"error": 0.0,', '"error": null,', 1), "needs an error"),
         (lambda text: text.replace('"spec"', '"Spec"'), "damaged: unknown profile"),
+        (
+            lambda text: text.replace('_format": 2', '_format": "2"'),
+            "`str` - at `\\$.baseline_format",
+        ),
+        (
+            lambda text: text.replace('"off": {"error": ', '"off": {"rows": '),
+            r'checks\["[\w/-]+"\]\.fails\["off"\]\.rows',
+        ),
+        (
+            lambda text: re.sub('(norm/accuracy/general": {"status": )"pass"', r"\1true", text),
+            r'got `bool` - at `\$.subjects\[0\].checks\["norm/accuracy/general"\].status',
+        ),
         (lambda text: "<<<<<<< HEAD\n" + text, r"line 1"),
         (lambda text: '{"format": 1, "subjects": []}', "not a baseline file"),
     ],
