@@ -20,6 +20,8 @@ from rotcheck.contract.subject import Reply, Row
 _MAX_GUILTY = 8
 _MAX_MESSAGES = 16
 _MAX_MESSAGE_LENGTH = 500
+# How the message starts for a batch that fails though each half of it is answered.
+BATCH_ONLY = "only in a batch of"
 MANNERS = ("read-only", "non-contiguous", "zero-dim")
 
 
@@ -114,7 +116,7 @@ def _call_batched(
             found = _call_batched(binding, inputs, reply, part, found)
         if found > guilty:
             return found
-        message = f"only in a batch of {stop - start}: {message}"
+        message = f"{BATCH_ONLY} {stop - start}: {message}"
     _fail(reply, start, status, message)
     return guilty + 1
 

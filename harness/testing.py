@@ -80,12 +80,18 @@ class Caller:
             raise AssertionError(f"{operation} returned {result}, with the Jacobian {jacobian}")
         return result, jacobian
 
-    def changes_arguments(self, operation: str, numbers: Sequence[float], manner: str = "") -> bool:
+    def changes_arguments(
+        self,
+        operation: str,
+        numbers: Sequence[float],
+        manner: str = "",
+        after: Sequence[Sequence[float]] = (),
+    ) -> bool:
         """Whether the call writes to its arguments. A subject that gets copies never does."""
         from rotcheck.contract.subject import Row
 
         __tracebackhide__ = True
-        return bool(self._reply(operation, [numbers], manner).status[0] == Row.MUTATED)
+        return bool(self._reply(operation, [*after, numbers], manner).status[-1] == Row.MUTATED)
 
     def _reply(self, operation: str, rows: Sequence[Sequence[float]], manner: str) -> "Reply":
         import numpy as np

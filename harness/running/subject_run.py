@@ -157,6 +157,8 @@ class SubjectRun:
             lead, witness = finding.lead, finding.witness
             # The protocol has already tried a crash again.
             untried = lead.recurs and lead.status != "error" and not lead.read_as
+            # A failure that takes a batch is known not to recur alone.
+            untried &= not (witness and witness.calls and witness.calls[-1].behind)
             if witness and untried and finding.grade != "convention":
                 task = partial(tasks.recurs_afresh, self.target, lead.id, witness.row)
                 pool.add(task, partial(settle, finding))

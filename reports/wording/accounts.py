@@ -53,6 +53,7 @@ _BREACHES = {
     "round-trip": "a round trip does not return its input",
     "chain": "drift over a long chain",
     "any-length": "a worse answer for non-unit input near a singularity",
+    "sign": "an inverse of the wrong sign",
     "hamilton": "products of the wrong sign",
     **{manner: f"a different answer for {manner} arrays" for manner in MANNERS},
 }
@@ -181,11 +182,11 @@ def cause_lines(part: CheckResult) -> Lines:
     ]
 
 
-def _also_silent(finding: Finding) -> str:
+def _other_symptoms(finding: Finding) -> str:
     own = (part for part in finding.consequences if part.binding in finding.bindings)
     kinds = {part.kind for part in own if part.first_hand and not part.cause}
     silences = (text for kind, text in _SILENCES.items() if kind in kinds)
-    return "" if finding.unanswered else ", ".join(silences)
+    return "wrong answers" * ("off" in kinds) if finding.unanswered else ", ".join(silences)
 
 
 def _reach(finding: Finding, functions: Functions) -> Iterator[tuple[str, str]]:
@@ -203,7 +204,7 @@ def _reach(finding: Finding, functions: Functions) -> Iterator[tuple[str, str]]:
     if callers := binding_names(_callers(finding, functions), functions):
         verbs = "call this function and fail" if callers[1:] else "calls this function and fails"
         yield "also breaks", f"{', '.join(callers)}, which {verbs} with it"
-    if lost := _also_silent(finding):
+    if lost := _other_symptoms(finding):
         yield "also", f"other inputs cause {lost}"
 
 

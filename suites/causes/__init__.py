@@ -1,6 +1,67 @@
 """The known causes of failures. Each holds its experiment, its explanation and its remedy."""
 
-from rotcheck.suites.causes.cause import Cause
+import numpy as np
 
-# By name, in the order in which they are tried.
-CAUSES: dict[str, Cause] = {}
+from rotcheck.suites.causes import (
+    calls,
+    derivatives,
+    inputs,
+    no_answer,
+    rounding,
+    shortcuts,
+    singular,
+    slips,
+)
+from rotcheck.suites.causes.case import Case
+from rotcheck.suites.causes.cause import Cause
+from rotcheck.suites.outcome.results import Diagnosis
+
+# By name, in the order in which they are tried. Where several fit, the earlier one says more.
+CAUSES: dict[str, Cause] = {
+    cause.name: cause
+    for cause in (
+        calls.convention,
+        calls.batch_size,
+        calls.changed_argument,
+        calls.array_layout,
+        slips.long_path,
+        shortcuts.first_order,
+        shortcuts.epsilon_in_divisor,
+        rounding.single_precision,
+        inputs.unit_input,
+        singular.gap,
+        no_answer.past_one,
+        inputs.negative_w,
+        slips.sign,
+        slips.half_angle,
+        slips.permuted,
+        slips.one_entry,
+        no_answer.zero_over_zero,
+        singular.identity,
+        singular.fixed_axis,
+        singular.axis_signs,
+        rounding.gimbal_lock,
+        rounding.vanishing_axis,
+        derivatives.masked_branch,
+        derivatives.detached,
+        derivatives.zero_slope,
+        derivatives.short_series,
+        rounding.cut_off,
+        rounding.sqrt_epsilon,
+        rounding.cancellation,
+        slips.unit_output,
+        singular.band,
+        singular.special_case,
+        inputs.rounded_input,
+    )
+}
+
+
+def diagnose(case: Case) -> Diagnosis | None:
+    """By the first cause whose experiment succeeds on the case."""
+    with np.errstate(all="ignore"):
+        for cause in CAUSES.values():
+            if case.way in cause.ways and (found := cause.experiment(case)):
+                settings = case.misread.settings if case.misread else {}
+                return Diagnosis(kind=cause.name, settings=settings, **found._asdict())
+    return None

@@ -1,8 +1,22 @@
 """What a cause is: one known way to get rotation code wrong, with its test and its remedy."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from textwrap import dedent
+from typing import NamedTuple
+
+from rotcheck.suites.causes.case import Case
+
+
+class Found(NamedTuple):
+    """What an experiment showed, as in Diagnosis."""
+
+    text: str
+    part: str = ""
+    width: float | None = None
+
+
+Experiment = Callable[[Case], Found | None]
 
 
 @dataclass(frozen=True)
@@ -14,7 +28,28 @@ class Cause:
     why: str
     # What the experiment does, in a sentence.
     test: str
-    # Two Python functions, each named for its operation. They may use np and math.
+    # Two Python functions, each named for its operation. They may use np, jnp and math.
     wrong: str
     right: str
-    experiment: Callable[..., Any]
+    experiment: Experiment
+    # The ways of failing that it can explain, as Case.way.
+    ways: tuple[str, ...] = ("off",)
+    # How the examples are run, where that is not in float64, a case at a time, on unit input.
+    setup: Mapping[str, str | bool] = field(default_factory=dict)
+
+
+def cause(
+    name: str,
+    summary: str,
+    *,
+    why: str,
+    test: str,
+    wrong: str,
+    right: str,
+    ways: tuple[str, ...] = ("off",),
+    **setup: str | bool,
+) -> Callable[[Experiment], Cause]:
+    """Makes a cause of its experiment. The texts may be indented and wrapped."""
+    summary, why, test = (" ".join(text.split()) for text in (summary, why, test))
+    wrong, right = (dedent(text).strip() + "\n" for text in (wrong, right))
+    return lambda experiment: Cause(name, summary, why, test, wrong, right, experiment, ways, setup)

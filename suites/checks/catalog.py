@@ -124,4 +124,8 @@ def unsupported_reason(session: Session, check: Check) -> str:
         return "takes batches"
     if held.name == "arguments-untouched" and not session.info.watches_arguments:
         return "gets copies of its arguments"
+    if held.name == "arguments-untouched" and not (
+        offer.batched or any(f.shape for f in held.fields)
+    ):
+        return "takes plain numbers"
     return ""

@@ -13,6 +13,7 @@ from functools import partial
 import numpy as np
 from msgspec.structs import replace
 
+from rotcheck.adapters.invoke import BATCH_ONLY
 from rotcheck.contract.operations import OPERATIONS, pack
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.contract.subject import CHOICES, Declaration, Row
@@ -66,7 +67,13 @@ class Sample:
 
 def _ask(session: Session, check: Check, rows: Array) -> Sample:
     probe = Probe(session, len(rows), cases=rows)
-    return Sample(check, rows, probe, check.property.measure(probe, *check.unpack(rows)))
+    outcome = check.property.measure(probe, *check.unpack(rows))
+    if any(BATCH_ONLY in message for message in probe.messages.values()):
+        # That is a fault of its own, and must not hide how single cases are answered.
+        probe = Probe(session, len(rows), cases=rows)
+        probe.batch = rows[:0]
+        outcome = check.property.measure(probe, *check.unpack(rows))
+    return Sample(check, rows, probe, outcome)
 
 
 def _plain(session: Session, *ids: str) -> Sample | None:

@@ -260,9 +260,8 @@ def properties(operation: Operation) -> Iterator[Property]:
     # It takes a quaternion or a direction of any length as its rotation or direction.
     if any(region.choices == ("unit_input",) for region in space_of(record.name, eps).regions):
         yield _any_length(operation)
-    if any(field.shape for field in operation.inputs):
-        yield _untouched(operation)
     if operation.inputs:
+        yield _untouched(operation)
         yield _batch(operation)
     # The 24 sequences mostly run through the same code.
     if operation.inputs and not operation.named_sequence:

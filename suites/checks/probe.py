@@ -145,6 +145,8 @@ class Probe:
         self.innocent: set[int] = set()
         # How the next calls hand their arguments over; empty for the usual way.
         self.manner = ""
+        # If set, every case goes in a batch of its own, behind these.
+        self.batch: Array | None = None
         self._hazards = hazards or Hazards()
         # The rows of the check, by which a crash is remembered.
         self._cases = np.zeros((count, 0)) if cases is None else cases
@@ -156,6 +158,8 @@ class Probe:
         return self.call_all(name, *inputs)[0]
 
     def call_all(self, name: str, *inputs: Array) -> tuple[Array, ...]:
+        if self.batch is not None:
+            return self.call_after(name, self.batch, *inputs)
         rows = pack(inputs, self.count)
         while len(cases := self._alive()):
             whole = len(cases) == self.count and not self._hazards.any
@@ -189,7 +193,7 @@ class Probe:
                 self.faults[index] = Row.SKIPPED
                 continue
             try:
-                reply = self.session.ask(name, np.concatenate([others, rows[[index]]]))
+                reply = self.session.ask(name, np.vstack([*others, rows[index]]))
             except SubjectCrashError as crash:
                 self._note_crash(crash, int(index), False)
                 continue
@@ -198,7 +202,8 @@ class Probe:
                 reply.values[-1:], reply.status[[first]], {0: reply.messages.get(first, "")}
             )
             self._note(name, own, np.array([index]))
-            values[index] = own.values[0]
+            # After an exception the adapter halves the batch, but a caller gets no answer at all.
+            values[index] = np.nan if reply.messages else own.values[0]
         return self._finish(name, inputs, values, others)
 
     def repeat(self, rounds: int, state: Array, step: Callable[[Array], Array]) -> Array:

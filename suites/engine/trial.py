@@ -39,6 +39,8 @@ class Examiner:
 
     session: Session
     check: Check
+    # Cases that go before each one in a batch of its own. Without any, all go in one batch.
+    batch: Array | None = None
     hazards: Hazards = field(init=False)
 
     def __post_init__(self) -> None:
@@ -82,6 +84,7 @@ class Examiner:
         if self.session.routes[held.operation].inputs.has_degrees and self.session.live:
             rows = self.representable(rows)
         probe = Probe(self.session, len(rows), trace, self.hazards, rows)
+        probe.batch = self.batch
         with np.errstate(all="ignore"):
             return Trial(self, rows, probe, held.measure(probe, *self.check.unpack(rows)))
 

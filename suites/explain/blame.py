@@ -23,11 +23,8 @@ def homes(name: str, rows: Array, session: Session) -> list[tuple[Check, Array]]
     return [(check, own) for i, check in enumerate(checks) if len(own := np.flatnonzero(best == i))]
 
 
-def culprit(session: Session, trace: Trace, floor: float = 0.0) -> tuple[Examiner, Array] | None:
-    """The check that the earliest wrong call of a one-case trace fails, and its input.
-
-    An answer that is off by less than `floor` is not to blame.
-    """
+def culprit(session: Session, trace: Trace) -> tuple[Examiner, Array] | None:
+    """The check that the earliest wrong call of a one-case trace fails, and its input."""
     found = []
     for name in dict.fromkeys(call.route.operation.name for call in trace.calls):
         steps = [i for i, call in enumerate(trace.calls) if call.route.operation.name == name]
@@ -38,6 +35,6 @@ def culprit(session: Session, trace: Trace, floor: float = 0.0) -> tuple[Examine
         for check, inside in sorted_rows:
             examiner = Examiner(session, check)
             trial = examiner.evaluate(rows[inside]).lenient
-            failing = inside[trial.unanswered | (trial.wrong & (trial.error >= floor))]
+            failing = inside[trial.failing]
             found += [(steps[row], examiner, rows[row]) for row in failing[:1]]
     return min(found, key=lambda item: item[0])[1:] if found else None

@@ -1,15 +1,11 @@
-"""Judges answers that are already at hand: recorded ones, or ones altered to test a hypothesis."""
+"""A stand-in for a subject whose answers are already at hand, as in a recording."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from rotcheck.contract.operations import OPERATIONS, unpack
 from rotcheck.contract.precision import Array
-from rotcheck.contract.subject import Declaration, Reply, SubjectInfo
-from rotcheck.suites.checks.judges import judged
-from rotcheck.suites.checks.probe import Probe
-from rotcheck.suites.engine.trial import Examiner, Trial
+from rotcheck.contract.subject import Reply, SubjectInfo
 
 
 @dataclass
@@ -25,16 +21,3 @@ class Playback:
 
     def close(self) -> None:
         """There is nothing to release."""
-
-
-def rejudge(
-    examiner: Examiner, rows: Array, outputs: Array, *choices: str, like: Trial | None = None
-) -> Trial:
-    """The verdict of a first-hand check on canonical `outputs`, with more `choices` presumed."""
-    operation = OPERATIONS[examiner.check.property.operation]
-    probe = Probe(examiner.session, len(rows))
-    presumed = [*(like.presumed if like else ()), *(Declaration(choice, "") for choice in choices)]
-    with np.errstate(all="ignore"):
-        answers = unpack(operation.outputs, outputs)
-        outcome = judged(probe, operation.name, examiner.check.unpack(rows), answers)
-        return Trial(examiner, rows, probe, outcome, presumed)

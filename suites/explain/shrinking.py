@@ -1,4 +1,4 @@
-"""Turns a failing case into one that a person can read."""
+"""Chooses the case that reports show: the simplest input among those with the gravest error."""
 
 import math
 
@@ -7,12 +7,10 @@ import numpy as np
 from rotcheck.contract.precision import Array
 from rotcheck.suites.engine.cases import NO_FAMILY, dialled, inside
 from rotcheck.suites.engine.tally import Lead
-from rotcheck.suites.engine.trial import Examiner
+from rotcheck.suites.engine.trial import Examiner, Trial
 from rotcheck.suites.engine.units import drawn_cases
+from rotcheck.suites.outcome.likeness import clutter, grave_enough
 from rotcheck.suites.outcome.results import NO_ANSWER, WRONG, Witness
-
-# A simpler case must keep this share of the error, or it may show another, lesser fault.
-SAME_FAULT = 1 / 30
 
 
 class Shrinker:
@@ -21,12 +19,20 @@ class Shrinker:
         self._examiner = examiner
         self._check = examiner.check
         self._key = key
-        error = lead.witness.error
-        # A wrong answer must not shrink into one that is merely inaccurate.
-        self._floor = 0.0 if error == NO_ANSWER else SAME_FAULT * min(error, math.pi)
-        if WRONG < error < NO_ANSWER:
-            self._floor = max(self._floor, math.nextafter(WRONG, 1))
+        self._worst = lead.witness.error
+        self._floor = 0.0 if self._worst == NO_ANSWER else grave_enough(self._worst)
         self._best = lead
+
+    def simplest_of(self, trial: Trial) -> Witness | None:
+        """Of cases that were not searched for. They must not change what the search has found."""
+        ceiling = min(2 * self._worst, math.inf if self._worst > WRONG else WRONG)
+        for failing in trial.failures():
+            errors = failing.trial.error
+            shows = np.flatnonzero(failing.cases & (errors >= self._floor) & (errors <= ceiling))
+            if self._key in ("", failing.key) and len(shows):
+                row = min(shows, key=lambda row: (*clutter(trial.rows[row]), -errors[row]))
+                return failing.trial.witness(int(row))
+        return None
 
     def minimal(self, draws: int, seed: int) -> Witness:
         """Hypothesis shrinks what its own examples hit; then each dial is rounded in turn."""

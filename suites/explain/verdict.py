@@ -7,43 +7,31 @@ import numpy as np
 from msgspec.structs import replace
 
 from rotcheck.contract.derivatives import DERIVATIVE
-from rotcheck.contract.precision import Array
 from rotcheck.suites.checks.catalog import (
     accuracy_checks,
     catalog,
     first_hand_checks,
     unsupported_reason,
 )
-from rotcheck.suites.checks.probe import Trace
-from rotcheck.suites.engine.cases import NO_FAMILY, dialled, generator, given, joined, sweep
-from rotcheck.suites.engine.climb import neighbours
 from rotcheck.suites.engine.effort import EFFORTS, Effort
 from rotcheck.suites.engine.tally import BINS_PER_DECADE, LOWEST_BIN, Failure, Lead, Tally
-from rotcheck.suites.engine.trial import Examiner, Trial
-from rotcheck.suites.engine.units import Unit, effort_for, run_unit
-from rotcheck.suites.explain.blame import culprit
-from rotcheck.suites.explain.diagnosis import Evidence, diagnose, diagnose_silence
-from rotcheck.suites.explain.gradients import (
-    derivative_program,
-    diagnose_derivative,
-    unanswered_derivative,
-)
-from rotcheck.suites.explain.layout import Misreading, misreading, once_declared
+from rotcheck.suites.engine.trial import Examiner
+from rotcheck.suites.engine.units import Unit, run_unit
+from rotcheck.suites.explain.everyday import listed_rows
+from rotcheck.suites.explain.explaining import Explanation
+from rotcheck.suites.explain.gradients import unanswered_derivative
+from rotcheck.suites.explain.layout import Misreading, once_declared
 from rotcheck.suites.explain.panel import GateEffort, panel_of
-from rotcheck.suites.explain.reproduction import reproduction, unanswered_case
-from rotcheck.suites.explain.shrinking import Shrinker
-from rotcheck.suites.inputs.regions import within
+from rotcheck.suites.explain.reproduction import unanswered_case
 from rotcheck.suites.outcome.results import (
     BROKEN,
     NO_ANSWER,
-    WRONG,
     CheckResult,
     Hint,
     Status,
     Witness,
 )
 
-_EVIDENCE_CASES = 768
 # The way of failing that a result shows first.
 _ORDER = (*BROKEN, "off", "changed", "nan", "raised", "convention")
 
@@ -97,6 +85,8 @@ def assembled(examiner: Examiner, tally: Tally, parts: Sequence[CheckResult]) ->
     elif tally.departure:
         result = _result(examiner, tally, "deviation", tally.worst or tally.departure[1])
         result.reason = tally.departure[0]
+        declared = [term.choice for term in examiner.terms if term.reason == result.reason]
+        result.choices = list(dict.fromkeys([*examiner.check.choices, *declared]))
     else:
         result = _result(examiner, tally, "pass", tally.worst)
         if not tally.cases and examiner.check.property.manner == DERIVATIVE:
@@ -129,64 +119,24 @@ def conclude(examiner: Examiner, tally: Tally, effort: Effort, seed: int) -> Che
 def _explained(
     examiner: Examiner, tally: Tally, key: str, failure: Failure, effort: Effort, seed: int
 ) -> Iterator[CheckResult]:
-    part, held, session = (
-        part_of(examiner, tally, failure),
-        examiner.check.property,
-        examiner.session,
-    )
+    part, held = part_of(examiner, tally, failure), examiner.check.property
     yield part
     witness = failure.lead.witness
     if failure.kind in BROKEN:
         # Every further crash would cost a restart or a time-out, so the subject is left alone.
         program = unanswered_derivative if held.manner == DERIVATIVE else unanswered_case
         part.reproduction = program(examiner, np.array(witness.row))
+        part.everyday = witness.row in listed_rows(examiner.check).tolist() or None
         if not (held.first_hand or held.manner or held.name == "batch"):
             part.cause = _broken_call(examiner, witness)
         return
 
-    # Hypothesis shrinks slowly, so it is kept for the checks that name a fault first-hand.
-    draws = effort_for(examiner, effort).draws if held.first_hand and not failure.habit else 0
-    part.minimal = Shrinker(examiner, failure.lead, key).minimal(draws, seed)
-    if witness.error < part.minimal.error < NO_ANSWER:
-        part.worst, part.max_error = part.minimal, part.minimal.error
-    _trace(examiner, part, key)
-    if failure.kind == "off" and not held.independent:
-        misread = (misreading(session, name) for name in held.needs)
-        if layout := min(filter(None, misread), key=lambda m: bool(m.hint), default=None):
-            part.diagnosis, part.hint = layout.diagnosis, layout.hint
-            if layout.hint:
-                yield from _second_look(examiner, layout, seed)
-            return
-    if not (held.first_hand or held.manner == DERIVATIVE) or failure.habit or not part.recurs:
-        return
-    trial = examiner.evaluate(_evidence_rows(examiner, failure.lead, tally.reach, seed)).lenient
-    if held.manner == DERIVATIVE:
-        part.diagnosis = diagnose_derivative(examiner, trial, failure.kind)
-        return
-    if failure.kind != "off":
-        lost = (failing.cases for failing in trial.failures() if failing.key == key)
-        rows = trial.rows[next(lost, np.zeros(len(trial.rows), bool))]
-        part.diagnosis = diagnose_silence(examiner, np.unique(rows, axis=0)[:48])
-        return
-    general = Examiner(session, accuracy_checks(held.operation, session.precision)[0])
-    ordinary = general.evaluate(general.check.plain()).lenient
-    evidence = Evidence(examiner, trial, ordinary, tally.reach, live=True)
-    part.diagnosis = diagnose(evidence)
-    yield from _lesser_fault(evidence, part)
-
-
-def _lesser_fault(evidence: Evidence, part: CheckResult) -> Iterator[CheckResult]:
-    """A second fault in the same region, told apart by its size and a diagnosis of its own."""
-    lesser = evidence.lesser()
-    diagnosis = diagnose(lesser) if lesser else None
-    if not lesser or not diagnosis or (part.diagnosis and part.diagnosis.kind == diagnosis.kind):
-        return
-    trial = lesser.trial
-    witness = trial.witness(int(np.argmax(np.where(lesser.wrong, trial.error, -1))))
-    second = replace(part, worst=witness, minimal=witness, max_error=witness.error, failures=0)
-    second.diagnosis, second.share = diagnosis, 0.0
-    _trace(evidence.examiner, second, "off")
-    yield second
+    explanation = Explanation(examiner, part, key, failure.lead, effort, seed)
+    with np.errstate(all="ignore"):
+        lesser = [*explanation.complete()]
+    yield from lesser
+    if explanation.layout and explanation.layout.hint:
+        yield from _second_look(examiner, explanation.layout, seed)
 
 
 def _second_look(examiner: Examiner, layout: Misreading, seed: int) -> Iterator[CheckResult]:
@@ -217,59 +167,3 @@ def _broken_call(examiner: Examiner, witness: Witness) -> str:
     return session.qualified(
         next((c for c in checks if c.region.name == check.region.name), checks[0]).id
     )
-
-
-def failing_alone(examiner: Examiner, row: Array, key: str) -> tuple[Trial, Trace] | None:
-    """The one-case trial in which `row` fails in the way `key`, or in any if that is empty."""
-    trace = Trace()
-    failures = examiner.evaluate(row[None], trace).failures()
-    return next(((found.trial, trace) for found in failures if key in ("", found.key)), None)
-
-
-def _trace(examiner: Examiner, part: CheckResult, key: str) -> None:
-    """Set the cause and the reproduction from the first witness that fails when run alone."""
-    held, session = examiner.check.property, examiner.session
-    for witness in filter(None, (part.minimal, part.worst)):
-        if not (alone := failing_alone(examiner, np.array(witness.row), key)):
-            continue
-        part.minimal = witness
-        own = (
-            held.first_hand
-            or held.manner
-            or part.hint
-            or (held.independent and alone[0].answered[0])
-        )
-        # Most laws can add small errors up to a gross one. This one judges a single answer.
-        floor = WRONG * (held.name == "any-length" and part.grade == "wrong")
-        found = None if own else culprit(session, alone[1], floor)
-        # A call that went wrong only in its batch is the batch's fault, and is shown in it.
-        if found and (again := failing_alone(*found, "")):
-            part.cause, alone = found[0].id, again
-            part.gross_cause = bool(again[0].unanswered[0] or again[0].error[0] > WRONG)
-        derived = held.manner == DERIVATIVE
-        part.reproduction = derivative_program(alone[0]) if derived else reproduction(*alone)
-        return
-    batched = any(session.info.operations[session.routes[n].native].batched for n in held.needs)
-    if batched and held.name != "batch":
-        part.cause = session.qualified(f"{held.operation}/batch/general")
-    part.recurs = False
-
-
-def _evidence_rows(examiner: Examiner, worst: Lead, reach: float, seed: int) -> Array:
-    check = examiner.check
-    rng = generator(seed, f"diagnosis of {check.id}")
-    parts = [given(check, np.array([worst.witness.row] * (1 if check.property.fields else 8)))]
-    if check.property.fields:
-        parts += [given(check, check.listed), sweep(check, rng, _EVIDENCE_CASES)]
-    if worst.family != NO_FAMILY and worst.dials:
-        # A narrow fault shows too rarely in a sweep.
-        copies: Array = np.repeat(np.array(worst.dials)[:, None], 48, axis=1)
-        parts.append(neighbours(check, dialled(check, worst.family, copies), rng))
-    if reach:
-        # Telling an edge from a slope takes many cases on both sides of it, and where rounding
-        # starts to tell.
-        pool, root = sweep(check, rng, 8 * _EVIDENCE_CASES), check.eps**0.5
-        if (distance := check.distance(pool.rows)) is not None:
-            for low, high, count in ((reach / 4, 10 * reach, 384), (2 * root, 54 * root, 192)):
-                parts.append(pool[np.flatnonzero(within(distance, low, high))[:count]])
-    return joined(parts).rows

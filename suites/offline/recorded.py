@@ -14,6 +14,7 @@ from rotcheck.contract.operations import Kind, Operation, pack, unpack
 from rotcheck.contract.precision import EPSILON, Array
 from rotcheck.contract.profiles import Limits
 from rotcheck.contract.subject import SubjectInfo
+from rotcheck.suites.causes import diagnose
 from rotcheck.suites.checks.catalog import catalog
 from rotcheck.suites.checks.model import Check
 from rotcheck.suites.checks.probe import Session, Trace
@@ -21,10 +22,10 @@ from rotcheck.suites.checks.records import judge_of, space_of
 from rotcheck.suites.engine.cases import NO_FAMILY, Cases
 from rotcheck.suites.engine.tally import Recorder
 from rotcheck.suites.engine.trial import Examiner, Trial
-from rotcheck.suites.explain.diagnosis import Evidence, diagnose
 from rotcheck.suites.explain.layout import misreading
 from rotcheck.suites.explain.playback import Playback
 from rotcheck.suites.explain.reproduction import reproduction
+from rotcheck.suites.explain.showing import case_of
 from rotcheck.suites.explain.verdict import assembled, part_of
 from rotcheck.suites.inputs.regions import is_unit_field
 from rotcheck.suites.inputs.rotation_spaces import LARGEST_ANGLE
@@ -131,6 +132,8 @@ class _Judged:
         self.recorder = Recorder(self.examiner)
         self.kept: dict[bool, _Rows] = {}
         self.failing: dict[str, _Rows] = {}
+        # For each way of failing, the row that reports show.
+        self._worst: dict[str, _Rows] = {}
         self.excused = 0
 
     def trial(self, rows: _Rows, trace: Trace | None = None) -> Trial:
@@ -153,6 +156,9 @@ class _Judged:
             _keep(self.kept, failing, rows, trial.failing == failing)
         for found in trial.failures():
             _keep(self.failing, found.key, rows, found.cases)
+            shown = rows.lines == self.recorder.tally.failed[found.key].lead.dials[0]
+            if shown.any():
+                self._worst[found.key] = rows[np.flatnonzero(shown)[:1]]
 
     def sample(self) -> Trial:
         return self.trial(self.kept[True].plus(self.kept[False]))
@@ -167,19 +173,18 @@ class _Judged:
             parts.append(part := part_of(examiner, tally, failure))
             rows, trace = self.failing[key], Trace()
             part.lines = rows.lines[:_CITED_LINES].tolist()
-            shown = np.flatnonzero(rows.lines == failure.lead.witness.line)
-            case = rows[shown if len(shown) else np.array([0])]
+            case = self._worst[key]
             trial = self.trial(case, trace)
             trial = trial if failure.habit else trial.lenient
             part.reproduction = reproduction(trial, trace, float(case.slack[0]))
             if failure.kind == "off" and examiner.check.property.first_hand:
-                self._diagnose(part, general, first, tally.reach)
+                self._diagnose(part, general, first, case)
         return assembled(examiner, tally, parts)
 
     def _diagnose(
-        self, part: CheckResult, general: "_Judged | None", first: _Rows, reach: float
+        self, part: CheckResult, general: "_Judged | None", first: _Rows, shown: _Rows
     ) -> None:
-        examiner, own = self.examiner, self.sample()
+        examiner = self.examiner
         # Angles in degrees may leave the general region empty, or nearly so.
         enough = general is not None and sum(len(r.lines) for r in general.kept.values()) >= 8
         ordinary = general.sample() if general and enough else None
@@ -188,10 +193,12 @@ class _Judged:
         # Trying every convention is slow, and on the general region's rows it is done once.
         asked = general if general and ordinary else self
         if layout := asked.examiner.session.fact("stored layout", part.operation, read):
-            part.diagnosis, part.hint = layout.diagnosis, layout.hint
-        else:
-            evidence = Evidence(examiner, own.lenient, ordinary and ordinary.lenient, reach, False)
-            part.diagnosis = diagnose(evidence)
+            part.hint = layout.hint
+        case = case_of(self.trial(shown.plus(self.kept[True]).plus(self.kept[False])), 0, "off")
+        if case and layout and layout.explains(self.trial(shown)):
+            case.misread = layout.diagnosis
+        if case and (case.misread or not part.hint):
+            part.diagnosis = diagnose(case)
 
 
 def judge_recording(

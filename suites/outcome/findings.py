@@ -4,13 +4,20 @@ from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
-from rotcheck.adapters.invoke import MANNERS
 from rotcheck.contract.operations import operation_of
 from rotcheck.suites.outcome.grouping import Group, groups
-from rotcheck.suites.outcome.likeness import ALIKE, WIDESPREAD, error_of, size_of
+from rotcheck.suites.outcome.likeness import (
+    calls,
+    clutter,
+    error_of,
+    grave_enough,
+    is_lost,
+    is_widespread,
+    line_of,
+    rank,
+)
 from rotcheck.suites.outcome.results import (
     GRADES,
-    WRONG,
     CheckResult,
     Diagnosis,
     Grade,
@@ -20,7 +27,8 @@ from rotcheck.suites.outcome.results import (
     Witness,
 )
 
-_UNUSUAL = ("any-length", "unit-axis", *MANNERS)
+# A program soon meets a fault that hits this share of random inputs, round or not.
+_COMMON = 0.01
 
 
 @dataclass
@@ -43,12 +51,8 @@ class Finding:
 
     @property
     def diagnosis(self) -> Diagnosis | None:
-        """The fullest one: beside a singular set a band has a width, and exactly on it none."""
-        own = self.lead.diagnosis
-        alike = [
-            c.diagnosis for c in self.checks if own and c.diagnosis and c.diagnosis.kind == own.kind
-        ]
-        return max(alike, key=lambda diagnosis: diagnosis.width or 0, default=None)
+        """That of the case which is shown."""
+        return self.lead.diagnosis
 
     @property
     def cause(self) -> str | None:
@@ -64,18 +68,19 @@ class Finding:
                 # The regions of one property do not overlap, so their shares add up.
                 key = check.binding, check.aspect
                 totals[key] = totals.get(key, 0) + check.frequency
-        return min(max(totals.values()), 1.0) if totals else None
+        return float(f"{min(max(totals.values()), 1):.2g}") if totals else None
 
     @property
     def everyday(self) -> bool | None:
         """Whether a round angle, an axis or the library's own output triggers it."""
-        known = [check.everyday for check in self.checks if check.everyday is not None]
+        direct = (check for check in self.consequences if check.judges_one_answer)
+        known = [c.everyday for c in (*self.checks, *direct) if c.everyday is not None]
         return any(known) if known else None
 
     @property
     def callers(self) -> list[str]:
         """The bindings of other functions that run the faulty one, and fail with it."""
-        direct = (check.binding for check in self.consequences if check.trail)
+        direct = (check.binding for check in self.consequences if calls(check, self.lead))
         return [name for name in dict.fromkeys(direct) if name not in self.bindings]
 
     @property
@@ -93,12 +98,8 @@ class Finding:
 
     @property
     def location(self) -> Location | None:
-        """That of the case which is shown, or else the line that most of its checks agree on."""
-        own, places = self.lead.location, [check.location for check in self.checks]
-        for place in () if own and own.line else places:
-            if place and place.line and 2 * places.count(place) > len(places):
-                return place
-        return own
+        """That of the case which is shown."""
+        return self.lead.location
 
     @property
     def worst(self) -> CheckResult:
@@ -132,36 +133,40 @@ def findings(subject: SubjectResult) -> list[Finding]:
 
 
 def _finding(group: Group) -> Finding:
-    finding = Finding(group.checks, group.unanswered, group.consequences)
-    size, grade = size_of(finding.worst), finding.grade
+    least = grave_enough(max(error_of(check) * (not is_lost(check)) for check in group.checks))
 
-    def merits(check: CheckResult) -> tuple[bool, ...]:
-        """The check that is shown must be about as bad as any, and else as plain as can be."""
+    def demerits(check: CheckResult) -> tuple[object, ...]:
+        """The case that is shown is the simplest of those with about the gravest error."""
+        witness = check.minimal or check.worst
         return (
-            check.status != "known",
-            check.grade == grade and size_of(check) * ALIKE >= size,
-            check.first_hand,
-            check.region == "general" or bool(check.diagnosis),
-            check.aspect == "accuracy",
-            not operation_of(check.id).named_sequence,
-            check.region == "general",
-            bool(check.diagnosis),
+            check.status == "known",
+            rank(check),
+            not check.hint and witness is not None and witness.error < least,
+            not check.judges_one_answer,
+            # Beside a singular set, a fault that is everywhere can pass for another.
+            not is_widespread(check),
+            not check.diagnosis,
+            is_lost(check),
+            not line_of(check),
+            bool(operation_of(check.id).named_sequence),
+            clutter(witness.row if witness else ()),
         )
 
-    finding.checks.sort(key=merits, reverse=True)
-    return finding
+    lead, *others = sorted(group.checks, key=demerits)
+    # A finding is about wrong answers or about missing ones, and mentions the other sort.
+    alike = [check for check in others if check.hint or is_lost(check) == is_lost(lead)]
+    rest = [check for check in others if not check.hint and is_lost(check) != is_lost(lead)]
+    return Finding([lead, *alike], is_lost(lead), [*rest, *group.consequences])
 
 
 def _gravity(finding: Finding) -> tuple[object, ...]:
-    lead, worst, rank = finding.lead, finding.worst, GRADES.index(finding.grade)
-    # Most programs pass rotations of unit length, in plain arrays, and are spared the rest.
-    usual = [c for c in finding.checks if c.region != "non-unit" and c.aspect not in _UNUSUAL]
-    # How much input it touches counts for more than how wrong a wrong answer is.
-    widespread = any(c.first_hand and not c.singularity and c.share >= WIDESPREAD for c in usual)
+    often = finding.frequency
+    if often is None:
+        # Older results, and recordings, know only how many of their own cases failed.
+        often = max(check.share * is_widespread(check) for check in finding.checks)
     # A missing answer ranks as an error of one radian: worse than imprecision, and less
-    # treacherous than a confident wrong answer. A changed argument comes after both.
-    error = 1.0 if finding.unanswered else 0.5 if lead.kind == "changed" else error_of(worst)
-    if worst.worst and worst.worst.metric:
-        error = min(error, 2)
-    reach = (not (widespread and rank == 0), not usual and (rank == 0 or error > WRONG))
-    return finding.known, rank, lead.status != "error", *reach, -min(error, 3)
+    # treacherous than a confident wrong answer.
+    error = 1.0 if finding.unanswered or finding.lead.kind == "changed" else error_of(finding.worst)
+    met = bool(finding.everyday) or often > _COMMON
+    grade, broken = GRADES.index(finding.grade), finding.lead.status == "error"
+    return finding.known, grade, not broken, not met, -often, -min(error, 3)

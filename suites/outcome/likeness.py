@@ -1,151 +1,167 @@
-"""Whether two failures look like one fault: by their size, their place and their diagnoses.
+"""Whether two failures are one fault. That goes by the code that they run, and by where they lie.
 
-`one` is a failure that has its group already, and `part` one that is looking for a group.
+`one` is a failure that has its finding already, and `part` one that is looking for a finding.
 """
 
-from collections.abc import Hashable
+import math
+from collections.abc import Hashable, Iterable
 
+from rotcheck.adapters.invoke import MANNERS
 from rotcheck.contract.derivatives import DERIVATIVE
-from rotcheck.suites.inputs.regions import POLE
-from rotcheck.suites.outcome.results import NO_ANSWER, CheckResult, exception_type
+from rotcheck.suites.outcome.results import (
+    GRADES,
+    NO_ANSWER,
+    WRONG,
+    CheckResult,
+    Location,
+    exception_type,
+)
 
-# Errors from this size on are all alike, and smaller ones are within this factor of each other.
-_SATURATED = 0.5
-ALIKE = 8
-# An operation that fails on this share of ordinary input is wrong everywhere.
+# A function that fails on this share of ordinary input is wrong everywhere.
 WIDESPREAD = 0.2
-_RARE = 0.02
-# These name what is wrong with the result, so two that differ are two faults.
-SPECIFIC = ("sign", "permuted", "long-path", "unit-input")
-# These say that the error fades with the distance from a singular set.
-FADING = ("sqrt-epsilon", "cancellation", "cut-off")
+_ORDINARY = ("general", "negative-w", "negative-dot")
+# Stands where a singular set would, for a failure that needs input off unit length.
+LENGTH = "length"
+# In radians or as a share. Errors beyond this are all as grave as can be.
+_GRAVEST = 2.0
+# These causes, and none, fit a singular set that lacks its special case.
+_UNGUARDED = ("", "vanishing-axis", "axis-signs", "cancellation")
 
 
 def error_of(check: CheckResult) -> float:
     return check.max_error or 0
 
 
-def size_of(check: CheckResult) -> float:
-    return min(error_of(check), _SATURATED)
-
-
 def is_lost(check: CheckResult) -> bool:
     return error_of(check) == NO_ANSWER
 
 
-def _is_length(check: CheckResult) -> bool:
-    return bool(check.worst and check.worst.metric)
+def grave_enough(worst: float) -> float:
+    """The least error of a case that may be shown in place of one with the error `worst`."""
+    return max(min(worst, _GRAVEST) / 2, math.nextafter(WRONG, 1) if worst > WRONG else 0)
 
 
-def diagnosed(check: CheckResult) -> str:
+def clutter(numbers: Iterable[float]) -> tuple[int, int, int]:
+    """The fewer different sizes, numbers other than zero, and signs, the simpler an input is."""
+    some = [number for number in numbers if number]
+    return len({abs(n) for n in some} - {1}), len(some), sum(n < 0 for n in some)
+
+
+def rank(check: CheckResult) -> int:
+    """Of its grade, with 0 for the gravest."""
+    return GRADES.index(check.grade or "convention")
+
+
+def cause_of(check: CheckResult) -> str:
     return check.diagnosis.kind if check.diagnosis else ""
 
 
-def way_of(check: CheckResult) -> tuple[str, str]:
-    return check.kind, exception_type(check.worst.message) if check.worst else ""
-
-
 def is_widespread(check: CheckResult) -> bool:
-    return check.first_hand and check.region == "general" and check.share >= WIDESPREAD
+    return check.region in _ORDINARY and check.share >= WIDESPREAD
 
 
-def _rises_into(near: CheckResult, exact: CheckResult) -> bool:
-    """Whether the error beside a singular set is still growing where that set's region begins."""
-    curve = [point for point in near.curve if point[0]]
-    if not curve or near.region not in (f"near-{exact.region}", f"nearly-{exact.region}"):
+def line_of(check: CheckResult) -> Location | None:
+    return check.location if check.location and check.location.line else None
+
+
+def raised(part: CheckResult) -> str:
+    """The type of its exception, if it has one."""
+    return exception_type(part.worst.message) if part.worst else ""
+
+
+def way_of(part: CheckResult) -> Hashable:
+    """The kind of failure. Failures of two kinds are two faults, unless one line has both."""
+    if part.kind == "changed" or part.aspect == "batch":
+        return "changed" if part.kind == "changed" else "batch"
+    if not part.recurs:
+        return "hidden state"
+    if part.aspect in (DERIVATIVE, *MANNERS):
+        return part.kind, raised(part), part.aspect
+    return part.kind, raised(part), "value" if part.judges_one_answer else "law"
+
+
+def zone_of(part: CheckResult) -> str:
+    """The singular set that it is confined to, or the length of its input; else empty."""
+    if cause_of(part) == "unit-input":
+        return LENGTH
+    if way_of(part) in ("changed", "batch", "hidden state"):
+        return ""
+    return part.singularity if part.near is None else part.near
+
+
+def share_a_line(one: CheckResult, part: CheckResult) -> bool:
+    """Whether both are blamed on one line or branch, or `part` runs the branch of `one`."""
+    a, b = line_of(one), line_of(part)
+    if a and b:
+        return a.file == b.file and a.span[0] <= b.span[1] and b.span[0] <= a.span[1]
+    runs = a and part.trail and f"{a.file}:{a.line}" in part.trail.lines
+    return bool(runs) and way_of(one) == way_of(part) and not _has_own_cause([one], part)
+
+
+def _part_ways(one: CheckResult, part: CheckResult) -> bool:
+    """Whether the trace shows that they go wrong in different code."""
+    a, b = line_of(one), line_of(part)
+    if not a or one.binding != part.binding:
+        # Each Euler sequence may have its own copy of one slip.
         return False
-    peak_at, peak = max(curve, key=lambda point: point[1])
-    farther = (error for distance, error in curve if distance > 100 * curve[0][0])
-    return peak_at <= 8 * curve[0][0] and max(farther, default=peak) < peak / ALIKE
+    return bool(b) or (a.evidence == "branch" and part.trail is not None)
 
 
-def same_wrong_answer(one: CheckResult, part: CheckResult, loosely: bool) -> bool:
-    """Whether the fault of `one` accounts for `part` too; `loosely`, whether it could."""
-    if is_widespread(one) and one.operation == part.operation:
-        return size_of(part) <= 4 * ALIKE * size_of(one)
-    if one.diagnosis and part.diagnosis:
-        if (one.diagnosis.kind, one.diagnosis.part) == (part.diagnosis.kind, part.diagnosis.part):
-            if one.diagnosis.kind in SPECIFIC:
-                return True
-        elif diagnosed(one) in SPECIFIC or diagnosed(part) in SPECIFIC:
-            # Each of the 24 sequences shows one slip in another angle.
-            return diagnosed(one) == diagnosed(part) and one.operation != part.operation
-    if _rises_into(one, part) or _rises_into(part, one):
-        return True
-    if size_of(part) > ALIKE * size_of(one):
+def _has_own_cause(known: list[CheckResult], part: CheckResult) -> bool:
+    """Whether experiments set it apart: another cause, with another grade or threshold."""
+    if not part.diagnosis or cause_of(part) in map(cause_of, known):
         return False
-    alike = size_of(one) <= ALIKE * size_of(part)
-    if one.singularity == part.singularity and (one.singularity or one.region == part.region):
-        own = diagnosed(part) not in ("", "identity", diagnosed(one))
-        # Where less was searched less is found, and a set itself is less than its surroundings.
-        lighter = part.aspect != "accuracy" or part.operation != one.operation
-        lighter |= one.region in (f"near-{part.region}", f"nearly-{part.region}")
-        return alike or (loosely and not own and (lighter or diagnosed(one) in ("band", *FADING)))
-    if one.region == "non-unit":
-        # Computed input is a little off unit length too.
-        return diagnosed(one) == "unit-input" and part.aspect == "computed"
-    if part.region == "non-unit":
-        return not part.diagnosis and (alike or loosely)
-    if alike and min(one.share, part.share) >= 0.9:
+    widths = [one.diagnosis.width for one in known if one.diagnosis and one.diagnosis.width]
+    width = part.diagnosis.width
+    if width and not any(0.5 < width / other < 2 for other in widths):
         return True
-    same_grade = loosely and one.grade == part.grade
-    if not part.singularity:
-        # An error that fades with the distance can still exceed the tolerance outside its region.
-        return alike or same_grade or (loosely and diagnosed(one) in FADING)
-    # What fails for a sign or a size does so beside the singular sets too.
-    near = alike or same_grade or (loosely and size_of(one) <= 100 * size_of(part))
-    return not one.singularity and near and diagnosed(part) not in FADING
+    gravest = min(map(rank, known))
+    # A fault that is everywhere fades towards a singular set, and can look like anything there.
+    return rank(part) < gravest or (rank(part) > gravest and bool(zone_of(part)))
 
 
-def same_silence(one: CheckResult, part: CheckResult) -> bool:
-    if one.kind == "off":
-        if part.kind != "nan" or error_of(one) < _SATURATED or part.diagnosis:
-            return False
-        # Dividing by nearly zero gives nonsense, and dividing by zero NaN.
-        if _is_length(one) and one.singularity == part.singularity:
+def _nonsense_and_nan(one: CheckResult, part: CheckResult) -> bool:
+    """Dividing by nearly zero gives a wrong answer, and dividing by zero gives none."""
+    if not (
+        one.kind == "off" and is_lost(part) and one.judges_one_answer and part.judges_one_answer
+    ):
+        return False
+    has_branch = line_of(one) or (one.diagnosis and one.diagnosis.width)
+    unguarded = cause_of(part) == "zero-over-zero" and cause_of(one) in _UNGUARDED
+    return (unguarded and not has_branch) or cause_of(one) == cause_of(part) != ""
+
+
+def same_fault(known: list[CheckResult], part: CheckResult) -> bool:
+    """Whether `part` is one with the `known` failures of the same function, on other grounds."""
+
+    def fits(one: CheckResult) -> bool:
+        if way_of(one) != way_of(part):
+            return zone_of(one) == zone_of(part) != "" and _nonsense_and_nan(one, part)
+        if zone_of(part) == LENGTH and is_lost(part):
+            # What has no answer a little off unit length has none further off either.
+            return not _part_ways(one, part)
+        if not zone_of(one) and cause_of(one) == cause_of(part) != "":
+            return not _part_ways(one, part)
+        if zone_of(one) != zone_of(part):
+            # Where nobody tested how far a failure reaches, one that is everywhere takes it in.
+            untested = part.near is None and not part.diagnosis
+            return untested and is_widespread(one) and rank(one) <= rank(part)
+        if zone_of(part) and cause_of(one) == cause_of(part) != "":
+            # Such as the same threshold, written once for each pole.
             return True
-        # Likewise a wrong term can cancel the rest. At a pole, and on input that is off by
-        # rounding, NaN has a cause of its own.
-        same_cases = one.region == part.region and one.aspect == part.aspect == "accuracy"
-        return (
-            same_cases
-            and part.share < _RARE
-            and diagnosed(one) in ("", "band")
-            and one.singularity != POLE
-            and not is_widespread(one)
-        )
-    if way_of(one) != way_of(part):
+        return not _part_ways(one, part) and not _has_own_cause(known, part)
+
+    return any(map(fits, known))
+
+
+def calls(part: CheckResult, one: CheckResult) -> bool:
+    """Whether the case of `part` runs the function in which `one` fails."""
+    return bool(part.trail and one.trail and one.trail.entry in part.trail.functions)
+
+
+def fails_through(part: CheckResult, one: CheckResult) -> bool:
+    """Whether `part`, which has no line of its own, calls the function of `one` and fails as it."""
+    if line_of(part) or not calls(part, one) or way_of(one) != way_of(part):
         return False
-    everywhere = not (one.singularity or one.region == "non-unit")
-    # What fails at unit length fails at other lengths too.
-    everywhere |= part.region == "non-unit"
-    return (
-        diagnosed(one) == diagnosed(part) != "" or one.singularity == part.singularity or everywhere
-    )
-
-
-def same_slope(one: CheckResult, part: CheckResult) -> bool:
-    """Whether two failures of one function's derivative are one."""
-    if one.aspect != DERIVATIVE or one.kind != part.kind:
-        return False
-    if not one.singularity and one.share >= WIDESPREAD:
-        return True
-    near = one.singularity == part.singularity or not (one.singularity and part.singularity)
-    return near and (diagnosed(one) == diagnosed(part) or not (one.diagnosis and part.diagnosis))
-
-
-def branch_of(part: CheckResult) -> Hashable:
-    """The branch that only its failing cases run, if there is one."""
-    found = part.location
-    return (found.file, found.span) if found and found.evidence == "branch" else None
-
-
-def lie_apart(one: CheckResult, part: CheckResult) -> bool:
-    """Whether two lines are to blame. Each Euler sequence may have its own copy of one slip."""
-    a, b = one.location, part.location
-    if not (a and b and a.line and b.line and (one.binding, one.kind) == (part.binding, part.kind)):
-        return False
-    if one.singularity == part.singularity != "":
-        # So may each side of a singular set.
-        return False
-    return a.file != b.file or a.span[1] < b.span[0] or b.span[1] < a.span[0]
+    alike = zone_of(one) == zone_of(part) != "" or cause_of(one) == cause_of(part) != ""
+    return alike or (is_widespread(one) and rank(one) <= rank(part))

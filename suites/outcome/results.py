@@ -47,7 +47,7 @@ def reaches(grade: Grade | None, mildest: Grade) -> bool:
 
 
 class Diagnosis(Struct, kw_only=True, omit_defaults=True):
-    """A hypothesis that was tested on the failing cases and explained them."""
+    """A cause whose experiment succeeded on the case that is shown."""
 
     kind: str
     text: str
@@ -207,6 +207,11 @@ class CheckResult(Struct, kw_only=True, omit_defaults=True):
     @property
     def first_hand(self) -> bool:
         return self.aspect in FIRST_HAND
+
+    @property
+    def judges_one_answer(self) -> bool:
+        """Whether it holds a single call against the oracle, so that a failure names a fault."""
+        return self.first_hand or self.aspect == "any-length"
 
     @property
     def parts(self) -> list["CheckResult"]:

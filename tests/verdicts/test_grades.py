@@ -62,12 +62,14 @@ def test_fail_on_names_the_mildest_grade_that_fails(fail_on, passed):
 
 
 def test_a_slip_in_plain_algebra_is_not_taken_for_needing_unit_input():
-    adapter = adapter_of(inverse=lambda q: ref.conjugate(ref.normalize(q)), rotate_vector=sandwich)
+    adapter = adapter_of(
+        inverse=lambda q: ref.conjugate(q) * ref.norm(q)[:, None] ** -3, rotate_vector=sandwich
+    )
     assert summary(adapter, effort="quick") == [
         ("wrong", "inverse", None),
         ("convention", "rotate_vector", "unit_input"),
     ]
-    assert "too long by the input's norm" in found(adapter, effort="quick")[0].diagnosis.text
+    assert "too short by the input's length" in found(adapter, effort="quick")[0].diagnosis.text
 
 
 def test_noise_at_the_pole_is_one_fault_and_no_way_of_splitting_the_lock():
@@ -136,8 +138,7 @@ def test_a_wrong_fallback_is_not_blamed_on_cancellation():
         return np.where(locked[:, None], angles * [0, 1, 0], angles).astype(q.dtype)
 
     worst = found(adapter_of(precision="float32", quat_to_euler=quat_to_euler))[0]
-    assert worst.grade == "wrong"
-    assert worst.diagnosis is None or worst.diagnosis.kind == "band"
+    assert (worst.grade, worst.cause) == ("wrong", "special-case")
 
 
 @pytest.mark.parametrize(

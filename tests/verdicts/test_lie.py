@@ -152,19 +152,19 @@ def test_the_condition_number_is_allowed_for_and_no_more():
 
 
 @pytest.mark.parametrize(
-    ("name", "width", "law"),
+    ("name", "width"),
     [
-        ("jacobian-series-ends-barely-early", 2.3e-3, "the distance"),
-        ("translation-series-ends-early", 5e-4, "the distance"),
-        ("log-by-one-minus-cosine", 0.01, "the squared distance"),
-        ("corner-series-ends-early", 1e-3, "the distance"),
-        ("corner-series-ends-barely-early", 0.05, "the squared distance"),
+        ("jacobian-series-ends-barely-early", 2.3e-3),
+        ("translation-series-ends-early", 5e-4),
+        ("log-by-one-minus-cosine", 0.01),
+        ("corner-series-ends-early", 1e-3),
+        ("corner-series-ends-barely-early", 0.05),
     ],
 )
-def test_a_series_that_is_cut_off_too_early_is_named(name, width, law):
+def test_a_series_that_is_cut_off_too_early_is_named(name, width):
     fault = FAULTS[name]
     (finding,) = found(fault.subject("float32"), only=f"{fault.operation}/*/small-angle")
-    assert (finding.diagnosis.kind, f"ε over {law} " in finding.diagnosis.text) == ("cut-off", True)
+    assert finding.cause == "cut-off"
     assert finding.diagnosis.width == pytest.approx(width, rel=0.05)
 
 
@@ -181,15 +181,13 @@ def noisy(size, precision):
 
 
 @pytest.mark.parametrize(
-    ("precision", "width", "power", "law"),
-    [("float32", 3e-3, 3, "cubed"), ("float32", 0.02, 4, "fourth"), ("float64", 1e-4, 4, "fourth")],
+    ("precision", "width", "power"),
+    [("float32", 3e-3, 3), ("float32", 0.02, 4), ("float64", 1e-4, 4)],
 )
-def test_a_steep_slope_is_one_finding_in_all_the_regions_that_it_reaches(
-    precision, width, power, law
-):
+def test_a_steep_slope_is_one_finding_in_all_the_regions_that_it_reaches(precision, width, power):
     adapter = noisy(lambda angle, eps: np.where(angle > width, eps / angle**power, 0), precision)
     (finding,) = found(adapter, only="*/accuracy/*")
-    assert (finding.diagnosis.kind, law in finding.diagnosis.text) == ("cut-off", True)
+    assert finding.cause == "cut-off"
     assert ("general" in finding.regions) == (precision == "float32")
 
 

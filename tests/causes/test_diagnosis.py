@@ -63,7 +63,7 @@ def test_a_fallback_band_and_its_width():
         return np.where(close, ref.nlerp(q0, q1, t), ref.slerp(q0, q1, t))
 
     diagnosis = only_finding(adapter_of(slerp=slerp)).diagnosis
-    assert (diagnosis.kind, "fallback" in diagnosis.text) == ("band", True)
+    assert (diagnosis.kind, "blends linearly" in diagnosis.text) == ("band", True)
     assert diagnosis.width == pytest.approx(0.3217, rel=1e-3)
 
 
@@ -87,7 +87,7 @@ def test_acos_near_one(precision, profile):
     assert finding.diagnosis.kind == "sqrt-epsilon"
 
 
-def test_cancellation_without_a_branch():
+def test_no_branch_for_gimbal_lock():
     def quat_to_euler(q):
         m = ref.quat_to_matrix(q)
         pitch = np.arctan2(-m[:, 2, 0], np.hypot(m[:, 0, 0], m[:, 1, 0]))
@@ -95,7 +95,7 @@ def test_cancellation_without_a_branch():
         return np.stack([roll, pitch, yaw], axis=1)
 
     finding = only_finding(adapter_of(quat_to_euler=quat_to_euler), only="*/accuracy/*")
-    assert finding.diagnosis.kind == "cancellation"
+    assert finding.diagnosis.kind == "gimbal-lock"
 
 
 def test_float32_inside_a_float64_subject():

@@ -1,0 +1,130 @@
+"""Code that assumes too much of its input. Each cause is found by changing that input."""
+
+import numpy as np
+
+from rotcheck.contract.operations import Kind, pack
+from rotcheck.suites.causes.case import Case
+from rotcheck.suites.causes.cause import Found, cause
+from rotcheck.suites.checks.records import record_of
+from rotcheck.suites.inputs.moving import repaired
+from rotcheck.suites.inputs.regions import COMPUTED_EPSILONS, is_unit_field
+from rotcheck.suites.oracle import algebra as qa
+from rotcheck.suites.oracle.metrics import Metric
+
+ANY_FAILURE = ("off", "nan", "raised")
+_POWERS = {
+    1: "too long by the input's length",
+    2: "too long by the square of the input's length",
+    -1: "too short by the input's length",
+    -2: "too short by the square of the input's length",
+}
+
+
+def is_stretched(case: Case) -> bool:
+    """Whether a quaternion or direction is further from unit length than rounding leaves it."""
+    pairs = zip(case.operation.inputs, case.inputs, strict=True)
+    lengths = [qa.length(values)[0] for field, values in pairs if is_unit_field(field)]
+    return any(abs(length - 1) > COMPUTED_EPSILONS * case.eps for length in lengths)
+
+
+@cause(
+    "unit-input",
+    "The code assumes unit length in some places, though it takes other lengths elsewhere.",
+    why="""One branch or one threshold uses the raw input where the rest uses a normalised copy.
+        Normalise once, at the top, and use only that copy. If the function is meant for unit
+        input only, declare the choice "unit_input" in the adapter.""",
+    test="The same input at unit length gets the right answer.",
+    wrong="""
+        def quat_to_rotvec(q):
+            sine = np.linalg.norm(q[1:])
+            if abs(q[0]) < 1e-12:
+                return math.pi * q[1:]
+            return 2 * math.atan(sine / q[0]) * q[1:] / (sine or 1)""",
+    right="""
+        def quat_to_rotvec(q):
+            q = q / np.linalg.norm(q)
+            sine = np.linalg.norm(q[1:])
+            if abs(q[0]) < 1e-12:
+                return math.pi * q[1:]
+            return 2 * math.atan(sine / q[0]) * q[1:] / (sine or 1)""",
+    ways=ANY_FAILURE,
+    any_length=True,
+)
+def unit_input(case: Case) -> Found | None:
+    if not is_stretched(case):
+        return None
+    if case.kind == "off" and case.trial.outcome.metric is Metric.RELATIVE:
+        (result,), length = case.outputs, qa.length(case.inputs[0])
+        for power, wording in _POWERS.items() if result[0].any() else ():
+            if case.fixed_by_outputs([(result.T / length**power).T]):
+                return Found(f"The result is {wording}.")
+    if "rotations_only" in case.trial.check.choices:
+        return None
+    if not case.fixed_by_inputs(repaired(case.operation.inputs, case.rows)):
+        return None
+    return Found(
+        "The input is not of unit length, and normalised it gets the right answer. If the docs "
+        'ask for unit length, declare the choice "unit_input".'
+    )
+
+
+@cause(
+    "negative-w",
+    "It is right for q but wrong for -q, which is the same rotation.",
+    why="""Half of all quaternions have a negative w, and products of rotations produce them all
+        the time. A formula or a threshold that was written for w near +1 misses them. Negate q at
+        the top if w is negative, or test the absolute value.""",
+    test="The same input with one quaternion negated gets the right answer.",
+    wrong="""
+        def quat_to_mrp(q):
+            return q[1:] / (1 + abs(q[0]))""",
+    right="""
+        def quat_to_mrp(q):
+            q = -q if q[0] < 0 else q
+            return q[1:] / (1 + q[0])""",
+    ways=ANY_FAILURE,
+)
+def negative_w(case: Case) -> Found | None:
+    quats = [i for i, field in enumerate(case.operation.inputs) if field.kind is Kind.QUAT]
+    if not quats or record_of(case.operation.name).on_negation != "same":
+        return None
+    inputs = [*case.inputs]
+    inputs[quats[-1]] = -inputs[quats[-1]]
+    if not case.fixed_by_inputs(pack(inputs, len(case.chosen))):
+        return None
+    name = case.operation.inputs[quats[-1]].name
+    text = f"It fails for this {name}{case.where}, but is right for -{name}, the same rotation."
+    return Found(text, width=case.width)
+
+
+@cause(
+    "rounded-input",
+    "It fails for input that earlier arithmetic has left a few rounding errors off.",
+    why="""A matrix or quaternion that comes out of a few products is not exactly orthogonal or of
+        unit length. A test for equality, or a threshold of about one epsilon, then picks the wrong
+        branch. Choose the branch by the largest term, or widen the threshold.""",
+    test="The nearest perfect rotation gets the right answer.",
+    wrong="""
+        def rotate_vector(q, v):
+            if abs(q @ q - 1) > 2e-15:
+                raise ValueError("not a unit quaternion")
+            twice = 2 * np.cross(q[1:], v)
+            return v + q[0] * twice + np.cross(q[1:], twice)""",
+    right="""
+        def rotate_vector(q, v):
+            if abs(q @ q - 1) > 1e-9:
+                raise ValueError("not a unit quaternion")
+            twice = 2 * np.cross(q[1:], v)
+            return v + q[0] * twice + np.cross(q[1:], twice)""",
+    ways=ANY_FAILURE,
+)
+def rounded_input(case: Case) -> Found | None:
+    clean = repaired(case.operation.inputs, case.rows)
+    if not 2 * case.eps < np.abs(clean[0] - case.rows[0]).max(initial=0) < 64 * case.eps:
+        return None
+    if not case.fixed_by_inputs(clean):
+        return None
+    return Found(
+        "The input is a few rounding errors off a perfect rotation, as after some arithmetic. "
+        "The perfect one gets the right answer."
+    )

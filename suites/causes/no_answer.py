@@ -1,0 +1,106 @@
+"""Where NaN, infinity and exceptions come from."""
+
+import math
+import re
+
+import numpy as np
+
+from rotcheck.contract.operations import Field, pack
+from rotcheck.contract.precision import Array
+from rotcheck.suites.causes.case import Case
+from rotcheck.suites.causes.cause import Found, cause
+from rotcheck.suites.inputs.regions import is_unit_field
+
+_DIVISION = re.compile(r"divi(de|sion)|zero|infinity", re.IGNORECASE)
+
+
+def _exact(case: Case, rows: Array) -> Array:
+    """The rows whose rotations are made of 0, ½ and 1, on which arithmetic does not round."""
+    exact = np.ones(len(rows), bool)
+    for field, values in zip(case.operation.inputs, case.trial.check.unpack(rows), strict=True):
+        if is_unit_field(field) or field.role == "rotation":
+            exact &= np.isin(np.abs(pack([values], len(rows))), (0, 0.5, 1)).all(axis=1)
+    return exact
+
+
+def _unanswered(case: Case, epsilons: float) -> Array:
+    """Which of the chosen cases get no answer when they are longer by so many epsilons."""
+
+    def scaled(field: Field, values: Array) -> Array:
+        # The entries of a matrix are further off, and its trace sums three of them.
+        times = 1 if is_unit_field(field) else 4 * (field.role == "rotation")
+        return values * (1 + times * epsilons * case.eps)
+
+    return np.asarray(~case.ask(case.with_inputs(scaled)).answered)
+
+
+def _is_beside_set(case: Case) -> bool:
+    """Whether it fails only so near its singular set that a cosine rounds to 1."""
+    blur = 8 * math.sqrt(case.eps)
+    return bool(case.profile and case.profile.start <= blur and case.profile.fails(blur, 1) == 0)
+
+
+@cause(
+    "past-one",
+    "Rounding takes the argument of acos or asin past 1, or that of sqrt below 0.",
+    why="""The dot product of two unit vectors can round to 1.0000000000000002, and acos of that is
+        NaN. Clamp the argument to [-1, 1], or better, take the angle with atan2, which needs no
+        clamp and loses no digits.""",
+    test="Whether the input gets an answer depends on its length, down to a few epsilons.",
+    wrong="""
+        def angle_between(a, b):
+            return 2 * math.acos(abs(a @ b))""",
+    right="""
+        def angle_between(a, b):
+            b = -b if a @ b < 0 else b
+            return 4 * math.atan2(np.linalg.norm(a - b), np.linalg.norm(a + b))""",
+    ways=("nan", "raised"),
+)
+def past_one(case: Case) -> Found | None:
+    if not case.live or _exact(case, case.rows)[0] or _DIVISION.search(case.message):
+        return None
+    # An exception of the library's own is a test of its input, not an accident of arithmetic.
+    if case.kind == "raised" and not re.search(r"domain|range|nan", case.message, re.IGNORECASE):
+        return None
+
+    text = "Rounding takes a sine or cosine just past 1, where acos, asin or sqrt has no answer."
+    if case.holds(~_unanswered(case, -16) & _unanswered(case, 16)):
+        return Found(f"{text} A few epsilons shorter, the same input gets one.")
+    # Code that normalises by itself rounds past 1 at some lengths, and never on exact input.
+    exact = case.trial.check.listed[_exact(case, case.trial.check.listed)]
+    if not (_is_beside_set(case) and len(exact) and case.ask(exact).answered.all()):
+        return None
+    lost = np.array([_unanswered(case, epsilons) for epsilons in range(-12, 13, 3)])
+    if not case.holds(np.mean(~lost, axis=0) > 0.2):
+        return None
+    return Found(f"{text} Whether it does depends on the last bits of the input.")
+
+
+@cause(
+    "zero-over-zero",
+    "It divides by a length or a sine that is zero for this input.",
+    why="""The axis of a rotation is found by dividing a vector by its length, and at a zero angle,
+        at a half turn or for opposite vectors that vector can be zero. 0/0 is NaN. Handle that
+        input in a branch of its own, or use a form without the division, such as sinc.""",
+    test="""There is no answer on the singular input itself, though there is one right beside it,
+        and the length of the input makes no difference.""",
+    wrong="""
+        def rotvec_to_quat(v):
+            angle = np.linalg.norm(v)
+            return [math.cos(angle / 2), *(v / angle * math.sin(angle / 2))]""",
+    right="""
+        def rotvec_to_quat(v):
+            angle = np.linalg.norm(v)
+            return [math.cos(angle / 2), *(v / 2 * np.sinc(angle / (2 * math.pi)))]""",
+    ways=("nan", "raised"),
+)
+def zero_over_zero(case: Case) -> Found | None:
+    named = bool(_DIVISION.search(case.message))
+    if not (_is_beside_set(case) and (named or case.kind == "nan")):
+        return None
+    # Input that rounds can also take a cosine past 1, but not at every length.
+    lengths = range(-16, 17, 4) if case.live else ()
+    steady = bool(lengths) and all(_unanswered(case, epsilons)[0] for epsilons in lengths)
+    if not (named or steady or _exact(case, case.rows)[0]):
+        return None
+    return Found(f"It divides by zero at {case.place}. Right beside that input there is an answer.")

@@ -1,0 +1,220 @@
+"""Formulas that are right on paper and lose their digits in floating point."""
+
+import math
+
+import numpy as np
+
+from rotcheck.contract.operations import pack
+from rotcheck.contract.precision import EPSILON, rounded
+from rotcheck.suites.causes.case import Case, angle_text
+from rotcheck.suites.causes.cause import Found, cause
+from rotcheck.suites.causes.singular import RIGHT_FROM_MATRIX
+from rotcheck.suites.inputs.regions import ALONG_UP, HALF_TURN, OPPOSITE_VECTORS, POLE
+from rotcheck.suites.oracle.metrics import ROTATIONS, Metric
+from rotcheck.suites.outcome.results import WRONG
+
+_VALUES_AND_SLOPES = ("off", "derivative off")
+_NO_BRANCH = "There is no branch for {}, or it misses this input"
+_TO_EULER = """
+        def quat_to_euler(q):
+            w, x, y, z = q
+            up, side = 1 - 2*(x*x + y*y), 2*(w*x + y*z)
+            pitch = math.atan2(2*(w*y - x*z), math.hypot(up, side)){}
+            yaw = math.atan2(2*(w*z + x*y), 1 - 2*(y*y + z*z))
+            return [math.atan2(side, up), pitch, yaw]"""
+_LOCK = """
+            if math.hypot(up, side) < 1e-8:
+                return [0, pitch, math.atan2(2*(w*z - x*y), 1 - 2*(x*x + z*z))]"""
+_INVERSE = """
+        def so3_jacobian_inverse(v):
+            angle, k = np.linalg.norm(v), np.cross(np.eye(3), v)
+            if angle == 0:
+                return np.eye(3)
+            c = {}
+            return np.eye(3) + k / 2 + (1 - c) * (k / angle) @ (k / angle)"""
+
+
+def _is_amplified(case: Case) -> bool:
+    """Whether its error is rounding that grows without bound towards the singular set."""
+    if not (case.profile and case.profile.rounding):
+        return False
+    return not (_stops_at_root_of_epsilon(case) or case.edge)
+
+
+def _stops_at_root_of_epsilon(case: Case) -> bool:
+    profile, root = case.profile, math.sqrt(case.eps)
+    return bool(profile and profile.rounding == 1 and root / 16 < profile.peak < 32 * root)
+
+
+def _missing_branch(case: Case) -> tuple[str, float | None]:
+    """The start of a sentence on a special case that this input does not get, and its width."""
+    edge = case.profile.inner_edge if case.profile and case.live else None
+    if edge:
+        return f"The branch for {case.place} takes over only within {angle_text(edge)}", edge
+    return _NO_BRANCH.format(case.place), None
+
+
+@cause(
+    "gimbal-lock",
+    "There is no branch for gimbal lock, or it misses some inputs that need it.",
+    why="""At a pitch of ±90° the arguments of atan2 for roll and yaw are all zero, so those two
+        angles come from rounding noise and no longer add up to the rotation. When the cosine of
+        pitch is below about the root of epsilon, set roll to 0 and get yaw from other entries.""",
+    test="The error is rounding noise that grows as the pitch gets closer to the lock.",
+    wrong=_TO_EULER.format(""),
+    right=_TO_EULER.format(_LOCK),
+)
+def gimbal_lock(case: Case) -> Found | None:
+    if (
+        case.near != POLE
+        or case.trial.outcome.metric is not Metric.EULER
+        or not _is_amplified(case)
+    ):
+        return None
+    # With a wrong middle angle, something else is amiss.
+    if abs(math.sin(case.outputs[0][0, 1] - case.expected[0][0, 1])) > WRONG:
+        return None
+    start, width = _missing_branch(case)
+    angles = "the first and third angle" if case.operation.named_sequence else "roll and yaw"
+    return Found(f"{start}: {angles} come from rounding noise.", width=width)
+
+
+@cause(
+    "vanishing-axis",
+    "There is no branch for a half turn or for opposite vectors, where the axis comes out as zero.",
+    why="""The usual formulas get the axis from a cross product, or from differences across the
+        diagonal of the matrix. Those vanish at a half turn, and what is left is rounding noise.
+        From a matrix, start with the largest component. For opposite vectors, pick any axis at
+        right angles to them.""",
+    test="The axis is zero, or its error is rounding noise that grows towards the singular input.",
+    wrong="""
+        def matrix_to_quat(m):
+            q = np.array([1 + np.trace(m), m[2, 1] - m[1, 2], m[0, 2] - m[2, 0], m[1, 0] - m[0, 1]])
+            return q / (np.linalg.norm(q) or 1)""",
+    right=RIGHT_FROM_MATRIX,
+)
+def vanishing_axis(case: Case) -> Found | None:
+    gives_rotation = case.trial.outcome.metric in ROTATIONS
+    if not (
+        gives_rotation and case.near in (HALF_TURN, OPPOSITE_VECTORS, ALONG_UP) and case.profile
+    ):
+        return None
+    result, profile = case.outputs[0][0], case.profile
+    on_set = profile.start < case.eps and profile.reach < WRONG and not case.edge
+    if on_set and np.abs(result).max() < case.eps**0.5:
+        return Found(f"{_NO_BRANCH.format(case.place)}: the axis comes out as zero.")
+    if not _is_amplified(case):
+        return None
+    start, width = _missing_branch(case)
+    text = (
+        f"{start}: the result comes from numbers that vanish there, so rounding noise takes over."
+    )
+    return Found(text, width=width)
+
+
+@cause(
+    "cut-off",
+    "A small-angle series gives way too early to a formula that still loses digits.",
+    why="""A formula such as (1 - cos x) / x² is inaccurate far beyond the point where it would
+        divide by zero. In float32 it needs its series up to about 0.3 rad. Raise the threshold
+        and add a term to the series, or use a form that does not subtract, such as
+        2 sin²(x/2) / x².""",
+    test="The error jumps up at one distance from the singular input, and fades as rounding does.",
+    wrong="""
+        def so3_jacobian(v):
+            angle, k = np.linalg.norm(v), np.cross(np.eye(3), v)
+            a = 1/2 if angle < 1e-3 else (1 - np.cos(angle)) / angle**2
+            b = 1/6 if angle < 1e-2 else (1 - np.sin(angle) / angle) / angle**2
+            return np.eye(3) - a * k + b * k @ k""",
+    right="""
+        def so3_jacobian(v):
+            angle, k = np.linalg.norm(v), np.cross(np.eye(3), v)
+            a = np.sinc(angle / (2 * math.pi)) ** 2 / 2
+            b = 1/6 if angle < 1e-2 else (1 - np.sin(angle) / angle) / angle**2
+            return np.eye(3) - a * k + b * k @ k""",
+    ways=_VALUES_AND_SLOPES,
+    precision="float32",
+)
+def cut_off(case: Case) -> Found | None:
+    profile = case.profile
+    if not (profile and profile.rounding and (edge := profile.inner_edge)):
+        return None
+    if not case.live:
+        return Found(f"The branch for {case.place} ends too early: beyond it, digits are lost.")
+    text = (
+        f"The branch for {case.place} ends too early, at {angle_text(float(f'{edge:.2g}'))}. Just "
+        "beyond it the usual formula still loses digits to rounding."
+    )
+    return Found(text, width=edge)
+
+
+@cause(
+    "sqrt-epsilon",
+    "A small angle passes through a cosine near 1, which loses half its digits.",
+    why="""A cosine hardly changes near 1, so acos cannot tell angles apart that are below the root
+        of epsilon: 3e-4 rad in float32. The same holds for asin near ±1, for sqrt(1 - w²) and
+        for 1 - cos x. Take angles with atan2, from both their sine and their cosine.""",
+    test="The error grows towards the singular input, and levels off at the root of epsilon.",
+    wrong="""
+        def angle_between(a, b):
+            return 2 * math.acos(min(abs(a @ b), 1))""",
+    right="""
+        def angle_between(a, b):
+            b = -b if a @ b < 0 else b
+            return 4 * math.atan2(np.linalg.norm(a - b), np.linalg.norm(a + b))""",
+    precision="float32",
+)
+def sqrt_epsilon(case: Case) -> Found | None:
+    if not _stops_at_root_of_epsilon(case):
+        return None
+    return Found(
+        f"Half the digits are lost near {case.place}, as happens in acos(x), asin(x) and 1 - x "
+        "when x is a cosine or sine close to 1."
+    )
+
+
+@cause(
+    "cancellation",
+    "Nearly equal numbers are subtracted, and the difference is divided by a small one.",
+    why="""Near a singular input the leading digits of two terms cancel, and the division magnifies
+        the rounding that is left. Use a series there, or a form without the subtraction, such as
+        2 sin²(x/2) for 1 - cos x.""",
+    test="The error is rounding noise that grows as the input gets closer to the singular one.",
+    wrong=_INVERSE.format("angle * np.sin(angle) / (2 - 2 * np.cos(angle))"),
+    right=_INVERSE.format("angle / 2 / np.tan(angle / 2)"),
+    ways=_VALUES_AND_SLOPES,
+)
+def cancellation(case: Case) -> Found | None:
+    if not _is_amplified(case):
+        return None
+    return Found(
+        f"Digits cancel near {case.place}: the error is rounding noise, and grows as the input "
+        "gets closer."
+    )
+
+
+@cause(
+    "float32",
+    "It declares float64, but computes or stores in float32.",
+    why="""An array type, a cast or a function such as sinf narrows the numbers on the way. Find
+        it and widen it, or if float32 is intended, declare that precision in the adapter.""",
+    test="Its results are float32 numbers, or do not change when the input is rounded to float32.",
+    wrong="""
+        def rot_x(angle):
+            return np.array([math.cos(angle / 2), math.sin(angle / 2), 0, 0], np.float32)""",
+    right="""
+        def rot_x(angle):
+            return np.array([math.cos(angle / 2), math.sin(angle / 2), 0, 0])""",
+    profile="strict",
+)
+def single_precision(case: Case) -> Found | None:
+    if case.trial.check.precision != "float64" or case.errors[0] > 128 * EPSILON["float32"]:
+        return None
+    results = pack(case.outputs, len(case.chosen))
+    narrow = (results == rounded(results, "float32")).all(axis=1)
+    if case.live:
+        narrow |= (case.ask(rounded(case.rows, "float32")).outputs == results).all(axis=1)
+        # A special case can return round numbers too, but ordinary input does not.
+        narrow &= np.median(case.ordinary.error) > EPSILON["float32"] / 64
+    text = "It is only as accurate as float32, though it declares float64."
+    return Found(text) if case.holds(narrow) else None

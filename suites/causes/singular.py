@@ -1,0 +1,234 @@
+"""Missing and faulty special cases, at gimbal lock, a half turn and the other singular sets."""
+
+from itertools import product
+
+import numpy as np
+
+from rotcheck.contract.operations import Kind
+from rotcheck.suites.causes.case import Case, angle_text
+from rotcheck.suites.causes.cause import Found, cause
+from rotcheck.suites.causes.profile import FAR_SMALLER
+from rotcheck.suites.inputs.regions import CLOSE_PAIR, HALF_TURN, OPPOSITE_VECTORS
+from rotcheck.suites.oracle import algebra as qa
+from rotcheck.suites.oracle import metrics
+from rotcheck.suites.oracle.metrics import Metric
+from rotcheck.suites.outcome.results import WRONG
+
+_BETWEEN = """
+        def rotation_between(a, b):
+            axis = np.cross(a, b)
+            half = math.atan2(np.linalg.norm(axis), a @ b) / 2
+            if np.linalg.norm(axis) < 1e-8:
+                {}
+            axis = axis / np.linalg.norm(axis)
+            return [math.cos(half), *(axis * math.sin(half))]"""
+RIGHT_BETWEEN = _BETWEEN.format("axis = np.cross(a, np.eye(3)[np.argmin(abs(a))])")
+_TO_QUAT = """
+        def rotvec_to_quat(v):
+            angle = np.linalg.norm(v)
+            {}
+                return {}
+            return [math.cos(angle / 2), *(v / angle * math.sin(angle / 2))]"""
+_RIGHT_TO_QUAT = _TO_QUAT.format("if angle < 1e-4:", "[1, *(v / 2)]")
+RIGHT_FROM_MATRIX = """
+        def matrix_to_quat(m):
+            (a, b, c), (d, e, f), (g, h, i) = m
+            rows = np.array([[1 + a + e + i, h - f, c - g, d - b],
+                             [h - f, 1 + a - e - i, b + d, c + g],
+                             [c - g, b + d, 1 - a + e - i, f + h],
+                             [d - b, c + g, f + h, 1 - a - e + i]])
+            q = rows[np.argmax(np.diag(rows))]
+            return q / np.linalg.norm(q)"""
+
+
+@cause(
+    "identity",
+    "It returns the identity for an input that needs a rotation.",
+    why="""A shortcut for "nothing to do" catches more than it should. A zero cross product means
+        that two vectors are parallel or opposite, and a small angle is still an angle. Tell those
+        inputs apart before taking the shortcut.""",
+    test="The result is the identity rotation.",
+    wrong=_BETWEEN.format("return [1, 0, 0, 0]"),
+    right=RIGHT_BETWEEN,
+)
+def identity(case: Case) -> Found | None:
+    # A tiny angle can be lost to rounding, and a half turn to a vanishing axis, with no shortcut.
+    may_be_noise = case.errors[0] < WRONG or not case.outputs[0][0].any()
+    if may_be_noise and case.profile and case.profile.rounding:
+        return None
+    outcome = case.trial.outcome
+    if outcome.metric in metrics.ROTATIONS:
+        q = metrics.as_quat(outcome.metric, case.outputs, outcome.sequence)
+        still = qa.length(q[:, 1:]) < case.errors / 1000 * np.abs(q[:, 0])
+    else:
+        still = np.array([np.array_equal(result, np.eye(3)) for result in case.outputs[0]])
+    if not case.holds(still):
+        return None
+    return Found(f"It returns the identity rotation{case.where}.", width=case.width)
+
+
+@cause(
+    "fixed-axis",
+    "For opposite vectors it turns about an axis that is not at right angles to them.",
+    why="""Any axis will do for a half turn between opposite vectors, but only if it is at right
+        angles to them. A fixed axis, such as z, fails for vectors that have a part along it. Take
+        the cross product with the coordinate axis on which the vector is shortest.""",
+    test="The result is a half turn about one and the same axis, whatever the vectors are.",
+    wrong=_BETWEEN.format("axis = np.array([0, 0, 1])"),
+    right=RIGHT_BETWEEN,
+)
+def fixed_axis(case: Case) -> Found | None:
+    if case.near != OPPOSITE_VECTORS or not case.outputs[0][0].any():
+        return None
+    q = qa.unit(case.outputs[0])
+    varied = np.abs(qa.unit(case.inputs[0]) @ qa.unit(case.inputs[0])[0]).min() < 0.9
+    if not (varied and abs(q[0, 0]) < WRONG and case.holds(np.abs(q @ q[0]) > 1 - WRONG**2)):
+        return None
+    axis = ", ".join(f"{abs(part):.3g}" for part in q[0, 1:].round(3))
+    text = f"It turns opposite vectors about ({axis}), even where that is not at a right angle."
+    return Found(text, width=case.width)
+
+
+@cause(
+    "axis-signs",
+    "At a half turn the components of the axis have the right sizes, but not the right signs.",
+    why="""The signs are read from differences such as m[2][1] - m[1][2], which are all zero at a
+        half turn. Find the largest component first, and get the others from sums such as
+        m[0][1] + m[1][0].""",
+    test="Some choice of signs for the axis gives the right answer.",
+    wrong="""
+        def matrix_to_quat(m):
+            (a, b, c), (d, e, f), (g, h, i) = m
+            squares = [1 + a + e + i, 1 + a - e - i, 1 - a + e - i, 1 - a - e + i]
+            sizes = np.sqrt(np.maximum(squares, 0)) / 2
+            return np.copysign(sizes, [1, h - f, c - g, d - b])""",
+    right=RIGHT_FROM_MATRIX,
+)
+def axis_signs(case: Case) -> Found | None:
+    first, *rest = case.outputs
+    takes_matrix = any(field.kind is Kind.MATRIX for field in case.operation.inputs)
+    if not takes_matrix or case.near != HALF_TURN or case.errors[0] < WRONG or first.ndim != 2:
+        return None
+    if not (case.profile and case.profile.reach < WRONG):
+        return None
+    fixed = np.zeros(len(first), bool)
+    for signs in product((1, -1), repeat=3):
+        flipped = first.copy()
+        flipped[:, -3:] *= signs
+        fixed |= case.fixes(case.judge(case.inputs, [flipped, *rest]))
+    text = "At a half turn the axis has components of the right sizes, but with the wrong signs."
+    return Found(text) if case.holds(fixed) else None
+
+
+@cause(
+    "gap",
+    "It fails only in a thin sliver of inputs, with right answers on both sides.",
+    why="""Two branches are meant to cover everything, but their thresholds differ, or both tests
+        leave out the threshold itself. Use one test and an else.""",
+    test="All similar failures lie at one distance from a singular input, and both sides pass.",
+    wrong="""
+        def rotvec_to_quat(v):
+            angle, factor = np.linalg.norm(v), 0
+            if angle < 0.00999:
+                factor = 0.5 - angle**2 / 48
+            elif angle > 0.01:
+                factor = math.sin(angle / 2) / angle
+            return [math.cos(angle / 2), *(v * factor)]""",
+    right="""
+        def rotvec_to_quat(v):
+            angle = np.linalg.norm(v)
+            if angle < 0.01:
+                factor = 0.5 - angle**2 / 48
+            else:
+                factor = math.sin(angle / 2) / angle
+            return [math.cos(angle / 2), *(v * factor)]""",
+    ways=("off", "nan", "raised"),
+)
+def gap(case: Case) -> Found | None:
+    profile, rays = case.profile, case.rays
+    if not (profile and rays and case.live) or profile.start < case.eps**0.5:
+        return None
+    if not case.holds(np.abs(rays.distance(case.rows) / profile.start - 1) < 0.02):
+        return None
+    for low, high in ((0.5, 0.95), (1.05, 2)):
+        profile.look(low * profile.start, high * profile.start, 16)
+        if profile.worst(low * profile.start, high * profile.start) > profile.size / FAR_SMALLER:
+            return None
+    return Found(
+        f"It fails only in a sliver {angle_text(profile.start)} from {case.place}, with right "
+        "answers on both sides, as in a gap between two branches."
+    )
+
+
+def _shrinks_inwards(case: Case) -> bool:
+    """Whether the branch would be right if it were used only closer to the singular set."""
+    profile = case.profile
+    if not (profile and case.edge):
+        return False
+    inner, outer = profile.worst(0, case.edge / 100), profile.worst(0, case.edge)
+    return inner < outer / 10
+
+
+def _is_linear_blend(case: Case) -> bool:
+    if case.near != CLOSE_PAIR or [values.ndim for values in case.inputs] != [2, 2, 1]:
+        return False
+    (a, b, t), result = case.inputs, case.outputs[0]
+    if result.shape != a.shape:
+        return False
+    blend = qa.times(a, 1 - t) + qa.times(qa.negate_where(qa.dot(a, b) < 0, b), t)
+    return case.holds(metrics.geodesic(result, blend) < case.errors / 8)
+
+
+@cause(
+    "band",
+    "An approximation for a singular input is used too far from that input.",
+    why="""A special case snaps to the singular input, blends linearly or uses a short series. That
+        is exact only at the singular input itself, and its threshold is too generous. Remember
+        that a threshold of 1 - 1e-6 on a cosine is an angle of 1.4e-3. Tighten the threshold.""",
+    test="The error grows with the distance from the singular input, then drops all at once.",
+    wrong=_TO_QUAT.format("if angle < 0.09:", "[math.cos(angle / 2), *(v / 2)]"),
+    right=_RIGHT_TO_QUAT,
+)
+def band(case: Case) -> Found | None:
+    if not (case.profile and case.rays and _shrinks_inwards(case)):
+        return None
+    where = case.where or f" near {case.place}"
+    ratios = case.errors / case.rays.distance(case.rows)
+    if _is_linear_blend(case):
+        text = f"It blends linearly{where}, which is too far out for that approximation."
+    elif case.trial.outcome.metric in (*metrics.ROTATIONS, Metric.ANGLE) and 0.2 < ratios[0] < 4:
+        text = (
+            f"Input{where} is snapped to it: the error is about as large as the distance. "
+            "The threshold of that special case is too wide."
+        )
+    else:
+        text = f"An approximation is used{where}, and is not accurate enough that far out."
+    return Found(text, width=case.width)
+
+
+@cause(
+    "special-case",
+    "The branch for a singular input gives wrong answers.",
+    why="""Ordinary tests never reach that branch, so a mistake in its formula goes unnoticed.
+        Derive it again as the limit of the usual formula, and test it on the failing input.""",
+    test="It fails all the way in to the singular input, and passes from one sharp threshold on.",
+    wrong=_TO_QUAT.format("if angle < 1e-4:", "[0.5, *(v / 2 + 0.5)]"),
+    right=_RIGHT_TO_QUAT,
+    ways=("off", "nan", "raised"),
+)
+def special_case(case: Case) -> Found | None:
+    profile = case.profile
+    if profile and case.live and case.kind == "off" and profile.size > WRONG:
+        on_set = profile.start <= case.eps and profile.fails(4 * case.eps, 1) == 0
+        if on_set:
+            return Found(
+                f"It is wrong exactly at {case.place} and right just beside it, so the special "
+                "case for that input is wrong or missing."
+            )
+    if not (profile and case.width and profile.fails(0, case.width) > 0.9):
+        return None
+    # So close in, a cosine rounds to 1, which makes a sharp edge without any branch.
+    if case.width < 8 * case.eps**0.5 and (case.kind != "off" or profile.size < WRONG):
+        return None
+    text = f"It fails for input{case.where} and is right beyond, so a special case there is wrong."
+    return Found(text, width=case.width)
