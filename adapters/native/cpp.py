@@ -47,6 +47,9 @@ def _traced(compiler: Compiler, arguments: Sequence[str], source: Path, program:
     def build(tracer: Path, draft: Path) -> None:
         # After CXXFLAGS, whose optimisations would fold the branches away.
         flags = ["-O0", "-g1", "-fno-lto", "-w", "-fsanitize-coverage=trace-pc"]
+        # Such a function is inlined even at -O0, and would have no lines of its own. The spelling
+        # __always_inline__ must stay, since the compiler's own headers do not link without it.
+        flags += ["-Dalways_inline=noinline"]
         if "__clang__" in repr(compiler.identity):
             flags += ["-fsanitize-coverage=no-prune", "-fno-sanitize-link-runtime"]
         output([*compiler.build([str(tracer), *arguments], draft), *flags])

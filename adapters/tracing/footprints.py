@@ -1,7 +1,7 @@
 """What the tracer of any language tells about some calls."""
 
 from dataclasses import dataclass, field
-from typing import Literal, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 from msgspec import Struct
 
@@ -27,18 +27,33 @@ class Routine(Struct, frozen=True, cache_hash=True):
 
 # Where NaN, infinity or an exception arose: the calls under way, innermost first, with their lines.
 Origin = tuple[tuple[Routine, int], ...]
+Spot = tuple[Routine, Site]
+
+
+class Masked(NamedTuple):
+    """A statement or an arm of `where` that a boolean mask let a case into."""
+
+    # The line that works out the mask.
+    guard: int
+    # Its operators and calls.
+    weight: int
 
 
 @dataclass
 class Footprint:
     ran: dict[Routine, set[Site]] = field(default_factory=dict)
-    # In the order in which they arose.
+    # Of NaN and infinity, in the order in which they arose.
     origins: list[Origin] = field(default_factory=list)
+    # Of the exceptions that calls ended with.
+    thrown: list[Origin] = field(default_factory=list)
+    masked: dict[Spot, Masked] = field(default_factory=dict)
 
     def add(self, other: "Footprint") -> None:
         for routine, sites in other.ran.items():
             self.ran.setdefault(routine, set()).update(sites)
         self.origins += [origin for origin in other.origins if origin not in self.origins]
+        self.thrown += [origin for origin in other.thrown if origin not in self.thrown]
+        self.masked |= other.masked
 
 
 class Traced(Subject, Protocol):

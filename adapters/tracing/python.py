@@ -18,6 +18,7 @@ import numpy as np
 
 from rotcheck.adapters import compiled
 from rotcheck.adapters.adapter import Adapter
+from rotcheck.adapters.tracing.masks import Masks
 from rotcheck.contract import subject as contract
 from rotcheck.contract.precision import Array
 from rotcheck.contract.subject import Reply, Row, Subject, SubjectInfo
@@ -35,6 +36,8 @@ _ADAPTERS = _folder(__file__, "..")
 _NOT_THE_SUBJECT = (_ADAPTERS, _folder(contract.__file__), _folder(np.__file__))
 # The import system, and the wrappers of an old NumPy.
 _GENERATED = ("<frozen", "<__array_function__")
+# The insides of PyTorch and JAX are as little the subject's as NumPy's. JAX has rotations, though.
+_FRAMEWORK = re.compile(r"(torch|jaxlib|jax(?!\._src\.scipy\.spatial))(\.|$)")
 _STANDARD = os.path.realpath(sysconfig.get_paths()["stdlib"]) + os.sep
 
 
@@ -48,6 +51,8 @@ def _role(frame: FrameType) -> str:
     if file.startswith(os.path.join(_ADAPTERS, "libraries")):
         return "binding"
     if file.startswith(_NOT_THE_SUBJECT) or frame.f_code.co_filename.startswith(_GENERATED):
+        return ""
+    if _FRAMEWORK.match(str(frame.f_globals.get("__name__"))):
         return ""
     if frame.f_code.co_name == "<module>" or (
         file.startswith(_STANDARD) and "-packages" not in file
@@ -88,6 +93,7 @@ class _Code:
         lines = {*starts.values()} - {code.co_firstlineno} or {code.co_firstlineno}
         self.arms = _arms(code, starts)
         self.forked = {line for line, _ in self.arms.values()}
+        self.masks = Masks(code)
         self.facts = {
             "file": file,
             "name": getattr(code, "co_qualname", code.co_name).rpartition("<locals>.")[2],
@@ -98,12 +104,15 @@ class _Code:
             "numbers": sorted(set(_numbers(frame))),
         }
 
-    def take(self) -> list[tuple[int, int]]:
+    def take(self) -> tuple[list[tuple[int, int]], list[tuple[int, int, int, int]]]:
+        """Its sites, and those of them that a mask let a case into."""
+        idle, masked = self.masks.take()
         arms = [self.arms[offset] for offset in self.offsets if offset in self.arms]
-        sites = [*((line, 0) for line in self.lines if line), *arms]
+        sites = [*((line, 0) for line in self.lines - idle if line), *arms]
+        sites += [(line, arm) for line, arm, _, _ in masked if arm]
         self.lines.clear()
         self.offsets.clear()
-        return sites
+        return sites, masked
 
 
 def _arms(code: CodeType, starts: dict[int, int]) -> dict[int, tuple[int, int]]:
@@ -154,12 +163,15 @@ class Tracer:
                 sys.settrace(before)
                 if collecting:
                     gc.enable()
-        if (reply.status == Row.RAISED).any():
-            self._origins.insert(0, self._raised[1])
+        taken = {code.number: code.take() for code in self._ran}
+        ran = {(number, line) for number, (sites, _) in taken.items() for line, _ in sites}
         record = {
             "routines": {code.number: code.facts for code in self._ran if not code.reported},
-            "ran": {code.number: code.take() for code in self._ran},
-            "origins": self._origins,
+            "ran": {number: sites for number, (sites, _) in taken.items()},
+            "masked": {number: masked for number, (_, masked) in taken.items() if masked},
+            # NaN does no harm in a line whose result a mask throws away.
+            "origins": [stack for stack in self._origins if ran.issuperset(stack)],
+            "thrown": [self._raised[1]] if (reply.status == Row.RAISED).any() else [],
         }
         for code in self._ran:
             code.reported = True
@@ -183,12 +195,14 @@ class Tracer:
             # At each way into the subject, because the adapter silences NumPy before it.
             np.seterr(invalid="call", divide="call", over="call")
         self._ran[code] = None
-        lines, offsets, forked = code.lines, code.offsets, code.forked
+        lines, offsets, forked, masks = code.lines, code.offsets, code.forked, code.masks
         frame.f_trace_opcodes = bool(forked)
 
         def step(frame: FrameType, event: str, detail: Any) -> Any:
             if event == "line":
                 lines.add(frame.f_lineno)
+                if frame.f_lineno in masks.watched:
+                    masks.look(frame, lines)
             elif event == "opcode":
                 offsets.add(frame.f_lasti)
             elif event == "exception" and detail[1] is not self._raised[0]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import msgspec
 
-from rotcheck.adapters.tracing.footprints import Footprint, Routine, Site
+from rotcheck.adapters.tracing.footprints import Footprint, Masked, Routine, Site
 
 
 class _Report(msgspec.Struct):
@@ -12,6 +12,9 @@ class _Report(msgspec.Struct):
     routines: dict[int, Routine]
     ran: dict[int, list[Site]]
     origins: list[list[tuple[int, int]]]
+    thrown: list[list[tuple[int, int]]]
+    # Each is a site, and then what Masked holds.
+    masked: dict[int, list[tuple[int, int, int, int]]] = {}
 
 
 class Reader:
@@ -24,6 +27,14 @@ class Reader:
             report = msgspec.json.decode(line, type=_Report)
             known |= report.routines
             ran = {known[number]: set(sites) for number, sites in report.ran.items()}
-            origins = [tuple((known[n], at) for n, at in stack) for stack in report.origins]
-            whole.add(Footprint(ran, origins))
+            origins, thrown = (
+                [tuple((known[n], at) for n, at in stack) for stack in stacks]
+                for stacks in (report.origins, report.thrown)
+            )
+            masked = {
+                (known[number], (at, arm)): Masked(guard, weight)
+                for number, rows in report.masked.items()
+                for at, arm, guard, weight in rows
+            }
+            whole.add(Footprint(ran, origins, thrown, masked))
         return whole

@@ -1,84 +1,223 @@
-"""What can be told from a line of Python, C++, Rust or JavaScript without parsing it."""
+"""The subject's source files, and what each of their lines does."""
 
 import re
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
+from tree_sitter import Node
+
+from rotcheck.adapters.tracing import conditions, syntax
 from rotcheck.adapters.tracing.footprints import Routine, Site
+from rotcheck.adapters.tracing.syntax import Tree, text_of
 
 _MAX_FILE_BYTES = 2**24
-# A longer line is minified code, and naming it would help nobody.
-_LONGEST_LINE = 1000
 _LONGEST_EXCERPT = 160
+_MOST_NEIGHBOURS = 200
 _QUOTED = r""""(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'"""
 _PYTHON_ASIDES = re.compile(rf"""(\"\"\"|''').*?\1|{_QUOTED}|#[^\n]*""", re.DOTALL)
 _OTHER_ASIDES = re.compile(rf"{_QUOTED}|//[^\n]*|/\*.*?\*/", re.DOTALL)
-_FORK = re.compile(
-    r"\?.*[^:]:[^:]|\bif\b.*\belse\b|\bif\b.*:\s*[^\s:\]][^:]*[^\s:{]\s*$|\bif\b.*[){].*\w.*[;}]\s*$"
-)
-_HEAD = re.compile(r"[\s}]*(else\s+)?(if|elif|while|for|case|default|switch|match|except|catch)\b")
-_FILLER = re.compile(r"\b(else|try|finally|break|pass|do)\b|\W")
-_OPERATOR = re.compile(r"(?<!\d[eE])-(?!>)|\*\*|[+*/@]")
-_CALL = re.compile(r"\w\(")
-_NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
-# Such as `a, b =` or `(a, b) +=`, without the type or keyword before them.
-_TARGETS = re.compile(r"((?:\w+\s*,\s*)*\w+)[\s)\]]*[-+*/]?=(?!=)")
+_HEADS = {"if", "elif", "while", "for", "case", "default", "switch", "match", "except", "catch"}
+_FILLERS = {"else", "try", "finally", "break", "pass", "do"}
+_OPERATORS = {sign + end for sign in ("+", "-", "*", "/", "**", "@") for end in ("", "=")}
+# The parts of these hold operators, unlike a pointer's type or Python's `*arguments`.
+_OPERATIONS = ("binary", "assignment", "ERROR")
+_MATHS = re.compile(r"(a|arc)?(sin|cos|tan)[h2]?f?|(sqrt|hypot|exp|log|pow)f?|sin_cos|cross|einsum")
+
+
+@dataclass(frozen=True)
+class Work:
+    """What there is in a line to get wrong. Arithmetic on indices is left out."""
+
+    operators: int
+    calls: int
+    # The calls of functions such as sin and sqrt.
+    maths: int
+    # The operators that do more than change a sign or a unit, as `-x` and `x * pi / 180` do.
+    mixing: int
+    numbers: int
+    # Those of them that have a minus sign.
+    negatives: int
+
+
+def _is_operator(token: Node) -> bool:
+    parent = token.parent
+    if token.type not in _OPERATORS or not parent:
+        return False
+    if "unary" in parent.type:
+        return token.type == "-" and parent.children[-1].type not in syntax.NUMBERS
+    if parent.type == "token_tree":
+        # The arguments of a Rust macro are not parsed, and a star there may be a dereference.
+        return bool(token.prev_sibling and token.prev_sibling.is_named)
+    return any(word in parent.type for word in _OPERATIONS)
+
+
+def _is_negative(number: Node) -> bool:
+    signed = number.parent if number.parent and "unary" in number.parent.type else number
+    return text_of(signed).startswith("-")
+
+
+def _varies(operand: Node | None) -> bool:
+    names = (text_of(node) for node in syntax.walk(operand) if syntax.is_name(node))
+    return bool(
+        operand and any(names) and not re.fullmatch(r"(?i)(\w+\W+|m_)*pi", text_of(operand))
+    )
+
+
+def _callee(call: Node) -> str:
+    names = [n for n in syntax.walk(call.named_children[0]) if syntax.is_name(n)]
+    return text_of(names[-1]) if names else ""
+
+
+def _work(nodes: list[Node]) -> Work:
+    def among(types: set[str]) -> list[Node]:
+        return [node for node in nodes if node.type in types and not syntax.is_index(node)]
+
+    operators, calls = [*filter(_is_operator, among(_OPERATORS))], among(syntax.CALLS)
+    return Work(
+        operators=len(operators),
+        calls=len(calls),
+        maths=sum(bool(_MATHS.fullmatch(_callee(call))) for call in calls),
+        mixing=sum(_varies(o.prev_sibling) and _varies(o.next_sibling) for o in operators),
+        numbers=len(among(syntax.NUMBERS)),
+        negatives=sum(map(_is_negative, among(syntax.NUMBERS))),
+    )
+
+
+class _File:
+    def __init__(self, path: Path) -> None:
+        self.suffix, self.text = path.suffix, ""
+        self.work: dict[int, Work] = {}
+        with suppress(OSError):
+            if path.is_file() and path.stat().st_size <= _MAX_FILE_BYTES:
+                self.text = path.read_text(encoding="utf-8", errors="replace")
+        self.lines = self.text.split("\n")
+
+    @cached_property
+    def tree(self) -> Tree:
+        return Tree(self.text, self.suffix)
+
+    @cached_property
+    def bare(self) -> list[str]:
+        asides = _PYTHON_ASIDES if self.suffix == ".py" else _OTHER_ASIDES
+        bare = asides.sub(lambda match: "\n" * match[0].count("\n"), self.text)
+        return [line if len(line) <= syntax.LONGEST_LINE else "" for line in bare.split("\n")]
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_EXCERPT else f"{text[: _LONGEST_EXCERPT - 1]}…"
 
 
 class Sources:
     """The subject's files, each read once. One that cannot be read has no lines."""
 
     def __init__(self) -> None:
-        self._files: dict[str, tuple[list[str], list[str]]] = {}
+        self._files: dict[str, _File] = {}
 
-    def _file(self, name: str) -> tuple[list[str], list[str]]:
+    def _file(self, name: str) -> _File:
         if name not in self._files:
-            path, text = Path(name), ""
-            try:
-                if path.is_file() and path.stat().st_size <= _MAX_FILE_BYTES:
-                    text = path.read_text(encoding="utf-8", errors="replace")
-            except OSError:
-                pass
-            asides = _PYTHON_ASIDES if path.suffix == ".py" else _OTHER_ASIDES
-            bare = asides.sub(lambda match: "\n" * match[0].count("\n"), text)
-            lines = [line if len(line) <= _LONGEST_LINE else "" for line in bare.split("\n")]
-            self._files[name] = text.split("\n"), lines
+            self._files[name] = _File(Path(name))
         return self._files[name]
 
-    def excerpt(self, file: str, line: int) -> str:
-        text = "".join(self._file(file)[0][line - 1 : line]).strip()
-        return text if len(text) <= _LONGEST_EXCERPT else f"{text[: _LONGEST_EXCERPT - 1]}…"
+    def tree(self, file: str) -> Tree:
+        return self._file(file).tree
+
+    def is_readable(self, file: str) -> bool:
+        return bool(self._file(file).text)
+
+    def excerpt(self, file: str, line: int, last: int = 0) -> str:
+        lines = self._file(file).lines[line - 1 : last or line]
+        return _shortened(" ".join(text.strip() for text in lines))
 
     def lines(self, file: str) -> list[str]:
         """Without comments and strings."""
-        return self._file(file)[1]
+        return self._file(file).bare
 
-    def code(self, file: str, line: int) -> str:
-        return "".join(self.lines(file)[line - 1 : line])
+    def _words(self, file: str, line: int) -> list[Node]:
+        tokens = self.tree(file).tokens(line)
+        return [t for t in tokens if re.match(r"\w", text_of(t)) and text_of(t) not in _FILLERS]
+
+    def is_blank(self, file: str, line: int) -> bool:
+        """Whether it has no more than a brace, an `else` or a comment."""
+        return not self._words(file, line)
 
     def is_statement(self, routine: Routine, site: Site) -> bool:
         """Whether it does something, unlike a brace, a comment or the test of an `if`."""
-        code = self.code(routine.file, site[0])
-        if site[1]:
-            return bool(_FORK.search(code))
-        return bool(_FILLER.sub("", code)) and not self.is_test(routine.file, site[0])
+        file, (line, arm) = routine.file, site
+        if arm:
+            return bool(conditions.within(self.tree(file), line))
+        return not (self.is_blank(file, line) or self.is_test(file, line))
 
     def is_test(self, file: str, line: int) -> bool:
-        return bool(_HEAD.match(self.code(file, line)))
+        first = self._words(file, line)[:1]
+        return any(word.type in _HEADS or conditions.in_condition(word) for word in first)
 
     def names(self, file: str, line: int) -> set[str]:
-        return set(_NAME.findall(self.code(file, line)))
+        """Of variables, functions and members alike."""
+        return {text_of(token) for token in self.tree(file).tokens(line) if syntax.is_name(token)}
+
+    def variables(self, file: str, line: int) -> set[str]:
+        return {text_of(t) for t in self.tree(file).tokens(line) if syntax.is_variable(t)}
 
     def assigned(self, file: str, line: int) -> set[str]:
-        """The names that it gives a value."""
-        return {
-            name
-            for targets in _TARGETS.findall(self.code(file, line))
-            for name in _NAME.findall(targets)
-        }
+        """The variables that get a value from it, though their assignment may start earlier."""
+        nodes = self.tree(file).nodes(line)
+        around = [parent for node in nodes[:1] for _, parent in syntax.outward(node)]
+        return {text_of(name) for node in nodes + around for name in syntax.assigned_by(node)}
+
+    def work(self, file: str, line: int) -> Work:
+        known = self._file(file).work
+        if line not in known:
+            known[line] = _work(self.tree(file).nodes(line))
+        return known[line]
 
     def arithmetic(self, file: str, line: int) -> int:
-        return len(_OPERATOR.findall(self.code(file, line)))
+        work = self.work(file, line)
+        return work.operators + work.maths
 
     def weight(self, file: str, line: int) -> int:
         """How much there is in a line to get wrong."""
-        return self.arithmetic(file, line) + len(_CALL.findall(self.code(file, line)))
+        work = self.work(file, line)
+        return work.operators + work.calls + work.negatives
+
+    def constants(self, file: str, expressions: list[Node]) -> dict[str, str]:
+        """The named constants in them, and in their values, as the source writes them."""
+        found: dict[str, str] = {}
+        left = [(file, expression) for expression in expressions]
+        for home, expression in left:
+            for name in conditions.names_in(expression):
+                if text_of(name) not in found and (defined := self._definition(home, name)):
+                    value = text_of(defined[1]).partition("//")[0]
+                    found[text_of(name)] = _shortened(" ".join(value.split()))
+                    left.append(defined)
+        return found
+
+    def _definition(self, file: str, use: Node) -> tuple[str, Node] | None:
+        """The file and value of a name that is assigned once: nearby, or else in its folder."""
+        name, function = text_of(use), conditions.function_around(use)
+        found: list[tuple[str, Node]] = []
+        while function and not found:
+            if name in conditions.parameters(function):
+                return None
+            found = [(file, a) for a in conditions.assignments(self.tree(file), name, function)]
+            function = function.parent and conditions.function_around(function.parent)
+        found = found or self._outside_functions([file], name)
+        # A short name in another file is more likely that file's own variable.
+        if not found and len(name) > 2:
+            path = Path(file)
+            others = sorted(path.parent.glob(f"*{path.suffix}"))[:_MOST_NEIGHBOURS]
+            found = self._outside_functions([*map(str, others)], name)
+        if len(found) != 1:
+            return None
+        home, assignment = found[0]
+        value = conditions.constant_value(self.tree(home), assignment)
+        return (home, value) if value else None
+
+    def _outside_functions(self, files: list[str], name: str) -> list[tuple[str, Node]]:
+        return [
+            (file, assignment)
+            for file in files
+            if name in self._file(file).text
+            for assignment in conditions.assignments(self.tree(file), name, None)
+        ]

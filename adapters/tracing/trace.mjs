@@ -65,6 +65,7 @@ function describe({ file, text, starts }, name, { startOffset, endOffset }) {
 }
 
 let stacks = new Set();
+let thrown = new Set();
 function noteOrigin(error) {
   if (stacks.size < MOST_ORIGINS) stacks.add(String(error.stack));
 }
@@ -101,7 +102,9 @@ function take() {
     }
   }
   record.origins = [...stacks].map(framesOf);
+  record.thrown = [...thrown].map(framesOf);
   stacks = new Set();
+  thrown = new Set();
   return record;
 }
 
@@ -117,7 +120,7 @@ for (const name of ["acos", "acosh", "asin", "atanh", "log", "log1p", "log2", "p
 // The kit turns what it catches into text.
 const asText = Error.prototype.toString;
 Error.prototype.toString = function () {
-  stacks = new Set([String(this.stack), ...stacks].slice(0, MOST_ORIGINS));
+  if (thrown.size < MOST_ORIGINS) thrown.add(String(this.stack));
   return asText.call(this);
 };
 

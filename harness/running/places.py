@@ -42,17 +42,30 @@ def record_reach(run: SubjectRun | None, result: SubjectResult) -> None:
         result.notes.append(f"--coverage does not apply: {trouble or 'no source was seen to run'}")
 
 
+def _faults(checks: list[CheckResult]) -> list[CheckResult]:
+    """A convention is no fault, and has no place."""
+    parts = (part for check in checks if check.failed for part in (check, *check.others))
+    return [part for part in parts if not part.hint and part.kind != "convention"]
+
+
+def explain_recording(result: SubjectResult) -> None:
+    for part in _faults(result.checks):
+        part.unlocated = "A recording holds only numbers, so there is no source to look in."
+
+
 def schedule_locating(run: SubjectRun, result: SubjectResult, pool: Pool) -> None:
     """Each way of failing is located by itself, so that shards agree with a whole run."""
     failed = [check for check in run.checks() if check.failed]
     if not failed:
         return
     from rotcheck.running import tracing
-    from rotcheck.suites.explain.locating import can_locate
+    from rotcheck.suites.explain.locating import obstacle
 
     # Those that reports show go first, in case time runs out.
     shown = {(f.lead.id, f.lead.kind) for f in findings(replace(result, checks=failed))}
-    parts = [part for check in failed for part in (check, *check.others) if can_locate(part)]
+    for part in _faults(failed):
+        part.unlocated = obstacle(part)
+    parts = [part for part in _faults(failed) if not part.unlocated]
     parts.sort(key=lambda part: (part.id, part.kind) not in shown)
 
     by_binding: dict[str, list[CheckResult]] = {}
@@ -64,6 +77,7 @@ def schedule_locating(run: SubjectRun, result: SubjectResult, pool: Pool) -> Non
         result.unlocated = result.unlocated or trouble
         for part, place in zip(own, places, strict=True):
             part.trail = place.trail and _near_trail(place.trail)
+            part.unlocated = place.unlocated
             if found := place.location:
                 callers = [(_near(file), line) for file, line in found.callers]
                 part.location = replace(found, file=_near(found.file), callers=callers)

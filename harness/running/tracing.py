@@ -2,16 +2,16 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rotcheck.adapters.tracing.footprints import Traced
+from rotcheck.adapters.tracing.footprints import Footprint, Traced
 from rotcheck.adapters.tracing.opening import open_traced
 from rotcheck.adapters.tracing.text import Sources
 from rotcheck.contract.errors import RotcheckError, SubjectCrashError
 from rotcheck.contract.precision import Array
-from rotcheck.contract.subject import Reply
+from rotcheck.contract.subject import Reply, SubjectInfo
 from rotcheck.running import tasks
 from rotcheck.running.tasks import Target
 from rotcheck.running.watching import Watched
@@ -36,6 +36,66 @@ def _reason(error: Exception) -> str:
     return str(error) if foreseen else f"a fault in rotcheck: {error!r}"
 
 
+def _not_traced(trouble: str) -> str:
+    """As a sentence for one finding."""
+    first_line = trouble.partition("\n")[0].rstrip(".:")
+    return f"It could not be traced, because {first_line}."
+
+
+def _nowhere(parts: Sequence[CheckResult], trouble: str) -> Located:
+    return [Place(unlocated=_not_traced(trouble)) for _ in parts], trouble
+
+
+class _StopError(RotcheckError):
+    """Ends a search at once. The checks would take a crash for an answer, and try again."""
+
+
+@dataclass
+class _Careful:
+    """A traced copy that gets one case a call, and no further case once it has hung."""
+
+    traced: Traced
+    deadline: float
+    hung: bool = False
+
+    @property
+    def info(self) -> SubjectInfo:
+        return self.traced.info
+
+    def take(self) -> Footprint:
+        return self.traced.take()
+
+    def close(self) -> None:
+        self.traced.close()
+
+    def call(self, operation: str, rows: Array) -> Reply:
+        # Otherwise code that depends on the size of the batch would set one case apart from many.
+        batched = self.info.operations[operation.partition("?")[0]].batched
+        if not batched or len(rows) < 2:
+            return self._ask(operation, rows)
+        replies = [self._ask(operation, row[None]) for row in rows]
+        return Reply(
+            np.concatenate([reply.values for reply in replies]),
+            np.concatenate([reply.status for reply in replies]),
+            {row: text for row, one in enumerate(replies) for text in one.messages.values()},
+        )
+
+    def require_time(self) -> None:
+        if self.hung:
+            raise _StopError("the traced copy of the subject hung")
+        if time.monotonic() > self.deadline:
+            raise _StopError(f"the search stopped after {LOCATING_SECONDS:g} s")
+
+    def _ask(self, operation: str, rows: Array) -> Reply:
+        self.require_time()
+        try:
+            return self.traced.call(operation, rows)
+        except SubjectCrashError as crash:
+            self.hung = crash.hung
+            ending = "hung" if crash.hung else "crashed"
+            raise _StopError(f"the traced copy of the subject {ending}") from None
+
+
 class _Shadow:
     """The traced copy of one subject in one worker, if there can be one."""
 
@@ -44,7 +104,7 @@ class _Shadow:
         self._sources = Sources()
         self._numbers: dict[str, tuple[float, ...]] = {}
         self._traced: Traced | None = None
-        self._deadline = 0.0
+        self._careful: _Careful | None = None
         try:
             source = target.subject
             subject = (target.launch or target.build(source)) if isinstance(source, str) else source
@@ -57,19 +117,18 @@ class _Shadow:
             self._traced.close()
 
     def locate(self, parts: Sequence[CheckResult], session: Session) -> Located:
-        found = [Place() for _ in parts]
         if not self._traced:
-            return found, self.trouble
-        locator, trouble = Locator(session, self._traced, self._sources), ""
-        self._deadline = self._deadline or time.monotonic() + LOCATING_SECONDS
-        for index, part in enumerate(parts):
-            if time.monotonic() > self._deadline:
-                return found, f"the search stopped after {LOCATING_SECONDS:g} s"
+            return _nowhere(parts, self.trouble)
+        self._careful = self._careful or _Careful(self._traced, time.monotonic() + LOCATING_SECONDS)
+        locator, found, trouble = Locator(session, self._careful, self._sources), [], ""
+        for part in parts:
             # Whatever goes wrong here, the findings stand as they are.
             try:
-                found[index] = locator.locate(part)
+                self._careful.require_time()
+                found.append(locator.locate(part))
             except Exception as error:
                 trouble = _reason(error)
+                found.append(Place(unlocated=_not_traced(trouble)))
         return found, trouble
 
     def aim(self, unit: Unit, session: Session) -> Unit:
@@ -104,7 +163,7 @@ def locate(target: Target, parts: Sequence[CheckResult]) -> Located:
     try:
         session = tasks.session_for(target)
     except RotcheckError as error:
-        return [Place() for _ in parts], str(error)
+        return _nowhere(parts, str(error))
     return tasks.companion(target, _Shadow).locate(parts, session)
 
 

@@ -2,38 +2,12 @@
 
 import math
 import os
-import re
-from collections.abc import Iterable
 
-from rotcheck.adapters.tracing.footprints import Footprint, Origin, Routine, Site
+from rotcheck.adapters.tracing import conditions
+from rotcheck.adapters.tracing.footprints import Footprint, Origin, Routine, Spot
 from rotcheck.adapters.tracing.text import Sources
-from rotcheck.suites.outcome.results import Location, Trail
-
-Spot = tuple[Routine, Site]
-# Less arithmetic than this in an adapter is a change of layout.
-_FORMULA = 2
-
-
-def library_of(footprint: Footprint, sources: Sources) -> list[Routine]:
-    """Those of the functions that ran which are the code under test.
-
-    An adapter's own are glue, unless they do more of the arithmetic than all that they call.
-    """
-
-    def arithmetic(routine: Routine, sites: Iterable[Site]) -> int:
-        return sum(sources.arithmetic(routine.file, line) for line, arm in sites if not arm)
-
-    work = {"library": 0, "adapter": 0, "binding": 0}
-    for routine, sites in footprint.ran.items():
-        work[routine.role] += arithmetic(routine, sites)
-    # Lines that did not run count too, since a shortcut may hold next to nothing.
-    whole = sum(arithmetic(r, r.sites) for r in footprint.ran if r.role == "adapter")
-    own = work["adapter"] >= work["library"] and whole >= _FORMULA
-    return [r for r in footprint.ran if r.role == "library" or (own and r.role == "adapter")]
-
-
-def _last_word(name: str) -> str:
-    return re.split(r"\.|::", name)[-1]
+from rotcheck.suites.explain.functions import Functions
+from rotcheck.suites.outcome.results import Guard, Location, Trail
 
 
 def _span(line: int, suspect: set[int], cleared: set[int]) -> tuple[int, int]:
@@ -47,71 +21,130 @@ def _span(line: int, suspect: set[int], cleared: set[int]) -> tuple[int, int]:
 class Accuser:
     """Names places in the code that one failing case ran."""
 
-    def __init__(self, failing: Footprint, sources: Sources) -> None:
-        self._failing, self._sources = failing, sources
-        self._library = library_of(failing, sources)
+    def __init__(self, failing: Footprint, sources: Sources, declared: str) -> None:
+        """`declared` is the adapter's name for the function that it calls."""
+        self.failing, self._sources, self._declared = failing, sources, declared
+        self._functions = Functions(failing, sources)
+        self.library = self._functions.library
+        self._entry = self._functions.entry(declared)
+
+    def _unshared(self, failing: Footprint, passing: Footprint) -> set[Spot]:
+        return {
+            (routine, site)
+            for routine in self.library
+            for site in failing.ran.get(routine, set()) - passing.ran.get(routine, set())
+            if (routine, site) in failing.masked or self._sources.is_statement(routine, site)
+        }
 
     def apart(self, failing: Footprint, passing: Footprint) -> set[Spot]:
         """The statements that only `failing` runs.
 
         A function that no passing case enters is left out: the ways parted before it was called.
         """
-        return {
-            (routine, site)
-            for routine in self._library
-            if routine in passing.ran
-            for site in failing.ran.get(routine, set()) - passing.ran[routine]
-            if self._sources.is_statement(routine, site)
-        }
+        return {spot for spot in self._unshared(failing, passing) if spot[0] in passing.ran}
 
     def share(self, spots: set[Spot]) -> float:
         """Their part of all that there is to get wrong in what the failing case ran."""
-        ran = self._failing.ran
-        lines = {(routine, line) for routine in self._library for line, _ in ran[routine]}
-        own = {(routine, line) for routine, (line, _) in spots}
-        part, whole = (
-            sum(self._sources.arithmetic(routine.file, line) for routine, line in some)
-            for some in (own, lines)
+        lines = {(routine.file, line) for routine, (line, _) in spots}
+        part = sum(self._sources.arithmetic(file, line) for file, line in lines)
+        return part / max(sum(map(self._functions.arithmetic, self.library)), 1)
+
+    def is_answer(self, spots: set[Spot]) -> bool:
+        """Whether they return the result of the whole call."""
+        return any(
+            routine == self._entry and token.type == "return"
+            for routine, (line, _) in spots
+            for token in self._sources.tree(routine.file).tokens(line)
         )
-        return part / max(whole, 1)
 
-    def branch(self, spots: set[Spot], passing: Footprint) -> Location:
+    def branches(self, spots: set[Spot], passing: Footprint) -> list[Location]:
+        """A place for each stretch of suspect statements that one condition leads to."""
+        found: list[Location] = []
+        groups: dict[tuple[Routine, int], set[Spot]] = {}
+        for spot in sorted(spots, key=lambda spot: (self.library.index(spot[0]), spot[1])):
+            guard = self._guard(spot, passing)
+            groups.setdefault((spot[0], guard.line if guard else 0), set()).add(spot)
+        for left in groups.values():
+            # The lines under one mask need not stand together.
+            weighty = any(map(self._weight, left))
+            while left:
+                branch = self._branch(left, passing)
+                # Beside a formula, a line that only copies or sets a constant is passed over.
+                if not weighty or branch.fed_by or any(map(self._weight, left)):
+                    found.append(branch)
+                first, last = branch.span
+                left = {spot for spot in left if not first <= spot[1][0] <= last}
+        return found
+
+    def _weight(self, spot: Spot) -> int:
+        routine, (line, arm) = spot
+        masked = self.failing.masked.get(spot) if arm else None
+        return masked.weight if masked else self._sources.weight(routine.file, line)
+
+    def _branch(self, spots: set[Spot], passing: Footprint) -> Location:
         """Of the statements that are suspect, the one with the most in it."""
-
-        def merit(spot: Spot) -> tuple[int, int, int]:
-            routine, (line, _) = spot
-            return self._sources.weight(routine.file, line), -self._library.index(routine), -line
-
-        routine, (line, _) = max(spots, key=merit)
-        suspect = {site[0] for other, site in spots if other == routine}
-        cleared = {
-            n for n, _ in passing.ran[routine] if self._sources.code(routine.file, n).strip()
-        }
+        chosen = max(spots, key=lambda spot: (self._weight(spot), -spot[1][0], -spot[1][1]))
+        routine, (line, _) = chosen
+        suspect = {site[0] for _, site in spots}
+        ran = passing.ran[routine]
+        cleared = {n for n, _ in ran if not self._sources.is_blank(routine.file, n)}
         found = self._at(routine, line, "branch", _span(line, suspect, cleared))
+        found.guard = self._guard(chosen, passing)
         found.fed_by = self._feeders(routine, found.span, cleared)
         return found
+
+    def feeders(self, found: Location) -> list[int]:
+        """All earlier lines whose results a branch uses."""
+        own = (r for r in self.library if (r.file, self._name(r)) == (found.file, found.function))
+        return sorted({n for routine in own for n in self._feeders(routine, found.span, set())})
 
     def _feeders(self, routine: Routine, span: tuple[int, int], cleared: set[int]) -> list[int]:
         """Earlier lines whose result only the branch uses. Passing cases do not clear those."""
         sources, file = self._sources, routine.file
-        ran = sorted({line for line, _ in self._failing.ran[routine]})
-        used = set().union(*(sources.names(file, n) for n in ran if span[0] <= n <= span[1]))
+        ran = sorted({line for line, _ in self.failing.ran[routine]})
+        used = set().union(*(sources.variables(file, n) for n in ran if span[0] <= n <= span[1]))
         shared = [n for n in cleared if not sources.is_test(file, n)]
 
         def feeds(line: int) -> bool:
-            elsewhere = (sources.names(file, n) for n in shared if n > line)
+            elsewhere = (sources.variables(file, n) for n in shared if n > line)
             return bool((sources.assigned(file, line) & used).difference(*elsewhere))
 
         return [n for n in ran if n < span[0] and sources.weight(file, n) and feeds(n)]
 
-    def origin(self, passing: Footprint) -> Location | None:
-        """Where the first NaN or exception arose that does not arise in passing cases too."""
-        harmless = [self._within(origin)[:1] for origin in passing.origins]
-        for frames in map(self._within, self._failing.origins):
-            if frames and frames[:1] not in harmless:
+    def _guard(self, spot: Spot, passing: Footprint) -> Guard | None:
+        """The condition at which passing cases turn away from it."""
+        (routine, (line, arm)), sources = spot, self._sources
+        file, tree = routine.file, sources.tree(routine.file)
+        reached = {n for n, _ in passing.ran.get(routine, ())}
+        masked = self.failing.masked.get(spot)
+        if masked and masked.guard in reached:
+            tests = conditions.of_mask(tree, masked.guard)
+        else:
+            inline = conditions.within(tree, line) if arm and line in reached else []
+            tests = (inline or [*conditions.leading_to(tree, line, reached)])[:1]
+        if not tests:
+            return None
+        first, last = tree.line_of(tests[0]), tree.lines_of(tests[-1])[-1]
+        excerpt = sources.excerpt(file, first, last)
+        return Guard(line=first, excerpt=excerpt, constants=sources.constants(file, tests))
+
+    def origin(
+        self, origins: list[Origin], harmless: Footprint, usual: Footprint
+    ) -> Location | None:
+        """The first of `origins` that does not arise in `harmless` too.
+
+        It has a guard if it lies in a branch that the `usual` cases do not take.
+        """
+        spared = [self._within(origin)[:1] for origin in harmless.origins]
+        for frames in map(self._within, origins):
+            if frames and frames[:1] not in spared:
                 (routine, line), *callers = self._past_tools(frames)
                 found = self._at(routine, line, "origin", (line, line))
                 found.callers = [(caller.file, at) for caller, at in callers]
+                own = [
+                    s for s in self.apart(self.failing, usual) if (s[0], s[1][0]) == (routine, line)
+                ]
+                found.guard = self._guard(min(own, key=lambda s: s[1]), usual) if own else None
                 return found if found.excerpt else None
         return None
 
@@ -124,53 +157,34 @@ class Accuser:
         return frames[folders.index(folders[-1]) :]
 
     def _within(self, origin: Origin) -> Origin:
-        return tuple(frame for frame in origin if frame[0] in self._library)
+        return tuple(frame for frame in origin if frame[0] in self.library)
 
-    def trail(self, declared: str, ordinary: Footprint) -> Trail:
-        sources, ran, entry = self._sources, self._failing.ran, self.function(declared)
-        working = [
-            r for r in self._library if any(sources.arithmetic(r.file, n) for n, _ in ran[r])
-        ]
-        lines = {
-            (routine.file, site[0])
-            for routine in self._library
-            for site in ran[routine] - ordinary.ran.get(routine, set())
-            if sources.is_statement(routine, site)
-        }
+    def trail(self, ordinary: Footprint) -> Trail:
+        entry, spots = self._entry, self._unshared(self.failing, ordinary)
+        working = [r for r in self.library if r == entry or self._functions.arithmetic(r)]
+        lines = {(routine.file, line) for routine, (line, _) in spots}
         return Trail(
-            entry=f"{entry.file}:{entry.span[0]}" if entry else "",
+            entry=f"{entry.file}:{entry.first}" if entry else "",
             functions=sorted({f"{routine.file}:{routine.first}" for routine in working}),
             lines=[f"{file}:{line}" for file, line in sorted(lines)],
         )
 
-    def function(self, declared: str) -> Location | None:
-        """The one that the adapter calls, which holds the fault or calls what does."""
-        if re.search(r"\+\w", declared):
-            return None  # it calls several, and nothing tells them apart
-        sources, ran = self._sources, self._failing.ran
-        readable = [r for r in self._library if sources.lines(r.file) != [""]]
-        named = [r for r in readable if r.name]
-        glue = [routine for routine in ran if routine not in self._library]
-        found = [r for r in named if _last_word(r.name) == _last_word(declared)]
-        if not found:
-            text = " ".join(sources.code(r.file, line) for r in glue for line, _ in ran[r])
-            # A constructor or an accessor is called as well, but does no arithmetic.
-            called = [r for r in named if _last_word(r.name) in re.findall(r"\w+", text)]
-            found = [r for r in called if any(sources.arithmetic(r.file, n) for n, _ in ran[r])]
-            found = (found if len({r.name for r in found}) == 1 else []) if glue else named
-        if not found and declared and len(nameless := [r for r in readable if not r.name]) == 1:
-            found = nameless
-        if not found:
+    def function(self) -> Location | None:
+        """The one that does the work, which holds the fault or calls what does."""
+        if not (routine := self._entry):
             return None
-        routine = found[0]
-        name, span = routine.name or declared, (routine.first, routine.last)
+        name, span = self._name(routine), (routine.first, routine.last)
         return Location(file=routine.file, function=name, evidence="function", span=span)
+
+    def _name(self, routine: Routine) -> str:
+        nameless = routine == self._entry and routine.name in ("", "<lambda>")
+        return (nameless and self._declared) or routine.name
 
     def _at(self, routine: Routine, line: int, evidence: str, span: tuple[int, int]) -> Location:
         return Location(
             file=routine.file,
             line=line,
-            function=routine.name,
+            function=self._name(routine),
             excerpt=self._sources.excerpt(routine.file, line),
             evidence=evidence,
             span=span,

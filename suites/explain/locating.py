@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rotcheck.adapters.tracing.footprints import Footprint, Traced
+from rotcheck.adapters.tracing.footprints import Footprint, Spot, Traced
 from rotcheck.adapters.tracing.text import Sources
 from rotcheck.contract.operations import operation_of
 from rotcheck.contract.precision import Array
@@ -35,14 +35,36 @@ _KINDS = ("off", "changed", "nan", "raised", "malformed")
 _ROUNDING_EPSILONS = 256
 # Times a number this small, a wrong term does not show.
 _VANISHING = 1e-6
+# This law judges one answer, as accuracy does. Its regions are all special, so it borrows ordinary
+# cases from accuracy.
+_ANY_LENGTH = "any-length"
+
+_NO_SOURCE = (
+    "No source of the library was seen to run, only the adapter's calls to it. A compiled "
+    "extension cannot be traced."
+)
+_ANSWERS_OTHERWISE = "This case does not fail in the same way when it is traced."
+_SAME_LINES = "This case runs no line that passing cases do not run too."
+_NO_EDGE = "The failure does not start and stop with any one branch."
+_NONE_PASSES = "All ordinary input fails, so passing cases cannot narrow it down to a line."
 
 
-def can_locate(part: CheckResult) -> bool:
-    """Whether one input makes one function fail. A convention is no fault, and has no place."""
-    if part.kind not in _KINDS or part.hint or part.cause or part.read_as or not part.recurs:
-        return False
+def obstacle(part: CheckResult) -> str:
+    """Why a fault cannot be looked for in the source. Empty if one input makes one call fail."""
     held = check_named(part.id, "float64").property
-    return bool(part.worst) and not (held.also or held.manner or held.calls > 1)
+    if part.kind not in _KINDS:
+        return "A crash or a hang leaves no trace of the lines that ran."
+    if not part.recurs or not part.minimal:
+        return "No single input fails when it is tried alone, so there is no case to trace."
+    if part.read_as:
+        return "It can be traced once the adapter declares its conventions."
+    if part.cause:
+        return f"It follows from the failure of {part.cause}, which is traced instead."
+    if held.also or held.calls > 1:
+        return "It takes several calls to show, and tracing cannot tell which of them is wrong."
+    if held.manner:
+        return "Tracing does not follow derivatives, or the way in which arguments are passed."
+    return ""
 
 
 @dataclass
@@ -62,6 +84,8 @@ class _Judge:
     kind: str
     # A case with a larger error does not count as passing.
     ceiling: float = np.inf
+    # A case with a smaller error does, even if it is out of tolerance.
+    floor: float = 0.0
 
     def homes(self, rows: Array) -> Iterator[tuple[Examiner, Array]]:
         left = np.arange(len(rows))
@@ -76,6 +100,8 @@ class _Judge:
         found = np.where(right & ~lenient.released, PASSES, NEITHER)
         for failing in trial.failures():
             found[failing.cases] = FAILS if failing.kind == self.kind else NEITHER
+        if self.floor:
+            found[(found == FAILS) & (lenient.error <= self.floor)] = PASSES
         return found
 
     def __call__(self, rows: Array) -> Array:
@@ -94,12 +120,19 @@ class _Search:
     judge: _Judge
     own: _Judge
     accuser: Accuser
-    # The case that reports show, and what it runs.
+    # The case that reports show.
     row: Array
-    failing: Footprint
     # Ordinary cases that pass, and all that they run.
     goals: Array
     ordinary: Footprint
+    # Whether some ordinary cases fail.
+    common: bool
+
+    @property
+    def is_gross(self) -> bool:
+        """Whether the shown case gets a wrong answer, and not merely an inaccurate one."""
+        shown = self.part.minimal
+        return self.part.kind == "off" and bool(shown and (shown.error or 0) > WRONG)
 
     @cached_property
     def sample(self) -> tuple[Trial, Array]:
@@ -112,10 +145,9 @@ class _Search:
 
     def more_failing(self) -> Array:
         """An error of another grade may well be another fault, so none of these has one."""
-        (trial, verdicts), gross = self.sample, (self.part.max_error or 0) > WRONG
-        rows = trial.rows[
-            (verdicts == FAILS) & (~trial.answered | ((trial.error > WRONG) == gross))
-        ]
+        trial, verdicts = self.sample
+        alike = (self.part.kind != "off") | ((trial.error > WRONG) == self.is_gross)
+        rows = trial.rows[(verdicts == FAILS) & alike]
         # The 24 sequences mostly run through the same code.
         most = _MORE_FAILING // (4 if operation_of(self.part.id).named_sequence else 1)
         return np.asarray(rows[:: len(rows) // most + 1])
@@ -131,82 +163,117 @@ class Locator:
         self._ordinary: dict[object, Footprint] = {}
 
     def locate(self, part: CheckResult) -> Place:
+        assert part.minimal
         session = self._session.using(part.binding)
         check = check_named(part.id, session.precision)
         judge, own = (
             _Judge([Examiner(one, peer) for peer in _peers(check)], part.kind)
             for one in (session, session.asking(self._traced))
         )
-        rows = np.array([w.row for w in (part.minimal, part.worst) if w])
-        shown = next(((r, f) for r in rows if (f := self._trace(own, r[None], FAILS)).ran), None)
-        if shown is None:
-            return Place()
-        accuser = Accuser(shown[1], self._sources)
+        row = np.array(part.minimal.row, float)
+        if not (failing := self._trace(own, row[None], FAILS)).ran:
+            fails = own(row[None])[0] == FAILS
+            return Place(unlocated=_NO_SOURCE if fails else _ANSWERS_OTHERWISE)
         declared = session.info.function_of(session.routes[check.property.operation].native)
-        if not check.property.fields:
-            return Place(accuser.function(declared), accuser.trail(declared, Footprint()))
+        accuser = Accuser(failing, self._sources, declared)
+        if not accuser.library:
+            return Place(unlocated=_NO_SOURCE)
+        found: Location | str = "The function takes no input, so no passing case can be compared."
+        ordinary = Footprint()
+        if check.property.fields:
+            search = self._search(part, judge, own, accuser, row)
+            found, ordinary = self._origin(search) or self._branch(search), search.ordinary
+        if isinstance(found, Location):
+            return Place(found, accuser.trail(ordinary))
+        if not (function := accuser.function()):
+            found = f"{found[:-1]}, and the adapter calls no one function that does all the work."
+        return Place(function, accuser.trail(ordinary), found)
+
+    def _search(
+        self, part: CheckResult, judge: _Judge, own: _Judge, accuser: Accuser, row: Array
+    ) -> _Search:
         plain, verdicts = self._plain(part, judge, ordinary=True)
-        if FAILS in verdicts and part.kind == "off":
+        if (common := FAILS in verdicts) and part.kind == "off":
             # No loss of digits explains this. A slip can fade towards a special case, and a line is
             # not cleared by a case that it spoils only a little.
-            judge = replace(judge, ceiling=_ROUNDING_EPSILONS * check.eps)
+            judge = replace(judge, ceiling=_ROUNDING_EPSILONS * judge.examiners[0].check.eps)
             plain, verdicts = self._plain(part, judge, ordinary=True)
         goals, key = plain[verdicts == PASSES], (part.binding, _aspect(part), judge.ceiling)
         if key not in self._ordinary:
             self._ordinary[key] = self._trace(own, goals, PASSES)
-        search = _Search(part, judge, own, accuser, *shown, goals, self._ordinary[key])
-        found = self._origin(search) or self._branch(search) or accuser.function(declared)
-        return Place(found, accuser.trail(declared, search.ordinary))
+        return _Search(part, judge, own, accuser, row, goals, self._ordinary[key], common)
 
     def _origin(self, search: _Search) -> Location | None:
-        if search.part.kind not in ("nan", "raised") or not search.accuser.origin(search.ordinary):
+        accuser, usual = search.accuser, search.ordinary
+        if search.part.kind == "raised":
+            return accuser.origin(accuser.failing.thrown, Footprint(), usual)
+        if search.part.kind != "nan" or not accuser.origin(accuser.failing.origins, usual, usual):
             return None
         # Batched code often works out NaN, only to choose something else.
         trial, verdicts = search.sample
         spared = self._trace(search.own, trial.rows[verdicts == PASSES], PASSES)
-        spared.add(search.ordinary)
-        return search.accuser.origin(spared)
+        spared.add(usual)
+        return accuser.origin(accuser.failing.origins, spared, usual)
 
-    def _branch(self, search: _Search) -> Location | None:
-        accuser, failing, row, goals = search.accuser, search.failing, search.row, search.goals
-        everywhere, usual = not len(goals), search.ordinary
-        suspects = accuser.apart(failing, usual)
-        judge, check = search.judge, search.judge.examiners[0].check
-        if everywhere:
-            plain, verdicts = self._plain(search.part, judge, ordinary=False)
-            goals = plain[verdicts == PASSES]
-        if not (len(goals) if everywhere else suspects):
-            return None
-        # The simplest case is full of zeros and ties, beside which a faulty line passes by chance.
-        worst = np.array([search.part.worst.row if search.part.worst else row])
-        if everywhere or suspects & accuser.apart(self._trace(search.own, worst, FAILS), usual):
-            row = worst[0]
-        nearest = goals[np.argsort(np.linalg.norm(goals - row, axis=1), kind="stable")[:_GOALS]]
-        inner, outer = edges(check, row, nearest, judge)
-        passing = self._trace(search.own, outer, PASSES)
+    def _branch(self, search: _Search) -> Location | str:
+        """The branch, or why none is named."""
+        accuser, goals = search.accuser, search.goals
+        if everywhere := not len(goals):
+            if not search.common:
+                return "There is no ordinary passing case to compare it with."
+            plain, verdicts = self._plain(search.part, search.judge, ordinary=False)
+            if not len(goals := plain[verdicts == PASSES]):
+                return _NONE_PASSES
+        elif not accuser.apart(accuser.failing, search.ordinary):
+            return _SAME_LINES
+        distances = np.linalg.norm(goals - search.row, axis=1)
+        nearest = goals[np.argsort(distances, kind="stable")[:_GOALS]]
+        spots, passing = self._suspects(search, nearest, 0.0)
+        if not spots and search.is_gross and not search.common:
+            # A wrong fallback often lies amid a loss of digits, which is a fault of its own.
+            spots, passing = self._suspects(search, nearest, WRONG)
+        if not spots:
+            return _NONE_PASSES if everywhere else _NO_EDGE
+        found, *others = accuser.branches(spots, passing)
+        if others:
+            return _several([found, *others])
+        # A special case makes little use of what it shares with the usual one, so its passing does
+        # not clear that.
+        if everywhere and (accuser.share(spots) < _MOST_OF_IT or accuser.feeders(found)):
+            return _NONE_PASSES
+        if search.common and found.fed_by:
+            return (
+                f"Only failing cases run line {found.line} of {found.function}, but the fault may "
+                f"as well be in line {' or '.join(map(str, found.fed_by))}, whose result only "
+                "they use."
+            )
+        return found
+
+    def _suspects(self, search: _Search, goals: Array, floor: float) -> tuple[set[Spot], Footprint]:
+        """What only failing cases run, and what passing ones do. Errors up to `floor` pass."""
+        accuser, check = search.accuser, search.judge.examiners[0].check
+        judge, own = replace(search.judge, floor=floor), replace(search.own, floor=floor)
+        inner, outer = edges(check, search.row, goals, judge)
+        passing = self._trace(own, outer, PASSES)
         if not passing.ran:
-            return None
-        passing.add(usual)
-        spots = accuser.apart(failing, passing)
-
-        def enough() -> bool:
-            # A special case makes little use of what it shares with the usual one, so its passing
-            # does not clear that.
-            return bool(spots) and (not everywhere or accuser.share(spots) >= _MOST_OF_IT)
-
-        for index, case in enumerate([*inner, *search.more_failing()] if enough() else []):
-            if spots and (other := self._trace(search.own, case[None], FAILS)).ran:
+            return set(), passing
+        passing.add(search.ordinary)
+        spots = accuser.apart(accuser.failing, passing)
+        for index, case in enumerate([*inner, *search.more_failing()] if spots else []):
+            if spots and (other := self._trace(own, case[None], FAILS)).ran:
                 apart = accuser.apart(other, passing)
-                # A case elsewhere can have a branch of its own, such as that of the other pole.
-                if spots & apart or not apart or index < len(inner):
+                # A case elsewhere can have a branch of its own, such as that of the other pole. And
+                # if the shown case returns early, the formula that it skips can have its own fault.
+                if index < len(inner) or spots & apart or not (apart or accuser.is_answer(spots)):
                     spots &= apart
-        return accuser.branch(spots, passing) if enough() else None
+        return spots, passing
 
     def _plain(self, part: CheckResult, judge: _Judge, ordinary: bool) -> tuple[Array, Array]:
         """Plain cases and their verdicts: far from every special set, or else beside one."""
         key = part.binding, _aspect(part), part.kind, judge.ceiling, ordinary
         if key not in self._cases:
-            checks = [one.check for one in judge.examiners if one.check.property.name == key[1]]
+            name = "accuracy" if part.aspect == _ANY_LENGTH else _aspect(part)
+            checks = [one.check for one in judge.examiners if one.check.property.name == name]
             chosen = sorted((c for c in checks if _is_ordinary(c) == ordinary), key=lambda c: c.id)
             rows = np.concatenate([checks[0].listed[:0], *(c.plain(_ORDINARY) for c in chosen)])
             if ordinary:
@@ -223,6 +290,10 @@ class Locator:
             for _attempt in range(2):
                 self._traced.take()
                 trial = examiner.evaluate(rows[own])
+                if (held := examiner.check.property).name == _ANY_LENGTH:
+                    # It has also called with unit length, which may take another branch.
+                    self._traced.take()
+                    examiner.session.ask(held.operation, rows[own])
                 footprint = self._traced.take()
                 as_wanted = judge.verdicts(trial) == wanted
                 if as_wanted.all():
@@ -230,6 +301,18 @@ class Locator:
                 if as_wanted.all() or not len(own := own[as_wanted]):
                     break
         return whole
+
+
+def _several(branches: list[Location]) -> str:
+    first = branches[0]
+    if first.guard and all(branch.guard == first.guard for branch in branches):
+        return (
+            f"The condition in line {first.guard.line} of {first.function} sends only failing "
+            f"cases to lines {' and '.join(str(branch.line) for branch in branches)}, and the "
+            "fault may be in any of these."
+        )
+    places = " and ".join(f"line {branch.line} of {branch.function}" for branch in branches)
+    return f"Only failing cases run {places}, and the fault may be in any of these."
 
 
 def _peers(check: Check) -> list[Check]:
@@ -240,6 +323,8 @@ def _peers(check: Check) -> list[Check]:
     else:
         own = checks_of(held.operation, check.precision)
         others = [other for other in own.values() if other.property is held]
+    if held.name == _ANY_LENGTH:
+        others += first_hand_checks(held.operation, check.precision)
     return [check, *(other for other in others if other is not check)]
 
 

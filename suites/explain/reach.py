@@ -9,7 +9,7 @@ from rotcheck.suites.checks.catalog import accuracy_checks
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.cases import generator, sweep
 from rotcheck.suites.engine.trial import Examiner
-from rotcheck.suites.explain.accusing import library_of
+from rotcheck.suites.explain.functions import Functions
 from rotcheck.suites.outcome.coverage import Gap, Reach
 
 _CASES = 32
@@ -34,7 +34,7 @@ def numbers_of(
 def reach_of(footprint: Footprint, sources: Sources) -> list[Reach]:
     """Of each function of the library that ran."""
     found = []
-    for routine in library_of(footprint, sources):
+    for routine in Functions(footprint, sources).library:
         sites = [site for site in routine.sites if sources.is_statement(routine, site)]
         missed: dict[int, list[int]] = {}
         for line, arm in sorted(set(sites) - footprint.ran[routine]):

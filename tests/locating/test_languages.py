@@ -27,7 +27,7 @@ template <class T> std::array<T, 4> about_x(T angle) {
     }
     return {std::cos(half), std::sin(half), 0, 0};
 }
-inline std::array<double, 4> about_y(double angle) {
+__attribute__((always_inline)) inline std::array<double, 4> about_y(double angle) {
     double half = angle / 2;
     half += 0 * std::sqrt(std::abs(angle - 1.5) - 0.5); // nan
     return {std::cos(half), 0, std::sin(half), 0};
@@ -143,6 +143,9 @@ def test_a_band_is_found_and_named_and_so_is_nan(files, source, tools, project, 
         ("branch", file, marked["band"]),
         ("origin", file, marked["nan"]),
     ]
+    band = next(place for place in places if place.evidence == "branch")
+    assert "5e-7" in band.guard.excerpt
+    assert [float(value) for value in band.guard.constants.values()] == [0.6180421]
     assert [row[0].split(",")[0] for row in unreached(subject)[1]] == [f"{file}:{marked['never']}"]
 
 
@@ -152,6 +155,7 @@ def test_a_command_has_no_source_and_is_judged_as_ever(tmp_path):
     options = OPTIONS | {"only": "quat_to_matrix/accuracy/half-turn", "coverage": True}
     subject = rotcheck.check(f"exec:{shlex.join(serve)}", **options).subjects[0]
     assert [finding.location for finding in rotcheck.findings(subject)] == [None]
+    assert all("source of a command" in c.unlocated for c in subject.checks if c.failed)
     assert subject.notes == [f"--coverage does not apply: {subject.unlocated}"]
 
 

@@ -41,6 +41,11 @@ def judged(adapter, only="*/accuracy/*", **options):
     return rotcheck.check(adapter, only=only, effort="quick", **options)
 
 
+def failed(results):
+    (check,) = (check for check in results.subjects[0].checks if check.failed)
+    return check
+
+
 def places(results):
     faults = [f for f in rotcheck.findings(results.subjects[0]) if f.grade != "convention"]
     return [f.location and (f.location.evidence, f.location.excerpt) for f in faults]
@@ -56,6 +61,7 @@ def test_the_statement_of_a_faulty_branch_is_named(library):
         "excerpt": "yaw = -2 * math.atan2(z, w)",
         "evidence": "branch",
         "span": [10, 12],
+        "guard": {"line": 9, "excerpt": "if sine <= -0.9999:"},
     }
 
 
@@ -82,14 +88,21 @@ def test_a_result_of_the_wrong_shape_is_traced_to_its_branch(library):
     assert places(judged(adapter)) == [("branch", "return 1, 0, 0")]
 
 
-def test_a_slip_that_only_a_sound_branch_uses_is_named_beside_it(library):
+def test_a_branch_is_not_blamed_if_the_slip_may_be_in_a_value_that_only_it_uses(library):
     code = "cosine = math.cos(angle)\n    if 1 < angle < 2:\n"
     code += "        return cosine, math.sin(half), 0, 0"
-    results = judged(library(ROT_X.format(code), "rot_x"))
-    place = rotcheck.findings(results.subjects[0])[0].location
+    check = failed(judged(library(ROT_X.format(code), "rot_x"), "rot_x/accuracy/general"))
+    assert (check.location.function, check.location.line) == ("rot_x", None)
     # Line 5 works out `half`, which passing cases use too.
+    assert "run line 8 of rot_x, but the fault may as well be in line 6," in check.unlocated
+
+
+def test_a_rare_branch_is_named_with_the_line_whose_value_only_it_uses(library):
+    code = "linear = angle * 3\n    if abs(angle) < 1e-4:\n        return 1, linear, 0, 0"
+    results = judged(library(ROT_X.format(code), "rot_x"), "rot_x/accuracy/small-angle")
+    place = failed(results).location
     assert (place.line, place.fed_by) == (8, [6])
-    assert "the slip may be in line 6" in markdown.render(results)
+    assert "line 6" in markdown.render(results)
 
 
 def test_cases_without_a_translation_do_not_clear_the_line_that_spoils_one(library):
@@ -209,6 +222,9 @@ def test_trouble_in_locating_leaves_the_finding_as_it_was(library, monkeypatch):
     before = judged(adapter, locate=False).subjects[0].checks
     monkeypatch.setattr(Locator, "locate", lambda *_: 1 / 0)
     subject = judged(adapter).subjects[0]
+    for check in filter(lambda check: check.failed, subject.checks):
+        assert "ZeroDivisionError" in check.unlocated
+        check.unlocated = ""
     assert (subject.checks, "ZeroDivisionError" in subject.unlocated) == (before, True)
     monkeypatch.setattr(tracing, "LOCATING_SECONDS", -1)
     assert "stopped" in judged(adapter).subjects[0].unlocated
