@@ -179,15 +179,9 @@ def _precedence(part: CheckResult) -> tuple[object, ...]:
     """Those that can account for others come first, and a function before those that call it."""
     follows = _may_follow(part), bool(part.cause), not part.judges_one_answer
     depth = len(part.trail.functions) if part.trail else 0
-    evidence = not line_of(part), depth, not is_widespread(part), rank(part), not part.diagnosis
-    return (
-        *follows,
-        not part.read_as,
-        is_lost(part),
-        zone_of(part) == LENGTH,
-        *evidence,
-        -error_of(part),
-    )
+    kind = not part.read_as, is_lost(part), zone_of(part) == LENGTH
+    reach = not line_of(part), depth, not is_widespread(part), rank(part)
+    return *follows, *kind, *reach, not part.diagnosis, bool(zone_of(part)), -error_of(part)
 
 
 def groups(subject: SubjectResult) -> list[Group]:
