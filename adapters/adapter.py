@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, Literal, TypeVar, overload
 
-from rotcheck.adapters import compiled
-from rotcheck.adapters.autodiff import framework_named
-from rotcheck.adapters.invoke import MANNERS, Binding, invoke
+from rotcheck.adapters.calling import compiled
+from rotcheck.adapters.calling.autodiff import framework_named
+from rotcheck.adapters.calling.invoke import MANNERS, Binding, invoke
 from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import OPERATIONS, SEQUENCES, operation_named

@@ -6,13 +6,14 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from rotcheck.adapters import native, python_launch
-from rotcheck.adapters.bundled import Bundled, Request
-from rotcheck.adapters.guest import registered
-from rotcheck.adapters.launch import DEFAULT_TIMEOUT as DEFAULT_TIMEOUT
-from rotcheck.adapters.launch import Launch as Launch
-from rotcheck.adapters.launch import unused_includes
+from rotcheck.adapters import native
+from rotcheck.adapters.launching.bundled import Bundled, Request
+from rotcheck.adapters.launching.launch import DEFAULT_TIMEOUT as DEFAULT_TIMEOUT
+from rotcheck.adapters.launching.launch import Launch as Launch
+from rotcheck.adapters.launching.launch import unused_includes
 from rotcheck.adapters.protocol import split_command
+from rotcheck.adapters.python import python_launch
+from rotcheck.adapters.serving.guest import registered
 from rotcheck.contract.errors import RotcheckError, unknown
 from rotcheck.contract.precision import parse_precision
 

@@ -21,7 +21,7 @@ from zoo.scoring import catches, examiners, fails
 
 import rotcheck
 from rotcheck import reference_impl
-from rotcheck.adapters import compiled
+from rotcheck.adapters.calling import compiled
 from rotcheck.contract.operations import OPERATIONS, Kind
 from rotcheck.suites.engine.effort import EFFORTS
 
@@ -91,7 +91,7 @@ def time_compiled() -> None:
         adapter = rotcheck.Adapter("jitted")
         for name in ("normalize", "quat_to_matrix"):
             adapter.operation(name=name, batched=True)(jax.jit(getattr(masked, name)))
-        whole = patch("rotcheck.adapters.invoke.padding", lambda count: (slice(None),) * 2)
+        whole = patch("rotcheck.adapters.calling.invoke.padding", lambda count: (slice(None),) * 2)
         start = time.process_time()
         with nullcontext() if padded else whole:
             results = rotcheck.check(adapter, jobs=1, seed=0)

@@ -1,4 +1,4 @@
-"""What the subject's side needs of msgspec. Another interpreter gets adapters/guest_structs.py."""
+"""What the subject's side needs of msgspec. Another interpreter gets guest_structs.py instead."""
 
 from msgspec import Struct
 from msgspec.json import encode

@@ -35,7 +35,7 @@ _HOMES = {
     **dict.fromkeys(("CheckResult", "Results", "SubjectResult"), "suites.outcome.results"),
 }
 __all__ = list(_HOMES)
-# Under --python the package is mounted without its folder, and none of the moved modules.
+# Under --python the package is mounted without its folder, and guest.py does this.
 if __path__:
     import_module("rotcheck.moved").install()
 

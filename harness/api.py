@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Unpack
 
-from rotcheck.adapters.python_launch import plugins_of
+from rotcheck.adapters.python.python_launch import plugins_of
 from rotcheck.adapters.sources import bundled, missing, plugins
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import write_text
@@ -15,8 +15,8 @@ from rotcheck.reports import json_file
 from rotcheck.running.run import Progress, Run, Source, opened
 from rotcheck.settings.options import Keywords, Options
 from rotcheck.suites.checks.probe import Session
-from rotcheck.suites.explain import detection
-from rotcheck.suites.explain.detection import Detection
+from rotcheck.suites.conventions import detection
+from rotcheck.suites.conventions.detection import Detection
 from rotcheck.suites.outcome.results import Results
 
 # An Adapter, or a SUBJECT as on the command line.

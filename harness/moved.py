@@ -1,9 +1,12 @@
 """Keeps the import paths of earlier releases working, for modules that have moved or been split."""
 
+from __future__ import annotations
+
 import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec
-from types import ModuleType
+from importlib.util import find_spec
+from types import CodeType, ModuleType
 
 # Each old path, and the modules that hold its names.
 MOVED: dict[str, tuple[str, ...]] = {
@@ -22,6 +25,29 @@ MOVED: dict[str, tuple[str, ...]] = {
     "suites.explain.evidence": ("suites.causes.case",),
     "suites.explain.repairs": ("suites.causes.slips",),
     "suites.explain.shapes": ("suites.causes.singular", "suites.causes.rounding"),
+    "adapters.invoke": ("adapters.calling.invoke",),
+    "adapters.autodiff": ("adapters.calling.autodiff",),
+    "adapters.compiled": ("adapters.calling.compiled",),
+    "adapters.guest": ("adapters.serving.guest",),
+    "adapters.guest_structs": ("adapters.serving.guest_structs",),
+    "adapters.python_subject": ("adapters.serving.python_subject",),
+    "adapters.library_subject": ("adapters.serving.library_subject",),
+    "adapters.reference": ("adapters.serving.reference",),
+    "adapters.launch": ("adapters.launching.launch",),
+    "adapters.bundled": ("adapters.launching.bundled",),
+    "adapters.rebound": ("adapters.launching.rebound",),
+    "adapters.python_launch": ("adapters.python.python_launch",),
+    "adapters.interpreters": ("adapters.python.interpreters",),
+    "adapters.pypi": ("adapters.python.pypi",),
+    "suites.explain.detection": ("suites.conventions.detection",),
+    "suites.explain.fitting": ("suites.conventions.fitting",),
+    "suites.explain.layout": ("suites.conventions.layout",),
+    "suites.explain.accusing": ("suites.locating.accusing",),
+    "suites.explain.neighbours": ("suites.locating.neighbours",),
+    "suites.explain.reach": ("suites.locating.reach",),
+    "suites.explain.panel": ("suites.gate.panel",),
+    "suites.explain.playback": ("suites.offline.playback",),
+    "suites.explain.locating": ("suites.locating.locator",),
     "suites.checks.group_laws": ("suites.checks.laws",),
     "suites.checks.interpolation": ("suites.operations.slerp",),
     "suites.checks.round_trips": ("suites.operations.conversions",),
@@ -44,6 +70,11 @@ class _Finder:
 
     def create_module(self, spec: ModuleSpec) -> None:
         """The default module will do."""
+
+    def get_code(self, name: str) -> CodeType | None:
+        """What `python -m` runs for an old path."""
+        home = f"rotcheck.{MOVED[name.partition('.')[2]][0]}"
+        return find_spec(home).loader.get_code(home)  # type: ignore[union-attr, no-any-return]
 
     def exec_module(self, module: ModuleType) -> None:
         old = MOVED[module.__name__.partition(".")[2]]

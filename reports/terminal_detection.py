@@ -11,9 +11,9 @@ from rotcheck.contract.subject import split_binding
 from rotcheck.reports import declarations, wording
 from rotcheck.reports.terminal import labelled, say, show_paste
 from rotcheck.reports.wording.names import binding_names
-from rotcheck.suites.explain import fitting
-from rotcheck.suites.explain.detection import PLAIN_EULER, Detection
-from rotcheck.suites.explain.fitting import Settings, as_keywords
+from rotcheck.suites.conventions import fitting
+from rotcheck.suites.conventions.detection import PLAIN_EULER, Detection
+from rotcheck.suites.conventions.fitting import Settings, as_keywords
 
 Value = TypeVar("Value")
 

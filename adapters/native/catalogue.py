@@ -8,8 +8,8 @@ import tomllib
 from collections.abc import Callable
 from pathlib import Path
 
-from rotcheck.adapters.bundled import Bundled, Library, Request
-from rotcheck.adapters.launch import Launch
+from rotcheck.adapters.launching.bundled import Bundled, Library, Request
+from rotcheck.adapters.launching.launch import Launch
 from rotcheck.adapters.native.cpp import HeaderLibrary
 from rotcheck.adapters.native.crates import Crate
 from rotcheck.adapters.native.js import NpmPackage

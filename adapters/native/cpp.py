@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from rotcheck.adapters.bundled import Library, Request
-from rotcheck.adapters.launch import Launch, not_held
+from rotcheck.adapters.launching.bundled import Library, Request
+from rotcheck.adapters.launching.launch import Launch, not_held
 from rotcheck.adapters.native.building import EXE, digest, drop_old_builds, excerpt, locked, run
 from rotcheck.adapters.native.charting import output, traced_build
 from rotcheck.adapters.native.compiler import Compiler, compiler_program, find_compiler, words_of

@@ -12,8 +12,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rotcheck.adapters.bundled import Library, Request
-from rotcheck.adapters.launch import Launch, lacking, not_held
+from rotcheck.adapters.launching.bundled import Library, Request
+from rotcheck.adapters.launching.launch import Launch, lacking, not_held
 from rotcheck.adapters.native.building import (
     EXE,
     digest,

@@ -6,9 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from rotcheck.adapters.bundled import Library, Request
-from rotcheck.adapters.launch import Launch, not_held, without_absent
-from rotcheck.adapters.library_subject import ABSENT
+from rotcheck.adapters.launching.bundled import Library, Request
+from rotcheck.adapters.launching.launch import Launch, not_held, without_absent
 from rotcheck.adapters.native.building import (
     digest,
     excerpt,
@@ -19,6 +18,7 @@ from rotcheck.adapters.native.building import (
     tool,
 )
 from rotcheck.adapters.native.shipped import js_kit, kit_dir
+from rotcheck.adapters.serving.library_subject import ABSENT
 from rotcheck.contract.errors import RotcheckError, UnavailableError
 from rotcheck.contract.files import cache_dir, read_text, write_text
 

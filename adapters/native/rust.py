@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from rotcheck.adapters.launch import Launch
+from rotcheck.adapters.launching.launch import Launch
 from rotcheck.adapters.native.building import digest, drop_old_builds, excerpt, locked
 from rotcheck.adapters.native.cargo import cargo_build, events_in, only_program, traced_program
 from rotcheck.adapters.native.crates import Crate as Crate

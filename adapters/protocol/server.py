@@ -14,7 +14,7 @@ from contextlib import closing, suppress
 
 import numpy as np
 
-from rotcheck.adapters import compiled
+from rotcheck.adapters.calling import compiled
 from rotcheck.adapters.protocol import wire
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.subject import Subject

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from rotcheck.adapters.launch import Launch
+from rotcheck.adapters.launching.launch import Launch
 from rotcheck.adapters.tracing import binaries
 from rotcheck.adapters.tracing.footprints import Footprint, Traced
 from rotcheck.adapters.tracing.python import Tracer

@@ -16,8 +16,8 @@ from typing import Any
 
 import numpy as np
 
-from rotcheck.adapters import compiled
 from rotcheck.adapters.adapter import Adapter
+from rotcheck.adapters.calling import compiled
 from rotcheck.adapters.tracing.masks import Masks
 from rotcheck.contract import subject as contract
 from rotcheck.contract.precision import Array

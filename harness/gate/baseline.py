@@ -18,7 +18,7 @@ from rotcheck.gate import levels, revisions
 from rotcheck.reports.json_file import read_versioned
 from rotcheck.suites.checks.catalog import catalog, find_check
 from rotcheck.suites.engine.effort import effort_named
-from rotcheck.suites.explain.panel import DEVIATION, NOTES
+from rotcheck.suites.gate.panel import DEVIATION, NOTES
 from rotcheck.suites.outcome.results import (
     BROKEN,
     NO_ANSWER,

@@ -17,7 +17,7 @@ from rotcheck.gate.case_by_case import rose_steadily, worsened
 from rotcheck.gate.evidence import Evidence
 from rotcheck.gate.margins import covers, is_rare, margin_of
 from rotcheck.suites.checks.catalog import check_named
-from rotcheck.suites.explain.panel import DEVIATION, fixed_cases
+from rotcheck.suites.gate.panel import DEVIATION, fixed_cases
 from rotcheck.suites.outcome.results import (
     BROKEN,
     GRADES,

@@ -15,7 +15,7 @@ from rotcheck.running.subject_run import Saved
 from rotcheck.settings.options import Keywords, Options, stated
 from rotcheck.suites.checks.catalog import find_check
 from rotcheck.suites.engine.effort import Effort, effort_named
-from rotcheck.suites.explain.panel import GateEffort
+from rotcheck.suites.gate.panel import GateEffort
 from rotcheck.suites.outcome.results import Change, Gate, Results, SubjectResult
 
 # A baseline looks this much harder than a check, so that no later seed finds what it missed.

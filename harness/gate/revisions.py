@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rotcheck.adapters.rebound import REBOUND
+from rotcheck.adapters.launching.rebound import REBOUND
 from rotcheck.adapters.sources import bundled, split_name, split_path
 from rotcheck.contract.operations import OPERATIONS, pack
 from rotcheck.contract.precision import Precision
@@ -23,7 +23,7 @@ from rotcheck.gate.margins import SAMPLED_MARGIN, covers, is_rare, margin_of
 from rotcheck.suites.checks.catalog import check_named, unqualified
 from rotcheck.suites.checks.model import Check
 from rotcheck.suites.checks.records import judge_of
-from rotcheck.suites.explain.panel import EITHER_ARC, UNTRIED, fixed_cases
+from rotcheck.suites.gate.panel import EITHER_ARC, UNTRIED, fixed_cases
 from rotcheck.suites.inputs.regions import is_unit_field
 from rotcheck.suites.outcome.results import BROKEN, GROSS, NO_ANSWER, CheckResult, SubjectResult
 

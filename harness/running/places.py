@@ -59,7 +59,7 @@ def schedule_locating(run: SubjectRun, result: SubjectResult, pool: Pool) -> Non
     if not failed:
         return
     from rotcheck.running import tracing
-    from rotcheck.suites.explain.locating import obstacle
+    from rotcheck.suites.locating.locator import obstacle
 
     # Those that reports show go first, in case time runs out.
     shown = {(f.lead.id, f.lead.kind) for f in findings(replace(result, checks=failed))}

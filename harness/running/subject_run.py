@@ -17,8 +17,8 @@ from rotcheck.suites.engine.effort import Effort
 from rotcheck.suites.engine.tally import Tally
 from rotcheck.suites.engine.trial import Examiner, examiner_for
 from rotcheck.suites.engine.units import Unit, effort_for, unit_count
-from rotcheck.suites.explain.playback import Playback
 from rotcheck.suites.explain.verdict import plain_result
+from rotcheck.suites.offline.playback import Playback
 from rotcheck.suites.outcome.coverage import Reach, combined
 from rotcheck.suites.outcome.findings import Finding, findings
 from rotcheck.suites.outcome.results import CheckResult, SubjectResult

@@ -18,8 +18,8 @@ from rotcheck.running.watching import Watched
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.tally import Tally
 from rotcheck.suites.engine.units import Unit
-from rotcheck.suites.explain.locating import Locator, Place
-from rotcheck.suites.explain.reach import numbers_of, reach_of
+from rotcheck.suites.locating.locator import Locator, Place
+from rotcheck.suites.locating.reach import numbers_of, reach_of
 from rotcheck.suites.outcome.coverage import Reach, combined
 from rotcheck.suites.outcome.results import CheckResult
 

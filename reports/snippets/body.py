@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from msgspec.structs import replace
 
-from rotcheck.adapters.invoke import MANNERS
+from rotcheck.adapters.calling.invoke import MANNERS
 from rotcheck.contract.operations import OPERATIONS, Operation, width
 from rotcheck.contract.subject import split_binding
 from rotcheck.reports.declarations import is_binding

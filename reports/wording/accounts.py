@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rotcheck.adapters.invoke import MANNERS
+from rotcheck.adapters.calling.invoke import MANNERS
 from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.precision import Precision
 from rotcheck.reports.wording.cases import case_lines
@@ -12,7 +12,7 @@ from rotcheck.reports.wording.places import code_lines
 from rotcheck.reports.wording.sizes import metric_of, worst_beside, worst_size
 from rotcheck.reports.wording.text import Lines, count, one_line, some
 from rotcheck.suites.causes import CAUSES
-from rotcheck.suites.explain.fitting import as_keywords
+from rotcheck.suites.conventions.fitting import as_keywords
 from rotcheck.suites.oracle.metrics import ROTATIONS, Metric
 from rotcheck.suites.outcome.findings import Finding
 from rotcheck.suites.outcome.results import CheckResult, SubjectResult, exception_type

@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 from msgspec.structs import replace
 
-from rotcheck.adapters.invoke import BATCH_ONLY
+from rotcheck.adapters.calling.invoke import BATCH_ONLY
 from rotcheck.contract.operations import OPERATIONS, pack
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.contract.subject import CHOICES, Declaration, Row

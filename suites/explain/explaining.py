@@ -13,6 +13,7 @@ from rotcheck.suites.causes import diagnose
 from rotcheck.suites.causes.case import Case
 from rotcheck.suites.causes.profile import FAR_SMALLER
 from rotcheck.suites.checks.catalog import accuracy_checks
+from rotcheck.suites.conventions.layout import Misreading, misreading
 from rotcheck.suites.engine.cases import NO_FAMILY, dialled, generator, sweep
 from rotcheck.suites.engine.climb import neighbours
 from rotcheck.suites.engine.effort import Effort
@@ -23,7 +24,6 @@ from rotcheck.suites.explain.blame import culprit, homes
 from rotcheck.suites.explain.everyday import everyday_rows
 from rotcheck.suites.explain.frequency import weighted_cases
 from rotcheck.suites.explain.gradients import derivative_program
-from rotcheck.suites.explain.layout import Misreading, misreading
 from rotcheck.suites.explain.reproduction import reproduction
 from rotcheck.suites.explain.showing import (
     Alone,

@@ -13,6 +13,7 @@ from rotcheck.suites.checks.catalog import (
     first_hand_checks,
     unsupported_reason,
 )
+from rotcheck.suites.conventions.layout import Misreading, once_declared
 from rotcheck.suites.engine.effort import EFFORTS, Effort
 from rotcheck.suites.engine.tally import BINS_PER_DECADE, LOWEST_BIN, Failure, Lead, Tally
 from rotcheck.suites.engine.trial import Examiner
@@ -20,9 +21,8 @@ from rotcheck.suites.engine.units import Unit, run_unit
 from rotcheck.suites.explain.everyday import listed_rows
 from rotcheck.suites.explain.explaining import Explanation
 from rotcheck.suites.explain.gradients import unanswered_derivative
-from rotcheck.suites.explain.layout import Misreading, once_declared
-from rotcheck.suites.explain.panel import GateEffort, panel_of
 from rotcheck.suites.explain.reproduction import unanswered_case
+from rotcheck.suites.gate.panel import GateEffort, panel_of
 from rotcheck.suites.outcome.results import (
     BROKEN,
     NO_ANSWER,

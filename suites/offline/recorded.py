@@ -19,16 +19,16 @@ from rotcheck.suites.checks.catalog import catalog
 from rotcheck.suites.checks.model import Check
 from rotcheck.suites.checks.probe import Session, Trace
 from rotcheck.suites.checks.records import judge_of, space_of
+from rotcheck.suites.conventions.layout import misreading
 from rotcheck.suites.engine.cases import NO_FAMILY, Cases
 from rotcheck.suites.engine.tally import Recorder
 from rotcheck.suites.engine.trial import Examiner, Trial
-from rotcheck.suites.explain.layout import misreading
-from rotcheck.suites.explain.playback import Playback
 from rotcheck.suites.explain.reproduction import reproduction
 from rotcheck.suites.explain.showing import case_of
 from rotcheck.suites.explain.verdict import assembled, part_of
 from rotcheck.suites.inputs.regions import is_unit_field
 from rotcheck.suites.inputs.rotation_spaces import LARGEST_ANGLE
+from rotcheck.suites.offline.playback import Playback
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle.metrics import AIMS, Metric
 from rotcheck.suites.outcome.results import CheckResult

@@ -7,7 +7,7 @@ results are grouped as fresh ones are.
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 
-from rotcheck.adapters.invoke import MANNERS
+from rotcheck.adapters.calling.invoke import MANNERS
 from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.operations import Kind, operation_of
 from rotcheck.contract.subject import split_binding

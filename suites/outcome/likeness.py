@@ -6,7 +6,7 @@
 import math
 from collections.abc import Hashable, Iterable
 
-from rotcheck.adapters.invoke import MANNERS
+from rotcheck.adapters.calling.invoke import MANNERS
 from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.suites.outcome.results import (
     GRADES,

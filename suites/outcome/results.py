@@ -113,7 +113,7 @@ class Trail(Struct, kw_only=True, omit_defaults=True):
 
 
 class Panel(Struct, kw_only=True, omit_defaults=True):
-    """How a check's fixed cases fared, for the gate. See suites/explain/panel.py."""
+    """How a check's fixed cases fared, for the gate. See suites/gate/panel.py."""
 
     # The number of cases that was asked for.
     size: int = 0

@@ -10,7 +10,7 @@ from rotcheck.contract.subject import CHOICES, Declaration, SubjectInfo
 from rotcheck.suites.checks.catalog import checks_of
 from rotcheck.suites.checks.choices import bears_on
 from rotcheck.suites.checks.records import judge_of
-from rotcheck.suites.explain.fitting import settings_for
+from rotcheck.suites.conventions.fitting import settings_for
 
 
 @cache

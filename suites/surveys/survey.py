@@ -13,7 +13,7 @@ from rotcheck.suites.checks.invalid import Spoiler
 from rotcheck.suites.checks.judges import judged
 from rotcheck.suites.checks.probe import Probe, Session
 from rotcheck.suites.checks.records import record_of
-from rotcheck.suites.explain.detection import plain_rows
+from rotcheck.suites.conventions.detection import plain_rows
 from rotcheck.suites.outcome.results import InvalidInput, Timing
 
 _IDENTITIES = {Kind.QUAT: [1, 0, 0, 0], Kind.MATRIX: np.eye(3).ravel()}

@@ -113,7 +113,7 @@ def test_compiling_is_no_hang_but_a_hang_afterwards_is(jax, tmp_path):
     adapter.operation(name="inverse", batched=True)(lambda q: time.sleep(600))
     """
     path = write_adapter(tmp_path / "mine.py", body)
-    command = [sys.executable, "-m", "rotcheck.adapters.python_subject", "file", path, ""]
+    command = [sys.executable, "-m", "rotcheck.adapters.serving.python_subject", "file", path, ""]
     subject = ProcessSubject(command, timeout=3)
     try:
         assert subject.call("conjugate", np.ones((1, 4))).values.tolist() == [[-1] * 4]

@@ -10,7 +10,8 @@ from rotcheck.contract.operations import OPERATIONS
 from rotcheck.moved import MOVED
 
 ROOT = Path(__file__).parents[2]
-READERS = ["suites/explain", "suites/engine", "suites/offline", "suites/outcome", "reports"]
+SUITES = ["conventions", "engine", "explain", "gate", "locating", "offline", "outcome"]
+READERS = [*(f"suites/{name}" for name in SUITES), "reports"]
 # Also the names of a diagnosis, of fields and of a setting.
 ORDINARY_WORDS = {"identity", "norm", "scale", "inverse", "conjugate", "dot", "power"}
 

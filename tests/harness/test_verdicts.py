@@ -9,8 +9,8 @@ from light_runs import judged
 from subjects import by_id, failed
 
 import rotcheck
-from rotcheck.adapters import reference
 from rotcheck.adapters.recordings import write_recording
+from rotcheck.adapters.serving import reference
 from rotcheck.contract.operations import OPERATIONS
 from rotcheck.reference_impl import as_published, spec
 from rotcheck.suites.offline.vectors import vectors

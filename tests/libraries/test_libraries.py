@@ -15,7 +15,7 @@ from native_agreement import ask, errors, loose_ends
 
 from rotcheck import reference_impl as reference
 from rotcheck.adapters import libraries
-from rotcheck.adapters.rebound import REBOUND
+from rotcheck.adapters.launching.rebound import REBOUND
 from rotcheck.adapters.translation import routes
 from rotcheck.contract.operations import OPERATIONS, SEQUENCES, width
 from rotcheck.contract.subject import Row

@@ -151,7 +151,14 @@ def test_a_band_is_found_and_named_and_so_is_nan(files, source, tools, project, 
 
 def test_a_command_has_no_source_and_is_judged_as_ever(tmp_path):
     adapter = write_adapter(tmp_path / "mine.py", BROKEN)
-    serve = [sys.executable, "-m", "rotcheck.adapters.python_subject", "file", str(adapter), ""]
+    serve = [
+        sys.executable,
+        "-m",
+        "rotcheck.adapters.serving.python_subject",
+        "file",
+        str(adapter),
+        "",
+    ]
     options = OPTIONS | {"only": "quat_to_matrix/accuracy/half-turn", "coverage": True}
     subject = rotcheck.check(f"exec:{shlex.join(serve)}", **options).subjects[0]
     assert [finding.location for finding in rotcheck.findings(subject)] == [None]

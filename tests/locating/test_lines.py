@@ -13,7 +13,7 @@ import rotcheck
 from rotcheck.reports import html, json_file, junit, markdown, sarif
 from rotcheck.running import tracing
 from rotcheck.stored.merging import merge
-from rotcheck.suites.explain.locating import Locator
+from rotcheck.suites.locating.locator import Locator
 
 EULER = """
 def quat_to_euler(q):

@@ -6,7 +6,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from rotcheck.adapters import reference
+from rotcheck.adapters.serving import reference
 from rotcheck.contract.operations import OPERATIONS, fields, unpack, width
 from rotcheck.contract.profiles import PROFILES, Limits
 from rotcheck.suites.checks.catalog import accuracy_checks

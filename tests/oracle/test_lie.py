@@ -4,7 +4,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from rotcheck.adapters import reference
+from rotcheck.adapters.serving import reference
 from rotcheck.contract.operations import OPERATIONS
 from rotcheck.contract.profiles import Limits
 from rotcheck.suites.checks.catalog import accuracy_checks

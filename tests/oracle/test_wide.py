@@ -83,7 +83,7 @@ sys.modules["numpy_quaddtype"] = None
 """
 RUN = """
 import rotcheck
-from rotcheck.adapters.reference import build
+from rotcheck.adapters.serving.reference import build
 subjects = [build("spec-as-published", precision) for precision in ("float32", "float64")]
 only = ["matrix_to_quat/accuracy/general", "quat_to_euler/accuracy/pole+90"]
 results = rotcheck.check(*subjects, only=only, effort="quick", cases=20, jobs=1, locate=False)

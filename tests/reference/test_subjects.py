@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 from reference import wide
 
 from rotcheck import reference_impl as ref
-from rotcheck.adapters.reference import VARIANTS, build
+from rotcheck.adapters.serving.reference import VARIANTS, build
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import OPERATIONS, Kind, pack
 from rotcheck.contract.subject import Row

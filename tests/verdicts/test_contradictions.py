@@ -14,8 +14,8 @@ from rotcheck import reference_impl as ref
 from rotcheck.contract.profiles import Limits
 from rotcheck.reports import terminal_detection
 from rotcheck.suites.checks.probe import Session
+from rotcheck.suites.conventions.layout import misreading
 from rotcheck.suites.engine.trial import examiner_for
-from rotcheck.suites.explain.layout import misreading
 
 found = partial(light_runs.found, effort="quick", only="*/accuracy/general")
 

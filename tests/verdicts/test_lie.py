@@ -17,7 +17,7 @@ from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import OPERATIONS
 from rotcheck.contract.profiles import Limits
 from rotcheck.suites.checks.probe import Session
-from rotcheck.suites.explain.detection import detect
+from rotcheck.suites.conventions.detection import detect
 from rotcheck.suites.offline.vectors import vectors
 from rotcheck.suites.oracle import lie
 

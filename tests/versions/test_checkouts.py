@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from rotcheck.adapters.bundled import Request
+from rotcheck.adapters.launching.bundled import Request
 from rotcheck.adapters.native.crates import Crate
 from rotcheck.adapters.native.js import NpmPackage
 from rotcheck.adapters.native.pruning import prune

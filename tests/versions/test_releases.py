@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import rotcheck
-from rotcheck.adapters import pypi
+from rotcheck.adapters.python import pypi
 from rotcheck.adapters.sources import anchored, launch_for, split_path
 from rotcheck.contract.errors import RotcheckError, UnavailableError
 from rotcheck.contract.files import cache_dir

@@ -1,6 +1,6 @@
 """The process in which a Python subject runs, so that its crash or hang costs only one check.
 
-Usage: python -m rotcheck.adapters.python_subject KIND NAME DETAIL [DIR...] [--trace REPORT]
+Usage: python -m rotcheck.adapters.serving.python_subject KIND NAME DETAIL [DIR...] [--trace REPORT]
 where KIND is file, reference, library, probe or plugin, and each DIR is searched for imports first.
 """
 
@@ -12,8 +12,8 @@ import sys
 from pathlib import Path
 
 from rotcheck.adapters.adapter import Adapter
-from rotcheck.adapters.guest import registered
 from rotcheck.adapters.protocol.server import serve
+from rotcheck.adapters.serving.guest import registered
 from rotcheck.contract.errors import RotcheckError, unknown
 from rotcheck.contract.precision import parse_precision
 
@@ -54,10 +54,10 @@ def _load(kind: str, name: str, detail: str, *folders: str) -> Adapter:
     if kind == "plugin":
         return _from_plugin(name, detail)
     if kind == "reference":
-        from rotcheck.adapters import reference
+        from rotcheck.adapters.serving import reference
 
         return reference.build(name, parse_precision(detail))
-    from rotcheck.adapters import library_subject
+    from rotcheck.adapters.serving import library_subject
 
     return library_subject.load(name, detail, folders, probing=kind == "probe")
 

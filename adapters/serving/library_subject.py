@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from rotcheck.adapters.adapter import Adapter
-from rotcheck.adapters.guest import real_paths
+from rotcheck.adapters.serving.guest import real_paths
 from rotcheck.contract.errors import RotcheckError
 
 
@@ -34,7 +34,7 @@ _OTHER_SIGNATURE = re.compile(
     r"unexpected keyword|takes .*argument|missing \d+ required|invalid argument type"
     r"|unsupported operand|bad operand"
 )
-_BINDINGS = str(Path(__file__).with_name("libraries")) + os.sep
+_BINDINGS = str(Path(__file__).parents[1] / "libraries") + os.sep
 
 
 def subject_name(binding: str) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from rotcheck.adapters.compiled import padding
+from rotcheck.adapters.calling.compiled import padding
 from rotcheck.contract.operations import Kind, Operation, pack, unpack, width
 from rotcheck.contract.precision import Array, Precision
 from rotcheck.contract.subject import Reply, Row

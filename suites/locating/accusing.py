@@ -6,7 +6,7 @@ import os
 from rotcheck.adapters.tracing import conditions
 from rotcheck.adapters.tracing.footprints import Footprint, Origin, Routine, Spot
 from rotcheck.adapters.tracing.text import Sources
-from rotcheck.suites.explain.functions import Functions
+from rotcheck.suites.locating.functions import Functions
 from rotcheck.suites.outcome.results import Guard, Location, Trail
 
 

@@ -9,7 +9,7 @@ from rotcheck.suites.checks.catalog import accuracy_checks
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.cases import generator, sweep
 from rotcheck.suites.engine.trial import Examiner
-from rotcheck.suites.explain.functions import Functions
+from rotcheck.suites.locating.functions import Functions
 from rotcheck.suites.outcome.coverage import Gap, Reach
 
 _CASES = 32

@@ -13,8 +13,8 @@ from pathlib import Path
 
 import msgspec
 
-from rotcheck.adapters import guest
 from rotcheck.adapters.native.building import excerpt
+from rotcheck.adapters.serving import guest
 from rotcheck.contract.errors import RotcheckError, UnavailableError
 
 OLDEST_PYTHON = (3, 8)
@@ -76,7 +76,7 @@ def guest_command(
 
     A `hosted` one only goes before them.
     """
-    homes = (Path(guest.__file__).parents[2], Path(msgspec.__file__).parents[1])
+    homes = (Path(guest.__file__).parents[3], Path(msgspec.__file__).parents[1])
     foreign = os.pathsep.join(dict.fromkeys([*map(str, homes), *site.getsitepackages()]))
     # -B, so that not even bytecode is written there.
     flags = ["-B", "-S"] if release and not hosted else ["-B"]

@@ -14,6 +14,7 @@ import importlib.util
 import os
 import sys
 from importlib.machinery import ModuleSpec
+from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -51,20 +52,27 @@ def _shut_out(foreign: str) -> None:
     sys.path[:] = [entry for entry in sys.path if os.path.realpath(entry) not in leaks]
 
 
-def _mount() -> None:
-    """Make this very rotcheck the one that is imported, whichever other is installed here."""
-    for name in [name for name in sys.modules if name.partition(".")[0] == "rotcheck"]:
-        del sys.modules[name]
-    root = os.path.dirname(_HERE)
-    # An installed package has the layers inside it; a clone has them beside harness/.
-    top = root if os.path.isfile(os.path.join(root, "__init__.py")) else f"{root}/harness"
-    spec = importlib.util.spec_from_file_location("rotcheck", os.path.join(top, "__init__.py"))
+def _load(name: str, file: str) -> ModuleType:
+    """Import one file, and put none of its neighbours within reach."""
+    spec = importlib.util.spec_from_file_location(name, file)
     assert spec is not None
     assert spec.loader is not None
     # Set afterwards, since an empty list as an argument stands for the file's folder.
     spec.submodule_search_locations = []
-    package = sys.modules["rotcheck"] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(package)
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def _mount() -> None:
+    """Make this very rotcheck the one that is imported, whichever other is installed here."""
+    for name in [name for name in sys.modules if name.partition(".")[0] == "rotcheck"]:
+        del sys.modules[name]
+    root = os.path.dirname(os.path.dirname(_HERE))
+    # An installed package has the layers inside it; a clone has them beside harness/.
+    top = root if os.path.isfile(os.path.join(root, "__init__.py")) else f"{root}/harness"
+    package = _load("rotcheck", os.path.join(top, "__init__.py"))
+    _load("rotcheck.moved", os.path.join(top, "moved.py")).install()
     look_up = package.__getattr__
 
     def only_the_subjects_side(name: str) -> Any:
@@ -83,7 +91,7 @@ def _mount() -> None:
         module = sys.modules[bare.name] = importlib.util.module_from_spec(bare)
         parent, _, last = bare.name.rpartition(".")
         setattr(sys.modules[parent], last, module)
-    stand_in = importlib.import_module("rotcheck.adapters.guest_structs")
+    stand_in = importlib.import_module("rotcheck.adapters.serving.guest_structs")
     sys.modules["rotcheck.contract.structs"] = stand_in
 
 
@@ -140,7 +148,7 @@ def _main(foreign: str, release: str, action: str, *arguments: str) -> None:
         _try(release, *arguments)
     else:
         _mount()
-        importlib.import_module("rotcheck.adapters.python_subject").main(list(arguments))
+        importlib.import_module("rotcheck.adapters.serving.python_subject").main(list(arguments))
 
 
 if __name__ == "__main__":

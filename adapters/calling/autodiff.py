@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from rotcheck.adapters.invoke import Binding
+from rotcheck.adapters.calling.invoke import Binding
 from rotcheck.contract.derivatives import differentiated
 from rotcheck.contract.errors import UnavailableError, unknown
 from rotcheck.contract.precision import Array

@@ -5,8 +5,13 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from rotcheck.adapters.interpreters import OLDEST_NUMPY, Interpreter, guest_command, numbers_of
 from rotcheck.adapters.native.building import MAX_VERSION, bad_version, digest, excerpt, locked, run
+from rotcheck.adapters.python.interpreters import (
+    OLDEST_NUMPY,
+    Interpreter,
+    guest_command,
+    numbers_of,
+)
 from rotcheck.contract.errors import UnavailableError
 from rotcheck.contract.files import cache_dir
 

@@ -12,7 +12,7 @@ from rotcheck.contract.precision import Array
 from rotcheck.contract.subject import SubjectInfo, split_binding
 from rotcheck.suites.checks.catalog import accuracy_checks
 from rotcheck.suites.checks.probe import Session
-from rotcheck.suites.explain.fitting import (
+from rotcheck.suites.conventions.fitting import (
     AXIS_KEYS,
     EULER_KEYS,
     FITS,

@@ -9,8 +9,8 @@ from pathlib import Path
 import msgspec
 import numpy as np
 
-from rotcheck.adapters.library_subject import ABSENT
 from rotcheck.adapters.protocol.client import ProcessSubject
+from rotcheck.adapters.serving.library_subject import ABSENT
 from rotcheck.contract.errors import RotcheckError, SubjectCrashError, UnavailableError
 from rotcheck.contract.operations import OPERATIONS, Operation, pack
 from rotcheck.contract.precision import Array, Precision

@@ -12,11 +12,13 @@ from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
 
-from rotcheck.adapters import interpreters, libraries, pypi, reference
-from rotcheck.adapters.bundled import Bundled, Request
-from rotcheck.adapters.interpreters import Interpreter, guest_command
-from rotcheck.adapters.launch import Launch, not_held, unused_includes, without_absent
-from rotcheck.adapters.library_subject import subject_name
+from rotcheck.adapters import libraries
+from rotcheck.adapters.launching.bundled import Bundled, Request
+from rotcheck.adapters.launching.launch import Launch, not_held, unused_includes, without_absent
+from rotcheck.adapters.python import interpreters, pypi
+from rotcheck.adapters.python.interpreters import Interpreter, guest_command
+from rotcheck.adapters.serving import reference
+from rotcheck.adapters.serving.library_subject import subject_name
 from rotcheck.contract.errors import RotcheckError, UnavailableError
 from rotcheck.contract.files import cache_dir, write_text
 from rotcheck.contract.precision import Precision
@@ -87,7 +89,7 @@ def _command(guest: Interpreter | None, *arguments: str) -> list[str]:
     if guest:
         return guest_command(guest.path, "serve", *arguments)
     # -P keeps a file in the current folder from shadowing a bundled library.
-    return [sys.executable, "-P", "-m", "rotcheck.adapters.python_subject", *arguments]
+    return [sys.executable, "-P", "-m", "rotcheck.adapters.serving.python_subject", *arguments]
 
 
 def _missing(name: str, include_dirs: Sequence[Path], guest: Interpreter | None) -> str | None:

@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Protocol
 
-from rotcheck.adapters.guest import ENTRY_POINTS as ENTRY_POINTS
-from rotcheck.adapters.launch import Launch
+from rotcheck.adapters.launching.launch import Launch
+from rotcheck.adapters.serving.guest import ENTRY_POINTS as ENTRY_POINTS
 from rotcheck.contract.precision import Precision
 
 

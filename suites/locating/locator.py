@@ -19,8 +19,8 @@ from rotcheck.suites.checks.model import Check
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.cases import generator, sweep
 from rotcheck.suites.engine.trial import Examiner, Trial
-from rotcheck.suites.explain.accusing import Accuser
-from rotcheck.suites.explain.neighbours import FAILS, NEITHER, PASSES, edges
+from rotcheck.suites.locating.accusing import Accuser
+from rotcheck.suites.locating.neighbours import FAILS, NEITHER, PASSES, edges
 from rotcheck.suites.outcome.results import WRONG, CheckResult, Location, Trail
 
 _ORDINARY = 32

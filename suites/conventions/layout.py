@@ -17,9 +17,9 @@ from rotcheck.contract.precision import Array
 from rotcheck.contract.subject import split_binding
 from rotcheck.suites.checks.catalog import accuracy_checks
 from rotcheck.suites.checks.probe import Session
+from rotcheck.suites.conventions import fitting
+from rotcheck.suites.conventions.fitting import EULER_KEYS, FITS, MOST, Settings
 from rotcheck.suites.engine.trial import Examiner, Trial
-from rotcheck.suites.explain import fitting
-from rotcheck.suites.explain.fitting import EULER_KEYS, FITS, MOST, Settings
 from rotcheck.suites.outcome.results import Diagnosis, Hint
 
 

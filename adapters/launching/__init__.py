@@ -1,0 +1,1 @@
+"""What is known about a subject before it starts, in any language."""

@@ -1,0 +1,1 @@
+"""Prepares Python subjects: finds the interpreter, installs a release, writes the command."""

@@ -1,0 +1,1 @@
+"""Works out from a subject's answers which conventions it follows."""

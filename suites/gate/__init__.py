@@ -1,0 +1,1 @@
+"""What a run measures only for the regression gate, which is in harness/gate/."""

@@ -1,0 +1,1 @@
+"""Finds the source line behind a failure, and the code that no check reached."""
