@@ -2,8 +2,11 @@
 
 import hashlib
 import json
+import os
 from collections import Counter
-from pathlib import PurePath, PurePosixPath, PureWindowsPath
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path, PurePath, PurePosixPath, PureWindowsPath
 from typing import Any
 from urllib.parse import quote
 
@@ -16,6 +19,7 @@ from rotcheck.suites.outcome.results import GRADES, Results, SubjectResult
 
 _SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"
 _HELP = "`rotcheck replay RESULTS.json` runs the input again, and with --test prints it as a test."
+_INSTALLED = {"site-packages", "dist-packages", "node_modules", ".cargo"}
 _RULES = {
     "wrong": (
         "error",
@@ -33,19 +37,48 @@ def _artifact(file: str) -> dict[str, str]:
     return {"uri": quote(path.as_posix(), errors="replace"), "uriBaseId": "%SRCROOT%"}
 
 
+def _in_repository(file: str) -> str | None:
+    """The path from the working directory, unless it is a folder, outside, or installed there."""
+    path = Path(os.path.normpath(file))
+    with suppress(ValueError, OSError):
+        path = path.relative_to(Path.cwd())
+    outside = PureWindowsPath(path).anchor or {"..", *_INSTALLED} & set(path.parts)
+    return None if outside or os.path.isdir(path) else path.as_posix()
+
+
+def _places(finding: Finding, subject: SubjectResult) -> Iterator[tuple[str, int]]:
+    """Files and lines that stand for a finding, from the most exact down."""
+    if found := finding.lead.location:
+        yield found.file, found.line or found.span[0]
+        yield from found.callers
+    if named := split_path(subject.source):
+        is_crate = subject.language == "Rust" and named[0].suffix != ".toml"
+        path = named[0] / "Cargo.toml" if is_crate else named[0]
+        yield path.as_posix(), finding.lead.lines[0] if finding.lead.lines else 1
+    # A bundled subject or a command has no file, so take the one that is likely to name it.
+    # GitHub writes the workflow as OWNER/REPOSITORY/PATH@REF.
+    workflow = os.environ.get("GITHUB_WORKFLOW_REF", "").partition("@")[0].split("/", 2)[-1]
+    for file in ("rotcheck.toml", workflow, "pyproject.toml"):
+        if os.path.isfile(file):
+            yield file, 1
+
+
 def _location(finding: Finding, subject: SubjectResult) -> dict[str, Any]:
-    """Code scanning drops a result without one, so what has no place goes to the subject's file."""
-    if not (found := finding.lead.location):
-        path = split_path(subject.source)
-        file = path[0].as_posix() if path else subject.origin or subject.name
-        line = finding.lead.lines[0] if finding.lead.lines else 1
-        return {"physicalLocation": {"artifactLocation": _artifact(file), "region": _region(line)}}
-    region = _region(found.line or found.span[0])
-    if found.excerpt:
-        region["snippet"] = {"text": wording.one_line(found.excerpt)}
-    place = {"physicalLocation": {"artifactLocation": _artifact(found.file), "region": region}}
-    logical = {"name": wording.one_line(found.function), "kind": "function"}
-    return place | ({"logicalLocations": [logical]} if found.function else {})
+    """Code scanning drops a result without one, and annotates only files of the repository."""
+    places = [*_places(finding, subject)] or [(subject.name, 1)]
+    best = next((place for place in places if _in_repository(place[0])), places[0])
+    region = _region(best[1])
+    artifact = _artifact(_in_repository(best[0]) or best[0])
+    location: dict[str, Any] = {
+        "physicalLocation": {"artifactLocation": artifact, "region": region}
+    }
+    if (found := finding.lead.location) and best == places[0]:
+        if found.excerpt:
+            region["snippet"] = {"text": wording.one_line(found.excerpt)}
+        if found.function:
+            name = wording.one_line(found.function)
+            location["logicalLocations"] = [{"name": name, "kind": "function"}]
+    return location
 
 
 def _region(line: int) -> dict[str, Any]:
@@ -63,6 +96,8 @@ def _plain(text: str) -> str:
 def _guard(finding: Finding) -> dict[str, Any]:
     """The condition that leads to the finding's line, as a related location."""
     if not ((found := finding.lead.location) and (guard := found.guard)):
+        return {}
+    if not _in_repository(found.file):
         return {}
     region = _region(guard.line) | {"snippet": {"text": wording.one_line(guard.excerpt)}}
     related = {
@@ -96,7 +131,9 @@ def _results(subject: SubjectResult) -> list[dict[str, Any]]:
             "message": _message(finding, subject),
             "locations": [_location(finding, subject)],
             **_guard(finding),
-            "partialFingerprints": {"rotcheck/v1": mark},
+            # GitHub reads only the second. Left to itself it hashes the line's text, which gives
+            # all findings on one line the same fingerprint.
+            "partialFingerprints": {"rotcheck/v1": mark, "primaryLocationLineHash": mark},
             "properties": {"checks": list(dict.fromkeys(check.id for check in finding.checks))},
         }
         state = {"baselineState": "unchanged" if finding.known else "new"}

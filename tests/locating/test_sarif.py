@@ -52,6 +52,7 @@ def test_every_kind_of_finding_is_valid_and_has_a_place(library, validator, tmp_
     assert [result["level"] for result in results] == ["error", "warning", "note"]
     starts = [result["locations"][0]["physicalLocation"]["region"] for result in results]
     assert [region["startLine"] for region in starts] == [6, 9, 1]
+    assert len({r["partialFingerprints"]["primaryLocationLineHash"] for r in results}) == 3
 
     save(propose(path, [adapter], OPTIONS, lambda *_: None).baseline, path)
     gated = json.loads(sarif.render(rotcheck.check(adapter, baseline=path, seed=1)))
@@ -79,3 +80,34 @@ def test_the_guard_is_a_related_location(library, validator):
         "region": {"startLine": 5, "snippet": {"text": "if a[0] < TOP:"}},
     }
     assert related["message"]["text"].endswith("if a\\[0\\] < TOP:\nwhere TOP = 2")
+
+
+def place_of(results):
+    (result,) = json.loads(sarif.render(results))["runs"][0]["results"]
+    place = result["locations"][0]["physicalLocation"]
+    return place["artifactLocation"]["uri"], place["region"]["startLine"]
+
+
+def test_a_result_stands_in_a_file_of_the_repository(library, tmp_path, monkeypatch):
+    results = rotcheck.check(library(SOURCE, "rot_x"), **OPTIONS)
+    (subject,) = results.subjects
+    places = [check.location for check in subject.checks if check.location]
+    subject.source = str(tmp_path / "checks" / "mine.py")
+    for file in (".venv/lib/site-packages/a.py", "node_modules/a/a.js", "/usr/a.h", "C:/a.h"):
+        for place in places:
+            place.file = file
+        assert place_of(results) == ("checks/mine.py", 1)
+
+    subject.source, subject.language = "checks/crate", "Rust"
+    assert place_of(results) == ("checks/crate/Cargo.toml", 1)
+
+    subject.source, subject.origin = "scipy", str(tmp_path)
+    (tmp_path / "ci.yml").touch()
+    monkeypatch.setenv("GITHUB_WORKFLOW_REF", "me/mine/ci.yml@refs/heads/main")
+    assert place_of(results) == ("ci.yml", 1)
+    (tmp_path / "rotcheck.toml").touch()
+    assert place_of(results) == ("rotcheck.toml", 1)
+
+    for place in places:
+        place.callers = [("/usr/b.h", 3), ("src/turn.cpp", 40)]
+    assert place_of(results) == ("src/turn.cpp", 40)
