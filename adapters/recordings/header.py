@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from rotcheck.adapters.recordings.columns import (
     RIVAL_TIERS,
     SPELLED_TIERS,
+    TRADE_ANGLES,
     Spelling,
     column_names,
     field_names,
@@ -26,7 +27,18 @@ _DEGREES = re.compile(r"deg(rees?)?(s|ps|sec|persec)?|dps")
 _RADIANS = re.compile(r"(rad(ians?)?(s|ps|sec|persec)?)?")
 _SECONDS = re.compile(r"(s|sec|seconds?)?")
 _TELLING = re.compile(r"roll|pitch|yaw|angle|axis|quat|euler|^[qe]\d$|^[mr]\d\d$|^.?[wxyz]\d?$")
+_ANGLE_WORDS = {word for words in TRADE_ANGLES for word in words} | {"azimuth"}
 _COMPONENT = re.compile(r"(?<![a-z])q?[wxyz](?![a-z])|[a-z][WXYZ]$")
+
+
+def _name(text: str) -> str:
+    """Of several names for one angle, as in "roll | phi | x", the axis says the most."""
+    parts = [key(part) for part in re.split(r"\|| / ", text)]
+    words = [part for part in parts if part in _ANGLE_WORDS]
+    axes = [part for part in parts if part in ("x", "y", "z")]
+    if not words or len(axes) > 1 or len(words) + len(axes) < len(parts):
+        return key(text)
+    return f"angle{axes[0]}" if axes else words[0]
 
 
 @dataclass(frozen=True)
@@ -43,15 +55,15 @@ class Label:
         name = re.sub("[°º\udcb0\udca1]", "deg", text)
         name = unicodedata.normalize("NFKC", name).lower()
         if match := _BRACKETED_UNIT.search(name):
-            return cls(text, key(name.replace(match[0], "")), key(match[1]))
-        name = key(name)
+            return cls(text, _name(name.replace(match[0], "")), key(match[1]))
+        name = _name(name)
         match = _TRAILING_UNIT.search(name)
         return cls(text, name[: match.start()], match[0]) if match else cls(text, name, "")
 
     @property
     def paths(self) -> list[str]:
-        """The starts of the name that end at a dot or slash, as in field.pose.roll."""
-        starts = (key(self.text[: mark.start()]) for mark in re.finditer("[./]", self.text))
+        """The starts of the name that end at a dot, slash or bar, as in field.pose.roll."""
+        starts = (key(self.text[: mark.start()]) for mark in re.finditer("[./|]", self.text))
         return [start for start in starts if start and self.name.startswith(start)]
 
     @property

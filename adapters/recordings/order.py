@@ -99,7 +99,10 @@ class _Field:
                 f"do not say whether {_OPEN_QUESTIONS[self.setting]}; add {first} or {second}"
             )
         # As the header that `vectors` writes, they are only the three places of a declared layout.
-        only_places = "euler" in self._reading.settings and cells == sorted(cells)
+        # In another order, a sequence alone could be meant for the columns or for the names.
+        only_places = "euler" in self._reading.settings and (
+            cells == sorted(cells) or self._declared
+        )
         if tuple(self._parts) in TRADE_ANGLES and not only_places:
             axes = self._reading.operation.sequence.lower()
             order = ", ".join(axes[part] for part in self._reading.stored_order(self._index))
@@ -111,6 +114,9 @@ class _Field:
     def refuse_contradiction(self) -> None:
         """Names that stand in another order than the declared one."""
         if not self._declared or self._mapped.parts:
+            return
+        # Names such as roll and rx are in this order, wherever their columns stand.
+        if self._declared == "xyz" and not self._mapped.listed:
             return
         given = self._found.cells if self._mapped.listed else sorted(self._found.cells)
         if self.components is not None and self.stored_cells() != given:
@@ -135,6 +141,12 @@ class _Field:
         """A sequence implies an order, over which the names prevail."""
         cells, sequence = self.stored_cells(), self._reading.settings.get("euler")
         by_name = self._item.kind is Kind.EULER and self.components and not self._mapped.parts
+        by_place = tuple(self._parts) in TRADE_ANGLES and not (by_name or self._mapped.parts)
+        if self._declared and by_place and not self._mapped.listed and cells != sorted(cells):
+            return (
+                f"euler_order={self._declared} gives the axes of {', '.join(self._parts)} in that "
+                "order, wherever their columns stand."
+            )
         if sequence and by_name and cells != sorted(cells):
             return f"The angles' names give their axes, so euler={sequence} sets only the sequence."
         return None

@@ -31,9 +31,38 @@ def check_recording(path: Path, options: Options) -> SubjectResult:
     # An undeclared convention must not hide what remains once it is declared. A pipe is spent.
     if misread and misread.hint and path.is_file():
         settings = misread.hint.settings
-        parts = (part for check in _judged(path, options, settings).checks for part in check.parts)
+        try:
+            settings, again = _judged_again(path, options, settings)
+        except RotcheckError as error:
+            result.notes.append(f"The header conflicts with that declaration: {error}.")
+            return result
+        _advise(result, misread.hint.settings.copy(), settings)
+        parts = (part for check in again.checks for part in check.parts)
         misread.others += [replace(part, read_as=settings) for part in parts if part.first_hand]
     return result
+
+
+def _judged_again(
+    path: Path, options: Options, settings: dict[str, str]
+) -> tuple[dict[str, str], SubjectResult]:
+    """The settings that the file's header accepts, and the result under them."""
+    try:
+        return settings, _judged(path, options, settings)
+    except RotcheckError:
+        # Columns such as yaw, roll, pitch need the order that a sequence otherwise implies.
+        axes = settings.get("euler", "").lower()
+        if "euler_order" in settings or len(set(axes)) != 3:
+            raise
+    settings = {**settings, "euler_order": axes}
+    return settings, _judged(path, options, settings)
+
+
+def _advise(result: SubjectResult, found: dict[str, str], accepted: dict[str, str]) -> None:
+    """The declaration that a report shows must work on this file."""
+    for part in (part for check in result.checks for part in check.parts):
+        for advice in (part.hint, part.diagnosis):
+            if advice and advice.settings == found:
+                advice.settings.update(accepted)
 
 
 def _judged(path: Path, options: Options, presumed: dict[str, str]) -> SubjectResult:

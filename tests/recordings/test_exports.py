@@ -4,11 +4,12 @@ import gzip
 
 import numpy as np
 import pytest
-from recorded_logs import RPY, WXYZ, XYZW, judged, outcome, rows, said
+from recorded_logs import ROTATIONS, RPY, WXYZ, XYZW, judged, outcome, rows, said
 
 from rotcheck.adapters.recordings import read_recording, text
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import OPERATIONS
+from rotcheck.suites.outcome.findings import findings
 
 HEADER = "qw,qx,qy,qz,roll,pitch,yaw\n"
 SERIAL = rows(WXYZ, RPY, form="%.4f")
@@ -165,3 +166,77 @@ def test_a_wrong_last_line_without_a_newline_fails(tmp_path, form, beyond):
     header = ",".join([HEADER.strip(), *beyond]) + "\n"
     subject = judged(tmp_path, header + rows(WXYZ, angles, *beyond, form=form).rstrip())
     assert outcome(subject) == (False, 12)
+
+
+NAMED = f"case,{HEADER}" + rows("flight", WXYZ, RPY)
+TABLE = np.hstack([WXYZ, RPY])
+
+
+def labelled(label, values):
+    return ",".join([label, *(f"{value:.17g}" for value in values)]) + "\n"
+
+
+SUMMARIES = {
+    "total": labelled("Total", TABLE.sum(0)),
+    "subtotal": labelled("flight Total", TABLE.sum(0)) + labelled("Grand Total", TABLE.sum(0)),
+    "statistics": labelled("mean", TABLE.mean(0)) + labelled("Std. dev", TABLE.std(0)),
+    "extremes": labelled("MIN", TABLE.min(0)) + labelled("Max:", TABLE.max(0)),
+    "one cell": "Total,,,,,,,7.25\n",
+    "label among the numbers": ",,,,Average,0.5,0.25,0.125\n",
+}
+
+
+@pytest.mark.parametrize("summary", SUMMARIES.values(), ids=SUMMARIES)
+def test_a_summary_row_is_skipped_with_a_note(tmp_path, summary):
+    subject = judged(tmp_path, NAMED + summary)
+    assert outcome(subject) == (True, 12)
+    assert "Total or Average, was skipped (line" in said(subject)
+
+
+@pytest.mark.parametrize(
+    ("content", "cases"),
+    [
+        (NAMED + labelled("max", [1, 0, 0, 0, 0.5, 0, 0]), 13),
+        (NAMED + labelled("total lock", [1, 0, 0, 0, 0.5, 0, 0]), 13),
+        (f"filter,{HEADER}" + rows("median", WXYZ, RPY + 0.5), 12),
+        (NAMED + rows("median", WXYZ, RPY + 0.5), 23),
+    ],
+    ids=["max", "total lock", "every row", "a run of rows"],
+)
+def test_a_case_with_the_name_of_a_summary_is_judged(tmp_path, content, cases):
+    assert outcome(judged(tmp_path, content)) == (False, cases)
+
+
+@pytest.mark.parametrize(
+    "angles",
+    [
+        "Yaw | Psi | Z (deg),Roll | Phi | X (deg),Pitch | Theta | Y (deg)",
+        "Heading / Yaw [°],Roll / Phi [°],Pitch / Theta [°]",
+        "IMU | yaw_deg,IMU | roll_deg,IMU | pitch_deg",
+    ],
+)
+def test_a_name_may_have_several_parts(tmp_path, angles):
+    content = f"qw,qx,qy,qz,{angles}\n" + rows(WXYZ, np.degrees(RPY)[:, [2, 0, 1]])
+    assert outcome(judged(tmp_path, content)) == (True, 12)
+
+
+@pytest.mark.parametrize(
+    ("header", "sequence", "places"),
+    [
+        ("yaw,roll,pitch", "ZXY", [0, 2, 1]),
+        ("yaw,pitch,roll", "XYZ", [2, 1, 0]),
+        ("rz,rx,ry", "YXZ", [2, 1, 0]),
+    ],
+)
+def test_the_advice_works_in_any_order_of_columns(tmp_path, header, sequence, places):
+    content = f"{header},w,x,y,z\n" + rows(ROTATIONS.as_euler(sequence)[:, places], WXYZ)
+    (finding,) = findings(judged(tmp_path, content))
+    assert (finding.grade, finding.hint.settings["euler"]) == ("convention", sequence)
+    declare = [f"{name}={value}" for name, value in finding.hint.settings.items()]
+    assert outcome(judged(tmp_path, content, declare=declare)) == (True, 12)
+
+
+def test_wrong_names_get_a_verdict_and_the_way_to_overrule_them(tmp_path):
+    subject = judged(tmp_path, HEADER + rows(XYZW, RPY))
+    assert [finding.grade for finding in findings(subject)] == ["convention"]
+    assert "--column q.w=HEADER" in said(subject)
