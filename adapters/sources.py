@@ -13,7 +13,7 @@ from rotcheck.adapters.launching.launch import Launch as Launch
 from rotcheck.adapters.launching.launch import unused_includes
 from rotcheck.adapters.protocol import split_command
 from rotcheck.adapters.python import python_launch
-from rotcheck.adapters.serving.guest import registered
+from rotcheck.adapters.serving.environment import registered
 from rotcheck.contract.errors import RotcheckError, unknown
 from rotcheck.contract.precision import parse_precision
 

@@ -28,7 +28,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "adapters.invoke": ("adapters.calling.invoke",),
     "adapters.autodiff": ("adapters.calling.autodiff",),
     "adapters.compiled": ("adapters.calling.compiled",),
-    "adapters.guest": ("adapters.serving.guest",),
+    "adapters.guest": ("adapters.serving.guest", "adapters.serving.environment"),
     "adapters.guest_structs": ("adapters.serving.guest_structs",),
     "adapters.python_subject": ("adapters.serving.python_subject",),
     "adapters.library_subject": ("adapters.serving.library_subject",),

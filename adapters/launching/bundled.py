@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Protocol
 
 from rotcheck.adapters.launching.launch import Launch
-from rotcheck.adapters.serving.guest import ENTRY_POINTS as ENTRY_POINTS
+from rotcheck.adapters.serving.environment import ENTRY_POINTS as ENTRY_POINTS
 from rotcheck.contract.precision import Precision
 
 

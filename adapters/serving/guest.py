@@ -15,37 +15,18 @@ import os
 import sys
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from importlib.metadata import EntryPoint
+from typing import Any
 
 _HERE = os.path.dirname(os.path.realpath(__file__))
-# The entry point group in which other packages register their adapters.
-ENTRY_POINTS = "rotcheck.adapters"
 # Starts the line that answers `describe`, among whatever a start-up script prints.
 MARKER = "@rotcheck python "
-
-
-def registered() -> dict[str, EntryPoint]:
-    """The adapters that this interpreter's packages register."""
-    from importlib.metadata import distributions
-
-    found: dict[str, EntryPoint] = {}
-    for distribution in distributions():
-        for point in distribution.entry_points:
-            if point.group == ENTRY_POINTS:
-                found.setdefault(point.name, point)
-    return found
-
-
-def real_paths(listed: str) -> set[str]:
-    return {os.path.realpath(folder) for folder in listed.split(os.pathsep) if folder}
 
 
 def _shut_out(foreign: str) -> None:
     """PYTHONPATH stays, since ROS lives on it, but for what leads to rotcheck's own packages."""
     import site
+
+    from rotcheck.adapters.serving.environment import real_paths
 
     own = os.pathsep.join(getattr(site, "getsitepackages", list)())
     leaks = (real_paths(foreign) & real_paths(os.environ.get("PYTHONPATH", ""))) - real_paths(own)
@@ -99,6 +80,8 @@ def _describe(*modules: str) -> None:
     import json
     import sysconfig
 
+    from rotcheck.adapters.serving.environment import registered
+
     numpy = problem = ""
     try:
         numpy = importlib.import_module("numpy").__version__
@@ -127,7 +110,6 @@ def _try(release: str, module: str) -> None:
     import py_compile
 
     importlib.import_module("numpy")
-    _mount()
     binding = importlib.import_module(module)
     binding.build(binding.PRECISIONS[0])
     for loaded in list(sys.modules.values()):
@@ -139,6 +121,7 @@ def _try(release: str, module: str) -> None:
 def _main(foreign: str, release: str, action: str, *arguments: str) -> None:
     if os.path.realpath(sys.path[0]) == _HERE:
         del sys.path[0]  # or this script's neighbours would shadow modules
+    _mount()
     _shut_out(foreign)
     if release:
         sys.path.insert(0, release)
@@ -147,7 +130,6 @@ def _main(foreign: str, release: str, action: str, *arguments: str) -> None:
     elif action == "try":
         _try(release, *arguments)
     else:
-        _mount()
         importlib.import_module("rotcheck.adapters.serving.python_subject").main(list(arguments))
 
 

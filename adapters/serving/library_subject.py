@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from rotcheck.adapters.adapter import Adapter
-from rotcheck.adapters.serving.guest import real_paths
+from rotcheck.adapters.serving.environment import real_paths
 from rotcheck.contract.errors import RotcheckError
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from rotcheck.adapters.adapter import Adapter
 from rotcheck.adapters.protocol.server import serve
-from rotcheck.adapters.serving.guest import registered
+from rotcheck.adapters.serving.environment import registered
 from rotcheck.contract.errors import RotcheckError, unknown
 from rotcheck.contract.precision import parse_precision
 

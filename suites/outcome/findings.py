@@ -5,7 +5,15 @@ from dataclasses import dataclass, field
 from msgspec.structs import replace
 
 from rotcheck.contract.operations import operation_of
-from rotcheck.suites.outcome.grouping import Group, groups
+from rotcheck.suites.outcome.check_result import (
+    GRADES,
+    CheckResult,
+    Diagnosis,
+    Grade,
+    Hint,
+    Location,
+)
+from rotcheck.suites.outcome.grouping import CheckedSubject, Group, groups
 from rotcheck.suites.outcome.likeness import (
     calls,
     clutter,
@@ -16,16 +24,7 @@ from rotcheck.suites.outcome.likeness import (
     line_of,
     rank,
 )
-from rotcheck.suites.outcome.results import (
-    GRADES,
-    CheckResult,
-    Diagnosis,
-    Grade,
-    Hint,
-    Location,
-    SubjectResult,
-    Witness,
-)
+from rotcheck.suites.outcome.witness import Witness
 
 # A program soon meets a fault that hits this share of random inputs, round or not.
 _COMMON = 0.01
@@ -127,7 +126,7 @@ class Finding:
         return list(dict.fromkeys(check.region for check in self.checks))
 
 
-def findings(subject: SubjectResult) -> list[Finding]:
+def findings(subject: CheckedSubject) -> list[Finding]:
     """What was found in the subject: new things first, then the gravest."""
     return sorted(map(_finding, groups(subject)), key=_gravity)
 

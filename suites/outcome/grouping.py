@@ -6,11 +6,13 @@ results are grouped as fresh ones are.
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from rotcheck.adapters.calling.invoke import MANNERS
 from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.operations import Kind, operation_of
 from rotcheck.contract.subject import split_binding
+from rotcheck.suites.outcome.check_result import CheckResult
 from rotcheck.suites.outcome.likeness import (
     LENGTH,
     calls,
@@ -27,10 +29,16 @@ from rotcheck.suites.outcome.likeness import (
     way_of,
     zone_of,
 )
-from rotcheck.suites.outcome.results import CheckResult, SubjectResult
 
 # These causes spoil a derivative only by spoiling the value first.
 _ROUNDING = ("", "cancellation", "cut-off")
+
+
+class CheckedSubject(Protocol):
+    """What grouping reads of a SubjectResult, which in turn needs its findings to pass or fail."""
+
+    functions: dict[str, str]
+    checks: list[CheckResult]
 
 
 @dataclass
@@ -68,7 +76,7 @@ def _may_follow(part: CheckResult) -> bool:
 
 
 class _Grouping:
-    def __init__(self, subject: SubjectResult) -> None:
+    def __init__(self, subject: CheckedSubject) -> None:
         self.groups: list[Group] = []
         self._functions = subject.functions
         self._labelled: dict[Hashable, Group] = {}
@@ -184,7 +192,7 @@ def _precedence(part: CheckResult) -> tuple[object, ...]:
     return *follows, *kind, *reach, not part.diagnosis, bool(zone_of(part)), -error_of(part)
 
 
-def groups(subject: SubjectResult) -> list[Group]:
+def groups(subject: CheckedSubject) -> list[Group]:
     grouping = _Grouping(subject)
     for part in sorted((part for check in subject.checks for part in check.parts), key=_precedence):
         grouping.add(part)

@@ -8,14 +8,8 @@ from collections.abc import Hashable, Iterable
 
 from rotcheck.adapters.calling.invoke import MANNERS
 from rotcheck.contract.derivatives import DERIVATIVE
-from rotcheck.suites.outcome.results import (
-    GRADES,
-    NO_ANSWER,
-    WRONG,
-    CheckResult,
-    Location,
-    exception_type,
-)
+from rotcheck.suites.outcome.check_result import GRADES, WRONG, CheckResult, Location
+from rotcheck.suites.outcome.witness import NO_ANSWER, exception_type
 
 # A function that fails on this share of ordinary input is wrong everywhere.
 WIDESPREAD = 0.2

@@ -1,17 +1,32 @@
 """What a run yields. This is the results file, and every report is rendered from it.
 
-Its cases and programs are defined in witness.py and program.py, and can be imported from here.
+Its parts are defined in check_result.py, witness.py and program.py, and can be imported from here.
 """
 
-from typing import Literal, TypeAlias
+from typing import Literal
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.precision import Precision
 from rotcheck.contract.subject import Declaration
+from rotcheck.suites.outcome.check_result import BROKEN as BROKEN
+from rotcheck.suites.outcome.check_result import FIRST_HAND as FIRST_HAND
+from rotcheck.suites.outcome.check_result import GRADES as GRADES
+from rotcheck.suites.outcome.check_result import GROSS as GROSS
+from rotcheck.suites.outcome.check_result import WRONG as WRONG
+from rotcheck.suites.outcome.check_result import CheckResult as CheckResult
+from rotcheck.suites.outcome.check_result import Diagnosis as Diagnosis
+from rotcheck.suites.outcome.check_result import Grade as Grade
+from rotcheck.suites.outcome.check_result import Guard as Guard
+from rotcheck.suites.outcome.check_result import Hint as Hint
+from rotcheck.suites.outcome.check_result import Location as Location
+from rotcheck.suites.outcome.check_result import Panel as Panel
+from rotcheck.suites.outcome.check_result import Status as Status
+from rotcheck.suites.outcome.check_result import Trail as Trail
+from rotcheck.suites.outcome.check_result import reaches as reaches
 from rotcheck.suites.outcome.coverage import Reach
+from rotcheck.suites.outcome.findings import findings
 from rotcheck.suites.outcome.program import STATE as STATE
 from rotcheck.suites.outcome.program import Argument as Argument
 from rotcheck.suites.outcome.program import Reproduction as Reproduction
@@ -27,261 +42,6 @@ from rotcheck.suites.outcome.witness import exception_type as exception_type
 from rotcheck.suites.outcome.witness import numbers as numbers
 
 FORMAT = 1
-# From this error on an answer is simply wrong, and its size says nothing more.
-GROSS = 0.1
-# Beyond this, in radians or as a share, an answer is wrong and not merely inaccurate.
-WRONG = 0.01
-# The properties that hold one answer against the oracle.
-FIRST_HAND = ("accuracy", "computed")
-# The ways of failing that are an error, not a failure.
-BROKEN = ("crash", "hang", "malformed")
-
-Status: TypeAlias = Literal["pass", "fail", "error", "known", "deviation", "unsupported"]
-Grade: TypeAlias = Literal["wrong", "inaccurate", "convention"]
-# Gravest first.
-GRADES: tuple[Grade, ...] = ("wrong", "inaccurate", "convention")
-
-
-def reaches(grade: Grade | None, mildest: Grade) -> bool:
-    return grade is not None and GRADES.index(grade) <= GRADES.index(mildest)
-
-
-class Diagnosis(Struct, kw_only=True, omit_defaults=True):
-    """A cause whose experiment succeeded on the case that is shown."""
-
-    kind: str
-    text: str
-    # The adapter settings that would describe the behaviour.
-    settings: dict[str, str] = {}
-    # The part of the result that it concerns, such as "yaw".
-    part: str = ""
-    # The width of a band, in radians.
-    width: float | None = None
-
-
-class Hint(Struct, kw_only=True, omit_defaults=True):
-    """What an adapter could declare, under which the failing cases were seen to pass."""
-
-    # The bindings that it is for, by the subject's own names for them.
-    operations: list[str]
-    # A choice, with its bounds if it is "input_range" and they are not the principal ones.
-    choice: str = ""
-    bounds: tuple[float, float] | None = None
-    # Or the conventions that must change.
-    settings: dict[str, str] = {}
-
-
-class Guard(Struct, kw_only=True, omit_defaults=True):
-    """The condition that leads into a branch: an `if`, or the line that works out a mask."""
-
-    line: int
-    excerpt: str
-    # The named constants in it, each with its value as the source writes it.
-    constants: dict[str, str] = {}
-
-
-class Location(Struct, kw_only=True, omit_defaults=True):
-    """A place in the subject's source."""
-
-    # Relative to the working directory of the run, if it lies within that.
-    file: str
-    # None where only the function is known.
-    line: int | None = None
-    function: str = ""
-    excerpt: str = ""
-    # "branch": only failing cases run it. "origin": NaN or the exception arises there.
-    # "function": the adapter calls it.
-    evidence: str
-    # The first and the last line of that branch or function.
-    span: tuple[int, int]
-    # For an origin, the file and line of each call in the library that led there, innermost first.
-    callers: list[tuple[str, int]] = []
-    # For a branch, the earlier lines of its function whose results only it uses.
-    fed_by: list[int] = []
-    guard: Guard | None = None
-
-
-class Trail(Struct, kw_only=True, omit_defaults=True):
-    """The code that one failing case runs. Every place in it is written "FILE:LINE"."""
-
-    # The first line of the function that does the work when the adapter calls the library.
-    entry: str = ""
-    # The first line of each function of the library that it runs and that does arithmetic.
-    functions: list[str] = []
-    # The statements that it runs and that no ordinary passing case does.
-    lines: list[str] = []
-
-
-class Panel(Struct, kw_only=True, omit_defaults=True):
-    """How a check's fixed cases fared, for the gate. See suites/gate/panel.py."""
-
-    # The number of cases that was asked for.
-    size: int = 0
-    # A float32 for each case: its error if it fails, and its largest under moves of an ulp.
-    errors: bytes = b""
-    ceilings: bytes = b""
-    # A byte for each: whether it fails alike under every move.
-    steady: bytes = b""
-    # The ways of failing that come and go under those moves, each with its largest error.
-    luck: dict[str, float] = {}
-    # The ways in which most of the worst failures do so.
-    unsteady: list[str] = []
-    # The largest error of a moved case that passes.
-    noise: float = 0.0
-    exceptions: list[str] = []
-
-
-class CheckResult(Struct, kw_only=True, omit_defaults=True):
-    id: str
-    status: Status
-    cases: int
-    # The error of `worst`, which is a failing case if there is one. A lower bound on the truth.
-    max_error: float | None
-    tolerance: float
-    worst: Witness | None
-    minimal: Witness | None
-    diagnosis: Diagnosis | None
-    tier: str = ""
-    metric: str = ""
-    # For a deviation, a known failure or an unsupported check: why.
-    reason: str = ""
-    # Why the tolerance is not the profile's.
-    tolerance_reason: str = ""
-    # The choices under which the failing cases pass.
-    choices: list[str] = []
-    failures: int = 0
-    # The sweep's cases, or a recording's rows, and the share of them that failed.
-    swept: int = 0
-    share: float = 0.0
-    # A case that gave NaN or raised, when `worst` shows a wrong answer instead.
-    unanswered: Witness | None = None
-    # The id of the accuracy check whose operation went wrong inside this one.
-    cause: str = ""
-    # Whether that call was wrong, and not merely inaccurate.
-    gross_cause: bool = False
-    singularity: str = ""
-    # (distance from the singular set, worst error) in bins a quarter of a decade wide.
-    curve: list[tuple[float, float]] = []
-    # Distances from the singular set at which the subject's error jumps.
-    thresholds: list[float] = []
-    reproduction: Reproduction | None = None
-    # Of `unanswered`, which in an accuracy check is a finding of its own.
-    unanswered_reproduction: Reproduction | None = None
-    # The first failing lines of a recording.
-    lines: list[int] = []
-    # How the cases above fail: "off" (a wrong answer), "changed" (an argument), "nan", "raised",
-    # "crash", "hang", "malformed" or "convention". `parts` works it out for older results.
-    kind: str = ""
-    hint: Hint | None = None
-    # Cases that fail in other ways, each way as a result of its own.
-    others: list["CheckResult"] = []
-    # False if the case passes alone, or in a fresh process.
-    recurs: bool = True
-    # For a part that was judged under conventions which the adapter has yet to declare.
-    read_as: dict[str, str] = {}
-    # This way of failing is no worse than in the baseline, though another of the same check is.
-    held: bool = False
-    # These four describe the case that reports show, which is `minimal`.
-    location: Location | None = None
-    # Why there is no location, or no line in it.
-    unlocated: str = ""
-    trail: Trail | None = None
-    # The singular set that the failure is confined to. Empty if it is to none, None if untested.
-    near: str | None = None
-    # The estimated share of all random valid inputs that lie in this region and fail in this way.
-    frequency: float | None = None
-    # Whether a round angle, an axis or the library's own output fails in this way.
-    everyday: bool | None = None
-    # Only on its way from a run to the gate.
-    panel: Panel | None = None
-
-    @property
-    def binding(self) -> str:
-        """The operation, and for a further binding its function: "slerp@glm::mix"."""
-        return self.id.split("/")[0]
-
-    @property
-    def operation(self) -> str:
-        return self.binding.partition("@")[0]
-
-    @property
-    def first_hand(self) -> bool:
-        return self.aspect in FIRST_HAND
-
-    @property
-    def judges_one_answer(self) -> bool:
-        """Whether it holds a single call against the oracle, so that a failure names a fault."""
-        return self.first_hand or self.aspect == "any-length"
-
-    @property
-    def parts(self) -> list["CheckResult"]:
-        """One result for each way in which it fails."""
-        if not self.failed:
-            return []
-        if not self.kind:
-            return _older_parts(self)
-        own = replace(self, others=[], unanswered=None, unanswered_reproduction=None)
-        own.failures -= sum(other.failures for other in self.others if not other.read_as)
-        own.share = max(own.share - sum(o.share for o in self.others if not o.read_as), 0)
-        if self.status != "known":
-            return [replace(p, status="known") if p.held else p for p in (own, *self.others)]
-        return [own, *(replace(o, status="known", reason=self.reason) for o in self.others)]
-
-    @property
-    def grade(self) -> Grade | None:
-        """That of the gravest way in which it fails."""
-        return min(map(_grade, self.parts), key=GRADES.index, default=None)
-
-    @property
-    def aspect(self) -> str:
-        """The property: the middle part of the id."""
-        return self.id.split("/")[1]
-
-    @property
-    def region(self) -> str:
-        return self.id.split("/")[-1]
-
-    @property
-    def failed(self) -> bool:
-        """Whether it found a fault, known or new."""
-        return self.status in ("fail", "error", "known")
-
-
-def _grade(part: CheckResult) -> Grade:
-    if part.hint:
-        return "convention"
-    # The effect of a tiny turn's axis is for the accuracy check to measure.
-    slight = (part.max_error or 0) <= WRONG or part.aspect == "unit-axis"
-    return "inaccurate" if part.kind == "off" and slight else "wrong"
-
-
-def _older_parts(check: CheckResult) -> list[CheckResult]:
-    """Results that name no kind hold a wrong answer, a missing one, or one of each."""
-
-    def silence(witness: Witness | None) -> str:
-        message = witness.message if witness else ""
-        if message.startswith("the subject "):
-            return "hang" if message.startswith("the subject hung") else "crash"
-        if " raised " in message:
-            return "raised"
-        return "malformed" if message.startswith("the adapter") else "nan"
-
-    own = replace(check, kind="off", unanswered=None, unanswered_reproduction=None)
-    diagnosed = check.diagnosis.kind.replace("-", "_") if check.diagnosis else ""
-    if check.max_error == NO_ANSWER:
-        own.kind = silence(check.worst)
-    elif check.metric == "unchanged":
-        own.kind = "changed"
-    elif check.aspect in ("range", "roll-zero") and check.choices:
-        own.kind, own.hint = "convention", Hint(operations=[check.binding], choice=check.choices[0])
-    elif diagnosed in ("unit_input", "long_path") and "rotations_only" not in check.choices:
-        own.kind, own.hint = "convention", Hint(operations=[check.binding], choice=diagnosed)
-    if check.unanswered is None:
-        return [own]
-    lost = replace(own, kind=silence(check.unanswered), max_error=NO_ANSWER, hint=None)
-    lost.worst = lost.minimal = check.unanswered
-    lost.diagnosis, lost.reproduction = None, check.unanswered_reproduction
-    return [own, lost]
 
 
 class InvalidInput(Struct, kw_only=True, omit_defaults=True):
@@ -367,9 +127,6 @@ class SubjectResult(Struct, kw_only=True):
             return self.gate.passed
         failed = any(check.failed for check in self.checks)
         if failed and self.fail_on != "convention":
-            # Findings are made of results, so that module cannot be imported above.
-            from rotcheck.suites.outcome.findings import findings
-
             failed = any(reaches(finding.grade, self.fail_on) for finding in findings(self))
         return bool(self.checked) and not failed
 

@@ -2,6 +2,8 @@
 
 import ast
 import importlib
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -21,6 +23,13 @@ def test_the_import_paths_of_earlier_releases_work(old):
     module, home = (importlib.import_module(f"rotcheck.{name}") for name in (old, MOVED[old][0]))
     own = [name for name in vars(home) if not name.startswith("_")]
     assert all(getattr(module, name) is getattr(home, name) for name in own)
+
+
+def test_a_module_that_has_moved_still_runs_under_its_old_path():
+    old = "rotcheck.adapters.python_subject"
+    command = [sys.executable, "-m", old, "reference", "reference", "float64"]
+    done = subprocess.run(command, input=b"", capture_output=True)
+    assert b"quat_to_matrix" in done.stdout, done.stderr
 
 
 def test_what_reads_the_records_names_no_operation():

@@ -43,8 +43,8 @@ def norm(q):
 SPY = """
 import importlib, importlib.metadata, importlib.util, json, pkgutil, sys
 from rotcheck import Adapter
-from rotcheck.adapters import libraries
-from rotcheck.adapters.serving import library_subject
+# The second by its path in an earlier release, which must work there too.
+from rotcheck.adapters import libraries, library_subject
 
 for found in pkgutil.iter_modules(libraries.__path__):
     importlib.import_module("rotcheck.adapters.libraries." + found.name)
