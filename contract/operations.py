@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.errors import unknown
 from rotcheck.contract.precision import Array
 
@@ -304,7 +305,7 @@ OPERATIONS: dict[str, Operation] = {op.name: op for op in (*_FAMILIES, *_SEQUENC
 
 def operation_of(name: str) -> Operation:
     """That of a binding or a check id. Stored results may name one that is unknown here."""
-    name = name.partition("/")[0].partition("@")[0]
+    name = CheckId.parse(name).operation
     return OPERATIONS.get(name) or Operation(name, (), (), "")
 
 

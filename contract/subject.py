@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Protocol
 
+from rotcheck.contract.check_ids import split_binding as split_binding
 from rotcheck.contract.conventions import Conventions
 from rotcheck.contract.errors import RotcheckError, unknown
 from rotcheck.contract.operations import OPERATIONS, operation_named, operation_of
@@ -36,12 +37,6 @@ CHOICES: dict[str, str] = {
 BATCH_SIZES = (2, 3, 4, 9)
 # A function's name stands in check ids, in globs and in the protocol's header line.
 _FUNCTION = re.compile(r"[\w.:<>()+=^&|~!$-]{1,80}", re.ASCII)
-
-
-def split_binding(name: str) -> tuple[str, str]:
-    """The operation and the function in a name such as "slerp@glm::mix"; "slerp" has none."""
-    operation, _, function = name.partition("@")
-    return operation, function
 
 
 def split_manner(call: str) -> tuple[str, str]:

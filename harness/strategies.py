@@ -11,6 +11,7 @@ from operator import itemgetter
 import numpy as np
 from hypothesis import strategies as st
 
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.errors import RotcheckError, unknown
 from rotcheck.contract.operations import (
     CANONICAL_SEQUENCE,
@@ -145,7 +146,7 @@ def assert_holds(
     __tracebackhide__ = True
     session = Session(subject, Limits(profile_named(profile)))
     examiner = examiner_for(session, check)
-    unbound = examiner.id != check and f"no {check.partition('/')[0]}"
+    unbound = examiner.id != check and f"no {CheckId.parse(check).binding}"
     if reason := unsupported_reason(examiner.session, examiner.check) or unbound:
         raise RotcheckError(f"{check} does not apply to {session.info.name}: {reason}")
     row = pack([np.asarray(argument, float)[None] for argument in arguments], 1)

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import msgspec
 
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import read_text
 from rotcheck.suites.outcome.findings import Finding, findings
@@ -87,7 +88,7 @@ def load_results(path: Path) -> Results:
     for subject in results.subjects:
         subject.label = subject.label or subject.name
         for check in subject.checks:
-            if check.id.count("/") != 2:
+            if not CheckId.is_valid(check.id):
                 raise RotcheckError(f"{path} is damaged: {check.id!r} is not a check id")
     return results
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.reports import wording
 from rotcheck.reports.wording.names import family_of
 from rotcheck.suites.outcome.findings import Finding, findings
@@ -66,7 +67,9 @@ class Standing:
 
 def worst_first(changes: Sequence[Change]) -> list[Change]:
     """Accuracy checks come before the laws that follow from them."""
-    return sorted(changes, key=lambda c: (not c.worse, "/accuracy/" not in c.check))
+    return sorted(
+        changes, key=lambda c: (not c.worse, CheckId.parse(c.check).property != "accuracy")
+    )
 
 
 def standings(results: Results) -> list[Standing]:

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.operations import operation_of
-from rotcheck.contract.subject import split_binding
 from rotcheck.suites.outcome.findings import Finding
 from rotcheck.suites.outcome.results import GRADES, CheckResult, Grade, SubjectResult
 
 
 def row_of(name: str) -> str:
     """The row of a binding or a check id. The Euler sequences of one conversion share one."""
-    operation, function = split_binding(name.partition("/")[0])
-    found = operation_of(operation)
+    found, function = operation_of(name), CheckId.parse(name).function
     return found.family + ".*" * bool(found.named_sequence) + f"@{function}" * bool(function)
 
 

@@ -15,6 +15,7 @@ from collections.abc import Callable, Container, Mapping
 from typing import Any
 
 from rotcheck.adapters.adapter import Adapter
+from rotcheck.contract.check_ids import split_binding
 
 
 def bind(
@@ -25,6 +26,6 @@ def bind(
 ) -> None:
     """Bind each "OPERATION@FUNCTION". `slow` is for all of them, or names the operations."""
     for key, code in functions.items():
-        name, _, function = key.partition("@")
+        name, function = split_binding(key)
         is_slow = slow if isinstance(slow, bool) else name in slow
         adapter.operation(name=name, function=function, slow=is_slow, **options)(code)

@@ -8,6 +8,7 @@ from typing import Any
 
 from rotcheck.adapters.adapter import Adapter
 from rotcheck.adapters.libraries import bind
+from rotcheck.contract.check_ids import split_binding
 from rotcheck.contract.precision import Precision
 
 MODULE = "jaxlie"
@@ -57,6 +58,6 @@ def build(precision: Precision) -> Adapter:
         -3.1415,
         3.1415,
         "jlog is the Jacobian of log, which turns by less than a half turn",
-        [key.partition("@")[0] for key in jacobians],
+        [split_binding(key)[0] for key in jacobians],
     )
     return adapter

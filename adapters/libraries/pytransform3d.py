@@ -10,6 +10,7 @@ import numpy as np
 
 from rotcheck.adapters.adapter import Adapter
 from rotcheck.adapters.libraries import bind
+from rotcheck.contract.check_ids import split_binding
 from rotcheck.contract.precision import Array, Precision
 
 MODULE = "pytransform3d"
@@ -216,7 +217,7 @@ def build(precision: Precision) -> Adapter:
         **on_matrices,
     }
     bind(adapter, batched, batched=True)
-    bind(adapter, single, slow={key.partition("@")[0] for key in single} - _QUICK)
+    bind(adapter, single, slow={split_binding(key)[0] for key in single} - _QUICK)
     # It steps by the mean of two successive rates, documented as in the global frame.
     adapter.operation(
         name="integrate", function="quaternion_integrate", slow=True, rate_frame="world"

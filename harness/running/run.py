@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from rotcheck.adapters.sources import Launch, is_recording, launch_for, split_name
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import operation_of
 from rotcheck.contract.subject import Subject, SubjectInfo
@@ -208,7 +209,7 @@ class Run:
             done += units
             if journal:
                 journal.write(entry)
-            self.progress(f"{entry.subject} {entry.check.partition('/')[0]}", done, total)
+            self.progress(f"{entry.subject} {CheckId.parse(entry.check).binding}", done, total)
 
         for member in self._members:
             if member.run:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.subject import SubjectInfo
 from rotcheck.running import tasks
 from rotcheck.running.journal import Entry
@@ -57,10 +58,10 @@ class SubjectRun:
         self._examiners: dict[str, Examiner] = {}
         self._tallies: dict[str, dict[int, Tally]] = {}
         for check_id in check_ids:
-            binding, _, rest = check_id.partition("/")
-            further = self.session.further_bindings(binding) if every_binding else []
-            for name in (binding, *further):
-                examiner = examiner_for(self.session, f"{name}/{rest}")
+            own = CheckId.parse(check_id)
+            further = self.session.further_bindings(own.binding) if every_binding else []
+            for name in (own.binding, *further):
+                examiner = examiner_for(self.session, str(own.with_binding(name)))
                 reason = unsupported_reason(examiner.session, examiner.check)
                 # A gate must see that a check of its baseline is gone.
                 if reason and is_optional(examiner.check) and examiner.id not in saved:

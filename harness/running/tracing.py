@@ -9,6 +9,7 @@ import numpy as np
 from rotcheck.adapters.tracing.footprints import Footprint, Traced
 from rotcheck.adapters.tracing.opening import open_traced
 from rotcheck.adapters.tracing.text import Sources
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.errors import RotcheckError, SubjectCrashError
 from rotcheck.contract.precision import Array
 from rotcheck.contract.subject import Reply, SubjectInfo
@@ -132,11 +133,12 @@ class _Shadow:
         return found, trouble
 
     def aim(self, unit: Unit, session: Session) -> Unit:
-        binding, aspect, _ = unit.check.split("/")
-        if not self._traced or aspect != "accuracy" or unit.index:
+        check = CheckId.parse(unit.check)
+        if not self._traced or check.property != "accuracy" or unit.index:
             return unit
+        binding = check.binding
         if binding not in self._numbers:
-            view, operation = session.using(binding), binding.partition("@")[0]
+            view, operation = session.using(binding), check.operation
             try:
                 self._numbers[binding] = numbers_of(view, operation, self._traced, self._sources)
             except Exception as error:

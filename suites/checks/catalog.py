@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from fnmatch import translate
 from functools import cache
 
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.errors import RotcheckError, unknown
 from rotcheck.contract.operations import OPERATIONS
@@ -44,13 +45,13 @@ def catalog(precision: Precision = "float64") -> dict[str, Check]:
 
 def unqualified(check_id: str) -> str:
     """The id without the function of a further binding, as in slerp@glm::mix/accuracy/equal."""
-    binding, slash, rest = check_id.partition("/")
-    return binding.partition("@")[0] + slash + rest
+    own = CheckId.parse(check_id)
+    # It may be a glob with fewer parts, so the rest stays as it is written.
+    return own.operation + check_id.removeprefix(own.binding)
 
 
 def find_check(check_id: str, precision: Precision) -> Check | None:
-    plain = unqualified(check_id)
-    return checks_of(plain.partition("/")[0], precision).get(plain)
+    return checks_of(CheckId.parse(check_id).operation, precision).get(unqualified(check_id))
 
 
 def check_named(check_id: str, precision: Precision) -> Check:
@@ -80,7 +81,7 @@ def matching(glob: str, ids: Iterable[str]) -> list[str]:
     for pattern in (glob, unqualified(glob)):
         if found := _matches(pattern, ids):
             return found
-    parts = [name.split("/") for name in ids]
+    parts = [(own.binding, own.property, own.region) for own in map(CheckId.parse, ids)]
     shapes = ("{0}/*", "{0}/{1}/*", "*/{1}/*", "*/{2}", "{0}/*/{2}", "{0}/{1}/{2}")
     globs = dict.fromkeys(shape.format(*part) for shape in shapes for part in parts)
     hint = str(unknown("check", glob, globs)).partition(";")[2]

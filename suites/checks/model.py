@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.operations import OPERATIONS, Field, Kind, pack, unpack
 from rotcheck.contract.precision import EPSILON, Array, Precision, rounded
 from rotcheck.contract.profiles import Tier
@@ -91,7 +92,7 @@ class Check:
 
     @cached_property
     def id(self) -> str:
-        return f"{self.property.operation}/{self.property.name}/{self.region.name}"
+        return str(CheckId(self.property.operation, self.property.name, self.region.name))
 
     @cached_property
     def tier(self) -> Tier:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from rotcheck.adapters.translation import Route, routes
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.derivatives import DERIVATIVE, differentiated
 from rotcheck.contract.errors import SubjectCrashError
 from rotcheck.contract.operations import Field, pack, unpack, width
@@ -67,8 +68,9 @@ class Session:
 
     def qualified(self, check_id: str) -> str:
         """The id under which results hold this check of the binding in use."""
-        operation, _, rest = check_id.partition("/")
-        return f"{self.routes[operation].name}/{rest}" if operation in self.routes else check_id
+        own = CheckId.parse(check_id)
+        route = self.routes.get(own.binding)
+        return str(own.with_binding(route.name)) if route else check_id
 
     def declared(self, choice: str, operation: str) -> Declaration | None:
         route = self.routes.get(operation)

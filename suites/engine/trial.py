@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.operations import pack
 from rotcheck.contract.precision import Array, rounded
@@ -91,7 +92,7 @@ class Examiner:
 
 def examiner_for(session: Session, check_id: str) -> Examiner:
     """By an id as results have it, which may name a further binding."""
-    binding = check_id.partition("/")[0]
+    binding = CheckId.parse(check_id).binding
     return Examiner(session.using(binding), check_named(check_id, session.precision))
 
 

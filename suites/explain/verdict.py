@@ -6,6 +6,7 @@ from dataclasses import replace as changed
 import numpy as np
 from msgspec.structs import replace
 
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.suites.checks.catalog import (
     accuracy_checks,
@@ -144,12 +145,14 @@ def _second_look(examiner: Examiner, layout: Misreading, seed: int) -> Iterator[
     effort = changed(EFFORTS["normal"], draws=0)
     held = examiner.check.property
     session, name = once_declared(examiner.session, *held.needs)
-    known, own = catalog(session.precision), examiner.check.id.removeprefix(held.operation)
-    wanted = [known.get(name + own)]
-    if own == "/accuracy/general":
+    known, own = catalog(session.precision), CheckId.parse(examiner.check.id)
+    wanted = [known.get(str(own.with_binding(name)))]
+    if (own.property, own.region) == ("accuracy", "general"):
         # Read as another Euler sequence, it may have other poles.
         rest = first_hand_checks(name, session.precision)
-        wanted += [c for c in rest if held.operation + c.id.removeprefix(name) not in known]
+        wanted += [
+            c for c in rest if str(CheckId.parse(c.id).with_binding(own.binding)) not in known
+        ]
     for check in (c for c in wanted if c and not unsupported_reason(session, c)):
         again = Examiner(session, check)
         tally = run_unit(again, Unit(check.id, 0, seed, effort))

@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from rotcheck.adapters.recordings import Chunk
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import Kind, Operation, pack, unpack
 from rotcheck.contract.precision import EPSILON, Array
@@ -243,7 +244,9 @@ def judge_recording(
         results = [one.result(general, valid["first"]) for one in used.values()]
     _blame_accuracy(results)
     if "digits" in notes:
-        excused = sum(one.excused for name, one in used.items() if "/accuracy/" in name)
+        excused = sum(
+            one.excused for name, one in used.items() if CheckId.parse(name).property == "accuracy"
+        )
         notes["digits"] = (
             f"{DIGITS.capitalize()}: {notes['digits']}. The tolerance is widened by what that can "
             f"explain, which clears {excused} rows; a fault of that size would go unseen."

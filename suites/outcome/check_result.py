@@ -5,6 +5,7 @@ from typing import Literal, TypeAlias
 from msgspec import Struct
 from msgspec.structs import replace
 
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.suites.outcome.program import Reproduction
 from rotcheck.suites.outcome.witness import NO_ANSWER, Witness
 
@@ -179,11 +180,11 @@ class CheckResult(Struct, kw_only=True, omit_defaults=True):
     @property
     def binding(self) -> str:
         """The operation, and for a further binding its function: "slerp@glm::mix"."""
-        return self.id.split("/")[0]
+        return CheckId.parse(self.id).binding
 
     @property
     def operation(self) -> str:
-        return self.binding.partition("@")[0]
+        return CheckId.parse(self.id).operation
 
     @property
     def first_hand(self) -> bool:
@@ -216,11 +217,11 @@ class CheckResult(Struct, kw_only=True, omit_defaults=True):
     @property
     def aspect(self) -> str:
         """The property: the middle part of the id."""
-        return self.id.split("/")[1]
+        return CheckId.parse(self.id).property
 
     @property
     def region(self) -> str:
-        return self.id.split("/")[-1]
+        return CheckId.parse(self.id).region
 
     @property
     def failed(self) -> bool:

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from rotcheck.adapters.calling.invoke import MANNERS
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.operations import Kind, operation_of
-from rotcheck.contract.subject import split_binding
 from rotcheck.suites.outcome.check_result import CheckResult
 from rotcheck.suites.outcome.likeness import (
     LENGTH,
@@ -83,8 +83,8 @@ class _Grouping:
 
     def _function(self, check_id: str) -> Hashable:
         """Its Euler sequences share one, and so do two operations that call the very same."""
-        binding, operation = check_id.partition("/")[0], operation_of(check_id)
-        name = split_binding(binding)[1] or self._functions.get(binding, "")
+        own, operation = CheckId.parse(check_id), operation_of(check_id)
+        name = own.function or self._functions.get(own.binding, "")
         if not name:
             return operation.family
         if operation.sequence:

@@ -7,6 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.operations import OPERATIONS, fields, unpack
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.suites.checks.catalog import accuracy_checks, catalog
@@ -81,7 +82,7 @@ def disagreements(answers: Mapping[str, dict[str, Answers]], seed: int) -> Itera
     for (first, ours), (second, theirs) in combinations(answers.items(), 2):
         widest: dict[str, tuple[float, str, int]] = {}
         for check_id in (check_id for check_id in ours if check_id in theirs):
-            name = check_id.partition("/")[0]
+            name = CheckId.parse(check_id).binding
             gaps, family = _gaps(name, ours[check_id], theirs[check_id]), OPERATIONS[name].family
             if family not in widest or gaps.max() > widest[family][0]:
                 widest[family] = float(gaps.max()), check_id, int(gaps.argmax())
