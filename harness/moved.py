@@ -15,6 +15,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "merging": ("stored.merging",),
     "replaying": ("stored.replaying",),
     "pytest_items": ("plugin.items",),
+    "running.records": ("running.recordings",),
     "suites.results": ("suites.outcome.results",),
     "suites.findings": ("suites.outcome.findings",),
     "suites.recorded": ("suites.offline.recorded",),

@@ -9,7 +9,7 @@ from rotcheck.reports import declarations, overview, wording
 from rotcheck.reports.by_function import by_function
 from rotcheck.reports.overview import Standing
 from rotcheck.reports.unreached import unreached
-from rotcheck.reports.ways import Way, ways
+from rotcheck.reports.ways import JudgedCheck, ways
 from rotcheck.reports.wording import printable
 from rotcheck.reports.wording.accounts import cause_lines, caveats
 from rotcheck.reports.wording.places import code_lines
@@ -39,7 +39,7 @@ def _text(lines: wording.Lines) -> str:
     )
 
 
-def _gist(way: Way, subject: SubjectResult) -> str:
+def _gist(way: JudgedCheck, subject: SubjectResult) -> str:
     part = way.check
     if way.finding and way.grade == "convention":
         return f"convention: {wording.title(way.finding, subject.functions)}"
@@ -48,7 +48,7 @@ def _gist(way: Way, subject: SubjectResult) -> str:
     return ": ".join(filter(None, said))
 
 
-def _account(own: Sequence[Way], subject: SubjectResult) -> str:
+def _account(own: Sequence[JudgedCheck], subject: SubjectResult) -> str:
     """Of each way in which a check fails."""
     blocks = []
     for way in own:
@@ -76,7 +76,9 @@ def _fail_gate(case: Element, worse: Sequence[Change], account: str = "") -> Non
     _add(case, "failure", account, type=worse[0].kind, message="; ".join(c.text for c in worse))
 
 
-def _judge(case: Element, check: CheckResult, own: Sequence[Way], subject: SubjectResult) -> None:
+def _judge(
+    case: Element, check: CheckResult, own: Sequence[JudgedCheck], subject: SubjectResult
+) -> None:
     """With a baseline only a change for the worse fails, and that is not decided here."""
     if not check.failed:
         if check.status != "pass":

@@ -8,7 +8,7 @@ from rotcheck.contract.precision import EPSILON
 from rotcheck.contract.subject import split_binding
 from rotcheck.reports import wording
 from rotcheck.reports.overview import Standing
-from rotcheck.reports.ways import Way, ways
+from rotcheck.reports.ways import JudgedCheck, ways
 from rotcheck.reports.ways import indirect as indirect
 from rotcheck.reports.ways import row_of as row_of
 from rotcheck.reports.wording import sizes
@@ -54,7 +54,7 @@ class Cell:
     measured: CheckResult
     gravest: CheckResult
     state: str
-    ways: list[Way] = field(default_factory=list)
+    ways: list[JudgedCheck] = field(default_factory=list)
 
     @property
     def function(self) -> str:
@@ -78,7 +78,7 @@ class Cell:
         """The law that is broken although the answers are accurate: a number would mislead."""
         faulty = self.gravest.failed and self.gravest.max_error is not None
         accurate = not self.measured.failed or self.measured.max_error is None
-        return self.gravest.aspect if faulty and accurate else ""
+        return self.gravest.property_name if faulty and accurate else ""
 
     @property
     def shown(self) -> CheckResult:
@@ -115,7 +115,7 @@ class Cell:
         return f"{wording.epsilons(check.max_error, precision)} = {text}"
 
 
-def _measured(own: Sequence[Way], standing: Standing) -> CheckResult:
+def _measured(own: Sequence[JudgedCheck], standing: Standing) -> CheckResult:
     pool = [way for way in own if way.check.first_hand] or own
     # Read by the wrong layout, an answer that passes does so by chance.
     misread = [way for way in pool if way.check.hint and way.check.hint.settings]
@@ -124,7 +124,7 @@ def _measured(own: Sequence[Way], standing: Standing) -> CheckResult:
     return wording.gravest([check for check in checks if check.max_error is not None] or checks)
 
 
-def _cell(number: int, standing: Standing, row: str, every: list[Way]) -> Cell:
+def _cell(number: int, standing: Standing, row: str, every: list[JudgedCheck]) -> Cell:
     own = [way for way in every if not way.borrowed] or every
     state = min((way.state for way in own), key=_STATES.index)
     gravest = wording.gravest([w.accepted(standing.subject) for w in own if w.state == state])
@@ -152,7 +152,7 @@ def _cell(number: int, standing: Standing, row: str, every: list[Way]) -> Cell:
 
 def cells(standing: Standing) -> dict[str, Cell]:
     """By row, for each binding that the subject offers."""
-    groups: dict[str, list[Way]] = {}
+    groups: dict[str, list[JudgedCheck]] = {}
     for check_id, own in ways(standing.subject, standing.found).items():
         if own and own[0].state != "unsupported":
             groups.setdefault(row_of(check_id), []).extend(own)

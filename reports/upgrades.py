@@ -95,7 +95,7 @@ def _marks(parts: Sequence[CheckResult]) -> set[Hashable]:
             function_of(part.binding, None),
             part.hint.choice if part.hint else (part.singularity or part.region),
             "convention" if part.hint else "silent" if part.kind in _SILENT else part.kind,
-            "" if part.first_hand or part.hint else part.aspect,
+            "" if part.first_hand or part.hint else part.property_name,
         )
         for part in parts
     }

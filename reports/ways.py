@@ -23,7 +23,7 @@ def indirect(check: CheckResult) -> bool:
 
 
 @dataclass
-class Way:
+class JudgedCheck:
     check: CheckResult
     finding: Finding | None = None
     # Whether it fails only through a finding in another row.
@@ -54,16 +54,20 @@ class Way:
         return replace(check, max_error=None, worst=None) if outside else check
 
 
-def ways(subject: SubjectResult, found: Sequence[Finding]) -> dict[str, list[Way]]:
+def ways(subject: SubjectResult, found: Sequence[Finding]) -> dict[str, list[JudgedCheck]]:
     """By check id, in the order of the checks; those of one check come gravest first."""
-    listed = {check.id: [] if check.failed else [Way(check)] for check in subject.checks}
+    listed = {check.id: [] if check.failed else [JudgedCheck(check)] for check in subject.checks}
     for finding in found:
         rows = {row_of(part.id) for part in finding.checks}
-        own = [Way(part, finding) for part in finding.checks]
+        own = [JudgedCheck(part, finding) for part in finding.checks]
         own += (
-            Way(part, finding, indirect(part) or row_of(part.id) not in rows)
+            JudgedCheck(part, finding, indirect(part) or row_of(part.id) not in rows)
             for part in finding.consequences
         )
         for way in own:
             listed.setdefault(way.check.id, []).append(way)
     return listed
+
+
+# Its name in earlier releases.
+Way = JudgedCheck

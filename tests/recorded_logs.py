@@ -33,7 +33,7 @@ def judged(folder, content, operation="quat_to_euler", name="log.csv", **options
 
 def outcome(subject):
     """Whether it passed, and on how many rows."""
-    return subject.passed, sum(c.cases for c in subject.checks if c.aspect == "accuracy")
+    return subject.passed, sum(c.cases for c in subject.checks if c.property_name == "accuracy")
 
 
 def said(subject):

@@ -1,4 +1,4 @@
-"""The record that describes a subject known by name."""
+"""Describes a subject that is known by name."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -1,6 +1,6 @@
 """Stands in for contract/structs.py in an interpreter that has only NumPy.
 
-Records there are only filled in and sent. rotcheck checks their types when they arrive.
+Structs there are only filled in and sent. rotcheck checks their types when they arrive.
 """
 
 from __future__ import annotations

@@ -115,12 +115,12 @@ def _rows(draw: Draw, operation: str, fields: tuple[Field, ...], number: int) ->
 def rival_catches(draw: Draw, checks: Sequence[Examiner], number: int) -> bool:
     """Each property gets the whole sample, and each case the tolerance of its region."""
     for examiner in checks:
-        check, held = examiner.check, examiner.check.property
-        if held.name == "computed":  # it would also take inputs that the operation does not
+        check, prop = examiner.check, examiner.check.property
+        if prop.name == "computed":  # it would also take inputs that the operation does not
             continue
-        family = held.operation.partition(".")[0]
-        rows = rounded(_rows(draw, family, held.fields, number), check.precision)
-        rows = rows[check.contains(rows)][: _BATCH_CASES if held.name == "batch" else None]
+        family = prop.operation.partition(".")[0]
+        rows = rounded(_rows(draw, family, prop.fields, number), check.precision)
+        rows = rows[check.contains(rows)][: _BATCH_CASES if prop.name == "batch" else None]
         if len(rows) and examiner.evaluate(rows).failing.any():
             return True
     return False

@@ -28,11 +28,11 @@ def _sample(check_id: str, precision: str) -> list[tuple[Array, Array]]:
 
 def _shares(mutant: Mutant, precision: str) -> Iterator[float]:
     for examiner in examiners(mutant.subject(precision), mutant.operations):
-        held = examiner.check.property
-        if held.name == "accuracy":
+        prop = examiner.check.property
+        if prop.name == "accuracy":
             for rows, sound in _sample(examiner.check.id, precision):
                 # Only an answer that differs from the sound one needs the oracle.
-                differs = (examiner.session.ask(held.operation, rows).values != sound).any(axis=1)
+                differs = (examiner.session.ask(prop.operation, rows).values != sound).any(axis=1)
                 if differs.any():
                     trial = examiner.evaluate(rows[differs])
                     yield np.inf if trial.unanswered.any() else np.max(trial.error / trial.limit)

@@ -9,7 +9,7 @@ from rotcheck.adapters.sources import is_recording
 from rotcheck.gate.gating import Gatekeeper
 from rotcheck.running import places, tasks
 from rotcheck.running.pools import Pool
-from rotcheck.running.records import check_recording
+from rotcheck.running.recordings import check_recording
 from rotcheck.running.run import Source
 from rotcheck.running.subject_entry import subject_result
 from rotcheck.running.subject_run import SubjectRun
@@ -28,7 +28,7 @@ from rotcheck.suites.outcome.results import (
 
 
 @dataclass
-class Outcome:
+class ItemResult:
     # None if the check is in the baseline, and no longer exists.
     check: CheckResult | None
     # How it got worse, if that stops the gate.
@@ -67,7 +67,7 @@ class Plan:
         worse = [change.check for change in _changes(self.subject) if change.worse]
         return list(dict.fromkeys([*self._open, *settled, *worse]))
 
-    def judge(self, check_id: str) -> Outcome:
+    def judge(self, check_id: str) -> ItemResult:
         subject = self._judged(check_id) if check_id in self._open else self.subject
         check = next((check for check in subject.checks if check.id == check_id), None)
         change = next((change for change in _changes(subject) if change.check == check_id), None)
@@ -75,7 +75,7 @@ class Plan:
         if check and check.status in ("fail", "error"):
             grade = change.grade if change else _grade(check, subject)
         tolerated = None if reaches(grade, self._options.fail_on) else grade
-        return Outcome(check, change if change and change.worse else None, tolerated)
+        return ItemResult(check, change if change and change.worse else None, tolerated)
 
     def _judged(self, check_id: str) -> SubjectResult:
         run, pool = self._executed(check_id), Pool()
@@ -126,3 +126,7 @@ def _grade(check: CheckResult, subject: SubjectResult) -> Grade | None:
     """That of the gravest finding to which the check belongs."""
     own = (f for f in findings(subject) if check.id in {c.id for c in f.checks + f.consequences})
     return min((finding.grade for finding in own), key=GRADES.index, default=check.grade)
+
+
+# Its name in earlier releases.
+Outcome = ItemResult

@@ -143,7 +143,7 @@ class Run:
         options = self.options
         try:
             if isinstance(source, str) and is_recording(source):
-                from rotcheck.running.records import check_recording
+                from rotcheck.running.recordings import check_recording
 
                 self.progress(f"reading {source}", 0, 0)
                 self._members.append(_Member(check_recording(Path(source), options)))

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 
 from markupsafe import Markup
 
-from rotcheck.reports.html.curves import Line, Panel, floor
+from rotcheck.reports.html.curves import Line, Subplot, floor
 from rotcheck.reports.wording import one_line
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ class _Chart:
     The words never pass through matplotlib, which would read `$` as mathematics.
     """
 
-    def __init__(self, axes: "Axes", panel: Panel) -> None:
+    def __init__(self, axes: "Axes", panel: Subplot) -> None:
         self.axes, self.panel = axes, panel
         self.tags: dict[str, tuple[dict[str, str], str]] = {}
         self.low = floor(panel.precision)
@@ -233,7 +233,7 @@ def _restyled(svg: str, tags: dict[str, tuple[dict[str, str], str]], title: str)
     return Markup(ElementTree.tostring(root, encoding="unicode"))
 
 
-def chart(panel: Panel, axis: str, title: str) -> Markup:
+def chart(panel: Subplot, axis: str, title: str) -> Markup:
     with _matplotlib():
         from matplotlib.figure import Figure
 

@@ -79,7 +79,7 @@ class Line:
 
 
 @dataclass
-class Panel:
+class Subplot:
     precision: Precision
     lines: list[Line]
     # The level of each tolerance, its name, and whether these checks are held to it.
@@ -95,7 +95,7 @@ class Plot:
     place: str
     axis: str
     main: bool
-    panels: list[Panel]
+    panels: list[Subplot]
 
 
 def floor(precision: Precision) -> int:
@@ -148,7 +148,7 @@ def _highlight(lines: Sequence[Line], worn: dict[str, int]) -> None:
             worn.setdefault(line.standing.short, colour)
 
 
-def _panel(members: Sequence[tuple[Standing, list[CheckResult]]], worn: dict[str, int]) -> Panel:
+def _panel(members: Sequence[tuple[Standing, list[CheckResult]]], worn: dict[str, int]) -> Subplot:
     subject = members[0][0].subject
     lines = [_line(standing, checks) for standing, checks in members]
     _highlight(lines, worn)
@@ -159,7 +159,7 @@ def _panel(members: Sequence[tuple[Standing, list[CheckResult]]], worn: dict[str
             limits[check.tolerance] = ("configured" if check.tolerance_reason else check.tier, True)
             if check.worst and allowed(check):
                 excused.setdefault(check.worst.allowance_reason, {})[standing.short] = None
-    return Panel(
+    return Subplot(
         subject.precision,
         lines,
         [(_log(level, subject.precision), *rest) for level, rest in limits.items()],
@@ -221,3 +221,7 @@ def plots(field: Sequence[Standing]) -> Iterator[Plot]:
         present = by_precision([field[index] for index in groups[key]]).values()
         panels = [_panel([(s, groups[key][s.index]) for s in side], worn) for side in present]
         yield Plot(f"plot-{_slug(' '.join(key))}", key[0], *_PLACES[key[1]], key in main, panels)
+
+
+# Its name in earlier releases.
+Panel = Subplot

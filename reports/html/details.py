@@ -64,17 +64,17 @@ def regions(cell: Cell, every_law: bool) -> Iterator[Region]:
     """Without `every_law`, the laws that hold share one line."""
     subject = cell.standing.subject
     groups: dict[tuple[str, str, str, bool], list[CheckResult]] = {}
-    for way in sorted(cell.ways, key=lambda way: way.check.aspect != "accuracy"):
+    for way in sorted(cell.ways, key=lambda way: way.check.property_name != "accuracy"):
         check, state = way.check, way.state
         if state == "indirect" and way.finding and not check.cause:
             check = replace(check, cause=way.finding.lead.id)
         elif state in ("convention", "deviation"):
             check = replace(way.accepted(subject), worst=check.worst)
-        region = check.region if check.aspect == "accuracy" else ""
+        region = check.region if check.property_name == "accuracy" else ""
         apart = every_law or region or state != "pass"
-        key = check.aspect if apart else "", region, state, allowed(check)
+        key = check.property_name if apart else "", region, state, allowed(check)
         groups.setdefault(key, []).append(check)
-    for (aspect, region, state, _), checks in groups.items():
+    for (property_name, region, state, _), checks in groups.items():
         worst = wording.gravest(checks)
         places = [] if region else [*dict.fromkeys(check.region for check in checks)]
         where = [wording.some(places, 3)] if places else []
@@ -84,7 +84,9 @@ def regions(cell: Cell, every_law: bool) -> Iterator[Region]:
             where.append(f"{len(sequences)} sequences" if many else " ".join(sequences))
         unmeasured = worst.max_error is None and state in ("convention", "deviation")
         yield Region(
-            name=region or aspect or ", ".join(dict.fromkeys(check.aspect for check in checks)),
+            name=region
+            or property_name
+            or ", ".join(dict.fromkeys(check.property_name for check in checks)),
             where="; ".join(where),
             state=state,
             error="another contract"

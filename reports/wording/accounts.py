@@ -73,15 +73,19 @@ def _symptom(finding: Finding) -> str:
         silence = _SILENCES.get(lead.kind, "no answer")
         if lead.kind == "raised" and (name := exception_type(witness.message if witness else "")):
             silence += f" ({name})"
-        if lead.aspect == DERIVATIVE:
+        if lead.property_name == DERIVATIVE:
             return f"{silence} in the derivative"
-        return f"{silence}, in {lead.aspect} arrays" if lead.aspect in MANNERS else silence
-    if lead.aspect == DERIVATIVE:
+        return (
+            f"{silence}, in {lead.property_name} arrays"
+            if lead.property_name in MANNERS
+            else silence
+        )
+    if lead.property_name == DERIVATIVE:
         return f"{finding.grade} derivatives"
     if lead.kind == "changed":
         return _BREACHES["arguments-untouched"]
     if not lead.first_hand:
-        return _BREACHES.get(lead.aspect, f"the {lead.aspect} law is broken")
+        return _BREACHES.get(lead.property_name, f"the {lead.property_name} law is broken")
     if diagnosis and diagnosis.kind in _KINDS:
         return _KINDS[diagnosis.kind]
     if metric_of(witness, lead.metric) == Metric.UNIT and not (witness and witness.both):
@@ -93,7 +97,7 @@ def _symptom(finding: Finding) -> str:
 
 def _unsteady(finding: Finding) -> bool:
     """That a case passes alone is the very fault which the batch check looks for."""
-    return not finding.recurs and finding.lead.aspect != "batch" and not finding.hint
+    return not finding.recurs and finding.lead.property_name != "batch" and not finding.hint
 
 
 def _measured(finding: Finding) -> bool:
@@ -156,7 +160,7 @@ def pointers(finding: Finding) -> str:
 
 def caveats(part: CheckResult) -> Iterator[tuple[str, str]]:
     """What a reader must know before taking the case of a part at its word."""
-    if not part.recurs and part.aspect != "batch" and not part.hint:
+    if not part.recurs and part.property_name != "batch" and not part.hint:
         yield (
             "note",
             "It did not recur when its input was tried alone, so the input is not to blame. "

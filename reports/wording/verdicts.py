@@ -65,7 +65,7 @@ def lacks(subject: SubjectResult) -> str:
     """Which of the operations that the run asked for the subject does not offer."""
     offered = {check.operation for check in subject.checked}
     families = {*map(family_of, offered)}
-    asked = (check.operation for check in subject.checks if check.aspect == "accuracy")
+    asked = (check.operation for check in subject.checks if check.property_name == "accuracy")
     missing = [name for name in dict.fromkeys(asked) if name not in offered]
     whole = (family_of(name) for name in missing if family_of(name) not in families)
     partly = (

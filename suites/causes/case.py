@@ -72,14 +72,14 @@ class Case:
     @cached_property
     def way(self) -> str:
         """Its kind; but for a derivative, a batch or an unusual array, with that in front."""
-        held = self.trial.check.property
+        prop = self.trial.check.property
         if self.kind == "changed":
             return self.kind
-        if held.name == "batch" or self.examiner.batch is not None:
+        if prop.name == "batch" or self.examiner.batch is not None:
             return "batch"
-        if held.manner:
-            return f"{DERIVATIVE} {self.kind}" if held.manner == DERIVATIVE else "array"
-        return self.kind if held.first_hand else "law"
+        if prop.manner:
+            return f"{DERIVATIVE} {self.kind}" if prop.manner == DERIVATIVE else "array"
+        return self.kind if prop.first_hand else "law"
 
     @cached_property
     def operation(self) -> Operation:

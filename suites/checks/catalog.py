@@ -22,17 +22,17 @@ def _properties_of(operation: str) -> list[Property]:
 
 def properties() -> list[Property]:
     """Grouped by operation, accuracy first."""
-    return [held for operation in OPERATIONS for held in _properties_of(operation)]
+    return [prop for operation in OPERATIONS for prop in _properties_of(operation)]
 
 
 @cache
 def checks_of(operation: str, precision: Precision) -> dict[str, Check]:
     """One operation's part of the catalogue, which takes a hundredth of the time to build."""
     checks = {}
-    for held in _properties_of(operation):
-        space = held.space(EPSILON[precision])
+    for prop in _properties_of(operation):
+        space = prop.space(EPSILON[precision])
         for region in space.regions:
-            check = Check(held, region, space, precision)
+            check = Check(prop, region, space, precision)
             checks[check.id] = check
     return checks
 
@@ -110,23 +110,23 @@ def is_optional(check: Check) -> bool:
 
 def unsupported_reason(session: Session, check: Check) -> str:
     """Why `check` does not apply to the subject; empty if it does."""
-    held = check.property
-    missing = [name for name in held.needs if name not in session.routes]
+    prop = check.property
+    missing = [name for name in prop.needs if name not in session.routes]
     if missing:
         return f"no {missing[0]}"
-    offer = session.info.operations[session.routes[held.operation].native]
-    if held.name == "batch" and not offer.batched:
+    offer = session.info.operations[session.routes[prop.operation].native]
+    if prop.name == "batch" and not offer.batched:
         return "takes no batches"
-    if held.manner == DERIVATIVE:
+    if prop.manner == DERIVATIVE:
         return "" if offer.derivatives else "offers no derivatives"
-    if held.manner and held.manner not in session.info.manners:
+    if prop.manner and prop.manner not in session.info.manners:
         return "takes no arrays"
-    if held.manner == "zero-dim" and offer.batched:
+    if prop.manner == "zero-dim" and offer.batched:
         return "takes batches"
-    if held.name == "arguments-untouched" and not session.info.watches_arguments:
+    if prop.name == "arguments-untouched" and not session.info.watches_arguments:
         return "gets copies of its arguments"
-    if held.name == "arguments-untouched" and not (
-        offer.batched or any(f.shape for f in held.fields)
+    if prop.name == "arguments-untouched" and not (
+        offer.batched or any(f.shape for f in prop.fields)
     ):
         return "takes plain numbers"
     return ""

@@ -82,10 +82,10 @@ def near_up(check: Check, rows: Array, probe: Probe) -> Array:
 
 def bears_on(choice: str, check: Check) -> bool:
     """Whether the choice is about the check's own region or property."""
-    held = check.property
+    prop = check.property
     if choice in ("refuses_opposite", "not_opposite"):
-        regions = space_of(held.operation, check.eps).regions
-        ends = [field.role or field.name for field in held.fields[:2]] in _ENDS
+        regions = space_of(prop.operation, check.eps).regions
+        ends = [field.role or field.name for field in prop.fields[:2]] in _ENDS
         return ends and any("refuses_opposite" in region.choices for region in regions)
     return choice in check.choices and choice != "rotations_only"
 

@@ -1,4 +1,4 @@
-"""The record that describes a representation. A conversion between two follows from theirs."""
+"""Describes a representation. The record of a conversion follows from its two forms."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field

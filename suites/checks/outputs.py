@@ -93,8 +93,8 @@ def has_defect(
 
         # The 24 sequences mostly run through the same code.
         if not operation.named_sequence:
-            held = direct(operation, name, summary, judge, regions_of(operation, *regions))
-            yield replace(held, tier=tier)
+            prop = direct(operation, name, summary, judge, regions_of(operation, *regions))
+            yield replace(prop, tier=tier)
 
     return law
 

@@ -209,10 +209,10 @@ def _in_manner(operation: Operation, manner: str) -> Property:
 
 def _companions(probe: Probe, operation: Operation) -> Array:
     """One answerable case from each region, so that a batch mixes the subject's branches."""
-    session, held = probe.session, accuracy(operation)
-    space = held.space(session.eps)
+    session, prop = probe.session, accuracy(operation)
+    space = prop.space(session.eps)
     plain = (region for region in space.regions if not region.choices)
-    rows = np.concatenate([Check(held, r, space, session.precision).listed[-1:] for r in plain])
+    rows = np.concatenate([Check(prop, r, space, session.precision).listed[-1:] for r in plain])
 
     def answerable(some: Array) -> bool:
         with suppress(SubjectCrashError):

@@ -45,8 +45,8 @@ class Misreading:
             for settings in (_settings(route, {}), self.diagnosis.settings)
         )
         # A law of this operation alone can fail by a sign, which is no error in a rotation.
-        held = trial.check.property
-        mended = (after < before / 2).any() or not (held.first_hand or held.also)
+        prop = trial.check.property
+        mended = (after < before / 2).any() or not (prop.first_hand or prop.also)
         return bool(mended and (after < FITS + self.slack).all())
 
 

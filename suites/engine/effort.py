@@ -42,24 +42,24 @@ class Effort:
         )
 
     def share(self, check: Check, slow: bool) -> "Effort":
-        held = check.property
+        prop = check.property
         # The 24 sequences mostly run through the same code.
-        thinning = (4 if OPERATIONS[held.operation].named_sequence else 1) * (8 if slow else 1)
-        sweep = max(int(self.sweep * held.weight / thinning), 16)
+        thinning = (4 if OPERATIONS[prop.operation].named_sequence else 1) * (8 if slow else 1)
+        sweep = max(int(self.sweep * prop.weight / thinning), 16)
         if self.cases is not None:
             sweep = self.cases
         own = replace(self, sweep=sweep)
-        if held.calls > 1:
-            own = replace(own, sweep=max(8 * sweep // held.calls, 2), draws=0)
-        if not held.fields:
+        if prop.calls > 1:
+            own = replace(own, sweep=max(8 * sweep // prop.calls, 2), draws=0)
+        if not prop.fields:
             return replace(own, sweep=1, draws=0, rounds=0, lines=0)
-        if held.manner == DERIVATIVE:
+        if prop.manner == DERIVATIVE:
             # Each case costs the oracle one evaluation for every direction, so search less.
             rounds = self.rounds // 4 if thinning == 1 else 0
             return replace(own, draws=0, rounds=rounds, children=self.children // 4, lines=0)
-        if held.weight < 1:
+        if prop.weight < 1:
             # The lightest checks have so few cases that drawing would cost more than the rest.
-            draws = own.draws if held.weight >= 1 / 8 and not held.first_hand else 0
+            draws = own.draws if prop.weight >= 1 / 8 and not prop.first_hand else 0
             return replace(own, draws=draws, rounds=0, lines=0)
         if thinning > 1:
             return replace(

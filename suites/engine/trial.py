@@ -74,20 +74,20 @@ class Examiner:
 
     def representable(self, rows: Array) -> Array:
         """Exactly what the subject would receive for `rows`."""
-        held, precision = self.check.property, self.session.precision
-        route = self.session.routes[held.operation]
-        direct = held.fields == route.operation.inputs
+        prop, precision = self.check.property, self.session.precision
+        route = self.session.routes[prop.operation]
+        direct = prop.fields == route.operation.inputs
         return route.representable(rows, precision) if direct else rounded(rows, precision)
 
     def evaluate(self, rows: Array, trace: Trace | None = None) -> "Trial":
         """`rows` must be rounded to the subject's precision."""
-        held = self.check.property
-        if self.session.routes[held.operation].inputs.has_degrees and self.session.live:
+        prop = self.check.property
+        if self.session.routes[prop.operation].inputs.has_degrees and self.session.live:
             rows = self.representable(rows)
         probe = Probe(self.session, len(rows), trace, self.hazards, rows)
         probe.batch = self.batch
         with np.errstate(all="ignore"):
-            return Trial(self, rows, probe, held.measure(probe, *self.check.unpack(rows)))
+            return Trial(self, rows, probe, prop.measure(probe, *self.check.unpack(rows)))
 
 
 def examiner_for(session: Session, check_id: str) -> Examiner:
@@ -190,12 +190,12 @@ class Trial:
 
     @cached_property
     def _declared_limit(self) -> float:
-        held = self.check.property
-        if held.manner == DERIVATIVE:
+        prop = self.check.property
+        if prop.manner == DERIVATIVE:
             # An approximation that is right to δ can have a slope that is off by √δ.
             return float(sum(term.limit or 0 for term in self._terms) ** 0.5)
         # A law calls each of its operations at most four times a round.
-        calls = 0 if held.independent else 1 if held.direct else 4 * held.calls
+        calls = 0 if prop.independent else 1 if prop.direct else 4 * prop.calls
         return calls * sum(term.limit or 0 for term in self._terms)
 
     def _settle(self) -> None:

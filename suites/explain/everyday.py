@@ -83,13 +83,13 @@ def _own_rows(session: Session, check: Check) -> Array:
 
 def everyday_rows(session: Session, check: Check) -> Array:
     """Those that lie in the check's region."""
-    held = check.property
-    if not held.direct:
+    prop = check.property
+    if not prop.direct:
         return listed_rows(check)
     rows = _own_rows(session, check)
-    if held.first_hand and len(rows):
+    if prop.first_hand and len(rows):
         # The regions of rounded input overlap the others, so each row gets just one.
-        found = (own for home, own in homes(held.operation, rows, session) if home is check)
+        found = (own for home, own in homes(prop.operation, rows, session) if home is check)
         rows = rows[next(found, slice(0))]
     elif len(rows):
         rows = rows[check.contains(rows)]

@@ -59,7 +59,7 @@ class Explanation:
     ) -> None:
         self._examiner, self._part, self._key, self._worst = examiner, part, key, worst
         self._effort, self._seed = effort_for(examiner, effort), seed
-        self._check, self._held = examiner.check, examiner.check.property
+        self._check, self._property = examiner.check, examiner.check.property
         # The other conventions that its operations were seen to follow.
         self.layout: Misreading | None = None
 
@@ -70,8 +70,8 @@ class Explanation:
         alone = self._call_again()
         if alone is None:
             return
-        if part.kind == "off" and not self._held.independent:
-            misread = (misreading(self._examiner.session, name) for name in self._held.needs)
+        if part.kind == "off" and not self._property.independent:
+            misread = (misreading(self._examiner.session, name) for name in self._property.needs)
             self.layout = min(filter(None, misread), key=lambda m: bool(m.hint), default=None)
         if self.layout:
             part.hint = self.layout.hint
@@ -88,30 +88,30 @@ class Explanation:
         return self._examiner.evaluate(rows) if len(rows) else None
 
     def _choose_case(self) -> None:
-        part, held = self._part, self._held
+        part, prop = self._part, self._property
         shrinker = Shrinker(self._examiner, self._worst, self._key)
-        if held.name == "batch":
+        if prop.name == "batch":
             # With zeros in it, a case can survive being mixed up with the others.
             simple = shrinker.simplest_of(self._examiner.evaluate(self._check.plain(2)))
         else:
             simple = (
-                shrinker.simplest_of(self._everyday) if held.direct and self._everyday else None
+                shrinker.simplest_of(self._everyday) if prop.direct and self._everyday else None
             )
         # Hypothesis shrinks slowly, so it is kept for the checks that name a fault first-hand.
-        draws = self._effort.draws if held.first_hand and not part.hint else 0
+        draws = self._effort.draws if prop.first_hand and not part.hint else 0
         part.minimal = simple or shrinker.minimal(draws, self._seed)
 
     def _call_again(self) -> Alone | None:
         """Shows the case as a direct call answers it: alone, or else in a batch."""
-        part, examiner, held = self._part, self._examiner, self._held
+        part, examiner, prop = self._part, self._examiner, self._property
         rows = [np.array(witness.row) for witness in (part.minimal, part.worst) if witness]
         tries = (
             call(examiner, r, self._key) for call in (failing_alone, failing_in_batch) for r in rows
         )
         alone = next(filter(None, tries), None)
         by_batch = alone.trial.examiner.batch is not None if alone else is_batched(examiner)
-        if by_batch and held.name != "batch" and part.kind != "changed":
-            part.cause = examiner.session.qualified(f"{held.operation}/batch/general")
+        if by_batch and prop.name != "batch" and part.kind != "changed":
+            part.cause = examiner.session.qualified(f"{prop.operation}/batch/general")
         if alone is None:
             part.recurs = False
             return None
@@ -119,7 +119,7 @@ class Explanation:
         if (part.max_error or 0) < part.minimal.error < NO_ANSWER:
             part.worst, part.max_error = part.minimal, part.minimal.error
         shown = alone if part.cause else self._guilty_call(alone)
-        if held.manner == DERIVATIVE:
+        if prop.manner == DERIVATIVE:
             part.reproduction = derivative_program(shown.trial)
         else:
             part.reproduction = reproduction(shown.trial, shown.trace)
@@ -127,11 +127,11 @@ class Explanation:
 
     def _guilty_call(self, alone: Alone) -> Alone:
         """Files a law under the call in it that went wrong, if one did, and gives that call."""
-        part, held, session = self._part, self._held, self._examiner.session
-        if part.hint and held.name == "range":
+        part, prop, session = self._part, self._property, self._examiner.session
+        if part.hint and prop.name == "range":
             self._doubt_range(alone.trial)
-        independent = held.independent and alone.trial.answered[0]
-        if part.judges_one_answer or held.manner or part.hint or independent:
+        independent = prop.independent and alone.trial.answered[0]
+        if part.judges_one_answer or prop.manner or part.hint or independent:
             return alone
         found = culprit(session, alone.trace)
         # A call that went wrong only in its batch is the batch's fault, and is shown in it.
@@ -144,7 +144,7 @@ class Explanation:
     def _doubt_range(self, trial: Trial) -> None:
         """An angle that overshoots its range by no more than its own error shows no convention."""
         session = self._examiner.session
-        for check, _ in homes(self._held.operation, trial.rows, session):
+        for check, _ in homes(self._property.operation, trial.rows, session):
             accuracy = Examiner(session, check)
             if 2 * accuracy.evaluate(trial.rows).error[0] >= trial.error[0]:
                 self._part.cause = accuracy.id
@@ -153,9 +153,9 @@ class Explanation:
         """How often it fails. Programs seldom pass the unusual arrays that some checks do."""
         part, examiner = self._part, self._examiner
         part.frequency, part.everyday = 0.0, False
-        if self._held.manner not in ("", DERIVATIVE):
+        if self._property.manner not in ("", DERIVATIVE):
             return
-        least, most = _RANDOM_CASES if self._held.calls == 1 else (2, 16)
+        least, most = _RANDOM_CASES if self._property.calls == 1 else (2, 16)
         rows, weights = weighted_cases(self._check, min(max(self._effort.sweep, least), most))
         if len(rows):
             failing = _failing(examiner.evaluate(examiner.representable(rows)), self._key)
@@ -182,9 +182,11 @@ class Explanation:
             case = Case(alone.trial, np.zeros(1, int), part.kind, self.layout.diagnosis)
         elif part.hint:
             return
-        elif part.judges_one_answer or self._held.manner == DERIVATIVE:
-            if not self._held.manner:
-                accuracy = accuracy_checks(self._held.operation, self._check.precision)[0].property
+        elif part.judges_one_answer or self._property.manner == DERIVATIVE:
+            if not self._property.manner:
+                accuracy = accuracy_checks(self._property.operation, self._check.precision)[
+                    0
+                ].property
                 examiner = Examiner(examiner.session, changed(self._check, property=accuracy))
             case = case_of(examiner.evaluate(self._sample(alone.trial.rows[0])), 0, self._key)
         if case is not None:
@@ -198,7 +200,7 @@ class Explanation:
         steps = np.flatnonzero(errors[1:] > FAR_SMALLER * errors[:-1])
         # Above 1 the gaps are those of a division by nearly zero.
         steps = steps[(steps >= 8) & (errors[steps] < 1)]
-        if first.way != "off" or not self._held.first_hand or not len(steps):
+        if first.way != "off" or not self._property.first_hand or not len(steps):
             return
         row = int(np.argmax(trial.wrong & (trial.error == errors[steps[-1]])))
         case, alone = (

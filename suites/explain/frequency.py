@@ -21,8 +21,8 @@ _NEAREST = 1 / 8
 def _pool(first: str, precision: Precision) -> Array:
     """Random valid inputs for the property whose first check this is."""
     check = check_named(first, precision)
-    held = check.property
-    rows = random_rows(held.fields, OPERATIONS[held.operation].sequence, check.plain(_POOL))
+    prop = check.property
+    rows = random_rows(prop.fields, OPERATIONS[prop.operation].sequence, check.plain(_POOL))
     inputs = check.unpack(rounded(rows, precision))
     valid = np.zeros(len(rows), bool)
     for region in check.space.regions:
@@ -50,13 +50,13 @@ def _closer_in(check: Check, pool: Array, count: int) -> tuple[Array, Array]:
 
 def weighted_cases(check: Check, count: int) -> tuple[Array, Array]:
     """Up to `count` inputs, each with the share of random inputs that it stands for."""
-    held = check.property
-    if not held.fields:
+    prop = check.property
+    if not prop.fields:
         return np.empty((1, 0)), np.ones(1)
     # Random inputs are exact up to rounding, of unit length, and come in ordinary arrays.
-    unusual = held.name in ("computed", "any-length") or check.region.name == "non-unit"
+    unusual = prop.name in ("computed", "any-length") or check.region.name == "non-unit"
     first = next(
-        c for c in checks_of(held.operation, check.precision).values() if c.property is held
+        c for c in checks_of(prop.operation, check.precision).values() if c.property is prop
     )
     pool = check.listed[:0] if unusual else _pool(first.id, check.precision)
     if not len(pool):

@@ -32,16 +32,16 @@ def failing_alone(examiner: Examiner, row: Array, key: str) -> Alone | None:
 
 
 def is_batched(examiner: Examiner) -> bool:
-    session, held = examiner.session, examiner.check.property
-    return any(session.info.operations[session.routes[name].native].batched for name in held.needs)
+    session, prop = examiner.session, examiner.check.property
+    return any(session.info.operations[session.routes[name].native].batched for name in prop.needs)
 
 
 def failing_in_batch(examiner: Examiner, row: Array, key: str) -> Alone | None:
     """If it fails behind ordinary cases, in the smallest batch that it does."""
-    held = examiner.check.property
-    if held.also or held.manner or held.calls > 1 or not is_batched(examiner):
+    prop = examiner.check.property
+    if prop.also or prop.manner or prop.calls > 1 or not is_batched(examiner):
         return None
-    others = accuracy_checks(held.operation, examiner.check.precision)[0].plain()
+    others = accuracy_checks(prop.operation, examiner.check.precision)[0].plain()
     tries = (replace(examiner, batch=others[: size - 1]) for size in BATCH_SIZES)
     return next(filter(None, (failing_alone(one, row, key) for one in tries)), None)
 

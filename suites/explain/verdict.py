@@ -120,15 +120,15 @@ def conclude(examiner: Examiner, tally: Tally, effort: Effort, seed: int) -> Che
 def _explained(
     examiner: Examiner, tally: Tally, key: str, failure: Failure, effort: Effort, seed: int
 ) -> Iterator[CheckResult]:
-    part, held = part_of(examiner, tally, failure), examiner.check.property
+    part, prop = part_of(examiner, tally, failure), examiner.check.property
     yield part
     witness = failure.lead.witness
     if failure.kind in BROKEN:
         # Every further crash would cost a restart or a time-out, so the subject is left alone.
-        program = unanswered_derivative if held.manner == DERIVATIVE else unanswered_case
+        program = unanswered_derivative if prop.manner == DERIVATIVE else unanswered_case
         part.reproduction = program(examiner, np.array(witness.row))
         part.everyday = witness.row in listed_rows(examiner.check).tolist() or None
-        if not (held.first_hand or held.manner or held.name == "batch"):
+        if not (prop.first_hand or prop.manner or prop.name == "batch"):
             part.cause = _broken_call(examiner, witness)
         return
 
@@ -143,8 +143,8 @@ def _explained(
 def _second_look(examiner: Examiner, layout: Misreading, seed: int) -> Iterator[CheckResult]:
     """The faults that remain once a convention is declared, which it must not hide until then."""
     effort = changed(EFFORTS["normal"], draws=0)
-    held = examiner.check.property
-    session, name = once_declared(examiner.session, *held.needs)
+    prop = examiner.check.property
+    session, name = once_declared(examiner.session, *prop.needs)
     known, own = catalog(session.precision), CheckId.parse(examiner.check.id)
     wanted = [known.get(str(own.with_binding(name)))]
     if (own.property, own.region) == ("accuracy", "general"):

@@ -52,7 +52,7 @@ def _roll_zero(operation: Operation) -> Iterator[Property]:
 
         def ask() -> bool:
             whole = space(session.eps)
-            checks = (Check(held, region, whole, session.precision) for region in whole.regions)
+            checks = (Check(prop, region, whole, session.precision) for region in whole.regions)
             rows = np.concatenate([rows for c in checks for rows in (c.listed, c.plain(128))])
             fresh, locked = Probe(session, len(rows)), unpack(operation.inputs, rows)
             return wrong(fresh, locked, fresh.call_all(operation.name, *locked))
@@ -61,10 +61,10 @@ def _roll_zero(operation: Operation) -> Iterator[Property]:
 
     summary = "roll is zero exactly at gimbal lock"
     space = regions_of(operation, "poles")
-    held = direct(operation, "roll-zero", summary, judge, space, "lock_split")
+    prop = direct(operation, "roll-zero", summary, judge, space, "lock_split")
     # In a named sequence, no angle is agreed on to be the one that is zero.
     if not operation.named_sequence:
-        yield held
+        yield prop
 
 
 FORM = Form(

@@ -159,7 +159,9 @@ def panel_of(examiner: Examiner, result: CheckResult, effort: GateEffort) -> Pan
     # Every further crash would cost a restart or a time-out.
     if not check.property.fields or any(part.kind in BROKEN for part in parts):
         return None
-    allowed = passes and result.aspect == "accuracy" and (result.max_error or 0) > result.tolerance
+    allowed = (
+        passes and result.property_name == "accuracy" and (result.max_error or 0) > result.tolerance
+    )
     if passes and not (allowed or (effort.for_baseline and check.region.singularity)):
         return None
     if check.property.name == "batch" or (not parts and examiner.excuse):

@@ -51,7 +51,7 @@ _NONE_PASSES = "All ordinary input fails, so passing cases cannot narrow it down
 
 def obstacle(part: CheckResult) -> str:
     """Why a fault cannot be looked for in the source. Empty if one input makes one call fail."""
-    held = check_named(part.id, "float64").property
+    prop = check_named(part.id, "float64").property
     if part.kind not in _KINDS:
         return "A crash or a hang leaves no trace of the lines that ran."
     if not part.recurs or not part.minimal:
@@ -60,9 +60,9 @@ def obstacle(part: CheckResult) -> str:
         return "It can be traced once the adapter declares its conventions."
     if part.cause:
         return f"It follows from the failure of {part.cause}, which is traced instead."
-    if held.also or held.calls > 1:
+    if prop.also or prop.calls > 1:
         return "It takes several calls to show, and tracing cannot tell which of them is wrong."
-    if held.manner:
+    if prop.manner:
         return "Tracing does not follow derivatives, or the way in which arguments are passed."
     return ""
 
@@ -198,7 +198,7 @@ class Locator:
             # not cleared by a case that it spoils only a little.
             judge = replace(judge, ceiling=_ROUNDING_EPSILONS * judge.examiners[0].check.eps)
             plain, verdicts = self._plain(part, judge, ordinary=True)
-        goals, key = plain[verdicts == PASSES], (part.binding, _aspect(part), judge.ceiling)
+        goals, key = plain[verdicts == PASSES], (part.binding, _property_name(part), judge.ceiling)
         if key not in self._ordinary:
             self._ordinary[key] = self._trace(own, goals, PASSES)
         return _Search(part, judge, own, accuser, row, goals, self._ordinary[key], common)
@@ -270,9 +270,9 @@ class Locator:
 
     def _plain(self, part: CheckResult, judge: _Judge, ordinary: bool) -> tuple[Array, Array]:
         """Plain cases and their verdicts: far from every special set, or else beside one."""
-        key = part.binding, _aspect(part), part.kind, judge.ceiling, ordinary
+        key = part.binding, _property_name(part), part.kind, judge.ceiling, ordinary
         if key not in self._cases:
-            name = "accuracy" if part.aspect == _ANY_LENGTH else _aspect(part)
+            name = "accuracy" if part.property_name == _ANY_LENGTH else _property_name(part)
             checks = [one.check for one in judge.examiners if one.check.property.name == name]
             chosen = sorted((c for c in checks if _is_ordinary(c) == ordinary), key=lambda c: c.id)
             rows = np.concatenate([checks[0].listed[:0], *(c.plain(_ORDINARY) for c in chosen)])
@@ -290,10 +290,10 @@ class Locator:
             for _attempt in range(2):
                 self._traced.take()
                 trial = examiner.evaluate(rows[own])
-                if (held := examiner.check.property).name == _ANY_LENGTH:
+                if (prop := examiner.check.property).name == _ANY_LENGTH:
                     # It has also called with unit length, which may take another branch.
                     self._traced.take()
-                    examiner.session.ask(held.operation, rows[own])
+                    examiner.session.ask(prop.operation, rows[own])
                 footprint = self._traced.take()
                 as_wanted = judge.verdicts(trial) == wanted
                 if as_wanted.all():
@@ -317,19 +317,19 @@ def _several(branches: list[Location]) -> str:
 
 def _peers(check: Check) -> list[Check]:
     """`check`, and those that hold its property over the other regions."""
-    held = check.property
-    if held.first_hand:
-        others = first_hand_checks(held.operation, check.precision)
+    prop = check.property
+    if prop.first_hand:
+        others = first_hand_checks(prop.operation, check.precision)
     else:
-        own = checks_of(held.operation, check.precision)
-        others = [other for other in own.values() if other.property is held]
-    if held.name == _ANY_LENGTH:
-        others += first_hand_checks(held.operation, check.precision)
+        own = checks_of(prop.operation, check.precision)
+        others = [other for other in own.values() if other.property is prop]
+    if prop.name == _ANY_LENGTH:
+        others += first_hand_checks(prop.operation, check.precision)
     return [check, *(other for other in others if other is not check)]
 
 
-def _aspect(part: CheckResult) -> str:
-    return "accuracy" if part.first_hand else part.aspect
+def _property_name(part: CheckResult) -> str:
+    return "accuracy" if part.first_hand else part.property_name
 
 
 def _is_ordinary(check: Check) -> bool:

@@ -78,7 +78,7 @@ def _at(times: tuple[float, ...], *regions: str) -> Callable[[float], Space]:
 def _laws(operation: Operation, even: bool = False) -> Iterator[Property]:
     name = operation.name
 
-    def held(
+    def law_of(
         title: str, summary: str, measure: Callable[..., Outcome], space: Callable[[float], Space]
     ) -> Property:
         choices = ("long_path",) if title == "shortest-path" else ()
@@ -87,16 +87,16 @@ def _laws(operation: Operation, even: bool = False) -> Iterator[Property]:
 
     short = ("general", "nearly-equal")
     ends = _at((0, 1), *short, "negative-dot", "equal", "opposite", "orthogonal")
-    yield held("endpoints", "t = 0 gives q0 and t = 1 gives q1", _endpoints, ends)
-    yield held("midpoint", "t = 0.5 bisects the arc", _midpoint, _at((0.5,), *short))
+    yield law_of("endpoints", "t = 0 gives q0 and t = 1 gives q1", _endpoints, ends)
+    yield law_of("midpoint", "t = 0.5 bisects the arc", _midpoint, _at((0.5,), *short))
     both_ways = regions_of(operation, *short, "negative-dot")
-    yield held("symmetry", "swapping the ends mirrors t", _symmetry, both_ways)
+    yield law_of("symmetry", "swapping the ends mirrors t", _symmetry, both_ways)
     flipped = regions_of(operation, "negative-dot", "nearly-opposite")
     detour = partial(_by_arcs, _detour)
-    yield held("shortest-path", "the result lies on the short arc", detour, flipped)
+    yield law_of("shortest-path", "the result lies on the short arc", detour, flipped)
     if even:
         uneven, plain = partial(_by_arcs, _uneven), regions_of(operation, *short)
-        yield held("constant-speed", "the angle covered is proportional to t", uneven, plain)
+        yield law_of("constant-speed", "the angle covered is proportional to t", uneven, plain)
 
 
 def _blends(eps: float) -> Space:

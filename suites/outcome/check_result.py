@@ -188,12 +188,12 @@ class CheckResult(Struct, kw_only=True, omit_defaults=True):
 
     @property
     def first_hand(self) -> bool:
-        return self.aspect in FIRST_HAND
+        return self.property_name in FIRST_HAND
 
     @property
     def judges_one_answer(self) -> bool:
         """Whether it holds a single call against the oracle, so that a failure names a fault."""
-        return self.first_hand or self.aspect == "any-length"
+        return self.first_hand or self.property_name == "any-length"
 
     @property
     def parts(self) -> list["CheckResult"]:
@@ -215,9 +215,12 @@ class CheckResult(Struct, kw_only=True, omit_defaults=True):
         return min(map(_grade, self.parts), key=GRADES.index, default=None)
 
     @property
-    def aspect(self) -> str:
-        """The property: the middle part of the id."""
+    def property_name(self) -> str:
+        """The middle part of the id, such as "accuracy"."""
         return CheckId.parse(self.id).property
+
+    # Its name in earlier releases.
+    aspect = property_name
 
     @property
     def region(self) -> str:
@@ -233,7 +236,7 @@ def _grade(part: CheckResult) -> Grade:
     if part.hint:
         return "convention"
     # The effect of a tiny turn's axis is for the accuracy check to measure.
-    slight = (part.max_error or 0) <= WRONG or part.aspect == "unit-axis"
+    slight = (part.max_error or 0) <= WRONG or part.property_name == "unit-axis"
     return "inaccurate" if part.kind == "off" and slight else "wrong"
 
 
@@ -254,7 +257,7 @@ def _older_parts(check: CheckResult) -> list[CheckResult]:
         own.kind = silence(check.worst)
     elif check.metric == "unchanged":
         own.kind = "changed"
-    elif check.aspect in ("range", "roll-zero") and check.choices:
+    elif check.property_name in ("range", "roll-zero") and check.choices:
         own.kind, own.hint = "convention", Hint(operations=[check.binding], choice=check.choices[0])
     elif diagnosed in ("unit_input", "long_path") and "rotations_only" not in check.choices:
         own.kind, own.hint = "convention", Hint(operations=[check.binding], choice=diagnosed)

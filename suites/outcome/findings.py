@@ -65,7 +65,7 @@ class Finding:
         for check in self.checks:
             if check.frequency is not None:
                 # The regions of one property do not overlap, so their shares add up.
-                key = check.binding, check.aspect
+                key = check.binding, check.property_name
                 totals[key] = totals.get(key, 0) + check.frequency
         return float(f"{min(max(totals.values()), 1):.2g}") if totals else None
 

@@ -52,7 +52,7 @@ def _label(part: CheckResult) -> Hashable:
     """What a whole library can have in common, and is then one finding; else None."""
     if part.hint:
         return part.hint.choice, part.hint.bounds, *part.hint.settings.items()
-    if part.aspect in MANNERS:
+    if part.property_name in MANNERS:
         return way_of(part)
     # In each Euler sequence one such slip looks like another convention.
     if part.diagnosis and part.diagnosis.kind in ("convention", "float32"):
@@ -66,12 +66,14 @@ def _label(part: CheckResult) -> Hashable:
 
 def _may_follow(part: CheckResult) -> bool:
     """Whether another failure can be the reason for it."""
-    if part.cause or part.aspect in ("range", "roll-zero", *MANNERS):
+    if part.cause or part.property_name in ("range", "roll-zero", *MANNERS):
         return True
-    if part.aspect == DERIVATIVE:
+    if part.property_name == DERIVATIVE:
         return part.kind == "off" and cause_of(part) in _ROUNDING
     return not (
-        part.judges_one_answer or part.hint or part.aspect in ("batch", "arguments-untouched")
+        part.judges_one_answer
+        or part.hint
+        or part.property_name in ("batch", "arguments-untouched")
     )
 
 
@@ -129,7 +131,9 @@ class _Grouping:
 
     def _misread(self, part: CheckResult) -> Group | None:
         """Read in another order, the range of an angle is that of another angle."""
-        for group in self._labelled.values() if part.aspect in ("range", "roll-zero") else ():
+        for group in (
+            self._labelled.values() if part.property_name in ("range", "roll-zero") else ()
+        ):
             diagnosis = group.checks[0].diagnosis
             reorders = diagnosis and {"euler", "euler_order"} & diagnosis.settings.keys()
             if reorders and not part.read_as and part.binding in (c.binding for c in group.checks):
@@ -149,10 +153,10 @@ class _Grouping:
 
 def _accounts_for(one: CheckResult, part: CheckResult) -> int:
     """How surely the failure of a law follows from `one`: 0 if it does not, and at most 4."""
-    if part.aspect in MANNERS and not part.cause:
+    if part.property_name in MANNERS and not part.cause:
         # What writes to its arguments cannot take read-only ones, even where it changes nothing.
         return int(one.kind == "changed")
-    if part.cause == one.id and one.aspect == "batch":
+    if part.cause == one.id and one.property_name == "batch":
         return 4
     if bool(one.read_as) != bool(part.read_as) or not one.judges_one_answer:
         return 0
@@ -161,8 +165,8 @@ def _accounts_for(one: CheckResult, part: CheckResult) -> int:
     near = zone_of(part) in (zone_of(one), one.singularity)
     if part.hint and not part.cause:
         # Angles at lock that are no right rotation have no convention to declare.
-        return int(part.aspect == "roll-zero" and one.region == part.region)
-    if part.aspect == DERIVATIVE:
+        return int(part.property_name == "roll-zero" and one.region == part.region)
+    if part.property_name == DERIVATIVE:
         return int(near or is_widespread(one))
     if part.cause:
         # A law can hit a rare case that the accuracy check of that very region missed.

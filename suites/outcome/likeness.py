@@ -65,12 +65,12 @@ def raised(part: CheckResult) -> str:
 
 def way_of(part: CheckResult) -> Hashable:
     """The kind of failure. Failures of two kinds are two faults, unless one line has both."""
-    if part.kind == "changed" or part.aspect == "batch":
+    if part.kind == "changed" or part.property_name == "batch":
         return "changed" if part.kind == "changed" else "batch"
     if not part.recurs:
         return "hidden state"
-    if part.aspect in (DERIVATIVE, *MANNERS):
-        return part.kind, raised(part), part.aspect
+    if part.property_name in (DERIVATIVE, *MANNERS):
+        return part.kind, raised(part), part.property_name
     return part.kind, raised(part), "value" if part.judges_one_answer else "law"
 
 

@@ -118,7 +118,7 @@ def test_an_overshoot_that_a_fault_explains_is_no_convention():
 
     (finding,) = found(scalar("matrix_to_rotvec", matrix_to_rotvec))
     assert (finding.grade, finding.cause) == ("wrong", "vanishing-axis")
-    assert "range" in {check.aspect for check in finding.consequences}
+    assert "range" in {check.property_name for check in finding.consequences}
 
 
 def test_a_fault_of_broadcasting_is_told_by_the_size_of_the_batch():

@@ -138,7 +138,7 @@ def lost(_, __, jacobians):
 
 def test_nan_is_wrong_wherever_a_derivative_exists_and_reported_where_none_does():
     (subject,) = judged(Exact("angle_between", "quat_to_euler", spoil=lost)).subjects
-    spared = {c.id for c in subject.checked if c.aspect == "derivative" and not c.failed}
+    spared = {c.id for c in subject.checked if c.property_name == "derivative" and not c.failed}
     poles = {f"quat_to_euler/derivative/pole{side}90" for side in "+-"}
     assert spared == {*KINKS[:2], *poles}
     seen = {(i.operation, i.behaviour) for i in subject.invalid_input if i.input == "no derivative"}
@@ -172,7 +172,7 @@ def test_a_wrong_value_is_no_second_finding():
         results[:], jacobians[:] = results[:, ::-1].copy(), jacobians[:, ::-1].copy()
 
     (subject,) = judged(Exact("quat_to_rotvec", spoil=reordered), "quat_to_rotvec/[ad]*").subjects
-    assert {check.aspect for check in subject.checks if check.failed} == {"accuracy"}
+    assert {check.property_name for check in subject.checks if check.failed} == {"accuracy"}
 
 
 def test_a_declared_accuracy_allows_its_root():
@@ -190,7 +190,7 @@ def test_a_declared_accuracy_allows_its_root():
 def test_a_subject_without_derivatives_gets_no_result_for_them():
     (subject,) = judged(Exact("rot_x", derivatives=False), "rot_*").subjects
     assert subject.passed
-    assert "derivative" not in {check.aspect for check in subject.checks}
+    assert "derivative" not in {check.property_name for check in subject.checks}
 
 
 def flat_at_half_turn(rows, _, jacobians):

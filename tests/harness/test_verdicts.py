@@ -20,7 +20,7 @@ DATA = Path(__file__).parents[1] / "data"
 
 def faults(results, index=0):
     return {
-        (f.lead.operation, f.lead.aspect, f.diagnosis and f.diagnosis.kind): set(f.regions)
+        (f.lead.operation, f.lead.property_name, f.diagnosis and f.diagnosis.kind): set(f.regions)
         for f in rotcheck.findings(results.subjects[index])
         if not f.unanswered
     }
@@ -34,7 +34,7 @@ def test_the_reference_passes_every_strict_check(precision, sequences):
         reference.build("reference", precision), profile="strict", effort="quick", only=only
     )
     # It takes batches, and so is never handed a single number.
-    others = {(c.aspect, c.status) for c in results.subjects[0].checks if c.status != "pass"}
+    others = {(c.property_name, c.status) for c in results.subjects[0].checks if c.status != "pass"}
     assert others == {("zero-dim", "unsupported")}
 
 
@@ -158,7 +158,7 @@ def test_exported_vectors_pass_as_a_recording_with_every_row_judged(tmp_path, na
     path, table = exported(tmp_path, name, precision)
     (subject,) = recorded(path, name, precision, profile="strict").subjects
     assert (subject.passed, subject.notes) == (True, [])
-    assert sum(c.cases for c in subject.checks if c.aspect == "accuracy") == len(table)
+    assert sum(c.cases for c in subject.checks if c.property_name == "accuracy") == len(table)
 
 
 def test_a_wrong_row_is_cited_by_its_line(tmp_path):

@@ -246,7 +246,7 @@ def test_a_worsening_that_fail_on_spares_is_expected_as_on_the_command_line(proj
     options = {"baseline": "baseline.json", "fail_on": "wrong", "only": only, "locate": False}
     (subject,) = rotcheck.check(build(1e-3), **options).subjects
     assert subject.passed
-    assert {c.aspect for c in subject.checks if c.grade == "wrong"} == {"chain", "accuracy"}
+    assert {c.property_name for c in subject.checks if c.grade == "wrong"} == {"chain", "accuracy"}
     project.makepyfile(
         "from drifting import build\nfrom rotcheck.testing import checks\n"
         f"test_it = checks(build(1e-3), **{options})"

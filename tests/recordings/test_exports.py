@@ -101,7 +101,7 @@ def test_an_empty_output_is_nan_and_cited_by_its_line(tmp_path, column):
     angles = RPY.copy()
     angles[5, column] = np.nan
     subject = judged(tmp_path, f",{HEADER}" + rows("0", WXYZ, angles).replace("nan", ""))
-    (check,) = (c for c in subject.checks if c.failed and c.aspect == "accuracy")
+    (check,) = (c for c in subject.checks if c.failed and c.property_name == "accuracy")
     assert check.lines == [7]
     assert "NaN" in (check.unanswered or check.worst).message
 

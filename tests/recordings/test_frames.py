@@ -54,5 +54,5 @@ def test_every_row_is_judged_and_six_digits_hide_no_small_fault(
 
     sound = log(1)
     assert sound.passed
-    assert sum(check.cases for check in sound.checks if check.aspect == "accuracy") == COUNT
+    assert sum(check.cases for check in sound.checks if check.property_name == "accuracy") == COUNT
     assert not log(1.002).passed

@@ -43,7 +43,12 @@ def test_each_printed_call_gives_the_printed_answer(judged, precision):
     only = ("*/accuracy/general", "*/round-trip/general", "*/any-length/*", "multiply/chain/*")
     (subject,) = judged(adapter, only=only).subjects
     parts = [part for check in subject.checks for part in check.parts]
-    assert {part.aspect for part in parts} == {"accuracy", "round-trip", "any-length", "chain"}
+    assert {part.property_name for part in parts} == {
+        "accuracy",
+        "round-trip",
+        "any-length",
+        "chain",
+    }
     assert [call for part in parts for call in untrue(adapter, part)] == []
     product = next(part for part in parts if part.id == "multiply/accuracy/general")
     other = rotcheck.Adapter("other", precision)
@@ -55,8 +60,10 @@ def test_each_printed_call_gives_the_printed_answer(judged, precision):
     assert labels(first["euler_to_quat"]["expected"]) == [*"xyzw"]
     assert labels(first["matrix_to_quat"]["input"])[:4] == ["m00", "m10", "m20", "m01"]
     assert first["matrix_to_quat"]["input"].endswith("column by column")
-    assert "expected" not in dict(lines_of(next(p for p in parts if p.aspect == "round-trip")))
-    chain = next(part for part in parts if part.aspect == "chain")
+    assert "expected" not in dict(
+        lines_of(next(p for p in parts if p.property_name == "round-trip"))
+    )
+    chain = next(part for part in parts if part.property_name == "chain")
     assert [text for label, text in lines_of(chain) if label.startswith("call")] == [
         "multiply, in round 1",
         "multiply, in round 100",

@@ -70,10 +70,12 @@ def test_a_crash_in_any_check(restated, sample, outcomes):
 
     (subject,) = judged(Crashing(layout), effort="quick", cases=16).subjects
     crashed = [check for check in subject.checks if check.status == "error"]
-    assert {"chain", "round-trip", "batch", "roll-zero"} <= {check.aspect for check in crashed}
+    assert {"chain", "round-trip", "batch", "roll-zero"} <= {
+        check.property_name for check in crashed
+    }
     assert all(check.reproduction for check in crashed)
     # The accuracy of rot_z meets a batch of four by chance, and its case does not crash alone.
-    crashed = [c for c in crashed if (c.operation, c.aspect) != ("rot_z", "accuracy")]
+    crashed = [c for c in crashed if (c.operation, c.property_name) != ("rot_z", "accuracy")]
     source = every_test(subject, crashed)
     assert_tells_apart(outcomes, source, Crashing(layout), sample(layout).sound)
 

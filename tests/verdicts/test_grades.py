@@ -222,7 +222,7 @@ def test_a_branch_that_does_not_normalise_does_not_hide_behind_a_small_error():
 
     only = ["*/accuracy/general", "*/accuracy/half-turn", "*/any-length/*"]
     listed = found(adapter_of(quat_to_rotvec=quat_to_rotvec), effort="quick", only=only)
-    assert [(f.grade, f.lead.aspect) for f in listed] == [
+    assert [(f.grade, f.lead.property_name) for f in listed] == [
         ("wrong", "any-length"),
         ("inaccurate", "accuracy"),
     ]
