@@ -10,15 +10,10 @@ from rotcheck.contract.operations import OPERATIONS, Operation, width
 from rotcheck.contract.subject import split_binding
 from rotcheck.reports.declarations import is_binding
 from rotcheck.reports.snippets.language import WIDTH, Language
+from rotcheck.suites.kinds import measure_of
+from rotcheck.suites.kinds.snippet import Plain, literals, number, scaled
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.outcome.results import STATE, Argument, Reproduction, Snap, Step
-
-# A bound this far out stands for none.
-_UNBOUNDED = 1e299
-# Compared as quaternions, so that every way of writing the same rotation is right.
-_OTHER_FORMS = (Metric.EULER, Metric.AXIS_ANGLE, Metric.ROTVEC, Metric.MRP)
-# Compared by what they stand for, which takes their numbers in the canonical order.
-_BY_MEANING = {Metric.DECOMPOSITION: "decomposition_error", Metric.LOGARITHM: "logarithm_error"}
 
 
 def needs_protocol(program: Reproduction) -> bool:
@@ -32,22 +27,15 @@ def _operation(step: Step) -> Operation:
     return OPERATIONS[split_binding(step.operation)[0]]
 
 
-def _number(value: float) -> str:
-    return repr(float(value))
-
-
-def _scaled(term: str, factor: float) -> str:
-    if abs(factor) == 1:
-        return term if factor > 0 else f"-{term}"
-    return f"{term} * {_number(factor)}"
-
-
 class Body:
-    """Raises LookupError, TypeError or ValueError for a program that makes no sense."""
+    """Writes the calls, and is the Writer with which the kind of result states the assertions.
+
+    Raises LookupError, TypeError or ValueError for a program that makes no sense.
+    """
 
     def __init__(self, language: Language, program: Reproduction) -> None:
         self._language = language
-        self._program = program
+        self.program = program
         self._metric = Metric(program.metric)
         self._outputs = _operation(program.steps[program.subject]).outputs
         sources = {argument.source for step in program.steps for argument in step.arguments}
@@ -55,9 +43,11 @@ class Body:
         self._names |= {STATE: "got", program.subject: "got"}
         if program.against is not None:
             self._names[program.against] = "other"
+        self._assertions: list[str] = []
+        self._defined: set[str] = set()
 
     def lines(self) -> list[str]:
-        language, program = self._language, self._program
+        language, program = self._language, self.program
         if self._metric is Metric.UNCHANGED:
             last = program.steps[program.subject]
             return self._call("assert not subject.changes_arguments", last)
@@ -71,11 +61,12 @@ class Body:
                 *(language.indent + line for line in calls),
                 *filter(None, [language.end_block]),
             ]
-        return [*calls, *self._assertions()]
+        measure_of(self._metric, self._outputs).write_test(self)
+        return [*calls, *self._assertions]
 
     def _derivative(self) -> list[str]:
         """For pytest only. The call itself asserts that every number is finite."""
-        program = self._program
+        program = self.program
         step = replace(program.steps[0], manner="")
         if not program.branches:
             return self._call("subject.derivative", step)
@@ -85,21 +76,21 @@ class Body:
         lines += ["branches = []  # right results, each with its slope"]
         for value, slope in program.branches:
             lines += self._define("{} = ", "value", value)
-            lines += self._wrapped("branches.append((value, ", [[*map(_number, slope)]], "))")
+            lines += self._wrapped("branches.append((value, ", [literals(slope)], "))")
         return [
             *lines,
             "_, expected = min(branches, key=lambda branch: largest_gap(got, branch[0]))",
-            f"assert largest_gap(slope, expected) <= {_number(program.tolerance)}",
+            f"assert largest_gap(slope, expected) <= {number(program.tolerance)}",
         ]
 
-    def _list(self, items: Sequence[str]) -> str:
+    def listed(self, items: Sequence[str]) -> str:
         return f"{self._language.brackets[0]}{', '.join(items)}{self._language.brackets[1]}"
 
     def _wrapped(self, head: str, groups: Sequence[Sequence[str]], tail: str) -> list[str]:
         """A list between `head` and `tail`: on one line, or else with a line for each group."""
         language = self._language
-        room = WIDTH - language.margin - len(language.indent) * (2 if self._program.repeat else 1)
-        whole = f"{head}{self._list([item for group in groups for item in group])}{tail}"
+        room = WIDTH - language.margin - len(language.indent) * (2 if self.program.repeat else 1)
+        whole = f"{head}{self.listed([item for group in groups for item in group])}{tail}"
         if len(whole) <= room:
             return [whole]
         rows = (
@@ -110,14 +101,14 @@ class Body:
         return [head + language.brackets[0], *rows, language.brackets[1] + tail]
 
     def _define(self, form: str, name: str, values: Sequence[float]) -> list[str]:
-        numbers = [*map(_number, values)]
+        numbers = literals(values)
         return self._wrapped(form.format(name), [numbers], self._language.end_statement)
 
     def _terms(self, argument: Argument) -> list[str]:
         if argument.source is None:
-            return [*map(_number, argument.values)]
+            return literals(argument.values)
         name, places = self._names[argument.source], range(min(argument.count, 9))
-        return [_scaled(f"{name}[{argument.start + i}]", argument.factor) for i in places]
+        return [scaled(f"{name}[{argument.start + i}]", argument.factor) for i in places]
 
     def _call(self, function: str, step: Step) -> list[str]:
         language, operation = self._language, _operation(step)
@@ -137,7 +128,7 @@ class Body:
             return self._wrapped(head, groups, f', manner="{step.manner}")')
         if not step.preceded_by:
             return self._wrapped(head, groups, f"){language.end_statement}")
-        rows = [[self._list([*map(_number, row)])] for row in step.preceded_by]
+        rows = [[self.listed(literals(row))] for row in step.preceded_by]
         *first, last = self._wrapped(head, groups, ", after=")
         rest = self._wrapped(last, rows, ")")
         return [*first, *rest]
@@ -145,112 +136,59 @@ class Body:
     def _step(self, index: int) -> list[str]:
         language, name = self._language, self._names.get(index)
         target = "" if name is None else language.constant.format(name)
-        if self._program.repeat and index == self._program.subject:
+        if self.program.repeat and index == self.program.subject:
             target = "got = "
-        return self._call(target + language.call, self._program.steps[index])
+        return self._call(target + language.call, self.program.steps[index])
 
-    def _apply(self, function: str, *lists: str) -> str:
-        return f"{function}({', '.join(self._language.borrow + one for one in lists)})"
+    def apply(self, function: str, *arguments: str) -> str:
+        passed = (
+            one if isinstance(one, Plain) else self._language.borrow + one for one in arguments
+        )
+        return f"{function}({', '.join(passed)})"
 
-    def _reordered(self, name: str = "got") -> str:
-        order = self._program.order
-        signs = self._program.signs or [1.0] * len(order)
-        if order == sorted(order) and -1 not in signs:
-            return name
-        return self._list([_scaled(f"{name}[{i}]", s) for i, s in zip(order, signs, strict=True)])
+    def magnitude(self, term: str) -> str:
+        return self._language.magnitude.format(term)
 
-    def _first_field(self) -> str:
-        first, *rest = self._outputs
-        return self._list([f"got[{i}]" for i in range(first.width)]) if rest else "got"
+    def smaller(self, a: str, b: str) -> str:
+        return self._language.smaller.format(a=a, b=b)
 
-    def _as_quaternion(self, name: str) -> str:
-        program, borrow = self._program, self._language.borrow
-        if self._metric is Metric.EULER:
-            axes = "".join("xyz"[axis] for axis, _ in program.turns)
-            angles = self._list([_scaled(f"{name}[{i}]", program.unit) for _, i in program.turns])
-            return f'from_turns("{axes}", {borrow}{angles})'
-        if self._metric is Metric.AXIS_ANGLE:
-            return f"from_axis_angle({borrow}{name}, {_scaled(f'{name}[3]', program.unit)})"
-        return self._apply("from_mrp" if self._metric is Metric.MRP else "from_rotvec", name)
+    def larger(self, a: str, b: str) -> str:
+        return self._language.larger.format(a=a, b=b)
 
-    def _error(self, right: str) -> str:
-        if self._metric is Metric.QUATERNION:
-            return self._apply("rotation_error", "got", right)
-        if self._metric in _OTHER_FORMS:
-            return self._apply("rotation_error", "q_got", f"q_{right}")
-        if function := _BY_MEANING.get(self._metric):
-            return self._apply(function, self._reordered(), self._reordered(right))
-        if self._metric in (Metric.POSE, Metric.TWIST):
-            poses = [self._reordered(), self._reordered(right)]
-            if self._metric is Metric.TWIST:
-                poses = [self._apply("from_twist", twist) for twist in poses]
-            return f"{self._apply('pose_error', *poses)[:-1]}, {_number(self._program.extent)})"
-        function = "relative_error" if self._metric is Metric.RELATIVE else "largest_gap"
-        return self._apply(function, "got", right)
+    def define(self, name: str, value: str | Sequence[str]) -> str:
+        start, end = self._language.constant.format(name), self._language.end_statement
+        if name not in self._defined:
+            self._defined.add(name)
+            whole = isinstance(value, str)
+            self._assertions += (
+                [f"{start}{value}{end}"] if whole else self._wrapped(start, [value], end)
+            )
+        return name
 
-    def _at_most(self, left: str, right: str) -> str:
-        return self._language.at_most.format(left=left, right=right)
+    def assert_at_most(self, left: str, right: str) -> None:
+        self._assertions.append(self._language.at_most.format(left=left, right=right))
 
-    def _bounds(self, tolerance: str) -> Iterator[str]:
-        for index, (low, high) in enumerate(
-            zip(self._program.low, self._program.high, strict=True)
-        ):
-            number, top = f"got[{index}]", f"{_number(high)} + {tolerance}" if high else tolerance
-            if high >= _UNBOUNDED:
-                continue
-            if low == -high:
-                yield self._at_most(self._language.magnitude.format(number), top)
-            else:
-                yield self._at_most(f"{_number(low)} - {tolerance}", number)
-                yield self._at_most(number, top)
+    def assert_error(self, error: str, tolerance: str) -> None:
+        language = self._language
+        if self.program.snap:
+            self._assertions += self._snap(self.program.snap)
+            tolerance += " + snap"
+        # The expression is one call, within whose brackets every language lets a line break.
+        self._assertions += textwrap.wrap(
+            language.scalar.format("error") + error + language.end_statement,
+            WIDTH - language.margin - len(language.indent),
+            subsequent_indent=language.indent,
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        self.assert_at_most("error", tolerance)
 
     def _snap(self, snap: Snap) -> Iterator[str]:
         language = self._language
         gap = f"{self._names[snap.step]}[{snap.position}]"
         if snap.pole:
-            gap += f" {'-' if snap.pole > 0 else '+'} {_number(abs(snap.pole))}"
+            gap += f" {'-' if snap.pole > 0 else '+'} {number(abs(snap.pole))}"
         at_pole = f"{language.magnitude.format(gap)} <= {snap.blur:.3e}"
-        extra = language.choice.format(condition=at_pole, a=_number(snap.extra), b="0.0")
+        extra = language.choice.format(condition=at_pole, a=number(snap.extra), b="0.0")
         yield f"{language.marker} An answer that snaps to the pole may be further off."
         yield language.scalar.format("snap") + extra + language.end_statement
-
-    def _assertions(self) -> Iterator[str]:
-        language, program, metric = self._language, self._program, self._metric
-        in_own_unit = metric in (Metric.ANGLE, Metric.RANGE, Metric.ENTRIES)
-        tolerance = _number(program.tolerance / (program.unit if in_own_unit else 1))
-        if metric is Metric.RANGE:
-            yield from self._bounds(tolerance)
-            return
-        if metric is Metric.LENGTH:
-            part = self._list([f"got[{i}]" for i in program.order]) if program.order else "got"
-            error = self._apply("length", part)
-            tolerance = f"{_number(program.high[0])} + {tolerance}"
-        elif metric is Metric.UNIT:
-            error = language.magnitude.format(f"{self._apply('length', self._first_field())} - 1.0")
-        elif metric is Metric.ORTHOGONAL:
-            error = self._apply("orthogonality_error", self._reordered())
-        elif metric is Metric.ALIGNMENT:
-            yield from self._define(language.constant, "start", program.expected[:3])
-            yield from self._define(language.constant, "goal", program.expected[3:])
-            error = self._apply("alignment_error", self._reordered(), "start", "goal")
-        elif metric is Metric.VIEW:
-            yield from self._define(language.constant, "view", program.expected[:3])
-            yield from self._define(language.constant, "up", program.expected[3:])
-            error = self._apply("view_error", self._reordered(), "view", "up")
-        elif program.against is not None:
-            error = self._error("other")
-        else:
-            yield from self._define(language.constant, "expected", program.expected)
-            error = self._error("expected")
-            if second := program.also_right:
-                yield from self._define(language.constant, "also_right", second)
-                error = language.smaller.format(a=error, b=self._error("also_right"))
-        if metric in _OTHER_FORMS:
-            for name in ("got", "expected" if program.against is None else "other"):
-                start = language.constant.format(f"q_{name}")
-                yield start + self._as_quaternion(name) + language.end_statement
-        if program.snap:
-            yield from self._snap(program.snap)
-            tolerance += " + snap"
-        yield language.scalar.format("error") + error + language.end_statement
-        yield self._at_most("error", tolerance)

@@ -144,13 +144,6 @@ double logarithm_error(const Numbers& a, const Numbers& b) {
     return std::fmax(beyond, relative_error(raised(a), raised(b)));
 }
 """,
-    "pose_error": """
-// Of (w, x, y, z) and a translation: the angle, or the distance over `extent` if larger.
-double pose_error(const Numbers& a, const Numbers& b, double extent) {
-    const double angle = rotation_error({a[0], a[1], a[2], a[3]}, {b[0], b[1], b[2], b[3]});
-    return std::fmax(angle, gap({a[4], a[5], a[6]}, {b[4], b[5], b[6]}) / extent);
-}
-""",
     "from_twist": """
 // The pose that a twist (linear, angular) gives.
 Numbers from_twist(const Numbers& v) {
@@ -232,6 +225,7 @@ CATCH2 = Language(
     loop="for (int round = 0; round < {}; ++round) {{",
     at_most="CHECK({left} <= {right});",
     smaller="std::fmin({a}, {b})",
+    larger="std::fmax({a}, {b})",
     choice="{condition} ? {a} : {b}",
     magnitude="std::abs({})",
     brackets="{}",

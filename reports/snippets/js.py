@@ -110,13 +110,6 @@ function logarithm_error(a, b) {
   return Math.max(relative_error(raised(a), raised(b)), length(a.slice(1)) - Math.PI);
 }
 """,
-    "pose_error": """
-// Of (w, x, y, z) and a translation: the angle, or the distance over `extent` if larger.
-function pose_error(a, b, extent) {
-  const angle = rotation_error(a.slice(0, 4), b.slice(0, 4));
-  return Math.max(angle, gap(a.slice(4), b.slice(4)) / extent);
-}
-""",
     "from_twist": """
 // The pose that a twist (linear, angular) gives.
 function from_twist(twist) {
@@ -175,6 +168,7 @@ JS = Language(
     loop="for (let round = 0; round < {}; round++) {{",
     at_most="at_most({left}, {right});",
     smaller="Math.min({a}, {b})",
+    larger="Math.max({a}, {b})",
     choice="{condition} ? {a} : {b}",
     magnitude="Math.abs({})",
     indent="  ",

@@ -55,6 +55,7 @@ class Language:
     at_most: str
     # Takes `a` and `b`, and for the choice, `condition`.
     smaller: str
+    larger: str
     choice: str
     magnitude: str = "abs({})"
     call: str = "call"

@@ -8,6 +8,10 @@ _HELPERS = {
 def length(v):
     return math.hypot(*v)
 """,
+    "gap": """
+def gap(a, b):
+    return math.dist(a, b)
+""",
     "largest_gap": """
 def largest_gap(a, b):
     return max(abs(x - y) for x, y in zip(a, b))
@@ -91,11 +95,6 @@ def logarithm_error(a, b):
     u, v = ([math.exp(q[0]) * x for x in from_rotvec([2 * x for x in q[1:]])] for q in (a, b))
     return max(relative_error(u, v), length(a[1:]) - math.pi)
 ''',
-    "pose_error": '''
-def pose_error(a, b, extent):
-    """Of (w, x, y, z) and a translation: the angle, or the distance over `extent` if larger."""
-    return max(rotation_error(a[:4], b[:4]), math.dist(a[4:], b[4:]) / extent)
-''',
     "from_twist": '''
 def from_twist(twist):
     """The pose that a twist (linear, angular) gives."""
@@ -144,6 +143,7 @@ PYTEST = Language(
     loop="for _ in range({}):",
     at_most="assert {left} <= {right}",
     smaller="min({a}, {b})",
+    larger="max({a}, {b})",
     choice="{a} if {condition} else {b}",
     call="subject.call",
     marker="#",

@@ -133,12 +133,6 @@ fn logarithm_error(a: &[f64], b: &[f64]) -> f64 {
     relative_error(&raised(a), &raised(b)).max(length(&a[1..]) - std::f64::consts::PI)
 }
 """,
-    "pose_error": """
-// Of (w, x, y, z) and a translation: the angle, or the distance over `extent` if larger.
-fn pose_error(a: &[f64], b: &[f64], extent: f64) -> f64 {
-    rotation_error(&a[..4], &b[..4]).max(gap(&a[4..], &b[4..]) / extent)
-}
-""",
     "from_twist": """
 // The pose that a twist (linear, angular) gives.
 fn from_twist(twist: &[f64]) -> Vec<f64> {
@@ -190,6 +184,7 @@ RUST = Language(
     loop="for _ in 0..{} {{",
     at_most="at_most({left}, {right});",
     smaller="f64::min({a}, {b})",
+    larger="f64::max({a}, {b})",
     choice="if {condition} {{ {a} }} else {{ {b} }}",
     magnitude="f64::abs({})",
     margin=4,

@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 
 from rotcheck.contract.precision import EPSILON, Precision
+from rotcheck.suites.kinds import measure_named
+from rotcheck.suites.kinds.base import RADIANS
 from rotcheck.suites.oracle.metrics import ROTATIONS, Metric
 from rotcheck.suites.outcome.results import NO_ANSWER, CheckResult, Witness
-
-_IN_RADIANS = (*ROTATIONS, Metric.ANGLE, Metric.RANGE, Metric.LENGTH)
 
 
 def metric_of(witness: Witness | None, metric: str) -> str:
@@ -30,7 +30,7 @@ def epsilons(error: float, precision: Precision) -> str:
 
 def is_angle(error: float, metric: str) -> bool:
     # No angle is past 100: that is the defect of an axis or a quaternion from unit length.
-    return metric in _IN_RADIANS and error <= 100
+    return measure_named(metric).unit == RADIANS and error <= 100
 
 
 def degrees(error: float) -> str:
@@ -45,11 +45,11 @@ def size(error: float | None, metric: str, precision: Precision) -> str:
         return "no answer"
     if metric == Metric.UNCHANGED:
         return "arguments changed" if error else "0"
-    angle = is_angle(error, metric)
-    unit = " rad" if angle else " in length" if metric == Metric.UNIT else ""
+    measure, angle = measure_named(metric), is_angle(error, metric)
+    unit = measure.unit if angle or measure.unit != RADIANS else ""
     if error < 1e-3:
         return f"{error:.2g}{unit} ({epsilons(error, precision)})"
-    aside = f" ({degrees(error)})" if angle else " (relative)" * (metric == Metric.RELATIVE)
+    aside = f" ({degrees(error)})" if angle else measure.aside
     return f"{error:.3g}{unit}{aside}"
 
 

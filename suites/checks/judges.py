@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from rotcheck.contract.operations import OPERATIONS, fields
+from rotcheck.contract.operations import OPERATIONS, Kind, fields
 from rotcheck.contract.precision import Array
 from rotcheck.suites.checks import allowances
 from rotcheck.suites.checks.model import Outcome
 from rotcheck.suites.checks.probe import Probe
-from rotcheck.suites.checks.records import Answered, answer, judge_of
+from rotcheck.suites.checks.records import Answered, answer, judge_of, record_of
 from rotcheck.suites.oracle import metrics
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.wide import narrow
@@ -26,7 +26,7 @@ def judged(probe: Probe, name: str, inputs: Sequence[Array], outputs: Sequence[A
 
     extras = [allowances.large_angle(probe, judge.turn(*inputs))] if judge.turn else []
     extras.extend(judge.allowances(case))
-    if judge.metric is Metric.EULER:
+    if operation.outputs[0].kind is Kind.EULER:
         extras.extend(allowances.snap(probe, inputs[0], outputs[0], operation.sequence))
         extras.extend(allowances.beside_pole(probe, inputs[0], operation.sequence))
 
@@ -49,11 +49,11 @@ def judged(probe: Probe, name: str, inputs: Sequence[Array], outputs: Sequence[A
 
 def alike(probe: Probe, name: str, actual: Sequence[Array], other: Sequence[Array]) -> Outcome:
     """How far apart two sets of values are that both have the form of `name`'s results."""
-    operation, metric = OPERATIONS[name], judge_of(name).metric
-    if metric in metrics.AIMS:
-        metric = Metric.QUATERNION
-    first, second = [*map(probe.wide, actual)], [*map(probe.wide, other)]
-    error = metrics.disagreement(metric, first, second, operation.sequence)
+    operation, kind = OPERATIONS[name], record_of(name).kind
+    metric, error = (
+        kind.between_answers,
+        kind.gap(*([*map(probe.wide, x)] for x in (actual, other))),
+    )
     outcome = Outcome(
         metric, error, operation.outputs, tuple(actual), tuple(other), (), operation.sequence
     )

@@ -12,6 +12,8 @@ from rotcheck.contract.operations import OPERATIONS, Field, Kind, pack, unpack
 from rotcheck.contract.precision import EPSILON, Array, Precision, rounded
 from rotcheck.contract.profiles import Tier
 from rotcheck.suites.inputs.regions import POLE, Region, Space
+from rotcheck.suites.kinds import measure_of
+from rotcheck.suites.kinds.base import Measure
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.outcome.results import FIRST_HAND
 
@@ -39,6 +41,10 @@ class Outcome:
     scale: Array | None = None
     # The same answers, held to what a choice implies.
     under: dict[str, Callable[[], "Outcome"]] = field(default_factory=dict)
+
+    @property
+    def measure(self) -> Measure:
+        return measure_of(self.metric, self.fields, self.sequence)
 
     def expected_at(self, row: int) -> tuple[Array, ...]:
         rows = slice(row, row + 1)

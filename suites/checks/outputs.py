@@ -14,7 +14,7 @@ from rotcheck.suites.checks.model import Outcome, Property
 from rotcheck.suites.checks.probe import Probe
 from rotcheck.suites.checks.records import Law, space_of
 from rotcheck.suites.inputs.regions import Space
-from rotcheck.suites.oracle import metrics
+from rotcheck.suites.kinds import measure_of
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.outcome.results import WRONG
 
@@ -78,18 +78,17 @@ def in_range(bounds: Callable[[Operation, tuple[Array, ...]], Outcome]) -> Law:
 
 
 def has_defect(
-    name: str,
-    summary: str,
-    metric: Metric,
-    defect: Callable[[Array], Array],
-    regions: Sequence[str],
-    tier: Tier = "standard",
+    name: str, summary: str, metric: Metric, regions: Sequence[str], tier: Tier = "standard"
 ) -> Law:
-    """A law that holds a `defect` of the first result to zero."""
+    """A law that holds the results' defect by `metric` to zero."""
 
     def law(operation: Operation) -> Iterator[Property]:
+        measure = measure_of(metric, operation.outputs)
+
         def judge(probe: Probe, _: tuple[Array, ...], outputs: tuple[Array, ...]) -> Outcome:
-            return Outcome(metric, defect(probe.wide(outputs[0])), operation.outputs, outputs)
+            defect = measure.defect([*map(probe.wide, outputs)])
+            assert defect is not None
+            return Outcome(metric, defect, operation.outputs, outputs)
 
         # The 24 sequences mostly run through the same code.
         if not operation.named_sequence:
@@ -100,9 +99,5 @@ def has_defect(
 
 
 unit_norm = has_defect(
-    "unit-norm",
-    "the result has unit length",
-    Metric.UNIT,
-    metrics.norm_defect,
-    ("general", "nearly-equal"),
+    "unit-norm", "the result has unit length", Metric.UNIT, ("general", "nearly-equal")
 )

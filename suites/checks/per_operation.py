@@ -71,7 +71,7 @@ def _double_cover(operation: Operation) -> Property:
         plain, other = probe.call_all(name, *inputs), probe.call_all(name, *negated)
         if record_of(name).on_negation == "same":
             return alike(probe, name, other, plain)
-        outcome = alike(probe, name, other, [-plain[0]])
+        outcome = alike(probe, name, other, [-result for result in plain])
         if "picks_sign" in judge_of(name).under:
             outcome.under["picks_sign"] = partial(alike, probe, name, other, plain)
         return outcome

@@ -12,15 +12,16 @@ from typing import Any, Literal
 
 import numpy as np
 
-from rotcheck.contract.operations import OPERATIONS, Operation
+from rotcheck.contract.operations import OPERATIONS, Kind, Operation
 from rotcheck.contract.precision import Array
 from rotcheck.contract.profiles import Tier
 from rotcheck.suites.checks.invalid import Spoiler
 from rotcheck.suites.checks.model import Allowance, Outcome, Property
 from rotcheck.suites.checks.probe import Probe
 from rotcheck.suites.inputs.regions import Space
+from rotcheck.suites.kinds import kind_of
+from rotcheck.suites.kinds.base import ResultKind
 from rotcheck.suites.oracle import algebra as qa
-from rotcheck.suites.oracle import metrics
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.wide import narrow, widen
 
@@ -37,27 +38,33 @@ class Answered:
     # The defect of length within the error that was measured last.
     defect: Array | None = None
 
-    def truth(self) -> Array:
-        return answer(self.operation, self.inputs, self.probe.session.dtype, self.probe.count)[0]
+    @property
+    def kind(self) -> ResultKind:
+        return kind_of(self.metric, self.operation.outputs, self.operation.sequence)
 
-    def against(self, truth: Array) -> Array:
-        if self.metric is Metric.RELATIVE:
-            return metrics.relative(self.outputs[0], truth)
-        if self.metric in (Metric.ENTRIES, Metric.ANGLE):
-            return metrics.entries(self.outputs[0], truth)
-        parts = metrics.rotation_parts(self.metric, self.outputs, truth, self.operation.sequence)
-        return self.with_defect(*parts)
+    def truths(self) -> tuple[Array, ...]:
+        return answer(self.operation, self.inputs, self.probe.session.dtype, self.probe.count)
+
+    def truth(self) -> Array:
+        """Of an operation with one result."""
+        (only,) = self.truths()
+        return only
+
+    def against(self, *truths: Array) -> Array:
+        return self.with_defect(*self.kind.error(self.outputs, truths))
 
     def with_defect(self, angle: Array, defect: Array | None) -> Array:
         self.defect = defect
-        if defect is not None and self.outputs[0].shape[1] == 4 and (defect > 0.999).any():
-            # A quaternion of next to no length is no rotation, so it is at no angle to one.
-            angle = np.where(narrow(qa.length(self.outputs[0])) < 1e-3, 0, angle)
+        if defect is not None and (defect > 0.999).any():
+            for result, values in zip(self.operation.outputs, self.outputs, strict=True):
+                if result.kind is Kind.QUAT:
+                    # With next to no length it is no rotation, so it is at no angle to one.
+                    angle = np.where(narrow(qa.length(values)) < 1e-3, 0, angle)
         return angle if defect is None else np.asarray(np.maximum(angle, defect))
 
 
 def forward(case: Answered) -> Array:
-    return case.against(case.truth())
+    return case.against(*case.truths())
 
 
 # Takes the answers and their plain outcome, and gives the outcome under a choice.
@@ -101,6 +108,16 @@ class Record:
     on_negation: Literal["same", "negated", "unrelated"] = "same"
     # The singular sets that do their most harm here, and so are always plotted.
     plots: tuple[str, ...] = ()
+    # What its results are, which follows from them and the judge's metric.
+    kind: ResultKind = field(init=False)
+
+    def __post_init__(self) -> None:
+        operation = OPERATIONS[self.name]
+        try:
+            kind = kind_of(self.judge.metric, operation.outputs, operation.sequence)
+        except ValueError as error:
+            raise ValueError(f"the record of {self.name} is not usable: {error}") from None
+        object.__setattr__(self, "kind", kind)
 
 
 @cache

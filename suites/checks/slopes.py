@@ -11,8 +11,7 @@ from rotcheck.contract.precision import Array
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.checks.records import record_of, space_of
 from rotcheck.suites.oracle import algebra as qa
-from rotcheck.suites.oracle import metrics, motion
-from rotcheck.suites.oracle.metrics import Metric
+from rotcheck.suites.oracle import motion
 from rotcheck.suites.oracle.steps import complex_dtype
 from rotcheck.suites.outcome.results import WRONG
 
@@ -44,6 +43,7 @@ class Slopes:
         self.session, self.route, self.record = session, session.routes[name], record_of(name)
         self.rows, self.results, self.jacobians = rows, results, jacobians
         self.operation, self.judge = self.route.operation, self.record.judge
+        self.kind = self.record.kind
         self.inputs = unpack(self.operation.inputs, rows)
         self._dtype = complex_dtype(session.precision)
         # An answer is right if it is exact for arguments that are this far from the case's.
@@ -66,7 +66,13 @@ class Slopes:
 
     @cached_property
     def meaning(self) -> list[Array]:
-        return motion.meaning(self.operation, self.judge.metric, self.results, self._dtype)
+        """For each part, the matrices that take a change of the results to the motion it means."""
+        count, size = self.results.shape
+        if self.kind.moves_plainly:
+            return [np.broadcast_to(np.eye(size), (count, size, size))]
+        fields, picks = self.operation.outputs, [np.tile(pick, (count, 1)) for pick in np.eye(size)]
+        parts_of, dtype = self.kind.motion, self._dtype
+        return motion.motion(parts_of, lambda *same: same, fields, self.results, picks, dtype)[0]
 
     @cached_property
     def changes(self) -> Array:
@@ -85,8 +91,7 @@ class Slopes:
 
     def _truth(self, answer: Callable[..., Any], rows: Array) -> tuple[list[Array], Array]:
         fields, rates = self.operation.inputs, [way.rates for way in self.directions]
-        metric = self.judge.metric
-        return motion.motion(self.operation, metric, answer, fields, rows, rates, self._dtype)
+        return motion.motion(self.kind.motion, answer, fields, rows, rates, self._dtype)
 
     @cached_property
     def _cosine(self) -> Array:
@@ -110,11 +115,11 @@ class Slopes:
     @cached_property
     def _branches(self) -> list[tuple[Callable[..., Any], list[Array], Array]]:
         """Each with its motion, and how far the subject's results are from its own."""
-        metric, fields, found = self.judge.metric, self.operation.outputs, []
+        fields, found = self.operation.outputs, []
         for answer, cases in self._answers():
             parts, results = self._truth(answer, self.rows)
             sides = unpack(fields, self.results), unpack(fields, results)
-            gap = metrics.disagreement(metric, *sides, self.operation.sequence) * self._scale
+            gap = self.kind.gap(*sides) * self._scale
             found.append((answer, parts, np.where(cases & np.isfinite(gap), gap, np.inf)))
         return found
 
@@ -129,11 +134,12 @@ class Slopes:
     def _differences(self, some: Sequence[Array], truth: Sequence[Array]) -> list[Array]:
         """Between two motions, in what is held."""
         found = [np.where(self.held[:, None], a - b, 0) for a, b in zip(some, truth, strict=True)]
-        if motion.spins(self.judge.metric):
-            # Only plain algebra, off unit length, promises how long its result is.
-            raw = "rotations_only" in self.judge.under
-            stretches = [raw and way.kind == "stretch" for way in self.directions]
-            found[0][~(self.held & stretches).any(axis=1), 0] = 0
+        # Only plain algebra, off unit length, promises how long its result is.
+        raw = "rotations_only" in self.judge.under
+        stretches = [raw and way.kind == "stretch" for way in self.directions]
+        for part, difference in zip(self.kind.parts, found, strict=True):
+            if part.spins:
+                difference[~(self.held & stretches).any(axis=1), 0] = 0
         return found
 
     def _errors(self, some: Sequence[Array], truth: Sequence[Array]) -> Array:
@@ -151,14 +157,7 @@ class Slopes:
 
     @cached_property
     def _sizes(self) -> list[Array]:
-        """Of the results behind each part of a motion. A rotation has none."""
-        metric, none = self.judge.metric, np.zeros(len(self.rows))
-        if metric in (Metric.POSE, Metric.TWIST):
-            linear = self.results[:, 4:] if metric is Metric.POSE else self.results[:, :3]
-            return [none, qa.length(linear)]
-        if motion.spins(metric) or metric is Metric.ANGLE:
-            return [none] * len(self.meaning)
-        return [np.abs(self.results).max(axis=1)]
+        return self.kind.sizes(unpack(self.operation.outputs, self.results))
 
     @cached_property
     def expected(self) -> list[Array]:
@@ -184,10 +183,12 @@ class Slopes:
     @cached_property
     def clearance(self) -> Array:
         """About the distance of the results from a singular point of their own form, up to 1."""
-        if self.judge.metric not in motion.CHARTS:
-            return np.ones(len(self.rows))
-        turning = np.nan_to_num(self.meaning[0][:, 1:], nan=0, posinf=0, neginf=0)
-        return np.asarray(np.minimum(np.linalg.svd(turning, compute_uv=False)[:, -1], 1))
+        least = np.ones(len(self.rows))
+        for index, part in enumerate(self.kind.parts):
+            if part.spins and (part.has_singular_points or self.kind.has_singular_points):
+                turning = np.nan_to_num(self.meaning[index][:, 1:], nan=0, posinf=0, neginf=0)
+                least = np.minimum(least, np.linalg.svd(turning, compute_uv=False)[:, -1])
+        return least
 
     def _steps(self, way: motion.Direction) -> Array:
         if way.kind != "free":
@@ -250,8 +251,12 @@ class Slopes:
             parts, own = self.expected, np.zeros(len(own))
         missing = np.concatenate([part[case, :, direction] for part in parts])
         sizes = np.abs(matrix).max(axis=1)
-        # Most forms cannot write a change of length.
-        kept = sizes > 1e-9 * sizes[1:4].max(initial=0) * (np.arange(len(sizes)) == 0)
+        kept, start = sizes > 0, 0
+        for part, matrices in zip(self.kind.parts, self.meaning, strict=True):
+            if part.spins:
+                # Most forms cannot write a change of length.
+                kept[start] = sizes[start] > 1e-9 * sizes[start + 1 : start + 4].max()
+            start += matrices.shape[1]
         scaled = matrix[kept] / sizes[kept, None], missing[kept] / sizes[kept]
         return np.asarray(own + np.linalg.lstsq(*scaled, rcond=None)[0])
 

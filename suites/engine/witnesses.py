@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rotcheck.adapters.translation import ColumnMap, Route, is_jacobian, twist_parts
+from rotcheck.adapters.translation import ColumnMap, Route, twist_parts
 from rotcheck.contract.operations import LABELS, TWIST_PARTS, Field, Kind, pack, unpack
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.suites.checks.model import Check, Outcome
 from rotcheck.suites.checks.probe import Call, Probe, Session
+from rotcheck.suites.kinds.rotations import Rotation
 from rotcheck.suites.oracle import algebra as qa
-from rotcheck.suites.oracle import metrics
 from rotcheck.suites.oracle.wide import narrow
 from rotcheck.suites.outcome.results import (
     NO_ANSWER,
@@ -43,13 +43,7 @@ def named(fields: Sequence[Field], arrays: Sequence[Array]) -> dict[str, list[Nu
 
 def frames(outcome: Outcome, sides: Sequence[Sequence[Array]]) -> list[list[float]]:
     with np.errstate(all="ignore"):
-        if outcome.metric in metrics.ROTATIONS:
-            quats = [metrics.as_quat(outcome.metric, side, outcome.sequence) for side in sides]
-        elif any(map(is_jacobian, outcome.fields)):
-            return []
-        elif sides[0][0].ndim == 3 and metrics.orthogonality_defect(sides[1][0]) < 0.01:
-            quats = [qa.nearest_quat(side[0], squarings=3) for side in sides]
-        else:
+        if not (quats := outcome.measure.frames(*sides)):
             return []
         found = np.concatenate([qa.unit(q) for q in quats])
     return found.tolist() if np.isfinite(found).all() else []
@@ -59,10 +53,10 @@ def angle_and_length(
     outcome: Outcome, expected: Sequence[Array], actual: Sequence[Array]
 ) -> tuple[float, float] | None:
     """For a result of the wrong length that normalising would not mend."""
-    if outcome.metric not in metrics.ROTATIONS or not actual[0].any():
+    if not isinstance(kind := outcome.measure, Rotation) or not actual[0].any():
         return None
     with np.errstate(all="ignore"):
-        angle = float(metrics.disagreement(outcome.metric, actual, expected, outcome.sequence)[0])
+        angle = float(kind.gap(actual, expected)[0])
     return (angle, float(qa.length(actual[0])[0])) if angle > WRONG else None
 
 

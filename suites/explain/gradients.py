@@ -3,7 +3,7 @@
 import numpy as np
 
 from rotcheck.contract.derivatives import DERIVATIVE
-from rotcheck.contract.operations import pack, unpack
+from rotcheck.contract.operations import Kind, pack, unpack
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.contract.subject import Row
 from rotcheck.suites.checks.slopes import Slopes
@@ -32,8 +32,12 @@ def _branches(slopes: Slopes, index: int) -> list[tuple[list[float], list[float]
     moving = pack(answer if isinstance(answer, tuple) else [answer], 1)[0]
     found = [[slopes.results[0], slopes.wanted(0, index)], [moving.real, rate_of(moving)]]
     tables = [narrow(np.array(pair)) for pair in found]
-    if (first := operation.outputs[0]).shape == (4,) and first.role != "raw":
-        tables += [table * np.where(np.arange(len(moving)) < 4, -1, 1) for table in tables]
+    start = 0
+    for field in operation.outputs:
+        own = range(start, start := start + field.width)
+        if field.kind is Kind.QUAT and field.role != "raw":
+            signs = np.where(np.isin(np.arange(len(moving)), own), -1, 1)
+            tables += [table * signs for table in tables]
     kept: list[Array] = []
     for table in tables:
         if np.isfinite(table).all() and not any(

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rotcheck.adapters.translation import ColumnMap
+from rotcheck.adapters.translation import ColumnMap, Route
 from rotcheck.contract.operations import Kind, pack, unpack
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.contract.subject import Reply
@@ -22,8 +22,8 @@ from rotcheck.suites.checks.probe import Call, Session, Trace
 from rotcheck.suites.checks.records import answer, judge_of
 from rotcheck.suites.engine.trial import Examiner, Trial
 from rotcheck.suites.inputs.euler_spaces import pole_angles
-from rotcheck.suites.oracle import euler
-from rotcheck.suites.oracle.metrics import Metric, extent
+from rotcheck.suites.kinds import measure_of
+from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.wide import narrow
 from rotcheck.suites.outcome.results import STATE, Argument, Reproduction, Snap, Step
 
@@ -122,27 +122,12 @@ def _right_answers(ideal: Trial, call: Call, long: bool) -> tuple[list[float], l
     return found, []
 
 
-def _describe_layout(program: Reproduction, call: Call) -> None:
-    route = call.route
-    stored, kinds = route.outputs.source, {field.kind for field in route.operation.outputs}
-    if route.conventions.angle_unit == "degrees" and kinds & {Kind.EULER, Kind.ANGLE}:
+def _note_layout(program: Reproduction, route: Route, inputs: Sequence[Array]) -> None:
+    fields = route.operation.outputs
+    has_angles = any(field.kind in (Kind.EULER, Kind.ANGLE) for field in fields)
+    if has_angles and route.conventions.angle_unit == "degrees":
         program.unit = math.pi / 180
-    if program.metric == Metric.EULER:
-        program.turns = [(a, stored.index(i)) for a, i in euler.factors(route.operation.sequence)]
-    signed = program.metric in (Metric.VIEW, Metric.DECOMPOSITION, Metric.LOGARITHM)
-    signed |= program.metric in (Metric.POSE, Metric.TWIST)
-    if program.metric == Metric.LENGTH and Kind.TWIST in kinds:
-        program.order = [stored.index(index) for index in range(3, 6)]
-    if signed or program.metric in (Metric.ALIGNMENT, Metric.ORTHOGONAL):
-        program.order = [stored.index(index) for index in range(len(stored))]
-    if signed:
-        program.signs = _factors(route.outputs)[program.order].tolist()
-    if program.metric == Metric.VIEW:
-        program.expected = pack(call.inputs, 1)[0].tolist()
-    if program.metric == Metric.ALIGNMENT:
-        # The conjugate turns the second direction onto the first.
-        ends = call.inputs[::-1] if route.conjugates else call.inputs
-        program.expected = pack(ends, 1)[0].tolist()
+    measure_of(Metric(program.metric), fields).note_layout(program, route, inputs)
 
 
 def _snap(ideal: Trial, trace: Trace) -> Snap | None:
@@ -220,20 +205,14 @@ def _program(trial: Trial, trace: Trace, slack: float, wrong: bool) -> Reproduct
         program.metric = Metric.UNIT.value
     if program.against is None:
         program.expected, program.also_right = _right_answers(ideal, last, long)
-    _describe_layout(program, last)
-    if program.metric in (Metric.POSE, Metric.TWIST):
-        # The last input is a translation, or a twist, which starts with its linear part.
-        program.extent = float(extent(ideal_trace.calls[program.subject].inputs[-1][:, :3])[0])
+    if outcome.bounds is not None:
+        program.low, program.high = outcome.bounds
+    _note_layout(program, last.route, ideal_trace.calls[program.subject].inputs)
     if outcome.scale is not None:
         program.unit *= float(outcome.scale[0])
     if trace.state is not None:
         program.repeat, program.state = trace.rounds, _native(last.route.outputs, [trace.state])
-    if outcome.bounds is not None:
-        program.low, program.high = outcome.bounds
-        if outcome.metric is Metric.RANGE:
-            bounds = last.route.outputs.to_native(np.array(outcome.bounds))
-            program.low, program.high = bounds.tolist()
-    elif snap := _snap(ideal, ideal_trace):
+    if outcome.bounds is None and (snap := _snap(ideal, ideal_trace)):
         program.snap, snap.extra = snap, _readable(snap.extra, spare)
     if wrong:
         # Otherwise any of the calls may be the one that gives no answer.

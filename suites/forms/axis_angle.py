@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from rotcheck.contract.operations import Operation
 from rotcheck.contract.precision import Array
 from rotcheck.suites.checks import invalid
@@ -15,8 +13,8 @@ from rotcheck.suites.inputs.regions import (
     HALF_TURN,
     ZERO_ANGLE,
 )
+from rotcheck.suites.kinds.rotations import AxisAngle
 from rotcheck.suites.oracle import algebra as qa
-from rotcheck.suites.oracle import metrics
 from rotcheck.suites.oracle.metrics import Metric
 
 
@@ -24,14 +22,9 @@ def _range(operation: Operation, outputs: tuple[Array, ...]) -> Outcome:
     return outside(operation, outputs, [-FREE] * 3 + [0], [FREE] * 3 + [math.pi])
 
 
-def _axis_defect(axis: Array) -> Array:
-    # A zero axis is a common way to say "no rotation".
-    return np.where(qa.dot(axis, axis) == 0, 0, metrics.norm_defect(axis))
-
-
 FORM = Form(
     space=lambda eps, _: angle_spaces.axis_angles(eps),
-    to_quat=lambda fields, _: metrics.as_quat(Metric.AXIS_ANGLE, fields),
+    to_quat=lambda fields, _: AxisAngle().quat(fields),
     from_quat=lambda q, _: qa.axis_angle(qa.short(q)),
     tier="accumulated",
     metric=Metric.AXIS_ANGLE,
@@ -41,7 +34,6 @@ FORM = Form(
             "unit-axis",
             "even a tiny turn has a unit axis",
             Metric.UNIT,
-            _axis_defect,
             ("small-angle", "full-turn"),
             "accumulated",
         ),

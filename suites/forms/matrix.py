@@ -5,7 +5,6 @@ from rotcheck.suites.checks.forms import Form
 from rotcheck.suites.checks.outputs import has_defect
 from rotcheck.suites.inputs import rotation_spaces
 from rotcheck.suites.oracle import algebra as qa
-from rotcheck.suites.oracle import metrics
 from rotcheck.suites.oracle.metrics import Metric
 
 FORM = Form(
@@ -16,11 +15,7 @@ FORM = Form(
     metric=Metric.ENTRIES,
     laws=[
         has_defect(
-            "orthogonality",
-            "the result is orthogonal",
-            Metric.ORTHOGONAL,
-            metrics.orthogonality_defect,
-            ("general", "half-turn"),
+            "orthogonality", "the result is orthogonal", Metric.ORTHOGONAL, ("general", "half-turn")
         )
     ],
     invalid=invalid.MATRIX,

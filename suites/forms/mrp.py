@@ -23,8 +23,8 @@ from rotcheck.suites.inputs.regions import (
     Region,
     Space,
 )
+from rotcheck.suites.kinds.rotations import Rodrigues
 from rotcheck.suites.oracle import algebra as qa
-from rotcheck.suites.oracle import metrics
 from rotcheck.suites.oracle.metrics import (
     Metric,
 )
@@ -69,7 +69,7 @@ def _from_quat(q: Array, _: str) -> tuple[Array]:
 
 FORM = Form(
     space=lambda eps, _: _space(eps),
-    to_quat=lambda fields, _: metrics.as_quat(Metric.MRP, fields),
+    to_quat=lambda fields, _: Rodrigues().quat(fields),
     from_quat=_from_quat,
     tier="accumulated",
     metric=Metric.MRP,

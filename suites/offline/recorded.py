@@ -11,7 +11,7 @@ import numpy as np
 from rotcheck.adapters.recordings import Chunk
 from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.errors import RotcheckError
-from rotcheck.contract.operations import Kind, Operation, pack, unpack
+from rotcheck.contract.operations import Operation, pack, unpack
 from rotcheck.contract.precision import EPSILON, Array
 from rotcheck.contract.profiles import Limits
 from rotcheck.contract.subject import SubjectInfo
@@ -19,7 +19,7 @@ from rotcheck.suites.causes import diagnose
 from rotcheck.suites.checks.catalog import catalog
 from rotcheck.suites.checks.model import Check
 from rotcheck.suites.checks.probe import Session, Trace
-from rotcheck.suites.checks.records import judge_of, space_of
+from rotcheck.suites.checks.records import judge_of, record_of, space_of
 from rotcheck.suites.conventions.layout import misreading
 from rotcheck.suites.engine.cases import NO_FAMILY, Cases
 from rotcheck.suites.engine.tally import Recorder
@@ -31,7 +31,6 @@ from rotcheck.suites.inputs.regions import is_unit_field
 from rotcheck.suites.inputs.rotation_spaces import LARGEST_ANGLE
 from rotcheck.suites.offline.playback import Playback
 from rotcheck.suites.oracle import algebra as qa
-from rotcheck.suites.oracle.metrics import AIMS, Metric
 from rotcheck.suites.outcome.results import CheckResult
 
 DIGITS = "too few printed digits"
@@ -64,23 +63,17 @@ class _Rows:
 def _effect(operation: Operation, numbers: Sequence[Array], slack: Sequence[Array]) -> Array:
     """The slack of all fields together, each in the terms in which the judge feels it."""
     judge, taken = judge_of(operation.name), len(operation.inputs)
-    by_length = judge.metric in (Metric.RELATIVE, *AIMS)
-    total = np.zeros(len(numbers[0]))
+    kind, total = record_of(operation.name).kind, np.zeros(len(numbers[0]))
     for index, field in enumerate(operation.inputs + operation.outputs):
         values, loose = numbers[index], slack[index]
         size = qa.length(pack([values], len(total)))[:, None]
-        if judge.metric is Metric.DECOMPOSITION and field.kind is not Kind.QUAT:
-            # Each column has a scale of its own.
-            size = np.tile(qa.column_lengths(numbers[0]), field.width // 3)
-        elif judge.scale and index >= taken:
+        if judge.scale and index >= taken:
             size = 1 / judge.scale(*numbers[:taken])[:, None]
-        elif field.role == "raw" and (index < taken or judge.metric is Metric.LOGARITHM):
+        elif field.role == "raw" and index < taken:
             # An absolute change of an exponent is a relative one of its exponential.
             size = np.ones_like(size)
-        elif judge.metric is Metric.MRP and index >= taken:
-            size = np.maximum(size, 1)
-        elif not (by_length or judge.scale or field.kind in (Kind.QUAT, Kind.WEIGHTS)):
-            size = np.ones_like(size)
+        elif not judge.scale:
+            size = kind.yardstick(field, size, numbers[:taken], index >= taken)
         total += (pack([loose], len(total)) / np.where(size > 0, size, 1)).sum(axis=1)
     return total
 

@@ -15,6 +15,7 @@ from rotcheck.suites.checks.records import Answered, Judge, Record, space_of
 from rotcheck.suites.inputs.regions import (
     Space,
 )
+from rotcheck.suites.kinds.rotations import Rotation
 from rotcheck.suites.oracle.metrics import Metric
 
 _CONVERSIONS = {(op.forms, op.named_sequence): op for op in OPERATIONS.values() if op.forms}
@@ -25,11 +26,17 @@ def _rotation(form: Form, fields: Sequence[Array], sequence: str) -> Array:
     return fields[0] if form.metric is Metric.ENTRIES else form.to_quat(fields, sequence)
 
 
-def _error(source: Form, case: Answered) -> Array:
+def _against(case: Answered, rotation: Array) -> Array:
     """The answer is mapped back to a rotation, so that every equivalent one is right."""
-    if case.metric is Metric.ENTRIES:
-        return case.against(case.truth())
-    return case.against(_rotation(source, case.inputs, case.operation.sequence))
+    if isinstance(kind := case.kind, Rotation):
+        return case.with_defect(*kind.error_from(case.outputs, rotation))
+    return case.against(rotation)
+
+
+def _error(source: Form, case: Answered) -> Array:
+    if isinstance(case.kind, Rotation):
+        return _against(case, _rotation(source, case.inputs, case.operation.sequence))
+    return case.against(case.truth())
 
 
 def _there_and_back(there: Operation, back: Operation, probe: Probe, *start: Array) -> Outcome:
@@ -41,7 +48,7 @@ def _there_and_back(there: Operation, back: Operation, probe: Probe, *start: Arr
     again = probe.call_all(back.name, *middle)
     case = Answered(probe, back, source.metric, [], [*map(probe.wide, again)])
     truth = _rotation(source, [*map(probe.wide, start)], sequence)
-    outcome = Outcome(source.metric, case.against(truth), back.outputs, again, start)
+    outcome = Outcome(source.metric, _against(case, truth), back.outputs, again, start)
     outcome.defect = case.defect
     if sequence:
         (angles,) = middle if target.metric is Metric.EULER else again

@@ -3,17 +3,17 @@
 import math
 from collections.abc import Sequence
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
 
 from rotcheck.contract.precision import Array
 from rotcheck.suites.oracle import algebra as qa
-from rotcheck.suites.oracle import euler, lie
 from rotcheck.suites.oracle.wide import narrow
 
 
 class Metric(StrEnum):
-    """How a result is compared with what was expected."""
+    """The stored name of a way to measure error. suites/kinds/ has the object for each."""
 
     # Rotations, in each form: the geodesic angle, or the defect from unit length if larger.
     QUATERNION = "quaternion"
@@ -67,6 +67,11 @@ def norm_defect(a: Array) -> Array:
     return np.asarray(np.abs(excess) / (1 + np.sqrt(1 + excess)))
 
 
+def axis_defect(axis: Array) -> Array:
+    # A zero axis is a common way to say "no rotation".
+    return np.where(qa.dot(axis, axis) == 0, 0, norm_defect(axis))
+
+
 def orthogonality_defect(m: Array) -> Array:
     """Half the largest entry of mᵀm - I: to first order, how far m is from a rotation."""
     gram = qa.matrix_product(m.transpose(0, 2, 1), m)
@@ -92,13 +97,13 @@ def recomposed(q: Array, scale: Array) -> Array:
     return np.asarray(qa.matrix(qa.unit(q)) * scale[:, None, :])
 
 
-def extent(way: Array) -> Array:
+def extent(*ways: Array) -> Array:
     """What a translation's error is relative to. Up to 1 it is absolute, as an angle's is."""
-    return np.asarray(np.maximum(qa.length(narrow(way)), 1))
+    return np.asarray(np.max([qa.length(narrow(way)) for way in ways], axis=0, initial=1))
 
 
-def pose_gap(a: Sequence[Array], b: Sequence[Array], way: Array) -> Array:
-    miss = qa.length(narrow(a[1] - b[1])) / extent(way)
+def pose_gap(a: Sequence[Array], b: Sequence[Array], *ways: Array) -> Array:
+    miss = qa.length(narrow(a[1] - b[1])) / extent(*ways)
     return np.asarray(np.maximum(geodesic(a[0], b[0]), miss))
 
 
@@ -117,64 +122,18 @@ def matrix_angle(q: Array, m: Array) -> Array:
     return turn_of_matrix(narrow(qa.matrix_product(qa.matrix(q).transpose(0, 2, 1), m)))
 
 
+def _kind(metric: Metric, sequence: str) -> Any:
+    """For callers that know only a metric. The kinds are built on this module, hence the import."""
+    from rotcheck.suites.kinds import measure_named
+
+    return measure_named(metric)((), sequence)
+
+
 def as_quat(metric: Metric, values: Sequence[Array], sequence: str = "") -> Array:
-    """The rotation that `values` stand for, so that every equivalent answer counts as right."""
-    match metric:
-        case Metric.EULER:
-            return euler.of_wide(values[0], sequence)
-        case Metric.AXIS_ANGLE:
-            axis, angle = values
-            # A zero axis is a common way to say "no rotation".
-            return qa.about(axis, np.where(qa.dot(axis, axis) == 0, 0 * angle, angle))
-        case Metric.ROTVEC:
-            return qa.exponential(values[0])
-        case Metric.MRP:
-            (p,) = values
-            return qa.unit(qa.join(1 - qa.dot(p, p), *(2 * p.T)))
-        case _:
-            return values[0]
-
-
-def rotation_parts(
-    metric: Metric, values: Sequence[Array], truth: Array, sequence: str = ""
-) -> tuple[Array, Array | None]:
-    """The angle to the true rotation, and the defect from unit length where there can be one.
-
-    `truth` is a quaternion or a matrix.
-    """
-    q = as_quat(metric, values, sequence)
-    angle = matrix_angle(qa.unit(q), truth) if truth.ndim == 3 else geodesic(q, truth)
-    if metric in (Metric.EULER, Metric.ROTVEC, Metric.MRP):
-        return angle, None
-    defect = norm_defect(values[0])
-    if metric is not Metric.AXIS_ANGLE:
-        return angle, defect
-    defect[qa.dot(values[0], values[0]) == 0] = 0
-    # Used as it is, the axis of a small turn spoils it only in proportion to that turn.
-    lever = 2 * np.abs(np.sin(narrow(values[1]) / 2))
-    effect = lever * defect
-    turns = (lever < 1) & (effect < 1)
-    return np.maximum(angle, np.where(turns, effect, 0)), np.where(turns, 0, defect)
-
-
-def rotation_error(
-    metric: Metric, values: Sequence[Array], truth: Array, sequence: str = ""
-) -> Array:
-    angle, defect = rotation_parts(metric, values, truth, sequence)
-    return angle if defect is None else np.asarray(np.maximum(angle, defect))
+    """The rotation that `values` stand for, for one of ROTATIONS."""
+    return np.asarray(_kind(metric, sequence).quat(values))
 
 
 def disagreement(metric: Metric, a: Sequence[Array], b: Sequence[Array], sequence: str) -> Array:
     """How far apart two answers to the same question are."""
-    if metric in ROTATIONS:
-        return geodesic(as_quat(metric, a, sequence), as_quat(metric, b, sequence))
-    if metric is Metric.DECOMPOSITION:
-        return by_column(recomposed(*a), recomposed(*b))
-    if metric is Metric.POSE:
-        return pose_gap(a, b, b[1])
-    if metric is Metric.TWIST:
-        longer = np.maximum(np.abs(narrow(a[0])), np.abs(narrow(b[0])))[:, :3]
-        return pose_gap(lie.se3_exp(a[0]), lie.se3_exp(b[0]), longer)
-    if metric is Metric.LOGARITHM:
-        return relative(qa.exp(a[0]), qa.exp(b[0]))
-    return relative(a[0], b[0]) if metric is Metric.RELATIVE else entries(a[0], b[0])
+    return np.asarray(_kind(metric, sequence).gap(a, b))

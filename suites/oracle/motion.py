@@ -6,23 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from rotcheck.contract.operations import Field, Kind, Operation, pack, unpack, width
+from rotcheck.contract.operations import Field, Kind, pack, unpack
 from rotcheck.contract.precision import Array
 from rotcheck.suites.oracle import algebra as qa
-from rotcheck.suites.oracle import lie, metrics
-from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.steps import rate_of, stepped
 from rotcheck.suites.oracle.wide import narrow
-
-# Ways to write a rotation that have singular points of their own.
-CHARTS = (
-    Metric.EULER,
-    Metric.AXIS_ANGLE,
-    Metric.ROTVEC,
-    Metric.MRP,
-    Metric.LOGARITHM,
-    Metric.TWIST,
-)
 
 
 @dataclass(frozen=True)
@@ -73,37 +61,13 @@ def directions(fields: Sequence[Field], rows: Array) -> list[Direction]:
     return found
 
 
-def _spin(q: Array) -> Array:
+def spin(q: Array) -> Array:
     """The rate of growth, and the angular velocity about fixed axes. Neither minds q's sign."""
     return np.asarray(qa.multiply(rate_of(q), qa.inverse(q.real)) * [1, 2, 2, 2])
 
 
-def _parts(operation: Operation, metric: Metric, outputs: Sequence[Array]) -> list[Array]:
-    """How moving results move, in terms that all equivalent answers share."""
-    first = outputs[0]
-    if metric in metrics.ROTATIONS:
-        return [_spin(metrics.as_quat(metric, outputs, operation.sequence))]
-    if metric is Metric.LOGARITHM:
-        return [_spin(qa.exp(first))]
-    if metric is Metric.DECOMPOSITION:
-        return [_spin(first), rate_of(outputs[1]) / outputs[1].real]
-    if metric in (Metric.POSE, Metric.TWIST):
-        q, translation = lie.se3_exp(first) if metric is Metric.TWIST else outputs
-        return [_spin(q), rate_of(translation)]
-    if operation.outputs[0].role == "rotation":
-        w = qa.matrix_product(rate_of(first), first.real.transpose(0, 2, 1))
-        return [qa.join(*(w[:, i - 1, i - 2] - w[:, i - 2, i - 1] for i in range(3))) / 2]
-    return [pack([*map(rate_of, outputs)], len(first))]
-
-
-def spins(metric: Metric) -> bool:
-    """Whether the first part of a motion is a rate of growth and an angular velocity."""
-    return metric in (*metrics.ROTATIONS, *CHARTS, Metric.DECOMPOSITION, Metric.POSE)
-
-
 def motion(
-    operation: Operation,
-    metric: Metric,
+    parts_of: Callable[[Sequence[Array]], list[Array]],
     function: Callable[..., Any],
     fields: Sequence[Field],
     rows: Array,
@@ -112,24 +76,14 @@ def motion(
 ) -> tuple[list[Array], Array]:
     """How the results of `function` move, as its arguments do at each of `rates`.
 
-    Gives the parts of the motion, each by case, number and rate; and the results themselves.
+    Gives the parts of the motion that `parts_of` finds, each by case, number and rate; and the
+    results themselves.
     """
     many = np.tile(rows, (len(rates), 1))
     result = function(*stepped(unpack(fields, many), unpack(fields, np.concatenate(rates)), dtype))
     outputs = result if isinstance(result, tuple) else (result,)
     parts = [
         narrow(part).reshape(len(rates), len(rows), part.shape[1]).transpose(1, 2, 0)
-        for part in _parts(operation, metric, outputs)
+        for part in parts_of(outputs)
     ]
     return parts, narrow(pack([array[: len(rows)].real for array in outputs], len(rows)))
-
-
-def meaning(operation: Operation, metric: Metric, results: Array, dtype: Any) -> list[Array]:
-    """For each part, the matrices that take a change of `results` to the motion that it means."""
-    count, size = len(results), width(operation.outputs)
-    if not spins(metric) and operation.outputs[0].role != "rotation":
-        return [np.broadcast_to(np.eye(size), (count, size, size))]
-    picks = [np.tile(pick, (count, 1)) for pick in np.eye(size)]
-    return motion(operation, metric, lambda *same: same, operation.outputs, results, picks, dtype)[
-        0
-    ]

@@ -1,0 +1,60 @@
+"""Each kind of result, with its comparison, its derivative, its printing and its test snippet.
+
+Stored results name a kind by its `Metric`. That and an operation's result fields find the object.
+"""
+
+from functools import cache
+
+from rotcheck.contract.operations import Field
+from rotcheck.suites.kinds import numbers, rotations, several, validity
+from rotcheck.suites.kinds.base import Measure, ResultKind
+from rotcheck.suites.oracle.metrics import Metric
+
+# Where two share a metric, the first that fits the fields applies.
+MEASURES: tuple[type[Measure], ...] = (
+    rotations.Quaternion,
+    rotations.EulerAngles,
+    rotations.AxisAngle,
+    rotations.RotationVector,
+    rotations.Rodrigues,
+    rotations.Alignment,
+    rotations.View,
+    numbers.RotationMatrix,
+    numbers.Entries,
+    numbers.Angle,
+    numbers.Relative,
+    numbers.Logarithm,
+    several.Decomposition,
+    several.Pose,
+    several.Twist,
+    validity.Range,
+    validity.Length,
+    validity.UnitLength,
+    validity.Orthogonal,
+    validity.Unchanged,
+    validity.Derivative,
+)
+
+
+def measure_named(metric: str) -> type[Measure]:
+    """Enough to print an error. Stored results may name a metric that is unknown here."""
+    return next((measure for measure in MEASURES if measure.metric == metric), Measure)
+
+
+@cache
+def measure_of(metric: Metric, fields: tuple[Field, ...], sequence: str = "") -> Measure:
+    for measure in MEASURES:
+        if measure.metric is metric and measure.fits(fields):
+            return measure(fields, sequence)
+    results = ", ".join(f"{field.name}: {field.role or field.kind.value}" for field in fields)
+    raise ValueError(
+        f"Metric.{metric.name} cannot judge the results ({results}); "
+        "choose a metric that fits all of them, or add a kind of result to suites/kinds/"
+    )
+
+
+def kind_of(metric: Metric, fields: tuple[Field, ...], sequence: str = "") -> ResultKind:
+    kind = measure_of(metric, fields, sequence)
+    if not isinstance(kind, ResultKind):
+        raise ValueError(f"Metric.{metric.name} does not compare a result with a right answer")
+    return kind
