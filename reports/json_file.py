@@ -13,6 +13,7 @@ from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import read_text
 from rotcheck.suites.outcome.findings import Finding, findings
+from rotcheck.suites.outcome.migration import migrate
 from rotcheck.suites.outcome.results import FORMAT, Results, Witness
 
 MAX_FILE_BYTES = 256 * 2**20
@@ -86,10 +87,10 @@ def _located(error: Exception, text: str, kind: type) -> str:
 def load_results(path: Path) -> Results:
     results = read_versioned(path, Results, "results", "format", FORMAT)
     for subject in results.subjects:
-        subject.label = subject.label or subject.name
         for check in subject.checks:
             if not CheckId.is_valid(check.id):
                 raise RotcheckError(f"{path} is damaged: {check.id!r} is not a check id")
+    migrate(results)
     return results
 
 

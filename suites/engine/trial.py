@@ -22,6 +22,7 @@ from rotcheck.suites.engine.witnesses import bare_witness as bare_witness
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.wide import narrow
 from rotcheck.suites.outcome.results import WRONG, Witness, exception_type
+from rotcheck.suites.outcome.way import Way
 
 # The crashes that one unit may cost. A law would only meet those of the accuracy checks again.
 _FIRST_HAND_CRASHES = 8
@@ -111,8 +112,13 @@ class Failing:
     exception: str = ""
 
     @property
+    def way(self) -> Way:
+        return Way(self.kind, self.habit.choice if self.habit else "", exception=self.exception)
+
+    @property
     def key(self) -> str:
-        return f"{self.kind} {self.habit.choice if self.habit else self.exception}".strip()
+        """Its way as text, under which a tally holds it, since a journal stores tallies."""
+        return str(self.way)
 
     def example(self) -> int:
         """The worst, or of those without an answer the first that says why."""

@@ -34,30 +34,31 @@ from rotcheck.suites.explain.showing import (
 )
 from rotcheck.suites.explain.shrinking import Shrinker
 from rotcheck.suites.outcome.results import NO_ANSWER, WRONG, CheckResult
+from rotcheck.suites.outcome.way import WRONG_ANSWER, Way
 
 # The fewest and the most random cases from which a frequency is estimated.
 _RANDOM_CASES = 64, 1024
 _SWEPT, _NEIGHBOURS = 256, 64
 
 
-def _failing(trial: Trial, key: str) -> Array:
-    found = (failing.cases for failing in trial.failures() if failing.key == key)
+def _failing(trial: Trial, way: Way) -> Array:
+    found = (failing.cases for failing in trial.failures() if failing.way == way)
     return next(found, np.zeros(len(trial.rows), bool))
 
 
 class Explanation:
-    """Fills in `part`, whose cases fail in the way `key`, and of which `worst` is the worst."""
+    """Fills in `part`, whose cases fail in that `way`, and of which `worst` is the worst."""
 
     def __init__(
         self,
         examiner: Examiner,
         part: CheckResult,
-        key: str,
+        way: Way,
         worst: Lead,
         effort: Effort,
         seed: int,
     ) -> None:
-        self._examiner, self._part, self._key, self._worst = examiner, part, key, worst
+        self._examiner, self._part, self._way, self._worst = examiner, part, way, worst
         self._effort, self._seed = effort_for(examiner, effort), seed
         self._check, self._property = examiner.check, examiner.check.property
         # The other conventions that its operations were seen to follow.
@@ -89,7 +90,7 @@ class Explanation:
 
     def _choose_case(self) -> None:
         part, prop = self._part, self._property
-        shrinker = Shrinker(self._examiner, self._worst, self._key)
+        shrinker = Shrinker(self._examiner, self._worst, self._way)
         if prop.name == "batch":
             # With zeros in it, a case can survive being mixed up with the others.
             simple = shrinker.simplest_of(self._examiner.evaluate(self._check.plain(2)))
@@ -106,7 +107,7 @@ class Explanation:
         part, examiner, prop = self._part, self._examiner, self._property
         rows = [np.array(witness.row) for witness in (part.minimal, part.worst) if witness]
         tries = (
-            call(examiner, r, self._key) for call in (failing_alone, failing_in_batch) for r in rows
+            call(examiner, r, self._way) for call in (failing_alone, failing_in_batch) for r in rows
         )
         alone = next(filter(None, tries), None)
         by_batch = alone.trial.examiner.batch is not None if alone else is_batched(examiner)
@@ -135,7 +136,7 @@ class Explanation:
             return alone
         found = culprit(session, alone.trace)
         # A call that went wrong only in its batch is the batch's fault, and is shown in it.
-        if found and (again := failing_alone(*found, "")):
+        if found and (again := failing_alone(*found, None)):
             part.cause = found[0].id
             part.gross_cause = bool(again.trial.unanswered[0] or again.trial.error[0] > WRONG)
             return again
@@ -158,9 +159,9 @@ class Explanation:
         least, most = _RANDOM_CASES if self._property.calls == 1 else (2, 16)
         rows, weights = weighted_cases(self._check, min(max(self._effort.sweep, least), most))
         if len(rows):
-            failing = _failing(examiner.evaluate(examiner.representable(rows)), self._key)
+            failing = _failing(examiner.evaluate(examiner.representable(rows)), self._way)
             part.frequency = float(f"{weights[failing].sum():.2g}")
-        part.everyday = bool(self._everyday and _failing(self._everyday, self._key).any())
+        part.everyday = bool(self._everyday and _failing(self._everyday, self._way).any())
 
     def _sample(self, row: Array) -> Array:
         """`row`, and other cases of the region, among which some will fail as it does."""
@@ -188,7 +189,7 @@ class Explanation:
                     0
                 ].property
                 examiner = Examiner(examiner.session, changed(self._check, property=accuracy))
-            case = case_of(examiner.evaluate(self._sample(alone.trial.rows[0])), 0, self._key)
+            case = case_of(examiner.evaluate(self._sample(alone.trial.rows[0])), 0, self._way)
         if case is not None:
             _note_cause(part, case)
             yield from self._lesser_fault(case)
@@ -204,8 +205,8 @@ class Explanation:
             return
         row = int(np.argmax(trial.wrong & (trial.error == errors[steps[-1]])))
         case, alone = (
-            case_of(trial, row, "off"),
-            failing_alone(self._examiner, trial.rows[row], "off"),
+            case_of(trial, row, WRONG_ANSWER),
+            failing_alone(self._examiner, trial.rows[row], WRONG_ANSWER),
         )
         if not (case and alone):
             return

@@ -11,6 +11,7 @@ from rotcheck.suites.causes.profile import FAR_SMALLER
 from rotcheck.suites.checks.catalog import accuracy_checks
 from rotcheck.suites.checks.probe import Trace
 from rotcheck.suites.engine.trial import Examiner, Trial
+from rotcheck.suites.outcome.way import Way
 
 # The similar failures on which an experiment is repeated.
 _SIMILAR = 24
@@ -24,11 +25,11 @@ class Alone:
     trace: Trace
 
 
-def failing_alone(examiner: Examiner, row: Array, key: str) -> Alone | None:
-    """If `row` fails in the way `key` by itself, or in any way if that is empty."""
+def failing_alone(examiner: Examiner, row: Array, way: Way | None) -> Alone | None:
+    """If `row` fails in that `way` by itself, or in any way if that is None."""
     trace = Trace()
     failures = examiner.evaluate(row[None], trace).failures()
-    return next((Alone(found.trial, trace) for found in failures if key in ("", found.key)), None)
+    return next((Alone(found.trial, trace) for found in failures if way in (None, found.way)), None)
 
 
 def is_batched(examiner: Examiner) -> bool:
@@ -36,14 +37,14 @@ def is_batched(examiner: Examiner) -> bool:
     return any(session.info.operations[session.routes[name].native].batched for name in prop.needs)
 
 
-def failing_in_batch(examiner: Examiner, row: Array, key: str) -> Alone | None:
+def failing_in_batch(examiner: Examiner, row: Array, way: Way) -> Alone | None:
     """If it fails behind ordinary cases, in the smallest batch that it does."""
     prop = examiner.check.property
     if prop.also or prop.manner or prop.calls > 1 or not is_batched(examiner):
         return None
     others = accuracy_checks(prop.operation, examiner.check.precision)[0].plain()
     tries = (replace(examiner, batch=others[: size - 1]) for size in BATCH_SIZES)
-    return next(filter(None, (failing_alone(one, row, key) for one in tries)), None)
+    return next(filter(None, (failing_alone(one, row, way) for one in tries)), None)
 
 
 def similar(trial: Trial, shown: int, failing: Array) -> Array:
@@ -61,10 +62,10 @@ def similar(trial: Trial, shown: int, failing: Array) -> Array:
     return np.append(shown, others[:_SIMILAR])
 
 
-def case_of(trial: Trial, shown: int, key: str) -> Case | None:
-    """If the case `shown` fails in the way `key` among the others of `trial`."""
+def case_of(trial: Trial, shown: int, way: Way) -> Case | None:
+    """If the case `shown` fails in that `way` among the others of `trial`."""
     for failing in trial.failures():
-        if failing.key == key and failing.cases[shown]:
+        if failing.way == way and failing.cases[shown]:
             chosen = similar(failing.trial, shown, failing.cases)
             return Case(failing.trial, chosen, failing.kind)
     return None

@@ -11,14 +11,15 @@ from rotcheck.suites.engine.trial import Examiner, Trial
 from rotcheck.suites.engine.units import drawn_cases
 from rotcheck.suites.outcome.likeness import clutter, grave_enough
 from rotcheck.suites.outcome.results import NO_ANSWER, WRONG, Witness
+from rotcheck.suites.outcome.way import Way
 
 
 class Shrinker:
-    def __init__(self, examiner: Examiner, lead: Lead, key: str = "") -> None:
-        """`key` is the way of failing to keep, as Failing.key; empty for any."""
+    def __init__(self, examiner: Examiner, lead: Lead, key: Way | str = "") -> None:
+        """`key` is the way of failing to keep, or its text; empty for any."""
         self._examiner = examiner
         self._check = examiner.check
-        self._key = key
+        self._way = Way.parse(str(key)) if key else None
         self._worst = lead.witness.error
         self._floor = 0.0 if self._worst == NO_ANSWER else grave_enough(self._worst)
         self._best = lead
@@ -29,7 +30,7 @@ class Shrinker:
         for failing in trial.failures():
             errors = failing.trial.error
             shows = np.flatnonzero(failing.cases & (errors >= self._floor) & (errors <= ceiling))
-            if self._key in ("", failing.key) and len(shows):
+            if self._way in (None, failing.way) and len(shows):
                 row = min(shows, key=lambda row: (*clutter(trial.rows[row]), -errors[row]))
                 return failing.trial.witness(int(row))
         return None
@@ -48,7 +49,7 @@ class Shrinker:
             return False
         for failing in self._examiner.evaluate(cases.rows).failures():
             shows = failing.cases & (failing.trial.error >= self._floor)
-            if self._key in ("", failing.key) and shows.any():
+            if self._way in (None, failing.way) and shows.any():
                 row = int(np.argmax(shows))
                 self._best = Lead(failing.trial.witness(row), family, cases.dials[:, row].tolist())
                 return True

@@ -32,6 +32,7 @@ from rotcheck.suites.outcome.results import (
     Status,
     Witness,
 )
+from rotcheck.suites.outcome.way import Way
 
 # The way of failing that a result shows first.
 _ORDER = (*BROKEN, "off", "changed", "nan", "raised", "convention")
@@ -110,7 +111,7 @@ def conclude(examiner: Examiner, tally: Tally, effort: Effort, seed: int) -> Che
     parts: list[CheckResult] = []
     for key, failure in tally.failed.items():
         # Each gets a budget of crashes of its own.
-        parts += _explained(changed(examiner), tally, key, failure, effort, seed)
+        parts += _explained(changed(examiner), tally, Way.parse(key), failure, effort, seed)
     result = assembled(examiner, tally, parts)
     if isinstance(effort, GateEffort):
         result.panel = panel_of(examiner, result, effort)
@@ -118,7 +119,7 @@ def conclude(examiner: Examiner, tally: Tally, effort: Effort, seed: int) -> Che
 
 
 def _explained(
-    examiner: Examiner, tally: Tally, key: str, failure: Failure, effort: Effort, seed: int
+    examiner: Examiner, tally: Tally, way: Way, failure: Failure, effort: Effort, seed: int
 ) -> Iterator[CheckResult]:
     part, prop = part_of(examiner, tally, failure), examiner.check.property
     yield part
@@ -132,7 +133,7 @@ def _explained(
             part.cause = _broken_call(examiner, witness)
         return
 
-    explanation = Explanation(examiner, part, key, failure.lead, effort, seed)
+    explanation = Explanation(examiner, part, way, failure.lead, effort, seed)
     with np.errstate(all="ignore"):
         lesser = [*explanation.complete()]
     yield from lesser

@@ -32,6 +32,7 @@ from rotcheck.suites.inputs.rotation_spaces import LARGEST_ANGLE
 from rotcheck.suites.offline.playback import Playback
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.outcome.results import CheckResult
+from rotcheck.suites.outcome.way import WRONG_ANSWER
 
 DIGITS = "too few printed digits"
 # Rows that each check keeps for its diagnosis, of the failing kind and of the passing kind.
@@ -188,7 +189,9 @@ class _Judged:
         asked = general if general and ordinary else self
         if layout := asked.examiner.session.fact("stored layout", part.operation, read):
             part.hint = layout.hint
-        case = case_of(self.trial(shown.plus(self.kept[True]).plus(self.kept[False])), 0, "off")
+        case = case_of(
+            self.trial(shown.plus(self.kept[True]).plus(self.kept[False])), 0, WRONG_ANSWER
+        )
         if case and layout and layout.explains(self.trial(shown)):
             case.misread = layout.diagnosis
         if case and (case.misread or not part.hint):

@@ -7,7 +7,8 @@ from msgspec.structs import replace
 
 from rotcheck.contract.check_ids import CheckId
 from rotcheck.suites.outcome.program import Reproduction
-from rotcheck.suites.outcome.witness import NO_ANSWER, Witness
+from rotcheck.suites.outcome.way import Way
+from rotcheck.suites.outcome.witness import Witness, exception_type
 
 # From this error on an answer is simply wrong, and its size says nothing more.
 GROSS = 0.1
@@ -152,11 +153,13 @@ class CheckResult(Struct, kw_only=True, omit_defaults=True):
     # The first failing lines of a recording.
     lines: list[int] = []
     # How the cases above fail: "off" (a wrong answer), "changed" (an argument), "nan", "raised",
-    # "crash", "hang", "malformed" or "convention". `parts` works it out for older results.
+    # "crash", "hang", "malformed" or "convention".
     kind: str = ""
     hint: Hint | None = None
     # Cases that fail in other ways, each way as a result of its own.
     others: list["CheckResult"] = []
+    # False for one of those whose `failures` and `share` are known only for the whole check.
+    counted_apart: bool = True
     # False if the case passes alone, or in a fresh process.
     recurs: bool = True
     # For a part that was judged under conventions which the adapter has yet to declare.
@@ -200,14 +203,23 @@ class CheckResult(Struct, kw_only=True, omit_defaults=True):
         """One result for each way in which it fails."""
         if not self.failed:
             return []
-        if not self.kind:
-            return _older_parts(self)
         own = replace(self, others=[], unanswered=None, unanswered_reproduction=None)
-        own.failures -= sum(other.failures for other in self.others if not other.read_as)
-        own.share = max(own.share - sum(o.share for o in self.others if not o.read_as), 0)
+        apart = [other for other in self.others if other.counted_apart and not other.read_as]
+        own.failures -= sum(other.failures for other in apart)
+        own.share = max(own.share - sum(other.share for other in apart), 0)
         if self.status != "known":
             return [replace(p, status="known") if p.held else p for p in (own, *self.others)]
         return [own, *(replace(o, status="known", reason=self.reason) for o in self.others)]
+
+    @property
+    def way(self) -> Way:
+        """How its own cases fail. Each of `others` has another way."""
+        place = (self.singularity or self.region) if self.read_as else ""
+        if hint := self.hint:
+            settings = tuple(sorted(hint.settings.items()))
+            return Way("convention", hint.choice, settings, remains_at=place)
+        raised = exception_type(self.worst.message) if self.worst and self.kind == "raised" else ""
+        return Way(self.kind, exception=raised, remains_at=place)
 
     @property
     def grade(self) -> Grade | None:
@@ -238,32 +250,3 @@ def _grade(part: CheckResult) -> Grade:
     # The effect of a tiny turn's axis is for the accuracy check to measure.
     slight = (part.max_error or 0) <= WRONG or part.property_name == "unit-axis"
     return "inaccurate" if part.kind == "off" and slight else "wrong"
-
-
-def _older_parts(check: CheckResult) -> list[CheckResult]:
-    """Results that name no kind hold a wrong answer, a missing one, or one of each."""
-
-    def silence(witness: Witness | None) -> str:
-        message = witness.message if witness else ""
-        if message.startswith("the subject "):
-            return "hang" if message.startswith("the subject hung") else "crash"
-        if " raised " in message:
-            return "raised"
-        return "malformed" if message.startswith("the adapter") else "nan"
-
-    own = replace(check, kind="off", unanswered=None, unanswered_reproduction=None)
-    diagnosed = check.diagnosis.kind.replace("-", "_") if check.diagnosis else ""
-    if check.max_error == NO_ANSWER:
-        own.kind = silence(check.worst)
-    elif check.metric == "unchanged":
-        own.kind = "changed"
-    elif check.property_name in ("range", "roll-zero") and check.choices:
-        own.kind, own.hint = "convention", Hint(operations=[check.binding], choice=check.choices[0])
-    elif diagnosed in ("unit_input", "long_path") and "rotations_only" not in check.choices:
-        own.kind, own.hint = "convention", Hint(operations=[check.binding], choice=diagnosed)
-    if check.unanswered is None:
-        return [own]
-    lost = replace(own, kind=silence(check.unanswered), max_error=NO_ANSWER, hint=None)
-    lost.worst = lost.minimal = check.unanswered
-    lost.diagnosis, lost.reproduction = None, check.unanswered_reproduction
-    return [own, lost]

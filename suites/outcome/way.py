@@ -1,0 +1,45 @@
+"""One way in which a check fails, such as a wrong answer, NaN or an undeclared convention."""
+
+from dataclasses import dataclass, replace
+
+_ONCE_DECLARED = ", once declared, at "
+
+
+@dataclass(frozen=True)
+class Way:
+    """Baselines and journals hold it as the text that `str` gives and `parse` reads."""
+
+    # As CheckResult.kind, or "deviation".
+    kind: str
+    # For a convention, the undeclared choice or the settings under which the cases are right.
+    choice: str = ""
+    settings: tuple[tuple[str, str], ...] = ()
+    # The type of what was raised, where the subject names one.
+    exception: str = ""
+    # For a failure that remains once a convention is declared: its singular set or its region.
+    remains_at: str = ""
+
+    def __str__(self) -> str:
+        settings = (f"{key}={value}" for key, value in self.settings)
+        text = " ".join(filter(None, [self.kind, self.choice, self.exception, *settings]))
+        return text + _ONCE_DECLARED + self.remains_at if self.remains_at else text
+
+    @staticmethod
+    def parse(text: str) -> "Way":
+        """Text that `str` cannot have written, such as a typo, equals no real way of failing."""
+        head, _, place = text.partition(_ONCE_DECLARED)
+        kind, *words = head.split(" ")
+        pairs = [word.partition("=") for word in words]
+        settings = tuple((key, value) for key, equals, value in pairs if equals)
+        name = next((key for key, equals, _ in pairs if not equals), "")
+        choice, exception = ("", name) if kind == "raised" else (name, "")
+        way = Way(kind, choice, settings, exception, place)
+        return way if str(way) == text else Way(text)
+
+    def with_any_exception(self) -> "Way":
+        """Most cases do not say what they raised, so the gate counts all exceptions as one way."""
+        return replace(self, exception="")
+
+
+WRONG_ANSWER = Way("off")
+RAISED = Way("raised")
