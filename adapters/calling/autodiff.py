@@ -7,6 +7,7 @@ result is the Jacobian; see contract/derivatives.py.
 from __future__ import annotations
 
 import importlib
+import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -68,28 +69,53 @@ def _in_chunks(function: Callable[..., Any], *arguments: Array) -> list[Array]:
     return [np.concatenate(column)[:count] for column in zip(*parts)]
 
 
+def _tracing_error(binding: Binding, function: Callable[..., Any], dtype: str) -> Exception | None:
+    """What JAX raises when it runs `function` on a batch whose values it does not know."""
+    import jax
+
+    fields = binding.operation.inputs
+    shapes = [jax.ShapeDtypeStruct((_CHUNK, *field.shape), dtype) for field in fields]
+    try:
+        with jax.default_matmul_precision("highest"):
+            jax.eval_shape(function, *shapes)
+    except Exception as error:
+        return error
+    return None
+
+
+def _refuse_derivative(error: Exception, *_: Array) -> None:
+    reason = textwrap.shorten(f"{type(error).__name__}: {error}", 300)
+    raise NotImplementedError(
+        "JAX cannot differentiate this function in reverse mode. To check only its values, "
+        f"bind it with derivatives=False. JAX says: {reason}"
+    )
+
+
 def _with_jax(binding: Binding, derive: bool, dtype: str) -> Binding:
     import jax
     import jax.numpy as jnp
 
-    plain = partial(_jax_jacobian, binding) if derive else partial(_results, binding, jnp.asarray)
+    values = partial(_results, binding, jnp.asarray)
+    plain = partial(_jax_jacobian, binding) if derive else values
 
     def run(function: Callable[..., Any], *arguments: Array) -> list[Array]:
         # An accelerator may otherwise multiply matrices with fewer bits.
         with jax.default_matmul_precision("highest"):
             return [*map(np.asarray, function(*map(jnp.asarray, arguments)))]
 
-    def mapped(*arguments: Any) -> Any:
-        # Under vmap a branch would turn into a mask, which the library's own code does not have.
-        return jax.lax.map(lambda case: plain(*case), arguments)
+    def jitted(function: Callable[..., Any]) -> Any:
+        def mapped(*arguments: Any) -> Any:
+            # Under vmap a branch would turn into a mask, which the library's code does not have.
+            return jax.lax.map(lambda case: function(*case), arguments)
 
-    fields = binding.operation.inputs
-    compiled = jax.jit(plain if binding.batched else mapped)
-    try:
-        shapes = [jax.ShapeDtypeStruct((_CHUNK, *field.shape), dtype) for field in fields]
-        with jax.default_matmul_precision("highest"):
-            jax.eval_shape(compiled, *shapes)
-    except Exception:
+        return jax.jit(function if binding.batched else mapped)
+
+    fields, compiled = binding.operation.inputs, jitted(plain)
+    if error := _tracing_error(binding, compiled, dtype):
+        needs_values = isinstance(error, (jax.errors.JAXTypeError, jax.errors.JAXIndexError))
+        if derive and not needs_values and not _tracing_error(binding, jitted(values), dtype):
+            # No input can change this, and JAX would compile anew for each one before it said so.
+            return _rebound(binding, partial(_refuse_derivative, error), derive, False)
         # It branches in Python, or is broken. Either shows best when it is called as it is.
         eager = _rebound(binding, partial(run, plain), derive, binding.batched)
         return replace(eager, padded=True)

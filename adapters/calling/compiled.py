@@ -62,12 +62,15 @@ def compilations() -> int:
 
 
 def computing_in(precision: Precision) -> AbstractContextManager[Any]:
-    """Left alone, JAX rounds every float64 to float32."""
+    """Left alone, JAX rounds every float64 to float32.
+
+    A float32 library keeps its own setting, since it may well compute in float64 inside.
+    """
     jax = sys.modules.get("jax")
-    if jax is None:
+    if jax is None or precision != "float64":
         return nullcontext()
     home = jax if hasattr(jax, "enable_x64") else sys.modules["jax.experimental"]
-    context: AbstractContextManager[Any] = home.enable_x64(precision == "float64")
+    context: AbstractContextManager[Any] = home.enable_x64(True)
     return context
 
 

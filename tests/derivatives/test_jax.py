@@ -148,3 +148,33 @@ def test_sound_code_in_other_conventions_raises_no_alarm(jax):
     results = rotcheck.check(subject, only=["*/derivative/*"], **QUICK)
     assert failed(results) == set()
     assert {c.operation for c in results.subjects[0].checks if c.cases > 100} == {*names}
+
+
+@pytest.mark.parametrize("autodiff", [None, "jax"])
+@pytest.mark.parametrize("enabled", [False, True])
+def test_a_float32_library_keeps_its_own_choice_of_64_bits(jax, autodiff, enabled):
+    def function(q):
+        wide = jax.numpy.asarray(q, float)
+        return (conjugate(wide) + 2.0**30 - 2.0**30 * jax.numpy.sign(wide[..., :1])).astype(q.dtype)
+
+    subject = conjugating(function, "float32", autodiff=autodiff)
+    with jax.enable_x64(enabled):
+        (answer,) = subject.call("conjugate", np.ones((1, 4))).values.tolist()
+    assert answer == ([1, -1, -1, -1] if enabled else [0] * 4)
+
+
+@pytest.mark.parametrize("batched", [False, True])
+def test_what_jax_cannot_differentiate_is_tried_once_and_reported_once(jax, batched):
+    calls = []
+
+    def function(q):
+        calls.append(q)
+        twice = (lambda state: state[1] < 2, lambda state: (-state[0], state[1] + 1))
+        return jax.lax.while_loop(*twice, (conjugate(q), 0))[0]
+
+    subject = conjugating(function, batched=batched, autodiff="jax")
+    results = rotcheck.check(subject, only=["conjugate/derivative/*"], locate=False, **QUICK)
+    (finding,) = rotcheck.findings(results.subjects[0])
+    assert "cannot differentiate" in finding.witness.message
+    assert "while_loop" in finding.witness.message
+    assert len(calls) < 15
