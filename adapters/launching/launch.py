@@ -10,6 +10,8 @@ import msgspec
 import numpy as np
 
 from rotcheck.adapters.protocol.client import ProcessSubject
+from rotcheck.adapters.protocol.connection import Connection
+from rotcheck.adapters.protocol.wire import MAX_COMPILE_SECONDS
 from rotcheck.adapters.serving.library_subject import ABSENT
 from rotcheck.contract.errors import RotcheckError, SubjectCrashError, UnavailableError
 from rotcheck.contract.operations import OPERATIONS, Operation, pack
@@ -63,6 +65,12 @@ class _Launched(ProcessSubject):
         return msgspec.structs.replace(said, operations=offers, origin=said.origin or launch.origin)
 
 
+class _Probed(ProcessSubject):
+    def _new_connection(self) -> Connection:
+        # The first import may compile the library, and --timeout does not reach here.
+        return Connection(self._command, self._directory, MAX_COMPILE_SECONDS)
+
+
 def unused_includes(include_dirs: Sequence[Path], subject: str) -> tuple[str, ...]:
     return (f"-I does not apply to {subject}",) if include_dirs else ()
 
@@ -91,7 +99,7 @@ def without_absent(launch: Launch, probe: Sequence[str], library: str) -> Launch
     error, crash or hang leaves the operation in, for the checks to report.
     """
     try:
-        subject = ProcessSubject(probe, DEFAULT_TIMEOUT)
+        subject = _Probed(probe, DEFAULT_TIMEOUT)
     except RotcheckError as error:
         raise UnavailableError(f"the binding cannot load {library}: {error}") from None
     reasons = {}

@@ -207,9 +207,17 @@ class ProcessSubject:
             reply.messages[start + row] = text
         return None
 
+    def _new_connection(self) -> Connection:
+        seconds = max(self._timeout, START_SECONDS)
+        advice = (
+            "If it only needs longer to start, as a library does that compiles on import, "
+            f"allow more time with --timeout {4 * seconds:g}."
+        )
+        return Connection(self._command, self._directory, seconds, advice)
+
     def _start(self) -> Connection:
         began = time.perf_counter()
-        connection = Connection(self._command, self._directory, max(self._timeout, START_SECONDS))
+        connection = self._new_connection()
         self._start_seconds = time.perf_counter() - began
         return connection
 

@@ -26,7 +26,10 @@ _EXIT_SECONDS = 1.0
 
 
 class Connection:
-    def __init__(self, command: Sequence[str], directory: str, seconds: float) -> None:
+    def __init__(
+        self, command: Sequence[str], directory: str, seconds: float, if_late: str = ""
+    ) -> None:
+        """`if_late` is the advice for a program that has not said hello after `seconds`."""
         self._buffer = bytearray()
         self._scratch = memoryview(bytearray(1 << 16))
         self.exchanges = 0
@@ -37,18 +40,19 @@ class Connection:
         self._pipes = self._child.pipes
         weakref.finalize(self, self._child.stop)
         try:
-            self.info = self._greet(" ".join(command))
+            self.info = self._greet(" ".join(command), if_late)
             self._child.note_family()
         except BaseException:
             self._child.stop()
             raise
 
-    def _greet(self, name: str) -> SubjectInfo:
+    def _greet(self, name: str, if_late: str) -> SubjectInfo:
         try:
             kind, line = self._header(_GREETING, wire.MAX_HELLO)
         except FaultError as fault:
+            advice = f". {if_late}" if if_late and isinstance(fault, OverdueError) else ""
             raise RotcheckError(
-                f"no valid hello from `{name}`: it {fault}{self.abandon()}"
+                f"no valid hello from `{name}`: it {fault}{advice}{self.abandon()}"
             ) from None
         if kind == b"error":
             raise RotcheckError(wire.parse_error(line))

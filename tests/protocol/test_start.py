@@ -61,8 +61,9 @@ def test_failed_start_names_the_cause(start, code, message):
 def test_start_has_its_own_time_limit(start, monkeypatch):
     assert start(program(f"import time; time.sleep(0.2); {hello()}"), timeout=0.01).info.name == "x"
     monkeypatch.setattr(client, "START_SECONDS", 0.2)
-    with pytest.raises(RotcheckError, match=r"no valid hello.*within 0\.2 s"):
+    with pytest.raises(RotcheckError, match=r"no valid hello.*within 0\.2 s.*--timeout 0\.8"):
         start(program("input()"), timeout=0.01)
+    assert start(program(f"import time; time.sleep(0.3); {hello()}"), timeout=30).info.name == "x"
 
 
 def test_bad_arguments(start, tmp_path):
