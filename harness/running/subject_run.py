@@ -1,18 +1,20 @@
 """The plan for one live subject, and its results as they come in."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from fnmatch import fnmatchcase
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from rotcheck.contract.check_ids import CheckId
-from rotcheck.contract.subject import SubjectInfo
+from rotcheck.contract.errors import unknown
+from rotcheck.contract.subject import SubjectInfo, split_binding
 from rotcheck.running import tasks
 from rotcheck.running.journal import Entry
 from rotcheck.running.pools import Pool
 from rotcheck.running.tasks import Target
-from rotcheck.suites.checks.catalog import is_optional, unsupported_reason
+from rotcheck.suites.checks.catalog import ForFunctions, is_optional, unsupported_reason
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.effort import Effort
 from rotcheck.suites.engine.tally import Tally
@@ -60,7 +62,7 @@ class SubjectRun:
         for check_id in check_ids:
             own = CheckId.parse(check_id)
             further = self.session.further_bindings(own.binding) if every_binding else []
-            for name in (own.binding, *further):
+            for name in self._wanted(check_id, [own.binding, *further]):
                 examiner = examiner_for(self.session, str(own.with_binding(name)))
                 reason = unsupported_reason(examiner.session, examiner.check)
                 # A gate must see that a check of its baseline is gone.
@@ -71,6 +73,27 @@ class SubjectRun:
                     self.results[examiner.id] = plain_result(examiner, Tally(), reason)
                 else:
                     self._examiners[examiner.id] = examiner
+
+    def _wanted(self, check_id: str, bindings: list[str]) -> list[str]:
+        """Those of `bindings` that call a function which --only names, if it names any."""
+        if not isinstance(check_id, ForFunctions):
+            return bindings
+        offers = self.session.info.operations
+        named = {key: offer.function or split_binding(key)[1] for key, offer in offers.items()}
+        called = {
+            key
+            for key, function in named.items()
+            if function and any(fnmatchcase(function, glob) for glob in check_id.functions)
+        }
+        if not called:
+            # Earlier releases ran every binding for such a name, and their baselines must hold.
+            if self._saved:
+                return bindings
+            known = filter(None, named.values())
+            raise unknown(f"function of {self.label} in --only", check_id.functions[0], known)
+        operation = CheckId.parse(check_id).operation
+        routes = ((name, self.session.using(name).routes.get(operation)) for name in bindings)
+        return [name for name, route in routes if route and route.native in called]
 
     @property
     def size(self) -> int:

@@ -10,6 +10,7 @@ from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.errors import RotcheckError, unknown
 from rotcheck.contract.operations import OPERATIONS
 from rotcheck.contract.precision import EPSILON, Precision
+from rotcheck.contract.subject import split_binding
 from rotcheck.suites.checks import per_operation
 from rotcheck.suites.checks.model import Check, Property
 from rotcheck.suites.checks.probe import Session
@@ -93,14 +94,33 @@ def _found(glob: str, ids: list[str]) -> list[str]:
     return _matches(unqualified(glob), ids) or matching(glob, catalog())
 
 
+class ForFunctions(str):
+    """The id of a check that was selected only for some functions, as by slerp@glm.mix/*."""
+
+    # A glob for each.
+    functions: Sequence[str]
+
+
+def _narrowed(check_id: str, functions: Sequence[str]) -> str:
+    if not functions or "" in functions:
+        return check_id
+    narrowed = ForFunctions(check_id)
+    narrowed.functions = functions
+    return narrowed
+
+
 def selected(globs: Sequence[str]) -> list[str]:
     """The ids that match any of `globs`, or all of them if there is none."""
     # Only those operations are built whose names fit what stands before the first wildcard.
     stems = tuple(re.split(r"[*?[/@]", glob)[0] for glob in globs or ["*"])
     fitting = (name for name in OPERATIONS if name.startswith(stems))
     ids = [key for name in fitting for key in checks_of(name, "float64")]
-    wanted = {key for glob in globs for key in _found(glob, ids)}
-    return [key for key in ids if key in wanted or not globs]
+    # For each id, the function that each of its globs names; empty for a glob that names none.
+    wanted: dict[str, list[str]] = {}
+    for glob in globs:
+        for key in _found(glob, ids):
+            wanted.setdefault(key, []).append(split_binding(CheckId.parse(glob).binding)[1])
+    return [_narrowed(key, wanted.get(key, ())) for key in ids if key in wanted or not globs]
 
 
 def is_optional(check: Check) -> bool:
