@@ -1,8 +1,12 @@
 """Installs one release of a bundled Python library into the cache."""
 
+import os
 import re
+import shutil
+import subprocess
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from rotcheck.adapters.native.building import MAX_VERSION, bad_version, digest, excerpt, locked, run
@@ -44,10 +48,8 @@ def install_hosted(name: str, version: str, needs: Sequence[str], python: Interp
     packages = home / "packages"
     with locked(home):
         if not packages.is_dir():
-            with tempfile.TemporaryDirectory(dir=home) as scratch:
-                draft = Path(scratch) / "packages"
-                wanted = ["--no-deps", "--target", str(draft), f"{name}=={version}", *needs]
-                done = run([*_installer(python), *wanted], Path(scratch))
+            with _draft_in(home) as draft:
+                done = _fill(draft, python, "--no-deps", f"{name}=={version}", *needs)
                 if done.returncode != 0:
                     said = excerpt(done.stderr)
                     raise UnavailableError(f"{name} {version} cannot be installed:\n{said}")
@@ -66,9 +68,8 @@ def _install(wanted: str, binding: str, python: Interpreter, packages: Path) -> 
     failure = ""
     while choices:
         numpy = choices.pop(0)
-        with tempfile.TemporaryDirectory(dir=packages.parent) as scratch:
-            draft = Path(scratch) / "packages"
-            done = run([*_installer(python), "--target", str(draft), wanted, numpy], Path(scratch))
+        with _draft_in(packages.parent) as draft:
+            done = _fill(draft, python, wanted, numpy)
             if done.returncode != 0:
                 if numpy in own and b"numpy" in done.stderr.lower():
                     continue
@@ -83,6 +84,28 @@ def _install(wanted: str, binding: str, python: Interpreter, packages: Path) -> 
         failure = f"was installed, but its binding does not load with NumPy {used}:\n{said}"
         choices = [f"{_ANY_NUMPY},<{at}" for at in _BREAKS if numbers_of(at) <= numbers_of(used)]
     raise UnavailableError(f"{wanted.replace('==', ' ')} for Python {python.version} {failure}")
+
+
+@contextmanager
+def _draft_in(home: Path) -> Iterator[Path]:
+    """A place to install to, removed unless it is renamed. The caller has locked `home`."""
+    # An install that was killed could not clean up after itself.
+    for stale in home.glob("tmp*"):
+        shutil.rmtree(stale, ignore_errors=True)
+    with tempfile.TemporaryDirectory(prefix="tmp", dir=home, ignore_cleanup_errors=True) as scratch:
+        yield Path(scratch) / "packages"
+
+
+def _fill(draft: Path, python: Interpreter, *wanted: str) -> subprocess.CompletedProcess[bytes]:
+    # An interrupted pip leaves its temporary files behind, so they go where the draft goes.
+    scratch = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(draft.parent))
+    command = [*_installer(python), "--target", str(draft), *wanted]
+    try:
+        return subprocess.run(
+            command, cwd=draft.parent, env=os.environ | scratch, input=b"", capture_output=True
+        )
+    except OSError as error:
+        raise UnavailableError(f"cannot run {command[0]}: {error.strerror}") from error
 
 
 def _installer(python: Interpreter) -> list[str]:

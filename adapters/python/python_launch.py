@@ -102,7 +102,7 @@ def _missing(name: str, include_dirs: Sequence[Path], guest: Interpreter | None)
         return None
     if guest is None:
         found = importlib.util.find_spec(module)
-        return None if found else f"{name} is not installed; run: pip install {name}"
+        return None if found else f"{name} is not installed; {interpreters.own_advice(name)}"
     if module in guest.modules:
         return None
     return f"{name} is not installed for {guest.path}; {guest.advice(name)}"

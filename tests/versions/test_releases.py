@@ -1,6 +1,7 @@
 """NAME@VERSION, on real releases from the registries."""
 
 import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -8,8 +9,8 @@ import numpy as np
 import pytest
 
 import rotcheck
-from rotcheck.adapters.python import pypi
-from rotcheck.adapters.sources import anchored, launch_for, split_path
+from rotcheck.adapters.python import interpreters, pypi
+from rotcheck.adapters.sources import anchored, launch_for, missing, split_path
 from rotcheck.contract.errors import RotcheckError, UnavailableError
 from rotcheck.contract.files import cache_dir
 
@@ -117,3 +118,36 @@ def test_a_release_from_crates_io_lacks_what_came_later(meet, need):
     assert "`EulerRot`" in notes
     assert len(notes) < 1000
     passing("glam@0.24.1:float64", "euler_to_quat.XZY/accuracy/*")
+
+
+def test_without_pip_or_uv_the_error_says_so(bare_python, tmp_path, monkeypatch):
+    monkeypatch.setenv("ROTCHECK_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setattr(interpreters, "find_spec", lambda name: None)
+    with pytest.raises(UnavailableError, match=r"has no pip and uv is not on PATH.*ensurepip$"):
+        launch_for("rowan@1.3.2", python=bare_python[0])
+
+
+@pytest.mark.parametrize("uv", [None, "/opt/uv"])
+def test_the_advice_installs_into_the_environment_of_rotcheck(monkeypatch, uv):
+    monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
+    monkeypatch.setattr(interpreters, "find_spec", lambda name: None)
+    monkeypatch.setattr("shutil.which", lambda name: uv)
+    advice = missing("rowan").replace("'", "").replace('"', "")
+    ending = f"--python {sys.executable}" if uv else f"ensurepip && {sys.executable} -m pip install"
+    assert advice.endswith(f"{ending} rowan")
+
+
+def test_an_install_leaves_no_temporary_files(tmp_path, monkeypatch):
+    monkeypatch.setenv("ROTCHECK_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    # It ends as an interrupted pip does, without cleaning up.
+    script = "import tempfile; tempfile.mkdtemp('-unpacked'); raise SystemExit(1)"
+    monkeypatch.setattr(pypi, "_installer", lambda python: [sys.executable, "-c", script])
+    for killed_before in (False, True):
+        if killed_before:
+            (home,) = tmp_path.glob("cache/python/*")
+            (home / "tmp1234" / "earlier-unpacked").mkdir(parents=True)
+        with pytest.raises(UnavailableError, match="cannot be installed"):
+            launch_for("rowan@1.3.2")
+        assert list(tmp_path.rglob("*-unpacked")) == []
