@@ -152,11 +152,13 @@ class HeaderLibrary(Library):
 
     def _homes(self, include_dirs: Sequence[Path]) -> list[Path]:
         """Its own include folder, then those of what it needs."""
+        home = self._locate(include_dirs)
         needed = (
             HeaderLibrary(self.source, need["header"], need["subfolder"], need["install"])
             for need in self.needs
+            if not _has_dropped((home / self.header).parent, need["header"])
         )
-        return [library._locate(include_dirs) for library in (self, *needed)]
+        return [home, *(library._locate(include_dirs) for library in needed)]
 
     def _locate(self, include_dirs: Sequence[Path]) -> Path:
         for directory in (*include_dirs, *_ambient_include_dirs()):
@@ -166,6 +168,13 @@ class HeaderLibrary(Library):
         given = ", ".join(map(str, include_dirs))
         where = f"is not under {given}" if given else "was not found"
         raise UnavailableError(f"the header {self.header} {where}; {self.install}")
+
+
+def _has_dropped(folder: Path, header: str) -> bool:
+    """Whether the headers in `folder` include others but not `header`, as a new release may."""
+    text = b"".join(path.read_bytes() for path in folder.glob("*.h") if path.is_file())
+    included = re.findall(rb'#\s*include\s*["<]([^">]+)', text)
+    return bool(included) and header.encode() not in included
 
 
 def _ambient_include_dirs() -> list[Path]:

@@ -51,6 +51,18 @@ def js_command(source: Path) -> list[str]:
     return [tool("node", _INSTALL), str(kit_dir("js") / "serve.mjs"), str(source.absolute())]
 
 
+def _link(package: Path, checkout: Path) -> None:
+    """Windows lets anybody make a junction, but not a symbolic link. Node makes the right one."""
+    package.parent.mkdir(parents=True, exist_ok=True)
+    script = 'require("fs").symlinkSync(process.argv[1], process.argv[2], "junction")'
+    done = run([tool("node", _INSTALL), "-e", script, str(checkout), str(package.absolute())])
+    if done.returncode != 0:
+        raise UnavailableError(
+            f"cannot link {package} to {checkout}:\n{excerpt(done.stderr)}\n"
+            "Both must be on a local disk that allows links; ROTCHECK_CACHE moves the first."
+        )
+
+
 @dataclass(frozen=True)
 class NpmPackage(Library):
     """A bundled binding to the npm package that its file is named after."""
@@ -78,9 +90,8 @@ class NpmPackage(Library):
         folder = cache_dir() / "js" / f"{name}-{digest(checkout)}" if checkout else release._folder
         package = folder / "node_modules" / name
         with locked(folder):
-            if checkout and not package.is_symlink():
-                package.parent.mkdir(parents=True, exist_ok=True)
-                package.symlink_to(checkout, target_is_directory=True)
+            if checkout and not package.exists():
+                _link(package, checkout)
             elif not checkout and not release._receipt.is_file():
                 release._install()
             own = {

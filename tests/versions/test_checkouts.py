@@ -13,7 +13,7 @@ from rotcheck.adapters.launching.bundled import Request
 from rotcheck.adapters.native.crates import Crate
 from rotcheck.adapters.native.js import NpmPackage
 from rotcheck.adapters.native.pruning import prune
-from rotcheck.adapters.sources import bundled, launch_for
+from rotcheck.adapters.sources import bundled, launch_for, missing
 from rotcheck.contract.errors import UnavailableError
 from rotcheck.contract.subject import Row
 
@@ -106,8 +106,10 @@ export default adapter;
 
 
 @pytest.mark.usefixtures("cache")
-def test_js_what_is_absent_goes_and_what_is_broken_stays(tmp_path, write, need):
+def test_js_what_is_absent_goes_and_what_is_broken_stays(tmp_path, write, need, monkeypatch):
     need("node")
+    # Windows refuses this call to most users.
+    monkeypatch.setattr("pathlib.Path.symlink_to", None)
     files = {
         "toy.mjs": JS_BINDING,
         "fork/package.json": json.dumps({"name": "toy", "type": "module", "main": "toy.js"}),
@@ -226,3 +228,15 @@ def test_headers_from_elsewhere_are_mentioned(tmp_path, monkeypatch, write, need
     for given, noted in ((headers, False), (tmp_path / "other", True)):
         launch = bundled()["glm"].launch(Request("float32", [given]))
         assert (launch.origin, bool(launch.notes)) == (str(headers), noted)
+
+
+@pytest.mark.parametrize(("logging", "lacks"), [("glog/logging.h", True), ("absl/log/x.h", False)])
+def test_a_fork_needs_only_what_it_includes(tmp_path, write, need, monkeypatch, logging, lacks):
+    need("c++")
+    monkeypatch.setattr("rotcheck.adapters.native.cpp._ambient_include_dirs", list)
+    files = {
+        "ceres/rotation.h": f'#include "{logging}"',
+        "ceres/jet.h": "#include <Eigen/Core>",
+        "Eigen/Core": "",
+    }
+    assert ("glog" in (missing("ceres", [write(tmp_path, files)]) or "")) == lacks
