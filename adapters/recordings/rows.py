@@ -10,7 +10,7 @@ from rotcheck.adapters.recordings.ends import lacks_its_end
 from rotcheck.adapters.recordings.layout import Layout
 from rotcheck.adapters.recordings.numbers import Printed, normalized, parse
 from rotcheck.adapters.recordings.reading import Reading
-from rotcheck.adapters.recordings.summaries import is_summary
+from rotcheck.adapters.recordings.summaries import Summaries
 from rotcheck.adapters.recordings.text import (
     Line,
     RecordingError,
@@ -102,8 +102,7 @@ class RowParser:
         recent: deque[list[str]] = deque(maxlen=_RECENT_ROWS)
         # Whether a capture has given no row yet, and whether its banner is the line just above.
         opening, below_banner = True, False
-        # The first cell of the line above, if that line summed up others.
-        summed: str | None = None
+        summaries = Summaries(layout.cells)
         for number, text in lines:
             if _BANNER in text:
                 if number > layout.after and not text.lstrip().startswith(_BANNER):
@@ -117,11 +116,8 @@ class RowParser:
             is_odd = len(cells) != layout.count or text[0] not in _NUMBER_START
             if is_odd and self._is_filler(text, cells):
                 continue
-            # Several rows in a run with one label, such as "median", are cases of that name.
-            repeats, summed = cells[0] == summed != "", None
-            if is_odd and not repeats and is_summary(cells, recent, layout.cells):
+            if summaries.is_one(cells, recent, is_odd):
                 self._remark(_SUMMARY, number)
-                summed = cells[0]
             elif is_odd and self._is_message(text, cells):
                 self._remark(_MESSAGE, number)
             elif number == file.unended and self._is_cut(text, cells, recent):

@@ -181,6 +181,7 @@ SUMMARIES = {
     "subtotal": labelled("flight Total", TABLE.sum(0)) + labelled("Grand Total", TABLE.sum(0)),
     "statistics": labelled("mean", TABLE.mean(0)) + labelled("Std. dev", TABLE.std(0)),
     "extremes": labelled("MIN", TABLE.min(0)) + labelled("Max:", TABLE.max(0)),
+    "two totals": 2 * labelled("Total", TABLE.sum(0)),
     "one cell": "Total,,,,,,,7.25\n",
     "label among the numbers": ",,,,Average,0.5,0.25,0.125\n",
 }
@@ -191,6 +192,11 @@ def test_a_summary_row_is_skipped_with_a_note(tmp_path, summary):
     subject = judged(tmp_path, NAMED + summary)
     assert outcome(subject) == (True, 12)
     assert "Total or Average, was skipped (line" in said(subject)
+
+
+def test_the_label_of_a_summary_may_stand_last(tmp_path):
+    content = HEADER.replace("\n", ",case\n") + rows(WXYZ, RPY, "flight") + "1,2,3,4,5,6,7,Total\n"
+    assert outcome(judged(tmp_path, content)) == (True, 12)
 
 
 @pytest.mark.parametrize(
