@@ -30,7 +30,7 @@ def frequency_lines(frequency: float | None, everyday: bool | None) -> Lines:
     """Nothing is said of what was not measured."""
     lines = []
     if frequency is not None:
-        never = "random inputs (unit length, angles within ±180°) do not hit it"
+        never = "none of the random inputs tried fail (unit length, angles within ±180°)"
         lines.append(("how often", f"{share(frequency)} fail" if frequency > 0 else never))
     if everyday is not None:
         yes = "yes: a round angle, an axis-aligned vector or the library's own output triggers it"
@@ -46,4 +46,4 @@ def frequency_briefly(frequency: float | None, everyday: bool | None) -> str:
         hit.append("some everyday inputs")
     if hit:
         return f"fails on {' and '.join(hit)}"
-    return "" if frequency is None else "random inputs do not hit it"
+    return "" if frequency is None else "no random input tried hits it"

@@ -147,7 +147,7 @@ def test_a_share_in_words(frequency, words):
         (0.5, True, "fails on about half of random inputs and some everyday inputs"),
         (0.5, False, "fails on about half of random inputs"),
         (0, True, "fails on some everyday inputs"),
-        (0, False, "random inputs do not hit it"),
+        (0, False, "no random input tried hits it"),
         (None, None, ""),
     ],
 )
@@ -164,7 +164,7 @@ def test_how_often_is_told_only_if_it_is_known(results, check, reports, report):
     assert "no: the round angles" in text
     check.frequency, check.everyday = 0, True
     text = reports[report](results)
-    assert "random inputs (unit length, angles within ±180°) do not hit it" in text
+    assert "none of the random inputs tried fail (unit length, angles within ±180°)" in text
     assert "yes: a round angle" in text
 
 
