@@ -40,8 +40,8 @@ _VANISHING = 1e-6
 _ANY_LENGTH = "any-length"
 
 _NO_SOURCE = (
-    "No source of the library was seen to run, only the adapter's calls to it. A compiled "
-    "extension cannot be traced."
+    "Only the adapter was seen to run, as happens when the library is a compiled extension or is "
+    "always inlined."
 )
 _ANSWERS_OTHERWISE = "This case does not fail in the same way when it is traced."
 _SAME_LINES = "This case runs no line that passing cases do not run too."

@@ -110,8 +110,8 @@ def test_a_wrong_fallback_is_named_amid_a_loss_of_digits(library):
         noise = 1e-4 * (abs(angle) < 1e-4)
         return math.cos(angle / 2), math.sin(angle / 2) + noise, 0, 0
     """
-    (part,) = parts(library(source, "rot_x"))
-    assert (part.minimal.error > 3, part.location.excerpt) == (True, "return 0, 1, 0, 0")
+    named = {p.grade: p.location.excerpt for p in parts(library(source, "rot_x"))}
+    assert named == {"wrong": "return 0, 1, 0, 0", "inaccurate": ""}
 
 
 def test_a_branch_that_forgets_to_normalise_is_named(library):
