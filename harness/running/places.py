@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from rotcheck.running.pools import Pool
 from rotcheck.running.subject_run import SubjectRun
+from rotcheck.suites.causes import is_refuted
 from rotcheck.suites.outcome.coverage import combined
 from rotcheck.suites.outcome.findings import findings
 from rotcheck.suites.outcome.results import CheckResult, SubjectResult, Trail
@@ -81,6 +82,8 @@ def schedule_locating(run: SubjectRun, result: SubjectResult, pool: Pool) -> Non
             if found := place.location:
                 callers = [(_near(file), line) for file, line in found.callers]
                 part.location = replace(found, file=_near(found.file), callers=callers)
+                if part.diagnosis and is_refuted(part.diagnosis, found):
+                    part.diagnosis = None
 
     locate = partial(tracing.locate, run.target)
     pool.feed((partial(locate, own), partial(settle, own)) for own in by_binding.values())

@@ -1,5 +1,7 @@
 """The known causes of failures. Each holds its experiment, its explanation and its remedy."""
 
+import re
+
 import numpy as np
 
 from rotcheck.suites.causes import (
@@ -14,7 +16,7 @@ from rotcheck.suites.causes import (
 )
 from rotcheck.suites.causes.case import Case
 from rotcheck.suites.causes.cause import Cause
-from rotcheck.suites.outcome.results import Diagnosis
+from rotcheck.suites.outcome.results import Diagnosis, Location
 
 # By name, in the order in which they are tried. Where several fit, the earlier one says more.
 CAUSES: dict[str, Cause] = {
@@ -37,6 +39,7 @@ CAUSES: dict[str, Cause] = {
         slips.permuted,
         slips.one_entry,
         no_answer.zero_over_zero,
+        inputs.rounded_input,
         singular.identity,
         singular.fixed_axis,
         singular.axis_signs,
@@ -52,7 +55,6 @@ CAUSES: dict[str, Cause] = {
         slips.unit_output,
         singular.band,
         singular.special_case,
-        inputs.rounded_input,
     )
 }
 
@@ -65,3 +67,9 @@ def diagnose(case: Case) -> Diagnosis | None:
                 settings = case.misread.settings if case.misread else {}
                 return Diagnosis(kind=cause.name, settings=settings, **found._asdict())
     return None
+
+
+def is_refuted(diagnosis: Diagnosis, location: Location) -> bool:
+    """Whether the line in which NaN or an exception arises could not do what the cause says."""
+    pattern = CAUSES[diagnosis.kind].origin
+    return location.evidence == "origin" and not re.search(pattern, location.excerpt, re.IGNORECASE)

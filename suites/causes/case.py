@@ -180,7 +180,7 @@ class Case:
     def place(self) -> str:
         """The set in words."""
         if self.near == regions.CLOSE_PAIR and np.vdot(*(q[0] for q in self.inputs[:2])) < 0:
-            return "q and -q"
+            return "opposite quaternions (q and -q)"
         if self.singular and self.singular.name == "full-turn":
             return "a full turn"
         return _PLACES.get(self.near, self.near)

@@ -34,6 +34,8 @@ class Cause:
     experiment: Experiment
     # The ways of failing that it can explain, as Case.way.
     ways: tuple[str, ...] = ("off",)
+    # A pattern that the line in which the NaN or exception arises must match, if that is known.
+    origin: str = ""
     # How the examples are run, where that is not in float64, a case at a time, on unit input.
     setup: Mapping[str, str | bool] = field(default_factory=dict)
 
@@ -47,9 +49,12 @@ def cause(
     wrong: str,
     right: str,
     ways: tuple[str, ...] = ("off",),
+    origin: str = "",
     **setup: str | bool,
 ) -> Callable[[Experiment], Cause]:
     """Makes a cause of its experiment. The texts may be indented and wrapped."""
     summary, why, test = (" ".join(text.split()) for text in (summary, why, test))
     wrong, right = (dedent(text).strip() + "\n" for text in (wrong, right))
-    return lambda experiment: Cause(name, summary, why, test, wrong, right, experiment, ways, setup)
+    return lambda experiment: Cause(
+        name, summary, why, test, wrong, right, experiment, ways, origin, setup
+    )

@@ -122,7 +122,8 @@ def rounded_input(case: Case) -> Found | None:
     clean = repaired(case.operation.inputs, case.rows)
     if not 2 * case.eps < np.abs(clean[0] - case.rows[0]).max(initial=0) < 64 * case.eps:
         return None
-    if not case.fixed_by_inputs(clean):
+    # A formula that magnifies all rounding magnifies that of its input too, which is no news.
+    if (case.profile and case.profile.rounding) or not case.fixed_by_inputs(clean):
         return None
     return Found(
         "The input is a few rounding errors off a perfect rotation, as after some arithmetic. "

@@ -9,9 +9,10 @@ from rotcheck.contract.operations import Field, pack
 from rotcheck.contract.precision import Array
 from rotcheck.suites.causes.case import Case
 from rotcheck.suites.causes.cause import Found, cause
+from rotcheck.suites.checks.records import space_of
 from rotcheck.suites.inputs.regions import is_unit_field
 
-_DIVISION = re.compile(r"divi(de|sion)|zero|infinity", re.IGNORECASE)
+_DIVISION = re.compile(r"divi(de|sion)|returned infinity", re.IGNORECASE)
 
 
 def _exact(case: Case, rows: Array) -> Array:
@@ -46,7 +47,7 @@ def _is_beside_set(case: Case) -> bool:
     why="""The dot product of two unit vectors can round to 1.0000000000000002, and acos of that is
         NaN. Clamp the argument to [-1, 1], or better, take the angle with atan2, which needs no
         clamp and loses no digits.""",
-    test="Whether the input gets an answer depends on its length, down to a few epsilons.",
+    test="The input gets an answer when it is a few epsilons shorter, or when it is exact.",
     wrong="""
         def angle_between(a, b):
             return 2 * math.acos(abs(a @ b))""",
@@ -55,6 +56,7 @@ def _is_beside_set(case: Case) -> bool:
             b = -b if a @ b < 0 else b
             return 4 * math.atan2(np.linalg.norm(a - b), np.linalg.norm(a + b))""",
     ways=("nan", "raised"),
+    origin=r"a(rc)?(cos|sin)|sqrt|\*\* *0?\.5",
 )
 def past_one(case: Case) -> Found | None:
     if not case.live or _exact(case, case.rows)[0] or _DIVISION.search(case.message):
@@ -66,14 +68,20 @@ def past_one(case: Case) -> Found | None:
     text = "Rounding takes a sine or cosine just past 1, where acos, asin or sqrt has no answer."
     if case.holds(~_unanswered(case, -16) & _unanswered(case, 16)):
         return Found(f"{text} A few epsilons shorter, the same input gets one.")
-    # Code that normalises by itself rounds past 1 at some lengths, and never on exact input.
-    exact = case.trial.check.listed[_exact(case, case.trial.check.listed)]
-    if not (_is_beside_set(case) and len(exact) and case.ask(exact).answered.all()):
+    # Code that normalises by itself rounds past 1 for some inputs, and never for exact ones.
+    if not (case.rays and _is_beside_set(case)):
         return None
-    lost = np.array([_unanswered(case, epsilons) for epsilons in range(-12, 13, 3)])
-    if not case.holds(np.mean(~lost, axis=0) > 0.2):
+    listed = space_of(case.operation.name, case.eps).listed
+    rows = pack(listed, len(listed[0]))
+    exact = rows[_exact(case, rows) & (case.rays.distance(rows) == 0)]
+    on_set = case.rays.distance(case.trial.rows) < math.sqrt(case.eps) / 16
+    if not (len(exact) and case.ask(exact).answered.all()):
         return None
-    return Found(f"{text} Whether it does depends on the last bits of the input.")
+    if not np.mean(case.trial.answered[on_set]) > 0.3:
+        return None
+    return Found(
+        f"{text} Exact input at {case.place} gets one, and so does much other input there."
+    )
 
 
 @cause(
@@ -82,8 +90,7 @@ def past_one(case: Case) -> Found | None:
     why="""The axis of a rotation is found by dividing a vector by its length, and at a zero angle,
         at a half turn or for opposite vectors that vector can be zero. 0/0 is NaN. Handle that
         input in a branch of its own, or use a form without the division, such as sinc.""",
-    test="""There is no answer on the singular input itself, though there is one right beside it,
-        and the length of the input makes no difference.""",
+    test="There is no answer on an exact singular input, though there is one right beside it.",
     wrong="""
         def rotvec_to_quat(v):
             angle = np.linalg.norm(v)
@@ -93,14 +100,13 @@ def past_one(case: Case) -> Found | None:
             angle = np.linalg.norm(v)
             return [math.cos(angle / 2), *(v / 2 * np.sinc(angle / (2 * math.pi)))]""",
     ways=("nan", "raised"),
+    origin=r"/|div|recip|norm|unit",
 )
 def zero_over_zero(case: Case) -> Found | None:
     named = bool(_DIVISION.search(case.message))
     if not (_is_beside_set(case) and (named or case.kind == "nan")):
         return None
-    # Input that rounds can also take a cosine past 1, but not at every length.
-    lengths = range(-16, 17, 4) if case.live else ()
-    steady = bool(lengths) and all(_unanswered(case, epsilons)[0] for epsilons in lengths)
-    if not (named or steady or _exact(case, case.rows)[0]):
+    # Input that rounds can also take a cosine past 1.
+    if not (named or _exact(case, case.rows)[0]):
         return None
     return Found(f"It divides by zero at {case.place}. Right beside that input there is an answer.")

@@ -14,7 +14,6 @@ from rotcheck.suites.oracle.metrics import ROTATIONS, Metric
 from rotcheck.suites.outcome.results import WRONG
 
 _VALUES_AND_SLOPES = ("off", "derivative off")
-_NO_BRANCH = "There is no branch for {}, or it misses this input"
 _TO_EULER = """
         def quat_to_euler(q):
             w, x, y, z = q
@@ -46,12 +45,8 @@ def _stops_at_root_of_epsilon(case: Case) -> bool:
     return bool(profile and profile.rounding == 1 and root / 16 < profile.peak < 32 * root)
 
 
-def _missing_branch(case: Case) -> tuple[str, float | None]:
-    """The start of a sentence on a special case that this input does not get, and its width."""
-    edge = case.profile.inner_edge if case.profile and case.live else None
-    if edge:
-        return f"The branch for {case.place} takes over only within {angle_text(edge)}", edge
-    return _NO_BRANCH.format(case.place), None
+def _inner_edge(case: Case) -> float | None:
+    return case.profile.inner_edge if case.profile and case.live else None
 
 
 @cause(
@@ -74,14 +69,16 @@ def gimbal_lock(case: Case) -> Found | None:
     # With a wrong middle angle, something else is amiss.
     if abs(math.sin(case.outputs[0][0, 1] - case.expected[0][0, 1])) > WRONG:
         return None
-    start, width = _missing_branch(case)
+    start, width = "There is no branch for gimbal lock, or it misses this input", _inner_edge(case)
+    if width:
+        start = f"The branch for gimbal lock takes over only within {angle_text(width)}"
     angles = "the first and third angle" if case.operation.named_sequence else "roll and yaw"
     return Found(f"{start}: {angles} come from rounding noise.", width=width)
 
 
 @cause(
     "vanishing-axis",
-    "There is no branch for a half turn or for opposite vectors, where the axis comes out as zero.",
+    "The axis is taken from numbers that vanish at a half turn or for opposite vectors.",
     why="""The usual formulas get the axis from a cross product, or from differences across the
         diagonal of the matrix. Those vanish at a half turn, and what is left is rounding noise.
         From a matrix, start with the largest component. For opposite vectors, pick any axis at
@@ -102,13 +99,12 @@ def vanishing_axis(case: Case) -> Found | None:
     result, profile = case.outputs[0][0], case.profile
     on_set = profile.start < case.eps and profile.reach < WRONG and not case.edge
     if on_set and np.abs(result).max() < case.eps**0.5:
-        return Found(f"{_NO_BRANCH.format(case.place)}: the axis comes out as zero.")
+        return Found(f"The axis comes out as zero for {case.place}, where the usual formula fails.")
     if not _is_amplified(case):
         return None
-    start, width = _missing_branch(case)
-    text = (
-        f"{start}: the result comes from numbers that vanish there, so rounding noise takes over."
-    )
+    text = f"The result comes from numbers that vanish at {case.place}, and is rounding noise here."
+    if width := _inner_edge(case):
+        text += f" A special case takes over only within {angle_text(width)}."
     return Found(text, width=width)
 
 

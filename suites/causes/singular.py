@@ -64,7 +64,8 @@ def identity(case: Case) -> Found | None:
         still = np.array([np.array_equal(result, np.eye(3)) for result in case.outputs[0]])
     if not case.holds(still):
         return None
-    return Found(f"It returns the identity rotation{case.where}.", width=case.width)
+    where = case.where or f" for {case.place}" * bool(case.profile and case.profile.confined)
+    return Found(f"It returns the identity rotation{where}.", width=case.width)
 
 
 @cause(

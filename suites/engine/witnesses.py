@@ -58,7 +58,7 @@ def frames(outcome: Outcome, sides: Sequence[Sequence[Array]]) -> list[list[floa
 def angle_and_length(
     outcome: Outcome, expected: Sequence[Array], actual: Sequence[Array]
 ) -> tuple[float, float] | None:
-    """For a result of the wrong length that normalising would not mend."""
+    """For a result of the wrong length that normalising would not fix."""
     if outcome.metric not in metrics.ROTATIONS or not actual[0].any():
         return None
     with np.errstate(all="ignore"):

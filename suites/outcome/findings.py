@@ -146,8 +146,8 @@ def _finding(group: Group) -> Finding:
             # Beside a singular set, a fault that is everywhere can pass for another.
             not is_widespread(check),
             not check.diagnosis,
-            is_lost(check),
             not line_of(check),
+            is_lost(check),
             bool(operation_of(check.id).named_sequence),
             clutter(witness.row if witness else ()),
         )

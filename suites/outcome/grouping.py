@@ -105,8 +105,11 @@ class _Grouping:
             reread = own[0].read_as and not part.read_as
             if reread and is_lost(part) and way_of(own[0]) == way_of(part):
                 return group
-        callees = (g for g in self.groups if any(fails_through(part, one) for one in g.checks))
-        return next(callees, None)
+        for group in self.groups:
+            others = (c for c in group.checks if self._function(c.id) != self._function(part.id))
+            if any(fails_through(part, one) for one in others):
+                return group
+        return None
 
     def _reason(self, part: CheckResult) -> Group | None:
         """The group of the fault from which `part` follows."""
@@ -149,7 +152,8 @@ def _accounts_for(one: CheckResult, part: CheckResult) -> int:
     if bool(one.read_as) != bool(part.read_as) or not one.judges_one_answer:
         return 0
     if (is_lost(one), raised(one)) != (is_lost(part), raised(part)):
-        return 0
+        # A wrong result of one call can leave the next one without an answer.
+        return int(part.cause == one.id and rank(one) == 0)
     near = zone_of(part) in (zone_of(one), one.singularity)
     if part.hint and not part.cause:
         # Angles at lock that are no right rotation have no convention to declare.

@@ -44,7 +44,8 @@ def grave_enough(worst: float) -> float:
 def clutter(numbers: Iterable[float]) -> tuple[int, int, int]:
     """The fewer different sizes, numbers other than zero, and signs, the simpler an input is."""
     some = [number for number in numbers if number]
-    return len({abs(n) for n in some} - {1}), len(some), sum(n < 0 for n in some)
+    signs = sum(n < 0 for n in some) + any(n < 0 for n in some[:1])
+    return len({abs(n) for n in some} - {1}), len(some), signs
 
 
 def rank(check: CheckResult) -> int:

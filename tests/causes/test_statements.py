@@ -198,3 +198,31 @@ def test_findings_are_sorted_by_grade_and_then_by_how_often_they_show():
         ("rot_x", False),
         ("conjugate", True),
     ]
+
+
+def test_a_sine_past_one_is_named_in_code_that_normalises_by_itself():
+    def quat_to_euler(q):
+        w, x, y, z = q / np.linalg.norm(q)
+        return ref.quat_to_euler(q) + 0 * np.arcsin(2 * (w * y - x * z))
+
+    listed = found(scalar("quat_to_euler", quat_to_euler), only="*/pole+90", **QUICK)
+    causes = {part.diagnosis.kind for finding in listed for part in finding.checks}
+    assert causes == {"past-one"}
+
+
+@pytest.mark.parametrize(("locate", "cause"), [(False, "zero-over-zero"), (True, None)])
+def test_a_cause_is_withdrawn_if_its_line_could_not_do_that(locate, cause):
+    def rotvec_to_quat(v):
+        poison = np.sqrt(np.sign(v @ v) * 2 - 1) * 0
+        return ref.rotvec_to_quat(v) + poison * 3 - poison * 2
+
+    adapter = scalar("rotvec_to_quat", rotvec_to_quat)
+    results = rotcheck.check(adapter, only="*/accuracy/small-angle", locate=locate, **QUICK)
+    assert [finding.cause for finding in rotcheck.findings(results.subjects[0])] == [cause]
+
+
+def test_a_deviation_names_its_choice():
+    adapter = adapter_of(quat_to_mrp=lambda q: ref.quat_to_mrp(q) * ref.norm(q)[:, None])
+    adapter.declare("unit_input", "documented")
+    (check,) = rotcheck.check(adapter, only="*/accuracy/non-unit", **QUICK).subjects[0].checked
+    assert (check.status, check.choices) == ("deviation", ["unit_input"])

@@ -63,7 +63,7 @@ def test_tox(project):
     assert (code, "conforms" in output) == (0, True), output
     edit(adapter, "-q[1]", "q[1]")
     code, output = run(tox, project)
-    assert (code, "conjugate: wrong results" in output) == (1, True), output
+    assert (code, "[wrong] wrong results" in output) == (1, True), output
     assert "<failure" in (project / ".tox/rotations/log/rotcheck.xml").read_text()
 
 
@@ -86,4 +86,4 @@ def test_ctest(project, unavailable):
     edit(adapter, "{q.w, -q.x,", "{q.w, q.x,")
     code, output = build_and_test()
     assert code != 0
-    assert "conjugate: wrong results" in output
+    assert "[wrong] wrong results" in output

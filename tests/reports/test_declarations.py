@@ -236,7 +236,7 @@ def test_an_empty_setting_is_to_be_removed(undeclared):
 def test_a_layout_that_contradicts_the_adapter_is_wrong_and_gets_no_line(judged, reports):
     adapter = adapter_of("rot_x", conventions={"quat_order": "xyzw"})
     text = reports["terminal"](judged(adapter, only=("rot_x/accuracy/general",)))
-    assert "[wrong] rot_x: not the declared convention" in text
+    assert "rot_x\n 1. [wrong] not the declared convention" in text
     assert "Conventions." not in text
 
 
