@@ -220,6 +220,8 @@ class Run:
         for member in self._members:
             if options.coverage:
                 places.record_reach(member.run, member.result)
+            if not member.run and options.locate:
+                places.explain_recording(member.result)
             if member.run and self.survey and options.locate:
                 self.progress(f"{member.run.label} locating", done, total)
                 places.schedule_locating(member.run, member.result, pool)

@@ -15,7 +15,7 @@ from rotcheck.suites.causes.profile import ENOUGH, FAR_SMALLER, SATURATED, Profi
 from rotcheck.suites.checks.catalog import accuracy_checks
 from rotcheck.suites.checks.derivatives import ask
 from rotcheck.suites.checks.judges import judged
-from rotcheck.suites.checks.probe import Probe
+from rotcheck.suites.checks.probe import Call, Probe
 from rotcheck.suites.engine.trial import Examiner, Trial
 from rotcheck.suites.inputs import regions
 from rotcheck.suites.inputs.moving import Rays
@@ -121,6 +121,8 @@ class Case:
         """The verdict on answers that did not come from the subject, with `choices` presumed."""
         count = len(outputs[0])
         probe = Probe(self.examiner.session, count)
+        route = probe.session.routes[self.operation.name]
+        probe.trace.calls.append(Call(route, tuple(inputs), tuple(outputs)))
         presumed = [*self.trial.presumed, *(Declaration(choice, "") for choice in choices)]
         outcome = judged(probe, self.operation.name, inputs, outputs)
         return Trial(self.examiner, pack(inputs, count), probe, outcome, presumed)

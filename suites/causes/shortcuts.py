@@ -52,7 +52,7 @@ def epsilon_in_divisor(case: Case) -> Found | None:
     if not case.live or not case.operation.inputs:
         return None
     # The constant shows in cases that pass too, and those have divisors of other sizes.
-    rows = np.concatenate([case.rows[:8], case.ordinary.rows[:16]])
+    rows = np.concatenate([case.rows, case.ordinary.rows[:16]])
     trial = case.ask(rows)
     inputs = [*trial.check.unpack(trial.rows)]
     truth = [trial.outcome.expected_at(row)[0].astype(float) for row in range(len(rows))]

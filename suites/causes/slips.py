@@ -114,7 +114,7 @@ def half_angle(case: Case) -> Found | None:
             small, large = (last, case.expected[0])[:: 1 if factor == 2 else -1]
             gap = metrics.geodesic(qa.multiply(small, small), large)
             # Two half turns make the identity, which has better explanations.
-            turns = qa.length(last[:, 1:])[0] > case.errors[0] / 10
+            turns = all(qa.length(q[:, 1:])[0] > case.errors[0] / 10 for q in (small, large))
             fixed = turns and case.holds(gap < case.errors / 1000)
         else:
             return None
@@ -184,11 +184,11 @@ def permuted(case: Case) -> Found | None:
 
 @cause(
     "one-entry",
-    "One entry of the matrix is wrong, and the other eight are right.",
-    why="""A matrix that is written out by hand has nine similar lines, and one of them has a typo.
-        In a rotation matrix the entries across the diagonal differ only in one sign, which is a
-        quick way to spot it.""",
-    test="Only that entry differs from the right matrix.",
+    "One number of the result is wrong, and the others are right.",
+    why="""A product or a matrix that is written out by hand has several similar lines, and one of
+        them has a typo. In a rotation matrix the entries across the diagonal differ only in one
+        sign, which is a quick way to spot it.""",
+    test="Only that number differs from the right result.",
     wrong="""
         def quat_to_matrix(q):
             w, x, y, z = q
@@ -203,14 +203,20 @@ def permuted(case: Case) -> Found | None:
                     [2*(x*z - w*y), 2*(y*z + w*x), 1 - 2*(x*x + y*y)]]""",
 )
 def one_entry(case: Case) -> Found | None:
-    field = case.operation.outputs[0]
-    if field.kind is not Kind.MATRIX or case.errors[0] < WRONG:
+    field, *more = case.operation.outputs
+    if more or field.width == 1 or case.errors[0] < WRONG:
         return None
-    off = np.abs(case.outputs[0] - case.expected[0]).reshape(-1, 9) > case.errors[:, None] / 1000
-    if off[0].sum() != 1 or not case.holds((off == off[0]).all(axis=1)):
-        return None
-    name = _names(field, case.operation)[off[0].argmax()]
-    return Found(f"Only the entry {name} is wrong (row, then column, counted from 0).", name)
+    actual, expected = _table(case), pack(case.expected, len(case.chosen))
+    signs = (1, -1) if case.trial.outcome.metric is Metric.QUATERNION else (1,)
+    offs = [np.abs(actual - sign * expected) > case.errors[:, None] / 1000 for sign in signs]
+    for index, name in enumerate(_names(field, case.operation)):
+        alone = np.arange(field.width) == index
+        only = np.logical_or.reduce([(off == alone).all(axis=1) for off in offs])
+        # Where the others are all but zero, they could hardly be wrong.
+        if case.holds(only) and np.abs(expected[:, ~alone]).max(axis=0).min() > WRONG:
+            note = " (row, then column, counted from 0)" * (len(field.shape) == 2)
+            return Found(f"Only {name}{note} is wrong, and the rest of the result is right.", name)
+    return None
 
 
 @cause(

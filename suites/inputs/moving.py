@@ -73,7 +73,9 @@ class Rays:
     def at(self, distances: Array) -> Array:
         """Inputs at about these distances, on each ray in turn."""
         own = np.arange(len(distances)) % len(self.rows)
-        moved = self._start[own] + distances[:, None] * self._step[own]
+        start, step = self._start[own], self._step[own]
+        # Adding nothing would take the sign off a negative zero.
+        moved = np.where(step == 0, start, start + distances[:, None] * step)
         return repaired(self.fields, moved, self.rows[own])
 
     def _valid(self, rows: Array) -> Array:

@@ -141,16 +141,18 @@ def same_fault(known: list[CheckResult], part: CheckResult) -> bool:
         if zone_of(part) == LENGTH and is_lost(part):
             # What has no answer a little off unit length has none further off either.
             return not _part_ways(one, part)
-        if not zone_of(one) and cause_of(one) == cause_of(part) != "":
-            return not _part_ways(one, part)
-        if zone_of(one) != zone_of(part):
-            # Where nobody tested how far a failure reaches, one that is everywhere takes it in.
-            untested = part.near is None and not part.diagnosis
-            return untested and is_widespread(one) and rank(one) <= rank(part)
-        if zone_of(part) and cause_of(one) == cause_of(part) != "":
+        same_cause = cause_of(one) == cause_of(part) != ""
+        if zone_of(one) == zone_of(part):
             # Such as the same threshold, written once for each pole.
-            return True
-        return not _part_ways(one, part) and not _has_own_cause(known, part)
+            copied = same_cause and bool(zone_of(part))
+            return copied or not (_part_ways(one, part) or _has_own_cause(known, part))
+        if same_cause:
+            # One acos fails both at a zero angle and at a half turn, but a threshold has one place.
+            has_threshold = zone_of(one) and part.diagnosis and part.diagnosis.width
+            return not (has_threshold or _part_ways(one, part))
+        # Where nobody tested how far a failure reaches, one that is everywhere takes it in.
+        untested = part.near is None and not part.diagnosis
+        return untested and is_widespread(one) and rank(one) <= rank(part)
 
     return any(map(fits, known))
 

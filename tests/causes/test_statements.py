@@ -226,3 +226,14 @@ def test_a_deviation_names_its_choice():
     adapter.declare("unit_input", "documented")
     (check,) = rotcheck.check(adapter, only="*/accuracy/non-unit", **QUICK).subjects[0].checked
     assert (check.status, check.choices) == ("deviation", ["unit_input"])
+
+
+def test_an_experiment_is_judged_under_the_declared_choices():
+    def look_at(forward, up):
+        near = np.linalg.norm(np.cross(forward, up), axis=1) < 0.3
+        return ref.look_at(forward, up) * np.where(near[:, None], [1, -1, 1, 1], 1)
+
+    adapter = adapter_of(look_at=look_at)
+    adapter.declare("not_parallel", "documented")
+    (finding,) = found(adapter, only="*/accuracy/nearly-along-up", **QUICK)
+    assert (finding.cause, finding.diagnosis.part) == ("sign", "x")
