@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import Literal
 
 import msgspec
 
@@ -10,7 +11,7 @@ from rotcheck.suites.outcome.results import Grade
 
 class Fault(msgspec.Struct, forbid_unknown_fields=True):
     confirmation: str
-    grade: Grade
+    grade: Grade | Literal["deviation"]
     checks: list[str] = []
     also: list[str] = []
     unanswered: bool = False

@@ -90,7 +90,9 @@ def symptoms(subject):
 
 
 def shows(seen, globs, fault, grades=None):
-    kinds = [(fault.unanswered, grade) for grade in grades or [fault.grade]]
+    # A convention accounts for NaN and for a wrong answer alike.
+    unanswered = fault.unanswered and fault.grade != "convention"
+    kinds = [(unanswered, grade) for grade in grades or [fault.grade]]
     return any(s[1:] in kinds and fnmatch.fnmatchcase(s[0], glob) for s in seen for glob in globs)
 
 
@@ -110,7 +112,8 @@ def not_found(found, faults):
 
 @pytest.mark.parametrize(("name", "precision"), SUBJECTS)
 def test_the_findings_are_the_confirmed_faults(run, name, precision):
-    found, faults = symptoms(run(name, precision)), TABLE[name].faults_in(precision)
+    found = symptoms(run(name, precision))
+    faults = [fault for fault in TABLE[name].faults_in(precision) if fault.grade != "deviation"]
     assert unconfirmed(found, faults) == []
     if precision != bundled()[name].precisions[0]:
         faults = [fault for fault in faults if fault.precision]
@@ -121,6 +124,20 @@ def test_the_findings_are_the_confirmed_faults(run, name, precision):
     assert not_found(found, faults) == []
 
 
+@pytest.mark.parametrize(
+    ("name", "check"),
+    [
+        (name, check)
+        for name, library in TABLE.items()
+        for fault in library.faults
+        if fault.grade == "deviation"
+        for check in fault.checks
+    ],
+)
+def test_declared_behaviour_is_a_deviation(run, name, check):
+    assert [own.status for own in run(name).checks if own.id == check] == ["deviation"]
+
+
 @pytest.mark.parametrize(("name", "precision"), SUBJECTS)
 def test_each_printed_call_gives_the_printed_answer(run, name, precision):
     parts = [part for found in rotcheck.findings(run(name, precision)) for part in found.checks]
@@ -129,17 +146,17 @@ def test_each_printed_call_gives_the_printed_answer(run, name, precision):
 
 
 @pytest.mark.parametrize(
-    ("name", "check", "kind"),
+    ("name", "check", "kind", "grade"),
     [
-        ("gl-matrix", "decompose/accuracy/uneven", "off"),
-        ("gl-matrix", "decompose@mat4.getRotation+getScaling/accuracy/uneven", "off"),
-        ("gl-matrix", "look_at/accuracy/along-up", "nan"),
-        ("scipy", "rotate_vector/read-only/general", "raised"),
+        ("gl-matrix", "decompose/accuracy/uneven", "off", "wrong"),
+        ("gl-matrix", "decompose@mat4.getRotation+getScaling/accuracy/uneven", "off", "wrong"),
+        ("gl-matrix", "look_at/accuracy/along-up", "convention", "convention"),
+        ("scipy", "rotate_vector/read-only/general", "raised", "wrong"),
     ],
 )
-def test_a_publicly_reported_fault_is_found(run, name, check, kind):
+def test_a_publicly_reported_fault_is_found(run, name, check, kind, grade):
     (result,) = (own for own in run(name).checks if own.id == check)
-    assert (kind, "wrong") in {(part.kind, part.grade) for part in result.parts}
+    assert (kind, grade) in {(part.kind, part.grade) for part in result.parts}
 
 
 def test_rotate_towards_stalls_in_an_earlier_glam(unavailable):

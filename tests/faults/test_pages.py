@@ -22,6 +22,7 @@ def section(name):
 def test_the_page_has_one_row_of_the_right_grade_for_each_fault(name):
     grades = Counter({fault.confirmation: fault.grade for fault in TABLE[name].faults}.values())
     assert ("\nConventions: " in section(name)) == bool(grades.pop("convention", 0))
+    assert ("\nDeviations: " in section(name)) == bool(grades.pop("deviation", 0))
     assert Counter(re.findall(r"^\| (wrong|inaccurate) \|", section(name), re.M)) == grades
 
 
@@ -32,5 +33,5 @@ def test_the_comparison_has_the_grades_of_the_confirmed_faults():
     assert {name for name, *_ in rows} == set(TABLE)
     for name, precision, *counts in rows:
         shown = {grade for grade, n in zip(GRADES, counts, strict=True) if re.search("[1-9]", n)}
-        faults = TABLE[name].faults_in(precision)
+        faults = [f for f in TABLE[name].faults_in(precision) if f.grade != "deviation"]
         assert {f.grade for f in faults if f.checks} <= shown <= {f.grade for f in faults}, name

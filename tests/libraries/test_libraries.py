@@ -39,7 +39,7 @@ def build(unavailable):
     return built
 
 
-# Confirmed in tests/faults. A later release may mend them.
+# Confirmed in tests/faults. A later release may fix them.
 FAULTY = {
     "pyglm": {"axis_angle_to_quat@glm.rotate", "quat_exp"},
     "pyquaternion": {"quat_to_euler", "integrate"},
