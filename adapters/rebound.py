@@ -1,7 +1,8 @@
 """Bundled operations whose entries in a baseline of format 1 judge another contract.
 
 Such a baseline was recorded through a binding that called the library in another way, or that
-declared more. Its entries for these operations say nothing about a change in the library.
+declared more. Its entries for these operations hold everything except answers under a changed
+convention, and a changed argument that the binding declared.
 """
 
 # By subject name, the operation families.

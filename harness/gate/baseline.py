@@ -18,7 +18,7 @@ from rotcheck.gate import levels, revisions
 from rotcheck.reports.json_file import read_versioned
 from rotcheck.suites.checks.catalog import catalog, find_check
 from rotcheck.suites.engine.effort import effort_named
-from rotcheck.suites.explain.panel import DEVIATION, NOTES
+from rotcheck.suites.explain.panel import DEVIATION
 from rotcheck.suites.outcome.results import (
     BROKEN,
     NO_ANSWER,
@@ -185,7 +185,7 @@ def entry_of(check: CheckResult, precision: Precision | None = None) -> Entry:
     if check.failed:
         entry.reason, entry.share = "", round(check.share, 2)
     if panel := check.panel:
-        entry.luck = {way: _rounded_up(e) for way, e in panel.luck.items() if way not in NOTES}
+        entry.luck = {way: _rounded_up(e) for way, e in panel.luck.items()}
         if not check.failed and panel.noise > 2 * (entry.error or 0):
             entry.noise = _rounded_up(panel.noise)
         if panel.ceilings:

@@ -23,9 +23,16 @@ from rotcheck.gate.margins import SAMPLED_MARGIN, covers, is_rare, margin_of
 from rotcheck.suites.checks.catalog import check_named, unqualified
 from rotcheck.suites.checks.model import Check
 from rotcheck.suites.checks.records import judge_of
-from rotcheck.suites.explain.panel import EITHER_ARC, UNTRIED, fixed_cases
+from rotcheck.suites.explain.panel import fixed_cases
 from rotcheck.suites.inputs.regions import is_unit_field
-from rotcheck.suites.outcome.results import BROKEN, GROSS, NO_ANSWER, CheckResult, SubjectResult
+from rotcheck.suites.outcome.results import (
+    BROKEN,
+    GROSS,
+    NO_ANSWER,
+    CheckResult,
+    Panel,
+    SubjectResult,
+)
 
 if TYPE_CHECKING:
     from rotcheck.gate.baseline import Entry
@@ -49,8 +56,9 @@ class Worsening:
     def answered(self) -> bool:
         return self.part.max_error != NO_ANSWER
 
-    def noted(self, key: str) -> float | None:
-        return self.result.panel.luck.get(key) if self.result.panel else None
+    @property
+    def panel(self) -> Panel:
+        return self.result.panel or Panel()
 
 
 @dataclass(frozen=True)
@@ -109,7 +117,7 @@ def _was_waived(seen: Worsening) -> bool:
     part = seen.part
     unseen = part.share <= _UNSEEN_SHARE or (is_rare(part) and part.kind not in BROKEN)
     # A batch that is given up counts few failures, though it has many.
-    return seen.answered or seen.entry.no_answer or (unseen and not seen.noted(UNTRIED))
+    return seen.answered or seen.entry.no_answer or (unseen and not seen.panel.untried)
 
 
 def _took_either_arc(seen: Worsening) -> bool:
@@ -120,7 +128,7 @@ def _took_either_arc(seen: Worsening) -> bool:
     if part.status == "deviation":
         limit = part.tolerance + (part.worst.allowance if part.worst else 0)
         return (part.max_error or 0) <= limit and any(part.reason == t.reason for t in terms)
-    error = seen.noted(EITHER_ARC)
+    error = seen.panel.either_arc
     if part.kind != "off" or part.hint or error is None:
         return False
     return recorded >= GROSS or error <= margin_of(part) * recorded
@@ -134,7 +142,7 @@ def _crashed(seen: Worsening) -> bool:
 def _gave_up_a_batch(seen: Worsening) -> bool:
     """After some refusals the rest went untried, so the entry knows only a few cases."""
     refuses = any("input_range" in part.choices for part in seen.result.parts)
-    if not (refuses and seen.entry.no_answer and seen.noted(UNTRIED)):
+    if not (refuses and seen.entry.no_answer and seen.panel.untried):
         return False
     return not seen.answered or covers(seen.entry.error, seen.part.max_error or 0, SAMPLED_MARGIN)
 

@@ -31,12 +31,6 @@ _TOP = 4
 _EXPLAINED_ROWS = 16
 _EXPLAINED_REPLIES = 16
 DEVIATION = "deviation"
-# Panel.luck also carries these notes, for baselines of format 1. No baseline stores them.
-# The largest failing error if both arcs count as right, noted where that spares some case.
-EITHER_ARC = "along either arc"
-# The number of cases that a batch which kept raising left untried.
-UNTRIED = "untried"
-NOTES = (EITHER_ARC, UNTRIED)
 
 
 @dataclass(frozen=True)
@@ -95,8 +89,7 @@ def _ask_all(examiner: Examiner, rows: Array, panel: Panel) -> _Answers:
     """A batch that keeps raising is given up, so the rest is asked again in small ones."""
     whole = _ask(examiner, rows, 1)
     untried = np.flatnonzero(np.isnan(whole.errors[0]))
-    if len(untried):
-        panel.luck[UNTRIED] = len(untried)
+    panel.untried = len(untried)
     for start in range(0, len(untried) if "raised" in whole.ways else 0, _EXPLAINED_ROWS):
         left = untried[start : start + _EXPLAINED_ROWS]
         last = _ask(examiner, rows[left], 1)
@@ -110,7 +103,7 @@ def _note_either_arc(examiner: Examiner, rows: Array, panel: Panel) -> None:
     trial = examiner.evaluate(rows).lenient
     errors = np.where(trial.wrong, np.fmin(trial.error, trial.plain.error), 0)
     if (errors < trial.error / 2)[trial.wrong].any():
-        panel.luck[EITHER_ARC] = float(errors.max(where=errors > trial.limit, initial=0))
+        panel.either_arc = float(errors.max(where=errors > trial.limit, initial=0))
 
 
 def _allowed(examiner: Examiner, rows: Array) -> Panel:

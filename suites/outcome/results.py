@@ -117,10 +117,13 @@ class Panel(Struct, kw_only=True, omit_defaults=True):
 
     # The number of cases that was asked for.
     size: int = 0
-    # A float32 for each case: its error if it fails, and its largest under moves of an ulp.
+    # A float32 for each case: its error if it fails, or 0. In a check that passes by an allowance,
+    # its error if that exceeds the tolerance.
     errors: bytes = b""
+    # A float32 for each case of a failing check: its largest error under moves of an ulp.
     ceilings: bytes = b""
-    # A byte for each: whether it fails alike under every move.
+    # A byte for each case: whether it fails alike under every move. In a check that passes by an
+    # allowance, whether it keeps its error.
     steady: bytes = b""
     # The ways of failing that come and go under those moves, each with its largest error.
     luck: dict[str, float] = {}
@@ -129,6 +132,11 @@ class Panel(Struct, kw_only=True, omit_defaults=True):
     # The largest error of a moved case that passes.
     noise: float = 0.0
     exceptions: list[str] = []
+    # Under long_path, the largest failing error if both arcs count as right. None where that
+    # would spare no case.
+    either_arc: float | None = None
+    # The number of cases that a batch which kept raising left untried.
+    untried: int = 0
 
 
 class CheckResult(Struct, kw_only=True, omit_defaults=True):
