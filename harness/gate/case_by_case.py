@@ -1,6 +1,7 @@
 """A new fault beside a known one shows in the fixed cases that the known one spares."""
 
 import numpy as np
+from msgspec.structs import replace
 
 from rotcheck.gate import levels
 from rotcheck.gate.baseline import SILENT, Entry, ways_of
@@ -42,6 +43,24 @@ def worsened(check: CheckResult, entry: Entry) -> dict[int, float]:
     if not noise and np.sum(crossed) > _COINCIDENCES:
         worse |= crossed
     return {int(index): float(errors[index]) for index in np.flatnonzero(worse)}
+
+
+def fails_unseen(check: CheckResult, entry: Entry) -> bool:
+    """Whether fixed cases got worse in a way that none of the check's other cases met."""
+    met = {part.kind in SILENT for part in check.parts if part.kind != "convention"}
+    return not {bool(np.isinf(error)) for error in worsened(check, entry).values()} <= met
+
+
+def risen_share(check: CheckResult, part: CheckResult, entry: Entry) -> float:
+    """The share of the fixed cases that got worse as `part` fails, with no convention excused."""
+    panel = check.panel
+    if panel and part.hint and part.hint.choice:
+        panel = panel.without.get(part.hint.choice)
+    if not (panel and panel.errors):
+        return 0.0
+    errors = worsened(replace(check, panel=panel), entry).values()
+    own = [e for e in errors if part.kind == "convention" or np.isinf(e) == (part.kind in SILENT)]
+    return len(own) / len(panel.steady)
 
 
 def rose_steadily(check: CheckResult, limit: float) -> bool:

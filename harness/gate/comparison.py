@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from rotcheck.contract.precision import EPSILON
 from rotcheck.gate import revisions
 from rotcheck.gate.baseline import SILENT, Entry, Recorded, Way, way_of, ways_of
-from rotcheck.gate.case_by_case import rose_steadily, worsened
+from rotcheck.gate.case_by_case import fails_unseen, risen_share, rose_steadily, worsened
 from rotcheck.gate.evidence import Evidence
 from rotcheck.gate.margins import covers, is_rare, margin_of
 from rotcheck.suites.checks.catalog import check_named
@@ -95,6 +95,7 @@ class Comparison:
         if check.status == "unsupported":
             gone = Verdict("vanished", f"is no longer checked ({check.reason})", "wrong")
             return self.unless_dropped(check.id, gone)
+        check = _with_causes(check)
         found = [self._unless_revised(check, entry, one) for one in self._changes(check, entry)]
         # What was let through comes before a gain, since an update must ask about it.
         found.sort(key=lambda one: one.kind != "remeasured")
@@ -123,7 +124,13 @@ class Comparison:
     def _revised(self, check: CheckResult, entry: Entry, part: CheckResult) -> str:
         """The change in rotcheck that can have made `part` worse; empty if there is none."""
         held = check_named(check.id, self.subject.precision)
-        seen = revisions.Worsening(self.subject, held, check, part, entry)
+        spread, risen = False, 0.0
+        if not self.evidence.batches_raise(check):
+            spread = self._spreads(check, entry.share) or fails_unseen(check, entry)
+            risen = risen_share(check, part, entry)
+        seen = revisions.Worsening(
+            self.subject, held, check, part, entry, way_of(part), spread, risen
+        )
         if why := revisions.revised(self.before.revision, check.id, seen):
             return why
         # A stored input is the same under every rotcheck.
@@ -152,7 +159,9 @@ class Comparison:
             for way, parts in ways.items():
                 # Format 1 did not look behind a convention.
                 unseen = parts[0].read_as and not entry.fails
-                if not unseen and (known := entry.known(way)) and _could_be(entry, parts[0]):
+                other = revisions.is_other_convention(self.before.revision, check, parts[0], entry)
+                known = None if unseen or other else entry.known(way)
+                if known and _could_be(entry, parts[0]):
                     found = [*self._known_way(check, parts, way, known)]
                 else:
                     found = [self._new_way(check, parts[0], way, entry)]
@@ -207,6 +216,8 @@ class Comparison:
             return ""
         if _unsteady(check, way) and self.evidence.had_luck(part, way):
             return "rounding decides that, and did so in the baseline"
+        if self.evidence.batch_explains(part, way):
+            return f"batches of {part.binding} were known to fail, and their sizes decide how"
         # A crash ends the sweep of a law, and decides what else it meets.
         sampled = part.aspect != "accuracy" and is_rare(part)
         if (sampled or (part.cause and way in BROKEN)) and self.evidence.explains(part, way):
@@ -280,7 +291,8 @@ class Comparison:
     def _case_by_case(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
         if not (check.panel and self.same_sweeps and (worse := worsened(check, entry))):
             return
-        if self._other_inputs(check.id, entry):
+        by_batch = (self.evidence.batch_explains(part, way_of(part)) for part in check.parts)
+        if self._other_inputs(check.id, entry) or all(by_batch):
             return
         index = max(worse, key=worse.__getitem__)
         cases = fixed_cases(check_named(check.id, self.subject.precision), check.panel.size)
@@ -334,6 +346,16 @@ class Comparison:
                 f"from {entry.error or 0:.2g} to {error:.2g}"
             )
             yield Verdict("less-accurate", text, "inaccurate")
+
+
+def _with_causes(check: CheckResult) -> CheckResult:
+    """With the guilty calls that only its panel names, whose known faults can explain it."""
+    if not (check.panel and (causes := check.panel.causes)):
+        return check
+    first, *others = (
+        replace(p, cause=p.cause or causes.get(p.kind, "")) for p in (check, *check.others)
+    )
+    return replace(first, others=others)
 
 
 def _could_be(entry: Entry, part: CheckResult) -> bool:

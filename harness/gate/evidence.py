@@ -14,7 +14,7 @@ _FEW = 0.1
 
 class Evidence:
     def __init__(self, before: Recorded) -> None:
-        self._checks = catalog(before.precision)
+        self._before, self._checks = before, catalog(before.precision)
         self._entries: dict[object, dict[str, Entry]] = defaultdict(dict)
         self._accuracy: dict[str, float] = defaultdict(float)
         # Format 1 does not say which failures depend on rounding, so any of them might.
@@ -40,6 +40,17 @@ class Evidence:
             for other, entry in self._entries[self._place(name)].items()
             if next_door or other.rpartition("/")[2] == name.rpartition("/")[2]
         ]
+
+    def batches_raise(self, check: CheckResult) -> bool:
+        """If they do they are halved, and their sizes decide which cases are tried, and how."""
+        entry = self._before.checks.get(f"{check.binding}/batch/general")
+        return bool(check.aspect != "batch" and entry and entry.known("raised"))
+
+    def batch_explains(self, part: CheckResult, way: str) -> bool:
+        """Whether it fails only in a batch, in a way that the operation was known to fail in."""
+        own = (e for name, e in self._before.checks.items() if name.startswith(f"{part.binding}/"))
+        in_batch = part.cause == f"{part.binding}/batch/general" and self.batches_raise(part)
+        return in_batch and any(entry.known(way) for entry in own)
 
     def accuracy(self, check: CheckResult) -> float:
         """The largest error that the operations of a check are known to make."""

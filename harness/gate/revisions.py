@@ -16,13 +16,16 @@ import numpy as np
 
 from rotcheck.adapters.rebound import REBOUND
 from rotcheck.adapters.sources import bundled, split_name, split_path
+from rotcheck.contract.conventions import SETTINGS
 from rotcheck.contract.operations import OPERATIONS, pack
 from rotcheck.contract.precision import Precision
 from rotcheck.contract.subject import Declaration
 from rotcheck.gate.margins import SAMPLED_MARGIN, covers, is_rare, margin_of
 from rotcheck.suites.checks.catalog import check_named, unqualified
+from rotcheck.suites.checks.choices import bears_on
 from rotcheck.suites.checks.model import Check
 from rotcheck.suites.checks.records import judge_of
+from rotcheck.suites.explain.fitting import FITS
 from rotcheck.suites.explain.panel import fixed_cases
 from rotcheck.suites.inputs.regions import is_unit_field
 from rotcheck.suites.outcome.results import (
@@ -39,6 +42,8 @@ if TYPE_CHECKING:
 
 # Format 1 did not search a check that a choice waived, so it can have missed this share of cases.
 _UNSEEN_SHARE = 0.01
+# The choices that revision 1 offered for any function that raised in their regions.
+_REFUSALS = ("refuses_opposite", "not_parallel", "no_mirrors", "unit_input")
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,12 @@ class Worsening:
     # The part of `result` that fails in that way, or `result` itself if it does not fail.
     part: CheckResult
     entry: "Entry"
+    # The name of that way of failing, as a baseline has it.
+    way: str = ""
+    # Whether clearly more of the check's cases fail, or fixed cases fail in a way of their own.
+    spread: bool = False
+    # The share of the fixed cases that fail in that way, and worse than the entry has them.
+    risen: float = 0.0
 
     @property
     def answered(self) -> bool:
@@ -158,12 +169,106 @@ def _was_rebound(seen: Worsening) -> bool:
     return not rebound.isdisjoint(subject.operation_conventions)
 
 
+def is_other_convention(since: int, result: CheckResult, part: CheckResult, entry: "Entry") -> bool:
+    """Whether the entry cannot have meant this convention, though it may name the same choice.
+
+    Before revision 2 these two choices stood only for a function that refuses such input.
+    """
+    choice = part.hint.choice if part.hint and part.aspect == "accuracy" else ""
+    plain = result.panel.without.get(choice) if result.panel else None
+    if since >= 2 or plain is None or choice not in ("not_parallel", "input_range"):
+        return False
+    if entry.fails:
+        return not plain.refuses
+    return not entry.no_answer and not {"nan", "raised"}.isdisjoint(plain.kinds)
+
+
+def _is_recorded(entry: "Entry", part: CheckResult, plain: Panel) -> bool:
+    """Whether the entry has each failure that the convention of `part` explains, as a fault."""
+    kinds = plain.kinds or ["off" if part.max_error != NO_ANSWER else "raised"]
+    if not all(entry.known(kind) or kind in entry.luck for kind in kinds):
+        return False
+    # An entry names only the exceptions that it met, and in format 1 none.
+    named = entry.fails["raised"].exceptions if "raised" in entry.fails else plain.exceptions
+    if not {*plain.exceptions} <= {*named}:
+        return False
+    off = entry.known("off")
+    level = off.error if off else entry.luck.get("off")
+    return "off" not in kinds or covers(level, part.max_error or 0, margin_of(part))
+
+
+def _became_convention(seen: Worsening) -> bool:
+    """A choice is offered for the very failures that the entry has as a fault."""
+    part, entry = seen.part, seen.entry
+    if not (part.hint and part.hint.choice) or seen.spread or entry.status == "deviation":
+        return False
+    if seen.way in entry.fails and not is_other_convention(1, seen.result, part, entry):
+        # It took cases over from a fault, since no more of them fail in all.
+        return True
+    plain = seen.panel.without.get(part.hint.choice, Panel())
+    return not seen.risen and _is_recorded(entry, part, plain)
+
+
+def _refusal_became_fault(seen: Worsening) -> bool:
+    """It still raises on purpose where it did, but it does so for ordinary input too."""
+    fails = seen.entry.fails
+    names = [f"convention {choice}" for choice in _REFUSALS if bears_on(choice, seen.check)]
+    if seen.part.kind != "raised" or not names or seen.spread:
+        return False
+    shares = [fails[name].share or 0 for name in names if name in fails]
+    # Where only fixed cases were refused, the entry has just the exception that the others met.
+    if not shares and not (
+        "raised" in fails and {*seen.panel.exceptions} <= {*fails["raised"].exceptions}
+    ):
+        return False
+    # The entry has no error for the refused cases, and gives their share only roughly.
+    same_cases = seen.risen <= 2 * sum(shares) + 0.02
+    return seen.panel.refuses and seen.panel.raises_anywhere and same_cases
+
+
+def _layouts(entry: "Entry") -> list[dict[str, str]]:
+    """The settings that the entry gives as undeclared conventions, such as quat_sense=inverse."""
+    named = (way.split() for way in entry.fails if "=" in way and "," not in way)
+    return [dict(word.split("=") for word in words if "=" in word) for words in named]
+
+
+def _fits(layout: dict[str, str], reading: dict[str, str]) -> bool:
+    # A reading can give the order of the angles as another sequence.
+    keys = layout.keys() & SETTINGS.keys() - {"euler_order"}
+    return all(reading.get(key, SETTINGS[key][0]) == layout[key] for key in keys)
+
+
+def _was_reread(seen: Worsening) -> bool:
+    """The same wrong answers count as a contradiction, or as another convention, or as one."""
+    part, entry, layouts = seen.part, seen.entry, _layouts(seen.entry)
+    if part.read_as:
+        # Nobody looked behind a fault. The convention itself has a verdict of its own.
+        return bool(entry.known("off")) and not layouts
+    if part.kind != "off" or seen.spread or seen.risen:
+        return False
+    if not layouts:
+        return bool(part.hint) and _is_recorded(entry, part, Panel())
+    left = [
+        error for reading, error in seen.panel.readings if any(_fits(o, reading) for o in layouts)
+    ]
+    if not left or not covers(entry.error, part.max_error or 0, margin_of(part)):
+        return False
+    # In the other regions an allowance, which that error does not count, can be wide.
+    slight = min(left) <= (FITS if seen.check.region.name == "general" else GROSS)
+    looked = {name: way for name, way in entry.fails.items() if "," in name}
+    behind = (way.error for name, way in looked.items() if name.startswith(("off", "convention")))
+    return slight or any(covers(error, min(left), SAMPLED_MARGIN) for error in behind)
+
+
 REVISIONS = [
     Revision(1, "the bundled binding calls the library in another way", explains=_was_rebound),
     Revision(1, "a declared choice is held to what it implies", explains=_was_waived),
     Revision(1, "long_path is held to the arc between the signed ends", explains=_took_either_arc),
     Revision(1, "a crash does not end a check", explains=_crashed),
     Revision(1, "refused angles do not end a batch", explains=_gave_up_a_batch),
+    Revision(2, "a choice is offered for that known failure", explains=_became_convention),
+    Revision(2, "raising for ordinary input too is no refusal", explains=_refusal_became_fault),
+    Revision(2, "conventions are compared between functions", explains=_was_reread),
 ]
 
 

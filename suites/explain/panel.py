@@ -6,18 +6,26 @@ another compiler deals out differently.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from rotcheck.contract.operations import Kind
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.contract.subject import Row
+from rotcheck.suites.checks.catalog import accuracy_checks
+from rotcheck.suites.checks.habits import Sample
 from rotcheck.suites.checks.model import Check
+from rotcheck.suites.checks.probe import NOT_FINITE, Session
 from rotcheck.suites.engine.cases import Cases, dialled, generator, given, joined
 from rotcheck.suites.engine.effort import EFFORTS, Effort
 from rotcheck.suites.engine.trial import Examiner
 from rotcheck.suites.engine.units import effort_for
-from rotcheck.suites.outcome.results import BROKEN, CheckResult, Panel, exception_type
+from rotcheck.suites.explain.blame import culprit
+from rotcheck.suites.explain.fitting import Settings, errors_under, fitting
+from rotcheck.suites.explain.layout import misreading
+from rotcheck.suites.explain.showing import failing_alone
+from rotcheck.suites.outcome.results import BROKEN, WRONG, CheckResult, Panel, exception_type
 
 _SIZE = replace(EFFORTS["normal"], sweep=2048)
 _MOVES = 6
@@ -30,6 +38,8 @@ _TOP = 4
 # A subject explains only so many rows of one reply.
 _EXPLAINED_ROWS = 16
 _EXPLAINED_REPLIES = 16
+# A batch is given up after this many exceptions.
+_REFUSED_ROWS = 8
 DEVIATION = "deviation"
 
 
@@ -125,6 +135,83 @@ def _exceptions(examiner: Examiner, rows: Array) -> list[str]:
     return sorted(set(filter(None, map(exception_type, texts))))
 
 
+def _refuses(examiner: Examiner, rows: Array) -> bool:
+    trial = examiner.evaluate(rows[:_REFUSED_ROWS])
+    return bool(Sample(examiner.check, trial.rows, trial.probe, trial.plain).refused.all())
+
+
+def _raises_anywhere(session: Session, name: str) -> bool:
+    general = Examiner(session, accuracy_checks(name, session.precision)[0])
+    return bool((general.evaluate(general.check.plain(64)).probe.faults == Row.RAISED).any())
+
+
+def _without_choice(examiner: Examiner, rows: Array, explained: Array, count: int) -> Panel:
+    """How the `explained` rows fail as they stand. The first `count` rows are the fixed cases."""
+    trial, errors = examiner.evaluate(rows[explained]), np.zeros(len(rows))
+    errors[explained] = np.where(
+        trial.unanswered, np.inf, np.minimum(trial.error, 1e30) * trial.wrong
+    )
+    raised = trial.probe.faults == Row.RAISED
+    kinds = {"off": trial.wrong, "nan": trial.probe.faults == NOT_FINITE, "raised": raised}
+    return Panel(
+        errors=errors[:count].astype("<f4").tobytes(),
+        steady=bytes(count),
+        kinds=[kind for kind, cases in kinds.items() if cases.any()],
+        exceptions=_exceptions(examiner, trial.rows[raised]) if raised.any() else [],
+        refuses=bool(raised.any()) and _refuses(examiner, trial.rows[raised]),
+    )
+
+
+def _readings(session: Session, name: str) -> list[Settings]:
+    if not misreading(session, name):
+        return []
+    route = session.routes[name]
+    general = Examiner(session, accuracy_checks(name, session.precision)[0])
+    trial = general.evaluate(general.check.plain(32))
+    rows, values = route.inputs.to_native(trial.rows), route.outputs.to_native(trial.outputs)
+    return fitting(session, route.native, rows[trial.answered], values[trial.answered])
+
+
+def _unexplained(examiner: Examiner, rows: Array, reading: Settings) -> float:
+    """The third largest error under `reading`, since one or two cases can be chance."""
+    held, session = examiner.check.property, examiner.session
+    # This measure knows neither laws nor declared choices.
+    if not held.first_hand or examiner.terms:
+        return 0.0
+    route, trial = session.routes[held.operation], examiner.evaluate(rows)
+    native = route.inputs.to_native(trial.rows), route.outputs.to_native(trial.outputs)
+    errors = errors_under(session, route.native, reading, *native)[trial.answered]
+    return float(np.sort(np.append(np.nan_to_num(errors), [0, 0, 0]))[-3])
+
+
+def _note_grounds(
+    examiner: Examiner, rows: Array, ways: dict[str, Array], count: int, panel: Panel
+) -> None:
+    """What tells a fault from a convention, since an earlier release may have judged otherwise."""
+    session, held = examiner.session, examiner.check.property
+    for way, cases in ways.items():
+        kind, _, choice = way.partition(" ")
+        if kind == "convention":
+            panel.without[choice] = _without_choice(examiner, rows, cases, count)
+    if "raised" in ways:
+        panel.refuses = _refuses(examiner, rows[ways["raised"]])
+        anywhere = partial(_raises_anywhere, session, held.operation)
+        panel.raises_anywhere = session.fact("raises anywhere", held.operation, anywhere)
+    for name in held.needs if "off" in ways and not held.independent else ():
+        for reading in session.fact("all readings", name, partial(_readings, session, name)):
+            panel.readings.append((reading, _unexplained(examiner, rows[ways["off"]], reading)))
+
+
+def _guilty_check(examiner: Examiner, part: CheckResult) -> str:
+    """The check that a call of the worst case fails as gravely, if there is one."""
+    alone = part.worst and failing_alone(examiner, np.array(part.worst.row), "")
+    found = culprit(examiner.session, alone.trace) if alone else None
+    if not (found and (again := failing_alone(*found, ""))):
+        return ""
+    gross = again.trial.unanswered[0] or again.trial.error[0] > WRONG
+    return found[0].id if gross or part.grade != "wrong" else ""
+
+
 def _weigh(panel: Panel, own: _Answers, moved: _Answers) -> Array:
     """Notes the ways of failing that depend on rounding, and gives the cases that fail steadily."""
     errors = np.concatenate([own.errors, moved.errors])
@@ -175,6 +262,11 @@ def panel_of(examiner: Examiner, result: CheckResult, effort: GateEffort) -> Pan
     own = _ask_all(examiner, rows[inside], panel)
     if "off" in own.ways and any(term.choice == "long_path" for term in examiner.terms):
         _note_either_arc(examiner, rows[inside[own.ways["off"][0]]], panel)
+    if parts:
+        places = {way: inside[cases[0]] for way, cases in own.ways.items() if cases.any()}
+        _note_grounds(examiner, rows, places, len(fixed), panel)
+    if check.property.name == "any-length":
+        panel.causes = {p.kind: _guilty_check(examiner, p) for p in parts if not p.hint}
     chosen = np.full(len(inside), effort.for_baseline)
     for cases in own.ways.values():
         chosen |= cases[0]

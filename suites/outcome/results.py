@@ -137,6 +137,18 @@ class Panel(Struct, kw_only=True, omit_defaults=True):
     either_arc: float | None = None
     # The number of cases that a batch which kept raising left untried.
     untried: int = 0
+    # For an any-length check, by kind of failure: the check that one of its calls fails too.
+    causes: dict[str, str] = {}
+    # By undeclared choice: how the cases that it explains fail, if it is not taken as declared.
+    without: dict[str, "Panel"] = {}
+    # In such a panel, the kinds of failure, such as "off" and "nan".
+    kinds: list[str] = []
+    # Whether its exceptions are raised on purpose, and whether ordinary input meets one too.
+    refuses: bool = False
+    raises_anywhere: bool = False
+    # For each operation that follows other conventions than it declares, all that fit its answers.
+    # Each comes with the error that it leaves unexplained, where the check can measure that.
+    readings: list[tuple[dict[str, str], float]] = []
 
 
 class CheckResult(Struct, kw_only=True, omit_defaults=True):
