@@ -298,6 +298,41 @@ _FAMILIES = (
     _op("se3_log", _POSE, "twist:twist", "the twist of a motion, turning at most π", acts=True),
     _op("se3_jacobian", "twist:twist", "j:jacobian6", "the same J for a twist, 6 × 6"),
     _op("se3_jacobian_inverse", "twist:twist", "j:jacobian6", "the inverse of se3_jacobian"),
+    _op(
+        "vector_angle",
+        "a:direction b:direction",
+        "angle:angle",
+        "between two directions, in [0, π]",
+    ),
+    _op("difference", "a:quat b:quat", "q:quat", "the rotation from a to b: inverse(a) times b"),
+    _op(
+        "swing_twist",
+        "q:quat axis:direction",
+        "swing:quat twist:quat",
+        "q as a twist about the axis, then a swing at right angles to it",
+        acts=True,
+    ),
+    _op(
+        "pose_multiply",
+        "q0:quat t0:translation q1:quat t1:translation",
+        "q:quat t:translation",
+        "the second pose, then the first",
+        acts=True,
+    ),
+    _op(
+        "pose_inverse",
+        "q:quat t:translation",
+        "inverse_q:quat inverse_t:translation",
+        "the pose that undoes it",
+        acts=True,
+    ),
+    _op(
+        "pose_apply",
+        "q:quat t:translation point:vector",
+        "moved:vector",
+        "R(q) point + t",
+        acts=True,
+    ),
 )
 _SEQUENCED = (_in_sequence(op, s) for s in SEQUENCES for op in _FAMILIES if op.sequence)
 OPERATIONS: dict[str, Operation] = {op.name: op for op in (*_FAMILIES, *_SEQUENCED)}

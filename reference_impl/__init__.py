@@ -7,9 +7,12 @@ and broadcast. float32 arrays are computed in float32. Bad input raises InvalidI
 from rotcheck.reference_impl.action import (
     angle_between,
     attitude_error,
+    difference,
     rotate_vector,
     rotation_between,
+    swing_twist,
     unrotate_vector,
+    vector_angle,
 )
 from rotcheck.reference_impl.algebra import (
     conjugate,
@@ -62,6 +65,7 @@ from rotcheck.reference_impl.lie import (
 )
 from rotcheck.reference_impl.matrices import matrix_to_quat, quat_to_matrix, validate_matrix
 from rotcheck.reference_impl.mrp import mrp_to_quat, quat_to_mrp
+from rotcheck.reference_impl.poses import pose_apply, pose_inverse, pose_multiply
 
 __all__ = [
     "InvalidInputError",
@@ -72,6 +76,7 @@ __all__ = [
     "axis_angle_to_quat",
     "conjugate",
     "decompose",
+    "difference",
     "dot",
     "euler_to_matrix",
     "euler_to_quat",
@@ -90,6 +95,9 @@ __all__ = [
     "norm",
     "normalize",
     "orthonormalize",
+    "pose_apply",
+    "pose_inverse",
+    "pose_multiply",
     "power",
     "quat_exp",
     "quat_log",
@@ -115,7 +123,9 @@ __all__ = [
     "slerp_extrapolate",
     "so3_jacobian",
     "so3_jacobian_inverse",
+    "swing_twist",
     "unrotate_vector",
     "validate_matrix",
+    "vector_angle",
     "weighted_mean",
 ]

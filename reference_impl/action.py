@@ -59,6 +59,35 @@ def rotation_between(a: ArrayLike, b: ArrayLike) -> Array:
 
 
 @quiet
+def vector_angle(a: ArrayLike, b: ArrayLike) -> Array:
+    """The angle between two directions, in [0, π]. atan2 keeps the angles that acos loses."""
+    a, b = take(a=(a, DIRECTION), b=(b, DIRECTION))
+    a, b = balanced(a), balanced(b)
+    return give(np.arctan2(polar(accurate_cross(a, b))[1], inner(a, b)), 0)
+
+
+@quiet
+def difference(a: ArrayLike, b: ArrayLike) -> Array:
+    """a⁻¹ ⊗ b at unit length: the turn about the axes of `a` that takes it to `b`."""
+    a, b = take(a=(a, NONZERO_QUAT), b=(b, NONZERO_QUAT))
+    return give(unit(product(conjugated(balanced(a)), balanced(b))))
+
+
+@quiet
+def swing_twist(q: ArrayLike, axis: ArrayLike) -> tuple[Array, Array]:
+    """(swing, twist) with q = swing ⊗ twist: a turn about `axis`, then one at right angles to it.
+
+    Where q reverses the axis any twist will do, and this gives none.
+    """
+    q, axis = take(q=(q, NONZERO_QUAT), axis=(axis, DIRECTION))
+    q, axis = balanced(q), unit(axis)
+    # Scaled first, or the product with the axis could underflow and lose its direction.
+    w, along = balanced(np.array([q[0], inner(q[1:], axis)]))
+    twist = polar(join(w, along * axis))[0]
+    return give(unit(product(q, conjugated(twist)))), give(twist)
+
+
+@quiet
 def angle_between(a: ArrayLike, b: ArrayLike) -> Array:
     """The angle of the turn from rotation a to rotation b, in [0, π]."""
     a, b = take(a=(a, NONZERO_QUAT), b=(b, NONZERO_QUAT))

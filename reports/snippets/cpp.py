@@ -160,6 +160,28 @@ Numbers from_twist(const Numbers& v) {
     return q;
 }
 """,
+    "product": """
+// Of two quaternions (w, x, y, z).
+Numbers product(const Numbers& a, const Numbers& b) {
+    Numbers q = {a[0] * b[0] - a[1] * b[1] - a[2] * b[2] - a[3] * b[3]};
+    for (int i = 1; i < 4; ++i) {
+        const int j = i % 3 + 1, k = j % 3 + 1;
+        q.push_back(a[0] * b[i] + b[0] * a[i] + a[j] * b[k] - a[k] * b[j]);
+    }
+    return q;
+}
+""",
+    "swing_twist_error": """
+// How far swing times twist misses q, either strays from its axes or is off unit length.
+double swing_twist_error(const Numbers& swing, const Numbers& twist, const Numbers& q,
+                         const Numbers& axis) {
+    const Numbers pure = scaled({0, axis[0], axis[1], axis[2]}, 1 / length(axis));
+    const Numbers c = product({0, twist[1], twist[2], twist[3]}, pure);
+    const double stray = std::fmax(std::abs(product(swing, pure)[0]), length({c[1], c[2], c[3]}));
+    const double miss = rotation_error(product(swing, twist), q);
+    return std::fmax(std::fmax(miss, 2 * stray), std::abs(length(twist) - 1));
+}
+""",
     "orthogonality_error": """
 double orthogonality_error(const Numbers& m) {
     double largest = 0;

@@ -121,6 +121,24 @@ function from_twist(twist) {
   return [c, ...u, ...v.map((x, i) => sinc * (c * x + cross(i)) + (1 - sinc * c) * along * w[i])];
 }
 """,
+    "product": """
+// Of two quaternions (w, x, y, z).
+function product([s, ...u], [t, ...v]) {
+  const cross = (i) => u[(i + 1) % 3] * v[(i + 2) % 3] - u[(i + 2) % 3] * v[(i + 1) % 3];
+  const vector = u.map((x, i) => s * v[i] + t * x + cross(i));
+  return [s * t - u[0] * v[0] - u[1] * v[1] - u[2] * v[2], ...vector];
+}
+""",
+    "swing_twist_error": """
+// How far swing times twist misses q, either strays from its axes or is off unit length.
+function swing_twist_error(swing, twist, q, axis) {
+  const pure = [0, ...over(axis, length(axis))];
+  const along = Math.abs(product(swing, pure)[0]);
+  const across = length(product([0, ...twist.slice(1)], pure).slice(1));
+  const miss = rotation_error(product(swing, twist), q);
+  return Math.max(miss, 2 * along, 2 * across, Math.abs(length(twist) - 1));
+}
+""",
     "orthogonality_error": """
 function orthogonality_error(m) {
   const off = (i, j) => m[i] * m[j] + m[3 + i] * m[3 + j] + m[6 + i] * m[6 + j] - (i === j);

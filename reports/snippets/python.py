@@ -105,6 +105,21 @@ def from_twist(twist):
     rest = (1 - sinc * q[0]) * along
     return [*q, *(sinc * (q[0] * v[i] + cross[i]) + rest * twist[3 + i] for i in range(3))]
 ''',
+    "product": '''
+def product(a, b):
+    """Of two quaternions (w, x, y, z)."""
+    (s, *u), (t, *v) = a, b
+    vector = [s * v[i] + t * u[i] + u[i - 2] * v[i - 1] - u[i - 1] * v[i - 2] for i in range(3)]
+    return [s * t - sum(x * y for x, y in zip(u, v)), *vector]
+''',
+    "swing_twist_error": '''
+def swing_twist_error(swing, twist, q, axis):
+    """How far swing times twist misses q, either strays from its axes or is off unit length."""
+    pure = [0, *(x / length(axis) for x in axis)]
+    along, across = product(swing, pure)[0], length(product([0, *twist[1:]], pure)[1:])
+    miss = rotation_error(product(swing, twist), q)
+    return max(miss, 2 * abs(along), 2 * across, abs(length(twist) - 1))
+''',
     "orthogonality_error": """
 def orthogonality_error(m):
     pairs = [(i, j) for i in range(3) for j in range(3)]

@@ -149,6 +149,24 @@ fn from_twist(twist: &[f64]) -> Vec<f64> {
     [&q[..], &moved[..]].concat()
 }
 """,
+    "product": """
+// Of two quaternions (w, x, y, z).
+fn product(a: &[f64], b: &[f64]) -> [f64; 4] {
+    let part = |i: usize, j: usize, k: usize| a[0] * b[i] + b[0] * a[i] + a[j] * b[k] - a[k] * b[j];
+    let w = a[0] * b[0] - a[1] * b[1] - a[2] * b[2] - a[3] * b[3];
+    [w, part(1, 2, 3), part(2, 3, 1), part(3, 1, 2)]
+}
+""",
+    "swing_twist_error": """
+// How far swing times twist misses q, either strays from its axes or is off unit length.
+fn swing_twist_error(swing: &[f64], twist: &[f64], q: &[f64], axis: &[f64]) -> f64 {
+    let pure = over(&[0.0, axis[0], axis[1], axis[2]], length(axis));
+    let along = product(swing, &pure)[0].abs();
+    let across = length(&product(&[0.0, twist[1], twist[2], twist[3]], &pure)[1..]);
+    let miss = rotation_error(&product(swing, twist), q);
+    miss.max(2.0 * along.max(across)).max((length(twist) - 1.0).abs())
+}
+""",
     "orthogonality_error": """
 fn orthogonality_error(m: &[f64]) -> f64 {
     let off = |i: usize, j: usize| {

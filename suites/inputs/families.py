@@ -113,13 +113,22 @@ def followed_by(step: Family, eps: float) -> Family:
     return drifted(both.then(lambda q, r: (q, qa.unit(qa.multiply(q, r)))), eps)
 
 
+def _across(a: Array, around: Array) -> Array:
+    first = qa.unit(qa.cross(a, np.eye(3)[np.argmin(np.abs(a), axis=1)]))
+    return np.asarray(
+        qa.times(first, np.cos(around)) + qa.times(qa.cross(a, first), np.sin(around))
+    )
+
+
+def directions_at_right_angles() -> Family:
+    return (DIRECTION * single(TURN)).then(lambda a, around: (a, _across(a, around)))
+
+
 def directions_apart(by: Family | Param, flip: float = 1) -> Family:
     """Pairs of unit vectors: b is `flip` times a, turned by the given angle."""
 
-    def build(a: Array, around: Array, theta: Array) -> tuple[Array, Array]:
-        first = qa.unit(qa.cross(a, np.eye(3)[np.argmin(np.abs(a), axis=1)]))
-        side = qa.times(first, np.cos(around)) + qa.times(qa.cross(a, first), np.sin(around))
+    def build(a: Array, side: Array, theta: Array) -> tuple[Array, Array]:
         return a, flip * (qa.times(a, np.cos(theta)) + qa.times(side, np.sin(theta)))
 
     angles = single(by) if isinstance(by, Param) else by
-    return (DIRECTION * single(TURN) * angles).then(build)
+    return (directions_at_right_angles() * angles).then(build)

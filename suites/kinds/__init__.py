@@ -27,6 +27,7 @@ MEASURES: tuple[type[Measure], ...] = (
     several.Decomposition,
     several.Pose,
     several.Twist,
+    several.SwingTwist,
     validity.Range,
     validity.Length,
     validity.UnitLength,

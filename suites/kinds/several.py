@@ -7,12 +7,19 @@ from typing import ClassVar
 import numpy as np
 
 from rotcheck.adapters.translation import Route
-from rotcheck.contract.operations import Field, Kind, fields
+from rotcheck.contract.operations import Field, Kind, fields, pack
 from rotcheck.contract.precision import Array
-from rotcheck.suites.kinds.base import ResultKind, Values, note_order
+from rotcheck.suites.kinds.base import RADIANS, ResultKind, Values, note_order
 from rotcheck.suites.kinds.numbers import Entries
 from rotcheck.suites.kinds.rotations import Quaternion
-from rotcheck.suites.kinds.snippet import Writer, canonical, canonical_terms, items, number
+from rotcheck.suites.kinds.snippet import (
+    Writer,
+    canonical,
+    canonical_terms,
+    items,
+    literals,
+    number,
+)
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import lie, metrics
 from rotcheck.suites.oracle.metrics import Metric
@@ -159,3 +166,24 @@ class Decomposition(Several):
 
     def write_error(self, test: Writer, got: str, right: str) -> str:
         return test.apply("decomposition_error", canonical(test, got), canonical(test, right))
+
+
+class SwingTwist(Several):
+    metric = Metric.SWING_TWIST
+    made_of = Quaternion, Quaternion
+    unit = RADIANS
+    by_length = True
+
+    def note_layout(self, program: Reproduction, route: Route, inputs: Values) -> None:
+        super().note_layout(program, route, inputs)
+        program.expected = pack(inputs, 1)[0].tolist()
+
+    def write_test(self, test: Writer) -> None:
+        """By the definition, since many pairs are right where the rotation reverses the axis."""
+        program = test.program
+        if program.against is not None:
+            return super().write_test(test)
+        got, given = canonical_terms(program, "got"), literals(program.expected)
+        lists = {"swing": got[:4], "twist": got[4:], "q": given[:4], "axis": given[4:]}
+        error = test.apply("swing_twist_error", *(test.define(*pair) for pair in lists.items()))
+        return test.assert_error(error, number(program.tolerance))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -15,15 +16,27 @@ from rotcheck.suites.checks.probe import Probe
 from rotcheck.suites.checks.records import Record
 from rotcheck.suites.inputs.pair_spaces import quaternion_pairs
 from rotcheck.suites.inputs.params import magnitude, single
-from rotcheck.suites.inputs.regions import Space
+from rotcheck.suites.inputs.regions import Region, Space, is_unit
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle.metrics import Metric
 
 _STEP = magnitude(1e-4, 10, 1, 0.5, 1 / 60)
 
 
+@cache
 def _space(eps: float) -> Space:
-    return quaternion_pairs(eps).extended([single(_STEP)], np.array([1, 0.01]), lambda dt: dt > 0)
+    pairs = quaternion_pairs(eps)
+    backward = Region(
+        "negative-dt",
+        tuple(
+            (family * single(_STEP)).then(lambda q0, q1, dt: (q0, q1, -dt))
+            for region in pairs.only("general", "negative-dot").regions
+            for family in region.families
+        ),
+        lambda q0, q1, dt: is_unit(eps, q0, q1) & (dt < 0),
+    )
+    # It has no listed case, which would join the batches of the batch check and change that.
+    return pairs.extended([single(_STEP)], np.array([1, 0.01]), lambda dt: dt > 0).plus([backward])
 
 
 def _answer(q0: Array, q1: Array, dt: Array, other_way: bool = False) -> Array:
@@ -38,7 +51,7 @@ def _arrives(probe: Probe, q0: Array, q1: Array, dt: Array) -> Outcome:
 
 
 def _integrate_undoes(operation: Operation) -> Iterator[Property]:
-    space = regions_of(operation, "general", "negative-dot", "nearly-equal")
+    space = regions_of(operation, "general", "negative-dot", "nearly-equal", "negative-dt")
     yield Property(
         operation.name,
         "round-trip",
@@ -61,7 +74,7 @@ RECORDS = [
             arcs.JUDGE,
             metric=Metric.ANGLE,
             under={},
-            scale=lambda _, __, dt: dt,
+            scale=lambda _, __, dt: np.abs(dt),
         ),
         invalid=invalid.QUATERNION,
         laws=[_integrate_undoes],

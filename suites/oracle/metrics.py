@@ -31,6 +31,8 @@ class Metric(StrEnum):
     POSE = "pose"
     # The same, for the pose that a twist gives.
     TWIST = "twist"
+    # A swing and a twist: by how much their product misses, or either strays from its axes.
+    SWING_TWIST = "swing-twist"
     # The turn from one direction to another: the miss, or the twist if larger.
     ALIGNMENT = "alignment"
     # The largest difference: between numbers, and between angles.

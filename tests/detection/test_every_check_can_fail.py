@@ -29,6 +29,8 @@ TILT = qa.about(np.array([[1.0, 2.0, 3.0]]), np.array([0.1]))
 def tilted(operation, sound, *arguments):
     answer = sound(*arguments)
     if isinstance(answer, tuple):
+        if operation.outputs[1].kind is Kind.QUAT:
+            return qa.multiply(answer[0], TILT), answer[1]
         return answer[0], answer[1] * 1.1 + 0.1
     if operation.outputs[0].kind is Kind.QUAT:
         return qa.multiply(np.atleast_2d(answer), TILT).reshape(answer.shape)
@@ -110,8 +112,16 @@ def creeps(_, sound, *arguments):
     return qa.multiply(sound(*arguments), qa.power(TILT, np.array([5e-6])))
 
 
-def swaps_factors(_, sound, a, b):
-    return sound(b, a)
+def swaps_factors(_, sound, *factors):
+    half = len(factors) // 2
+    return sound(*factors[half:], *factors[:half])
+
+
+def stretches_the_last(operation, sound, *arguments):
+    answer = sound(*arguments)
+    if operation.name == "swing_twist":
+        return answer[0], 1.00001 * answer[1]
+    return times(1.00001)(operation, sound, *arguments)
 
 
 BREAKERS = {
@@ -127,7 +137,7 @@ BREAKERS = {
     "zero-dim": tilted,
     "range": a_turn_too_many,
     "roll-zero": shares_the_locked_angle,
-    "unit-norm": times(1.00001),
+    "unit-norm": stretches_the_last,
     "unit-axis": times(1.001),
     "orthogonality": times(1.00001),
     "endpoints": tilted,
@@ -148,6 +158,9 @@ BREAKERS = {
     "other-side": lambda _, sound, v: sound(v) + np.tri(v.shape[1]) / 10,
     "inverts": tilted,
     "reversed": tilted,
+    "swapped": lambda _, sound, a, b: sound(a, b) + a[:, 0] / 10,
+    "moves-axis": tilted,
+    "matches-rotation": tilted,
     "composition-order": swaps_factors,
     "matrix-product": swaps_factors,
     "attitude-error": swaps_factors,

@@ -140,16 +140,40 @@ def logarithm_error(inputs, log):
     return max(mp.norm(exponential(log) - q) / mp.norm(q), mp.norm(log[1:4, 0]) - math.pi)
 
 
+def swing_twist_error(inputs, swing, twist):
+    q, axis = inputs[0], inputs[1] / mp.norm(inputs[1])
+    u, v = (part[1:4, 0] / mp.norm(part) for part in (swing, twist))
+    strays = abs(mp.fdot(u, axis)), mp.norm(v - axis * mp.fdot(v, axis))
+    miss = angle_of(matrix_of(q).T * matrix_of(swing) * matrix_of(twist))
+    return max(miss, 2 * mp.asin(max(strays)), *(abs(mp.norm(x) - 1) for x in (swing, twist)))
+
+
+def homogeneous(q, t):
+    m = mp.eye(4)
+    m[0:3, 0:3], m[0:3, 3] = matrix_of(q), t
+    return m
+
+
+def pose_error(inputs, q, t):
+    first = homogeneous(*inputs[:2])
+    truth = first * homogeneous(*inputs[2:]) if inputs[2:] else mp.inverse(first)
+    miss = mp.norm(t - truth[0:3, 3]) / max(1, *map(mp.norm, inputs[1::2]))
+    return max(angle_of(matrix_of(q).T * truth[0:3, 0:3]), miss, abs(mp.norm(q) - 1))
+
+
 # Metrics that hold an answer against its inputs.
 BY_MEANING = {
     Metric.VIEW: view_error,
+    Metric.SWING_TWIST: swing_twist_error,
+    Metric.POSE: pose_error,
     Metric.DECOMPOSITION: decomposition_error,
     Metric.LOGARITHM: logarithm_error,
 }
 # What a difference is multiplied by.
 SCALES = {
     "dot": lambda a, b: 1 / mp.norm(a) / mp.norm(b),
-    "angular_velocity": lambda q0, q1, dt: dt,
+    "angular_velocity": lambda q0, q1, dt: abs(dt),
+    "pose_apply": lambda q, t, point: 1 / max(1, mp.norm(t), mp.norm(point)),
 }
 ROTATIONS = {
     **dict.fromkeys(["matrix_to_rotvec", "matrix_to_axis_angle"], polar),
@@ -157,6 +181,7 @@ ROTATIONS = {
     "quat_to_mrp": matrix_of,
     "mrp_to_quat": from_mrp,
     "rotate_towards": towards,
+    "difference": lambda a, b: matrix_of(a).T * matrix_of(b),
     "identity": lambda: mp.eye(3),
     **{f"rot_{a}": lambda angle, a=a: rodrigues(AXES[a], angle) for a in "xyz"},
     "multiply": lambda a, b: matrix_of(a) * matrix_of(b),
@@ -177,6 +202,8 @@ ROTATIONS = {
     "weighted_mean": mean,
 }
 VALUES = {
+    "vector_angle": lambda a, b: mp.matrix([between(a, b)]),
+    "pose_apply": lambda q, t, point: matrix_of(q) * point + t,
     "unrotate_vector": lambda q, v: matrix_of(q).T * v,
     "dot": lambda a, b: mp.matrix([mp.fdot(a, b)]),
     "quat_exp": exponential,
@@ -288,6 +315,7 @@ def nearest(value, precision):
         "inverse",
         "quat_exp",
         "rotvec_to_matrix",
+        "pose_apply",
     ],
 )
 def test_exported_vectors_are_correctly_rounded(name, precision):

@@ -316,7 +316,47 @@ def rotate_towards(d):
     return along_short_arc(ref.rotate_towards(a, b, limit), a, b, great_circle(share))
 
 
+def vector_angle(d):
+    a = d.sized(3)
+    b = d.cast(wide.rotate(wide.exp(d.rotvecs()), a))
+    u, v = wide.unit(a), wide.unit(b)
+    return abs(ref.vector_angle(a, b) - 2 * np.arctan2(wide.length(u - v), wide.length(u + v)))
+
+
+def difference(d):
+    a, b = d.pairs()
+    return miss(ref.difference(a, b), wide.mul(wide.conj(a), b))
+
+
+def swing_twist(d):
+    q, axis = d.any_quats(), d.sized(3)
+    (swing, twist), along = ref.swing_twist(q, axis), wide.unit(axis)
+    strays = abs((swing[:, 1:] * along).sum(axis=1)), wide.length(np.cross(twist[:, 1:], along))
+    return np.max([wide.angle(wide.mul(swing, twist), q), *(2 * x for x in strays)], axis=0)
+
+
+def pose_apply(d):
+    q, t, point = d.any_quats(), d.sized(3), d.sized(3)
+    off = wide.length(ref.pose_apply(q, t, point) - (wide.rotate(q, point) + t))
+    return off / np.maximum(wide.length(t), wide.length(point))
+
+
+def pose_multiply(d):
+    (a, b), s, t = d.pairs(), d.sized(3), d.sized(3)
+    q, way = ref.pose_multiply(a, s, b, t)
+    off = wide.length(way - (wide.rotate(a, t) + s)) / np.maximum(wide.length(s), wide.length(t))
+    return np.maximum(miss(q, wide.mul(a, b)), off)
+
+
+def pose_inverse(d):
+    q, t = d.any_quats(), d.sized(3)
+    back, way = ref.pose_inverse(q, t)
+    return np.maximum(miss(back, wide.conj(q)), relative(way, -wide.rotate(wide.conj(q), t)))
+
+
 LIMITS = {
+    **dict.fromkeys([vector_angle, difference, swing_twist], ONE_STEP),
+    **dict.fromkeys([pose_apply, pose_multiply, pose_inverse], ONE_STEP),
     **dict.fromkeys([unrotate_vector, dot, quat_exp, quat_log, quat_to_mrp, mrp_to_quat], ONE_STEP),
     **dict.fromkeys([rotvec_to_matrix, decompose, look_at], ONE_STEP),
     **dict.fromkeys([matrix_to_rotvec, angular_velocity, rotate_towards], SEVERAL_STEPS),

@@ -67,9 +67,10 @@ def test_shape_and_precision_are_kept_and_a_batch_equals_single_calls(name, dtyp
 @pytest.mark.parametrize("name", [name for name in NAMES if len(OPERATIONS[name].inputs) > 1])
 def test_batches_broadcast(name):
     first, rest = arguments(name, (3, 1))[0], arguments(name, (4,))[1:]
-    (result,) = call(name, [first, *rest])
-    assert result.shape[:2] == (3, 4)
-    assert_array_equal(result[2, 1], call(name, [first[2, 0], *(arg[1] for arg in rest)])[0])
+    singles = call(name, [first[2, 0], *(arg[1] for arg in rest)])
+    for result, single in zip(call(name, [first, *rest]), singles, strict=True):
+        assert result.shape[:2] == (3, 4)
+        assert_array_equal(result[2, 1], single)
 
 
 @pytest.mark.parametrize(
@@ -106,7 +107,7 @@ def test_the_norm_and_sign_of_a_rotation_do_not_matter(name, dtype):
         for factor in (-1, limits.smallest_subnormal, -(2.0 ** (limits.maxexp - 1))):
             changed = [arg * dtype(factor) if i == place else arg for i, arg in enumerate(args)]
             for got, want in zip(call(name, changed), expected, strict=True):
-                if OPERATIONS[name].outputs[0].kind is Kind.QUAT:
+                if got.shape[1:] == (4,):
                     got, want = ref.quat_to_matrix(got), ref.quat_to_matrix(want)
                 assert_array_equal(got, want)
 

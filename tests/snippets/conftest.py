@@ -43,6 +43,8 @@ LAYOUTS = {
         "look_at": {"quat_order": "xyzw", "rotation": "passive", "forward_axis": "-x"},
         "decompose": {"quat_order": "xyzw", "quat_sense": "inverse"},
         "quat_log": {"quat_order": "xyzw"},
+        "swing_twist": {"quat_order": "xyzw", "quat_sense": "inverse"},
+        "pose_inverse": {"quat_order": "xyzw", "rotation": "passive"},
         "angular_velocity": {"rate_frame": "world"},
     },
     "proper": {None: {"euler": "ZXZ", "quat_sense": "inverse"}},
@@ -139,7 +141,31 @@ def _long_twist(q, translation):
     return twist
 
 
+def _turned_twist(q, axis):
+    """Only the second result is wrong."""
+    swing, twist = ref.swing_twist(q, axis)
+    return swing, ref.multiply(twist, ref.rot_x(q.dtype.type(1e-3))) * 1.0001
+
+
+def _other_swing_twist(q, axis):
+    """Where q reverses the axis, any twist is right."""
+    swing, twist = ref.swing_twist(q, axis)
+    free = ref.vector_angle(ref.rotate_vector(q, axis), -axis) < 1e-9
+    more = ref.axis_angle_to_quat(ref.normalize(np.c_[0 * free, axis])[:, 1:], 1.0 * free)
+    return ref.multiply(swing, ref.conjugate(more)), -ref.multiply(more, twist)
+
+
+def _moved_further(function):
+    return lambda *poses: (function(*poses)[0], function(*poses)[1] * 1.001)
+
+
 FAULTS = {
+    "swing_twist": _turned_twist,
+    "vector_angle": lambda a, b: ref.vector_angle(a, b) + 1e-3 * a[:, 0],
+    "difference": lambda a, b: ref.difference(b, a),
+    "pose_multiply": _moved_further(ref.pose_multiply),
+    "pose_inverse": _moved_further(ref.pose_inverse),
+    "pose_apply": lambda q, t, point: ref.pose_apply(q, t, point) * 1.001,
     "se3_exp": lambda twist: (ref.se3_exp(twist)[0], ref.se3_exp(twist)[1] * 1.001),
     "se3_log": _long_twist,
     "se3_jacobian_inverse": lambda twist: ref.se3_jacobian_inverse(twist) * 1.001,
@@ -179,6 +205,8 @@ def _axis_or_zero(q):
 
 # Right, and unlike the oracle wherever that is allowed. Negating an end picks the other arc of two.
 UNALIKE = {
+    "swing_twist": _other_swing_twist,
+    "difference": lambda a, b: -ref.difference(a, b),
     "se3_exp": lambda twist: (-ref.se3_exp(twist)[0], ref.se3_exp(twist)[1]),
     "decompose": _other_decomposition,
     "quat_to_mrp": _shadow,
@@ -197,6 +225,7 @@ UNALIKE = {
 
 FIRST_HAND = (
     "se3_*/accuracy/large-translation",
+    *("pose_*/accuracy/large-translation", "swing_twist/accuracy/swing-180"),
     *("look_at/accuracy/*up", "decompose/accuracy/[mt]*", "quat_log/accuracy/full-turn"),
     *("angular_velocity/accuracy/orthogonal", "dot/accuracy/non-unit"),
     *(
@@ -214,6 +243,7 @@ LAWS = (
     *("*/chain/general", "*/round-trip/general", "*/round-trip/near-pole*", "*/unit-norm/general"),
     *("*/orthogonality/general", "*/double-cover/general", "*/cancels/*", "*/reverses/*"),
     *("multiply/[hnm]*/general", "*/attitude-error/*", "*/associative/*", "*/composition-order/*"),
+    *("*/moves-axis/*", "*/swapped/*", "*/matches-rotation/*"),
     *("*/matches-matrix/*", "slerp/[smc]*/general", "slerp/shortest-path/negative-dot"),
 )
 

@@ -205,3 +205,29 @@ def mrp_to_quat(p: Array) -> Array:
 
 def angular_velocity(q0: Array, q1: Array, dt: Array) -> Array:
     return quat_to_rotvec(multiply(q1, conjugate(q0))) / dt[:, None]
+
+
+def difference(a: Array, b: Array) -> Array:
+    return _positive(normalize(multiply(b, inverse(a))))
+
+
+def _homogeneous(q: Array, t: Array) -> Array:
+    m = np.tile(np.eye(4, dtype=q.dtype), (len(q), 1, 1))
+    m[:, :3, :3], m[:, :3, 3] = quat_to_matrix(q), t
+    return m
+
+
+def _pose(m: Array) -> tuple[Array, Array]:
+    return matrix_to_quat(m[:, :3, :3]), m[:, :3, 3]
+
+
+def pose_multiply(q0: Array, t0: Array, q1: Array, t1: Array) -> tuple[Array, Array]:
+    return _pose(_homogeneous(q0, t0) @ _homogeneous(q1, t1))
+
+
+def pose_inverse(q: Array, t: Array) -> tuple[Array, Array]:
+    return _pose(np.linalg.inv(_homogeneous(q, t)))
+
+
+def pose_apply(q: Array, t: Array, point: Array) -> Array:
+    return _apply(_homogeneous(q, t), np.hstack([point, np.ones_like(point[:, :1])]))[:, :3]

@@ -203,3 +203,19 @@ def look_at(forward: Array, up: Array) -> Array:
 def rotate_towards(q0: Array, q1: Array, degrees: Array) -> Array:
     whole = angle_between(q0, q1)
     return slerp(q0, q1, np.where(whole > degrees, degrees / whole, 1))
+
+
+def difference(a: Array, b: Array) -> Array:
+    return multiply(conjugate(a), b)
+
+
+def pose_apply(q: Array, t: Array, point: Array) -> Array:
+    return t + rotate_vector(q, point)
+
+
+def pose_multiply(q0: Array, t0: Array, q1: Array, t1: Array) -> tuple[Array, Array]:
+    return multiply(q0, q1), pose_apply(q0, t0, t1)
+
+
+def pose_inverse(q: Array, t: Array) -> tuple[Array, Array]:
+    return conjugate(q), rotate_vector(conjugate(q), -t)

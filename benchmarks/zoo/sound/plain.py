@@ -395,3 +395,36 @@ def rotate_towards(q0: Array, q1: Array, max_angle: Array) -> Array:
     axis, angle = quat_to_axis_angle(multiply(conjugate(q0), q1))
     step = axis_angle_to_quat(axis, np.minimum(angle, max_angle))
     return _unit(multiply(q0, step))
+
+
+def vector_angle(a: Array, b: Array) -> Array:
+    sine, cosine = _length(np.cross(a, b)), _dot(a, b)
+    return np.arctan2(sine, cosine)
+
+
+def difference(a: Array, b: Array) -> Array:
+    step = multiply(conjugate(a), b)
+    return _unit(step)
+
+
+def swing_twist(q: Array, axis: Array) -> tuple[Array, Array]:
+    q, direction = _unit(q), _unit(axis)
+    along = _times(direction, _dot(q[:, 1:], direction))
+    projection = _join(q[:, 0], *along.T)
+    twist = _unit(_choose(_length(projection) < 1e-7, np.eye(1, 4, dtype=q.dtype), projection))
+    swing = multiply(q, conjugate(twist))
+    return swing, twist
+
+
+def pose_apply(q: Array, t: Array, point: Array) -> Array:
+    return rotate_vector(q, point) + t
+
+
+def pose_multiply(q0: Array, t0: Array, q1: Array, t1: Array) -> tuple[Array, Array]:
+    q = _unit(multiply(q0, q1))
+    return q, rotate_vector(q0, t1) + t0
+
+
+def pose_inverse(q: Array, t: Array) -> tuple[Array, Array]:
+    back = _unit(conjugate(q))
+    return back, -rotate_vector(back, t)

@@ -262,3 +262,17 @@ def angular_velocity(q0: Array, q1: Array, dt: float) -> Numbers:
 def rotate_towards(q0: Array, q1: Array, max_angle: float) -> Numbers:
     angle = angle_between(q0, q1)
     return normalize(q1) if angle <= max_angle else slerp(q0, q1, max_angle / angle)
+
+
+def vector_angle(a: Array, b: Array) -> float:
+    """Kahan's formula."""
+    a, b = a * norm(b), b * norm(a)
+    return 2 * arctan2(norm(a - b), norm(a + b))
+
+
+def swing_twist(q: Array, axis: Array) -> tuple[Numbers, Numbers]:
+    """By the twist's angle, which needs no special case: atan2(0, 0) is 0."""
+    q, axis = normalize(q), normalize(axis)
+    half = arctan2(q[1:].dot(axis), q[0])
+    twist = cos(half), *(axis * sin(half))
+    return multiply(q, conjugate(twist)), twist
