@@ -2,90 +2,38 @@
 
 import json
 import math
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Literal
 
 import msgspec
 import numpy as np
 from msgspec import Struct
 
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import write_text
 from rotcheck.contract.operations import OPERATIONS, width
 from rotcheck.contract.precision import Precision
 from rotcheck.contract.profiles import profile_named
 from rotcheck.gate import levels, revisions
+from rotcheck.gate.entries import SILENT as SILENT
+from rotcheck.gate.entries import Entry as Entry
+from rotcheck.gate.entries import KnownFailure
+from rotcheck.gate.migration import migrated
 from rotcheck.reports.json_file import read_versioned
 from rotcheck.suites.checks.catalog import catalog, find_check
 from rotcheck.suites.engine.effort import effort_named
 from rotcheck.suites.gate.panel import DEVIATION
 from rotcheck.suites.outcome.results import (
-    BROKEN,
     NO_ANSWER,
     CheckResult,
     SubjectResult,
-    exception_type,
 )
 
 FORMAT = 2
-# The ways of failing in which a case has no answer, though the subject lives on.
-SILENT = ("nan", "raised")
 
 
-class Way(Struct, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
-    """One way in which a check fails."""
-
-    # For wrong answers: the worst error, rounded up.
-    error: float | None = None
-    # Of the sweep. Format 1 does not say.
-    share: float | None = None
-    exceptions: list[str] = []
-    # In a recording: how many rows fail so, and how many there are.
-    rows: tuple[int, int] | None = None
-
-
-class Entry(Struct, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
-    status: Literal["pass", "fail", "error", "deviation"]
-    # The worst finite error, rounded up; None if the failing cases had no answer at all.
-    error: float | None
-    # The user's own words on a known failure.
-    reason: str | None = None
-    no_answer: bool = False
-    share: float = 0.0
-    # By the names that `way_of` gives.
-    fails: dict[str, Way] = {}
-    # The ways of failing that come and go when inputs move by an ulp, with their largest errors.
-    luck: dict[str, float] = {}
-    # The largest error within tolerance under such moves, where that is far above `error`.
-    noise: float = 0.0
-    # A sum over some of the check's inputs, which shows when rotcheck draws other ones.
-    stamp: int | None = None
-    # Flat inputs in the canonical form.
-    witnesses: list[list[float]] = []
-    # For each fixed case the level of its largest error, and the tolerance that they count from.
-    levels: tuple[float, str] | None = None
-
-    @property
-    def failed(self) -> bool:
-        return self.status != "pass"
-
-    def known(self, way: str) -> Way | None:
-        """What it records of that way of failing."""
-        if self.fails or not self.failed:
-            return self.fails.get(way)
-        # Format 1 tells only a wrong answer, a missing one and a crash apart.
-        if self.status == "deviation" or way == DEVIATION:
-            return Way() if way == self.status else None
-        if self.status == "error" or way in BROKEN:
-            return Way() if self.status == "error" and way in BROKEN else None
-        if way in SILENT:
-            return Way() if self.no_answer else None
-        if way.startswith("convention"):
-            return Way()
-        return None if self.error is None else Way(error=self.error)
-
-
-class Recorded(Struct, kw_only=True, forbid_unknown_fields=True):
+class SubjectBaseline(Struct, kw_only=True, forbid_unknown_fields=True):
     name: str
     version: str
     precision: Precision
@@ -98,6 +46,13 @@ class Recorded(Struct, kw_only=True, forbid_unknown_fields=True):
     lacks: list[str]
     checks: dict[str, Entry]
 
+    def entries(self, binding: str, property_name: str = "") -> Iterator[Entry]:
+        """Those of one binding, for one property or for all."""
+        for check_id, entry in self.checks.items():
+            own = CheckId.parse(check_id)
+            if own.binding == binding and property_name in ("", own.property):
+                yield entry
+
 
 class Baseline(Struct, kw_only=True, forbid_unknown_fields=True):
     baseline_format: int = FORMAT
@@ -107,15 +62,15 @@ class Baseline(Struct, kw_only=True, forbid_unknown_fields=True):
     cases: int | None
     seed: int
     only: list[str]
-    subjects: list[Recorded]
+    subjects: list[SubjectBaseline]
 
-    def find(self, name: str, precision: str, alone: bool) -> Recorded | None:
+    def find(self, name: str, precision: str, alone: bool) -> SubjectBaseline | None:
         """What it holds of a subject. One that is checked `alone` may have been renamed."""
         any_name = alone and len(self.subjects) == 1
         fitting = (s for s in self.subjects if s.precision == precision)
         return next((s for s in fitting if any_name or s.name == name), None)
 
-    def recorded(self, name: str, precision: str, alone: bool) -> Recorded:
+    def recorded(self, name: str, precision: str, alone: bool) -> SubjectBaseline:
         """As `find`, for a subject that must be there."""
         if found := self.find(name, precision, alone):
             return found
@@ -132,34 +87,25 @@ def _rounded_up(error: float) -> float:
 
 
 def way_of(part: CheckResult) -> str:
-    """Its kind, and what tells it from other parts of that kind."""
-    way = part.kind
-    if hint := part.hint:
-        settings = (f"{key}={value}" for key, value in sorted(hint.settings.items()))
-        way = " ".join(["convention", *filter(None, [hint.choice]), *settings])
-    # These come from other checks, run as if the convention were declared.
-    return f"{way}, once declared, at {part.singularity or part.region}" if part.read_as else way
+    """Its way of failing, as the file names it."""
+    return str(part.way)
 
 
 def ways_of(check: CheckResult) -> dict[str, list[CheckResult]]:
-    """Its parts by way of failing, the worst of each first."""
-    ways: dict[str, list[CheckResult]] = {}
-    for part in sorted(check.parts, key=lambda part: -(part.max_error or 0)):
-        ways.setdefault(way_of(part), []).append(part)
-    return ways
+    return {way_of(parts[0]): parts for parts in check.ways.values()}
 
 
-def _recorded_way(check: CheckResult, parts: list[CheckResult]) -> Way:
+def _known_failure(check: CheckResult, parts: list[CheckResult]) -> KnownFailure:
     worst = parts[0]
-    way = Way(share=round(sum(part.share for part in parts), 2))
+    known = KnownFailure(share=round(sum(part.share for part in parts), 2))
     if worst.kind == "off" and not worst.hint:
-        way.error = _rounded_up(worst.max_error or 0)
+        known.error = _rounded_up(worst.max_error or 0)
     if worst.kind == "raised":
-        named = {exception_type(w.message) for p in parts if (w := p.worst)}
-        way.exceptions = sorted({*named, *(check.panel.exceptions if check.panel else ())} - {""})
+        named = {part.exception for part in parts}
+        known.exceptions = sorted({*named, *(check.panel.exceptions if check.panel else ())} - {""})
     if worst.lines:
-        way.rows = worst.failures, check.swept
-    return way
+        known.rows = worst.failures, check.swept
+    return known
 
 
 def entry_of(check: CheckResult, precision: Precision | None = None) -> Entry:
@@ -171,7 +117,7 @@ def entry_of(check: CheckResult, precision: Precision | None = None) -> Entry:
         status="fail",
         error=None if lost or check.max_error is None else _rounded_up(check.max_error),
         no_answer=lost or check.unanswered is not None,
-        fails={way: _recorded_way(check, parts) for way, parts in sorted(ways_of(check).items())},
+        fails={way: _known_failure(check, parts) for way, parts in sorted(ways_of(check).items())},
         stamp=revisions.stamp(check.id, precision) if precision else None,
         witnesses=[row for index, row in enumerate(witnesses) if row not in witnesses[:index]],
     )
@@ -181,7 +127,7 @@ def entry_of(check: CheckResult, precision: Precision | None = None) -> Entry:
     if check.status == "pass" or check.status == "error" or check.status == "deviation":
         entry.status = check.status
     if check.status == "deviation":
-        entry.fails = {DEVIATION: Way()}
+        entry.fails = {DEVIATION: KnownFailure()}
     if check.failed:
         entry.reason, entry.share = "", round(check.share, 2)
     if panel := check.panel:
@@ -199,14 +145,15 @@ def _lacks(subject: SubjectResult) -> set[str]:
         reasons = (c.reason for c in subject.checks if c.status == "unsupported")
         return {reason.removeprefix("no ") for reason in reasons} & OPERATIONS.keys()
     judged = {check.id for check in subject.checks}
-    kinds = {check_id.rpartition("/")[0] for check_id in judged}
-    return {name for name in catalog() if name.rpartition("/")[0] in kinds} - judged
+    properties = {(check.binding, check.property_name) for check in subject.checks}
+    every = map(CheckId.parse, catalog())
+    return {str(one) for one in every if (one.binding, one.property) in properties} - judged
 
 
-def record(subject: SubjectResult) -> Recorded:
+def baseline_of(subject: SubjectResult) -> SubjectBaseline:
     # A recording brings its own inputs.
     precision = None if subject.language == "recording" else subject.precision
-    return Recorded(
+    return SubjectBaseline(
         name=subject.name,
         version=subject.version,
         precision=subject.precision,
@@ -245,6 +192,7 @@ def load(path: Path) -> Baseline:
         for subject in baseline.subjects:
             for check_id, entry in subject.checks.items():
                 _validate(check_id, entry)
+                subject.checks[check_id] = migrated(entry)
     except RotcheckError as error:
         raise RotcheckError(f"{path} is damaged: {error}") from error
     for subject in baseline.subjects:
@@ -270,3 +218,9 @@ def save(baseline: Baseline, path: Path) -> None:
         blocks.append(f'{{\n{members(subject, "checks", " ")} "checks": {{\n{checks}\n }}\n}}')
     head = members(baseline, "subjects", "")
     write_text(path, f'{{\n{head}"subjects": [{", ".join(blocks)}]\n}}\n')
+
+
+# Their names in earlier releases.
+Way = KnownFailure
+Recorded = SubjectBaseline
+record = baseline_of

@@ -4,9 +4,10 @@ import numpy as np
 from msgspec.structs import replace
 
 from rotcheck.gate import levels
-from rotcheck.gate.baseline import SILENT, Entry, ways_of
+from rotcheck.gate.entries import SILENT, SILENT_WAYS, Entry
 from rotcheck.gate.margins import SAMPLED_MARGIN
 from rotcheck.suites.outcome.results import CheckResult
+from rotcheck.suites.outcome.way import WRONG_ANSWER, Way
 
 # One level can be the last bit of an error.
 _RISE = 2
@@ -30,9 +31,9 @@ def worsened(check: CheckResult, entry: Entry) -> dict[int, float]:
 
     # Where rounding can do as much, it takes steady failures to show a change. The same holds
     # for a new way of failing, which has had its own verdict.
-    judged = {way for way in ways_of(check) if not entry.known(way)}
-    noise = 1 if "off" in judged else entry.luck.get("off", 0)
-    lost = not {*entry.luck, *judged}.isdisjoint(SILENT)
+    judged = {way for way in check.ways if not entry.known(way)}
+    noise = 1 if WRONG_ANSWER in judged else entry.luck.get("off", 0)
+    lost = not SILENT_WAYS.isdisjoint([*map(Way.parse, entry.luck), *judged])
     noisy = np.where(np.isinf(errors), lost, np.minimum(errors, 1) <= SAMPLED_MARGIN * noise)
     lucky = np.sum((errors > 0) & ~steady)
     many = np.sum(worse & steady) > _COINCIDENCES + _COINCIDENT_SHARE * lucky

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from fnmatch import fnmatchcase
 
-from rotcheck.gate.baseline import Recorded
+from rotcheck.contract.check_ids import CheckId
+from rotcheck.gate.baseline import SubjectBaseline
 from rotcheck.gate.comparison import Comparison, Verdict, no_graver, spared
 from rotcheck.suites.checks.catalog import find_check, unqualified
 from rotcheck.suites.outcome.results import GRADES, Change, CheckResult, Grade, SubjectResult
@@ -13,14 +14,14 @@ def _exists(subject: SubjectResult, check_id: str) -> bool:
     if subject.language == "recording":
         # It has results only for the regions that its rows fall in.
         return any(check.id == check_id for check in subject.checks)
-    binding = check_id.partition("/")[0]
+    own = CheckId.parse(check_id)
     return find_check(check_id, subject.precision) is not None and (
-        "@" not in binding or binding in subject.functions
+        own.binding == own.operation or own.binding in subject.functions
     )
 
 
 def verdicts(
-    subject: SubjectResult, before: Recorded, only: Sequence[str], same_sweeps: bool = True
+    subject: SubjectResult, before: SubjectBaseline, only: Sequence[str], same_sweeps: bool = True
 ) -> Iterator[tuple[str, Verdict]]:
     """By check. Each depends on no other result of the run but for its grade, so shards agree."""
     comparison = Comparison(subject, before, same_sweeps)
@@ -38,7 +39,7 @@ def verdicts(
 
 
 def changes(
-    subject: SubjectResult, before: Recorded, only: Sequence[str], same_sweeps: bool = True
+    subject: SubjectResult, before: SubjectBaseline, only: Sequence[str], same_sweeps: bool = True
 ) -> Iterator[Change]:
     """Without `same_sweeps`, neither shares nor single cases are compared."""
     return (found.change(name) for name, found in verdicts(subject, before, only, same_sweeps))

@@ -10,16 +10,17 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.precision import EPSILON
 from rotcheck.gate import revisions
-from rotcheck.gate.baseline import SILENT, Entry, Recorded, Way, way_of, ways_of
+from rotcheck.gate.baseline import SubjectBaseline
 from rotcheck.gate.case_by_case import fails_unseen, risen_share, rose_steadily, worsened
+from rotcheck.gate.entries import BROKEN_WAYS, SILENT, Entry, KnownFailure
 from rotcheck.gate.evidence import Evidence
 from rotcheck.gate.margins import covers, is_rare, margin_of
 from rotcheck.suites.checks.catalog import check_named
-from rotcheck.suites.gate.panel import DEVIATION, fixed_cases
+from rotcheck.suites.gate.panel import fixed_cases
 from rotcheck.suites.outcome.results import (
-    BROKEN,
     GRADES,
     NO_ANSWER,
     WRONG,
@@ -27,9 +28,9 @@ from rotcheck.suites.outcome.results import (
     CheckResult,
     Grade,
     SubjectResult,
-    exception_type,
     reaches,
 )
+from rotcheck.suites.outcome.way import DEVIATES, RAISED, WRONG_ANSWER, Way
 
 # The worst case of a steady fault is found to within this.
 _STEADY_MARGIN = 1.1
@@ -56,7 +57,7 @@ class Verdict:
     # For a worsening, the grade that it ends in.
     worse: Grade | None = None
     # The ways of failing that it concerns; none if it concerns the whole check.
-    ways: frozenset[str] = frozenset()
+    ways: frozenset[Way] = frozenset()
 
     def change(self, check_id: str, fail_on: Grade = "convention") -> Change:
         stops = reaches(self.worse, fail_on)
@@ -80,12 +81,12 @@ def no_graver(grade: Grade, part: CheckResult, results: Mapping[str, CheckResult
 
 
 class Comparison:
-    def __init__(self, subject: SubjectResult, before: Recorded, same_sweeps: bool) -> None:
+    def __init__(self, subject: SubjectResult, before: SubjectBaseline, same_sweeps: bool) -> None:
         self.subject, self.before, self.same_sweeps = subject, before, same_sweeps
         self.evidence = Evidence(before)
         self.floor = _NOISE_EPSILONS * EPSILON[subject.precision]
         self.results = {check.id: check for check in subject.checks}
-        self.bindings = {check_id.partition("/")[0] for check_id in before.checks}
+        self.bindings = {CheckId.parse(check_id).binding for check_id in before.checks}
 
     def of(self, check: CheckResult) -> Verdict | None:
         """The gravest change in one check."""
@@ -102,7 +103,7 @@ class Comparison:
         verdict = min(found, key=lambda one: (*GRADES, None).index(one.worse), default=None)
         if verdict and verdict.worse:
             concerned = [one.ways for one in found if one.worse]
-            ways = frozenset[str]().union(*concerned if all(concerned) else ())
+            ways = frozenset[Way]().union(*concerned if all(concerned) else ())
             verdict = Verdict(verdict.kind, verdict.text, verdict.worse, ways)
         return verdict
 
@@ -114,7 +115,7 @@ class Comparison:
         """A worsening stands unless a change in rotcheck explains each way that it concerns."""
         if not verdict.worse:
             return verdict
-        parts = [own[0] for way, own in ways_of(check).items() if way in verdict.ways]
+        parts = [own[0] for way, own in check.ways.items() if way in verdict.ways]
         if verdict.kind == "less-accurate":
             # That is about the cases that pass, even in a check that deviates.
             parts = [replace(check, status="pass")]
@@ -123,14 +124,12 @@ class Comparison:
 
     def _revised(self, check: CheckResult, entry: Entry, part: CheckResult) -> str:
         """The change in rotcheck that can have made `part` worse; empty if there is none."""
-        held = check_named(check.id, self.subject.precision)
+        definition = check_named(check.id, self.subject.precision)
         spread, risen = False, 0.0
         if not self.evidence.batches_raise(check):
             spread = self._spreads(check, entry.share) or fails_unseen(check, entry)
             risen = risen_share(check, part, entry)
-        seen = revisions.Worsening(
-            self.subject, held, check, part, entry, way_of(part), spread, risen
-        )
+        seen = revisions.Worsening(self.subject, definition, check, part, entry, spread, risen)
         if why := revisions.revised(self.before.revision, check.id, seen):
             return why
         # A stored input is the same under every rotcheck.
@@ -155,13 +154,11 @@ class Comparison:
         elif check.status == "deviation":
             yield from self._deviating(check, entry)
         else:
-            ways = ways_of(check)
+            ways = check.ways
             for way, parts in ways.items():
-                # Format 1 did not look behind a convention.
-                unseen = parts[0].read_as and not entry.fails
                 other = revisions.is_other_convention(self.before.revision, check, parts[0], entry)
-                known = None if unseen or other else entry.known(way)
-                if known and _could_be(entry, parts[0]):
+                known = None if other else entry.known(way)
+                if known and entry.could_be(parts[0]):
                     found = [*self._known_way(check, parts, way, known)]
                 else:
                     found = [self._new_way(check, parts[0], way, entry)]
@@ -169,7 +166,7 @@ class Comparison:
                     Verdict(one.kind, one.text, one.worse, frozenset([way])) for one in found
                 )
             yield from self._case_by_case(check, entry)
-            if not entry.fails and entry.status == "fail":
+            if not entry.lists_ways and entry.status == "fail":
                 yield from self._whole_share(check, entry)
             yield from _gains(ways, entry)
 
@@ -182,8 +179,8 @@ class Comparison:
         if not self._spreads(replace(check, share=sum(p.share for p in held)), entry.share):
             held = [part for part in own if part not in held] or own
         most = max(held, key=lambda part: part.share)
-        found = self._grew(check, most, way_of(most), _shares(check, entry.share))
-        yield Verdict(found.kind, found.text, found.worse, frozenset(map(way_of, held)))
+        found = self._grew(check, most, most.way, _shares(check, entry.share))
+        yield Verdict(found.kind, found.text, found.worse, frozenset(part.way for part in held))
 
     def _unrecorded(self, check: CheckResult) -> Verdict | None:
         if check.status == "unsupported":
@@ -203,14 +200,14 @@ class Comparison:
             return f"the new operation {min(gained)}"
         if check.binding not in self.bindings and check.operation in self.bindings:
             return f"the new binding {check.binding}"
-        if check.aspect == "batch" and f"{check.binding}/accuracy/general" in before.checks:
+        if check.property_name == "batch" and f"{check.binding}/accuracy/general" in before.checks:
             return "an operation that took no batches"
         return "a region that had no rows" if check.id in before.lacks else ""
 
     def _grade(self, part: CheckResult) -> Grade:
         return no_graver(part.grade or "wrong", part, self.results)
 
-    def _by_chance(self, check: CheckResult, part: CheckResult, way: str) -> str:
+    def _by_chance(self, check: CheckResult, part: CheckResult, way: Way) -> str:
         """Why the recorded build would do the same with other roundings or another seed."""
         if self.subject.language == "recording":
             return ""
@@ -219,16 +216,18 @@ class Comparison:
         if self.evidence.batch_explains(part, way):
             return f"batches of {part.binding} were known to fail, and their sizes decide how"
         # A crash ends the sweep of a law, and decides what else it meets.
-        sampled = part.aspect != "accuracy" and is_rare(part)
-        if (sampled or (part.cause and way in BROKEN)) and self.evidence.explains(part, way):
-            return f"a few cases met the known fault of {(part.cause or part.id).split('/')[0]}"
+        sampled = part.property_name != "accuracy" and is_rare(part)
+        if (sampled or (part.cause and way in BROKEN_WAYS)) and self.evidence.explains(part, way):
+            return (
+                f"a few cases met the known fault of {CheckId.parse(part.cause or part.id).binding}"
+            )
         if part.read_as and is_rare(part):
             return "that is rare, and the baseline looked no harder"
         return ""
 
-    def _new_way(self, check: CheckResult, part: CheckResult, way: str, entry: Entry) -> Verdict:
+    def _new_way(self, check: CheckResult, part: CheckResult, way: Way, entry: Entry) -> Verdict:
         what = f"{_phrase(part, way)}: {_size(part)}"
-        if way == "off" and (is_rare(part) or _unsteady(check, way)):
+        if way == WRONG_ANSWER and (is_rare(part) or _unsteady(check, way)):
             limit = part.tolerance + (part.worst.allowance if part.worst else 0)
             level = max(entry.error or 0, entry.noise)
             if entry.status == "pass":
@@ -244,19 +243,22 @@ class Comparison:
             return Verdict("new-check", f"{what}, where the baseline did not look")
         if entry.failed:
             return Verdict("grew", f"fails in a new way, and {what}", self._grade(part))
-        alike = f"{check.binding}/{check.aspect}/"
-        if any(e.known(way) for k, e in self.before.checks.items() if k.startswith(alike)):
+        if any(
+            other.known(way) for other in self.before.entries(check.binding, check.property_name)
+        ):
             text = f"a known failure has spread to this region: {_size(part)}"
             return Verdict("spread", text, self._grade(part))
         return Verdict("new-failure", f"passed, and now fails: {_size(part)}", self._grade(part))
 
     def _known_way(
-        self, check: CheckResult, parts: list[CheckResult], way: str, known: Way
+        self, check: CheckResult, parts: list[CheckResult], way: Way, known: KnownFailure
     ) -> Iterator[Verdict]:
         part = replace(parts[0], share=sum(one.share for one in parts))
         error, level = part.max_error or 0, known.error
         if level and part.kind == "off" and not part.hint:
-            firm = part.aspect == "accuracy" and not part.read_as and not _unsteady(check, way)
+            firm = (
+                part.property_name == "accuracy" and not part.read_as and not _unsteady(check, way)
+            )
             turned = firm and level <= WRONG < error and error > _STEADY_MARGIN * level
             if turned or not covers(level, error, margin_of(part)):
                 text = f"the error grew from {level:.2g} to {error:.2g}"
@@ -266,8 +268,8 @@ class Comparison:
                     yield self._grew(check, part, way, text)
         if known.share is None:
             return
-        if way == "raised":
-            named = {exception_type(one.worst.message) for one in parts if one.worst}
+        if way == RAISED:
+            named = {one.exception for one in parts}
             named |= {*(check.panel or known).exceptions}
             if new := named - {"", *known.exceptions}:
                 yield Verdict("grew", f"now also raises {', '.join(sorted(new))}", "wrong")
@@ -278,7 +280,7 @@ class Comparison:
         elif check.status != "error" and self._spreads(part, known.share):
             yield self._grew(check, part, way, _shares(part, known.share))
 
-    def _grew(self, check: CheckResult, part: CheckResult, way: str, text: str) -> Verdict:
+    def _grew(self, check: CheckResult, part: CheckResult, way: Way, text: str) -> Verdict:
         if why := self._by_chance(check, part, way):
             return Verdict("luck", f"{text}; {why}")
         return Verdict("grew", text, self._grade(part))
@@ -291,7 +293,7 @@ class Comparison:
     def _case_by_case(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
         if not (check.panel and self.same_sweeps and (worse := worsened(check, entry))):
             return
-        by_batch = (self.evidence.batch_explains(part, way_of(part)) for part in check.parts)
+        by_batch = (self.evidence.batch_explains(part, part.way) for part in check.parts)
         if self._other_inputs(check.id, entry) or all(by_batch):
             return
         index = max(worse, key=worse.__getitem__)
@@ -303,7 +305,7 @@ class Comparison:
         )
         slight = worse[index] <= WRONG or (check.cause and self._grade(check) != "wrong")
         lost = {math.isinf(error) for error in worse.values()}
-        ways = (way for way, own in ways_of(check).items() if (own[0].kind in SILENT) in lost)
+        ways = (way for way, own in check.ways.items() if (own[0].kind in SILENT) in lost)
         yield Verdict("grew", text, "inaccurate" if slight else "wrong", frozenset(ways))
 
     def _deviating(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
@@ -317,7 +319,7 @@ class Comparison:
         inexact = check.tolerance < error < NO_ANSWER
         if inexact and error <= margin_of(check) * max(entry.error or 0, entry.noise):
             yield Verdict("borderline", text)
-        elif _unsteady(check, DEVIATION) and self.evidence.had_luck(check, DEVIATION):
+        elif _unsteady(check, DEVIATES) and self.evidence.had_luck(check, DEVIATES):
             yield Verdict("luck", f"{text}; rounding decides that, and did so in the baseline")
         else:
             yield Verdict("new-failure", text, "inaccurate" if inexact else "convention")
@@ -325,11 +327,11 @@ class Comparison:
             yield from self._within_tolerance(check, entry)
 
     def _within_tolerance(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
-        if check.aspect == "derivative":
+        if check.property_name == "derivative":
             # Its worst passing case is whichever fell nearest to a singular set.
             return
         error, level = check.max_error or 0, max(entry.error or 0, self.floor)
-        if check.aspect != "accuracy":
+        if check.property_name != "accuracy":
             # A sample can reach any error that its operations are known to make, on a rare input.
             level = max(level, self.evidence.accuracy(check))
         elif max(error, self.floor) * _ACCURACY_FACTOR < level:
@@ -358,33 +360,23 @@ def _with_causes(check: CheckResult) -> CheckResult:
     return replace(first, others=others)
 
 
-def _could_be(entry: Entry, part: CheckResult) -> bool:
-    """Format 1 names no conventions, so it knows only those that fit the failure it records."""
-    # What the few samples of a law reached says too little.
-    if entry.fails or not part.hint or part.aspect != "accuracy":
-        return True
-    if part.max_error == NO_ANSWER:
-        return entry.no_answer
-    return covers(entry.error, part.max_error or 0, margin_of(part))
-
-
-def _gains(ways: dict[str, list[CheckResult]], entry: Entry) -> Iterator[Verdict]:
-    if gone := [way for way in entry.fails if way not in ways and "," not in way]:
-        yield Verdict("improved", f"still fails, but no longer as {gone[0]!r}")
-    level = (entry.known("off") or Way()).error
+def _gains(ways: dict[Way, list[CheckResult]], entry: Entry) -> Iterator[Verdict]:
+    if gone := [way for way in entry.ways if way not in ways and not way.remains_at]:
+        yield Verdict("improved", f"still fails, but no longer as {str(gone[0])!r}")
+    level = (entry.known(WRONG_ANSWER) or KnownFailure()).error
     if (
         level
-        and "off" in ways
-        and (error := ways["off"][0].max_error or 0) * _ACCURACY_FACTOR < level
+        and WRONG_ANSWER in ways
+        and (error := ways[WRONG_ANSWER][0].max_error or 0) * _ACCURACY_FACTOR < level
     ):
         yield Verdict("improved", f"still fails, but by {error:.2g} instead of {level:.2g}")
 
 
-def _unsteady(check: CheckResult, way: str) -> bool:
-    return check.panel is not None and way in check.panel.unsteady
+def _unsteady(check: CheckResult, way: Way) -> bool:
+    return check.panel is not None and str(way) in check.panel.unsteady
 
 
-def _phrase(part: CheckResult, way: str) -> str:
+def _phrase(part: CheckResult, way: Way) -> str:
     phrase = f"follows the {way}" if part.hint else _PHRASES.get(part.kind, "fails")
     return f"{phrase} in {part.id} once its convention is declared" if part.read_as else phrase
 

@@ -2,18 +2,22 @@
 
 from collections import defaultdict
 
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.operations import OPERATIONS
-from rotcheck.gate.baseline import SILENT, Entry, Recorded
+from rotcheck.gate.baseline import SubjectBaseline
+from rotcheck.gate.entries import SILENT_WAYS, Entry
 from rotcheck.gate.margins import SAMPLED_MARGIN, covers
 from rotcheck.suites.checks.catalog import catalog, unqualified
 from rotcheck.suites.outcome.results import WRONG, CheckResult
+from rotcheck.suites.outcome.way import RAISED, WRONG_ANSWER, Way
+from rotcheck.suites.outcome.witness import unanswered_operation
 
 # The share of a region's cases that the luck of the region next door can reach.
 _FEW = 0.1
 
 
 class Evidence:
-    def __init__(self, before: Recorded) -> None:
+    def __init__(self, before: SubjectBaseline) -> None:
         self._before, self._checks = before, catalog(before.precision)
         self._entries: dict[object, dict[str, Entry]] = defaultdict(dict)
         self._accuracy: dict[str, float] = defaultdict(float)
@@ -23,13 +27,13 @@ class Evidence:
             if check := self._checks.get(unqualified(check_id)):
                 self._entries[self._place(check_id)][check_id] = entry
                 if check.property.name == "accuracy" and entry.status != "deviation":
-                    binding = check_id.partition("/")[0]
+                    binding = CheckId.parse(check_id).binding
                     self._accuracy[binding] = max(self._accuracy[binding], entry.error or 0)
 
     def _place(self, check_id: str) -> object:
         """One function, whatever its Euler sequence, on or near one singular set."""
         check = self._checks[unqualified(check_id)]
-        function = check_id.partition("/")[0].partition("@")[2]
+        function = CheckId.parse(check_id).function
         family = OPERATIONS[check.property.operation].family
         return family, function, check.region.name.removeprefix("near-").removeprefix("nearly-")
 
@@ -38,17 +42,17 @@ class Evidence:
             entry
             for name in filter(None, check_ids)
             for other, entry in self._entries[self._place(name)].items()
-            if next_door or other.rpartition("/")[2] == name.rpartition("/")[2]
+            if next_door or CheckId.parse(other).region == CheckId.parse(name).region
         ]
 
     def batches_raise(self, check: CheckResult) -> bool:
         """If they do they are halved, and their sizes decide which cases are tried, and how."""
         entry = self._before.checks.get(f"{check.binding}/batch/general")
-        return bool(check.aspect != "batch" and entry and entry.known("raised"))
+        return bool(check.property_name != "batch" and entry and entry.known(RAISED))
 
-    def batch_explains(self, part: CheckResult, way: str) -> bool:
+    def batch_explains(self, part: CheckResult, way: Way) -> bool:
         """Whether it fails only in a batch, in a way that the operation was known to fail in."""
-        own = (e for name, e in self._before.checks.items() if name.startswith(f"{part.binding}/"))
+        own = self._before.entries(part.binding)
         in_batch = part.cause == f"{part.binding}/batch/general" and self.batches_raise(part)
         return in_batch and any(entry.known(way) for entry in own)
 
@@ -57,27 +61,29 @@ class Evidence:
         also = self._checks[unqualified(check.id)].property.also
         return max(self._accuracy[name] for name in (check.binding, *also))
 
-    def had_luck(self, part: CheckResult, way: str) -> bool:
+    def had_luck(self, part: CheckResult, way: Way) -> bool:
         """Whether rounding alone made the recorded build fail in this way and place, as badly."""
         entries = self._around(part.id, part.cause, next_door=part.share <= _FEW)
         if self._knows_luck:
-            sizes: list[float | None] = [e.luck[way] for e in entries if way in e.luck]
+            sizes: list[float | None] = [e.luck[str(way)] for e in entries if str(way) in e.luck]
         else:
             sizes = [known.error for entry in entries if (known := entry.known(way))]
-        error = part.max_error or 0 if way == "off" else 0
+        error = part.max_error or 0 if way == WRONG_ANSWER else 0
         return any(covers(size, error, SAMPLED_MARGIN) for size in sizes)
 
-    def explains(self, part: CheckResult, way: str) -> bool:
+    def explains(self, part: CheckResult, way: Way) -> bool:
         """Whether a recorded fault of the guilty operation accounts for the kind and the size."""
         guilty = part.cause or (part.id if part.first_hand else "")
-        error = part.max_error or 0 if way == "off" else 0
+        error = part.max_error or 0 if way == WRONG_ANSWER else 0
         margin = SAMPLED_MARGIN * self._checks[unqualified(part.id)].property.calls
         message = part.worst.message if part.worst else ""
         # A wrong answer of one call can leave the next without any.
-        passed_on = way in SILENT and message.partition(" ")[0] != unqualified(guilty).split("/")[0]
+        passed_on = (
+            way in SILENT_WAYS and unanswered_operation(message) != CheckId.parse(guilty).operation
+        )
         for entry in self._around(guilty):
             if (known := entry.known(way)) and covers(known.error, error, margin):
                 return True
-            if passed_on and (off := entry.known("off")) and (off.error or 0) > WRONG:
+            if passed_on and (off := entry.known(WRONG_ANSWER)) and (off.error or 0) > WRONG:
                 return True
         return False

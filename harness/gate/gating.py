@@ -7,7 +7,7 @@ from pathlib import Path
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.subject import SubjectInfo
 from rotcheck.gate import baseline as baselines
-from rotcheck.gate.baseline import Baseline, Recorded
+from rotcheck.gate.baseline import Baseline, SubjectBaseline
 from rotcheck.gate.changes import changes, verdicts
 from rotcheck.gate.revisions import other_inputs, restated
 from rotcheck.running.run import Interrupted, Progress, Run, Source
@@ -44,7 +44,7 @@ def gate_effort(options: Options, for_baseline: bool = False) -> Effort:
     return effort.times(_THOROUGHNESS) if for_baseline else effort
 
 
-def _witnesses(before: Recorded) -> Saved:
+def _witnesses(before: SubjectBaseline) -> Saved:
     return {
         check_id: restated(before.revision, check, entry.witnesses)
         for check_id, entry in before.checks.items()
@@ -63,7 +63,7 @@ class Gatekeeper:
         if self.options.profile != (recorded := self._baseline.profile):
             raise RotcheckError(f"{path} is for the profile {recorded}, not {self.options.profile}")
 
-    def _before(self, subject: SubjectInfo | SubjectResult) -> Recorded:
+    def _before(self, subject: SubjectInfo | SubjectResult) -> SubjectBaseline:
         return self._baseline.recorded(subject.name, subject.precision, self._alone)
 
     def saved(self, info: SubjectInfo) -> Saved:
@@ -87,7 +87,7 @@ class Gatekeeper:
                 check.reason = (entry.reason if entry else "") or (verdict.text if verdict else "")
             elif check.failed and verdict and verdict.ways:
                 for part in (check, *check.others):
-                    part.held = baselines.way_of(part) not in verdict.ways
+                    part.held = part.way not in verdict.ways
         if any(verdict.kind == "remeasured" for verdict in found.values()):
             subject.notes.append(
                 "The baseline cannot hold the checks that are listed as remeasured; "
@@ -139,7 +139,7 @@ def propose(
     if options.shard:
         raise RotcheckError("a baseline cannot be recorded in shards")
 
-    def before(subject: SubjectInfo | SubjectResult) -> Recorded | None:
+    def before(subject: SubjectInfo | SubjectResult) -> SubjectBaseline | None:
         return old.find(subject.name, subject.precision, len(sources) == 1) if old else None
 
     def saved(info: SubjectInfo) -> Saved:
@@ -162,7 +162,7 @@ def propose(
     proposal = Proposal(baseline, results, [], [])
     replaced = []
     for subject in results.subjects:
-        fresh, recorded = baselines.record(subject), before(subject)
+        fresh, recorded = baselines.baseline_of(subject), before(subject)
         baseline.subjects.append(fresh)
         if old and recorded:
             replaced.append(recorded)
@@ -180,7 +180,11 @@ def propose(
 
 
 def _carry_over(
-    proposal: Proposal, subject: SubjectResult, fresh: Recorded, before: Recorded, old: Baseline
+    proposal: Proposal,
+    subject: SubjectResult,
+    fresh: SubjectBaseline,
+    before: SubjectBaseline,
+    old: Baseline,
 ) -> None:
     """Keep the reasons, and keep whole each entry that still holds, so that the diff is small."""
     found = {change.check: change for change in changes(subject, before, ())}

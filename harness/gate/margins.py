@@ -11,7 +11,7 @@ _RARE_CASES = 7
 
 
 def margin_of(check: CheckResult) -> int:
-    searched = check.aspect == "accuracy" and not check.read_as
+    searched = check.property_name == "accuracy" and not check.read_as
     return _SEARCHED_MARGIN if searched else SAMPLED_MARGIN
 
 

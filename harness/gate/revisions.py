@@ -10,16 +10,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rotcheck.adapters.launching.rebound import REBOUND
 from rotcheck.adapters.sources import bundled, split_name, split_path
+from rotcheck.contract.check_ids import split_binding
 from rotcheck.contract.conventions import SETTINGS
 from rotcheck.contract.operations import OPERATIONS, pack
 from rotcheck.contract.precision import Precision
 from rotcheck.contract.subject import Declaration
+from rotcheck.gate.entries import Entry
 from rotcheck.gate.margins import SAMPLED_MARGIN, covers, is_rare, margin_of
 from rotcheck.suites.checks.catalog import check_named, unqualified
 from rotcheck.suites.checks.choices import bears_on
@@ -36,9 +37,7 @@ from rotcheck.suites.outcome.results import (
     Panel,
     SubjectResult,
 )
-
-if TYPE_CHECKING:
-    from rotcheck.gate.baseline import Entry
+from rotcheck.suites.outcome.way import RAISED, WRONG_ANSWER, Way
 
 # Format 1 did not search a check that a choice waived, so it can have missed this share of cases.
 _UNSEEN_SHARE = 0.01
@@ -55,9 +54,7 @@ class Worsening:
     result: CheckResult
     # The part of `result` that fails in that way, or `result` itself if it does not fail.
     part: CheckResult
-    entry: "Entry"
-    # The name of that way of failing, as a baseline has it.
-    way: str = ""
+    entry: Entry
     # Whether clearly more of the check's cases fail, or fixed cases fail in a way of their own.
     spread: bool = False
     # The share of the fixed cases that fail in that way, and worse than the entry has them.
@@ -100,7 +97,7 @@ def _declared(seen: Worsening, *choices: str) -> list[Declaration]:
         term
         for term in seen.subject.choices
         if term.choice in choices
-        and (not term.operations or any(n.partition("@")[0] in names for n in term.operations))
+        and (not term.operations or any(split_binding(n)[0] in names for n in term.operations))
     ]
 
 
@@ -169,30 +166,30 @@ def _was_rebound(seen: Worsening) -> bool:
     return not rebound.isdisjoint(subject.operation_conventions)
 
 
-def is_other_convention(since: int, result: CheckResult, part: CheckResult, entry: "Entry") -> bool:
+def is_other_convention(since: int, result: CheckResult, part: CheckResult, entry: Entry) -> bool:
     """Whether the entry cannot have meant this convention, though it may name the same choice.
 
     Before revision 2 these two choices stood only for a function that refuses such input.
     """
-    choice = part.hint.choice if part.hint and part.aspect == "accuracy" else ""
+    choice = part.hint.choice if part.hint and part.property_name == "accuracy" else ""
     plain = result.panel.without.get(choice) if result.panel else None
     if since >= 2 or plain is None or choice not in ("not_parallel", "input_range"):
         return False
-    if entry.fails:
+    if entry.lists_ways:
         return not plain.refuses
     return not entry.no_answer and not {"nan", "raised"}.isdisjoint(plain.kinds)
 
 
-def _is_recorded(entry: "Entry", part: CheckResult, plain: Panel) -> bool:
+def _is_recorded(entry: Entry, part: CheckResult, plain: Panel) -> bool:
     """Whether the entry has each failure that the convention of `part` explains, as a fault."""
     kinds = plain.kinds or ["off" if part.max_error != NO_ANSWER else "raised"]
-    if not all(entry.known(kind) or kind in entry.luck for kind in kinds):
+    if not all(entry.known(Way(kind)) or kind in entry.luck for kind in kinds):
         return False
     # An entry names only the exceptions that it met, and in format 1 none.
-    named = entry.fails["raised"].exceptions if "raised" in entry.fails else plain.exceptions
+    named = entry.ways[RAISED].exceptions if RAISED in entry.ways else plain.exceptions
     if not {*plain.exceptions} <= {*named}:
         return False
-    off = entry.known("off")
+    off = entry.known(WRONG_ANSWER)
     level = off.error if off else entry.luck.get("off")
     return "off" not in kinds or covers(level, part.max_error or 0, margin_of(part))
 
@@ -202,7 +199,7 @@ def _became_convention(seen: Worsening) -> bool:
     part, entry = seen.part, seen.entry
     if not (part.hint and part.hint.choice) or seen.spread or entry.status == "deviation":
         return False
-    if seen.way in entry.fails and not is_other_convention(1, seen.result, part, entry):
+    if part.way in entry.ways and not is_other_convention(1, seen.result, part, entry):
         # It took cases over from a fault, since no more of them fail in all.
         return True
     plain = seen.panel.without.get(part.hint.choice, Panel())
@@ -211,14 +208,14 @@ def _became_convention(seen: Worsening) -> bool:
 
 def _refusal_became_fault(seen: Worsening) -> bool:
     """It still raises on purpose where it did, but it does so for ordinary input too."""
-    fails = seen.entry.fails
-    names = [f"convention {choice}" for choice in _REFUSALS if bears_on(choice, seen.check)]
-    if seen.part.kind != "raised" or not names or seen.spread:
+    fails = seen.entry.ways
+    refusals = [Way("convention", choice) for choice in _REFUSALS if bears_on(choice, seen.check)]
+    if seen.part.kind != "raised" or not refusals or seen.spread:
         return False
-    shares = [fails[name].share or 0 for name in names if name in fails]
+    shares = [fails[way].share or 0 for way in refusals if way in fails]
     # Where only fixed cases were refused, the entry has just the exception that the others met.
     if not shares and not (
-        "raised" in fails and {*seen.panel.exceptions} <= {*fails["raised"].exceptions}
+        RAISED in fails and {*seen.panel.exceptions} <= {*fails[RAISED].exceptions}
     ):
         return False
     # The entry has no error for the refused cases, and gives their share only roughly.
@@ -226,10 +223,9 @@ def _refusal_became_fault(seen: Worsening) -> bool:
     return seen.panel.refuses and seen.panel.raises_anywhere and same_cases
 
 
-def _layouts(entry: "Entry") -> list[dict[str, str]]:
+def _layouts(entry: Entry) -> list[dict[str, str]]:
     """The settings that the entry gives as undeclared conventions, such as quat_sense=inverse."""
-    named = (way.split() for way in entry.fails if "=" in way and "," not in way)
-    return [dict(word.split("=") for word in words if "=" in word) for words in named]
+    return [dict(way.settings) for way in entry.ways if way.settings and not way.remains_at]
 
 
 def _fits(layout: dict[str, str], reading: dict[str, str]) -> bool:
@@ -243,7 +239,7 @@ def _was_reread(seen: Worsening) -> bool:
     part, entry, layouts = seen.part, seen.entry, _layouts(seen.entry)
     if part.read_as:
         # Nobody looked behind a fault. The convention itself has a verdict of its own.
-        return bool(entry.known("off")) and not layouts
+        return bool(entry.known(WRONG_ANSWER)) and not layouts
     if part.kind != "off" or seen.spread or seen.risen:
         return False
     if not layouts:
@@ -255,8 +251,8 @@ def _was_reread(seen: Worsening) -> bool:
         return False
     # In the other regions an allowance, which that error does not count, can be wide.
     slight = min(left) <= (FITS if seen.check.region.name == "general" else GROSS)
-    looked = {name: way for name, way in entry.fails.items() if "," in name}
-    behind = (way.error for name, way in looked.items() if name.startswith(("off", "convention")))
+    looked = {way: known for way, known in entry.ways.items() if way.remains_at}
+    behind = (known.error for way, known in looked.items() if way.kind in ("off", "convention"))
     return slight or any(covers(error, min(left), SAMPLED_MARGIN) for error in behind)
 
 

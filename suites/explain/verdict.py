@@ -19,14 +19,17 @@ from rotcheck.suites.engine.effort import EFFORTS, Effort
 from rotcheck.suites.engine.tally import BINS_PER_DECADE, LOWEST_BIN, Failure, Lead, Tally
 from rotcheck.suites.engine.trial import Examiner
 from rotcheck.suites.engine.units import Unit, run_unit
+from rotcheck.suites.explain.blame import culprit
 from rotcheck.suites.explain.everyday import listed_rows
 from rotcheck.suites.explain.explaining import Explanation
 from rotcheck.suites.explain.gradients import unanswered_derivative
 from rotcheck.suites.explain.reproduction import unanswered_case
+from rotcheck.suites.explain.showing import failing_alone
 from rotcheck.suites.gate.panel import GateEffort, panel_of
 from rotcheck.suites.outcome.results import (
     BROKEN,
     NO_ANSWER,
+    WRONG,
     CheckResult,
     Hint,
     Status,
@@ -114,8 +117,18 @@ def conclude(examiner: Examiner, tally: Tally, effort: Effort, seed: int) -> Che
         parts += _explained(changed(examiner), tally, Way.parse(key), failure, effort, seed)
     result = assembled(examiner, tally, parts)
     if isinstance(effort, GateEffort):
-        result.panel = panel_of(examiner, result, effort)
+        result.panel = panel_of(examiner, result, effort, _guilty_check)
     return result
+
+
+def _guilty_check(examiner: Examiner, part: CheckResult) -> str:
+    """The check that a call of the worst case fails as gravely, if there is one."""
+    alone = part.worst and failing_alone(examiner, np.array(part.worst.row), None)
+    found = culprit(examiner.session, alone.trace) if alone else None
+    if not (found and (again := failing_alone(*found, None))):
+        return ""
+    gross = again.trial.unanswered[0] or again.trial.error[0] > WRONG
+    return found[0].id if gross or part.grade != "wrong" else ""
 
 
 def _explained(

@@ -5,6 +5,7 @@ failure that survives the move unchanged is steady. One that comes and goes is r
 another compiler deals out differently.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -23,9 +24,8 @@ from rotcheck.suites.engine.cases import Cases, dialled, generator, given, joine
 from rotcheck.suites.engine.effort import EFFORTS, Effort
 from rotcheck.suites.engine.trial import Examiner
 from rotcheck.suites.engine.units import effort_for
-from rotcheck.suites.explain.blame import culprit
-from rotcheck.suites.explain.showing import failing_alone
-from rotcheck.suites.outcome.results import BROKEN, WRONG, CheckResult, Panel, exception_type
+from rotcheck.suites.outcome.results import BROKEN, CheckResult, Panel, exception_type
+from rotcheck.suites.outcome.way import DEVIATES, RAISED, WRONG_ANSWER, Way
 
 _SIZE = replace(EFFORTS["normal"], sweep=2048)
 _MOVES = 6
@@ -40,7 +40,7 @@ _EXPLAINED_ROWS = 16
 _EXPLAINED_REPLIES = 16
 # A batch is given up after this many exceptions.
 _REFUSED_ROWS = 8
-DEVIATION = "deviation"
+DEVIATION = str(DEVIATES)
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class _Answers:
     # NaN for a case that was not tried, and infinite for one without an answer.
     errors: Array
     faulty: Array
-    ways: dict[str, Array]
+    ways: dict[Way, Array]
 
 
 def _ask(examiner: Examiner, rows: Array, copies: int) -> _Answers:
@@ -83,14 +83,13 @@ def _ask(examiner: Examiner, rows: Array, copies: int) -> _Answers:
     lenient, tried = trial.lenient, trial.probe.faults != Row.SKIPPED
     errors = np.where(lenient.unanswered, np.inf, np.minimum(lenient.error, 1e30))
     errors = np.where(tried, np.where(lenient.released, 0, errors), np.nan)
-    ways: dict[str, Array] = {}
+    ways: dict[Way, Array] = {}
     for failing in trial.failures():
-        # Most cases do not say what they raised, so all exceptions count as one way here.
-        way = failing.key if failing.habit else failing.kind
+        way = failing.way.with_any_exception()
         ways[way] = ways.get(way, False) | failing.cases
     strays = tried & ~trial.failing & (~trial.answered | (trial.plain.error > trial.limit))
     if strays.any():
-        ways[DEVIATION] = strays
+        ways[DEVIATES] = strays
     ways = {way: cases.reshape(copies, -1) for way, cases in ways.items()}
     return _Answers(errors.reshape(copies, -1), lenient.failing.reshape(copies, -1), ways)
 
@@ -100,7 +99,7 @@ def _ask_all(examiner: Examiner, rows: Array, panel: Panel) -> _Answers:
     whole = _ask(examiner, rows, 1)
     untried = np.flatnonzero(np.isnan(whole.errors[0]))
     panel.untried = len(untried)
-    for start in range(0, len(untried) if "raised" in whole.ways else 0, _EXPLAINED_ROWS):
+    for start in range(0, len(untried) if RAISED in whole.ways else 0, _EXPLAINED_ROWS):
         left = untried[start : start + _EXPLAINED_ROWS]
         last = _ask(examiner, rows[left], 1)
         whole.errors[:, left], whole.faulty[:, left] = last.errors, last.faulty
@@ -174,42 +173,33 @@ def _readings(session: Session, name: str) -> list[Settings]:
 
 def _unexplained(examiner: Examiner, rows: Array, reading: Settings) -> float:
     """The third largest error under `reading`, since one or two cases can be chance."""
-    held, session = examiner.check.property, examiner.session
+    prop, session = examiner.check.property, examiner.session
     # This measure knows neither laws nor declared choices.
-    if not held.first_hand or examiner.terms:
+    if not prop.first_hand or examiner.terms:
         return 0.0
-    route, trial = session.routes[held.operation], examiner.evaluate(rows)
+    route, trial = session.routes[prop.operation], examiner.evaluate(rows)
     native = route.inputs.to_native(trial.rows), route.outputs.to_native(trial.outputs)
     errors = errors_under(session, route.native, reading, *native)[trial.answered]
     return float(np.sort(np.append(np.nan_to_num(errors), [0, 0, 0]))[-3])
 
 
 def _note_grounds(
-    examiner: Examiner, rows: Array, ways: dict[str, Array], count: int, panel: Panel
+    examiner: Examiner, rows: Array, ways: dict[Way, Array], count: int, panel: Panel
 ) -> None:
     """What tells a fault from a convention, since an earlier release may have judged otherwise."""
-    session, held = examiner.session, examiner.check.property
+    session, prop = examiner.session, examiner.check.property
     for way, cases in ways.items():
-        kind, _, choice = way.partition(" ")
-        if kind == "convention":
-            panel.without[choice] = _without_choice(examiner, rows, cases, count)
-    if "raised" in ways:
-        panel.refuses = _refuses(examiner, rows[ways["raised"]])
-        anywhere = partial(_raises_anywhere, session, held.operation)
-        panel.raises_anywhere = session.fact("raises anywhere", held.operation, anywhere)
-    for name in held.needs if "off" in ways and not held.independent else ():
+        if way.kind == "convention":
+            panel.without[way.choice] = _without_choice(examiner, rows, cases, count)
+    if RAISED in ways:
+        panel.refuses = _refuses(examiner, rows[ways[RAISED]])
+        anywhere = partial(_raises_anywhere, session, prop.operation)
+        panel.raises_anywhere = session.fact("raises anywhere", prop.operation, anywhere)
+    for name in prop.needs if WRONG_ANSWER in ways and not prop.independent else ():
         for reading in session.fact("all readings", name, partial(_readings, session, name)):
-            panel.readings.append((reading, _unexplained(examiner, rows[ways["off"]], reading)))
-
-
-def _guilty_check(examiner: Examiner, part: CheckResult) -> str:
-    """The check that a call of the worst case fails as gravely, if there is one."""
-    alone = part.worst and failing_alone(examiner, np.array(part.worst.row), "")
-    found = culprit(examiner.session, alone.trace) if alone else None
-    if not (found and (again := failing_alone(*found, ""))):
-        return ""
-    gross = again.trial.unanswered[0] or again.trial.error[0] > WRONG
-    return found[0].id if gross or part.grade != "wrong" else ""
+            panel.readings.append(
+                (reading, _unexplained(examiner, rows[ways[WRONG_ANSWER]], reading))
+            )
 
 
 def _weigh(panel: Panel, own: _Answers, moved: _Answers) -> Array:
@@ -217,23 +207,29 @@ def _weigh(panel: Panel, own: _Answers, moved: _Answers) -> Array:
     errors = np.concatenate([own.errors, moved.errors])
     untried, steady = np.isnan(errors), np.zeros(errors.shape[1], bool)
     high, low = np.fmax.reduce(errors), np.fmin.reduce(errors)
-    for way in sorted(own.ways.keys() | moved.ways.keys()):
+    for way in sorted(own.ways.keys() | moved.ways.keys(), key=str):
         tables = (some.ways.get(way, np.zeros(some.errors.shape, bool)) for some in (own, moved))
         shows = np.concatenate(list(tables))
-        sizes = np.where(shows & (way == "off"), errors, 0)
-        firm = (shows | untried).all(axis=0) & ((way != "off") | (high <= _STEADY * low))
+        sizes = np.where(shows & (way == WRONG_ANSWER), errors, 0)
+        firm = (shows | untried).all(axis=0) & ((way != WRONG_ANSWER) | (high <= _STEADY * low))
         steady |= firm & shows[0]
         if (lucky := shows & ~firm).any():
-            panel.luck[way] = float(sizes[lucky].max())
+            panel.luck[str(way)] = float(sizes[lucky].max())
         top = shows[0] & (_TOP * sizes[0] >= sizes[0].max())
         if top.any() and 2 * np.sum(top & firm) < np.sum(top):
-            panel.unsteady.append(way)
+            panel.unsteady.append(str(way))
     within = np.isfinite(moved.errors) & ~moved.faulty
     panel.noise = float(moved.errors.max(where=within, initial=0))
     return steady
 
 
-def panel_of(examiner: Examiner, result: CheckResult, effort: GateEffort) -> Panel | None:
+def panel_of(
+    examiner: Examiner,
+    result: CheckResult,
+    effort: GateEffort,
+    guilty_check: Callable[[Examiner, CheckResult], str] | None = None,
+) -> Panel | None:
+    """`guilty_check` names the check of the call that goes wrong inside one part of `result`."""
     check, passes = examiner.check, result.status == "pass"
     parts = [part for part in result.parts if not part.read_as]
     # Every further crash would cost a restart or a time-out.
@@ -262,21 +258,21 @@ def panel_of(examiner: Examiner, result: CheckResult, effort: GateEffort) -> Pan
     # A stored witness counts wherever it lies.
     inside = np.flatnonzero(np.append(check.contains(fixed), np.ones(len(rows) - len(fixed))))
     own = _ask_all(examiner, rows[inside], panel)
-    if "off" in own.ways and any(term.choice == "long_path" for term in examiner.terms):
-        _note_either_arc(examiner, rows[inside[own.ways["off"][0]]], panel)
+    if WRONG_ANSWER in own.ways and any(term.choice == "long_path" for term in examiner.terms):
+        _note_either_arc(examiner, rows[inside[own.ways[WRONG_ANSWER][0]]], panel)
     if parts:
         places = {way: inside[cases[0]] for way, cases in own.ways.items() if cases.any()}
         _note_grounds(examiner, rows, places, len(fixed), panel)
-    if check.property.name == "any-length":
-        panel.causes = {p.kind: _guilty_check(examiner, p) for p in parts if not p.hint}
+    if guilty_check and check.property.name == "any-length":
+        panel.causes = {p.kind: guilty_check(examiner, p) for p in parts if not p.hint}
     chosen = np.full(len(inside), effort.for_baseline)
     for cases in own.ways.values():
         chosen |= cases[0]
     errors, steady = np.zeros(len(rows)), np.zeros(len(rows), bool)
     ceilings = np.full(len(rows), np.nan)
     errors[inside] = np.where(own.faulty[0], own.errors[0], 0)
-    if "raised" in own.ways:
-        panel.exceptions = _exceptions(examiner, rows[inside[own.ways["raised"][0]]])
+    if RAISED in own.ways:
+        panel.exceptions = _exceptions(examiner, rows[inside[own.ways[RAISED][0]]])
     if chosen.any():
         ways = {way: cases[:, chosen] for way, cases in own.ways.items()}
         own = _Answers(own.errors[:, chosen], own.faulty[:, chosen], ways)

@@ -233,13 +233,25 @@ class CheckResult(Struct, kw_only=True, omit_defaults=True):
 
     @property
     def way(self) -> Way:
-        """How its own cases fail. Each of `others` has another way."""
+        """How its own cases fail, whichever exception they raise."""
         place = (self.singularity or self.region) if self.read_as else ""
         if hint := self.hint:
             settings = tuple(sorted(hint.settings.items()))
             return Way("convention", hint.choice, settings, remains_at=place)
-        raised = exception_type(self.worst.message) if self.worst and self.kind == "raised" else ""
-        return Way(self.kind, exception=raised, remains_at=place)
+        return Way(self.kind, remains_at=place)
+
+    @property
+    def ways(self) -> dict[Way, list["CheckResult"]]:
+        """Its parts by way of failing, the worst of each first."""
+        ways: dict[Way, list[CheckResult]] = {}
+        for part in sorted(self.parts, key=lambda part: -(part.max_error or 0)):
+            ways.setdefault(part.way, []).append(part)
+        return ways
+
+    @property
+    def exception(self) -> str:
+        """The type of what its worst case raised, if the subject names one."""
+        return exception_type(self.worst.message) if self.worst else ""
 
     @property
     def grade(self) -> Grade | None:

@@ -43,3 +43,5 @@ class Way:
 
 WRONG_ANSWER = Way("off")
 RAISED = Way("raised")
+# The check passes, but only under a choice that the adapter declares.
+DEVIATES = Way("deviation")

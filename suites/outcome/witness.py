@@ -19,6 +19,11 @@ def exception_type(message: str) -> str:
     return name if colon and name.isidentifier() else ""
 
 
+def unanswered_operation(message: str) -> str:
+    """From the message of a case that gave NaN or raised, which starts with the operation."""
+    return message.partition(" ")[0]
+
+
 def numbers(values: Iterable[float]) -> list[Number]:
     return [
         float(v) if math.isfinite(v) else "inf" if v > 0 else "-inf" if v < 0 else "nan"

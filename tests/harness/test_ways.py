@@ -1,10 +1,11 @@
-"""Ways of failing: their stored text, and how they are read from older results."""
+"""Ways of failing: their stored text, and how they are read from older files."""
 
 from pathlib import Path
 
 import pytest
 
 import rotcheck
+from rotcheck.gate import baseline
 from rotcheck.suites.outcome.way import Way
 
 FORMATS = Path(__file__).parents[1] / "data" / "formats"
@@ -44,3 +45,13 @@ def test_results_without_kinds_get_them_as_they_are_read(tmp_path):
         assert wrong.failures == lost.failures == check.failures
     rotcheck.save_results(results, tmp_path / "again.json")
     assert rotcheck.load_results(tmp_path / "again.json") == results
+
+
+def test_a_baseline_of_format_1_knows_its_ways_once_read_and_is_saved_as_it_was(tmp_path):
+    loaded = baseline.load(FORMATS / "baseline-1.json")
+    entry = loaded.subjects[0].checks["quat_to_euler/accuracy/pole-90"]
+    assert entry.known(Way("off")).error == entry.error
+    assert entry.known(Way("crash")) is None
+    baseline.save(loaded, tmp_path / "again.json")
+    assert '"fails"' not in (tmp_path / "again.json").read_text(encoding="utf-8")
+    assert baseline.load(tmp_path / "again.json") == loaded
