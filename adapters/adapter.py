@@ -12,7 +12,7 @@ from rotcheck.adapters.calling.autodiff import framework_named
 from rotcheck.adapters.calling.invoke import MANNERS, Binding, invoke
 from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.errors import RotcheckError
-from rotcheck.contract.operations import OPERATIONS, SEQUENCES, operation_named
+from rotcheck.contract.operations import OPERATIONS, SEQUENCES, Operation, operation_named
 from rotcheck.contract.precision import Array, parse_precision
 from rotcheck.contract.subject import (
     Declaration,
@@ -114,12 +114,14 @@ class Adapter:
                         f"the operation {key!r} is registered twice; to bind it again, "
                         'name the library\'s function: operation(function="...")'
                     )
-                _require_arguments(code, full_name, len(extra))
-                SubjectInfo(
+                alone = SubjectInfo(
                     name=self.name, conventions=self._conventions, operations={key: offer}
-                ).validate()
+                )
+                alone.validate()
+                signature = alone.signature_of(key)
+                _require_arguments(code, signature, len(extra))
                 self._offers[key] = offer
-                self._bindings[key] = Binding(OPERATIONS[full_name], code, batched, extra)
+                self._bindings[key] = Binding(signature, code, batched, extra)
             return code
 
         return register if code is None else register(code)
@@ -208,8 +210,9 @@ def _variants(
     return [(operation_named(f"{name}.{sequence}").name, (sequence,)) for sequence in sequences]
 
 
-def _require_arguments(function: Callable[..., Any], name: str, extra: int) -> None:
-    expected = [field.name for field in OPERATIONS[name].inputs] + ["sequence"] * extra
+def _require_arguments(function: Callable[..., Any], operation: Operation, extra: int) -> None:
+    name = operation.name
+    expected = [field.name for field in operation.inputs] + ["sequence"] * extra
     try:
         signature = inspect.signature(function)
     except (TypeError, ValueError):

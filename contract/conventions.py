@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
-from itertools import permutations
+from itertools import permutations, product
 
 from rotcheck.contract.errors import RotcheckError, unknown
-from rotcheck.contract.operations import SEQUENCES
+from rotcheck.contract.operations import SEQUENCES, STAND_INS
 
 # The first value of each setting is the canonical one.
 SETTINGS: dict[str, tuple[str, ...]] = {
@@ -25,6 +25,9 @@ SETTINGS: dict[str, tuple[str, ...]] = {
     "up_axis": ("+y", "-y", "+z", "-z", "+x", "-x"),
     "jacobian_side": ("right", "left"),
     "twist_order": ("linear-first", "angular-first"),
+    "euler_signs": tuple("".join(signs) for signs in product("+-", repeat=3)),
+    "form": ("quaternion", *STAND_INS),
+    "matrix_size": ("3x3", "4x4"),
 }
 
 
@@ -55,6 +58,12 @@ class Conventions:
     jacobian_side: str = "right"
     # Of a twist, and of the rows and columns of its Jacobians.
     twist_order: str = "linear-first"
+    # The sign of each stored Euler angle, in stored order.
+    euler_signs: str = "+++"
+    # What stands in place of each quaternion that means a rotation. Conversions ignore it.
+    form: str = "quaternion"
+    # 4x4: a matrix is homogeneous, and its last column holds the translation of a pose.
+    matrix_size: str = "3x3"
 
     def updated(self, settings: Mapping[str, str]) -> Conventions:
         """These conventions with `settings` applied, each one validated."""

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
 from itertools import product
-from typing import Any
+from typing import Any, Dict
 
 import numpy as np
 
@@ -41,6 +41,8 @@ class Kind(Enum):
     # The linear part, then the angular one; and a matrix that takes one twist to another.
     TWIST = "twist"
     MATRIX6 = "matrix6"
+    # A homogeneous matrix. Only a subject's own signature has it; see contract/forms.py.
+    MATRIX4 = "matrix4"
 
 
 _SHAPES: dict[Kind, tuple[int, ...]] = {
@@ -54,6 +56,7 @@ _SHAPES: dict[Kind, tuple[int, ...]] = {
     Kind.WEIGHTS: (3,),
     Kind.TWIST: (6,),
     Kind.MATRIX6: (6, 6),
+    Kind.MATRIX4: (4, 4),
 }
 # What each number is called in the canonical form. Euler angles go by their sequence.
 LABELS: dict[Kind, tuple[str, ...]] = {
@@ -72,6 +75,7 @@ _ROLES: dict[str, Kind] = {
     # The unit axis that goes with an angle.
     "axis": Kind.VECTOR,
     "rotvec": Kind.VECTOR,
+    "mrp": Kind.VECTOR,
     # An angular velocity.
     "rate": Kind.VECTOR,
     # A matrix that is a rotation up to rounding.
@@ -144,6 +148,8 @@ class Operation:
     aims: bool = False
     # For a conversion, the names of its two representations.
     forms: tuple[str, ...] = ()
+    # One of STAND_INS, if that has taken the place of its quaternions.
+    form: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "family", self.family or self.name)
@@ -335,7 +341,60 @@ _FAMILIES = (
     ),
 )
 _SEQUENCED = (_in_sequence(op, s) for s in SEQUENCES for op in _FAMILIES if op.sequence)
-OPERATIONS: dict[str, Operation] = {op.name: op for op in (*_FAMILIES, *_SEQUENCED)}
+
+# The forms that can stand in for a quaternion, each with its role and its letter.
+STAND_INS = {"matrix": ("rotation", "m"), "rotvec": ("rotvec", "r"), "mrp": ("mrp", "p")}
+# These work on a quaternion's four numbers, and so mean nothing in another form.
+QUATERNION_ALGEBRA = (
+    *["scale", "conjugate", "norm", "normalize", "nlerp", "dot", "quat_exp", "quat_log"],
+)
+
+
+def _in_form(plain: Operation, form: str) -> Operation:
+    """The same operation with each quaternion replaced. A list of three becomes three fields."""
+    role, letter = STAND_INS[form]
+    taken = {field.name for field in plain.inputs}
+
+    def replaced(field: Field) -> list[Field]:
+        if field.kind is Kind.QUATS:
+            return [Field(f"{letter}{index}", _ROLES[role], role) for index in range(3)]
+        if field.kind is not Kind.QUAT:
+            return [field]
+        name = letter + field.name[1:] if field.name in ("q", "q0", "q1") else field.name
+        clashes = name != field.name and name in taken
+        return [Field(role if clashes else name, _ROLES[role], role)]
+
+    inputs, outputs = (
+        tuple(new for field in side for new in replaced(field))
+        for side in (plain.inputs, plain.outputs)
+    )
+    return replace(plain, name=f"{plain.name}.{form}", inputs=inputs, outputs=outputs, form=form)
+
+
+# Each operation on rotations in each other form, under a name such as "multiply.matrix".
+IN_FORMS: dict[str, Operation] = {
+    f"{op.name}.{form}": _in_form(op, form)
+    for op in _FAMILIES
+    if not op.forms and op.name not in QUATERNION_ALGEBRA
+    if any(field.kind is Kind.QUAT for field in op.inputs + op.outputs)
+    for form in STAND_INS
+}
+
+
+class _Operations(Dict[str, Operation]):
+    """Lists each operation once, and also finds it under its names in IN_FORMS."""
+
+    def __missing__(self, name: str) -> Operation:
+        return IN_FORMS[name]
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(name) or name in IN_FORMS
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self[name] if name in self else default  # noqa: SIM401
+
+
+OPERATIONS: dict[str, Operation] = _Operations((op.name, op) for op in (*_FAMILIES, *_SEQUENCED))
 
 
 def operation_of(name: str) -> Operation:

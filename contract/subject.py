@@ -11,7 +11,8 @@ from typing import Protocol
 from rotcheck.contract.check_ids import split_binding as split_binding
 from rotcheck.contract.conventions import Conventions
 from rotcheck.contract.errors import RotcheckError, unknown
-from rotcheck.contract.operations import OPERATIONS, operation_named, operation_of
+from rotcheck.contract.forms import signature
+from rotcheck.contract.operations import OPERATIONS, Operation, operation_named, operation_of
 from rotcheck.contract.precision import Array, Precision
 from rotcheck.contract.structs import Struct
 
@@ -126,7 +127,12 @@ class SubjectInfo(Struct, frozen=True, kw_only=True):
             # The subject's own order is that of its plain Euler angles.
             shared.pop("euler_order", None)
             shared.pop("euler", None)
+            shared.pop("euler_signs", None)
         return Conventions().updated({**shared, **self.operations[operation].conventions})
+
+    def signature_of(self, binding: str) -> Operation:
+        """The arguments and results of a binding, in the subject's own form."""
+        return signature(operation_of(binding), self.conventions_of(binding))
 
     def function_of(self, binding: str) -> str:
         offer = self.operations.get(binding)
@@ -139,7 +145,7 @@ class SubjectInfo(Struct, frozen=True, kw_only=True):
         Conventions().updated(self.conventions)
         for name, offer in self.operations.items():
             _validate_binding(name, offer.function)
-            self.conventions_of(name)
+            self.signature_of(name)
         for declaration in self.choices:
             declaration.validate()
 

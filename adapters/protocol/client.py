@@ -14,9 +14,9 @@ from rotcheck.adapters.protocol.pace import SMALL_BATCH, Pace
 from rotcheck.adapters.protocol.wire import FLOAT, FaultError, OverdueError, OversizeError
 from rotcheck.contract.derivatives import DERIVATIVE, differentiated
 from rotcheck.contract.errors import RotcheckError, SubjectCrashError, unknown
-from rotcheck.contract.operations import OPERATIONS, width
+from rotcheck.contract.operations import width
 from rotcheck.contract.precision import Array
-from rotcheck.contract.subject import Reply, SubjectInfo, split_binding, split_manner
+from rotcheck.contract.subject import Reply, SubjectInfo, split_manner
 
 # Importing a library can take far longer than any one case.
 START_SECONDS = 30.0
@@ -67,7 +67,7 @@ class ProcessSubject:
         connection = self._start()
         self._connection: Connection | None = connection
         self._info = connection.info
-        bound = {name: OPERATIONS[split_binding(name)[0]] for name in self._info.operations}
+        bound = {name: self._info.signature_of(name) for name in self._info.operations}
         for name, offer in self._info.operations.items():
             if offer.derivatives:
                 bound[f"{name}?{DERIVATIVE}"] = differentiated(bound[name])
