@@ -70,6 +70,7 @@ class Adapter:
         slow: bool = ...,
         sequences: Literal["all"] | Iterable[str] | None = ...,
         derivatives: bool = ...,
+        precision: str | None = ...,
         **conventions: str,
     ) -> Callable[[Function], Function]: ...
 
@@ -84,6 +85,7 @@ class Adapter:
         slow: bool = False,
         sequences: Literal["all"] | Iterable[str] | None = None,
         derivatives: bool = True,
+        precision: str | None = None,
         **conventions: str,
     ) -> Function | Callable[[Function], Function]:
         """Register a function as the operation of the same name, or as `name`.
@@ -92,7 +94,7 @@ class Adapter:
         cases. With `sequences`, an Euler conversion takes a sequence such as "ZYZ" as its second
         argument and serves each one. `function` is the library's own name for what is called; with
         it an operation can be bound again. `derivatives=False` exempts it from `autodiff`'s checks.
-        Other keywords override conventions for this operation.
+        `precision` overrides the adapter's for this operation, and other keywords its conventions.
         """
         if isinstance(code, str):
             raise RotcheckError(f"pass the name as a keyword: operation(name={code!r})")
@@ -100,13 +102,15 @@ class Adapter:
         if name and "@" in name:
             name, function = split_binding(name)
 
+        own = None if precision is None else parse_precision(precision)
+
         def register(code: Function) -> Function:
             base = operation_named(name or getattr(code, "__name__", repr(code))).name
             derives = bool(derivatives and self._framework and OPERATIONS[base].inputs)
             for full_name, extra in _variants(base, sequences):
                 first, offer = (
                     self._offers.get(full_name),
-                    Offer(batched, slow, conventions, function, derives),
+                    Offer(batched, slow, conventions, function, derives, own),
                 )
                 key = f"{full_name}@{function}" if first and function else full_name
                 if key in self._offers or (first and first.function == function):
@@ -171,10 +175,11 @@ class Adapter:
         if derive and not self._offers[operation].derivatives:
             raise RotcheckError(f"{self.name} offers no derivatives of {operation}")
         key, before = (operation, derive), compiled.compilations()
-        with compiled.computing_in(self.precision):
+        precision = self._offers[operation].precision or self.precision
+        with compiled.computing_in(precision):
             if self._framework and key not in self._prepared:
                 plain = self._bindings[operation]
-                self._prepared[key] = self._framework.wrap(plain, derive, self.precision)
+                self._prepared[key] = self._framework.wrap(plain, derive, precision)
             binding = self._prepared.get(key) or self._bindings[operation]
             reply = self._invoke(operation, binding, "" if derive else manner, rows)
         if key not in self._prepared and compiled.compilations() > before:
@@ -187,7 +192,7 @@ class Adapter:
         if any(term.choice == "normalizes_in_place" for term in self._choices):
             declared = self.info.declared("normalizes_in_place", operation)
             binding = replace(binding, may_normalize=declared is not None)
-        return invoke(binding, rows, self.precision)
+        return invoke(binding, rows, self._offers[operation].precision or self.precision)
 
     def close(self) -> None:
         """Plain functions hold nothing to release."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -24,6 +25,10 @@ def parse_precision(name: str) -> Precision:
         if name == precision:
             return precision
     raise unknown("precision", name, EPSILON)
+
+
+def coarsest(precisions: Iterable[Precision]) -> Precision:
+    return max(precisions, key=EPSILON.__getitem__)
 
 
 def rounded(values: Array, precision: Precision) -> Array:

@@ -104,6 +104,8 @@ class Offer(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True)
     function: str = ""
     # It also answers "BINDING?derivative"; see contract/derivatives.py.
     derivatives: bool = False
+    # Where it is not the subject's own.
+    precision: Precision | None = None
 
 
 class SubjectInfo(Struct, frozen=True, kw_only=True):
@@ -133,6 +135,9 @@ class SubjectInfo(Struct, frozen=True, kw_only=True):
     def signature_of(self, binding: str) -> Operation:
         """The arguments and results of a binding, in the subject's own form."""
         return signature(operation_of(binding), self.conventions_of(binding))
+
+    def precision_of(self, binding: str) -> Precision:
+        return self.operations[binding].precision or self.precision
 
     def function_of(self, binding: str) -> str:
         offer = self.operations.get(binding)

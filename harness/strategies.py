@@ -150,7 +150,7 @@ def assert_holds(
     if reason := unsupported_reason(examiner.session, examiner.check) or unbound:
         raise RotcheckError(f"{check} does not apply to {session.info.name}: {reason}")
     row = pack([np.asarray(argument, float)[None] for argument in arguments], 1)
-    trial = examiner.evaluate(rounded(row, session.precision))
+    trial = examiner.evaluate(rounded(row, examiner.check.precision))
     if trial.failing[0] and not examiner.excuse:
         shown = case_lines(
             trial.witness(0), trial.outcome.metric, trial.tolerance, session.precision

@@ -116,7 +116,8 @@ class Caller:
             if len(row) != size:
                 raise RotcheckError(f"{operation} takes {size} numbers, not {len(row)}")
         try:
-            reply = self._subject.call(name, rounded(np.array(rows, float), info.precision))
+            numbers = rounded(np.array(rows, float), info.precision_of(operation))
+            reply = self._subject.call(name, numbers)
         except SubjectCrashError as crash:
             raise AssertionError(printable(f"{operation}: {crash}")) from None
         for message in reply.messages.values():

@@ -95,7 +95,7 @@ class Cell:
         if error > WRONG:
             angle = sizes.is_angle(error, sizes.metric_of(check.worst, check.metric))
             return sizes.degrees(error) if angle else f">{WRONG:.0%}"
-        precision = self.standing.subject.precision
+        precision = check.precision or self.standing.subject.precision
         ratio = error / EPSILON[precision]
         if ratio >= 1e4:
             return f"{ratio:.0e}".replace("e+0", "e").replace("e+", "e")

@@ -118,7 +118,8 @@ def entry_of(check: CheckResult, precision: Precision | None = None) -> Entry:
         error=None if lost or check.max_error is None else _rounded_up(check.max_error),
         no_answer=lost or check.unanswered is not None,
         fails={way: _known_failure(check, parts) for way, parts in sorted(ways_of(check).items())},
-        stamp=revisions.stamp(check.id, precision) if precision else None,
+        stamp=revisions.stamp(check.id, check.precision or precision) if precision else None,
+        precision=check.precision,
         witnesses=[row for index, row in enumerate(witnesses) if row not in witnesses[:index]],
     )
     if check.max_error is None:

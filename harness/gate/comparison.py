@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from msgspec.structs import replace
 
 from rotcheck.contract.check_ids import CheckId
-from rotcheck.contract.precision import EPSILON
+from rotcheck.contract.precision import EPSILON, Precision
 from rotcheck.gate import revisions
 from rotcheck.gate.baseline import SubjectBaseline
 from rotcheck.gate.case_by_case import fails_unseen, risen_share, rose_steadily, worsened
@@ -84,7 +84,6 @@ class Comparison:
     def __init__(self, subject: SubjectResult, before: SubjectBaseline, same_sweeps: bool) -> None:
         self.subject, self.before, self.same_sweeps = subject, before, same_sweeps
         self.evidence = Evidence(before)
-        self.floor = _NOISE_EPSILONS * EPSILON[subject.precision]
         self.results = {check.id: check for check in subject.checks}
         self.bindings = {CheckId.parse(check_id).binding for check_id in before.checks}
 
@@ -96,6 +95,8 @@ class Comparison:
         if check.status == "unsupported":
             gone = Verdict("vanished", f"is no longer checked ({check.reason})", "wrong")
             return self.unless_dropped(check.id, gone)
+        if self._precision(check) != self._precision(entry):
+            return self._other_precision(check, entry)
         check = _with_causes(check)
         found = [self._unless_revised(check, entry, one) for one in self._changes(check, entry)]
         # What was let through comes before a gain, since an update must ask about it.
@@ -106,6 +107,19 @@ class Comparison:
             ways = frozenset[Way]().union(*concerned if all(concerned) else ())
             verdict = Verdict(verdict.kind, verdict.text, verdict.worse, ways)
         return verdict
+
+    def _precision(self, judged: CheckResult | Entry) -> Precision:
+        return judged.precision or self.subject.precision
+
+    def _other_precision(self, check: CheckResult, entry: Entry) -> Verdict:
+        """Inputs and tolerances differ, so the two results cannot be compared any further."""
+        text = f"is judged in {self._precision(check)}, and was in {self._precision(entry)}"
+        if check.failed:
+            kind = "grew" if entry.failed else "new-failure"
+            return Verdict(kind, f"{text}; it fails: {_size(check)}", self._grade(check))
+        if self._precision(check) == "float32":
+            return Verdict("less-accurate", text, "inaccurate")
+        return Verdict("improved", text)
 
     def unless_dropped(self, check_id: str, gone: Verdict) -> Verdict:
         """For a check that is gone, which may be rotcheck's doing."""
@@ -124,7 +138,7 @@ class Comparison:
 
     def _revised(self, check: CheckResult, entry: Entry, part: CheckResult) -> str:
         """The change in rotcheck that can have made `part` worse; empty if there is none."""
-        definition = check_named(check.id, self.subject.precision)
+        definition = check_named(check.id, self._precision(check))
         spread, risen = False, 0.0
         if not self.evidence.batches_raise(check):
             spread = self._spreads(check, entry.share) or fails_unseen(check, entry)
@@ -143,7 +157,7 @@ class Comparison:
         if entry.stamp is None or self.subject.language == "recording":
             return False
         return revisions.other_inputs(
-            entry.stamp, revisions.stamp(check_id, self.subject.precision)
+            entry.stamp, revisions.stamp(check_id, self._precision(entry))
         )
 
     def _changes(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
@@ -297,7 +311,7 @@ class Comparison:
         if self._other_inputs(check.id, entry) or all(by_batch):
             return
         index = max(worse, key=worse.__getitem__)
-        cases = fixed_cases(check_named(check.id, self.subject.precision), check.panel.size)
+        cases = fixed_cases(check_named(check.id, self._precision(check)), check.panel.size)
         size = "has no answer" if math.isinf(worse[index]) else f"is off by {worse[index]:.2g}"
         text = (
             f"{len(worse)} of its {len(cases):,} fixed cases got worse; "
@@ -330,11 +344,12 @@ class Comparison:
         if check.property_name == "derivative":
             # Its worst passing case is whichever fell nearest to a singular set.
             return
-        error, level = check.max_error or 0, max(entry.error or 0, self.floor)
+        floor = _NOISE_EPSILONS * EPSILON[self._precision(check)]
+        error, level = check.max_error or 0, max(entry.error or 0, floor)
         if check.property_name != "accuracy":
             # A sample can reach any error that its operations are known to make, on a rare input.
             level = max(level, self.evidence.accuracy(check))
-        elif max(error, self.floor) * _ACCURACY_FACTOR < level:
+        elif max(error, floor) * _ACCURACY_FACTOR < level:
             yield Verdict("improved", f"the error fell from {level:.2g} to {error:.2g}")
         if error > _ACCURACY_FACTOR * max(level, entry.noise):
             text = (

@@ -4,6 +4,7 @@ from typing import ClassVar, Literal
 
 from msgspec import Struct
 
+from rotcheck.contract.precision import Precision
 from rotcheck.suites.outcome.results import BROKEN, CheckResult
 from rotcheck.suites.outcome.way import Way
 
@@ -44,6 +45,8 @@ class Entry(Struct, kw_only=True, omit_defaults=True, forbid_unknown_fields=True
     noise: float = 0.0
     # A sum over some of the check's inputs, which shows when rotcheck draws other ones.
     stamp: int | None = None
+    # That of the check, where it is not the subject's.
+    precision: Precision | None = None
     # Flat inputs in the canonical form.
     witnesses: list[list[float]] = []
     # For each fixed case the level of its largest error, and the tolerance that they count from.

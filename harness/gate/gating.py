@@ -48,7 +48,7 @@ def _witnesses(before: SubjectBaseline) -> Saved:
     return {
         check_id: restated(before.revision, check, entry.witnesses)
         for check_id, entry in before.checks.items()
-        if (check := find_check(check_id, before.precision))
+        if (check := find_check(check_id, entry.precision or before.precision))
     }
 
 

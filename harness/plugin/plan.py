@@ -115,6 +115,7 @@ class Plan:
             every_binding,
             coverage=aiming,
             aiming=aiming,
+            only=options.only,
         )
 
 

@@ -23,6 +23,7 @@ from typing import Any, TypeVar
 
 import psutil
 
+from rotcheck.adapters.python.interpreters import own_advice
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.running import cluster
 from rotcheck.running.tasks import prepare_worker
@@ -151,7 +152,7 @@ def _dask_pool(address: str) -> Iterator[Pool]:
     try:
         from distributed import Client, KilledWorker
     except ImportError as error:
-        raise RotcheckError('--dask needs Dask; in a clone run: pip install ".[dask]"') from error
+        raise RotcheckError(f"--dask needs Dask; {own_advice('dask[distributed]')}") from error
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -17,6 +17,7 @@ from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import operation_of
 from rotcheck.contract.subject import Subject, SubjectInfo
+from rotcheck.reports.wording.precision import float32_note
 from rotcheck.running import places, tasks
 from rotcheck.running.journal import Entry, Journal
 from rotcheck.running.pools import Pool, open_pool
@@ -190,6 +191,7 @@ class Run:
                     saved,
                     coverage=options.coverage,
                     aiming=self.aiming(info),
+                    only=options.only,
                 )
                 if options.resume:
                     command = member.launch.command if member.launch else ()
@@ -234,10 +236,19 @@ class Run:
         def note(found: tuple[list[InvalidInput], list[Timing]]) -> None:
             result.invalid_input, result.timings = found
 
+        def note_float32(bindings: list[str]) -> None:
+            result.notes += [float32_note(bindings, result)] if bindings else []
+
         # Each operation is surveyed by the shard that has its first check.
         plain = (name for name in run.session.routes if not operation_of(name).named_sequence)
         names = [name for name in plain if f"{name}/accuracy/general" in ids]
         if self.survey:
+            checked = map(CheckId.parse, run.supported)
+            bindings = [
+                c.binding for c in checked if c.property == "accuracy" and c.operation in names
+            ]
+            find = partial(tasks.find_float32, run.target, [*dict.fromkeys(bindings)])
+            pool.feed(iter([(find, note_float32)]))
             pool.feed(iter([(partial(tasks.take_survey, run.target, names), note)]))
         if self.compare:
             task = partial(tasks.collect_answers, run.target, ids, self.options.seed)

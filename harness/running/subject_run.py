@@ -14,7 +14,7 @@ from rotcheck.running import tasks
 from rotcheck.running.journal import Entry
 from rotcheck.running.pools import Pool
 from rotcheck.running.tasks import Target
-from rotcheck.suites.checks.catalog import ForFunctions, is_optional, unsupported_reason
+from rotcheck.suites.checks.catalog import functions_selected, is_optional, unsupported_reason
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.effort import Effort
 from rotcheck.suites.engine.tally import Tally
@@ -45,6 +45,7 @@ class SubjectRun:
         every_binding: bool = True,
         coverage: bool = False,
         aiming: bool = False,
+        only: Sequence[str] = (),
     ) -> None:
         self._coverage, self._aiming = coverage, aiming
         # With `coverage`: what the units reached, and what hindered finding that out.
@@ -62,7 +63,7 @@ class SubjectRun:
         for check_id in check_ids:
             own = CheckId.parse(check_id)
             further = self.session.further_bindings(own.binding) if every_binding else []
-            for name in self._wanted(check_id, [own.binding, *further]):
+            for name in self._wanted(check_id, [own.binding, *further], only):
                 examiner = examiner_for(self.session, str(own.with_binding(name)))
                 reason = unsupported_reason(examiner.session, examiner.check)
                 # A gate must see that a check of its baseline is gone.
@@ -74,23 +75,23 @@ class SubjectRun:
                 else:
                     self._examiners[examiner.id] = examiner
 
-    def _wanted(self, check_id: str, bindings: list[str]) -> list[str]:
+    def _wanted(self, check_id: str, bindings: list[str], only: Sequence[str]) -> list[str]:
         """Those of `bindings` that call a function which --only names, if it names any."""
-        if not isinstance(check_id, ForFunctions):
+        if not (functions := functions_selected(check_id, only)):
             return bindings
         offers = self.session.info.operations
         named = {key: offer.function or split_binding(key)[1] for key, offer in offers.items()}
         called = {
             key
             for key, function in named.items()
-            if function and any(fnmatchcase(function, glob) for glob in check_id.functions)
+            if function and any(fnmatchcase(function, glob) for glob in functions)
         }
         if not called:
             # Earlier releases ran every binding for such a name, and their baselines must hold.
             if self._saved:
                 return bindings
             known = filter(None, named.values())
-            raise unknown(f"function of {self.label} in --only", check_id.functions[0], known)
+            raise unknown(f"function of {self.label} in --only", functions[0], known)
         operation = CheckId.parse(check_id).operation
         routes = ((name, self.session.using(name).routes.get(operation)) for name in bindings)
         return [name for name, route in routes if route and route.native in called]

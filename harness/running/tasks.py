@@ -19,8 +19,9 @@ import psutil
 
 from rotcheck.adapters.sources import Launch, anchored, launch_for
 from rotcheck.contract.profiles import Limits
-from rotcheck.contract.subject import Subject, SubjectInfo
+from rotcheck.contract.subject import Subject, SubjectInfo, split_binding
 from rotcheck.settings.options import Options, interpreter_from
+from rotcheck.suites.checks.narrowing import uses_float32
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.tally import Tally
 from rotcheck.suites.engine.trial import Examiner, examiner_for
@@ -153,6 +154,12 @@ def take_survey(target: Target, names: Sequence[str]) -> tuple[list[InvalidInput
     session = session_for(target)
     seen = [*survey.invalid_input(session, names), *kinks.without_derivative(session, names)]
     return seen, survey.timings(session, names)
+
+
+def find_float32(target: Target, bindings: Sequence[str]) -> list[str]:
+    """Those of `bindings` that declare float64 and use float32."""
+    session = session_for(target)
+    return [name for name in bindings if uses_float32(session.using(name), split_binding(name)[0])]
 
 
 def collect_answers(target: Target, ids: Sequence[str], seed: int) -> dict[str, cross.Answers]:

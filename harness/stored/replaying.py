@@ -58,6 +58,10 @@ def _rerun(session: Session, stored: CheckResult) -> CheckResult:
     lost = examiner.id != stored.id and f"no {stored.binding}"
     if reason := unsupported_reason(examiner.session, check) or lost:
         raise RotcheckError(f"{stored.id} cannot be replayed on {session.info.name}: {reason}")
+    if (precision := stored.precision or session.precision) != check.precision:
+        raise RotcheckError(
+            f"the stored inputs of {stored.id} are {precision}, and it is {check.precision} now"
+        )
     parts = (stored, *stored.others)
     rows = [w.row for part in parts for w in (part.minimal, part.worst, part.unanswered) if w]
     if any(len(row) != width(check.property.fields) for row in rows):

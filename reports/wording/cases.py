@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from rotcheck.contract.operations import LABELS
-from rotcheck.contract.precision import Precision
+from rotcheck.contract.precision import Precision, coarsest
 from rotcheck.reports.wording.names import Functions, binding_names
 from rotcheck.reports.wording.sizes import metric_of, size
 from rotcheck.reports.wording.slopes import slope_lines
@@ -115,9 +115,9 @@ def _calls(witness: Witness, precision: Precision, functions: Functions) -> Iter
     for number, call in enumerate(witness.calls, 1):
         named = total > 1 or witness.rounds or call.behind
         yield [(f"call {number}", heading(call, number == total))] if named else []
-        yield [("input", _values(call.inputs, precision) or "none")]
+        yield [("input", _values(call.inputs, call.precision or precision) or "none")]
         if number < total:
-            yield [("gave", _values(call.outputs, precision))]
+            yield [("gave", _values(call.outputs, call.precision or precision))]
 
 
 def case_lines(
@@ -131,6 +131,7 @@ def case_lines(
     if witness.calls:
         lines = [line for call in _calls(witness, precision, functions) for line in call]
         wanted, answer = witness.wanted, witness.calls[-1].outputs
+        precision = coarsest([call.precision or precision for call in witness.calls])
     else:
         lines = [("form", "canonical, not the subject's own")]
         lines += [("input", inputs(witness, precision))]

@@ -54,7 +54,7 @@ def size(error: float | None, metric: str, precision: Precision) -> str:
 
 
 def worst_size(check: CheckResult, precision: Precision) -> str:
-    return size(check.max_error, metric_of(check.worst, check.metric), precision)
+    return size(check.max_error, metric_of(check.worst, check.metric), check.precision or precision)
 
 
 def _limit(check: CheckResult) -> str:
@@ -75,7 +75,9 @@ def against_tier(check: CheckResult, precision: Precision) -> str:
 def worst_beside(check: CheckResult, shown: CheckResult, precision: Precision) -> str:
     """The worst error of `check`, for printing beside the simplest case of `shown`."""
     text, case = worst_size(check, precision), shown.minimal or shown.worst
-    if case and text != size(case.error, metric_of(case, shown.metric), precision):
+    if case and text != size(
+        case.error, metric_of(case, shown.metric), shown.precision or precision
+    ):
         text += ", for another input than the one shown"
         text += f" (in {check.id})" if check.id != shown.id else ""
     return f"{text}; the tolerance is {_limit(check)}" if _has_limit(check) else text

@@ -193,7 +193,7 @@ def cancellation(case: Case) -> Found | None:
     "float32",
     "It declares float64, but computes or stores in float32.",
     why="""An array type, a cast or a function such as sinf narrows the numbers on the way. Find
-        it and widen it, or if float32 is intended, declare that precision in the adapter.""",
+        it and widen it, or if float32 is intended, declare that precision for the operation.""",
     test="Its results are float32 numbers, or do not change when the input is rounded to float32.",
     wrong="""
         def rot_x(angle):

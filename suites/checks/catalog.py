@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from fnmatch import translate
+from fnmatch import fnmatchcase, translate
 from functools import cache
 
 from rotcheck.contract.check_ids import CheckId
@@ -94,33 +94,21 @@ def _found(glob: str, ids: list[str]) -> list[str]:
     return _matches(unqualified(glob), ids) or matching(glob, catalog())
 
 
-class ForFunctions(str):
-    """The id of a check that was selected only for some functions, as by slerp@glm.mix/*."""
-
-    # A glob for each.
-    functions: Sequence[str]
-
-
-def _narrowed(check_id: str, functions: Sequence[str]) -> str:
-    if not functions or "" in functions:
-        return check_id
-    narrowed = ForFunctions(check_id)
-    narrowed.functions = functions
-    return narrowed
-
-
 def selected(globs: Sequence[str]) -> list[str]:
     """The ids that match any of `globs`, or all of them if there is none."""
     # Only those operations are built whose names fit what stands before the first wildcard.
     stems = tuple(re.split(r"[*?[/@]", glob)[0] for glob in globs or ["*"])
     fitting = (name for name in OPERATIONS if name.startswith(stems))
     ids = [key for name in fitting for key in checks_of(name, "float64")]
-    # For each id, the function that each of its globs names; empty for a glob that names none.
-    wanted: dict[str, list[str]] = {}
-    for glob in globs:
-        for key in _found(glob, ids):
-            wanted.setdefault(key, []).append(split_binding(CheckId.parse(glob).binding)[1])
-    return [_narrowed(key, wanted.get(key, ())) for key in ids if key in wanted or not globs]
+    wanted = {key for glob in globs for key in _found(glob, ids)}
+    return [key for key in ids if key in wanted or not globs]
+
+
+def functions_selected(check_id: str, globs: Sequence[str]) -> list[str]:
+    """The functions for which `globs` select a check, as slerp@glm.mix/* does; none means all."""
+    own = (glob for glob in globs if fnmatchcase(check_id, unqualified(glob)))
+    functions = [split_binding(CheckId.parse(glob).binding)[1] for glob in own]
+    return functions if all(functions) else []
 
 
 def is_optional(check: Check) -> bool:

@@ -13,7 +13,7 @@ from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.derivatives import DERIVATIVE, differentiated
 from rotcheck.contract.errors import SubjectCrashError
 from rotcheck.contract.operations import Field, pack, unpack, width
-from rotcheck.contract.precision import EPSILON, Array, rounded
+from rotcheck.contract.precision import EPSILON, Array, Precision, coarsest, rounded
 from rotcheck.contract.profiles import Limits
 from rotcheck.contract.subject import Declaration, Reply, Row, Subject, SubjectInfo, split_binding
 from rotcheck.suites.checks.hazards import Hazards
@@ -32,9 +32,10 @@ class Session:
         self.subject = subject
         self.limits = limits
         self.info = info or subject.info
-        self.precision = self.info.precision
-        self.eps = EPSILON[self.precision]
-        self.dtype = wide_dtype(self.precision)
+        self._adopt(self.info.precision)
+        self._mixed = any(offer.precision for offer in self.info.operations.values())
+        # Whether `judging` chose the precision, so that inputs are already rounded to it.
+        self._settled = False
         # Whether it answers new inputs, which stored answers cannot.
         self.live: bool = getattr(subject, "live", True)
         self._bindings = routes(self.info)
@@ -44,6 +45,26 @@ class Session:
             self.routes.setdefault(split_binding(name)[0], route)
         self._chosen = ""
         self._facts: dict[object, Any] = {}
+
+    def _adopt(self, precision: Precision) -> None:
+        self.precision = precision
+        self.eps = EPSILON[precision]
+        self.dtype = wide_dtype(precision)
+
+    def precision_of(self, *operations: str) -> Precision:
+        """The coarsest of the bindings in use for them."""
+        routes = (self.routes[name] for name in operations if name in self.routes)
+        own = [self.info.precision_of(route.native) for route in routes]
+        return coarsest([*own, self.precision] if self._settled or not own else own)
+
+    def judging(self, *operations: str) -> "Session":
+        """The same subject, in the precision by which a check of `operations` goes."""
+        if not self._mixed:
+            return self
+        view = copy(self)
+        view._adopt(self.precision_of(*operations))
+        view._settled = True
+        return view
 
     def further_bindings(self, operation: str) -> list[str]:
         first = self.routes.get(operation)
@@ -85,7 +106,7 @@ class Session:
     def fact(self, topic: str, operation: str, find: Callable[[], Fact]) -> Fact:
         """What `find` learns about the binding in use, asked only once."""
         # Some facts rest on other operations too, and so on which of their bindings is in use.
-        key = topic, self.routes[operation].native, self._chosen
+        key = topic, self.routes[operation].native, self._chosen, self.precision
         if key not in self._facts:
             self._facts[key] = find()
         found: Fact = self._facts[key]
@@ -94,7 +115,7 @@ class Session:
     def ask(self, name: str, rows: Array, manner: str = "") -> Reply:
         """One call, with rows and values in the canonical form. A Jacobian stays as it came."""
         route = self.routes[name]
-        native = rounded(route.inputs.to_native(rows), self.precision)
+        native = rounded(route.inputs.to_native(rows), self.precision_of(name))
         reply = self.subject.call(route.native + f"?{manner}" * bool(manner), native)
         if manner == DERIVATIVE:
             results, jacobians = np.hsplit(reply.values, [len(route.outputs.source)])

@@ -60,7 +60,8 @@ class Detection:
 
 
 def plain_rows(session: Session, operation: str, count: int = 24) -> Array:
-    return accuracy_checks(split_binding(operation)[0], session.precision)[0].plain(count)
+    name = split_binding(operation)[0]
+    return accuracy_checks(name, session.using(operation).precision_of(name))[0].plain(count)
 
 
 def _part(settings: Settings, keys: list[str]) -> Settings:

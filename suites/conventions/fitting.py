@@ -154,7 +154,9 @@ def fitting(
     `slack` is the error that the printing of the numbers can add.
     """
     # float32 is plenty to tell conventions apart.
-    coarse = msgspec.structs.replace(session.info, precision="float32")
+    replace, offers = msgspec.structs.replace, session.info.operations.items()
+    operations = {name: replace(offer, precision=None) for name, offer in offers}
+    coarse = replace(session.info, precision="float32", operations=operations)
     session = Session(session.subject, session.limits, coarse)
     layouts = layouts or _layouts(operation_of(native))
     found = []

@@ -11,7 +11,7 @@ from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.operations import pack
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.contract.subject import Declaration, Row
-from rotcheck.suites.checks import allowances, choices, habits
+from rotcheck.suites.checks import allowances, choices, habits, narrowing
 from rotcheck.suites.checks.catalog import check_named
 from rotcheck.suites.checks.hazards import Hazards
 from rotcheck.suites.checks.model import Check, Outcome
@@ -46,6 +46,9 @@ class Examiner:
     hazards: Hazards = field(init=False)
 
     def __post_init__(self) -> None:
+        self.session = self.session.judging(*self.check.property.needs)
+        if self.check.precision != self.session.precision:
+            self.check = check_named(self.check.id, self.session.precision)
         budget = _FIRST_HAND_CRASHES if self.check.property.first_hand else 1
         self.hazards = Hazards(budget, self.check.distance)
 
@@ -88,7 +91,12 @@ class Examiner:
         probe = Probe(self.session, len(rows), trace, self.hazards, rows)
         probe.batch = self.batch
         with np.errstate(all="ignore"):
-            return Trial(self, rows, probe, prop.measure(probe, *self.check.unpack(rows)))
+            trial = Trial(self, rows, probe, prop.measure(probe, *self.check.unpack(rows)))
+            if not trial.failing.any():
+                return trial
+            unfair = narrowing.out_of_range(self.session, self.check, rows, trial.failing)
+            probe.faults[unfair] = Row.SKIPPED
+            return Trial(self, rows, probe, trial.plain) if unfair.any() else trial
 
 
 def examiner_for(session: Session, check_id: str) -> Examiner:

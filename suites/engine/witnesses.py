@@ -111,6 +111,7 @@ def _exchange(session: Session, call: Call, row: int) -> Exchange:
     return Exchange(
         operation=call.route.native,
         manner=call.manner,
+        precision=session.info.operations[call.route.native].precision,
         inputs=_values(session, call.route, False, inputs),
         outputs=_values(session, call.route, True, outputs),
         behind=0 if call.preceded_by is None else len(call.preceded_by),

@@ -58,6 +58,7 @@ def _result(examiner: Examiner, tally: Tally, status: Status, lead: Lead | None)
         minimal=None,
         diagnosis=None,
         tier=check.tier,
+        precision=None if check.precision == examiner.session.info.precision else check.precision,
         metric=tally.metric,
         tolerance_reason=override.reason if override else "",
         swept=tally.swept,

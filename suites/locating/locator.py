@@ -165,7 +165,7 @@ class Locator:
     def locate(self, part: CheckResult) -> Place:
         assert part.minimal
         session = self._session.using(part.binding)
-        check = check_named(part.id, session.precision)
+        check = check_named(part.id, part.precision or session.precision)
         judge, own = (
             _Judge([Examiner(one, peer) for peer in _peers(check)], part.kind)
             for one in (session, session.asking(self._traced))

@@ -21,7 +21,7 @@ def numbers_of(
     """Those in the functions that the operation runs. They depend on no seed and no selection."""
     shadow = session.asking(traced)
     traced.take()
-    for check in accuracy_checks(operation, session.precision):
+    for check in accuracy_checks(operation, session.precision_of(operation)):
         rows = sweep(check, generator(0, f"numbers of {check.id}"), _CASES).rows
         examiner = Examiner(shadow, check)
         # Choices are found out on the judged subject alone.

@@ -6,6 +6,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from rotcheck.contract.check_ids import CheckId
+from rotcheck.contract.precision import Precision
 from rotcheck.suites.outcome.program import Reproduction
 from rotcheck.suites.outcome.way import Way
 from rotcheck.suites.outcome.witness import Witness, exception_type
@@ -145,6 +146,8 @@ class CheckResult(Struct, kw_only=True, omit_defaults=True):
     minimal: Witness | None
     diagnosis: Diagnosis | None
     tier: str = ""
+    # That of its inputs and its tolerance, where it is not the subject's.
+    precision: Precision | None = None
     metric: str = ""
     # For a deviation, a known failure or an unsupported check: why.
     reason: str = ""

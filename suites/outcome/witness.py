@@ -7,6 +7,8 @@ from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
+from rotcheck.contract.precision import Precision
+
 # The error of a case without a finite answer. Strict JSON has no infinity, and this sorts as one.
 NO_ANSWER = sys.float_info.max
 # JSON has no way to write these three as numbers; float() reads both forms.
@@ -55,6 +57,8 @@ class Exchange(Struct, kw_only=True, omit_defaults=True):
     behind: int = 0
     # How its arguments were handed over, such as "read-only", if not in the usual way.
     manner: str = ""
+    # That of the binding, where it is not the subject's.
+    precision: Precision | None = None
 
 
 class Slope(Struct, kw_only=True, omit_defaults=True):

@@ -47,13 +47,13 @@ def collect(session: Session, check_ids: Sequence[str], seed: int) -> dict[str, 
     """The subject's answers to the shared inputs of those checks that suit a comparison."""
     found, wanted = {}, set(check_ids)
     for name in session.routes:
-        for check in accuracy_checks(name, session.precision):
+        for check in accuracy_checks(name, session.precision_of(name)):
             examiner = Examiner(session, check)
             if check.id not in wanted or examiner.excuse or check.region.name in _LEFT_OUT:
                 continue
             # The check itself reports a crash, so none is worth a second restart here.
             examiner.hazards.budget = 1
-            trial = examiner.evaluate(rounded(_shared_rows(check.id, seed), session.precision))
+            trial = examiner.evaluate(rounded(_shared_rows(check.id, seed), check.precision))
             # A choice, declared or not, is no disagreement about a rotation.
             if trial.departure() or any(failing.habit for failing in trial.failures()):
                 continue
@@ -62,7 +62,7 @@ def collect(session: Session, check_ids: Sequence[str], seed: int) -> dict[str, 
                 with np.errstate(all="ignore"):
                     wide = [*map(trial.probe.wide, outcome.actual)]
                     values = narrow(metrics.as_quat(outcome.metric, wide, outcome.sequence))
-            found[check.id] = Answers(values, trial.error, trial.failing, session.eps)
+            found[check.id] = Answers(values, trial.error, trial.failing, check.eps)
     return found
 
 

@@ -46,10 +46,10 @@ def without_derivative(session: Session, names: Sequence[str]) -> Iterator[Inval
         if not session.info.operations[session.routes[name].native].derivatives:
             continue
         places: dict[str, list[tuple[str, InvalidInput]]] = {}
-        for check in accuracy_checks(name, session.precision):
+        for check in accuracy_checks(name, session.precision_of(name)):
             with np.errstate(all="ignore"):
                 rows = _on_the_set(check)
-                if len(rows) and (seen := _seen(session, check, rows)):
+                if len(rows) and (seen := _seen(session.judging(name), check, rows)):
                     places.setdefault(seen.behaviour, []).append((check.region.name, seen))
         for own in places.values():
             found = own[0][1]

@@ -60,16 +60,18 @@ def _behaviour(
 
 def invalid_input(session: Session, names: Sequence[str]) -> list[InvalidInput]:
     """The first argument of each operation, spoilt in each way that fits it."""
-    found, extreme = [], 1e25 if session.precision == "float32" else 1e170
+    found = []
     for operation in (OPERATIONS[name] for name in names if OPERATIONS[name].inputs):
+        own = session.judging(operation.name)
+        extreme = 1e25 if own.precision == "float32" else 1e170
         # Only whether a matrix passes for a rotation depends on which one it is.
         count = _MATRICES if operation.inputs[0].kind is Kind.MATRIX else 1
-        good = plain_rows(session, operation.name, count)
+        good = plain_rows(own, operation.name, count)
         first, *rest = unpack(operation.inputs, good)
         with np.errstate(all="ignore"):
             for spoiler in record_of(operation.name).invalid:
                 rows = pack([spoiler.spoil(first, extreme), *rest], len(good))
-                found.append(_behaviour(session, operation, spoiler, good, rows))
+                found.append(_behaviour(own, operation, spoiler, good, rows))
     return found
 
 

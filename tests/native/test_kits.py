@@ -49,6 +49,7 @@ def test_hello_carries_everything_declared(probe):
     assert info.declared("accuracy", "norm").limit == 1e-3
     assert info.declared("input_range", "rot_x").bounds == (-1e-7, np.pi)
     assert info.conventions_of("integrate").rate_frame == "world"
+    assert (info.precision_of("integrate"), info.precision_of("scale")) == ("float32", "float64")
 
 
 def test_the_first_binding_keeps_the_operations_name(probe):

@@ -271,8 +271,9 @@ public:
     void convention(const std::string& key, const std::string& value) { conventions_[key] = value; }
 
     // Binds a function, or a lambda with named argument types. Several results go in a std::pair
-    // or std::tuple. `conventions` override the adapter's own. A name such as "slerp@lib::mix" adds
-    // the library's own name for what is called, and with it an operation can be bound again.
+    // or std::tuple. `conventions` override the adapter's own, and may hold a "precision". A name
+    // such as "slerp@lib::mix" adds the library's own name for what is called, and with it an
+    // operation can be bound again.
     template <class Function>
     void operation(const std::string& name, Function function, Conventions conventions = {}) {
         using Types = detail::Signature<decltype(std::function(function))>;
@@ -460,7 +461,10 @@ private:
     void greet(const Adapter& adapter) {
         const auto offer = [&adapter](const auto& item) {
             const Binding& binding = item.second;
-            return json(item.first) + ":{\"conventions\":" + json(binding.conventions) +
+            Conventions conventions = binding.conventions;
+            const auto precision = conventions.extract("precision");
+            return json(item.first) + ":{\"conventions\":" + json(conventions) +
+                   (precision ? ",\"precision\":" + json(precision.mapped()) : "") +
                    (adapter.find(item.first + "?derivative") ? ",\"derivatives\":true" : "") +
                    (binding.function.empty() ? "}"
                                              : ",\"function\":" + json(binding.function) + '}');

@@ -76,11 +76,11 @@ export class Adapter {
 
   /**
    * Binds `run`. `inputs` lists the layouts of its arguments; `output` is the layout of its result,
-   * or a list for several results in an array. `conventions` override the adapter's own. A name
-   * such as "slerp@Quat.mix" adds the library's own name for what is called, and with it an
-   * operation can be bound again.
+   * or a list for several results in an array. The options `precision` and conventions override the
+   * adapter's own. A name such as "slerp@Quat.mix" adds the library's own name for what is called,
+   * and with it an operation can be bound again.
    */
-  operation(name, inputs, output, run, conventions = {}) {
+  operation(name, inputs, output, run, { precision, ...conventions } = {}) {
     const layouts = Array.isArray(inputs) && inputs.concat(output).every((part) => part?.width);
     if (!layouts || typeof run !== "function") {
       throw new TypeError(`${name}: expected (name, [input layouts], output layout, function)`);
@@ -91,7 +91,7 @@ export class Adapter {
     }
     const [plain, called] = splitName(name);
     const result = Array.isArray(output) ? sideBySide(output) : output;
-    const offer = { conventions, function: called };
+    const offer = { conventions, function: called, precision };
     const binding = { inputs: sideBySide(inputs), result, run, offer };
     this.#bindings.set(this.#bindings.has(plain) ? name : plain, binding);
   }
@@ -120,7 +120,7 @@ export class Adapter {
       throw new Error(`${name} takes ${inputs.width} numbers, not ${input.length}`);
     }
     const output = new Array(result.width);
-    result.write(run(...inputs.read(this.#rounded(input), 0)), output, 0);
+    result.write(run(...inputs.read(this.#rounded(name, input), 0)), output, 0);
     return output;
   }
 
@@ -147,12 +147,13 @@ export class Adapter {
     return first?.offer.function === called ? first : this.#bindings.get(name);
   }
 
-  #rounded(numbers) {
-    return this.#about.precision === "float32" ? new Float32Array(numbers) : numbers;
+  #rounded(name, numbers) {
+    const precision = this.#find(name)?.offer.precision ?? this.#about.precision;
+    return precision === "float32" ? new Float32Array(numbers) : numbers;
   }
 
   #answer({ name, rows, inWidth, outWidth, values }) {
-    const input = this.#rounded(values);
+    const input = this.#rounded(name, values);
     const output = new Float64Array(rows * outWidth);
     const status = new Uint8Array(rows);
     const messages = [];

@@ -33,7 +33,8 @@ ROTCHECK_ADAPTER() {
     adapter.operation("identity", [] { return Q{0, 0, 0, 1}; });
     adapter.operation("conjugate@lib::echo", echo);
     adapter.operation("conjugate@lib::flip", [](Q q) { return Q{q[3], q[2], q[1], q[0]}; });
-    adapter.operation("integrate", [](Q q, Point, double) { return q; }, {{"rate_frame", "world"}});
+    adapter.operation("integrate", [](Q q, Point, double) { return q; },
+                      {{"rate_frame", "world"}, {"precision", "float32"}});
     adapter.operation("norm", [](Q& q) {
         if (q[0] < 0) {
             std::string message = "negative\nw ";

@@ -10,7 +10,10 @@ const adapter = new Adapter('pr"o\\be\tπ', options);
 adapter.operation("identity", [], Q, () => [0, 0, 0, 1]);
 adapter.operation("conjugate@lib::echo", [Q], Q, (q) => q);
 adapter.operation("conjugate@lib::flip", [Q], Q, (q) => q.reverse());
-adapter.operation("integrate", [Q, Point, scalar], Q, (q) => q, { rate_frame: "world" });
+adapter.operation("integrate", [Q, Point, scalar], Q, (q) => q, {
+  rate_frame: "world",
+  precision: "float32",
+});
 adapter.operation("norm", [Q], scalar, (q) => {
   if (q[0] < 0) throw new RangeError(`negative\nw ${"π".repeat(2000)}`);
   if (q[0] > 100) throw 7;

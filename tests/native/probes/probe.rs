@@ -14,7 +14,9 @@ fn adapter() -> Adapter {
     adapter.operation("identity", || [0.0, 0.0, 0.0, 1.0f64]);
     adapter.operation("conjugate@lib::echo", |q: Q| q);
     adapter.operation("conjugate@lib::flip", |q: Q| [q[3], q[2], q[1], q[0]]);
-    adapter.operation("integrate", |q: Q, _: Point, _: f64| q).convention("rate_frame", "world");
+    adapter.operation("integrate", |q: Q, _: Point, _: f64| q)
+        .convention("rate_frame", "world")
+        .precision("float32");
     adapter.operation("norm", |q: Q| {
         if q[0] < 0.0 {
             panic!("negative\nw {}", "π".repeat(2000));

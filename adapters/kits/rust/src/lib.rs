@@ -41,9 +41,16 @@ pub struct Operation {
     run: Run,
     conventions: Conventions,
     function: String,
+    precision: Option<String>,
 }
 
 impl Operation {
+    /// Overrides the adapter's precision for this operation: "float32" or "float64".
+    pub fn precision(&mut self, precision: &str) -> &mut Self {
+        self.precision = Some(precision.into());
+        self
+    }
+
     /// Overrides one of the adapter's conventions for this operation.
     pub fn convention(&mut self, key: &str, value: &str) -> &mut Self {
         self.conventions.insert(key.into(), value.into());
@@ -110,6 +117,7 @@ impl Adapter {
             run: Box::new(move |input, output| function.run(input, output)),
             conventions: Conventions::new(),
             function: called.into(),
+            precision: None,
         })
     }
 

@@ -130,8 +130,12 @@ fn hello(adapter: &Adapter) -> String {
             "" => String::new(),
             called => format!(r#","function":{}"#, json(called)),
         };
+        let precision = match &bound.precision {
+            None => String::new(),
+            Some(own) => format!(r#","precision":{}"#, json(own)),
+        };
         format!(
-            r#"{}:{{"conventions":{}{function}}}"#,
+            r#"{}:{{"conventions":{}{function}{precision}}}"#,
             json(name),
             object(&bound.conventions)
         )
