@@ -1,24 +1,18 @@
 """Runs cargo, and reads what it reports."""
 
 import json
-import os
 import shutil
 import subprocess
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from rotcheck.adapters.native.building import run, tool
+from rotcheck.adapters.native.building import digest, lay_out, run, tool
 from rotcheck.adapters.native.charting import output, traced_build
+from rotcheck.adapters.tracing import binaries
 from rotcheck.contract.errors import RotcheckError
 
 _INSTALL = "install Rust with rustup (https://rustup.rs), then run `rustup default stable`"
-# The tracing that fuzzers use, which a stable compiler has too.
-_TRACING = (
-    *("-Copt-level=0", "-Cdebug-assertions=off", "-Cdebuginfo=1", "-Crelocation-model=static"),
-    *("-Cpasses=sancov-module", "-Cllvm-args=-sanitizer-coverage-level=3"),
-    *("-Cllvm-args=-sanitizer-coverage-trace-pc", "-Cllvm-args=-sanitizer-coverage-prune-blocks=0"),
-)
 
 
 def cargo() -> str:
@@ -54,14 +48,18 @@ def traced_program(project: Path, program: Path, options: Sequence[str] = ()) ->
     folder = program.parent
 
     def build(tracer: Path, draft: Path) -> None:
-        # Cargo rebuilds everything when a flag changes, so the tracer keeps one place.
         shutil.copy(tracer, folder / "trace.o")
-        flags = [*_TRACING, f"-Clink-arg={folder / 'trace.o'}"]
-        flags = [*os.environ.get("RUSTFLAGS", "").split(), *flags]
+        # Cargo takes rustflags from only one of several places, so any that were set here would
+        # replace the user's. A wrapper around rustc adds to them instead.
+        script = Path(binaries.__file__).with_name("trace.sh").read_text(encoding="utf-8")
+        lay_out(folder, {"trace.sh": script})
+        (folder / "trace.sh").chmod(0o755)
+        # Cargo does not notice when a wrapper changes.
+        target = folder / f"target-{digest(script)}"
         # With a target named, build scripts and macros are spared the flags.
         host = run([cargo(), "-vV"], project).stdout.decode().partition("host: ")[2].split()[0]
-        command = ["env", "CARGO_ENCODED_RUSTFLAGS=" + "\x1f".join(flags), cargo(), "build"]
-        command += ["--release", "--quiet", f"--target={host}", f"--target-dir={folder / 'traced'}"]
+        command = ["env", f"RUSTC_WRAPPER={folder / 'trace.sh'}", cargo(), "build"]
+        command += ["--release", "--quiet", f"--target={host}", f"--target-dir={target}"]
         command += ["--config=profile.release.lto=false", "--config=profile.release.strip=false"]
         command += ["--message-format=json-render-diagnostics", *options]
         shutil.copy(only_program(project, events_in(output(command, folder=project))), draft)

@@ -13,14 +13,14 @@ from typing import Literal
 import msgspec
 
 from rotcheck.adapters.native.building import excerpt, locked, run, tool
-from rotcheck.adapters.native.compiler import compiler_program
+from rotcheck.adapters.native.compiler import compiler_program, for_c
 from rotcheck.adapters.native.shipped import BINDINGS
 from rotcheck.adapters.tracing import binaries
 from rotcheck.adapters.tracing.binaries import Chart, Compiled, chart_path
 from rotcheck.adapters.tracing.footprints import Routine, Site
 from rotcheck.contract.errors import UnavailableError
 
-_BUILD_SECONDS = 600
+BUILD_SECONDS = 600
 _INSTALL = "run `apt install binutils`"
 _BASE = re.compile(rb"LOAD off\s+\w+ vaddr 0x(\w+)")
 # The head of a function; or a call to the tracer, and the address after it.
@@ -52,7 +52,8 @@ def traced_build(program: Path, adapter: Path, build: Callable[[Path, Path], Non
         if not chart_path(twin).is_file():
             tracer, draft, chart = (Path(scratch) / name for name in ("trace.o", "draft", "chart"))
             source = Path(binaries.__file__).with_name("trace.c")
-            output([*compiler_program(), "-xc", "-O2", "-fPIC", "-c", str(source), f"-o{tracer}"])
+            flags = ["-xc", "-O2", "-fPIC", "-fno-lto", "-w", "-c"]
+            output([*for_c(compiler_program()), *flags, str(source), f"-o{tracer}"])
             build(tracer, draft)
             chart.write_bytes(msgspec.msgpack.encode(_chart(draft, adapter, objdump, addr2line)))
             draft.replace(twin)
@@ -61,7 +62,7 @@ def traced_build(program: Path, adapter: Path, build: Callable[[Path, Path], Non
 
 
 def output(command: Sequence[str], given: bytes = b"", folder: Path | None = None) -> bytes:
-    done = run(command, folder, given, _BUILD_SECONDS)
+    done = run(command, folder, given, BUILD_SECONDS)
     if done.returncode != 0:
         raise UnavailableError(f"the traced build failed:\n{excerpt(done.stderr)}")
     return done.stdout

@@ -1,9 +1,10 @@
 """Finds the C++ compiler, and spells its command lines."""
 
 import os
+import re
 import shutil
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from rotcheck.adapters.native.building import run
@@ -14,6 +15,12 @@ _USUAL = ("cl", "clang++", "g++") if os.name == "nt" else ("c++", "g++", "clang+
 _INSTALL = (
     "run `apt install g++` (Debian, Ubuntu) or `xcode-select --install` (macOS), use a "
     "Developer Command Prompt of Visual Studio (Windows), or name a compiler in CXX"
+)
+# With these, compiling C fails or takes it for C++. -Werror fails on any option meant for C++.
+_ONLY_CPP = re.compile(r"--?std=(c|gnu)\+\+.*|-stdlib=.*|-x.*|-Werror.*")
+# These take away the names of the source files, or put other names in their place.
+_HIDES_SOURCE = re.compile(
+    r"-f(file|debug)-(prefix-map|compilation-dir)=.*|-gsplit-dwarf|-s|-Wl,(-s|-S|--strip-\w+)"
 )
 
 
@@ -41,6 +48,21 @@ def compiler_program() -> list[str]:
     raise UnavailableError(f"CXX names {first!r}, which was not found; {_INSTALL}")
 
 
+def for_c(words: Sequence[str]) -> list[str]:
+    """The options for C++ that also suit C. Files to compile or link are left out."""
+    return [
+        word
+        for before, word in zip(["", *words], words, strict=False)
+        if not (_ONLY_CPP.fullmatch(word) or before == "-x")
+        and (before in ("-include", "-imacros") or not _is_input(word))
+    ]
+
+
+def _is_input(word: str) -> bool:
+    ending = re.search(r"\.(c|cc|cpp|cxx|c\+\+|C|s|S|o|a|dylib|so[.\d]*)$", word)
+    return bool(ending) and not word.startswith("-")
+
+
 @dataclass(frozen=True)
 class Compiler:
     # With the default flags.
@@ -50,6 +72,21 @@ class Compiler:
     msvc: bool
     # CXXFLAGS. They go last, where they override the defaults and may name libraries.
     flags: tuple[str, ...]
+    # CFLAGS, which C files get after those.
+    c_flags: tuple[str, ...] = ()
+
+    def as_c(self, arguments: Sequence[str]) -> list[str]:
+        # Without warnings, since those that were chosen for C++ may not exist for C.
+        flags = [*for_c(self.flags), *self.c_flags, "-w"]
+        return [*for_c(self.program), "-x", "c", *arguments, *flags]
+
+    def for_tracing(self, tracer: Path) -> "Compiler":
+        """One that links the tracer, and leaves the true file names in the debug information."""
+        program, flags, c_flags = (
+            tuple(word for word in words if not _HIDES_SOURCE.fullmatch(word))
+            for words in (self.program, self.flags, self.c_flags)
+        )
+        return replace(self, program=(*program, str(tracer)), flags=flags, c_flags=c_flags)
 
     def preprocess(self, arguments: Sequence[str]) -> list[str]:
         # Without warnings, so that -Werror does not trip over linker flags that go unused.
@@ -79,4 +116,5 @@ def find_compiler() -> Compiler:
         defaults, probe = ["-O2", standard], result.stdout
     stat = Path(program[0]).stat()
     identity = (probe, stat.st_size, stat.st_mtime_ns)
-    return Compiler((*program, *defaults), identity, msvc, tuple(words_of("CXXFLAGS")))
+    flags, c_flags = tuple(words_of("CXXFLAGS")), tuple(words_of("CFLAGS"))
+    return Compiler((*program, *defaults), identity, msvc, flags, c_flags)

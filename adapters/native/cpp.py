@@ -1,6 +1,5 @@
 """Builds C++ adapters into the cache."""
 
-import hashlib
 import os
 import re
 import sys
@@ -12,9 +11,10 @@ from pathlib import Path
 
 from rotcheck.adapters.launching.bundled import Library, Request
 from rotcheck.adapters.launching.launch import Launch, not_held
-from rotcheck.adapters.native.building import EXE, digest, drop_old_builds, excerpt, locked, run
-from rotcheck.adapters.native.charting import output, traced_build
-from rotcheck.adapters.native.compiler import Compiler, compiler_program, find_compiler, words_of
+from rotcheck.adapters.native.building import EXE, digest, drop_old_builds, locked
+from rotcheck.adapters.native.charting import BUILD_SECONDS, traced_build
+from rotcheck.adapters.native.compiler import compiler_program, find_compiler, words_of
+from rotcheck.adapters.native.recipe import Recipe
 from rotcheck.adapters.native.shipped import kit_dir
 from rotcheck.contract.errors import RotcheckError, UnavailableError
 from rotcheck.contract.files import cache_dir, read_text
@@ -35,74 +35,54 @@ def cpp_launch(source: Path, include_dirs: Sequence[Path], defines: Sequence[str
     for directory in include_dirs:
         if not directory.is_dir():
             raise RotcheckError(f"-I {directory}: no such folder")
-    compiler = find_compiler()
-    includes = [f"-I{path.absolute()}" for path in (*include_dirs, kit_dir("cpp"))]
-    arguments = [*includes, *(f"-D{define}" for define in defines), str(source.absolute())]
-    program = _build(compiler, arguments, source)
-    instrument = partial(_traced, compiler, arguments, source.absolute(), program)
-    return Launch((str(program),), instrument=instrument)
+    folders = tuple(path.absolute() for path in (*include_dirs, kit_dir("cpp")))
+    recipe = Recipe(find_compiler(), source.absolute(), folders, tuple(defines))
+    program = _build(recipe)
+    return Launch((str(program),), instrument=partial(_traced, recipe, program))
 
 
-def _traced(compiler: Compiler, arguments: Sequence[str], source: Path, program: Path) -> Path:
+def _traced(recipe: Recipe, program: Path) -> Path:
     def build(tracer: Path, draft: Path) -> None:
         # After CXXFLAGS, whose optimisations would fold the branches away.
-        flags = ["-O0", "-g1", "-fno-lto", "-w", "-fsanitize-coverage=trace-pc"]
+        flags = ["-O0", "-fno-lto", "-w", "-fsanitize-coverage=trace-pc"]
+        # With DWARF 5, addr2line can put a function of a header in the file that includes it.
+        flags += ["-gdwarf-4", "-g1"]
         # Such a function is inlined even at -O0, and would have no lines of its own. The spelling
         # __always_inline__ must stay, since the compiler's own headers do not link without it.
         flags += ["-Dalways_inline=noinline"]
-        if "__clang__" in repr(compiler.identity):
+        if "__clang__" in repr(recipe.compiler.identity):
             flags += ["-fsanitize-coverage=no-prune", "-fno-sanitize-link-runtime"]
-        output([*compiler.build([str(tracer), *arguments], draft), *flags])
-        if _fingerprint(compiler, arguments, source) not in program.name:
+        traced = replace(recipe, compiler=recipe.compiler.for_tracing(tracer))
+        try:
+            traced.build(recipe.inputs(), draft, flags, BUILD_SECONDS)
+            changed = recipe.inputs().fingerprint not in program.name
+        except RotcheckError as error:
+            raise UnavailableError(f"the traced build failed: {error}") from error
+        if changed:
             raise UnavailableError("the source has changed since the run began")
 
-    return traced_build(program, source, build)
+    return traced_build(program, recipe.source, build)
 
 
-def _build(compiler: Compiler, arguments: Sequence[str], source: Path) -> Path:
-    folder = cache_dir() / "cpp" / digest(compiler, arguments)
-
-    def wanted() -> Path:
-        return folder / f"adapter-{_fingerprint(compiler, arguments, source)}{EXE}"
-
-    program = wanted()
+def _build(recipe: Recipe) -> Path:
+    folder, inputs = cache_dir() / "cpp" / digest(recipe), recipe.inputs()
+    program = folder / f"adapter-{inputs.fingerprint}{EXE}"
     if program.is_file():
         return program
     with locked(folder), tempfile.TemporaryDirectory(dir=folder) as scratch:
         draft = Path(scratch) / f"adapter{EXE}"
         if not program.is_file():
-            result = run(compiler.build(arguments, draft))
-            if result.returncode != 0:
-                raise _failure(source, result.stdout + result.stderr)
+            recipe.build(inputs, draft)
             if not draft.is_file():
-                raise RotcheckError(f"compiling {source} made no program; check CXX and CXXFLAGS")
-            if wanted() != program:
+                raise RotcheckError(
+                    f"compiling {recipe.source} made no program; check CXX and CXXFLAGS"
+                )
+            if recipe.inputs().fingerprint != inputs.fingerprint:
                 # An edit came during the build, so this program must never be found again.
                 program = folder / f"adapter-{Path(scratch).name}{EXE}"
             draft.replace(program)
             drop_old_builds(folder)
     return program
-
-
-def _fingerprint(compiler: Compiler, arguments: Sequence[str], source: Path) -> str:
-    """Names the code that a build would see, wherever its headers come from."""
-    result = run(compiler.preprocess(arguments))
-    if result.returncode != 0:
-        raise _failure(source, result.stderr)
-    linked = [os.stat(flag) for flag in compiler.flags if os.path.isfile(flag)]
-    stamps = [(stat.st_size, stat.st_mtime_ns) for stat in linked]
-    return digest(hashlib.sha256(result.stdout).digest(), stamps)
-
-
-def _failure(source: Path, output: bytes) -> RotcheckError:
-    hint = ""
-    if re.search(rb"fatal error.*(No such file|file not found)", output):
-        hint = "\nPass the folder that holds a missing header with -I."
-    elif re.search(rb"undefined reference to .main'", output):
-        hint = "\nAn adapter needs a ROTCHECK_ADAPTER() block; `rotcheck init cpp` writes one."
-    elif re.search(rb"undefined reference|Undefined symbols|unresolved external", output):
-        hint = "\nName other source files and libraries in CXXFLAGS."
-    return RotcheckError(f"cannot compile {source}:\n{excerpt(output)}{hint}")
 
 
 @dataclass(frozen=True)

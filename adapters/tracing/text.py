@@ -206,7 +206,9 @@ class Sources:
         # A short name in another file is more likely that file's own variable.
         if not found and len(name) > 2:
             path = Path(file)
-            others = sorted(path.parent.glob(f"*{path.suffix}"))[:_MOST_NEIGHBOURS]
+            # A C file shares its constants through headers.
+            ending = ".h" if path.suffix == ".c" else path.suffix
+            others = sorted(path.parent.glob(f"*{ending}"))[:_MOST_NEIGHBOURS]
             found = self._outside_functions([*map(str, others)], name)
         if len(found) != 1:
             return None
