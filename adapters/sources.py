@@ -11,6 +11,7 @@ from rotcheck.adapters.launching.bundled import Bundled, Request
 from rotcheck.adapters.launching.launch import DEFAULT_TIMEOUT as DEFAULT_TIMEOUT
 from rotcheck.adapters.launching.launch import Launch as Launch
 from rotcheck.adapters.launching.launch import unused_includes
+from rotcheck.adapters.native import typescript
 from rotcheck.adapters.protocol import split_command
 from rotcheck.adapters.python import python_launch
 from rotcheck.adapters.serving.environment import registered
@@ -21,7 +22,7 @@ _RECORDINGS = (".csv", ".tsv", ".txt", ".dat", ".log", ".gz")
 _LANGUAGES = {
     ".py": "Python",
     **dict.fromkeys((".cpp", ".cc", ".cxx"), "C++"),
-    **dict.fromkeys((".mjs", ".js", ".cjs"), "JavaScript"),
+    **dict.fromkeys((".mjs", ".js", ".cjs", *typescript.ENDINGS), "JavaScript"),
     ".toml": "Rust",
 }
 
@@ -147,9 +148,14 @@ def _file_launch(
             launch = native.rust_launch(path)
         case _ if is_recording(str(path)):
             raise RotcheckError(f"{path} is a recording, and this needs a subject that can be run")
+        case _ if path.suffix in (".c", ".h"):
+            raise RotcheckError(
+                f"{path} is not an adapter; C code is checked through an adapter in C++ that "
+                "includes its header, and `rotcheck init cpp` writes one"
+            )
         case _:
             raise RotcheckError(
-                f"{path} is not an adapter (.py, .cpp, .mjs, a cargo folder) or a recording "
+                f"{path} is not an adapter (.py, .cpp, .mjs, .ts, a cargo folder) or a recording "
                 f"(.csv); to run it as a program, write exec:{path}"
             )
     unused = () if language in ("Python", "C++") else include_dirs

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from rotcheck.adapters.launching.bundled import Library, Request
@@ -17,15 +17,13 @@ from rotcheck.adapters.native.building import (
     run,
     tool,
 )
+from rotcheck.adapters.native.npm import INSTALL_NODE, Release
 from rotcheck.adapters.native.shipped import js_kit, kit_dir
+from rotcheck.adapters.native.typescript import installed_compiler, uses_typescript
 from rotcheck.adapters.serving.library_subject import ABSENT
 from rotcheck.contract.errors import RotcheckError, UnavailableError
-from rotcheck.contract.files import cache_dir, read_text, write_text
+from rotcheck.contract.files import cache_dir, read_text
 
-_INSTALL = (
-    "run `apt install nodejs npm` (Debian, Ubuntu), `brew install node` (macOS) or "
-    "`winget install OpenJS.NodeJS.LTS` (Windows)"
-)
 # Serves a binding, and marks each error that comes from calling something that is not there. The
 # call must stand in the binding, and not be on a result: those are the library's own failures.
 _PROBE = """\
@@ -45,17 +43,20 @@ export default (await import(binding)).default;
 
 
 def js_command(source: Path) -> list[str]:
-    """The command that serves the adapter which a JavaScript file exports."""
+    """The command that serves the adapter which a JavaScript or TypeScript file exports."""
     if not source.is_file():
         raise RotcheckError(f"no such file: {source}")
-    return [tool("node", _INSTALL), str(kit_dir("js") / "serve.mjs"), str(source.absolute())]
+    command = [tool("node", INSTALL_NODE), str(kit_dir("js") / "serve.mjs"), str(source.absolute())]
+    if uses_typescript(source):
+        command.append(f"--esbuild={installed_compiler()}")
+    return command
 
 
 def _link(package: Path, checkout: Path) -> None:
     """Windows lets anybody make a junction, but not a symbolic link. Node makes the right one."""
     package.parent.mkdir(parents=True, exist_ok=True)
     script = 'require("fs").symlinkSync(process.argv[1], process.argv[2], "junction")'
-    done = run([tool("node", _INSTALL), "-e", script, str(checkout), str(package.absolute())])
+    done = run([tool("node", INSTALL_NODE), "-e", script, str(checkout), str(package.absolute())])
     if done.returncode != 0:
         raise UnavailableError(
             f"cannot link {package} to {checkout}:\n{excerpt(done.stderr)}\n"
@@ -72,10 +73,10 @@ class NpmPackage(Library):
 
     def missing(self, include_dirs: Sequence[Path]) -> str | None:
         try:
-            tool("node", _INSTALL)
-            if self._receipt.is_file() or self._checkout(include_dirs):
+            tool("node", INSTALL_NODE)
+            if Release(self.source.stem, self.version).installed or self._checkout(include_dirs):
                 return None
-            tool("npm", _INSTALL)
+            tool("npm", INSTALL_NODE)
         except UnavailableError as error:
             return str(error)
         return f"not installed yet; `rotcheck check {self.source.stem}` downloads and installs it"
@@ -84,16 +85,16 @@ class NpmPackage(Library):
         name, given = self.source.stem, request.include_dirs
         if request.version:
             require_semver(name, request.version, self.version)
-        tool("node", _INSTALL)  # before any download
-        release = replace(self, version=request.version or self.version)
+        tool("node", INSTALL_NODE)  # before any download
+        release = Release(name, request.version or self.version)
         checkout = None if request.version else self._checkout(given)
-        folder = cache_dir() / "js" / f"{name}-{digest(checkout)}" if checkout else release._folder
+        folder = cache_dir() / "js" / f"{name}-{digest(checkout)}" if checkout else release.folder
         package = folder / "node_modules" / name
+        if not checkout:
+            release.install()
         with locked(folder):
             if checkout and not package.exists():
                 _link(package, checkout)
-            elif not checkout and not release._receipt.is_file():
-                release._install()
             own = {
                 self.source.name: self.source.read_text(encoding="utf-8"),
                 "probe.mjs": _PROBE % (json.dumps(f"./{self.source.name}"), json.dumps(ABSENT)),
@@ -109,7 +110,7 @@ class NpmPackage(Library):
         elif not request.version:
             notes = not_held(name, given)
         launch = Launch(serving(self.source.name), notes=notes, origin=str(checkout or package))
-        if not checkout and release == self:
+        if not checkout and release.version == self.version:
             return launch  # the binding is written for this release, so it may lack nothing
         return without_absent(
             launch,
@@ -126,23 +127,3 @@ class NpmPackage(Library):
                     if manifest.get("name") == self.source.stem:
                         return folder.resolve()
         return None
-
-    def _install(self) -> None:
-        npm = tool("npm", _INSTALL)
-        manifest = {"private": True, "dependencies": {self.source.stem: self.version}}
-        write_text(self._folder / "package.json", json.dumps(manifest))
-        result = run([npm, "install", "--ignore-scripts", "--no-audit", "--no-fund"], self._folder)
-        if result.returncode != 0:
-            raise UnavailableError(
-                f"npm cannot install {self.source.stem} {self.version}:\n{excerpt(result.stderr)}"
-            )
-        write_text(self._receipt, self.version)
-
-    @property
-    def _folder(self) -> Path:
-        return cache_dir() / "js" / f"{self.source.stem}-{self.version}"
-
-    @property
-    def _receipt(self) -> Path:
-        """Written last, so that an interrupted install is done again."""
-        return self._folder / "node_modules" / ".rotcheck-installed"

@@ -1,4 +1,4 @@
-"""The syntax tree of a Python, C, C++, Rust or JavaScript file, from tree-sitter.
+"""The syntax tree of a Python, C, C++, Rust, JavaScript or TypeScript file, from tree-sitter.
 
 The grammars name the same things differently, so each set of node types here spans all of them.
 A macro that the parser cannot follow spoils only the code around it.
@@ -13,7 +13,13 @@ from itertools import accumulate
 from tree_sitter import Language, Node, Parser
 
 # Anything else is read as C++, whose headers have many endings or none.
-_GRAMMARS = {".py": "python", ".rs": "rust"} | dict.fromkeys((".js", ".mjs", ".cjs"), "javascript")
+_GRAMMARS = {
+    ".py": "python",
+    ".rs": "rust",
+    **dict.fromkeys((".js", ".mjs", ".cjs"), "javascript"),
+    **dict.fromkeys((".ts", ".mts", ".cts"), "typescript"),
+    ".tsx": "tsx",
+}
 # A longer line is minified code, and naming it would help nobody.
 LONGEST_LINE = 1000
 
@@ -40,6 +46,8 @@ ASSIGNMENTS = {
 
 @cache
 def _language(name: str) -> Language:
+    if name in ("typescript", "tsx"):
+        return Language(getattr(import_module("tree_sitter_typescript"), f"language_{name}")())
     return Language(import_module(f"tree_sitter_{name}").language())
 
 
