@@ -24,7 +24,7 @@ def named_sources(adapter: Path) -> list[Path]:
     except OSError as error:
         raise RotcheckError(f"cannot read {adapter}: {error.strerror}") from error
     files = []
-    for line in _NAMING.findall(text):
+    for line in filter(str.strip, _NAMING.findall(text)):
         try:
             files += [file for word in split_command(line) for file in _matching(word, adapter)]
         except RotcheckError as error:
