@@ -310,7 +310,13 @@ _FAMILIES = (
         "angle:angle",
         "between two directions, in [0, π]",
     ),
-    _op("difference", "a:quat b:quat", "q:quat", "the rotation from a to b: inverse(a) times b"),
+    _op(
+        "difference",
+        "a:quat b:quat",
+        "q:quat",
+        "the rotation from a to b: inverse(a) times b",
+        acts=True,
+    ),
     _op(
         "swing_twist",
         "q:quat axis:direction",

@@ -86,6 +86,8 @@ class Judge:
     scale: Callable[..., Array] | None = None
     # Whether a tie has an answer along each of two arcs; `answer` then takes `other_way`.
     arcs: bool = False
+    # Takes the inputs, and gives the w of a product, by whose sign sound code may negate it.
+    product_w: Callable[..., Array] | None = None
     # Takes the inputs, and gives the most by which a change of them can move the answer.
     gain: Callable[..., Array | float] = field(default=lambda *_: 4)
     # Error that is due to the question, such as its condition number.

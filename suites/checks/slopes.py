@@ -220,7 +220,10 @@ class Slopes:
         """Costs two more evaluations of the oracle for each direction."""
         # Even where both arcs end alike: a compiler may break the tie one way for the value and
         # the other way for the gradient.
-        tied = self.judge.arcs and np.abs(self._cosine) <= 4 * self.session.eps
+        decider = self._cosine if self.judge.arcs else 1
+        if self.judge.product_w:
+            decider = self.judge.product_w(*self.inputs)
+        tied = np.abs(decider) <= 4 * self.session.eps
         return np.asarray(~(self.singular | tied) & (self.sensitivity < _JUMP))
 
     @property

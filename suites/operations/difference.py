@@ -32,7 +32,7 @@ RECORDS = [
         "difference",
         space=quaternion_pairs,
         answer=_answer,
-        judge=Judge("accumulated", Metric.QUATERNION),
+        judge=Judge("accumulated", Metric.QUATERNION, product_w=qa.dot),
         invalid=invalid.QUATERNION,
         laws=[
             unit_norm,

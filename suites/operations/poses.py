@@ -1,5 +1,6 @@
 """pose_multiply, pose_inverse and pose_apply. A pose (q, t) takes a point x to R(q) x + t."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -76,7 +77,7 @@ RECORDS = [
         "pose_multiply",
         space=pose_pairs,
         answer=_multiply,
-        judge=_POSE,
+        judge=replace(_POSE, product_w=lambda q0, _, q1, __: qa.dot(qa.conjugate(q0), q1)),
         invalid=invalid.QUATERNION,
         laws=[
             unit_norm,

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from exact_slopes import Exact
 from light_runs import judged
 
 import rotcheck
@@ -135,3 +136,17 @@ def test_an_unusual_array_is_handed_over_again(outcomes, manner):
     assert f'manner="{manner}"' in source
     assert_tells_apart(outcomes, source, broken, [sound])
     assert snippets.for_check("js", subject, subject.checks[0]) is None
+
+
+def test_the_derivative_of_a_second_result_may_have_either_sign(outcomes):
+    def flat_twist(_, __, jacobians):
+        jacobians[:, 4:] = 0
+
+    def negated_twist(_, results, jacobians):
+        results[:, 4:] *= -1
+        jacobians[:, 4:] *= -1
+
+    broken = Exact("swing_twist", spoil=flat_twist)
+    (subject,) = judged(broken, only="swing_twist/derivative/general", effort="quick").subjects
+    sound = [Exact("swing_twist"), Exact("swing_twist", spoil=negated_twist)]
+    assert_tells_apart(outcomes, every_test(subject, subject.checks), broken, sound)

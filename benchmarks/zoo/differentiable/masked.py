@@ -250,3 +250,20 @@ def se3_jacobian(twist):
     corner = c3 * (w @ v + v @ w) - c2 * v + along * ((c3 - 2 * c4) * w + (3 * c5 - c4) * (w @ w))
     block = so3_jacobian(twist[:, 3:])
     return jnp.block([[block, corner], [0 * block, block]])
+
+
+def vector_angle(a, b):
+    return jnp.arctan2(norm(jnp.cross(a, b)), dot(a, b))
+
+
+def difference(a, b):
+    return _step(a, b)
+
+
+def swing_twist(q, axis):
+    q, axis = normalize(q), normalize(axis)
+    along = jnp.hstack([q[:, :1], axis * _sum(q[:, 1:] * axis)])
+    twist = _short(
+        normalize(jnp.where(_sum(along * along) < 1e-14, jnp.eye(1, 4, dtype=q.dtype), along))
+    )
+    return multiply(q, conjugate(twist)), twist

@@ -208,7 +208,7 @@ def angular_velocity(q0: Array, q1: Array, dt: Array) -> Array:
 
 
 def difference(a: Array, b: Array) -> Array:
-    return _positive(normalize(multiply(b, inverse(a))))
+    return _positive(normalize(multiply(inverse(a), b)))
 
 
 def _homogeneous(q: Array, t: Array) -> Array:
