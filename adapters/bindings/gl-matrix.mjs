@@ -67,6 +67,7 @@ adapter.operation("rotation_between@quat.rotationTo", [V, V], Q, (a, b) =>
 );
 adapter.operation("power@quat.pow", [Q, scalar], Q, (q, t) => quat.pow(out(), q, t));
 adapter.operation("dot@quat.dot", [Q, Q], scalar, (a, b) => quat.dot(a, b));
+adapter.operation("vector_angle@vec3.angle", [V, V], scalar, (a, b) => vec3.angle(a, b));
 adapter.operation("quat_exp@quat.exp", [Q], Q, (q) => quat.exp(out(), q));
 adapter.operation("quat_log@quat.ln", [Q], Q, (q) => quat.ln(out(), q));
 adapter.operation("axis_angle_to_matrix@mat4.fromRotation", [V, scalar], M4, (axis, angle) =>

@@ -63,6 +63,7 @@ fn adapter() -> Adapter {
     #[cfg(feature = "float32")]
     adapter.operation("quat_to_matrix@Mat3A::from_quat", |q: Q| M::from(glam::Mat3A::from_quat(q)));
     adapter.operation("dot@Quat::dot", Q::dot);
+    adapter.operation("vector_angle@Vec3::angle_between", V::angle_between);
     adapter.operation("rotate_towards@Quat::rotate_towards", |a: Q, b: Q, limit: Real| {
         a.rotate_towards(b, limit)
     });

@@ -13,6 +13,7 @@
 #include <glm/gtx/matrix_interpolation.hpp>
 #include <glm/gtx/quaternion.hpp>
 #include <glm/gtx/rotate_normalized_axis.hpp>
+#include <glm/gtx/vector_angle.hpp>
 
 #include <rotcheck.hpp>
 
@@ -140,7 +141,10 @@ ROTCHECK_ADAPTER() {
     adapter.operation("look_at@glm::lookAt",
                       [](V to, V up) { return glm::quat_cast(glm::lookAt(V(0), to, up)); },
                       {{"forward_axis", "-z"}, {"rotation", "passive"}});
+    adapter.operation("vector_angle@glm::angle", [](V a, V b) { return glm::angle(a, b); });
 
+    adapter.declare("unit_input", "the comment on angle asks for normalised vectors",
+                    {"vector_angle"});
     adapter.declare("unit_input", "the comments on quatLookAt ask for a normalised direction",
                     {"look_at@glm::quatLookAt", "look_at@glm::quatLookAtLH"});
     adapter.declare("unit_input",

@@ -14,6 +14,7 @@ type U = nalgebra::UnitQuaternion<Real>;
 type V = nalgebra::Vector3<Real>;
 type M = nalgebra::Matrix3<Real>;
 type R = Rotation3<Real>;
+type Pose = nalgebra::Isometry3<Real>;
 
 layout!(Q, [Real; 4], Q::from, |q| q.coords.into());
 // Unchecked, so that each method sees the very numbers that rotcheck sent.
@@ -22,6 +23,7 @@ layout!(Unit<V>, V, Unit::new_unchecked, Unit::into_inner);
 layout!(R, M, R::from_matrix_unchecked, R::into_inner);
 layout!(V, [Real; 3], V::from, V::into);
 layout!(M, [[Real; 3]; 3], M::from, M::into);
+layout!(Pose, (U, V), |(q, t)| Pose::from_parts(t.into(), q), |p| (p.rotation, p.translation.vector));
 
 fn adapter() -> Adapter {
     let mut adapter = Adapter::new("nalgebra", Real::PRECISION);
@@ -88,6 +90,16 @@ fn adapter() -> Adapter {
     adapter.operation("look_at@UnitQuaternion::face_towards", |to: V, up: V| {
         U::face_towards(&to, &up)
     });
+    adapter.operation("vector_angle@Vector3::angle", |a: V, b: V| a.angle(&b));
+    // The docs define it by rotation_to(b) * a == b, the side that passive code takes.
+    adapter
+        .operation("difference@UnitQuaternion::rotation_to", |a: U, b: U| a.rotation_to(&b))
+        .convention("rotation", "passive");
+    adapter.operation("pose_multiply@Isometry3::mul", |a: Pose, b: Pose| a * b);
+    adapter.operation("pose_inverse@Isometry3::inverse", |pose: Pose| pose.inverse());
+    adapter.operation("pose_apply@Isometry3::transform_point", |pose: Pose, point: V| {
+        pose.transform_point(&point.into()).coords
+    });
 
     // euler_angles_ordered asks for three orthogonal axes, and has no inverse.
     for name in ["XYZ", "XZY", "YXZ", "YZX", "ZXY", "ZYX"] {
@@ -116,7 +128,13 @@ fn adapter() -> Adapter {
             "slerp",
             "unrotate_vector",
             "quat_log@UnitQuaternion::ln",
+            "difference",
         ],
+    );
+    adapter.declare(
+        "unit_input",
+        "the rotation of an Isometry3 is a UnitQuaternion",
+        &["pose_multiply", "pose_inverse", "pose_apply"],
     );
     adapter.declare("not_parallel", "the docs of face_towards rule that out", &["look_at"]);
     adapter.declare(

@@ -52,6 +52,7 @@ adapter.operation("rotation_between@Quaternion.setFromUnitVectors", [V, V], Q, (
   new Quaternion().setFromUnitVectors(a, b),
 );
 adapter.operation("dot@Quaternion.dot", [Q, Q], scalar, (a, b) => a.dot(b));
+adapter.operation("vector_angle@Vector3.angleTo", [V, V], scalar, (a, b) => a.angleTo(b));
 adapter.operation("rotate_towards@Quaternion.rotateTowards", [Q, Q, scalar], Q, (a, b, step) =>
   a.rotateTowards(b, step),
 );

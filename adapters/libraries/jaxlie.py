@@ -23,9 +23,11 @@ def build(precision: Precision) -> Adapter:
     version = metadata.version("jaxlie")
     adapter = Adapter("jaxlie", precision, version=version, autodiff="jax")
 
-    def se3_exp(twist: Any) -> object:
-        pose = SE3.exp(twist)
-        return pose.rotation().wxyz, pose.translation()
+    def pose(q: Any, translation: Any) -> Any:
+        return SE3.from_rotation_and_translation(SO3(q), translation)
+
+    def parts(rigid: Any) -> object:
+        return rigid.rotation().wxyz, rigid.translation()
 
     functions: dict[str, Callable[..., object]] = {
         "identity@SO3.identity": lambda: SO3.identity().wxyz,
@@ -42,8 +44,13 @@ def build(precision: Precision) -> Adapter:
         "euler_to_quat@SO3.from_rpy_radians": lambda a: SO3.from_rpy_radians(*a.T).wxyz,
         "quat_to_rotvec@SO3.log": lambda q: SO3(q).log(),
         "rotvec_to_quat@SO3.exp": lambda v: SO3.exp(v).wxyz,
-        "se3_exp@SE3.exp": se3_exp,
-        "se3_log@SE3.log": lambda q, t: SE3.from_rotation_and_translation(SO3(q), t).log(),
+        "se3_exp@SE3.exp": lambda twist: parts(SE3.exp(twist)),
+        "se3_log@SE3.log": lambda q, t: pose(q, t).log(),
+        "pose_multiply@SE3.multiply": lambda q0, t0, q1, t1: parts(
+            pose(q0, t0).multiply(pose(q1, t1))
+        ),
+        "pose_inverse@SE3.inverse": lambda q, t: parts(pose(q, t).inverse()),
+        "pose_apply@SE3.apply": lambda q, t, point: pose(q, t).apply(point),
     }
     # jlog belongs to an element and not to a tangent, so it is reached through exp. That stands for
     # the tangent only up to a half turn.

@@ -131,6 +131,7 @@ def build(precision: Precision) -> Adapter:
         "multiply@batch_concatenate_quaternions": lambda a, b: (
             batch().batch_concatenate_quaternions(a, b)
         ),
+        "vector_angle@angles_between_vectors": lambda a, b: batch().angles_between_vectors(a, b),
         "conjugate@batch_q_conj": lambda q: batch().batch_q_conj(q),
         "quat_to_matrix@matrices_from_quaternions": lambda q: batch().matrices_from_quaternions(q),
         "quat_to_matrix@matrices_from_quaternions(normalize_quaternions=False)": lambda q: (
@@ -214,6 +215,13 @@ def build(precision: Precision) -> Adapter:
         ),
         "quat_to_mrp@mrp_from_quaternion": lambda q: pr.mrp_from_quaternion(q),
         "mrp_to_quat@quaternion_from_mrp": lambda p: pr.quaternion_from_mrp(p),
+        "vector_angle@angle_between_vectors": lambda a, b: pr.angle_between_vectors(a, b),
+        "vector_angle@angle_between_vectors(fast=True)": lambda a, b: pr.angle_between_vectors(
+            a, b, fast=True
+        ),
+        "swing_twist@swing_twist_decomposition": lambda q, axis: pr.swing_twist_decomposition(
+            q, axis
+        ),
         **on_matrices,
     }
     bind(adapter, batched, batched=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -55,12 +56,12 @@ def build(precision: Precision) -> Adapter:
     def from_davenport(angles: Array, sequence: str) -> object:
         return Rotation.from_davenport(*_davenport(sequence), angles).as_quat()
 
-    def se3_exp(twist: Array) -> object:
-        translation, rotation = transform.RigidTransform.from_exp_coords(twist).as_components()
-        return rotation.as_quat(), translation
+    def pose(q: Array, translation: Array) -> Any:
+        return transform.RigidTransform.from_components(translation, load(q))
 
-    def se3_log(q: Array, translation: Array) -> object:
-        return transform.RigidTransform.from_components(translation, load(q)).as_exp_coords()
+    def parts(rigid: Any) -> object:
+        translation, rotation = rigid.as_components()
+        return rotation.as_quat(), translation
 
     batched: dict[str, Callable[..., object]] = {
         "identity@Rotation.identity": lambda: Rotation.identity().as_quat(),
@@ -115,10 +116,20 @@ def build(precision: Precision) -> Adapter:
     bind(adapter, single, slow=True)
     if release >= (1, 16):
         rigid: dict[str, Callable[..., object]] = {
-            "se3_exp@RigidTransform.from_exp_coords": se3_exp,
-            "se3_log@RigidTransform.as_exp_coords": se3_log,
+            "se3_exp@RigidTransform.from_exp_coords": lambda twist: parts(
+                transform.RigidTransform.from_exp_coords(twist)
+            ),
+            "se3_log@RigidTransform.as_exp_coords": lambda q, t: pose(q, t).as_exp_coords(),
         }
         bind(adapter, rigid, batched=True, twist_order="angular-first")
+        poses: dict[str, Callable[..., object]] = {
+            "pose_multiply@RigidTransform.__mul__": lambda q0, t0, q1, t1: parts(
+                pose(q0, t0) * pose(q1, t1)
+            ),
+            "pose_inverse@RigidTransform.inv": lambda q, t: parts(pose(q, t).inv()),
+            "pose_apply@RigidTransform.apply": lambda q, t, point: pose(q, t).apply(point),
+        }
+        bind(adapter, poses, batched=True)
 
     # At lock as_euler zeroes its third angle, which is roll in intrinsic ZYX.
     angles_of: dict[str, Callable[..., object]] = {

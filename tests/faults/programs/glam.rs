@@ -60,6 +60,11 @@ fn main() {
     confirm("opposite_vectors", arc(v, V::X), arc(v, -v));
     if SINGLE {
         confirm("close_rotations", angle_between(1.0), angle_between(4e-4));
+        let from_x = |turn: f64| {
+            let other = V::new(turn.cos() as Real, turn.sin() as Real, 0.0);
+            (f64::from(V::X.angle_between(other)) - turn).abs()
+        };
+        confirm("close_directions", from_x(1.0), from_x(2e-4));
         confirm("arc_accuracy", arc(V::X, V::Y), arc(V::X, V::new(1.0, 3e-4, 0.0)));
     }
     let angle = |turn: f64| past_pi(load(about_x(turn * DEGREE)).to_axis_angle().1);

@@ -3,6 +3,7 @@
 #include <glm/gtx/matrix_decompose.hpp>
 #include <glm/gtx/matrix_interpolation.hpp>
 #include <glm/gtx/quaternion.hpp>
+#include <glm/gtx/vector_angle.hpp>
 
 #include "plain.hpp"
 
@@ -126,6 +127,10 @@ int main() {
         const Q shrunk(1 - 6 * glm::epsilon<Real>(), 0, 0, 0);
         const auto beyond = [](Q q) { return std::abs(glm::length(glm::slerp(q, q, Real(-3))) - 1); };
         confirm("far_beyond", beyond(one), beyond(shrunk));
+        const auto from_x = [x](double turn) {
+            return std::abs(glm::angle(x, V(std::cos(turn), std::sin(turn), 0)) - turn);
+        };
+        confirm("close_directions", from_x(1), from_x(2e-4));
     }
     confirm("nearly_opposite", from_two_axes(1), from_two_axes(Real(1e-3)));
     confirm("roll_at_lock", std::abs(first_angle(-1, 60)), past_pi(first_angle(-1, 90)));

@@ -82,6 +82,11 @@ fn main() {
     confirm("nearly_opposite", between(v, x), between(v, nudge - v));
     if SINGLE {
         confirm("close_vectors", between(x, y), between(x, V::new(1.0, 3e-4, 0.0)));
+        let from_x = |turn: f64| {
+            let other = V::new(turn.cos() as Real, turn.sin() as Real, 0.0);
+            (f64::from(x.angle(&other)) - turn).abs()
+        };
+        confirm("close_directions", from_x(1.0), from_x(2e-4));
         confirm("slerp_close", halfway(1.0), halfway(4e-4));
     }
     let blend = |end: Quat| f64::from(U::identity().nlerp(&load(end), 0.5).norm() - 1.0).abs();
