@@ -9,9 +9,10 @@ from typing import Any, Literal, TypeVar, overload
 
 from rotcheck.adapters.calling import compiled
 from rotcheck.adapters.calling.autodiff import framework_named
-from rotcheck.adapters.calling.invoke import MANNERS, Binding, invoke
+from rotcheck.adapters.calling.invoke import Binding, invoke
 from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.errors import RotcheckError
+from rotcheck.contract.manners import ARRAYS, INTEGERS, LISTS, OUTPUT_IS
 from rotcheck.contract.operations import OPERATIONS, SEQUENCES, Operation, operation_named
 from rotcheck.contract.precision import Array, parse_precision
 from rotcheck.contract.subject import (
@@ -24,13 +25,15 @@ from rotcheck.contract.subject import (
 )
 
 Function = TypeVar("Function", bound="Callable[..., Any]")
+_MANNERS = (*ARRAYS, LISTS, INTEGERS)
 
 
 class Adapter:
     """A subject made of Python functions.
 
     With `autodiff`, "jax" or "torch", the functions get that framework's arrays, and their
-    derivatives are checked too. Other keywords are conventions, such as `quat_order="xyzw"`.
+    derivatives are checked too. With `floats`, they get Python floats and lists of them in place of
+    NumPy's. Other keywords are conventions, such as `quat_order="xyzw"`.
     """
 
     def __init__(
@@ -40,6 +43,7 @@ class Adapter:
         *,
         version: str = "",
         autodiff: str | None = None,
+        floats: bool = False,
         **conventions: str,
     ) -> None:
         self.name = name
@@ -48,6 +52,7 @@ class Adapter:
         # The file or folder from which the library was loaded, for reports.
         self.origin = ""
         self._conventions = conventions
+        self._floats = floats
         self._offers: dict[str, Offer] = {}
         self._bindings: dict[str, Binding] = {}
         self._choices: list[Declaration] = []
@@ -71,6 +76,7 @@ class Adapter:
         sequences: Literal["all"] | Iterable[str] | None = ...,
         derivatives: bool = ...,
         precision: str | None = ...,
+        floats: bool | None = ...,
         **conventions: str,
     ) -> Callable[[Function], Function]: ...
 
@@ -86,6 +92,7 @@ class Adapter:
         sequences: Literal["all"] | Iterable[str] | None = None,
         derivatives: bool = True,
         precision: str | None = None,
+        floats: bool | None = None,
         **conventions: str,
     ) -> Function | Callable[[Function], Function]:
         """Register a function as the operation of the same name, or as `name`.
@@ -94,7 +101,8 @@ class Adapter:
         cases. With `sequences`, an Euler conversion takes a sequence such as "ZYZ" as its second
         argument and serves each one. `function` is the library's own name for what is called; with
         it an operation can be bound again. `derivatives=False` exempts it from `autodiff`'s checks.
-        `precision` overrides the adapter's for this operation, and other keywords its conventions.
+        `precision`, `floats` and conventions override the adapter's for this operation.
+        A function with a parameter named `out` is also called with one of its inputs for it.
         """
         if isinstance(code, str):
             raise RotcheckError(f"pass the name as a keyword: operation(name={code!r})")
@@ -103,14 +111,28 @@ class Adapter:
             name, function = split_binding(name)
 
         own = None if precision is None else parse_precision(precision)
+        plain = self._floats if floats is None else floats
+        if plain and self._framework:
+            raise RotcheckError("floats=True cannot go with autodiff, which needs its own arrays")
 
         def register(code: Function) -> Function:
+            out = None if self._framework else _output_parameter(code)
+            needs_out = out is not None and out.default is out.empty
+            manners = (() if plain else _MANNERS) + (OUTPUT_IS if out else ())
             base = operation_named(name or getattr(code, "__name__", repr(code))).name
             derives = bool(derivatives and self._framework and OPERATIONS[base].inputs)
             for full_name, extra in _variants(base, sequences):
                 first, offer = (
                     self._offers.get(full_name),
-                    Offer(batched, slow, conventions, function, derives, own),
+                    Offer(
+                        batched,
+                        slow,
+                        conventions,
+                        function,
+                        derives,
+                        own,
+                        manners if plain or out else None,
+                    ),
                 )
                 key = f"{full_name}@{function}" if first and function else full_name
                 if key in self._offers or (first and first.function == function):
@@ -123,9 +145,16 @@ class Adapter:
                 )
                 alone.validate()
                 signature = alone.signature_of(key)
-                _require_arguments(code, signature, len(extra))
+                _require_arguments(code, signature, len(extra), needs_out)
                 self._offers[key] = offer
-                self._bindings[key] = Binding(signature, code, batched, extra)
+                self._bindings[key] = Binding(
+                    signature,
+                    code,
+                    batched,
+                    extra,
+                    floats=plain,
+                    out_type=(own or self.precision) if needs_out else None,
+                )
             return code
 
         return register if code is None else register(code)
@@ -166,7 +195,7 @@ class Adapter:
             choices=tuple(self._choices),
             watches_arguments=self._framework.mutable if self._framework else True,
             origin=self.origin,
-            manners=self._framework.manners if self._framework else MANNERS,
+            manners=self._framework.manners if self._framework else _MANNERS,
         )
 
     def call(self, operation: str, rows: Array) -> Reply:
@@ -215,15 +244,30 @@ def _variants(
     return [(operation_named(f"{name}.{sequence}").name, (sequence,)) for sequence in sequences]
 
 
-def _require_arguments(function: Callable[..., Any], operation: Operation, extra: int) -> None:
+def _output_parameter(function: Callable[..., Any]) -> inspect.Parameter | None:
+    """Its parameter `out`, unless a default shows that this is an option, such as out="xyzw"."""
+    try:
+        out = inspect.signature(function).parameters.get("out")
+    except (TypeError, ValueError):
+        return None
+    if out is None or out.kind not in (out.POSITIONAL_OR_KEYWORD, out.KEYWORD_ONLY):
+        return None
+    return out if out.default is None or out.default is out.empty else None
+
+
+def _require_arguments(
+    function: Callable[..., Any], operation: Operation, extra: int, needs_out: bool
+) -> None:
     name = operation.name
     expected = [field.name for field in operation.inputs] + ["sequence"] * extra
+    if needs_out and (len(operation.outputs) > 1 or not operation.outputs[0].shape):
+        raise RotcheckError(f"the result of {name} is not one array, so return it and drop `out`")
     try:
         signature = inspect.signature(function)
     except (TypeError, ValueError):
         return  # built-in functions often have no signature to check
     try:
-        signature.bind(*expected)
+        signature.bind(*expected, **({"out": None} if needs_out else {}))
     except TypeError as error:
         raise RotcheckError(
             f"{name} is called with ({', '.join(expected)}), but its function takes {signature}"

@@ -106,6 +106,8 @@ class Offer(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True)
     derivatives: bool = False
     # Where it is not the subject's own.
     precision: Precision | None = None
+    # Likewise; see contract/manners.py.
+    manners: tuple[str, ...] | None = None
 
 
 class SubjectInfo(Struct, frozen=True, kw_only=True):
@@ -138,6 +140,10 @@ class SubjectInfo(Struct, frozen=True, kw_only=True):
 
     def precision_of(self, binding: str) -> Precision:
         return self.operations[binding].precision or self.precision
+
+    def manners_of(self, binding: str) -> tuple[str, ...]:
+        own = self.operations[binding].manners
+        return self.manners if own is None else own
 
     def function_of(self, binding: str) -> str:
         offer = self.operations.get(binding)

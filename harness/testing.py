@@ -58,7 +58,7 @@ class Caller:
     ) -> list[float]:
         """The result, with the case last in a batch `after` other cases if there are any.
 
-        A Python subject gets "read-only", "non-contiguous" or "zero-dim" arrays by `manner`.
+        The subject gets its arguments in another way by `manner`, such as "read-only".
         Raises AssertionError if the subject raises, crashes, hangs or gives NaN or infinity.
         """
         __tracebackhide__ = True
@@ -108,8 +108,8 @@ class Caller:
         if manner == "derivative":
             if not info.operations[operation].derivatives:
                 raise RotcheckError(f"{info.name} offers no derivatives of {operation}")
-        elif manner and manner not in info.manners:
-            raise unknown(f"manner of {info.name}", manner, info.manners)
+        elif manner and manner not in info.manners_of(operation):
+            raise unknown(f"manner of {info.name}", manner, info.manners_of(operation))
         name = f"{operation}?{manner}" if manner else operation
         size = width(OPERATIONS[split_binding(operation)[0]].inputs)
         for row in rows:

@@ -5,7 +5,7 @@ import { createRequire } from "node:module";
 
 import { glMatrix, mat3, mat4, quat, vec3, vec4 } from "gl-matrix";
 
-import { Adapter, layout, scalar } from "./rotcheck.mjs";
+import { Adapter, into, layout, scalar } from "./rotcheck.mjs";
 
 const precision = new URL(import.meta.url).searchParams.get("precision") ?? "float32";
 glMatrix.setMatrixArrayType(precision === "float32" ? Float32Array : Float64Array);
@@ -33,17 +33,19 @@ adapter.operation("identity@quat.identity", [], Q, () => quat.identity(out()));
 adapter.operation("rot_x@quat.rotateX", [scalar], Q, (a) => quat.rotateX(out(), quat.create(), a));
 adapter.operation("rot_y@quat.rotateY", [scalar], Q, (a) => quat.rotateY(out(), quat.create(), a));
 adapter.operation("rot_z@quat.rotateZ", [scalar], Q, (a) => quat.rotateZ(out(), quat.create(), a));
-adapter.operation("multiply@quat.multiply", [Q, Q], Q, (a, b) => quat.multiply(out(), a, b));
-adapter.operation("scale@quat.scale", [Q, scalar], Q, (q, k) => quat.scale(out(), q, k));
-adapter.operation("conjugate@quat.conjugate", [Q], Q, (q) => quat.conjugate(out(), q));
-adapter.operation("inverse@quat.invert", [Q], Q, (q) => quat.invert(out(), q));
-adapter.operation("norm@quat.length", [Q], scalar, (q) => quat.length(q));
-adapter.operation("normalize@quat.normalize", [Q], Q, (q) => quat.normalize(out(), q));
-adapter.operation("rotate_vector@vec3.transformQuat", [Q, V], V, (q, v) =>
-  vec3.transformQuat(vec3.create(), v, q),
+adapter.operation("multiply@quat.multiply", [Q, Q], into(Q), (a, b, to) =>
+  quat.multiply(to, a, b),
 );
-adapter.operation("rotate_vector@vec4.transformQuat", [Q, V4], V4, (q, v) =>
-  vec4.transformQuat(vec4.create(), v, q),
+adapter.operation("scale@quat.scale", [Q, scalar], into(Q), (q, k, to) => quat.scale(to, q, k));
+adapter.operation("conjugate@quat.conjugate", [Q], into(Q), (q, to) => quat.conjugate(to, q));
+adapter.operation("inverse@quat.invert", [Q], into(Q), (q, to) => quat.invert(to, q));
+adapter.operation("norm@quat.length", [Q], scalar, (q) => quat.length(q));
+adapter.operation("normalize@quat.normalize", [Q], into(Q), (q, to) => quat.normalize(to, q));
+adapter.operation("rotate_vector@vec3.transformQuat", [Q, V], into(V), (q, v, to) =>
+  vec3.transformQuat(to, v, q),
+);
+adapter.operation("rotate_vector@vec4.transformQuat", [Q, V4], into(V4), (q, v, to) =>
+  vec4.transformQuat(to, v, q),
 );
 adapter.operation("angle_between@quat.getAngle", [Q, Q], scalar, (a, b) => quat.getAngle(a, b));
 adapter.operation("quat_to_matrix@mat3.fromQuat", [Q], M, (q) => mat3.fromQuat(mat3.create(), q));
@@ -61,15 +63,17 @@ adapter.operation("axis_angle_to_quat@quat.setAxisAngle", [V, scalar], Q, (axis,
   quat.setAxisAngle(out(), axis, angle),
 );
 // lerp is left out: it does not normalise.
-adapter.operation("slerp@quat.slerp", [Q, Q, scalar], Q, (a, b, t) => quat.slerp(out(), a, b, t));
+adapter.operation("slerp@quat.slerp", [Q, Q, scalar], into(Q), (a, b, t, to) =>
+  quat.slerp(to, a, b, t),
+);
 adapter.operation("rotation_between@quat.rotationTo", [V, V], Q, (a, b) =>
   quat.rotationTo(out(), a, b),
 );
-adapter.operation("power@quat.pow", [Q, scalar], Q, (q, t) => quat.pow(out(), q, t));
+adapter.operation("power@quat.pow", [Q, scalar], into(Q), (q, t, to) => quat.pow(to, q, t));
 adapter.operation("dot@quat.dot", [Q, Q], scalar, (a, b) => quat.dot(a, b));
 adapter.operation("vector_angle@vec3.angle", [V, V], scalar, (a, b) => vec3.angle(a, b));
-adapter.operation("quat_exp@quat.exp", [Q], Q, (q) => quat.exp(out(), q));
-adapter.operation("quat_log@quat.ln", [Q], Q, (q) => quat.ln(out(), q));
+adapter.operation("quat_exp@quat.exp", [Q], into(Q), (q, to) => quat.exp(to, q));
+adapter.operation("quat_log@quat.ln", [Q], into(Q), (q, to) => quat.ln(to, q));
 adapter.operation("axis_angle_to_matrix@mat4.fromRotation", [V, scalar], M4, (axis, angle) =>
   mat4.fromRotation(mat4.create(), angle, axis),
 );

@@ -171,7 +171,7 @@ def _with_torch(binding: Binding, derive: bool, _: str) -> Binding:
 class Framework:
     # Takes a binding, whether to differentiate it, and the precision.
     wrap: Callable[[Binding, bool, str], Binding]
-    # Those of invoke.MANNERS that its arrays have, and whether a function can change them.
+    # Those of contract/manners.py that its arrays have, and whether a function can change them.
     manners: tuple[str, ...]
     mutable: bool
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from rotcheck.adapters.calling.compiled import padding
+from rotcheck.contract.manners import INTEGERS, LISTS, OUTPUT_IS
 from rotcheck.contract.operations import Kind, Operation, pack, unpack, width
 from rotcheck.contract.precision import Array, Precision
 from rotcheck.contract.subject import Reply, Row
@@ -22,7 +24,6 @@ _MAX_MESSAGES = 16
 _MAX_MESSAGE_LENGTH = 500
 # How the message starts for a batch that fails though each half of it is answered.
 BATCH_ONLY = "only in a batch of"
-MANNERS = ("read-only", "non-contiguous", "zero-dim")
 
 
 @dataclass(frozen=True)
@@ -33,10 +34,14 @@ class Binding:
     extra: tuple[str, ...] = ()
     # Scaling a quaternion to unit length does not count as changing it.
     may_normalize: bool = False
-    # One of MANNERS, or empty for fresh arrays and NumPy scalars.
+    # One of contract/manners.py, or empty for fresh arrays and NumPy scalars.
     manner: str = ""
     # It is compiled for each size of batch, and so is given few.
     padded: bool = False
+    # It always gets lists and Python floats.
+    floats: bool = False
+    # The type of the array to pass as `out`, if the function cannot do without one.
+    out_type: Precision | None = None
 
 
 class _MalformedError(Exception):
@@ -52,7 +57,11 @@ def invoke(binding: Binding, rows: Array, precision: Precision) -> Reply:
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
         inputs = unpack(binding.operation.inputs, rows.astype(precision, copy=False))
-        if binding.batched and inputs:
+        if binding.batched and binding.manner == INTEGERS:
+            # Each case has its own arguments that are whole numbers.
+            for row in range(len(rows)):
+                _call_batched(binding, inputs, reply, slice(row, row + 1))
+        elif binding.batched and inputs:
             _call_batched(binding, inputs, reply, slice(0, len(rows)))
         else:
             _call_each(binding, inputs, reply)
@@ -70,19 +79,42 @@ def _fresh(array: Array, manner: str) -> Array:
     return copy
 
 
+def _handed(binding: Binding, value: Array) -> Any:
+    """An argument as the function gets it."""
+    if binding.floats or binding.manner == LISTS:
+        return value.tolist()
+    if binding.manner == INTEGERS and value.ndim > binding.batched:
+        whole = value.astype(np.int64)
+        return whole if (whole == value).all() else value
+    return value
+
+
+def _run(binding: Binding, arguments: Sequence[Any], batch: tuple[int, ...]) -> Any:
+    if binding.manner in OUTPUT_IS:
+        out = arguments[OUTPUT_IS.index(binding.manner)]
+    elif binding.out_type:
+        out = np.zeros(batch + binding.operation.outputs[0].shape, binding.out_type)
+        out = out.tolist() if binding.floats else out
+    else:
+        return binding.function(*arguments, *binding.extra)
+    result = binding.function(*arguments, *binding.extra, out=out)
+    return out if binding.out_type or result is None else result
+
+
 def _call_each(binding: Binding, inputs: Sequence[Array], reply: Reply) -> None:
     arguments = [_fresh(array, binding.manner) for array in inputs]
     cases = list(zip(*arguments)) if arguments else [()] * len(reply.status)
     if binding.manner == "zero-dim":
         # Indexed this way a number stays an array, and a view.
         cases = [tuple(array[row, ...] for array in arguments) for row in range(len(cases))]
-    function, extra = binding.function, binding.extra
+    if binding.floats or binding.manner in (LISTS, INTEGERS):
+        cases = [tuple(_handed(binding, value) for value in case) for case in cases]
     several = len(binding.operation.outputs) > 1
     answers: dict[int, Any] = {}
     for row, case in enumerate(cases):
         try:
             start = time.perf_counter()
-            result = function(*case, *extra)
+            result = _run(binding, case, ())
             reply.seconds += time.perf_counter() - start
         except (Exception, SystemExit) as error:
             _fail(reply, row, Row.RAISED, _describe(error))
@@ -95,6 +127,8 @@ def _call_each(binding: Binding, inputs: Sequence[Array], reply: Reply) -> None:
     if answers:
         columns = [np.array(column) for column in zip(*answers.values())]
         reply.values[list(answers)] = pack(columns, len(answers))
+    if binding.floats:
+        arguments = [_read_back(new, old) for new, old in zip(zip(*cases), inputs)]
     _mark_mutated(binding, reply.status, inputs, arguments)
 
 
@@ -130,10 +164,11 @@ def _try_batch(
         copies, own = padding(len(originals[0]))
         originals = [array[copies] for array in originals]
     arguments = [_fresh(array, binding.manner) for array in originals]
+    handed = [_handed(binding, array) for array in arguments]
     count = len(originals[0])
     try:
         start = time.perf_counter()
-        result = binding.function(*arguments, *binding.extra)
+        result = _run(binding, handed, (count,))
         reply.seconds += time.perf_counter() - start
     except (Exception, SystemExit) as error:
         return Row.RAISED, _describe(error)
@@ -142,6 +177,8 @@ def _try_batch(
         reply.values[rows] = pack(_convert(binding.operation, results, (count,)), count)[own]
     except _MalformedError as error:
         return Row.MALFORMED, str(error)
+    if binding.floats:
+        arguments = [_read_back(new, old) for new, old in zip(handed, originals)]
     before, after = ([array[own] for array in arrays] for arrays in (originals, arguments))
     _mark_mutated(binding, reply.status[rows], before, after)
     return None
@@ -185,9 +222,20 @@ def _convert(operation: Operation, results: Any, batch: tuple[int, ...]) -> list
     return arrays
 
 
+def _read_back(lists: Sequence[Any], before: Array) -> Array:
+    """The cases of one argument after the calls; NaN where a list has changed its shape."""
+    after = np.full(before.shape, np.nan)
+    for row, values in enumerate(lists[: len(before)]):
+        with suppress(TypeError, ValueError):
+            after[row] = np.reshape(values, before.shape[1:])
+    return after
+
+
 def _mark_mutated(
     binding: Binding, status: Array, before: Sequence[Array], after: Sequence[Array]
 ) -> None:
+    if binding.manner in OUTPUT_IS:
+        return
     for field, old, new in zip(binding.operation.inputs, before, after):
         if not np.array_equal(old, new.reshape(old.shape)):
             changed = (old != new.reshape(old.shape)) & ~np.isnan(old)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from msgspec.structs import replace
 
-from rotcheck.adapters.calling.invoke import MANNERS
+from rotcheck.contract.manners import MANNERS, OUTPUT_IS
 from rotcheck.contract.operations import OPERATIONS, Operation, width
 from rotcheck.contract.subject import split_binding
 from rotcheck.reports.declarations import is_binding
@@ -17,7 +17,8 @@ from rotcheck.suites.outcome.results import STATE, Argument, Reproduction, Snap,
 
 
 def needs_protocol(program: Reproduction) -> bool:
-    unusual = any(step.preceded_by or step.manner for step in program.steps)
+    # A kit can pass an input as the output by itself.
+    unusual = any(step.preceded_by or step.manner not in ("", *OUTPUT_IS) for step in program.steps)
     return program.metric == Metric.UNCHANGED or unusual
 
 
@@ -112,7 +113,9 @@ class Body:
 
     def _call(self, function: str, step: Step) -> list[str]:
         language, operation = self._language, _operation(step)
-        head = f'{function}("{step.operation}", {language.borrow}'
+        in_name = step.manner in OUTPUT_IS and not language.uses_protocol
+        name = f"{step.operation}?{step.manner}" if in_name else step.operation
+        head = f'{function}("{name}", {language.borrow}'
         groups: list[list[str]] = []
         terms = [term for argument in step.arguments for term in self._terms(argument)]
         if len(terms) != width(operation.inputs):
@@ -122,7 +125,7 @@ class Body:
                 size = field.shape[-1] if field.shape else 1
                 groups.append(terms[:size])
                 terms = terms[size:]
-        if step.manner:
+        if step.manner and not in_name:
             if step.manner not in MANNERS:
                 raise ValueError(f"{step.manner!r} is no way to hand over arguments")
             return self._wrapped(head, groups, f', manner="{step.manner}")')

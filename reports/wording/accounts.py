@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from rotcheck.adapters.calling.invoke import MANNERS
 from rotcheck.contract.derivatives import DERIVATIVE
+from rotcheck.contract.manners import ALIASED, ARRAYS, INTEGERS, LISTS, REFUSALS
 from rotcheck.contract.precision import Precision
 from rotcheck.reports.wording.cases import case_lines
 from rotcheck.reports.wording.frequency import frequency_briefly, frequency_lines
@@ -41,6 +41,13 @@ _SILENCES = {
     "hang": "a hang",
     "malformed": "an unusable result from the adapter",
 }
+# By property, the way of calling in which it fails.
+_CALLED = {
+    **{manner: f"for {manner} arrays" for manner in ARRAYS},
+    LISTS: "for lists",
+    INTEGERS: "for integer arrays",
+    ALIASED: "when the output is also an input",
+}
 _BREACHES = {
     "range": "angles outside their range",
     "roll-zero": "roll is not 0 at gimbal lock",
@@ -55,7 +62,7 @@ _BREACHES = {
     "any-length": "a worse answer for non-unit input near a singularity",
     "sign": "an inverse of the wrong sign",
     "hamilton": "products of the wrong sign",
-    **{manner: f"a different answer for {manner} arrays" for manner in MANNERS},
+    **{name: f"a different answer {when}" for name, when in _CALLED.items()},
 }
 _KINDS = {
     "convention": "not the declared convention",
@@ -75,11 +82,8 @@ def _symptom(finding: Finding) -> str:
             silence += f" ({name})"
         if lead.property_name == DERIVATIVE:
             return f"{silence} in the derivative"
-        return (
-            f"{silence}, in {lead.property_name} arrays"
-            if lead.property_name in MANNERS
-            else silence
-        )
+        when = _CALLED.get(lead.property_name)
+        return f"{silence}, {when}" if when else silence
     if lead.property_name == DERIVATIVE:
         return f"{finding.grade} derivatives"
     if lead.kind == "changed":
@@ -197,6 +201,8 @@ def _reach(finding: Finding, functions: Functions) -> Iterator[tuple[str, str]]:
     """The lines that hold for a finding as a whole: which inputs and functions fail."""
     regions = finding.regions
     where = f"the input region{'s' * (len(regions) > 1)} {some(regions, 6)}"
+    if finding.lead.property_name in REFUSALS:
+        where = f"only {_CALLED[finding.lead.property_name]}"
     if more := {c.id for c in finding.consequences} - {c.id for c in finding.checks}:
         where += f"; it also makes {count(len(more), 'other check')} fail"
     yield "seen in" if _unsteady(finding) else "where", where

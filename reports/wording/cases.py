@@ -16,6 +16,12 @@ from rotcheck.suites.outcome.results import NO_ANSWER, Exchange, Number, Value, 
 # Values that together are longer than this get a line each.
 _ONE_LINE = 72
 _LABELS = {kind.value: [*labels] for kind, labels in LABELS.items()}
+_MANNERS = {
+    "lists": "with lists in place of arrays",
+    "integers": "with an integer array for each array of whole numbers",
+    "output-is-first": "with its first input as the output argument",
+    "output-is-second": "with its second input as the output argument",
+}
 
 
 def _single(number: float) -> float:
@@ -106,7 +112,7 @@ def _calls(witness: Witness, precision: Precision, functions: Functions) -> Iter
         if witness.rounds:
             parts.append(f"in round {witness.rounds if last else 1}")
         if call.manner:
-            parts.append(f"with {call.manner} arrays")
+            parts.append(_MANNERS.get(call.manner, f"with {call.manner} arrays"))
         if call.behind:
             parts.append(f"as the last input in a batch of {call.behind + 1:,}")
         return ", ".join(parts)

@@ -1,5 +1,6 @@
 """Failures that depend on how a function is called, and not on the numbers that it gets."""
 
+from rotcheck.contract.manners import ARRAYS, INTEGERS, LISTS, OUTPUT_IS
 from rotcheck.contract.subject import BATCH_SIZES
 from rotcheck.suites.causes.case import Case
 from rotcheck.suites.causes.cause import Found, cause
@@ -22,6 +23,11 @@ def _by_batch_size(case: Case) -> dict[str, list[int]]:
         outcome = "wrong" if trial.wrong[0] else "right" if trial.answered[0] else "lost"
         outcomes.setdefault(outcome, []).append(size)
     return outcomes
+
+
+def _manner_to_blame(case: Case) -> str:
+    """The way in which the arguments were handed over, if the case passes in the usual way."""
+    return "" if case.in_batch_of(1).failing[0] else case.trial.check.property.manner
 
 
 @cause(
@@ -106,9 +112,83 @@ def changed_argument(case: Case) -> Found | None:
     ways=("array",),
 )
 def array_layout(case: Case) -> Found | None:
-    if case.in_batch_of(1).failing[0]:
+    if (manner := _manner_to_blame(case)) not in ARRAYS:
         return None
-    manner = case.trial.check.property.manner
     return Found(
         f"It fails for a {manner} array, and is right for the same numbers in a plain one."
     )
+
+
+@cause(
+    "list-argument",
+    "It takes a list for most input, but one branch needs an array.",
+    why="""Indexing and NumPy's functions work on a list, so callers come to pass one. But -q raises
+        for a list, a + b joins two lists, and a Python float raises when it is divided by zero.
+        Convert the argument in the first line, with np.asarray(q, dtype=float).""",
+    test="The same numbers in an array get an answer, and ordinary input works as a list.",
+    wrong="""
+        def angle_between(a, b):
+            if np.dot(a, b) < 0:
+                b = -b
+            return 4 * math.atan2(math.dist(a, b), np.linalg.norm(np.add(a, b)))""",
+    right="""
+        def angle_between(a, b):
+            a, b = np.asarray(a, dtype=float), np.asarray(b, dtype=float)
+            if np.dot(a, b) < 0:
+                b = -b
+            return 4 * math.atan2(math.dist(a, b), np.linalg.norm(a + b))""",
+    ways=("array",),
+)
+def list_argument(case: Case) -> Found | None:
+    text = "It takes lists for ordinary input, but needs an array for these numbers."
+    return Found(text) if _manner_to_blame(case) == LISTS else None
+
+
+@cause(
+    "integer-array",
+    "It gives another answer for an array of integers than for the same numbers as floats.",
+    why="""np.array([1, 0, 0]) holds integers, and so does whatever np.empty_like, np.zeros_like or
+        copy makes of it. A fraction that is stored there is cut off without a warning. Convert the
+        argument with np.asarray(v, dtype=float), or give the new array a type of its own.""",
+    test="The same numbers in an array of floats get another answer, which is nearer to the truth.",
+    wrong="""
+        def scale(q, factor):
+            result = np.empty_like(q)
+            result[:] = np.multiply(q, factor)
+            return result""",
+    right="""
+        def scale(q, factor):
+            result = np.empty_like(q, dtype=float)
+            result[:] = np.multiply(q, factor)
+            return result""",
+    ways=("array",),
+)
+def integer_array(case: Case) -> Found | None:
+    text = "It fails for an array of integers, and not for the same numbers as floats."
+    return Found(text) if _manner_to_blame(case) == INTEGERS else None
+
+
+@cause(
+    "aliased-output",
+    "It fails when its output argument is also one of its inputs.",
+    why="""Callers update a value in place, as in quat_mul(a, b, a). A function that stores one
+        number of its result and then reads its input again reads what it has just stored. Work out
+        the whole result in local variables, and store it last. If the documentation forbids such a
+        call, let the adapter pass a temporary and return that.""",
+    test="The same numbers are passed with a separate output, and with an input as the output.",
+    wrong="""
+        def multiply(a, b, out):
+            out[0] = a[0] * b[0] - np.dot(a[1:], b[1:])
+            out[1:] = a[0] * b[1:] + b[0] * a[1:] + np.cross(a[1:], b[1:])""",
+    right="""
+        def multiply(a, b, out):
+            w = a[0] * b[0] - np.dot(a[1:], b[1:])
+            out[1:] = a[0] * b[1:] + b[0] * a[1:] + np.cross(a[1:], b[1:])
+            out[0] = w""",
+    ways=("array",),
+)
+def aliased_output(case: Case) -> Found | None:
+    if (manner := _manner_to_blame(case)) not in OUTPUT_IS:
+        return None
+    which = manner.removeprefix("output-is-")
+    return Found(f"It fails when its {which} input is the output too, and not with a separate one.")

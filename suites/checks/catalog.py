@@ -8,6 +8,7 @@ from functools import cache
 from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.errors import RotcheckError, unknown
+from rotcheck.contract.manners import ALIASED, INTEGERS, LISTS, REFUSALS
 from rotcheck.contract.operations import OPERATIONS
 from rotcheck.contract.precision import EPSILON, Precision
 from rotcheck.contract.subject import split_binding
@@ -113,7 +114,7 @@ def functions_selected(check_id: str, globs: Sequence[str]) -> list[str]:
 
 def is_optional(check: Check) -> bool:
     """Whether a subject that it does not apply to lacks nothing, and so gets no result for it."""
-    return check.property.manner == DERIVATIVE
+    return check.property.name in (DERIVATIVE, *REFUSALS)
 
 
 def unsupported_reason(session: Session, check: Check) -> str:
@@ -122,13 +123,16 @@ def unsupported_reason(session: Session, check: Check) -> str:
     missing = [name for name in prop.needs if name not in session.routes]
     if missing:
         return f"no {missing[0]}"
-    offer = session.info.operations[session.routes[prop.operation].native]
+    binding = session.routes[prop.operation].native
+    offer = session.info.operations[binding]
     if prop.name == "batch" and not offer.batched:
         return "takes no batches"
     if prop.manner == DERIVATIVE:
         return "" if offer.derivatives else "offers no derivatives"
-    if prop.manner and prop.manner not in session.info.manners:
-        return "takes no arrays"
+    if prop.manner and prop.manner not in session.info.manners_of(binding):
+        return "has no such output argument" if prop.name == ALIASED else "takes no arrays"
+    if prop.manner in (LISTS, INTEGERS) and session.precision_of(prop.operation) != "float64":
+        return "would compute in another precision"
     if prop.manner == "zero-dim" and offer.batched:
         return "takes batches"
     if prop.name == "arguments-untouched" and not session.info.watches_arguments:

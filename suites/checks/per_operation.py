@@ -11,7 +11,7 @@ from rotcheck.contract.errors import SubjectCrashError
 from rotcheck.contract.operations import Kind, Operation, pack
 from rotcheck.contract.precision import EPSILON, Array
 from rotcheck.contract.subject import BATCH_SIZES, Row
-from rotcheck.suites.checks import allowances
+from rotcheck.suites.checks import allowances, manners
 from rotcheck.suites.checks.derivatives import derivative
 from rotcheck.suites.checks.judges import alike, judged
 from rotcheck.suites.checks.laws import regions_of
@@ -173,40 +173,6 @@ def _untouched(operation: Operation) -> Property:
     )
 
 
-def _general_unlisted(operation: Operation, eps: float) -> Space:
-    general = regions_of(operation, "general")(eps)
-    return replace(general, listed=tuple(field[:0] for field in general.listed))
-
-
-def _in_manner(operation: Operation, manner: str) -> Property:
-    name = operation.name
-
-    def measure(probe: Probe, *inputs: Array) -> Outcome:
-        usual = probe.call_all(name, *inputs)
-        # What goes wrong with any array is for the other checks to report.
-        writes = any(probe.session.declared(c, name) for c in ("in_place", "normalizes_in_place"))
-        excused = probe.mutated | (writes and manner == "read-only")
-        probe.faults[(probe.faults != 0) | excused] = Row.SKIPPED
-        probe.manner = manner
-        outputs = probe.call_all(name, *inputs)
-        if (changed := probe.mutated & (probe.faults == 0)).any():
-            return Outcome(Metric.UNCHANGED, changed.astype(float), operation.outputs, outputs)
-        return alike(probe, name, outputs, usual)
-
-    summary = f"{manner} arrays get the same answer, and stay untouched"
-    return Property(
-        name,
-        manner,
-        summary,
-        measure,
-        operation.inputs,
-        partial(_general_unlisted, operation),
-        weight=1 / 256,
-        independent=True,
-        manner=manner,
-    )
-
-
 def _companions(probe: Probe, operation: Operation) -> Array:
     """One answerable case from each region, so that a batch mixes the subject's branches."""
     session, prop = probe.session, accuracy(operation)
@@ -244,7 +210,7 @@ def _batch(operation: Operation) -> Property:
         "a case gets the same answer alone as in a batch",
         measure,
         operation.inputs,
-        partial(_general_unlisted, operation),
+        partial(manners.general_unlisted, operation),
         calls=2048,
         independent=True,
     )
@@ -265,10 +231,7 @@ def properties(operation: Operation) -> Iterator[Property]:
         yield _batch(operation)
     # The 24 sequences mostly run through the same code.
     if operation.inputs and not operation.named_sequence:
-        yield _in_manner(operation, "read-only")
-        yield _in_manner(operation, "non-contiguous")
-        if any(not field.shape for field in operation.inputs):
-            yield _in_manner(operation, "zero-dim")
+        yield from manners.properties(operation)
     for law in record.laws:
         yield from law(operation)
     if operation.inputs:

@@ -8,6 +8,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from rotcheck.contract.derivatives import DERIVATIVE
+from rotcheck.contract.manners import REFUSALS
 from rotcheck.contract.precision import Array
 from rotcheck.suites.causes import diagnose
 from rotcheck.suites.causes.case import Case
@@ -153,6 +154,9 @@ class Explanation:
     def _count(self) -> None:
         """How often it fails. Programs seldom pass the unusual arrays that some checks do."""
         part, examiner = self._part, self._examiner
+        if self._property.name in REFUSALS:
+            # That depends on how a program calls it, which no sample of inputs can tell.
+            return
         part.frequency, part.everyday = 0.0, False
         if self._property.manner not in ("", DERIVATIVE):
             return

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.derivatives import DERIVATIVE
+from rotcheck.contract.manners import REFUSALS
 from rotcheck.suites.checks.catalog import (
     accuracy_checks,
     catalog,
@@ -93,6 +94,8 @@ def assembled(examiner: Examiner, tally: Tally, parts: Sequence[CheckResult]) ->
         result.reason = tally.departure[0]
         declared = [term.choice for term in examiner.terms if term.reason == result.reason]
         result.choices = list(dict.fromkeys([*examiner.check.choices, *declared]))
+    elif not tally.cases and (refusal := REFUSALS.get(examiner.check.property.name)):
+        return plain_result(examiner, tally, refusal)
     else:
         result = _result(examiner, tally, "pass", tally.worst)
         if not tally.cases and examiner.check.property.manner == DERIVATIVE:

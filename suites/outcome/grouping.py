@@ -8,9 +8,9 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from rotcheck.adapters.calling.invoke import MANNERS
 from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.derivatives import DERIVATIVE
+from rotcheck.contract.manners import MANNER_PROPERTIES
 from rotcheck.contract.operations import Kind, operation_of
 from rotcheck.suites.outcome.check_result import CheckResult
 from rotcheck.suites.outcome.likeness import (
@@ -52,7 +52,7 @@ def _label(part: CheckResult) -> Hashable:
     """What a whole library can have in common, and is then one finding; else None."""
     if part.hint:
         return part.hint.choice, part.hint.bounds, *part.hint.settings.items()
-    if part.property_name in MANNERS:
+    if part.property_name in MANNER_PROPERTIES:
         return way_of(part)
     # In each Euler sequence one such slip looks like another convention.
     if part.diagnosis and part.diagnosis.kind in ("convention", "float32"):
@@ -66,7 +66,7 @@ def _label(part: CheckResult) -> Hashable:
 
 def _may_follow(part: CheckResult) -> bool:
     """Whether another failure can be the reason for it."""
-    if part.cause or part.property_name in ("range", "roll-zero", *MANNERS):
+    if part.cause or part.property_name in ("range", "roll-zero", *MANNER_PROPERTIES):
         return True
     if part.property_name == DERIVATIVE:
         return part.kind == "off" and cause_of(part) in _ROUNDING
@@ -156,7 +156,7 @@ class _Grouping:
 
 def _accounts_for(one: CheckResult, part: CheckResult) -> int:
     """How surely the failure of a law follows from `one`: 0 if it does not, and at most 4."""
-    if part.property_name in MANNERS and not part.cause:
+    if part.property_name in MANNER_PROPERTIES and not part.cause:
         # What writes to its arguments cannot take read-only ones, even where it changes nothing.
         return int(one.kind == "changed")
     if part.cause == one.id and one.property_name == "batch":

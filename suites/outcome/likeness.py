@@ -6,8 +6,8 @@
 import math
 from collections.abc import Hashable, Iterable
 
-from rotcheck.adapters.calling.invoke import MANNERS
 from rotcheck.contract.derivatives import DERIVATIVE
+from rotcheck.contract.manners import MANNER_PROPERTIES
 from rotcheck.suites.outcome.check_result import GRADES, WRONG, CheckResult, Location
 from rotcheck.suites.outcome.witness import NO_ANSWER, exception_type
 
@@ -70,7 +70,7 @@ def way_of(part: CheckResult) -> Hashable:
         return "changed" if part.kind == "changed" else "batch"
     if not part.recurs:
         return "hidden state"
-    if part.property_name in (DERIVATIVE, *MANNERS):
+    if part.property_name in (DERIVATIVE, *MANNER_PROPERTIES):
         return part.kind, raised(part), part.property_name
     return part.kind, raised(part), "value" if part.judges_one_answer else "law"
 

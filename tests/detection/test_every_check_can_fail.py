@@ -1,5 +1,6 @@
 """Each check passes on sound code, and fails once that is broken in the way it guards against."""
 
+import itertools
 import math
 from dataclasses import replace
 from functools import lru_cache
@@ -135,6 +136,9 @@ BREAKERS = {
     "read-only": minds_the_array(lambda array: not array.flags.writeable),
     "non-contiguous": minds_the_array(lambda array: not array.flags.c_contiguous),
     "zero-dim": tilted,
+    "lists": tilted,
+    "integers": tilted,
+    "aliased-output": tilted,
     "range": a_turn_too_many,
     "roll-zero": shares_the_locked_angle,
     "unit-norm": stretches_the_last,
@@ -201,6 +205,26 @@ def one_case_a_call(name, breaker=None):
     return Session(adapter, Limits())
 
 
+def in_any_manner(name, breaker=None):
+    """It takes lists, integers and `out`. `breaker` answers every other call with one of them."""
+    operation, sound = OPERATIONS[name], getattr(plain, function_name(name))
+    turns = itertools.cycle([True, False])
+
+    def function(*arguments, out=None):
+        batch = [np.array([one], float) for one in arguments]
+        odd = out is not None or any(
+            type(one) is list or one.dtype == int for one in arguments if np.ndim(one)
+        )
+        answer = (
+            breaker(operation, sound, *batch) if breaker and odd and next(turns) else sound(*batch)
+        )
+        return [one[0] for one in answer] if isinstance(answer, tuple) else answer[0]
+
+    adapter = Adapter("any manner")
+    adapter.operation(name=name)(function)
+    return Session(adapter, Limits())
+
+
 def test_every_check_has_a_breaker():
     # tests/derivatives breaks each check of a derivative.
     assert {breaker_key(check) for check in catalog().values()} == {*BREAKERS, "derivative"}
@@ -220,6 +244,8 @@ def test_the_check_tells_broken_from_sound(key):
             continue
         if key == "zero-dim":
             sound, faulty = one_case_a_call(name), one_case_a_call(name, BREAKERS[key])
+        elif key in ("lists", "integers", "aliased-output"):
+            sound, faulty = in_any_manner(name), in_any_manner(name, BREAKERS[key])
         else:
             faulty = broken(name, BREAKERS[key])
         assert not unsupported_reason(sound, check)

@@ -175,11 +175,89 @@ struct Layout<std::tuple<T...>> : detail::Parts<std::tuple<T...>> {};
 
 namespace detail {
 
+inline constexpr std::array<const char*, 2> output_is = {"output-is-first", "output-is-second"};
+
+// The arguments of a function that returns nothing. A pointer or a reference to something that is
+// not const is an output, and every other argument is an input.
+template <class... Argument>
+struct Writing {
+    template <class A>
+    using Target = std::remove_pointer_t<std::remove_reference_t<A>>;
+    template <class A>
+    using Value = std::remove_cv_t<Target<A>>;
+    template <class A>
+    static constexpr bool is_output =
+        (std::is_pointer_v<A> || std::is_lvalue_reference_v<A>) && !std::is_const_v<Target<A>>;
+
+    static constexpr std::size_t count = sizeof...(Argument);
+    static constexpr std::size_t outputs = (0 + ... + (is_output<Argument> ? 1 : 0));
+    static constexpr std::size_t in_width =
+        (0 + ... + (is_output<Argument> ? 0 : Layout<Value<Argument>>::width));
+    static constexpr std::size_t out_width =
+        (0 + ... + (is_output<Argument> ? Layout<Value<Argument>>::width : 0));
+    static_assert(outputs > 0, "a function that returns nothing needs an output argument: "
+                               "a pointer or a reference that is not const");
+
+    // The place among all arguments of that input, if it can be the output too; else `count`.
+    static std::size_t shareable(std::size_t input) {
+        const bool written[] = {is_output<Argument>...};
+        const bool fits[] = {has_type_of_output<Argument>()...};
+        for (std::size_t place = 0; place < count && outputs == 1; ++place) {
+            if (!written[place] && input-- == 0) return fits[place] ? place : count;
+        }
+        return count;
+    }
+
+    // The output is the argument at the place `shared`, if there is one.
+    template <class Function, std::size_t... I>
+    static void run(Function& function, std::size_t shared, const double* in, double* out,
+                    std::index_sequence<I...>) {
+        std::tuple<Value<Argument>...> values{read<Argument>(in)...};
+        void* const own[] = {&std::get<I>(values)...};
+        void* const used[] = {own[is_output<Argument> && shared < count ? shared : I]...};
+        function(pass<Argument>(used[I])...);
+        (write<Argument>(used[I], out), ...);
+    }
+
+private:
+    template <class A>
+    static constexpr bool has_type_of_output() {
+        return (std::is_pointer_v<A> || std::is_lvalue_reference_v<A>) &&
+               (... || (is_output<Argument> && std::is_same_v<Value<Argument>, Value<A>>));
+    }
+    template <class A>
+    static Value<A> read([[maybe_unused]] const double*& in) {
+        using Own = Layout<Value<A>>;
+        if constexpr (is_output<A>) {
+            return Own::read(std::array<double, Own::width>{}.data());
+        } else {
+            return Own::read(std::exchange(in, in + Own::width));
+        }
+    }
+    template <class A>
+    static A pass(void* value) {
+        if constexpr (std::is_pointer_v<A>) {
+            return static_cast<A>(value);
+        } else {
+            return static_cast<A>(*static_cast<Value<A>*>(value));
+        }
+    }
+    template <class A>
+    static void write([[maybe_unused]] void* value, [[maybe_unused]] double*& out) {
+        using Own = Layout<Value<A>>;
+        if constexpr (is_output<A>) {
+            Own::write(*static_cast<Value<A>*>(value), std::exchange(out, out + Own::width));
+        }
+    }
+};
+
 template <class>
 struct Signature;
 
 template <class Result, class... Argument>
 struct Signature<std::function<Result(Argument...)>> {
+    using Returned = Result;
+    using Writer = Writing<Argument...>;
     using In = Layout<std::tuple<std::decay_t<Argument>...>>;
     using Out = Layout<std::decay_t<Result>>;
 };
@@ -273,15 +351,20 @@ public:
     // Binds a function, or a lambda with named argument types. Several results go in a std::pair
     // or std::tuple. `conventions` override the adapter's own, and may hold a "precision". A name
     // such as "slerp@lib::mix" adds the library's own name for what is called, and with it an
-    // operation can be bound again.
+    // operation can be bound again. A function that returns nothing gives its results in its
+    // pointers or references that are not const, and is also called with an input as its output.
     template <class Function>
     void operation(const std::string& name, Function function, Conventions conventions = {}) {
         using Types = detail::Signature<decltype(std::function(function))>;
-        const auto run = [function](const double* in, double* out) mutable {
-            auto arguments = Types::In::read(in);
-            Types::Out::write(std::apply(function, arguments), out);
-        };
-        add_binding(name, {Types::In::width, Types::Out::width, run, std::move(conventions), ""});
+        if constexpr (std::is_void_v<typename Types::Returned>) {
+            add_writer<typename Types::Writer>(name, function, conventions);
+        } else {
+            const auto run = [function](const double* in, double* out) mutable {
+                auto arguments = Types::In::read(in);
+                Types::Out::write(std::apply(function, arguments), out);
+            };
+            add_binding(name, {Types::In::width, Types::Out::width, run, conventions, ""});
+        }
     }
 
     // Adds derivatives to operations that are already bound. `dual` binds the same functions under
@@ -299,7 +382,7 @@ public:
                 detail::misuse("for the derivatives of " + name + ", every number of its " +
                                "arguments and result must have a type named by ROTCHECK_DUAL");
             }
-            derivatives_.insert_or_assign(name, detail::jacobian_of(binding));
+            manners_.insert_or_assign(name + "?derivative", detail::jacobian_of(binding));
         }
     }
 
@@ -344,13 +427,12 @@ private:
 
     // An operation's first binding is kept under the operation's name, and answers to both.
     const detail::Binding* find(const std::string& name) const {
-        if (const auto mark = name.rfind('?');
-            mark != std::string::npos && name.substr(mark) == "?derivative") {
+        if (const auto mark = name.rfind('?'); mark != std::string::npos) {
             const std::string key = name.substr(0, mark);
             const detail::Binding* binding = find(key);
             if (!binding) return nullptr;
-            const auto found = derivatives_.find(full_name(key, *binding));
-            return found == derivatives_.end() ? nullptr : &found->second;
+            const auto found = manners_.find(full_name(key, *binding) + name.substr(mark));
+            return found == manners_.end() ? nullptr : &found->second;
         }
         const std::string plain = name.substr(0, name.find('@'));
         auto found = bindings_.find(plain);
@@ -371,6 +453,22 @@ private:
         bindings_.emplace(find(plain) ? name : plain, std::move(binding));
     }
 
+    template <class Writer, class Function>
+    void add_writer(const std::string& name, Function function, const Conventions& conventions) {
+        const auto sharing = [&](std::size_t shared) -> detail::Binding {
+            const auto run = [function, shared](const double* in, double* out) mutable {
+                Writer::run(function, shared, in, out, std::make_index_sequence<Writer::count>());
+            };
+            return {Writer::in_width, Writer::out_width, run, conventions, ""};
+        };
+        add_binding(name, sharing(Writer::count));
+        for (std::size_t input = 0; input < detail::output_is.size(); ++input) {
+            if (const std::size_t place = Writer::shareable(input); place < Writer::count) {
+                manners_.emplace(name + '?' + detail::output_is[input], sharing(place));
+            }
+        }
+    }
+
     void add_choice(const std::string& choice, const std::string& reason,
                     const std::vector<std::string>& operations) {
         using detail::json;
@@ -383,7 +481,9 @@ private:
 
     std::string name_, precision_, version_;
     Conventions conventions_;
-    std::map<std::string, detail::Binding> bindings_, derivatives_;
+    std::map<std::string, detail::Binding> bindings_;
+    // The other ways of calling them, by names such as "multiply@lib::mul?derivative".
+    std::map<std::string, detail::Binding> manners_;
     std::vector<std::string> choices_;
 };
 
@@ -463,8 +563,14 @@ private:
             const Binding& binding = item.second;
             Conventions conventions = binding.conventions;
             const auto precision = conventions.extract("precision");
+            std::string manners;
+            for (const char* manner : output_is) {
+                if (!adapter.find(item.first + '?' + manner)) continue;
+                manners += (manners.empty() ? "" : ",") + json(manner);
+            }
             return json(item.first) + ":{\"conventions\":" + json(conventions) +
                    (precision ? ",\"precision\":" + json(precision.mapped()) : "") +
+                   (manners.empty() ? "" : ",\"manners\":[" + manners + ']') +
                    (adapter.find(item.first + "?derivative") ? ",\"derivatives\":true" : "") +
                    (binding.function.empty() ? "}"
                                              : ",\"function\":" + json(binding.function) + '}');

@@ -11,6 +11,7 @@ const RAISED = 1;
 const MALFORMED = 4;
 const MAX_MESSAGES = 16;
 const MAX_MESSAGE_LENGTH = 500;
+const OUTPUT_IS = ["output-is-first", "output-is-second"];
 
 class ShapeError extends Error {}
 
@@ -43,6 +44,25 @@ export const scalar = {
     output[start] = value;
   },
 };
+
+/**
+ * Stands for the result of a function that writes to an output argument. The function gets that
+ * argument last. It is also called with an input of the same layout in its place.
+ */
+export function into(result) {
+  if (!result?.width || result === scalar) throw new TypeError("into: expected one layout");
+  return { ...result, target: result };
+}
+
+/** `run` with its output argument filled in: a new value, or the input at `shared`. */
+function writing(run, target, shared) {
+  const zeros = new Array(target.width).fill(0);
+  return (...values) => {
+    const out = values[shared] ?? target.read(zeros, 0);
+    run(...values, out);
+    return out;
+  };
+}
 
 /** The layout of an array whose items have the layouts `parts`. */
 function sideBySide(parts) {
@@ -92,7 +112,14 @@ export class Adapter {
     const [plain, called] = splitName(name);
     const result = Array.isArray(output) ? sideBySide(output) : output;
     const offer = { conventions, function: called, precision };
-    const binding = { inputs: sideBySide(inputs), result, run, offer };
+    const binding = { inputs: sideBySide(inputs), result, run, offer, aliased: new Map() };
+    if (output.target) {
+      binding.run = writing(run, output.target);
+      OUTPUT_IS.forEach((manner, i) => {
+        if (inputs[i] === output.target) binding.aliased.set(manner, writing(run, inputs[i], i));
+      });
+      offer.manners = [...binding.aliased.keys()];
+    }
     this.#bindings.set(this.#bindings.has(plain) ? name : plain, binding);
   }
 
@@ -142,6 +169,12 @@ export class Adapter {
 
   /** An operation's first binding is kept under the operation's name, and answers to both. */
   #find(name) {
+    if (name.includes("?")) {
+      const [key, manner] = name.split("?");
+      const binding = this.#find(key);
+      const run = binding?.aliased.get(manner);
+      return run && { ...binding, run };
+    }
     const [plain, called] = splitName(name);
     const first = this.#bindings.get(plain);
     return first?.offer.function === called ? first : this.#bindings.get(name);
