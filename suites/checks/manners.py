@@ -8,7 +8,7 @@ from itertools import permutations
 import numpy as np
 
 from rotcheck.contract.manners import ALIASED, INTEGERS, LISTS, OUTPUT_IS
-from rotcheck.contract.operations import Field, Kind, Operation
+from rotcheck.contract.operations import Field, Kind, Operation, pack
 from rotcheck.contract.precision import Array
 from rotcheck.contract.subject import Row
 from rotcheck.suites.checks.judges import alike, judged
@@ -93,10 +93,14 @@ def _if_accepted(
             # NumPy refuses to put fractions into integers, and may be asked to in one branch only.
             probe.faults[(probe.faults != 0) & (probe.faults < NOT_FINITE)] = Row.SKIPPED
         outcome = alike(probe, name, outputs, usual)
-        if label != ALIASED and outcome.error.any():
-            # Beside a singular set, two right answers or two poor ones can lie far apart.
+        if (pack(outputs, probe.count) != pack(usual, probe.count))[probe.faults == 0].any():
             now, before = (judged(probe, name, inputs, one).error for one in (outputs, usual))
-            outcome.error = np.where(now <= 4 * np.fmin(before, np.inf) + 1e-9, 0, outcome.error)
+            worse = ~(now <= 4 * np.fmin(before, np.inf) + 1e-9)
+            # A result of zeros is no rotation, and so lies at no angle from the usual one.
+            outcome.error = np.where(worse & ~(outcome.error > 0), now, outcome.error)
+            if label != ALIASED:
+                # Beside a singular set, two right answers or two poor ones can lie far apart.
+                outcome.error = np.where(worse, outcome.error, 0)
         return outcome
 
     prop = Property(

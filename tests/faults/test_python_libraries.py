@@ -165,6 +165,14 @@ def test_transforms3d_log_real(t3d):
     confirm(error(1e-9), error(0))
 
 
+def test_transforms3d_integers(t3d):
+    for function, q, right in (
+        (t3d.quaternions.qexp, [0, 1, 0, 0], [np.cos(1), np.sin(1), 0, 0]),
+        (t3d.quaternions.qlog, [0, 0, 0, 1], [0, 0, 0, np.pi / 2]),
+    ):
+        confirm(distance(function(np.array(q, float)), right), distance(function(q), right))
+
+
 def test_transforms3d_axis_length(t3d):
     def error(angle):
         # The order of the eigenvectors is LAPACK's, so several axes are tried.
@@ -306,6 +314,14 @@ def test_pytransform3d_look_at_noise(pr):
         return distance(m.T @ m, np.eye(3))
 
     confirm(error(1e-3), error(1e-14))
+
+
+def test_pytransform3d_integers(pr):
+    def error(dtype):
+        batch = import_module("pytransform3d.batch_rotations").axis_angles_from_quaternions
+        return distance(batch(np.array([[0, 0, 0, 1]], dtype))[0], [0, 0, 1, np.pi])
+
+    confirm(error(float), error(int))
 
 
 def test_pytransform3d_slerp_opposite(pr):

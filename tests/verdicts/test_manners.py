@@ -46,7 +46,7 @@ def test_the_sound_functions_of_the_zoo_pass():
     assert len(checks) == 2 * len(calling.SOUND) + 3
 
 
-@pytest.mark.parametrize("fault", calling.FAULTS[::3], ids=lambda fault: fault.name)
+@pytest.mark.parametrize("fault", calling.FAULTS[1::2], ids=lambda fault: fault.name)
 def test_the_regression_test_fails_until_the_fault_is_mended(fault):
     (subject,) = judged(fault.subject(), effort="quick", only=ONLY).subjects
     scope = {}
