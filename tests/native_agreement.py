@@ -71,6 +71,8 @@ def _error(route, subject):
         expected = pack(results, COUNT) if arguments else result
     # A quaternion or an axis and angle that is found from something else may come negated.
     found = any(f.kind in (Kind.MATRIX, Kind.QUATS) for f in operation.inputs)
+    # So may that of a pose, which a library may hold as a matrix.
+    found |= operation.outputs[-1].role == "translation"
     if (found or operation.sequence or operation.aims) and operation.outputs[0].role != "rotvec":
         signs = np.sign((actual[:, :4] * expected[:, :4]).sum(axis=1, keepdims=True))
         actual[:, :4] *= signs if actual.shape[1] < 9 else 1

@@ -106,7 +106,10 @@ def spellings(
     # The header decides whether its own numbering starts at 0 or at 1.
     first = 0 if any(re.fullmatch(r"[qv]0[wxyz]|q0\d|[qv]?[wxyz]0", name) for name in header) else 1
     stems = _STEMS.get(field.kind, ("",))
-    own = _SYNONYMS.get(field.name, ())
+    # As an argument, t is the translation of a pose or the fraction of a blend.
+    is_translation = is_input and (field.name, field.role) == ("t", "translation")
+    own = _SYNONYMS.get("translation" if is_translation else field.name, ())
+    own += ("translation",) * is_translation
     if field.name not in ("q0", "q1"):
         own += (key(field.name),)
     if field.role == "rotvec":
@@ -116,12 +119,15 @@ def spellings(
     affixes = {(stem, "") for stem in own}
     for mark, stem in product(marks, stems + own):
         affixes |= {(mark + stem, ""), (stem + mark, ""), (stem, mark)}
-    if is_input and sum(other.kind is field.kind for other in operation.inputs) == 2:
-        number = str(first + index)
+    alike = [other for other in operation.inputs if other.kind is field.kind]
+    if is_input and len(alike) == 2:
+        place = alike.index(field)
+        number = str(first + place)
         for stem in stems:
             affixes |= {(stem + number, ""), (stem, number)}
             affixes |= {(mark + stem + number, "") for mark in marks}
-        affixes |= {("q" + "ab"[index], "")}
+        if field.role != "translation":
+            affixes |= {("q" + "ab"[place], "")}
 
     general = {(stem, "") for stem in stems if field.width > 1}
     if field.kind is Kind.EULER:

@@ -16,12 +16,12 @@ from rotcheck.contract.errors import RotcheckError, UnavailableError
 EXPECTED = {
     "ceres": (9, r"\d+\.\d+\.\d+.*"),
     "eigen": (61, r"\d+\.\d+\.\d+"),
-    "glm": (75, r"\d+\.\d+\.\d+\.\d+"),
+    "glm": (76, r"\d+\.\d+\.\d+\.\d+"),
     "numeris": (20, r"0\.5\.15"),
-    "glam": (126, r"0\.34\.3"),
-    "nalgebra": (57, r"0\.35\.0"),
-    "three": (49, r"r187"),
-    "gl-matrix": (32, r"3\.4\.4"),
+    "glam": (127, r"0\.34\.3"),
+    "nalgebra": (62, r"0\.35\.0"),
+    "three": (50, r"r187"),
+    "gl-matrix": (33, r"3\.4\.4"),
 }
 # Wrong on ordinary input, as tests/faults confirms.
 FAULTY = {
