@@ -16,6 +16,7 @@ from rotcheck.suites.checks.catalog import accuracy_checks
 from rotcheck.suites.checks.derivatives import ask
 from rotcheck.suites.checks.judges import judged
 from rotcheck.suites.checks.probe import Call, Probe
+from rotcheck.suites.checks.records import space_of
 from rotcheck.suites.engine.trial import Examiner, Trial
 from rotcheck.suites.inputs import regions
 from rotcheck.suites.inputs.moving import Rays
@@ -112,6 +113,11 @@ class Case:
     def message(self) -> str:
         return self.trial.probe.messages.get(int(self.chosen[0]), "")
 
+    @property
+    def keeps_signs(self) -> bool:
+        """Whether the subject tells q from -q on purpose."""
+        return "long_path" in (term.choice for term in (*self.examiner.terms, *self.trial.presumed))
+
     def holds(self, results: Array) -> bool:
         """Whether an experiment with these results for the chosen cases has succeeded."""
         enough = len(results) >= ENOUGH or not self.operation.inputs
@@ -151,6 +157,37 @@ class Case:
         # Any change of the input rounds differently, so a slightly smaller error shows nothing.
         return self.holds(self.fixes(after) & ~after.released & (after.error < self.errors / 8))
 
+    def are_exact(self, rows: Array) -> Array:
+        """The rows whose rotations are made of 0, ½ and 1, on which arithmetic does not round."""
+        exact = np.ones(len(rows), bool)
+        for field, values in zip(self.operation.inputs, self.trial.check.unpack(rows), strict=True):
+            if regions.is_unit_field(field) or field.role == "rotation":
+                exact &= np.isin(np.abs(pack([values], len(rows))), (0, 0.5, 1)).all(axis=1)
+        return exact
+
+    @cached_property
+    def exact_on_set(self) -> Trial | None:
+        """The subject's answers to the exact inputs on its singular set, if there are any."""
+        listed = space_of(self.operation.name, self.eps).listed
+        if not (self.rays and self.live):
+            return None
+        rows = pack(listed, len(listed[0]))
+        rows = rows[self.are_exact(rows) & (self.rays.distance(rows) == 0)]
+        return self.ask(rows) if len(rows) else None
+
+    @cached_property
+    def is_erratic(self) -> bool:
+        """Whether its error changes much with the last bits of its input, as rounding does."""
+        if not (self.rays and self.live):
+            return True
+        errors = self.ask(self.rays.jittered(16, 2 * self.eps)).error
+        if errors.min() < 0.8 * errors.max() or errors.max() < 0.8 * self.errors[0]:
+            return True
+        # A cosine near 1 rounds in steps that are far wider than an ulp of its angle.
+        inwards = self.rays.distance(self.rays.rows) * np.linspace(0.5, 1, 24)
+        errors = self._along(self.rays, inwards)[1]
+        return bool(errors.min(initial=1) < errors.max(initial=0) / 4)
+
     @cached_property
     def ordinary(self) -> Trial:
         """The subject's answers to plain inputs, far from every singular set."""
@@ -183,6 +220,8 @@ class Case:
         """The set in words."""
         if self.near == regions.CLOSE_PAIR and np.vdot(*(q[0] for q in self.inputs[:2])) < 0:
             return "opposite quaternions (q and -q)"
+        if self.near == regions.ZERO_ANGLE and self.operation.outputs[0].role == "raw":
+            return "a zero vector part"
         if self.singular and self.singular.name == "full-turn":
             return "a full turn"
         return _PLACES.get(self.near, self.near)

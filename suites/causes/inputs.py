@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from rotcheck.contract.operations import Kind, pack
+from rotcheck.contract.operations import Field, Kind, pack
+from rotcheck.contract.precision import Array
 from rotcheck.suites.causes.case import Case
 from rotcheck.suites.causes.cause import Found, cause
 from rotcheck.suites.checks.records import record_of
@@ -25,6 +26,21 @@ def is_stretched(case: Case) -> bool:
     pairs = zip(case.operation.inputs, case.inputs, strict=True)
     lengths = [qa.length(values)[0] for field, values in pairs if is_unit_field(field)]
     return any(abs(length - 1) > COMPUTED_EPSILONS * case.eps for length in lengths)
+
+
+def _is_only_rounding(case: Case) -> bool:
+    """Normalising also rounds. A power of two takes the length back, and keeps that rounding."""
+
+    def at_power_of_two(field: Field, values: Array) -> Array:
+        if not is_unit_field(field):
+            return values
+        return qa.times(qa.unit(values), 2 ** np.round(np.log2(qa.length(values))))
+
+    rows, unit = case.with_inputs(at_power_of_two), repaired(case.operation.inputs, case.rows)
+    if np.array_equal(rows[0], unit[0]) or case.singular is None:
+        return False
+    on_set = case.profile is not None and case.profile.start <= COMPUTED_EPSILONS * case.eps
+    return on_set and not case.ask(rows[:1]).failing[0]
 
 
 @cause(
@@ -62,6 +78,8 @@ def unit_input(case: Case) -> Found | None:
         return None
     if not case.fixed_by_inputs(repaired(case.operation.inputs, case.rows)):
         return None
+    if _is_only_rounding(case):
+        return None
     return Found(
         "The input is not of unit length, and normalised it gets the right answer. If the docs "
         'ask for unit length, declare the choice "unit_input".'
@@ -86,7 +104,7 @@ def unit_input(case: Case) -> Found | None:
 )
 def negative_w(case: Case) -> Found | None:
     quats = [i for i, field in enumerate(case.operation.inputs) if field.kind is Kind.QUAT]
-    if not quats or record_of(case.operation.name).on_negation != "same":
+    if not quats or record_of(case.operation.name).on_negation != "same" or case.keeps_signs:
         return None
     inputs = [*case.inputs]
     inputs[quats[-1]] = -inputs[quats[-1]]

@@ -5,23 +5,13 @@ import re
 
 import numpy as np
 
-from rotcheck.contract.operations import Field, pack
+from rotcheck.contract.operations import Field
 from rotcheck.contract.precision import Array
 from rotcheck.suites.causes.case import Case
 from rotcheck.suites.causes.cause import Found, cause
-from rotcheck.suites.checks.records import space_of
 from rotcheck.suites.inputs.regions import is_unit_field
 
 _DIVISION = re.compile(r"divi(de|sion)|returned infinity", re.IGNORECASE)
-
-
-def _exact(case: Case, rows: Array) -> Array:
-    """The rows whose rotations are made of 0, ½ and 1, on which arithmetic does not round."""
-    exact = np.ones(len(rows), bool)
-    for field, values in zip(case.operation.inputs, case.trial.check.unpack(rows), strict=True):
-        if is_unit_field(field) or field.role == "rotation":
-            exact &= np.isin(np.abs(pack([values], len(rows))), (0, 0.5, 1)).all(axis=1)
-    return exact
 
 
 def _unanswered(case: Case, epsilons: float) -> Array:
@@ -59,7 +49,7 @@ def _is_beside_set(case: Case) -> bool:
     origin=r"a(rc)?(cos|sin)|sqrt|\*\* *0?\.5",
 )
 def past_one(case: Case) -> Found | None:
-    if not case.live or _exact(case, case.rows)[0] or _DIVISION.search(case.message):
+    if not case.live or case.are_exact(case.rows)[0] or _DIVISION.search(case.message):
         return None
     # An exception of the library's own is a test of its input, not an accident of arithmetic.
     if case.kind == "raised" and not re.search(r"domain|range|nan", case.message, re.IGNORECASE):
@@ -71,13 +61,9 @@ def past_one(case: Case) -> Found | None:
     # Code that normalises by itself rounds past 1 for some inputs, and never for exact ones.
     if not (case.rays and _is_beside_set(case)):
         return None
-    listed = space_of(case.operation.name, case.eps).listed
-    rows = pack(listed, len(listed[0]))
-    exact = rows[_exact(case, rows) & (case.rays.distance(rows) == 0)]
     on_set = case.rays.distance(case.trial.rows) < math.sqrt(case.eps) / 16
-    if not (len(exact) and case.ask(exact).answered.all()):
-        return None
-    if not np.mean(case.trial.answered[on_set]) > 0.3:
+    exact = case.exact_on_set
+    if not (exact and exact.answered.all() and np.mean(case.trial.answered[on_set]) > 0.3):
         return None
     return Found(
         f"{text} Exact input at {case.place} gets one, and so does much other input there."
@@ -107,6 +93,6 @@ def zero_over_zero(case: Case) -> Found | None:
     if not (_is_beside_set(case) and (named or case.kind == "nan")):
         return None
     # Input that rounds can also take a cosine past 1.
-    if not (named or _exact(case, case.rows)[0]):
+    if not (named or case.are_exact(case.rows)[0]):
         return None
     return Found(f"It divides by zero at {case.place}. Right beside that input there is an answer.")

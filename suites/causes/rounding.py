@@ -37,12 +37,20 @@ def _is_amplified(case: Case) -> bool:
     """Whether its error is rounding that grows without bound towards the singular set."""
     if not (case.profile and case.profile.rounding):
         return False
-    return not (_stops_at_root_of_epsilon(case) or case.edge)
+    return not (_stops_at_root_of_epsilon(case) or case.edge) and case.is_erratic
 
 
 def _stops_at_root_of_epsilon(case: Case) -> bool:
     profile, root = case.profile, math.sqrt(case.eps)
     return bool(profile and profile.rounding == 1 and root / 16 < profile.peak < 32 * root)
+
+
+def _slips_past_branch(case: Case) -> bool:
+    """Whether exact input on the set is right, and this input, which is rounded, gets noise."""
+    exact, profile = case.exact_on_set, case.profile
+    if not (exact and profile) or exact.failing.any() or case.edge:
+        return False
+    return bool(profile.start <= 64 * case.eps and case.errors[0] > WRONG and case.is_erratic)
 
 
 def _inner_edge(case: Case) -> float | None:
@@ -60,11 +68,9 @@ def _inner_edge(case: Case) -> float | None:
     right=_TO_EULER.format(_LOCK),
 )
 def gimbal_lock(case: Case) -> Found | None:
-    if (
-        case.near != POLE
-        or case.trial.outcome.metric is not Metric.EULER
-        or not _is_amplified(case)
-    ):
+    if case.near != POLE or case.trial.outcome.metric is not Metric.EULER:
+        return None
+    if not (_is_amplified(case) or _slips_past_branch(case)):
         return None
     # With a wrong middle angle, something else is amiss.
     if abs(math.sin(case.outputs[0][0, 1] - case.expected[0][0, 1])) > WRONG:

@@ -53,8 +53,8 @@ RIGHT_FROM_MATRIX = """
 )
 def identity(case: Case) -> Found | None:
     # A tiny angle can be lost to rounding, and a half turn to a vanishing axis, with no shortcut.
-    may_be_noise = case.errors[0] < WRONG or not case.outputs[0][0].any()
-    if may_be_noise and case.profile and case.profile.rounding:
+    is_zero = case.near == HALF_TURN and not (case.outputs[0][0].any() or case.edge)
+    if is_zero or (case.errors[0] < WRONG and case.profile and case.profile.rounding):
         return None
     outcome = case.trial.outcome
     if outcome.metric in metrics.ROTATIONS:
@@ -221,7 +221,9 @@ def special_case(case: Case) -> Found | None:
     profile = case.profile
     if profile and case.live and case.kind == "off" and profile.size > WRONG:
         on_set = profile.start <= case.eps and profile.fails(4 * case.eps, 1) == 0
-        if on_set:
+        # If exact input is right there, it is the rounding of this one that matters.
+        exact = case.exact_on_set
+        if on_set and (not exact or exact.failing.any() or case.are_exact(case.rows)[0]):
             return Found(
                 f"It is wrong exactly at {case.place} and right just beside it, so the special "
                 "case for that input is wrong or missing."

@@ -176,7 +176,7 @@ def permuted(case: Case) -> Found | None:
         if _fixed_by_table(case, arranged(table, way)):
             names, (order, signs) = _names(field, case.operation), way
             slots = ", ".join(names[order[i]] for i in _moved(way))
-            held = ", ".join("-" * (signs[i] < 0) + names[i] for i in _moved(way))
+            held = ", ".join("-" * int(signs[i] < 0) + names[i] for i in _moved(way))
             text = f"In place of ({slots}) the result has ({held}){case.where}."
             return Found(text, held, case.width)
     return None
@@ -263,7 +263,7 @@ def unit_output(case: Case) -> Found | None:
 )
 def long_path(case: Case) -> Found | None:
     trial, scale = case.trial, case.trial.outcome.scale
-    if "long_path" in (term.choice for term in (*case.examiner.terms, *trial.presumed)):
+    if case.keeps_signs:
         short = case.holds(trial.plain.error[case.chosen] <= trial.tolerance)
         return (
             Found("It takes the short arc here, though elsewhere it does not.") if short else None

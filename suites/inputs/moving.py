@@ -78,6 +78,11 @@ class Rays:
         moved = np.where(step == 0, start, start + distances[:, None] * step)
         return repaired(self.fields, moved, self.rows[own])
 
+    def jittered(self, count: int, size: float) -> Array:
+        """Copies of the first input, each number moved by up to `size` as rounding would."""
+        noise = np.random.default_rng(0).uniform(-size, size, (count, self.rows.shape[1]))
+        return np.asarray(self.rows[0] + noise * self._sizes[0])
+
     def _valid(self, rows: Array) -> Array:
         like = np.repeat(self.rows, len(rows) // len(self.rows), axis=0)
         return repaired(self.fields, rows, like)

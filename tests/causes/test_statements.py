@@ -237,3 +237,29 @@ def test_an_experiment_is_judged_under_the_declared_choices():
     adapter.declare("not_parallel", "documented")
     (finding,) = found(adapter, only="*/accuracy/nearly-along-up", **QUICK)
     assert (finding.cause, finding.diagnosis.part) == ("sign", "x")
+
+
+def test_rows_in_the_wrong_order_are_named():
+    adapter = adapter_of(quat_to_matrix=lambda q: ref.quat_to_matrix(q)[:, ::-1])
+    (finding,) = found(adapter, only="*/accuracy/general", **QUICK)
+    assert finding.cause == "permuted"
+
+
+def test_a_lock_test_that_rounded_input_misses_is_no_fault_of_that_input():
+    def matrix_to_euler(m):
+        if abs(m[2, 0]) >= 1:
+            return ref.matrix_to_euler(m)
+        pitch = math.asin(-m[2, 0])
+        return [math.atan2(m[2, 1], m[2, 2]), pitch, math.atan2(m[1, 0], m[0, 0])]
+
+    (finding,) = found(scalar("matrix_to_euler", matrix_to_euler), only="*/computed/*", **QUICK)
+    assert {part.diagnosis.kind for part in finding.checks} == {"gimbal-lock"}
+
+
+def test_a_blend_that_keeps_signs_is_not_told_to_flip_one():
+    def nlerp(q0, q1, t):
+        blend = (1 - t) * q0 + t * q1
+        return blend / np.linalg.norm(blend)
+
+    first = found(scalar("nlerp", nlerp), only="*/accuracy/opposite", **QUICK)[0]
+    assert first.cause == "zero-over-zero"
