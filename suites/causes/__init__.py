@@ -30,6 +30,7 @@ CAUSES: dict[str, Cause] = {
         shortcuts.first_order,
         shortcuts.epsilon_in_divisor,
         rounding.single_precision,
+        inputs.size_threshold,
         inputs.unit_input,
         singular.gap,
         no_answer.past_one,

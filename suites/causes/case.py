@@ -222,6 +222,8 @@ class Case:
             return "opposite quaternions (q and -q)"
         if self.near == regions.ZERO_ANGLE and self.operation.outputs[0].role == "raw":
             return "a zero vector part"
+        if self.singular and self.singular.name == "orthogonal":
+            return "rotations half a turn apart (a zero dot product)"
         if self.singular and self.singular.name == "full-turn":
             return "a full turn"
         return _PLACES.get(self.near, self.near)

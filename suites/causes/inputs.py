@@ -87,6 +87,38 @@ def unit_input(case: Case) -> Found | None:
 
 
 @cause(
+    "size-threshold",
+    "Very small or very large input is treated as invalid, or as zero.",
+    why="""A guard against dividing by zero compares a length, or its square, with a fixed number.
+        A threshold of 1e-6 on a squared length already rejects a length of 0.001. Compare with
+        zero, or with a threshold that is relative to the other numbers.""",
+    test="The same input, scaled to a size of about 1, gets the right answer.",
+    wrong="""
+        def normalize(q):
+            return q / np.linalg.norm(q) if q @ q > 1e-5 else q""",
+    right="""
+        def normalize(q):
+            return q / np.linalg.norm(q) if q @ q > 0 else q""",
+    ways=ANY_FAILURE,
+    any_length=True,
+)
+def size_threshold(case: Case) -> Found | None:
+    if not case.operation.inputs or (case.profile and case.profile.confined):
+        return None
+    field, (*others, values) = case.operation.inputs[-1], case.inputs
+    # Only where the size means nothing to the rotation.
+    turned = field.kind is Kind.VECTOR and not field.role and bool(others)
+    sizes = np.abs(pack([values], len(values))).max(axis=1)
+    if not (is_unit_field(field) or field.role == "scaled" or turned) or 0.01 < sizes[0] < 100:
+        return None
+    # A power of two changes no digit, and this one keeps clear of unit length.
+    scaled = (values.T * 2 ** (1 - np.round(np.log2(sizes)))).T
+    if not case.fixed_by_inputs(pack([*others, scaled], len(sizes))):
+        return None
+    return Found(f"It fails for input of size {sizes[0]:.2g}, and is right once that is about 1.")
+
+
+@cause(
     "negative-w",
     "It is right for q but wrong for -q, which is the same rotation.",
     why="""Half of all quaternions have a negative w, and products of rotations produce them all

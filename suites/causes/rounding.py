@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from rotcheck.contract.operations import pack
+from rotcheck.contract.operations import Kind, pack
 from rotcheck.contract.precision import EPSILON, rounded
 from rotcheck.suites.causes.case import Case, angle_text
 from rotcheck.suites.causes.cause import Found, cause
 from rotcheck.suites.causes.singular import RIGHT_FROM_MATRIX
+from rotcheck.suites.inputs.moving import repaired
 from rotcheck.suites.inputs.regions import ALONG_UP, HALF_TURN, OPPOSITE_VECTORS, POLE
 from rotcheck.suites.oracle.metrics import ROTATIONS, Metric
 from rotcheck.suites.outcome.results import WRONG
@@ -45,12 +46,18 @@ def _stops_at_root_of_epsilon(case: Case) -> bool:
     return bool(profile and profile.rounding == 1 and root / 16 < profile.peak < 32 * root)
 
 
-def _slips_past_branch(case: Case) -> bool:
-    """Whether exact input on the set is right, and this input, which is rounded, gets noise."""
-    exact, profile = case.exact_on_set, case.profile
-    if not (exact and profile) or exact.failing.any() or case.edge:
+def _gets_no_branch(case: Case) -> bool:
+    """For a case at the lock itself, beside which perfect input may well be right."""
+    profile = case.profile
+    if not (profile and case.live and profile.start <= 64 * case.eps) or case.edge:
         return False
-    return bool(profile.start <= 64 * case.eps and case.errors[0] > WRONG and case.is_erratic)
+    if case.errors[0] < WRONG or not case.is_erratic:
+        return False
+    # The atan2 of two zeros is 0 or π.
+    from_zeros = np.abs(np.sin(case.outputs[0][0, ::2])).max() < WRONG
+    exact_is_right = case.exact_on_set and not case.exact_on_set.failing.any()
+    clean = repaired(case.operation.inputs, case.rows)
+    return bool(from_zeros or exact_is_right or case.fixed_by_inputs(clean))
 
 
 def _inner_edge(case: Case) -> float | None:
@@ -70,7 +77,7 @@ def _inner_edge(case: Case) -> float | None:
 def gimbal_lock(case: Case) -> Found | None:
     if case.near != POLE or case.trial.outcome.metric is not Metric.EULER:
         return None
-    if not (_is_amplified(case) or _slips_past_branch(case)):
+    if not (_is_amplified(case) or _gets_no_branch(case)):
         return None
     # With a wrong middle angle, something else is amiss.
     if abs(math.sin(case.outputs[0][0, 1] - case.expected[0][0, 1])) > WRONG:
@@ -97,7 +104,9 @@ def gimbal_lock(case: Case) -> Found | None:
     right=RIGHT_FROM_MATRIX,
 )
 def vanishing_axis(case: Case) -> Found | None:
+    # From a quaternion the axis can be read off.
     gives_rotation = case.trial.outcome.metric in ROTATIONS
+    gives_rotation &= all(field.kind is not Kind.QUAT for field in case.operation.inputs)
     if not (
         gives_rotation and case.near in (HALF_TURN, OPPOSITE_VECTORS, ALONG_UP) and case.profile
     ):
@@ -184,10 +193,10 @@ def sqrt_epsilon(case: Case) -> Found | None:
     test="The error is rounding noise that grows as the input gets closer to the singular one.",
     wrong=_INVERSE.format("angle * np.sin(angle) / (2 - 2 * np.cos(angle))"),
     right=_INVERSE.format("angle / 2 / np.tan(angle / 2)"),
-    ways=_VALUES_AND_SLOPES,
+    ways=(*_VALUES_AND_SLOPES, "law"),
 )
 def cancellation(case: Case) -> Found | None:
-    if not _is_amplified(case):
+    if (case.way == "law" and case.kind != "off") or not _is_amplified(case):
         return None
     return Found(
         f"Digits cancel near {case.place}: the error is rounding noise, and grows as the input "

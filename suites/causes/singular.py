@@ -54,7 +54,8 @@ RIGHT_FROM_MATRIX = """
 def identity(case: Case) -> Found | None:
     # A tiny angle can be lost to rounding, and a half turn to a vanishing axis, with no shortcut.
     is_zero = case.near == HALF_TURN and not (case.outputs[0][0].any() or case.edge)
-    if is_zero or (case.errors[0] < WRONG and case.profile and case.profile.rounding):
+    may_be_noise = case.errors[0] < WRONG or not case.are_exact(case.rows)[0]
+    if is_zero or (may_be_noise and case.profile and case.profile.rounding and not case.edge):
         return None
     outcome = case.trial.outcome
     if outcome.metric in metrics.ROTATIONS:
@@ -211,7 +212,8 @@ def band(case: Case) -> Found | None:
     "special-case",
     "The branch for a singular input gives wrong answers.",
     why="""Ordinary tests never reach that branch, so a mistake in its formula goes unnoticed.
-        Derive it again as the limit of the usual formula, and test it on the failing input.""",
+        Derive it again as the limit of the usual formula. Where a sign is taken, remember that
+        sign(0) is 0.""",
     test="It fails all the way in to the singular input, and passes from one sharp threshold on.",
     wrong=_TO_QUAT.format("if angle < 1e-4:", "[0.5, *(v / 2 + 0.5)]"),
     right=_RIGHT_TO_QUAT,

@@ -2,12 +2,19 @@
 
 import math
 import os
+import re
 
 from rotcheck.adapters.tracing import conditions
 from rotcheck.adapters.tracing.footprints import Footprint, Origin, Routine, Spot
 from rotcheck.adapters.tracing.text import Sources
 from rotcheck.suites.explain.functions import Functions
 from rotcheck.suites.outcome.results import Guard, Location, Trail
+
+# The names of functions that divide by whatever they are given.
+_TOOL = re.compile(
+    r"normali[sz]|norm(v\d|q)?$|unit(_?vec\w*)?$|inv_?sqrt|rsqrt|recip|div(ide)?_*$|operator ?/",
+    re.IGNORECASE,
+)
 
 
 def _span(line: int, suspect: set[int], cleared: set[int]) -> tuple[int, int]:
@@ -149,12 +156,17 @@ class Accuser:
         return None
 
     def _past_tools(self, frames: Origin) -> Origin:
-        """One statement in another folder, such as a wrapper of acos, only does as it is told."""
-        inner, folders = frames[0][0], [os.path.dirname(routine.file) for routine, _ in frames]
+        """A division, a `normalize`, or one statement in another folder only does as it is told."""
+        inner, outer = frames[0][0], frames[-1][0]
         lines = {line for line, _ in inner.sites if line != inner.first}
-        if sum(self._sources.weight(inner.file, line) > 0 for line in lines) > 1:
-            return frames
-        return frames[folders.index(folders[-1]) :]
+        statements = sum(self._sources.weight(inner.file, line) > 0 for line in lines)
+        wraps = statements <= 1 and os.path.dirname(inner.file) != os.path.dirname(outer.file)
+        is_tool = wraps or _TOOL.search(re.split(r"\.|::", inner.name)[-1])
+        return (
+            self._past_tools(frames[1:])
+            if is_tool and frames[1:] and inner != self._entry
+            else frames
+        )
 
     def _within(self, origin: Origin) -> Origin:
         return tuple(frame for frame in origin if frame[0] in self.library)

@@ -33,6 +33,7 @@ from rotcheck.suites.explain.showing import (
     is_batched,
 )
 from rotcheck.suites.explain.shrinking import Shrinker
+from rotcheck.suites.outcome.likeness import cause_of, thresholds_differ
 from rotcheck.suites.outcome.results import NO_ANSWER, WRONG, CheckResult
 
 # The fewest and the most random cases from which a frequency is estimated.
@@ -182,8 +183,8 @@ class Explanation:
             case = Case(alone.trial, np.zeros(1, int), part.kind, self.layout.diagnosis)
         elif part.hint:
             return
-        elif part.judges_one_answer or self._held.manner == DERIVATIVE:
-            if not self._held.manner:
+        elif part.judges_one_answer or self._held.direct or self._held.manner == DERIVATIVE:
+            if part.judges_one_answer:
                 accuracy = accuracy_checks(self._held.operation, self._check.precision)[0].property
                 examiner = Examiner(examiner.session, changed(self._check, property=accuracy))
             case = case_of(examiner.evaluate(self._sample(alone.trial.rows[0])), 0, self._key)
@@ -212,8 +213,8 @@ class Explanation:
         second.failures, second.share, second.frequency, second.everyday = 0, 0.0, None, None
         second.reproduction = reproduction(alone.trial, alone.trace)
         _note_cause(second, case)
-        known = self._part.diagnosis
-        if second.diagnosis and not (known and known.kind == second.diagnosis.kind):
+        differs = cause_of(second) != cause_of(self._part) or thresholds_differ(self._part, second)
+        if second.diagnosis and differs:
             yield second
 
 

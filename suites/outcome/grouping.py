@@ -152,6 +152,9 @@ def _accounts_for(one: CheckResult, part: CheckResult) -> int:
     if bool(one.read_as) != bool(part.read_as) or not one.judges_one_answer:
         return 0
     if (is_lost(one), raised(one)) != (is_lost(part), raised(part)):
+        if cause_of(one) == "zero-over-zero" and cause_of(part) == "cancellation":
+            # Beside the input at which a divisor is zero, it has few correct digits.
+            return int(zone_of(one) == zone_of(part))
         # A wrong result of one call can leave the next one without an answer.
         return int(part.cause == one.id and rank(one) == 0)
     near = zone_of(part) in (zone_of(one), one.singularity)

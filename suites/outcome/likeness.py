@@ -25,7 +25,7 @@ LENGTH = "length"
 # In radians or as a share. Errors beyond this are all as grave as can be.
 _GRAVEST = 2.0
 # These causes, and none, fit a singular set that lacks its special case.
-_UNGUARDED = ("", "vanishing-axis", "axis-signs", "cancellation")
+_UNGUARDED = ("", "identity", "vanishing-axis", "axis-signs", "cancellation")
 
 
 def error_of(check: CheckResult) -> float:
@@ -57,8 +57,18 @@ def cause_of(check: CheckResult) -> str:
     return check.diagnosis.kind if check.diagnosis else ""
 
 
+def thresholds_differ(one: CheckResult, part: CheckResult) -> bool:
+    """Whether both end at a measured distance from their singular set, and not at the same one."""
+    a, b = (check.diagnosis and check.diagnosis.width for check in (one, part))
+    return bool(a and b and not 0.5 < a / b < 2)
+
+
 def is_widespread(check: CheckResult) -> bool:
     return check.region in _ORDINARY and check.share >= WIDESPREAD
+
+
+def is_stretched(check: CheckResult) -> bool:
+    return check.judges_one_answer and (check.region == "non-unit" or not check.first_hand)
 
 
 def line_of(check: CheckResult) -> Location | None:
@@ -112,9 +122,8 @@ def _has_own_cause(known: list[CheckResult], part: CheckResult) -> bool:
     """Whether experiments set it apart: another cause, with another grade or threshold."""
     if not part.diagnosis or cause_of(part) in map(cause_of, known):
         return False
-    widths = [one.diagnosis.width for one in known if one.diagnosis and one.diagnosis.width]
-    width = part.diagnosis.width
-    if width and not any(0.5 < width / other < 2 for other in widths):
+    measured = [one for one in known if one.diagnosis and one.diagnosis.width]
+    if part.diagnosis.width and all(thresholds_differ(one, part) for one in measured):
         return True
     gravest = min(map(rank, known))
     # A fault that is everywhere fades towards a singular set, and can look like anything there.
@@ -136,6 +145,9 @@ def same_fault(known: list[CheckResult], part: CheckResult) -> bool:
     """Whether `part` is one with the `known` failures of the same function, on other grounds."""
 
     def fits(one: CheckResult) -> bool:
+        if is_stretched(part) and is_widespread(one) and one.judges_one_answer and rank(one) == 0:
+            # Whether it is meant to take other lengths shows only once it is right at unit length.
+            return True
         if way_of(one) != way_of(part):
             return zone_of(one) == zone_of(part) != "" and _nonsense_and_nan(one, part)
         if zone_of(part) == LENGTH and is_lost(part):
@@ -144,7 +156,7 @@ def same_fault(known: list[CheckResult], part: CheckResult) -> bool:
         same_cause = cause_of(one) == cause_of(part) != ""
         if zone_of(one) == zone_of(part):
             # Such as the same threshold, written once for each pole.
-            copied = same_cause and bool(zone_of(part))
+            copied = same_cause and bool(zone_of(part)) and not thresholds_differ(one, part)
             return copied or not (_part_ways(one, part) or _has_own_cause(known, part))
         if same_cause:
             # One acos fails both at a zero angle and at a half turn, but a threshold has one place.

@@ -263,3 +263,43 @@ def test_a_blend_that_keeps_signs_is_not_told_to_flip_one():
 
     first = found(scalar("nlerp", nlerp), only="*/accuracy/opposite", **QUICK)[0]
     assert first.cause == "zero-over-zero"
+
+
+def test_atan2_of_two_zeros_is_a_missing_branch_for_gimbal_lock():
+    def matrix_to_euler(m):
+        pitch = math.atan2(-m[2, 0], math.hypot(m[0, 0], m[1, 0]))
+        return [math.atan2(m[2, 1], m[2, 2]), pitch, math.atan2(m[1, 0], m[0, 0])]
+
+    (finding,) = found(scalar("matrix_to_euler", matrix_to_euler), only="*/*/pole+90", **QUICK)
+    assert {part.diagnosis.kind for part in finding.checks} == {"gimbal-lock"}
+
+
+def test_the_sign_of_a_zero_dot_product_is_a_missing_special_case():
+    def slerp(q0, q1, t):
+        return ref.slerp(q0, q1, t) * np.abs(np.sign(ref.dot(q0, q1)))[:, None]
+
+    (finding,) = found(adapter_of(slerp=slerp), only="*/accuracy/orthogonal", **QUICK)
+    assert (finding.cause, "zero dot product" in finding.diagnosis.text) == ("special-case", True)
+
+
+def test_a_missing_case_for_opposite_vectors_is_one_finding_at_the_call_of_normalize():
+    def unit(q):
+        return q / np.sqrt(q @ q)
+
+    def rotation_between(a, b):
+        a, b = unit(a), unit(b)
+        halfway = np.array([1 + a @ b, *np.cross(a, b)])
+        return unit(halfway)
+
+    results = rotcheck.check(scalar("rotation_between", rotation_between), **QUICK)
+    (finding,) = rotcheck.findings(results.subjects[0])
+    assert (finding.cause, finding.location.excerpt) == ("zero-over-zero", "return unit(halfway)")
+
+
+def test_other_lengths_are_no_further_fault_of_a_function_that_is_wrong_at_unit_length():
+    def quat_to_axis_angle(q):
+        return q[1:] / (q[1:] @ q[1:] + 1e-30), 2 * np.arccos(q[0])
+
+    only = ["*/accuracy/general", "*/accuracy/non-unit", "*/any-length/half-turn"]
+    (finding,) = found(scalar("quat_to_axis_angle", quat_to_axis_angle), only=only, **QUICK)
+    assert (finding.lead.region, finding.cause) == ("general", "unit-output")

@@ -113,8 +113,9 @@ def test_each_function_is_shown_once(results, subject, check, reports, report):
 
 def test_callers_are_listed_under_the_finding(subject, check):
     subject.functions = {"slerp": "mix"}
-    finding = finding_in(check, "quat_to_euler.ZYX")
-    for binding, trail in (("slerp", Trail()), ("quat_to_euler.XYZ", Trail()), ("power", None)):
+    calls = Trail(entry="lib.py:1", functions=["lib.py:1"])
+    finding = finding_in(check, "quat_to_euler.ZYX", trail=calls)
+    for binding, trail in (("slerp", calls), ("quat_to_euler.XYZ", calls), ("power", Trail())):
         finding.consequences += finding_in(check, binding, trail=trail).checks
     told = dict(wording.account(finding, subject))
     assert told["also breaks"] == "slerp (mix), which calls this function and fails with it"
