@@ -60,7 +60,7 @@ def identity(case: Case) -> Found | None:
     outcome = case.trial.outcome
     if outcome.metric in metrics.ROTATIONS:
         q = metrics.as_quat(outcome.metric, case.outputs, outcome.sequence)
-        still = qa.length(q[:, 1:]) < case.errors / 1000 * np.abs(q[:, 0])
+        still = (qa.length(q[:, 1:]) < case.errors / 1000) & (np.abs(np.abs(q[:, 0]) - 1) < WRONG)
     else:
         still = np.array([np.array_equal(result, np.eye(3)) for result in case.outputs[0]])
     if not case.holds(still):
@@ -80,7 +80,8 @@ def identity(case: Case) -> Found | None:
     right=RIGHT_BETWEEN,
 )
 def fixed_axis(case: Case) -> Found | None:
-    if case.near != OPPOSITE_VECTORS or not case.outputs[0][0].any():
+    gives_quaternion = case.operation.outputs[0].kind is Kind.QUAT
+    if case.near != OPPOSITE_VECTORS or not (gives_quaternion and case.outputs[0][0].any()):
         return None
     q = qa.unit(case.outputs[0])
     varied = np.abs(qa.unit(case.inputs[0]) @ qa.unit(case.inputs[0])[0]).min() < 0.9

@@ -236,9 +236,10 @@ def one_entry(case: Case) -> Found | None:
 )
 def unit_output(case: Case) -> Found | None:
     metric, (first, *rest) = case.trial.outcome.metric, case.outputs
-    if metric not in (Metric.QUATERNION, Metric.AXIS_ANGLE, *metrics.AIMS) or not first[0].any():
+    if metric not in (Metric.QUATERNION, Metric.AXIS_ANGLE, *metrics.AIMS):
         return None
-    if not case.fixed_by_outputs([qa.unit(first), *rest]):
+    # A result that is all but zero has no direction to speak of.
+    if qa.length(first)[0] < case.eps**0.5 or not case.fixed_by_outputs([qa.unit(first), *rest]):
         return None
     what = "axis" if metric is Metric.AXIS_ANGLE else "result"
     text = f"The {what} is not of unit length{case.where}: normalising it fixes it."

@@ -157,16 +157,15 @@ class Accuser:
 
     def _past_tools(self, frames: Origin) -> Origin:
         """A division, a `normalize`, or one statement in another folder only does as it is told."""
-        inner, outer = frames[0][0], frames[-1][0]
+        for index in reversed(range(len(frames) - 1)):
+            routine = frames[index][0]
+            if routine != self._entry and _TOOL.search(re.split(r"\.|::", routine.name)[-1]):
+                return frames[index + 1 :]
+        inner, folders = frames[0][0], [os.path.dirname(routine.file) for routine, _ in frames]
         lines = {line for line, _ in inner.sites if line != inner.first}
-        statements = sum(self._sources.weight(inner.file, line) > 0 for line in lines)
-        wraps = statements <= 1 and os.path.dirname(inner.file) != os.path.dirname(outer.file)
-        is_tool = wraps or _TOOL.search(re.split(r"\.|::", inner.name)[-1])
-        return (
-            self._past_tools(frames[1:])
-            if is_tool and frames[1:] and inner != self._entry
-            else frames
-        )
+        if sum(self._sources.weight(inner.file, line) > 0 for line in lines) > 1:
+            return frames
+        return frames[folders.index(folders[-1]) :]
 
     def _within(self, origin: Origin) -> Origin:
         return tuple(frame for frame in origin if frame[0] in self.library)

@@ -12,7 +12,6 @@ from rotcheck.suites.outcome.likeness import (
     error_of,
     grave_enough,
     is_lost,
-    is_stretched,
     is_widespread,
     line_of,
     rank,
@@ -144,7 +143,6 @@ def _finding(group: Group) -> Finding:
             rank(check),
             not check.hint and witness is not None and witness.error < least,
             not check.judges_one_answer,
-            is_stretched(check) and any(map(is_widespread, group.checks)),
             # Beside a singular set, a fault that is everywhere can pass for another.
             not is_widespread(check),
             not check.diagnosis,

@@ -18,6 +18,7 @@ from rotcheck.suites.outcome.likeness import (
     error_of,
     fails_through,
     is_lost,
+    is_stretched,
     is_widespread,
     line_of,
     raised,
@@ -177,6 +178,8 @@ def _follows(part: CheckResult, twin: Group) -> bool:
     if part.hint and part.hint.choice:
         return False
     if bool(first.read_as) != bool(part.read_as):
+        return True
+    if is_stretched(part) and is_widespread(first) and rank(first) == 0 and not part.hint:
         return True
     through = calls(part, first) and not calls(first, part)
     return through or (first.judges_one_answer and not part.judges_one_answer)

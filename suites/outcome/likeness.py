@@ -164,7 +164,9 @@ def same_fault(known: list[CheckResult], part: CheckResult) -> bool:
             return not (has_threshold or _part_ways(one, part))
         # Where nobody tested how far a failure reaches, one that is everywhere takes it in.
         untested = part.near is None and not part.diagnosis
-        return untested and is_widespread(one) and rank(one) <= rank(part)
+        # So does an approximation that is a little off everywhere, and most near a singular set.
+        gradual = rank(one) > 0 and not (line_of(part) or (part.diagnosis and part.diagnosis.width))
+        return (untested or gradual) and is_widespread(one) and rank(one) <= rank(part)
 
     return any(map(fits, known))
 

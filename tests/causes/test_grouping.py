@@ -64,6 +64,10 @@ ONE = {
     ),
     "one singular set, without a trace": (part(SMALL, 3, **ZERO), part(FULL, 1e-5, **ZERO)),
     "a fault that is everywhere": (part(GENERAL, share=1), part(SMALL, 1e-3, cause="sign")),
+    "an approximation that is worst near a singular set": (
+        part(GENERAL, 1e-4, share=0.4),
+        part(HALF, 1e-3, cause="unit-output", near="half turn"),
+    ),
     "one threshold that is written twice": (
         part(SMALL, location=at(5), cause="band", **ZERO),
         part(FULL, location=at(9), cause="band", **ZERO),

@@ -303,3 +303,11 @@ def test_other_lengths_are_no_further_fault_of_a_function_that_is_wrong_at_unit_
     only = ["*/accuracy/general", "*/accuracy/non-unit", "*/any-length/half-turn"]
     (finding,) = found(scalar("quat_to_axis_angle", quat_to_axis_angle), only=only, **QUICK)
     assert (finding.lead.region, finding.cause) == ("general", "unit-output")
+
+
+def test_a_quaternion_of_next_to_no_length_is_not_the_identity():
+    def power(q, t):
+        return np.where(q[:, 1:].any(axis=1)[:, None], ref.power(q, t), [1e-17, 0, 0, 0])
+
+    (finding,) = found(adapter_of(power=power), only="*/accuracy/small-angle", **QUICK)
+    assert finding.cause == "special-case"
