@@ -139,6 +139,10 @@ def negative_w(case: Case) -> Found | None:
     if not quats or record_of(case.operation.name).on_negation != "same" or case.keeps_signs:
         return None
     inputs = [*case.inputs]
+    # The side is that of w, or for two quaternions of their dot product.
+    first, last = inputs[quats[0]][0], inputs[quats[-1]][0]
+    if not np.signbit(first @ last if quats[1:] else last[0]):
+        return None
     inputs[quats[-1]] = -inputs[quats[-1]]
     if not case.fixed_by_inputs(pack(inputs, len(case.chosen))):
         return None

@@ -17,6 +17,10 @@ _TOOL = re.compile(
 )
 
 
+def _is_tool(routine: Routine) -> bool:
+    return bool(_TOOL.search(re.split(r"\.|::", routine.name)[-1]))
+
+
 def _span(line: int, suspect: set[int], cleared: set[int]) -> tuple[int, int]:
     """The `suspect` lines around `line`, as far as no `cleared` one stands between them."""
     low = max((n for n in cleared if n < line), default=0)
@@ -146,6 +150,9 @@ class Accuser:
         for frames in map(self._within, origins):
             if frames and frames[:1] not in spared:
                 (routine, line), *callers = self._past_tools(frames)
+                # If the adapter calls it after another function, the bad value came from that one.
+                if "+" in self._declared and _is_tool(routine):
+                    return None
                 found = self._at(routine, line, "origin", (line, line))
                 found.callers = [(caller.file, at) for caller, at in callers]
                 own = [
@@ -159,7 +166,7 @@ class Accuser:
         """A division, a `normalize`, or one statement in another folder only does as it is told."""
         for index in reversed(range(len(frames) - 1)):
             routine = frames[index][0]
-            if routine != self._entry and _TOOL.search(re.split(r"\.|::", routine.name)[-1]):
+            if routine != self._entry and _is_tool(routine):
                 return frames[index + 1 :]
         inner, folders = frames[0][0], [os.path.dirname(routine.file) for routine, _ in frames]
         lines = {line for line, _ in inner.sites if line != inner.first}

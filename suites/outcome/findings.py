@@ -144,7 +144,7 @@ def _finding(group: Group) -> Finding:
             not check.hint and witness is not None and witness.error < least,
             not check.judges_one_answer,
             # Beside a singular set, a fault that is everywhere can pass for another.
-            not is_widespread(check),
+            not (is_widespread(check) and rank(check) == 0),
             not check.diagnosis,
             not line_of(check),
             is_lost(check),

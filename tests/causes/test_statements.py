@@ -311,3 +311,13 @@ def test_a_quaternion_of_next_to_no_length_is_not_the_identity():
 
     (finding,) = found(adapter_of(power=power), only="*/accuracy/small-angle", **QUICK)
     assert finding.cause == "special-case"
+
+
+def test_a_failure_at_a_positive_w_is_not_blamed_on_a_negative_one():
+    def quat_to_rotvec(q):
+        return ref.quat_to_rotvec(q) / np.where(q[:, :1] > 0, q[:, 1:].any(axis=1)[:, None], 1)
+
+    (finding,) = found(
+        adapter_of(quat_to_rotvec=quat_to_rotvec), only="*/accuracy/small-*", **QUICK
+    )
+    assert finding.cause == "zero-over-zero"
