@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from rotcheck.contract.operations import Kind, pack
+from rotcheck.contract.operations import Field, Kind, pack
+from rotcheck.contract.precision import Array
 from rotcheck.suites.causes.case import Case
 from rotcheck.suites.causes.cause import Found, cause
 from rotcheck.suites.checks.records import record_of
@@ -25,6 +26,21 @@ def is_stretched(case: Case) -> bool:
     pairs = zip(case.operation.inputs, case.inputs, strict=True)
     lengths = [qa.length(values)[0] for field, values in pairs if is_unit_field(field)]
     return any(abs(length - 1) > COMPUTED_EPSILONS * case.eps for length in lengths)
+
+
+def _is_only_rounding(case: Case) -> bool:
+    """Normalising also rounds. A power of two takes the length back, and keeps that rounding."""
+
+    def at_power_of_two(field: Field, values: Array) -> Array:
+        if not is_unit_field(field):
+            return values
+        return qa.times(qa.unit(values), 2 ** np.round(np.log2(qa.length(values))))
+
+    rows, unit = case.with_inputs(at_power_of_two), repaired(case.operation.inputs, case.rows)
+    if np.array_equal(rows[0], unit[0]) or case.singular is None:
+        return False
+    on_set = case.profile is not None and case.profile.start <= COMPUTED_EPSILONS * case.eps
+    return on_set and not case.ask(rows[:1]).failing[0]
 
 
 @cause(
@@ -62,10 +78,44 @@ def unit_input(case: Case) -> Found | None:
         return None
     if not case.fixed_by_inputs(repaired(case.operation.inputs, case.rows)):
         return None
+    if _is_only_rounding(case):
+        return None
     return Found(
         "The input is not of unit length, and normalised it gets the right answer. If the docs "
         'ask for unit length, declare the choice "unit_input".'
     )
+
+
+@cause(
+    "size-threshold",
+    "Very small or very large input is treated as invalid, or as zero.",
+    why="""A guard against dividing by zero compares a length, or its square, with a fixed number.
+        A threshold of 1e-6 on a squared length already rejects a length of 0.001. Compare with
+        zero, or with a threshold that is relative to the other numbers.""",
+    test="The same input, scaled to a size of about 1, gets the right answer.",
+    wrong="""
+        def normalize(q):
+            return q / np.linalg.norm(q) if q @ q > 1e-5 else q""",
+    right="""
+        def normalize(q):
+            return q / np.linalg.norm(q) if q @ q > 0 else q""",
+    ways=ANY_FAILURE,
+    any_length=True,
+)
+def size_threshold(case: Case) -> Found | None:
+    if not case.operation.inputs or (case.profile and case.profile.confined):
+        return None
+    field, (*others, values) = case.operation.inputs[-1], case.inputs
+    # Only where the size means nothing to the rotation.
+    turned = field.kind is Kind.VECTOR and not field.role and bool(others)
+    sizes = np.abs(pack([values], len(values))).max(axis=1)
+    if not (is_unit_field(field) or field.role == "scaled" or turned) or 0.01 < sizes[0] < 100:
+        return None
+    # A power of two changes no digit, and this one keeps clear of unit length.
+    scaled = (values.T * 2 ** (1 - np.round(np.log2(sizes)))).T
+    if not case.fixed_by_inputs(pack([*others, scaled], len(sizes))):
+        return None
+    return Found(f"It fails for input of size {sizes[0]:.2g}, and is right once that is about 1.")
 
 
 @cause(
@@ -86,9 +136,13 @@ def unit_input(case: Case) -> Found | None:
 )
 def negative_w(case: Case) -> Found | None:
     quats = [i for i, field in enumerate(case.operation.inputs) if field.kind is Kind.QUAT]
-    if not quats or record_of(case.operation.name).on_negation != "same":
+    if not quats or record_of(case.operation.name).on_negation != "same" or case.keeps_signs:
         return None
     inputs = [*case.inputs]
+    # The side is that of w, or for two quaternions of their dot product.
+    first, last = inputs[quats[0]][0], inputs[quats[-1]][0]
+    if not np.signbit(first @ last if quats[1:] else last[0]):
+        return None
     inputs[quats[-1]] = -inputs[quats[-1]]
     if not case.fixed_by_inputs(pack(inputs, len(case.chosen))):
         return None

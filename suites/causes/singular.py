@@ -53,13 +53,14 @@ RIGHT_FROM_MATRIX = """
 )
 def identity(case: Case) -> Found | None:
     # A tiny angle can be lost to rounding, and a half turn to a vanishing axis, with no shortcut.
-    may_be_noise = case.errors[0] < WRONG or not case.outputs[0][0].any()
-    if may_be_noise and case.profile and case.profile.rounding:
+    is_zero = case.near == HALF_TURN and not (case.outputs[0][0].any() or case.edge)
+    may_be_noise = case.errors[0] < WRONG or not case.are_exact(case.rows)[0]
+    if is_zero or (may_be_noise and case.profile and case.profile.rounding and not case.edge):
         return None
     outcome = case.trial.outcome
     if outcome.metric in metrics.ROTATIONS:
         q = metrics.as_quat(outcome.metric, case.outputs, outcome.sequence)
-        still = qa.length(q[:, 1:]) < case.errors / 1000 * np.abs(q[:, 0])
+        still = (qa.length(q[:, 1:]) < case.errors / 1000) & (np.abs(np.abs(q[:, 0]) - 1) < WRONG)
     else:
         still = np.array([np.array_equal(result, np.eye(3)) for result in case.outputs[0]])
     if not case.holds(still):
@@ -79,7 +80,8 @@ def identity(case: Case) -> Found | None:
     right=RIGHT_BETWEEN,
 )
 def fixed_axis(case: Case) -> Found | None:
-    if case.near != OPPOSITE_VECTORS or not case.outputs[0][0].any():
+    gives_quaternion = case.operation.outputs[0].kind is Kind.QUAT
+    if case.near != OPPOSITE_VECTORS or not (gives_quaternion and case.outputs[0][0].any()):
         return None
     q = qa.unit(case.outputs[0])
     varied = np.abs(qa.unit(case.inputs[0]) @ qa.unit(case.inputs[0])[0]).min() < 0.9
@@ -211,7 +213,8 @@ def band(case: Case) -> Found | None:
     "special-case",
     "The branch for a singular input gives wrong answers.",
     why="""Ordinary tests never reach that branch, so a mistake in its formula goes unnoticed.
-        Derive it again as the limit of the usual formula, and test it on the failing input.""",
+        Derive it again as the limit of the usual formula. Where a sign is taken, remember that
+        sign(0) is 0.""",
     test="It fails all the way in to the singular input, and passes from one sharp threshold on.",
     wrong=_TO_QUAT.format("if angle < 1e-4:", "[0.5, *(v / 2 + 0.5)]"),
     right=_RIGHT_TO_QUAT,
@@ -221,7 +224,9 @@ def special_case(case: Case) -> Found | None:
     profile = case.profile
     if profile and case.live and case.kind == "off" and profile.size > WRONG:
         on_set = profile.start <= case.eps and profile.fails(4 * case.eps, 1) == 0
-        if on_set:
+        # If exact input is right there, it is the rounding of this one that matters.
+        exact = case.exact_on_set
+        if on_set and (not exact or exact.failing.any() or case.are_exact(case.rows)[0]):
             return Found(
                 f"It is wrong exactly at {case.place} and right just beside it, so the special "
                 "case for that input is wrong or missing."

@@ -176,7 +176,7 @@ def permuted(case: Case) -> Found | None:
         if _fixed_by_table(case, arranged(table, way)):
             names, (order, signs) = _names(field, case.operation), way
             slots = ", ".join(names[order[i]] for i in _moved(way))
-            held = ", ".join("-" * (signs[i] < 0) + names[i] for i in _moved(way))
+            held = ", ".join("-" * int(signs[i] < 0) + names[i] for i in _moved(way))
             text = f"In place of ({slots}) the result has ({held}){case.where}."
             return Found(text, held, case.width)
     return None
@@ -236,9 +236,10 @@ def one_entry(case: Case) -> Found | None:
 )
 def unit_output(case: Case) -> Found | None:
     metric, (first, *rest) = case.trial.outcome.metric, case.outputs
-    if metric not in (Metric.QUATERNION, Metric.AXIS_ANGLE, *metrics.AIMS) or not first[0].any():
+    if metric not in (Metric.QUATERNION, Metric.AXIS_ANGLE, *metrics.AIMS):
         return None
-    if not case.fixed_by_outputs([qa.unit(first), *rest]):
+    # A result that is all but zero has no direction to speak of.
+    if qa.length(first)[0] < case.eps**0.5 or not case.fixed_by_outputs([qa.unit(first), *rest]):
         return None
     what = "axis" if metric is Metric.AXIS_ANGLE else "result"
     text = f"The {what} is not of unit length{case.where}: normalising it fixes it."
@@ -263,7 +264,7 @@ def unit_output(case: Case) -> Found | None:
 )
 def long_path(case: Case) -> Found | None:
     trial, scale = case.trial, case.trial.outcome.scale
-    if "long_path" in (term.choice for term in (*case.examiner.terms, *trial.presumed)):
+    if case.keeps_signs:
         short = case.holds(trial.plain.error[case.chosen] <= trial.tolerance)
         return (
             Found("It takes the short arc here, though elsewhere it does not.") if short else None

@@ -34,6 +34,7 @@ from rotcheck.suites.explain.showing import (
     is_batched,
 )
 from rotcheck.suites.explain.shrinking import Shrinker
+from rotcheck.suites.outcome.likeness import cause_of, thresholds_differ
 from rotcheck.suites.outcome.results import NO_ANSWER, WRONG, CheckResult
 from rotcheck.suites.outcome.way import WRONG_ANSWER, Way
 
@@ -187,12 +188,12 @@ class Explanation:
             case = Case(alone.trial, np.zeros(1, int), part.kind, self.layout.diagnosis)
         elif part.hint:
             return
-        elif part.judges_one_answer or self._property.manner == DERIVATIVE:
-            if not self._property.manner:
-                accuracy = accuracy_checks(self._property.operation, self._check.precision)[
-                    0
-                ].property
-                examiner = Examiner(examiner.session, changed(self._check, property=accuracy))
+        elif part.judges_one_answer or self._property.direct or self._property.manner == DERIVATIVE:
+            if part.judges_one_answer:
+                general = accuracy_checks(self._property.operation, self._check.precision)[0]
+                examiner = Examiner(
+                    examiner.session, changed(self._check, property=general.property)
+                )
             case = case_of(examiner.evaluate(self._sample(alone.trial.rows[0])), 0, self._way)
         if case is not None:
             _note_cause(part, case)
@@ -219,8 +220,8 @@ class Explanation:
         second.failures, second.share, second.frequency, second.everyday = 0, 0.0, None, None
         second.reproduction = reproduction(alone.trial, alone.trace)
         _note_cause(second, case)
-        known = self._part.diagnosis
-        if second.diagnosis and not (known and known.kind == second.diagnosis.kind):
+        differs = cause_of(second) != cause_of(self._part) or thresholds_differ(self._part, second)
+        if second.diagnosis and differs:
             yield second
 
 

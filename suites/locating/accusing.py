@@ -2,12 +2,23 @@
 
 import math
 import os
+import re
 
 from rotcheck.adapters.tracing import conditions
 from rotcheck.adapters.tracing.footprints import Footprint, Origin, Routine, Spot
 from rotcheck.adapters.tracing.text import Sources
 from rotcheck.suites.locating.functions import Functions
 from rotcheck.suites.outcome.results import Guard, Location, Trail
+
+# The names of functions that divide by whatever they are given.
+_TOOL = re.compile(
+    r"normali[sz]|norm(v\d|q)?$|unit(_?vec\w*)?$|inv_?sqrt|rsqrt|recip|div(ide)?_*$|operator ?/",
+    re.IGNORECASE,
+)
+
+
+def _is_tool(routine: Routine) -> bool:
+    return bool(_TOOL.search(re.split(r"\.|::", routine.name)[-1]))
 
 
 def _span(line: int, suspect: set[int], cleared: set[int]) -> tuple[int, int]:
@@ -139,6 +150,9 @@ class Accuser:
         for frames in map(self._within, origins):
             if frames and frames[:1] not in spared:
                 (routine, line), *callers = self._past_tools(frames)
+                # If the adapter calls it after another function, the bad value came from that one.
+                if "+" in self._declared and _is_tool(routine):
+                    return None
                 found = self._at(routine, line, "origin", (line, line))
                 found.callers = [(caller.file, at) for caller, at in callers]
                 own = [
@@ -149,7 +163,11 @@ class Accuser:
         return None
 
     def _past_tools(self, frames: Origin) -> Origin:
-        """One statement in another folder, such as a wrapper of acos, only does as it is told."""
+        """A division, a `normalize`, or one statement in another folder only does as it is told."""
+        for index in reversed(range(len(frames) - 1)):
+            routine = frames[index][0]
+            if routine != self._entry and _is_tool(routine):
+                return frames[index + 1 :]
         inner, folders = frames[0][0], [os.path.dirname(routine.file) for routine, _ in frames]
         lines = {line for line, _ in inner.sites if line != inner.first}
         if sum(self._sources.weight(inner.file, line) > 0 for line in lines) > 1:

@@ -20,6 +20,7 @@ from rotcheck.suites.outcome.likeness import (
     error_of,
     fails_through,
     is_lost,
+    is_stretched,
     is_widespread,
     line_of,
     raised,
@@ -164,6 +165,9 @@ def _accounts_for(one: CheckResult, part: CheckResult) -> int:
     if bool(one.read_as) != bool(part.read_as) or not one.judges_one_answer:
         return 0
     if (is_lost(one), raised(one)) != (is_lost(part), raised(part)):
+        if cause_of(one) == "zero-over-zero" and cause_of(part) == "cancellation":
+            # Beside the input at which a divisor is zero, it has few correct digits.
+            return int(zone_of(one) == zone_of(part))
         # A wrong result of one call can leave the next one without an answer.
         return int(part.cause == one.id and rank(one) == 0)
     near = zone_of(part) in (zone_of(one), one.singularity)
@@ -186,6 +190,8 @@ def _follows(part: CheckResult, twin: Group) -> bool:
     if part.hint and part.hint.choice:
         return False
     if bool(first.read_as) != bool(part.read_as):
+        return True
+    if is_stretched(part) and is_widespread(first) and rank(first) == 0 and not part.hint:
         return True
     through = calls(part, first) and not calls(first, part)
     return through or (first.judges_one_answer and not part.judges_one_answer)
