@@ -6,17 +6,34 @@ Every map only moves columns and flips signs, so it adds no error, except for de
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import product
 
 import numpy as np
 
 from rotcheck.contract.conventions import Conventions
-from rotcheck.contract.operations import CANONICAL_SEQUENCE, OPERATIONS, Field, Kind, Operation
+from rotcheck.contract.forms import in_form, is_padded, signature
+from rotcheck.contract.operations import (
+    CANONICAL_SEQUENCE,
+    OPERATIONS,
+    STAND_INS,
+    Field,
+    Kind,
+    Operation,
+)
 from rotcheck.contract.precision import Array, Precision, rounded
 from rotcheck.contract.subject import SubjectInfo, split_binding
 
 _DEGREES = 180 / math.pi
+# The source of a number that only fills a 4 × 4 matrix up. Its factor is its value.
+FILLER = -1
+_STAND_IN_ROLES = [role for role, _ in STAND_INS.values()]
+# A general inverse leaves some rounding in those numbers.
+_FILLER_TOLERANCE = 1e-5
+
+
+# For each native column, its canonical one and its factor.
+Columns = list[tuple[int, float]]
 
 
 class ColumnMap:
@@ -24,19 +41,29 @@ class ColumnMap:
 
     def __init__(self, source: Sequence[int], factor: Sequence[float]) -> None:
         self.source = list(source)
-        self._factor = np.array(factor, dtype=float)
-        self._back = np.argsort(self.source)
-        self._moves = list(source) != sorted(source)
+        self.factor = np.array(factor, dtype=float)
+        self._fillers = np.flatnonzero(np.array(self.source) == FILLER)
+        # The native place of each canonical column.
+        self.places = np.argsort(self.source)[len(self._fillers) :]
+        self._moves = self.source != [*range(len(self.source))]
         self._scales = any(value != 1 for value in factor)
-        self.has_degrees = _DEGREES in factor
+        self.has_degrees = _DEGREES in map(abs, factor)
 
-    def to_native(self, rows: Array) -> Array:
+    def to_native(self, rows: Array, is_change: bool = False) -> Array:
+        """`is_change` is for rates of change, in which the fillers are zero."""
         rows = rows[:, self.source] if self._moves else rows
-        return rows * self._factor if self._scales else rows
+        if len(self._fillers):
+            rows[:, self._fillers] = not is_change
+        return rows * self.factor if self._scales else rows
 
     def to_canonical(self, rows: Array) -> Array:
-        rows = rows / self._factor if self._scales else rows
-        return rows[:, self._back] if self._moves else rows
+        rows = rows[:, self.places] if self._moves else rows
+        return rows / self.factor[self.places] if self._scales else rows
+
+    def misfilled(self, rows: Array) -> Array:
+        """The native rows in which a 4 × 4 matrix holds more than a rotation or a pose."""
+        gaps = np.abs(rows[:, self._fillers] - self.factor[self._fillers])
+        return np.asarray(~(gaps <= _FILLER_TOLERANCE).all(axis=1))
 
 
 @dataclass(frozen=True)
@@ -58,6 +85,16 @@ class Route:
         function = split_binding(self.native)[1]
         return f"{self.operation.name}@{function}" if function else self.operation.name
 
+    @cached_property
+    def signature(self) -> Operation:
+        """The operation with the fields that the subject has, such as 4 × 4 matrices."""
+        return signature(self.operation, self.conventions)
+
+    @property
+    def offered(self) -> str:
+        """The binding's own name, with its form if that is not the quaternion."""
+        return self.name if self.operation.form else self.native
+
     def representable(self, rows: Array, precision: Precision) -> Array:
         """The canonical value of exactly what the subject receives for `rows`."""
         if not self.inputs.has_degrees:
@@ -75,7 +112,7 @@ def routes(info: SubjectInfo) -> dict[str, Route]:
 
 @cache
 def route(native: str, conventions: Conventions) -> Route:
-    operation = OPERATIONS[split_binding(native)[0]]
+    operation = in_form(OPERATIONS[split_binding(native)[0]], conventions.form)
     angle_columns = [0, 1, 2]
     if operation.sequence and not operation.named_sequence:
         declared = conventions.euler or CANONICAL_SEQUENCE
@@ -90,10 +127,13 @@ def route(native: str, conventions: Conventions) -> Route:
     everything = operation.inputs + operation.outputs
     jpl = conventions.algebra == "jpl"
     transpose = conventions.matrix_order == "column-major"
-    conjugate = conventions.quat_sense == "inverse" and not operation.composes
-    if operation.acts and jpl != (conventions.rotation == "passive"):
+    passive = jpl != (conventions.rotation == "passive")
+    conjugate = conventions.quat_sense == "inverse" and not (operation.composes or operation.form)
+    if operation.form == "matrix":
+        conjugate, jpl = passive and sees_passive(operation), False
+    elif operation.acts and passive:
         conjugate = not conjugate
-        if not any(field.kind is Kind.QUAT for field in everything):
+        if not (operation.form or any(field.kind is Kind.QUAT for field in everything)):
             # With no quaternion to conjugate, it is the matrix that is inverted.
             transpose = not transpose
     # A body rate of q is minus the world rate of its conjugate.
@@ -107,17 +147,54 @@ def route(native: str, conventions: Conventions) -> Route:
         parts = []
         start = 0
         for field in fields:
-            columns = _field_columns(field, conventions, conjugate, transpose, angle_columns)
+            # In another form, it is what stands for the quaternion that is inverted.
+            inverted = conjugate and bool(operation.form) and field.role in _STAND_IN_ROLES
+            flipped = transpose != inverted
+            columns = _field_columns(field, conventions, conjugate, flipped, angle_columns)
+            if inverted and field.kind is Kind.VECTOR:
+                columns = [(index, -factor) for index, factor in columns]
             if operation.aims:
                 columns = _relabelled(columns, conventions)
             parts.append([(start + index, factor) for index, factor in columns])
             start += field.width
-        flat = [column for part in (parts[::-1] if reverse else parts) for column in part]
+        pairs = [*zip(fields, parts, strict=True)]
+        if reverse:
+            pairs = pairs[len(pairs) // 2 :] + pairs[: len(pairs) // 2]
+        flat = _flattened(pairs, conventions)
         return ColumnMap([index for index, _ in flat], [sign * factor for _, factor in flat])
 
     inputs = column_map(operation.inputs, swap, -1 if mirror else 1)
     outputs = column_map(operation.outputs, False)
     return Route(operation, native, conventions, inputs, outputs, swap, conjugate)
+
+
+def _flattened(fields: Sequence[tuple[Field, Columns]], conventions: Conventions) -> Columns:
+    """The columns of all fields side by side, with each 4 × 4 matrix filled up."""
+    flat: Columns = []
+    rest = [*fields]
+    while rest:
+        field, columns = rest.pop(0)
+        if not is_padded(field, conventions):
+            flat += columns
+            continue
+        zeros = [(FILLER, 0.0)] * 3
+        shift = rest.pop(0)[1] if rest and rest[0][0].role == "translation" else zeros
+        beside, below = (
+            (shift, zeros) if conventions.matrix_order == "row-major" else (zeros, shift)
+        )
+        for line in range(3):
+            flat += [*columns[3 * line : 3 * line + 3], beside[line]]
+        flat += [*below, (FILLER, 1.0)]
+    return flat
+
+
+def sees_passive(operation: Operation) -> bool:
+    """Whether it matters to an operation that rotations are passive."""
+    if operation.form != "matrix":
+        return operation.acts
+    # Any matrix turns vectors and composes as what it is. Passive ones differ against an angle.
+    others = any(field.role != "rotation" for field in operation.inputs + operation.outputs)
+    return not (operation.composes or (operation.acts and others))
 
 
 def is_rate(field: Field) -> bool:
@@ -142,8 +219,11 @@ def _relabelled(
         for axis in (conventions.forward_axis, conventions.up_axis)
     )
     turn = np.column_stack([np.cross(up, forward), up, forward])
+    if len(columns) == 9:
+        # Both the rows and the columns of a matrix get the new axes.
+        turn = np.kron(turn, turn)
     # The scalar part of a quaternion stays.
-    first = len(columns) - 3
+    first = len(columns) - len(turn)
     moved = {first + i: (first + j, turn[i, j]) for i, j in np.argwhere(turn).tolist()}
     found = ((moved.get(index, (index, 1.0)), factor) for index, factor in columns)
     return [(source, float(sign * factor)) for (source, sign), factor in found]
@@ -173,7 +253,8 @@ def _field_columns(
             cells = product(twist_parts(conventions), repeat=2)
             return [(6 * b + a if transpose else 6 * a + b, 1.0) for a, b in cells]
         case Kind.EULER:
-            return [(index, unit) for index in angle_columns]
+            signs = (float(f"{sign}1") for sign in conventions.euler_signs)
+            return [(index, sign * unit) for index, sign in zip(angle_columns, signs, strict=True)]
         case Kind.ANGLE:
             return [(0, unit)]
         case Kind.VECTOR if is_rate(field) and conventions.rate_frame == "world":

@@ -31,7 +31,7 @@ def is_padded(field: Field, conventions: Conventions) -> bool:
     return transforms and conventions.matrix_size == "4x4"
 
 
-def _stored(fields: Sequence[Field], conventions: Conventions) -> tuple[Field, ...]:
+def stored_fields(fields: Sequence[Field], conventions: Conventions) -> tuple[Field, ...]:
     stored: list[Field] = []
     for field in fields:
         if is_padded(field, conventions):
@@ -45,5 +45,10 @@ def _stored(fields: Sequence[Field], conventions: Conventions) -> tuple[Field, .
 def signature(operation: Operation, conventions: Conventions) -> Operation:
     """`operation` with the arguments and results that the subject's function has."""
     own = in_form(operation, conventions.form)
-    inputs, outputs = (_stored(fields, conventions) for fields in (own.inputs, own.outputs))
+    inputs, outputs = (stored_fields(fields, conventions) for fields in (own.inputs, own.outputs))
     return replace(own, name=operation.name, inputs=inputs, outputs=outputs)
+
+
+def form_settings(conventions: Conventions) -> dict[str, str]:
+    """The settings that shape a signature, and so cannot be worked out from any answers."""
+    return {k: v for k, v in conventions.settings().items() if k in ("form", "matrix_size")}

@@ -64,6 +64,7 @@ LABELS: dict[Kind, tuple[str, ...]] = {
     Kind.QUATS: (*"wxyz",) * 3,
     Kind.VECTOR: (*"xyz",),
     Kind.MATRIX: tuple(f"m{row}{column}" for row, column in product(range(3), repeat=2)),
+    Kind.MATRIX4: tuple(f"m{row}{column}" for row, column in product(range(4), repeat=2)),
     Kind.TWIST: TWIST_PARTS,
     Kind.MATRIX6: tuple(f"m{row}{column}" for row, column in product(range(6), repeat=2)),
 }
@@ -352,28 +353,31 @@ _SEQUENCED = (_in_sequence(op, s) for s in SEQUENCES for op in _FAMILIES if op.s
 STAND_INS = {"matrix": ("rotation", "m"), "rotvec": ("rotvec", "r"), "mrp": ("mrp", "p")}
 # These work on a quaternion's four numbers, and so mean nothing in another form.
 QUATERNION_ALGEBRA = (
-    *["scale", "conjugate", "norm", "normalize", "nlerp", "dot", "quat_exp", "quat_log"],
+    *("scale", "conjugate", "norm", "normalize", "nlerp", "dot", "quat_exp", "quat_log"),
 )
 
 
-def _in_form(plain: Operation, form: str) -> Operation:
-    """The same operation with each quaternion replaced. A list of three becomes three fields."""
+def fields_in_form(
+    plain: Sequence[Field], form: str, taken: Sequence[Field] = ()
+) -> tuple[Field, ...]:
+    """With each quaternion replaced, under a name that `taken` lacks. A list becomes three."""
     role, letter = STAND_INS[form]
-    taken = {field.name for field in plain.inputs}
-
-    def replaced(field: Field) -> list[Field]:
+    found: list[Field] = []
+    for field in plain:
+        names = [field.name]
         if field.kind is Kind.QUATS:
-            return [Field(f"{letter}{index}", _ROLES[role], role) for index in range(3)]
-        if field.kind is not Kind.QUAT:
-            return [field]
-        name = letter + field.name[1:] if field.name in ("q", "q0", "q1") else field.name
-        clashes = name != field.name and name in taken
-        return [Field(role if clashes else name, _ROLES[role], role)]
+            names = [f"{letter}{index}" for index in range(3)]
+        elif field.name in ("q", "q0", "q1"):
+            name = letter + field.name[1:]
+            names = [role if any(name == other.name for other in taken) else name]
+        replaced = field.kind in (Kind.QUAT, Kind.QUATS)
+        found += [Field(name, _ROLES[role], role) for name in names] if replaced else [field]
+    return tuple(found)
 
-    inputs, outputs = (
-        tuple(new for field in side for new in replaced(field))
-        for side in (plain.inputs, plain.outputs)
-    )
+
+def _in_form(plain: Operation, form: str) -> Operation:
+    inputs = fields_in_form(plain.inputs, form)
+    outputs = fields_in_form(plain.outputs, form, plain.inputs)
     return replace(plain, name=f"{plain.name}.{form}", inputs=inputs, outputs=outputs, form=form)
 
 

@@ -96,9 +96,8 @@ class Caller:
     def _reply(self, operation: str, rows: Sequence[Sequence[float]], manner: str) -> "Reply":
         import numpy as np
 
-        from rotcheck.contract.operations import OPERATIONS, width
+        from rotcheck.contract.operations import width
         from rotcheck.contract.precision import rounded
-        from rotcheck.contract.subject import split_binding
         from rotcheck.reports.wording import printable
 
         __tracebackhide__ = True
@@ -111,7 +110,7 @@ class Caller:
         elif manner and manner not in info.manners_of(operation):
             raise unknown(f"manner of {info.name}", manner, info.manners_of(operation))
         name = f"{operation}?{manner}" if manner else operation
-        size = width(OPERATIONS[split_binding(operation)[0]].inputs)
+        size = width(info.signature_of(operation).inputs)
         for row in rows:
             if len(row) != size:
                 raise RotcheckError(f"{operation} takes {size} numbers, not {len(row)}")

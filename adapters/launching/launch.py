@@ -14,9 +14,9 @@ from rotcheck.adapters.protocol.connection import Connection
 from rotcheck.adapters.protocol.wire import MAX_COMPILE_SECONDS
 from rotcheck.adapters.serving.library_subject import ABSENT
 from rotcheck.contract.errors import RotcheckError, SubjectCrashError, UnavailableError
-from rotcheck.contract.operations import OPERATIONS, Operation, pack
+from rotcheck.contract.operations import Operation, pack
 from rotcheck.contract.precision import Array, Precision
-from rotcheck.contract.subject import SubjectInfo, split_binding
+from rotcheck.contract.subject import SubjectInfo
 
 DEFAULT_TIMEOUT = 5.0
 
@@ -106,7 +106,7 @@ def without_absent(launch: Launch, probe: Sequence[str], library: str) -> Launch
     with closing(subject):
         for name in subject.info.operations:
             with suppress(SubjectCrashError):
-                reply = subject.call(name, _plain_row(OPERATIONS[split_binding(name)[0]]))
+                reply = subject.call(name, _plain_row(subject.info.signature_of(name)))
                 if (message := reply.messages.get(0, "")).startswith(ABSENT):
                     reasons[name] = message.removeprefix(ABSENT)
     if reasons and len(reasons) == len(subject.info.operations):
@@ -121,8 +121,8 @@ def _plain_row(operation: Operation) -> Array:
     arrays = []
     for place, one in enumerate(operation.inputs):
         values = np.arange(1.0, one.width + 1).reshape(one.shape) + place
-        if one.shape == (3, 3):
-            arrays.append(np.eye(3))
+        if one.shape in ((3, 3), (4, 4)):
+            arrays.append(np.eye(one.shape[0]))
         elif one.shape:
             arrays.append(values / np.linalg.norm(values, axis=-1, keepdims=True))
         else:

@@ -14,6 +14,7 @@ _STEMS: dict[Kind, tuple[str, ...]] = {
     Kind.QUAT: ("", "q", "quat", "quaternion", "orientation"),
     Kind.VECTOR: ("", "v", "vec", "vector"),
     Kind.MATRIX: ("", "m", "r", "rot", "mat", "matrix"),
+    Kind.MATRIX4: ("", "m", "t", "mat", "matrix", "pose"),
     Kind.EULER: ("", "euler", "rpy"),
     Kind.TWIST: ("", "xi", "tangent"),
     Kind.MATRIX6: ("", "m", "mat", "matrix"),
@@ -79,9 +80,10 @@ def field_names(operation: Operation, field: Field) -> list[str]:
             return [f"q{index}_{axis}" for index in range(3) for axis in "wxyz"]
         case Kind.TWIST:
             return list(TWIST_PARTS)
-        case Kind.MATRIX | Kind.MATRIX6:
+        case Kind.MATRIX | Kind.MATRIX4 | Kind.MATRIX6:
             cells = product(range(field.shape[0]), repeat=2)
-            return [f"{field.name}{row}{column}" for row, column in cells]
+            stem = field.name + "_" * field.name[-1].isdigit()
+            return [f"{stem}{row}{column}" for row, column in cells]
         case Kind.EULER if not operation.named_sequence:
             return ["roll", "pitch", "yaw"]
         case Kind.EULER:
@@ -209,8 +211,8 @@ def _components(
             return [tuple(str(first + index) for index in range(3))]
         case Kind.TWIST:
             return [TWIST_PARTS, tuple(map("".join, product(("linear", "angular"), "xyz")))]
-        case Kind.MATRIX | Kind.MATRIX6:
-            start = 0 if any(re.search(r"(?<!\d)00(?!\d)", n) for n in header) else 1
+        case Kind.MATRIX | Kind.MATRIX4 | Kind.MATRIX6:
+            start = 0 if any(re.search(r"(?<!\d)0?00(?!\d)", n) for n in header) else 1
             digits = "0123456"[start : start + field.shape[0]]
             return [tuple(row + column for row in digits for column in digits)]
         case Kind.EULER:

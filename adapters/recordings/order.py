@@ -19,6 +19,7 @@ _ORDER_SETTINGS = {
     Kind.MATRIX: "matrix_order",
     Kind.EULER: "euler_order",
     Kind.TWIST: "twist_order",
+    Kind.MATRIX4: "matrix_order",
     Kind.MATRIX6: "matrix_order",
 }
 _OPEN_QUESTIONS = {

@@ -54,7 +54,7 @@ def read_recording(
     `columns` are FIELD=HEADER. Rows are of the canonical operation that `conventions` make of it.
     """
     reading = Reading(operation, conventions or {}, columns)
-    survey = DigitSurvey(operation, precision)
+    survey = DigitSurvey(reading.operation, precision)
     try:
         # The first row's slack depends on the last row's digits, so rows wait on disk.
         with tempfile.TemporaryFile() as spool:

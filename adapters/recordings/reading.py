@@ -32,10 +32,10 @@ class Reading:
         # Only those that were declared, canonical values included.
         self.settings = settings
         self.route = route(operation.name, Conventions().updated(settings))
-        # The canonical operation, which a declared Euler sequence renames.
-        self.operation = self.route.operation
-        self.fields = operation.inputs + operation.outputs
-        if operation.name != operation.family:
+        # The canonical operation, which a sequence or a form renames, with the file's fields.
+        self.operation = self.route.signature
+        self.fields = self.operation.inputs + self.operation.outputs
+        if operation.named_sequence:
             _refuse_second_sequence(operation, settings)
         # By the field's index.
         self.mapping: dict[int, Mapped] = {}
@@ -44,6 +44,9 @@ class Reading:
 
     def stored_order(self, index: int) -> list[int]:
         """The canonical components of a field, in the order that the conventions store them."""
+        if self.fields[index].kind is Kind.MATRIX4:
+            by_columns = self.route.conventions.matrix_order == "column-major"
+            return [4 * (i % 4) + i // 4 if by_columns else i for i in range(16)]
         source = self.route.inputs.source + self.route.outputs.source
         start = sum(item.width for item in self.fields[:index])
         own = source[start : start + self.fields[index].width]

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from rotcheck.contract.operations import IN_FORMS, OPERATIONS
 from rotcheck.contract.precision import Array
 from rotcheck.contract.profiles import Limits
 from rotcheck.contract.subject import Subject
-from rotcheck.suites.checks.catalog import catalog, unsupported_reason
+from rotcheck.suites.checks.catalog import checks_of, unsupported_reason
 from rotcheck.suites.checks.probe import Session, Trace
 from rotcheck.suites.engine.effort import EFFORTS, Effort
 from rotcheck.suites.engine.trial import Examiner, Trial
@@ -30,7 +31,9 @@ def examiners(subject: Subject, operations: Sequence[str] | None = None) -> Iter
     """The checks that can fail the subject and call one of `operations`, accuracy first."""
     session = Session(subject, Limits())
     wanted = set(operations or session.routes)
-    checks = [c for c in catalog(session.precision).values() if wanted & {*c.property.needs}]
+    names = (name for name in (*OPERATIONS, *IN_FORMS) if name in session.routes)
+    offered = (c for name in names for c in checks_of(name, session.precision).values())
+    checks = [check for check in offered if wanted & {*check.property.needs}]
     for check in sorted(checks, key=lambda check: check.property.name != "accuracy"):
         examiner = Examiner(session, check)
         if not (unsupported_reason(session, check) or examiner.excuse):

@@ -7,7 +7,7 @@ from rotcheck.contract.operations import OPERATIONS
 from rotcheck.gate.baseline import SubjectBaseline
 from rotcheck.gate.entries import SILENT_WAYS, Entry
 from rotcheck.gate.margins import SAMPLED_MARGIN, covers
-from rotcheck.suites.checks.catalog import catalog, unqualified
+from rotcheck.suites.checks.catalog import catalog, find_check, unqualified
 from rotcheck.suites.outcome.results import WRONG, CheckResult
 from rotcheck.suites.outcome.way import RAISED, WRONG_ANSWER, Way
 from rotcheck.suites.outcome.witness import unanswered_operation
@@ -24,7 +24,7 @@ class Evidence:
         # Format 1 does not say which failures depend on rounding, so any of them might.
         self._knows_luck = before.revision > 0
         for check_id, entry in before.checks.items():
-            if check := self._checks.get(unqualified(check_id)):
+            if check := find_check(check_id, before.precision):
                 self._entries[self._place(check_id)][check_id] = entry
                 if check.property.name == "accuracy" and entry.status != "deviation":
                     binding = CheckId.parse(check_id).binding

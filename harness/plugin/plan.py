@@ -51,7 +51,8 @@ class Plan:
             self._info = tasks.describe(self._target)
             self.subject = subject_result(self._info, options, source, "")
             # What is settled without a call: the unsupported checks.
-            planned = self._run(options.check_ids(), every_binding=True)
+            saved = self._gate.saved(self._info) if self._gate else {}
+            planned = self._run(options.check_ids(self._info, saved), every_binding=True)
             self.subject.checks = planned.checks()
             self._open = planned.supported
         self.subject.label = self.subject.name

@@ -84,11 +84,11 @@ def _judged(path: Path, options: Options, presumed: dict[str, str]) -> SubjectRe
     info.validate()
     (route,) = routes(info).values()
     result = subject_result(info, options, str(path), "recording")
-    seen = _Seen(operation)
+    seen = _Seen(route.operation)
     chunks = read_recording(path, operation, info.precision, settings, options.columns)
     try:
         result.checks, notes = judge_recording(
-            seen.watch(chunks), route.operation, info, options.limits, options.check_ids()
+            seen.watch(chunks), route.operation, info, options.limits, options.check_ids(info)
         )
     except RotcheckError as error:
         if not seen.looks_like_degrees:

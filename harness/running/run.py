@@ -174,7 +174,7 @@ class Run:
         self._members.append(_Member(result, target, info, launch))
 
     def _work(self, pool: Pool, stack: ExitStack) -> None:
-        options, ids, effort = self.options, self._ids, self._effort
+        options, effort = self.options, self._effort
         _label([member.result for member in self._members])
         resumed: list[Resumption] = []
         for member in self._members:
@@ -185,7 +185,7 @@ class Run:
                     label,
                     member.target,
                     info,
-                    ids,
+                    options.check_ids(info, saved),
                     effort,
                     options.seed,
                     saved,
@@ -217,7 +217,7 @@ class Run:
             if member.run:
                 member.run.schedule(pool, report)
                 # Last, because a hang on invalid input shortens the wait for later cases.
-                self._schedule_extras(member.run, member.result, pool, ids)
+                self._schedule_extras(member.run, member.result, pool)
         pool.drain()
         # Only now, so that no further call can bear on a verdict.
         for member in self._members:
@@ -230,15 +230,14 @@ class Run:
                 places.schedule_locating(member.run, member.result, pool)
         pool.drain()
 
-    def _schedule_extras(
-        self, run: SubjectRun, result: SubjectResult, pool: Pool, ids: list[str]
-    ) -> None:
+    def _schedule_extras(self, run: SubjectRun, result: SubjectResult, pool: Pool) -> None:
         def note(found: tuple[list[InvalidInput], list[Timing]]) -> None:
             result.invalid_input, result.timings = found
 
         def note_float32(bindings: list[str]) -> None:
             result.notes += [float32_note(bindings, result)] if bindings else []
 
+        ids = self.options.check_ids(run.session.info)
         # Each operation is surveyed by the shard that has its first check.
         plain = (name for name in run.session.routes if not operation_of(name).named_sequence)
         names = [name for name in plain if f"{name}/accuracy/general" in ids]

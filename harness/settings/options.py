@@ -2,14 +2,17 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, TypedDict, cast
 
 from rotcheck.adapters.sources import DEFAULT_TIMEOUT
+from rotcheck.adapters.translation import routes
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.errors import RotcheckError, unknown
 from rotcheck.contract.profiles import Limits, Override, profile_named
+from rotcheck.contract.subject import SubjectInfo
 from rotcheck.suites.checks.catalog import catalog, matching, selected
 from rotcheck.suites.engine.effort import effort_named
 from rotcheck.suites.outcome.results import GRADES, Grade
@@ -137,8 +140,10 @@ class Options:
 
         return min(int(cpu_count()), _DEFAULT_MAX_JOBS)
 
-    def check_ids(self) -> list[str]:
-        ids = selected(self.only)
+    def check_ids(self, info: SubjectInfo | None = None, saved: Iterable[str] = ()) -> list[str]:
+        """Also for the other forms that the subject `info` has, or had in the `saved` checks."""
+        names = (*routes(info), *saved) if info else ()
+        ids = selected(self.only, {CheckId.parse(name).operation for name in names})
         return ids[self.shard[0] - 1 :: self.shard[1]] if self.shard else ids
 
 

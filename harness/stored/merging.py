@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import msgspec
 
 from rotcheck.contract.errors import RotcheckError
-from rotcheck.contract.operations import OPERATIONS, operation_of
+from rotcheck.contract.operations import IN_FORMS, OPERATIONS, operation_of
 from rotcheck.gate.changes import regraded
 from rotcheck.settings.options import grade_named
-from rotcheck.suites.checks.catalog import catalog, unqualified
+from rotcheck.suites.checks.catalog import catalog, checks_of, unqualified
 from rotcheck.suites.outcome.coverage import combined
 from rotcheck.suites.outcome.results import Disagreement, Gate, Grade, Results, SubjectResult
 
@@ -47,10 +47,12 @@ def _require_all_shards(shards: Sequence[Results]) -> None:
 
 def _merge_subject(parts: Sequence[SubjectResult], fail_on: Grade) -> SubjectResult:
     # In the order of a whole run. The further bindings of a check follow it in its own shard.
-    listed = {check_id: index for index, check_id in enumerate(catalog())}
     checks = [check for part in parts for check in part.checks]
+    held = {check.operation for check in checks}
+    in_forms = (key for name in IN_FORMS if name in held for key in checks_of(name, "float64"))
+    listed = {check_id: index for index, check_id in enumerate([*catalog(), *in_forms])}
     checks.sort(key=lambda check: listed.get(unqualified(check.id), len(listed)))
-    order = {name: index for index, name in enumerate(OPERATIONS)}
+    order = {name: index for index, name in enumerate([*OPERATIONS, *IN_FORMS])}
     invalid = [item for part in parts for item in part.invalid_input]
     timings = [item for part in parts for item in part.timings]
     whole = msgspec.structs.replace(

@@ -5,13 +5,17 @@ from collections.abc import Iterator, Sequence
 
 from msgspec.structs import replace
 
+from rotcheck.contract.conventions import Conventions
+from rotcheck.contract.errors import RotcheckError
+from rotcheck.contract.forms import in_form, signature
 from rotcheck.contract.manners import MANNERS, OUTPUT_IS
 from rotcheck.contract.operations import OPERATIONS, Operation, width
 from rotcheck.contract.subject import split_binding
 from rotcheck.reports.declarations import is_binding
 from rotcheck.reports.snippets.language import WIDTH, Language
 from rotcheck.suites.kinds import measure_of
-from rotcheck.suites.kinds.snippet import Plain, literals, number, scaled
+from rotcheck.suites.kinds.in_form import as_quaternions, form_of
+from rotcheck.suites.kinds.snippet import Plain, items, literals, number, scaled
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.outcome.results import STATE, Argument, Reproduction, Snap, Step
 
@@ -25,7 +29,14 @@ def needs_protocol(program: Reproduction) -> bool:
 def _operation(step: Step) -> Operation:
     if not is_binding(step.operation):
         raise ValueError(f"{step.operation!r} names no binding")
-    return OPERATIONS[split_binding(step.operation)[0]]
+    return in_form(OPERATIONS[split_binding(step.operation)[0]], _conventions(step).form)
+
+
+def _conventions(step: Step) -> Conventions:
+    try:
+        return Conventions().updated(step.form)
+    except RotcheckError as error:
+        raise ValueError(str(error)) from None
 
 
 class Body:
@@ -41,9 +52,13 @@ class Body:
         self._outputs = _operation(program.steps[program.subject]).outputs
         sources = {argument.source for step in program.steps for argument in step.arguments}
         self._names = {i: f"step{i + 1}" for i in range(len(program.steps)) if i in sources}
-        self._names |= {STATE: "got", program.subject: "got"}
+        # Results in another form get these names once they are read as quaternions.
+        self._judged = {program.subject: "got"}
         if program.against is not None:
-            self._names[program.against] = "other"
+            self._judged[program.against] = "other"
+        raw = {program.against: "second", program.subject: "result"} if program.form_order else {}
+        self._names |= {step: raw.get(step, name) for step, name in self._judged.items()}
+        self._result = self._names[STATE] = self._names[program.subject]
         self._assertions: list[str] = []
         self._defined: set[str] = set()
 
@@ -57,13 +72,31 @@ class Body:
         calls = [line for index in range(len(program.steps)) for line in self._step(index)]
         if program.repeat:
             calls = [
-                *self._define(language.variable, "got", program.state),
+                *self._define(language.variable, self._result, program.state),
                 language.loop.format(program.repeat),
                 *(language.indent + line for line in calls),
                 *filter(None, [language.end_block]),
             ]
-        measure_of(self._metric, self._outputs).write_test(self)
+        outputs = self._outputs
+        if program.form_order:
+            outputs = as_quaternions(outputs)
+            for step, name in self._judged.items():
+                self._read_as_quaternions(self._names[step], name)
+        measure_of(self._metric, outputs).write_test(self)
         return [*calls, *self._assertions]
+
+    def _read_as_quaternions(self, source: str, name: str) -> None:
+        pairs = zip(items(source, self.program.form_order), self.program.form_signs, strict=True)
+        terms, read = [scaled(*pair) for pair in pairs], list[str]()
+        for field in self._outputs:
+            own, terms = terms[: field.width], terms[field.width :]
+            if form := form_of(field):
+                whole = own == items(source, range(field.width)) and len(self._outputs) == 1
+                given = source if whole else self.define(f"{source}_{field.name}", own)
+                target = name if len(self._outputs) == 1 else f"{name}_{field.name}_quat"
+                own = items(self.define(target, self.apply(f"from_{form}", given)), range(4))
+            read += own
+        self.define(name, read)
 
     def _derivative(self) -> list[str]:
         """For pytest only. The call itself asserts that every number is finite."""
@@ -112,7 +145,7 @@ class Body:
         return [scaled(f"{name}[{argument.start + i}]", argument.factor) for i in places]
 
     def _call(self, function: str, step: Step) -> list[str]:
-        language, operation = self._language, _operation(step)
+        language, operation = self._language, signature(_operation(step), _conventions(step))
         in_name = step.manner in OUTPUT_IS and not language.uses_protocol
         name = f"{step.operation}?{step.manner}" if in_name else step.operation
         head = f'{function}("{name}", {language.borrow}'
@@ -140,7 +173,7 @@ class Body:
         language, name = self._language, self._names.get(index)
         target = "" if name is None else language.constant.format(name)
         if self.program.repeat and index == self.program.subject:
-            target = "got = "
+            target = f"{self._result} = "
         return self._call(target + language.call, self.program.steps[index])
 
     def apply(self, function: str, *arguments: str) -> str:

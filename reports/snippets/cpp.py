@@ -111,6 +111,21 @@ Numbers body_axis(const Numbers& q, int j) {
     return axis;
 }
 """,
+    "from_matrix": """
+// The nearest quaternion, longer than 1 by as much as m is off that rotation.
+Numbers from_matrix(const Numbers& m) {
+    const Numbers rows[] = {{1 + m[0] + m[4] + m[8], m[7] - m[5], m[2] - m[6], m[3] - m[1]},
+                            {m[7] - m[5], 1 + m[0] - m[4] - m[8], m[1] + m[3], m[2] + m[6]},
+                            {m[2] - m[6], m[1] + m[3], 1 - m[0] + m[4] - m[8], m[5] + m[7]},
+                            {m[3] - m[1], m[2] + m[6], m[5] + m[7], 1 - m[0] - m[4] + m[8]}};
+    Numbers best = rows[0], q(4);
+    for (const Numbers& row : rows) best = length(row) > length(best) ? row : best;
+    for (int k = 0; k < 16; ++k) q[k / 4] += rows[k / 4][k % 4] * best[k % 4];
+    double off = 0;
+    for (int k = 0; k < 9; ++k) off = std::max(off, std::abs(m[k] - body_axis(q, k % 3)[k / 3]));
+    return scaled(q, (1 + off) / length(q));
+}
+""",
     "view_error": """
 // How far +z misses the view, up is from the half-plane of z and +y, or q is off unit.
 double view_error(const Numbers& q, const Numbers& view, const Numbers& up) {

@@ -86,6 +86,22 @@ function body_axis(q, j) {
   return axis;
 }
 """,
+    "from_matrix": """
+// The nearest quaternion, longer than 1 by as much as m is off that rotation.
+function from_matrix(m) {
+  const [a, b, c, d, e, f, g, h, i] = m;
+  const rows = [
+    [1 + a + e + i, h - f, c - g, d - b],
+    [h - f, 1 + a - e - i, b + d, c + g],
+    [c - g, b + d, 1 - a + e - i, f + h],
+    [d - b, c + g, f + h, 1 - a - e + i],
+  ];
+  const best = rows.reduce((u, v) => (length(v) > length(u) ? v : u));
+  const q = rows.map((row) => row.reduce((sum, x, k) => sum + x * best[k], 0));
+  const off = Math.max(...m.map((x, k) => Math.abs(x - body_axis(q, k % 3)[Math.floor(k / 3)])));
+  return over(q, length(q) / (1 + off));
+}
+""",
     "view_error": """
 // How far +z misses the view, up is from the half-plane of z and +y, or q is off unit.
 function view_error(q, view, up) {

@@ -73,6 +73,21 @@ def body_axis(q, j):
     axis[j - 1] -= 2 * w * u[j - 2]
     return axis
 ''',
+    "from_matrix": '''
+def from_matrix(m):
+    """The nearest quaternion, longer than 1 by as much as m is off that rotation."""
+    a, b, c, d, e, f, g, h, i = m
+    rows = [
+        [1 + a + e + i, h - f, c - g, d - b],
+        [h - f, 1 + a - e - i, b + d, c + g],
+        [c - g, b + d, 1 - a + e - i, f + h],
+        [d - b, c + g, f + h, 1 - a - e + i],
+    ]
+    q = max(rows, key=length)
+    q = [sum(x * y for x, y in zip(row, q)) for row in rows]
+    off = max(abs(m[k] - body_axis(q, k % 3)[k // 3]) for k in range(9))
+    return [x * (1 + off) / length(q) for x in q]
+''',
     "view_error": '''
 def view_error(q, view, up):
     """How far +z misses the view, up is from the half-plane of z and +y, or q is off unit."""

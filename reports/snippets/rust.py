@@ -108,6 +108,21 @@ fn body_axis(q: &[f64], j: usize) -> [f64; 3] {
     axis
 }
 """,
+    "from_matrix": """
+// The nearest quaternion, longer than 1 by as much as m is off that rotation.
+fn from_matrix(m: &[f64]) -> Vec<f64> {
+    let rows = [
+        [1.0 + m[0] + m[4] + m[8], m[7] - m[5], m[2] - m[6], m[3] - m[1]],
+        [m[7] - m[5], 1.0 + m[0] - m[4] - m[8], m[1] + m[3], m[2] + m[6]],
+        [m[2] - m[6], m[1] + m[3], 1.0 - m[0] + m[4] - m[8], m[5] + m[7]],
+        [m[3] - m[1], m[2] + m[6], m[5] + m[7], 1.0 - m[0] - m[4] + m[8]],
+    ];
+    let best = rows.iter().fold(rows[0], |u, v| if length(v) > length(&u) { *v } else { u });
+    let q = rows.map(|row| row.iter().zip(best).map(|(x, y)| x * y).sum::<f64>());
+    let off = (0..9).map(|k| (m[k] - body_axis(&q, k % 3)[k / 3]).abs()).fold(0.0, f64::max);
+    over(&q, length(&q) / (1.0 + off))
+}
+""",
     "view_error": """
 // How far +z misses the view, up is from the half-plane of z and +y, or q is off unit.
 fn view_error(q: &[f64], view: &[f64], up: &[f64]) -> f64 {

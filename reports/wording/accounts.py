@@ -96,6 +96,8 @@ def _symptom(finding: Finding) -> str:
         return _BREACHES["unit-norm"]
     if finding.grade == "inaccurate":
         return "lost accuracy"
+    if witness and witness.metric == Metric.ORTHOGONAL:
+        return "matrices that are no rotations"
     return "wrong rotations" if lead.metric in ROTATIONS else "wrong results"
 
 

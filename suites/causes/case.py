@@ -21,6 +21,7 @@ from rotcheck.suites.engine.trial import Examiner, Trial
 from rotcheck.suites.inputs import regions
 from rotcheck.suites.inputs.moving import Rays
 from rotcheck.suites.inputs.regions import Region
+from rotcheck.suites.kinds.in_form import InForm, read
 from rotcheck.suites.oracle.wide import narrow
 from rotcheck.suites.outcome.results import Diagnosis
 
@@ -98,6 +99,16 @@ class Case:
     def outputs(self) -> list[Array]:
         """Copies, for an experiment to change."""
         return [array[self.chosen] for array in self.trial.outcome.actual]
+
+    @property
+    def gives_form(self) -> bool:
+        """Whether its results hold another form in place of the operation's quaternions."""
+        return isinstance(self.trial.outcome.measure, InForm)
+
+    @property
+    def plain_outputs(self) -> list[Array]:
+        """The results with a quaternion for each such rotation."""
+        return read(self.trial.outcome.fields, self.outputs) if self.gives_form else self.outputs
 
     @cached_property
     def expected(self) -> list[Array]:
@@ -218,7 +229,8 @@ class Case:
     @property
     def place(self) -> str:
         """The set in words."""
-        if self.near == regions.CLOSE_PAIR and np.vdot(*(q[0] for q in self.inputs[:2])) < 0:
+        has_signs = self.near == regions.CLOSE_PAIR and not self.operation.form
+        if has_signs and np.vdot(*(q[0] for q in self.inputs[:2])) < 0:
             return "opposite quaternions (q and -q)"
         if self.near == regions.ZERO_ANGLE and self.operation.outputs[0].role == "raw":
             return "a zero vector part"

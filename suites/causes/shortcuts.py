@@ -97,7 +97,7 @@ def epsilon_in_divisor(case: Case) -> Found | None:
             return q / np.linalg.norm(q)""",
 )
 def first_order(case: Case) -> Found | None:
-    if [field.role for field in case.operation.inputs][1:2] != ["rate"]:
+    if [field.role for field in case.operation.inputs][1:2] != ["rate"] or case.gives_form:
         return None
     start, rate, dt = case.inputs
     turn = qa.length(rate) * np.abs(dt)

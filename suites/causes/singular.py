@@ -59,7 +59,7 @@ def identity(case: Case) -> Found | None:
         return None
     outcome = case.trial.outcome
     if outcome.metric in metrics.ROTATIONS:
-        q = metrics.as_quat(outcome.metric, case.outputs, outcome.sequence)
+        q = metrics.as_quat(outcome.metric, case.plain_outputs, outcome.sequence)
         still = (qa.length(q[:, 1:]) < case.errors / 1000) & (np.abs(np.abs(q[:, 0]) - 1) < WRONG)
     else:
         still = np.array([np.array_equal(result, np.eye(3)) for result in case.outputs[0]])
@@ -80,10 +80,10 @@ def identity(case: Case) -> Found | None:
     right=RIGHT_BETWEEN,
 )
 def fixed_axis(case: Case) -> Found | None:
-    gives_quaternion = case.operation.outputs[0].kind is Kind.QUAT
+    gives_quaternion = case.operation.outputs[0].kind is Kind.QUAT or case.gives_form
     if case.near != OPPOSITE_VECTORS or not (gives_quaternion and case.outputs[0][0].any()):
         return None
-    q = qa.unit(case.outputs[0])
+    q = qa.unit(case.plain_outputs[0])
     varied = np.abs(qa.unit(case.inputs[0]) @ qa.unit(case.inputs[0])[0]).min() < 0.9
     if not (varied and abs(q[0, 0]) < WRONG and case.holds(np.abs(q @ q[0]) > 1 - WRONG**2)):
         return None
@@ -176,7 +176,7 @@ def _is_linear_blend(case: Case) -> bool:
     if case.near != CLOSE_PAIR or [values.ndim for values in case.inputs] != [2, 2, 1]:
         return False
     (a, b, t), result = case.inputs, case.outputs[0]
-    if result.shape != a.shape:
+    if result.shape != a.shape or case.operation.form:
         return False
     blend = qa.times(a, 1 - t) + qa.times(qa.negate_where(qa.dot(a, b) < 0, b), t)
     return case.holds(metrics.geodesic(result, blend) < case.errors / 8)

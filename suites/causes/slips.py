@@ -10,6 +10,7 @@ from rotcheck.contract.precision import Array
 from rotcheck.suites.causes.case import Case
 from rotcheck.suites.causes.cause import Found, cause
 from rotcheck.suites.checks.records import judge_of
+from rotcheck.suites.kinds.in_form import rotation
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import metrics
 from rotcheck.suites.oracle.metrics import Metric
@@ -111,7 +112,8 @@ def half_angle(case: Case) -> Found | None:
             fixed = case.fixed_by_outputs([*others, factor * last])
         elif case.trial.outcome.metric is Metric.QUATERNION:
             # Halving an angle has two answers, so it is always the smaller one that is doubled.
-            small, large = (last, case.expected[0])[:: 1 if factor == 2 else -1]
+            both = rotation(field, last), rotation(field, case.expected[0])
+            small, large = both[:: 1 if factor == 2 else -1]
             gap = metrics.geodesic(qa.multiply(small, small), large)
             # Two half turns make the identity, which has better explanations.
             turns = all(qa.length(q[:, 1:])[0] > case.errors[0] / 10 for q in (small, large))
@@ -133,8 +135,8 @@ def _arrangements(field: Field) -> Iterator[Arrangement]:
     for a, b in permutations(range(9), 2):
         yield tuple(b if i == a else a if i == b else i for i in range(9)), (1,) * 9
     for order, signs in product(permutations(range(3)), product((1, -1), repeat=3)):
-        yield tuple(cells[[*order]].ravel()), tuple(np.repeat(signs, 3))
-        yield tuple(cells[:, order].ravel()), tuple(np.tile(signs, 3))
+        yield tuple(cells[[*order]].ravel()), tuple(np.repeat(signs, 3).tolist())
+        yield tuple(cells[:, order].ravel()), signs * 3
 
 
 def _moved(way: Arrangement) -> list[int]:
@@ -207,7 +209,8 @@ def one_entry(case: Case) -> Found | None:
     if more or field.width == 1 or case.errors[0] < WRONG:
         return None
     actual, expected = _table(case), pack(case.expected, len(case.chosen))
-    signs = (1, -1) if case.trial.outcome.metric is Metric.QUATERNION else (1,)
+    signed = case.trial.outcome.metric is Metric.QUATERNION and not case.gives_form
+    signs = (1, -1) if signed else (1,)
     offs = [np.abs(actual - sign * expected) > case.errors[:, None] / 1000 for sign in signs]
     for index, name in enumerate(_names(field, case.operation)):
         alone = np.arange(field.width) == index
@@ -236,7 +239,7 @@ def one_entry(case: Case) -> Found | None:
 )
 def unit_output(case: Case) -> Found | None:
     metric, (first, *rest) = case.trial.outcome.metric, case.outputs
-    if metric not in (Metric.QUATERNION, Metric.AXIS_ANGLE, *metrics.AIMS):
+    if metric not in (Metric.QUATERNION, Metric.AXIS_ANGLE, *metrics.AIMS) or case.gives_form:
         return None
     # A result that is all but zero has no direction to speak of.
     if qa.length(first)[0] < case.eps**0.5 or not case.fixed_by_outputs([qa.unit(first), *rest]):

@@ -1,7 +1,7 @@
 """Every check, by id."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from fnmatch import fnmatchcase, translate
 from functools import cache
 
@@ -9,7 +9,7 @@ from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.errors import RotcheckError, unknown
 from rotcheck.contract.manners import ALIASED, INTEGERS, LISTS, REFUSALS
-from rotcheck.contract.operations import OPERATIONS
+from rotcheck.contract.operations import IN_FORMS, OPERATIONS
 from rotcheck.contract.precision import EPSILON, Precision
 from rotcheck.contract.subject import split_binding
 from rotcheck.suites.checks import per_operation
@@ -39,10 +39,21 @@ def checks_of(operation: str, precision: Precision) -> dict[str, Check]:
     return checks
 
 
+class _Catalog(dict[str, Check]):
+    """Lists the checks on quaternions. It also finds those of the other forms, by their ids."""
+
+    def __init__(self, precision: Precision) -> None:
+        super().__init__(item for name in OPERATIONS for item in checks_of(name, precision).items())
+        self._precision = precision
+
+    def __missing__(self, check_id: str) -> Check:
+        return checks_of(CheckId.parse(check_id).operation, self._precision)[check_id]
+
+
 @cache
 def catalog(precision: Precision = "float64") -> dict[str, Check]:
     """The ids are the same for every precision; the regions scale with it."""
-    return {key: c for name in OPERATIONS for key, c in checks_of(name, precision).items()}
+    return _Catalog(precision)
 
 
 def unqualified(check_id: str) -> str:
@@ -90,24 +101,36 @@ def matching(glob: str, ids: Iterable[str]) -> list[str]:
     raise RotcheckError(f"no check matches {glob!r};{hint or ' see `rotcheck list checks`'}")
 
 
+def _plain_id(check_id: str) -> str:
+    """The id without its form, so that multiply/* also selects the checks of multiply.matrix."""
+    name, _, rest = check_id.partition("/")
+    return f"{IN_FORMS[name].family}/{rest}" if name in IN_FORMS else check_id
+
+
 def _found(glob: str, ids: list[str]) -> list[str]:
+    fits = re.compile(translate(unqualified(glob))).match
     # Without a match, the whole catalogue gives the hint.
-    return _matches(unqualified(glob), ids) or matching(glob, catalog())
+    return [key for key in ids if fits(key) or fits(_plain_id(key))] or matching(glob, catalog())
 
 
-def selected(globs: Sequence[str]) -> list[str]:
-    """The ids that match any of `globs`, or all of them if there is none."""
+def selected(globs: Sequence[str], offered: Collection[str] = ()) -> list[str]:
+    """The ids that match any of `globs`, or all of them if there is none.
+
+    Operations in another form count only if they are `offered`, or if a glob names them.
+    """
     # Only those operations are built whose names fit what stands before the first wildcard.
     stems = tuple(re.split(r"[*?[/@]", glob)[0] for glob in globs or ["*"])
     fitting = (name for name in OPERATIONS if name.startswith(stems))
-    ids = [key for name in fitting for key in checks_of(name, "float64")]
+    in_forms = (n for n in IN_FORMS if n in stems or (n in offered and n.startswith(stems)))
+    ids = [key for name in (*fitting, *in_forms) for key in checks_of(name, "float64")]
     wanted = {key for glob in globs for key in _found(glob, ids)}
     return [key for key in ids if key in wanted or not globs]
 
 
 def functions_selected(check_id: str, globs: Sequence[str]) -> list[str]:
     """The functions for which `globs` select a check, as slerp@glm.mix/* does; none means all."""
-    own = (glob for glob in globs if fnmatchcase(check_id, unqualified(glob)))
+    names = check_id, _plain_id(check_id)
+    own = (glob for glob in globs if any(fnmatchcase(name, unqualified(glob)) for name in names))
     functions = [split_binding(CheckId.parse(glob).binding)[1] for glob in own]
     return functions if all(functions) else []
 

@@ -22,6 +22,7 @@ from rotcheck.suites.checks.catalog import accuracy_checks, find_check
 from rotcheck.suites.checks.model import Check, Outcome
 from rotcheck.suites.checks.probe import Probe, Session
 from rotcheck.suites.checks.records import judge_of
+from rotcheck.suites.inputs.form_spaces import LONG
 from rotcheck.suites.inputs.regions import is_unit_field
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle.metrics import Metric
@@ -104,7 +105,8 @@ def _refuses_only(sample: Sample) -> bool:
 
 
 def _arc_sample(session: Session, name: str) -> Sample | None:
-    return _plain(session, f"{name}/accuracy/negative-dot", f"{name}/accuracy/negative-w")
+    regions = "negative-dot", "negative-w", LONG
+    return _plain(session, *(f"{name}/accuracy/{region}" for region in regions))
 
 
 def _takes_short_arc(session: Session, name: str) -> bool:

@@ -96,7 +96,7 @@ def _any_length(operation: Operation) -> Property:
 
     # Powers of two scale exactly, so both calls are about the very same rotations.
     def scaled(*inputs: Array) -> tuple[Array, ...]:
-        factor = np.where(inputs[0].sum(axis=1, keepdims=True) > 0, 2, 0.5)
+        factor = np.where(pack(inputs[:1], len(inputs[0])).sum(axis=1, keepdims=True) > 0, 2, 0.5)
         pairs = enumerate(zip(lengthy, inputs, strict=True), 1)
         return tuple(values * factor**index if has else values for index, (has, values) in pairs)
 

@@ -121,8 +121,24 @@ class Session:
             results, jacobians = np.hsplit(reply.values, [len(route.outputs.source)])
             reply.values = np.hstack([route.outputs.to_canonical(results), jacobians])
         else:
+            _refuse_misfilled(route, reply)
             reply.values = route.outputs.to_canonical(reply.values)
         return reply
+
+
+def _refuse_misfilled(route: Route, reply: Reply) -> None:
+    """Only a part of a 4 × 4 matrix is judged, so the rest must be that of the identity."""
+    if route.conventions.matrix_size == "3x3":
+        return
+    answered = np.isfinite(reply.values[:, route.outputs.places]).all(axis=1)
+    rows = np.flatnonzero(answered & route.outputs.misfilled(reply.values))
+    for row in rows[:1].tolist():
+        numbers = ", ".join(f"{number:.6g}" for number in reply.values[row])
+        reply.messages[row] = (
+            f"{route.native} returned a 4 × 4 matrix with a stray number in its last row or "
+            f"column, read as {route.conventions.matrix_order}: {numbers}"
+        )
+    reply.status[rows], reply.values[rows] = Row.MALFORMED, np.nan
 
 
 @dataclass
@@ -265,8 +281,9 @@ class Probe:
         self._hazards.note_crash(self._cases[case], answered_before)
 
     def _results(self, name: str) -> tuple[Field, ...]:
-        operation = self.session.routes[name].operation
-        return (differentiated(operation) if self.manner == DERIVATIVE else operation).outputs
+        route = self.session.routes[name]
+        jacobian = differentiated(route.signature).outputs[-1:] if self.manner == DERIVATIVE else ()
+        return route.operation.outputs + jacobian
 
     def _blank(self, name: str) -> Array:
         return np.full((self.count, width(self._results(name))), np.nan)

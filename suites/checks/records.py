@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from rotcheck.contract.operations import OPERATIONS, Kind, Operation
+from rotcheck.contract.operations import IN_FORMS, OPERATIONS, Kind, Operation
 from rotcheck.contract.precision import Array
 from rotcheck.contract.profiles import Tier
 from rotcheck.suites.checks.invalid import Spoiler
@@ -132,7 +132,12 @@ def records() -> dict[str, Record]:
     return {name: found[name] for name in OPERATIONS}
 
 
+@cache
 def record_of(name: str) -> Record:
+    if name in IN_FORMS:
+        # That module builds on this one.
+        found: Record = import_module("rotcheck.suites.checks.lifting").lifted(IN_FORMS[name])
+        return found
     return records()[name]
 
 
@@ -152,4 +157,4 @@ def answer(
     """The outputs of `operation` for `count` cases, computed in `dtype`."""
     result = record_of(operation.name).answer(*(widen(array, dtype) for array in inputs))
     results = result if isinstance(result, tuple) else (result,)
-    return results if inputs else tuple(widen(np.tile(one, (count, 1)), dtype) for one in results)
+    return results if inputs else tuple(widen(np.repeat([one], count, 0), dtype) for one in results)

@@ -10,6 +10,7 @@ from rotcheck.contract.operations import Kind, Operation, pack, unpack
 from rotcheck.contract.precision import Array
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.checks.records import record_of, space_of
+from rotcheck.suites.kinds.in_form import rotation
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import motion
 from rotcheck.suites.oracle.steps import complex_dtype
@@ -79,7 +80,7 @@ class Slopes:
         """The subject's derivatives of its canonical results, by case, number and direction."""
         columns = []
         for way in self.directions:
-            rates = self.route.inputs.to_native(way.rates)[:, None, :]
+            rates = self.route.inputs.to_native(way.rates, is_change=True)[:, None, :]
             own = np.where(rates == 0, 0, self.jacobians * rates).sum(axis=2)
             columns.append(self.route.outputs.to_canonical(own))
         return np.stack(columns, axis=2)
@@ -96,7 +97,7 @@ class Slopes:
     @cached_property
     def _cosine(self) -> Array:
         """Between the ends of an arc. A power starts from the identity."""
-        first, second = self.inputs[:2]
+        first, second = map(rotation, self.operation.inputs[:2], self.inputs[:2])
         return qa.dot(first, second) if second.ndim == 2 else first[:, 0]
 
     def _answers(self) -> list[tuple[Callable[..., Any], Array | bool]]:

@@ -4,9 +4,12 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
+from msgspec.structs import replace
 
+from rotcheck.adapters.translation import route
 from rotcheck.contract.conventions import SETTINGS, Conventions
 from rotcheck.contract.errors import SubjectCrashError
+from rotcheck.contract.forms import form_settings
 from rotcheck.contract.operations import OPERATIONS, Kind, operation_of
 from rotcheck.contract.precision import Array
 from rotcheck.contract.subject import SubjectInfo, split_binding
@@ -24,6 +27,7 @@ from rotcheck.suites.conventions.fitting import (
     errors_under,
     fitting,
     hides_matrix_order,
+    offered,
     relevant_keys,
     settings_for,
     shows_quat_sense,
@@ -85,12 +89,17 @@ def _declared(info: SubjectInfo, name: str) -> Settings:
 
 
 def detect(session: Session) -> Detection:
-    info = session.info
+    # Each binding goes by a name that tells its form, on which the settings that matter depend.
+    natives = {offered(session.info, native): native for native in session.info.operations}
+    offers = {name: session.info.operations[native] for name, native in natives.items()}
+    info = replace(session.info, operations=offers)
+    session = Session(session.subject, session.limits, info)
     result = Detection(info.name, {}, dict(info.conventions))
-    for name in info.operations:
-        rows = plain_rows(session, name)
+    for name, native in natives.items():
+        as_sized = Conventions(**form_settings(info.conventions_of(name)))
+        rows = route(name, as_sized).inputs.to_native(plain_rows(session, name))
         try:
-            values = session.subject.call(name, rows).values
+            values = session.subject.call(native, rows).values
         except SubjectCrashError:
             result.readings[name] = []
             continue
@@ -98,11 +107,22 @@ def detect(session: Session) -> Detection:
         result.readings[name] = _readings(session, name, declared, rows, values)
         if np.mean(errors_under(session, name, declared, rows, values) < FITS) < MOST:
             result.misdeclared.append(name)
+    _drop_lone_signs(result, info)
     _summarise(result)
     _find_departures(result, info)
     _find_contradictions(result, info)
     result.reread = [n for n in info.operations if _is_reread(result, n, _declared(info, n))]
+    result.settings |= form_settings(Conventions(**info.conventions))
     return result
+
+
+def _drop_lone_signs(result: Detection, info: SubjectInfo) -> None:
+    """Negated angles are a slip, and no convention, if another function has them as usual."""
+    own = {n: found for n, found in result.readings.items() if found and operation_of(n).sequence}
+    negated = [name for name, found in own.items() if "euler_signs" in found[0]]
+    for name in negated if len(negated) < len(own) else ():
+        if name in result.misdeclared:
+            result.readings[name] = []
 
 
 def _readings(
@@ -117,9 +137,11 @@ def _readings(
 
 def _in_sequence(reading: Settings, sequence: str) -> Settings | None:
     """The reading as one of `sequence`, if its turns are those, in whichever stored order."""
-    rest = {key: value for key, value in reading.items() if key not in EULER_KEYS}
+    rest = {key: value for key, value in reading.items() if key not in ("euler", "euler_order")}
     for order in SETTINGS["euler_order"] if len(set(sequence)) == 3 else [""]:
-        if describe_euler({"euler": sequence, "euler_order": order}) == describe_euler(reading):
+        if describe_euler(rest | {"euler": sequence, "euler_order": order}) == describe_euler(
+            reading
+        ):
             return rest | ({"euler_order": order} if order else {})
     return None
 

@@ -6,8 +6,9 @@ from itertools import product
 import msgspec
 import numpy as np
 
-from rotcheck.adapters.translation import is_jacobian, is_rate, route
+from rotcheck.adapters.translation import is_jacobian, is_rate, route, sees_passive
 from rotcheck.contract.conventions import SETTINGS, Conventions
+from rotcheck.contract.forms import form_settings
 from rotcheck.contract.operations import (
     SEQUENCES,
     Kind,
@@ -17,12 +18,13 @@ from rotcheck.contract.operations import (
     unpack,
 )
 from rotcheck.contract.precision import Array
+from rotcheck.contract.subject import SubjectInfo
 from rotcheck.suites.checks.judges import judged
 from rotcheck.suites.checks.probe import Probe, Session
 from rotcheck.suites.oracle.euler import is_proper
 
 Settings = dict[str, str]
-EULER_KEYS = ("euler", "euler_order")
+EULER_KEYS = ("euler", "euler_order", "euler_signs")
 AXIS_KEYS = ("forward_axis", "up_axis")
 # Wrong conventions are off by far more than this, and rough code by far less.
 FITS = 1e-4
@@ -44,7 +46,7 @@ PHRASES = {
 
 
 def relevant_keys(native: str) -> list[str]:
-    """The two-valued settings that can matter to a binding."""
+    """The two-valued settings that can matter to a binding, named as in Route.offered."""
     operation = operation_of(native)
     everything = operation.inputs + operation.outputs
     kinds, taken = ({field.kind for field in some} for some in (everything, operation.inputs))
@@ -56,12 +58,12 @@ def relevant_keys(native: str) -> list[str]:
         keys.append("twist_order")
     if kinds & {Kind.MATRIX, Kind.MATRIX6}:
         keys.append("matrix_order")
-    if operation.acts:
+    if sees_passive(operation):
         keys += ["rotation", "algebra"]
     # Conjugating every quaternion changes nothing unless one is tied to something else.
     ties = kinds & {Kind.VECTOR, Kind.MATRIX, Kind.EULER} or taken == {Kind.ANGLE}
     if operation.composes:
-        keys += ["composition", "algebra"]
+        keys += ["composition"] if operation.form == "matrix" else ["composition", "algebra"]
     elif has_quaternion and ties:
         keys.append("quat_sense")
     if kinds & {Kind.ANGLE, Kind.EULER}:
@@ -78,6 +80,7 @@ def settings_for(native: str) -> list[str]:
     return [
         *relevant_keys(native),
         *(EULER_KEYS if plain_euler else ("euler_order",) * by_axis),
+        *("euler_signs",) * bool(operation_of(native).named_sequence),
         *AXIS_KEYS * operation_of(native).aims,
     ]
 
@@ -126,11 +129,18 @@ def _layouts(operation: Operation) -> list[Settings]:
     return [Conventions(forward_axis=f, up_axis=u).settings() for f, u in pairs if f[1] != u[1]]
 
 
+def offered(info: SubjectInfo, native: str) -> str:
+    return route(native, info.conventions_of(native)).offered
+
+
 def errors_under(
     session: Session, native: str, settings: Settings, rows: Array, values: Array
 ) -> Array:
     """The errors of native `rows` and `values`, when both are read by `settings`."""
-    reading = route(operation_of(native).family, Conventions(**settings))
+    family = operation_of(native).family
+    shape = {"form": operation_of(native).form} if operation_of(native).form else {}
+    shape |= form_settings(session.info.conventions_of(native))
+    reading = route(family, Conventions(**settings | shape))
     operation = reading.operation
     inputs = unpack(operation.inputs, reading.inputs.to_canonical(rows))
     outputs = unpack(operation.outputs, reading.outputs.to_canonical(values))
@@ -158,13 +168,45 @@ def fitting(
     operations = {name: replace(offer, precision=None) for name, offer in offers}
     coarse = replace(session.info, precision="float32", operations=operations)
     session = Session(session.subject, session.limits, coarse)
-    layouts = layouts or _layouts(operation_of(native))
-    found = []
-    for flags, layout in product(combinations(relevant_keys(native)), layouts):
-        errors = errors_under(session, native, flags | layout, rows, values)
-        if np.mean(errors < FITS + slack) >= MOST:
-            found.append(flags | layout)
+    operation, keys = operation_of(native), relevant_keys(offered(session.info, native))
+    may_negate = operation.sequence and not (operation.named_sequence or layouts)
+    candidates = [a | b for a, b in product(combinations(keys), layouts or _layouts(operation))]
+
+    def fits(settings: Settings) -> bool:
+        errors = errors_under(session, native, settings, rows, values)
+        return bool(np.mean(errors < FITS + slack) >= MOST)
+
+    if may_negate:
+        pairs = [*_with_signs(session, native, candidates, rows, values, slack)]
+        # Negated angles are rare, and some are just another way to write a usual convention.
+        found = [settings for settings, signs in pairs if signs == "+++" and fits(settings)]
+        signed = (settings | {"euler_signs": signs} for settings, signs in pairs if signs != "+++")
+        found = found or [*filter(fits, signed)]
+    else:
+        found = [*filter(fits, candidates)]
     return sorted(found, key=lambda settings: len(settings.keys() - {"euler_order"}))
+
+
+def _with_signs(
+    session: Session,
+    native: str,
+    candidates: Sequence[Settings],
+    rows: Array,
+    values: Array,
+    slack: float,
+) -> Iterator[tuple[Settings, str]]:
+    """The candidates that may fit, each with the signs of the angles. One batch tries all signs."""
+    every = SETTINGS["euler_signs"]
+    # If most cases fit, one of so many does.
+    few = int(len(rows) * (1 - MOST) + 1e-9) + 1
+    rows, values = (np.tile(table[:few], (len(every), 1)) for table in (rows, values))
+    angles = rows if operation_of(native).inputs[0].kind is Kind.EULER else values
+    factors = [[float(f"{sign}1") for sign in signs] for signs in every]
+    angles *= np.repeat(factors, len(angles) // len(every), axis=0)
+    for settings in candidates:
+        errors = errors_under(session, native, settings, rows, values).reshape(len(every), -1)
+        for index in np.flatnonzero((errors < FITS + slack).any(axis=1)):
+            yield settings, every[index]
 
 
 def describe_euler(settings: Mapping[str, str]) -> str:
@@ -172,11 +214,14 @@ def describe_euler(settings: Mapping[str, str]) -> str:
     order = settings.get("euler_order") or sequence.lower()
     intrinsic = sequence if sequence.isupper() else sequence[::-1].upper()
     factors = " ".join(f"R{axis.lower()}" for axis in intrinsic)
+    places = zip(("first", "second", "third"), settings.get("euler_signs") or "+++", strict=True)
+    negated = " and ".join(place for place, sign in places if sign == "-")
+    signs = f", with the {negated} negated" * bool(negated)
     if is_proper(sequence):
-        return f"{describe_sequence(sequence)} Euler angles"
+        return f"{describe_sequence(sequence)} Euler angles{signs}"
     return (
         f"intrinsic {intrinsic} Euler angles (R = {factors}, the same as extrinsic "
-        f"{intrinsic[::-1]}), stored in the order {', '.join(order)}"
+        f"{intrinsic[::-1]}), stored in the order {', '.join(order)}{signs}"
     )
 
 

@@ -79,7 +79,7 @@ def _settings(route: Route, changes: Settings) -> Settings:
     merged = route.conventions.settings() | changes
     own = {
         key: merged[key]
-        for key in fitting.settings_for(route.native)
+        for key in fitting.settings_for(route.offered)
         if merged.get(key, SETTINGS[key][0]) != SETTINGS[key][0]
     }
     return own | (
@@ -115,15 +115,15 @@ def _follows(session: Session, route: Route, changes: Settings) -> bool:
 def _peers(session: Session, route: Route) -> Iterator[Route]:
     """The operations to compare it with: one of each family, and its own other Euler sequences."""
     own = route.operation
-    seen = {own.family}
+    seen = {(own.family, own.form)}
     for name, other in session.routes.items() if session.live else ():
         named = (
             operation_of(route.native).named_sequence and operation_of(other.native).named_sequence
         )
         sibling = named and other is not route and other.operation.family == own.family
-        new = other.operation.family not in seen
+        new = (other.operation.family, other.operation.form) not in seen
         if (new or sibling) and _ordinary(session, name).answered.any():
-            seen.add(other.operation.family)
+            seen.add((other.operation.family, other.operation.form))
             yield other
 
 
@@ -134,12 +134,15 @@ def _shared_keys(session: Session, route: Route, other: Route) -> list[str]:
     if bool(route.operation.sequence) != bool(other.operation.sequence):
         apart.add("angle_unit")
     if len({bool(operation_of(r.native).named_sequence) for r in (route, other)}) == 2:
-        apart.update(EULER_KEYS)
+        # A sign that only one of them has is a slip, so that stays shared.
+        apart.update(("euler", "euler_order"))
     one_jacobian = len({fitting.hides_matrix_order(r.native) for r in (route, other)}) == 2
     if one_jacobian and "jacobian_side" not in apart | session.info.conventions.keys():
         apart.add("matrix_order")
-    theirs = fitting.settings_for(other.native)
-    return [key for key in fitting.settings_for(route.native) if key in theirs and key not in apart]
+    theirs = fitting.settings_for(other.offered)
+    return [
+        key for key in fitting.settings_for(route.offered) if key in theirs and key not in apart
+    ]
 
 
 def misreading(
@@ -229,9 +232,9 @@ def _readings(session: Session, name: str) -> list[_Reading]:
 
 def _may_conjugate(session: Session, route: Route) -> bool:
     """Whether anything in the subject shows that it stores conjugate quaternions."""
-    if fitting.shows_quat_sense(route.native):
+    if fitting.shows_quat_sense(route.offered):
         return True
-    others = (other for other in _peers(session, route) if fitting.shows_quat_sense(other.native))
+    others = (other for other in _peers(session, route) if fitting.shows_quat_sense(other.offered))
     return any(
         "quat_sense" in reading.changes
         for other in others
@@ -266,7 +269,7 @@ def _disagreement(session: Session, route: Route, best: _Reading, found: list[_R
         return split_binding(native)[0] + f" ({function})" * bool(function)
 
     # A rate is not turned round by conjugating its quaternion.
-    turns = "rate_frame" not in fitting.relevant_keys(route.native)
+    turns = "rate_frame" not in fitting.relevant_keys(route.offered)
     inverted = turns and any([*one.changes] in (["rotation"], ["quat_sense"]) for one in found)
     how = "turns the opposite way from" if inverted else "disagrees with"
     others = " and ".join(map(called, best.opponents[:2]))
@@ -282,6 +285,10 @@ def _misreading(
         replace(one, opponents=[*_rivals(session, route, one)]) if one.declarable else one
         for one in found
     ]
+    # Negated angles that nothing else in the library has are a slip, for which there is a cause.
+    found = [one for one in found if not ("euler_signs" in one.changes and one.opponents)]
+    if not found:
+        return None
     least, declared = min(one.merit for one in found), _settings(route, {})
     best, *twins = (one for one in found if one.merit == least)
     sentences = [f"It follows another convention: {fitting.describe(best.settings, declared)}."]

@@ -52,11 +52,11 @@ def worst_direction(slopes: Slopes) -> int:
 
 
 def slope_of(slopes: Slopes) -> Slope:
-    route, operation, index = slopes.route, slopes.operation, worst_direction(slopes)
+    route, operation, index = slopes.route, slopes.route.signature, worst_direction(slopes)
     way = slopes.directions[index]
-    along = route.inputs.to_native(way.rates)[0]
+    along = route.inputs.to_native(way.rates, is_change=True)[0]
     sides = route.outputs.to_native(
-        np.array([slopes.wanted(0, index), slopes.changes[0, :, index]])
+        np.array([slopes.wanted(0, index), slopes.changes[0, :, index]]), is_change=True
     )
     arguments, results = _names(operation.inputs, route), _names(operation.outputs, route)
     moving = int(np.argmax(np.abs(along)))

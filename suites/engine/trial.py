@@ -337,7 +337,8 @@ class Trial:
             if witness.allowance:
                 witness.allowance_reason = max(extras, key=extras.__getitem__)
             if outcome.defect is not None and not outcome.defect[row] < witness.error:
-                witness.metric = Metric.UNIT.value
+                is_matrix = any(field.role == "rotation" for field in outcome.fields)
+                witness.metric = (Metric.ORTHOGONAL if is_matrix else Metric.UNIT).value
             if outcome.defect is not None and outcome.defect[row] > WRONG and expected:
                 witness.both = witnesses.angle_and_length(outcome, expected, actual)
         if self.wrong[row] and outcome.metric is Metric.UNCHANGED:

@@ -68,14 +68,14 @@ def labels(field: Field, route: Route) -> list[str]:
             return [*conventions.quat_order] * (field.width // 4)
         case Kind.TWIST:
             return [TWIST_PARTS[index] for index in twist_parts(conventions)]
-        case Kind.MATRIX | Kind.MATRIX6:
+        case Kind.MATRIX | Kind.MATRIX4 | Kind.MATRIX6:
             names = np.reshape(LABELS[field.kind], field.shape)
             flip = conventions.matrix_order == "column-major"
             return [*map(str, (names.T if flip else names).flat)]
         case Kind.EULER:
             operation = route.operation
             columns = route.inputs if field in operation.inputs else route.outputs
-            order = [index for index in columns.source if index < 3]
+            order = [index for index in columns.source if 0 <= index < 3]
             if not operation.named_sequence:
                 return [("roll", "pitch", "yaw")[index] for index in order]
             return [operation.sequence[index] for index in order]
@@ -86,7 +86,7 @@ def labels(field: Field, route: Route) -> list[str]:
 def _values(
     session: Session, route: Route, results: bool, arrays: Sequence[Array], exact: bool = True
 ) -> list[Value]:
-    operation = route.operation
+    operation = route.signature
     fields = operation.outputs if results else operation.inputs
     columns: ColumnMap = route.outputs if results else route.inputs
     row = columns.to_native(pack([*map(narrow, arrays)], 1))

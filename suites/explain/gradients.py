@@ -3,6 +3,7 @@
 import numpy as np
 
 from rotcheck.contract.derivatives import DERIVATIVE
+from rotcheck.contract.forms import form_settings
 from rotcheck.contract.operations import Kind, pack, unpack
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.contract.subject import Row
@@ -19,6 +20,7 @@ def unanswered_derivative(examiner: Examiner, row: Array) -> Reproduction:
     route = examiner.session.routes[examiner.check.property.operation]
     values = rounded(route.inputs.to_native(row[None]), examiner.session.precision)[0].tolist()
     step = Step(operation=route.native, arguments=[Argument(values=values)], manner=DERIVATIVE)
+    step.form = form_settings(route.conventions)
     return Reproduction(steps=[step], metric=DERIVATIVE, subject=0, tolerance=examiner.tolerance)
 
 
@@ -44,7 +46,8 @@ def _branches(slopes: Slopes, index: int) -> list[tuple[list[float], list[float]
             np.allclose(table[0], k[0], atol=1e-2) for k in kept
         ):
             kept.append(table)
-    native = (slopes.route.outputs.to_native(table) + 0.0 for table in kept)
+    write = slopes.route.outputs.to_native
+    native = ((write(table)[0] + 0.0, write(table, is_change=True)[1] + 0.0) for table in kept)
     return [(value.tolist(), change.tolist()) for value, change in native]
 
 
@@ -57,11 +60,12 @@ def derivative_program(trial: Trial) -> Reproduction:
             return program
         index = worst_direction(slopes)
         program.along = (
-            slopes.route.inputs.to_native(slopes.directions[index].rates)[0] + 0.0
+            slopes.route.inputs.to_native(slopes.directions[index].rates, is_change=True)[0] + 0.0
         ).tolist()
         program.branches = _branches(slopes, index)
         own, wanted = slopes.changes[0, :, index], slopes.wanted(0, index)
-        gap, size = np.abs(slopes.route.outputs.to_native(np.array([own - wanted, wanted]))).max(1)
+        sides = slopes.route.outputs.to_native(np.array([own - wanted, wanted]), is_change=True)
+        gap, size = np.abs(sides).max(1)
         limit = trial.tolerance + float(slopes.allowance[0])
     # The test compares plain numbers, so the limit takes the share of the gap that is allowed.
     absolute = gap * limit / trial.error[0] if trial.answered[0] else limit * max(size, 1)

@@ -7,11 +7,15 @@ the same check on the oracle.
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 import numpy as np
 
 from rotcheck.adapters.translation import ColumnMap, Route
-from rotcheck.contract.operations import Kind, pack, unpack
+from rotcheck.adapters.translation import route as route_of
+from rotcheck.contract.conventions import Conventions
+from rotcheck.contract.forms import form_settings
+from rotcheck.contract.operations import OPERATIONS, Kind, pack, unpack
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.contract.subject import Reply
 from rotcheck.suites.checks import allowances
@@ -22,7 +26,9 @@ from rotcheck.suites.checks.probe import Call, Session, Trace
 from rotcheck.suites.checks.records import answer, judge_of
 from rotcheck.suites.engine.trial import Examiner, Trial
 from rotcheck.suites.inputs.euler_spaces import pole_angles
+from rotcheck.suites.inputs.form_spaces import to_quaternions
 from rotcheck.suites.kinds import measure_of
+from rotcheck.suites.kinds.in_form import InForm, rotation
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.wide import narrow
 from rotcheck.suites.outcome.results import STATE, Argument, Reproduction, Snap, Step
@@ -50,10 +56,6 @@ def _native(columns: ColumnMap, arrays: Sequence[Array]) -> list[float]:
     return values
 
 
-def _factors(columns: ColumnMap) -> Array:
-    return np.asarray(columns.to_native(np.ones((1, len(columns.source))))[0])
-
-
 def _origins(trace: Trace, index: int) -> dict[int, tuple[int, ColumnMap, int]]:
     """By an array's identity: the step that gave it, that step's layout, and its first column."""
     origins = {}
@@ -73,21 +75,22 @@ def _origins(trace: Trace, index: int) -> dict[int, tuple[int, ColumnMap, int]]:
 def _arguments(trace: Trace, index: int, session: Session) -> Iterator[Argument]:
     """Literals, or references to earlier results, number by number where the layouts differ."""
     call, origins = trace.calls[index], _origins(trace, index)
-    columns, factors = call.route.inputs, _factors(call.route.inputs)
+    columns = call.route.inputs
     row = rounded(np.array(_native(columns, call.inputs)), session.precision)
-    start = 0
-    for array in call.inputs[::-1] if call.route.swaps else call.inputs:
-        own = slice(start, start + array.size)
-        start += array.size
-        if id(array) not in origins:
+    # For each canonical column, its array and its place in that. Fillers belong to none.
+    owners = dict(enumerate((id(a), i) for a in call.inputs for i in range(a.size)))
+    fields = dict(enumerate(n for n, a in enumerate(call.inputs) for _ in range(a.size)))
+    for _, group in groupby(range(len(row)), lambda native: fields.get(columns.source[native])):
+        own = [*group]
+        array = owners.get(columns.source[own[0]], (0, 0))[0]
+        if array not in origins:
             yield Argument(values=row[own].tolist())
             continue
-        source, layout, offset = origins[id(array)]
-        canonical = columns.source[own]
-        places = [layout.source.index(offset + c - min(canonical)) for c in canonical]
-        ratios = (factors[own] / _factors(layout)[places]).tolist()
-        if places == sorted(places) and set(ratios) == {1}:
-            yield Argument(source=source, start=places[0], count=array.size)
+        source, layout, offset = origins[array]
+        places = [int(layout.places[offset + owners[columns.source[i]][1]]) for i in own]
+        ratios = (columns.factor[own] / layout.factor[places]).tolist()
+        if places == [*range(places[0], places[0] + len(own))] and set(ratios) == {1}:
+            yield Argument(source=source, start=places[0], count=len(own))
         else:
             for place, ratio in zip(places, ratios, strict=True):
                 yield Argument(source=source, start=place, count=1, factor=ratio)
@@ -99,6 +102,7 @@ def _step(trace: Trace, index: int, session: Session) -> Step:
     return Step(
         operation=route.native,
         manner=trace.calls[index].manner,
+        form=form_settings(route.conventions),
         arguments=list(_arguments(trace, index, session)),
         preceded_by=rounded(before, session.precision).tolist(),
     )
@@ -127,7 +131,26 @@ def _note_layout(program: Reproduction, route: Route, inputs: Sequence[Array]) -
     has_angles = any(field.kind in (Kind.EULER, Kind.ANGLE) for field in fields)
     if has_angles and route.conventions.angle_unit == "degrees":
         program.unit = math.pi / 180
-    measure_of(Metric(program.metric), fields).note_layout(program, route, inputs)
+    measure = measure_of(Metric(program.metric), fields)
+    if isinstance(measure, InForm):
+        _note_form(program, route)
+        plain = OPERATIONS[route.operation.family]
+        inputs = to_quaternions(route.operation.form, plain.inputs, inputs)
+        measure, route = measure.plain, route_of(plain.name, Conventions())
+    measure.note_layout(program, route, inputs)
+
+
+def _note_form(program: Reproduction, route: Route) -> None:
+    """From here on the program describes the results once they are read as quaternions."""
+    columns, fields = route.outputs, route.operation.outputs
+    program.form_order = columns.places.tolist()
+    program.form_signs = columns.factor[columns.places].tolist()
+
+    def read(numbers: list[float]) -> list[float]:
+        values = unpack(fields, columns.to_canonical(np.array([numbers]))) if numbers else ()
+        return [x for own in map(rotation, fields, values) for x in own.ravel().tolist()]
+
+    program.expected, program.also_right = read(program.expected), read(program.also_right)
 
 
 def _snap(ideal: Trial, trace: Trace) -> Snap | None:
@@ -145,9 +168,9 @@ def _snap(ideal: Trial, trace: Trace) -> Snap | None:
             ):
                 if reason in granted and (size := float(extra()[0])) > ideal.tolerance / 1000:
                     position = columns.source.index(1)
-                    unit = float(_factors(columns)[position])
+                    unit = float(columns.factor[position])
                     blur = 4 * ideal.probe.session.eps
-                    return Snap(index, position, pole * unit, blur * unit, size)
+                    return Snap(index, position, pole * unit, blur * abs(unit), size)
     return None
 
 
@@ -200,7 +223,8 @@ def _program(trial: Trial, trace: Trace, slack: float, wrong: bool) -> Reproduct
     )
     last = trace.calls[program.subject]
     long = any(term.choice == "long_path" for term in (*trial.examiner.terms, *trial.presumed))
-    if long and outcome.defect is not None and outcome.defect[0] >= trial.error[0]:
+    too_short = outcome.defect is not None and outcome.defect[0] >= trial.error[0]
+    if long and too_short and not last.route.operation.form:
         # Between opposite ends many arcs are right, but every point on them has unit length.
         program.metric = Metric.UNIT.value
     if program.against is None:

@@ -11,7 +11,8 @@ from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.manners import REFUSALS
 from rotcheck.suites.checks.catalog import (
     accuracy_checks,
-    catalog,
+    checks_of,
+    find_check,
     first_hand_checks,
     unsupported_reason,
 )
@@ -163,8 +164,8 @@ def _second_look(examiner: Examiner, layout: Misreading, seed: int) -> Iterator[
     effort = changed(EFFORTS["normal"], draws=0)
     prop = examiner.check.property
     session, name = once_declared(examiner.session, *prop.needs)
-    known, own = catalog(session.precision), CheckId.parse(examiner.check.id)
-    wanted = [known.get(str(own.with_binding(name)))]
+    known, own = checks_of(prop.operation, session.precision), CheckId.parse(examiner.check.id)
+    wanted = [find_check(str(own.with_binding(name)), session.precision)]
     if (own.property, own.region) == ("accuracy", "general"):
         # Read as another Euler sequence, it may have other poles.
         rest = first_hand_checks(name, session.precision)

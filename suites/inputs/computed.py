@@ -61,6 +61,8 @@ def computed_space(operation: Operation, whole: Space, coarse: Space, eps: float
         # The 24 sequences mostly run through the same code.
         if operation.named_sequence and region.name.startswith("near"):
             return False
+        if "unit_input" in region.choices:
+            return False
         # A matrix also has branches wherever two diagonal entries tie.
         return bool(region.singularity) or (fields[0].role == "rotation" and not operation.sequence)
 

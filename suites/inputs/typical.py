@@ -35,6 +35,9 @@ def random_rows(fields: Sequence[Field], sequence: str, plain: Array) -> Array:
                 values[:, 1] = rng.uniform(*pole_angles(sequence), count)
         elif field.role == "rotvec":
             values = turns()
+        elif field.role == "mrp":
+            vectors = turns()
+            values = qa.times(qa.unit(vectors), np.tan(qa.length(vectors) / 4))
         elif field.role == "rate":
             # The time step comes last.
             values = qa.times(turns(), 1 / plain[:, -1])

@@ -3,11 +3,13 @@
 Stored results name a kind by its `Metric`. That and an operation's result fields find the object.
 """
 
+from contextlib import suppress
 from functools import cache
 
 from rotcheck.contract.operations import Field
 from rotcheck.suites.kinds import numbers, rotations, several, validity
 from rotcheck.suites.kinds.base import Measure, ResultKind
+from rotcheck.suites.kinds.in_form import InForm, as_quaternions
 from rotcheck.suites.oracle.metrics import Metric
 
 # Where two share a metric, the first that fits the fields applies.
@@ -47,6 +49,9 @@ def measure_of(metric: Metric, fields: tuple[Field, ...], sequence: str = "") ->
     for measure in MEASURES:
         if measure.metric is metric and measure.fits(fields):
             return measure(fields, sequence)
+    if (plain := as_quaternions(fields)) != fields:
+        with suppress(ValueError):
+            return InForm(kind_of(metric, plain, sequence), fields)
     results = ", ".join(f"{field.name}: {field.role or field.kind.value}" for field in fields)
     raise ValueError(
         f"Metric.{metric.name} cannot judge the results ({results}); "

@@ -56,12 +56,9 @@ class Measure:
 
 def note_order(program: Reproduction, route: Route, signs: bool = True) -> None:
     """Lets a test read the results in the canonical layout."""
-    stored = route.outputs.source
-    program.order = [stored.index(index) for index in range(len(stored))]
+    program.order = route.outputs.places.tolist()
     if signs:
-        program.signs = route.outputs.to_native(np.ones((1, len(stored))))[
-            0, program.order
-        ].tolist()
+        program.signs = route.outputs.factor[program.order].tolist()
 
 
 class ResultKind(Measure, ABC):
@@ -72,7 +69,7 @@ class ResultKind(Measure, ABC):
     # Whether its motion is just the rate of each number, which saves working it out.
     moves_plainly: ClassVar[bool] = False
     # Whether it writes a rotation in a way that has singular points, as Euler angles do.
-    has_singular_points: ClassVar[bool] = False
+    has_singular_points: bool = False
     # Whether only the direction of a vector counts, or an error is relative to its length.
     by_length: ClassVar[bool] = False
 

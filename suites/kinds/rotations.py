@@ -81,11 +81,14 @@ class EulerAngles(Rotation):
     def note_layout(self, program: Reproduction, route: Route, inputs: Values) -> None:
         factors = euler.factors(route.operation.sequence)
         program.turns = [(axis, route.outputs.source.index(index)) for axis, index in factors]
+        if (route.outputs.factor < 0).any():
+            program.signs = np.sign(route.outputs.factor).tolist()
 
     def write_quat(self, test: Writer, name: str) -> str:
         program = test.program
         axes = "".join("xyz"[axis] for axis, _ in program.turns)
-        angles = test.listed([scaled(f"{name}[{i}]", program.unit) for _, i in program.turns])
+        units = [sign * program.unit for sign in program.signs or [1.0] * 3]
+        angles = test.listed([scaled(f"{name}[{i}]", units[i]) for _, i in program.turns])
         return test.define(f"q_{name}", test.apply("from_turns", Plain(f'"{axes}"'), angles))
 
 

@@ -24,7 +24,8 @@ class Range(Measure):
 
     def note_layout(self, program: Reproduction, route: Route, inputs: Values) -> None:
         bounds = route.outputs.to_native(np.array([program.low, program.high]))
-        program.low, program.high = bounds.tolist()
+        # A negated angle has its bounds the other way round.
+        program.low, program.high = np.sort(bounds, axis=0).tolist()
 
     def write_test(self, test: Writer) -> None:
         program = test.program

@@ -36,6 +36,8 @@ class Step(Struct, kw_only=True, omit_defaults=True):
     preceded_by: list[list[float]] = []
     # As Exchange.manner.
     manner: str = ""
+    # The binding's settings `form` and `matrix_size`, where they are not the usual ones.
+    form: dict[str, str] = {}
 
 
 class Reproduction(Struct, kw_only=True, omit_defaults=True):
@@ -62,6 +64,7 @@ class Reproduction(Struct, kw_only=True, omit_defaults=True):
     low: list[float] = []
     high: list[float] = []
     # euler: (axis 0-2, position of its angle) for each factor of the product, left to right.
+    # `signs` then has the sign of each stored angle, if any is negated.
     turns: list[tuple[int, int]] = []
     # Radians per unit of angle in the result and in `expected`.
     unit: float = 1.0
@@ -73,6 +76,10 @@ class Reproduction(Struct, kw_only=True, omit_defaults=True):
     # view, decomposition, logarithm: number i of the canonical form is signs[i] times the one at
     # order[i]. For a view, `expected` is the canonical view and up.
     signs: list[float] = []
+    # For results in another form: `order` and `signs` of the subject's own numbers. A test first
+    # reads them as the canonical results on quaternions, which all the fields above then describe.
+    form_order: list[int] = []
+    form_signs: list[float] = []
     # derivative: a direction, and right results with their derivatives along it. The one that is
     # nearest to the subject's result applies.
     along: list[float] = []

@@ -15,6 +15,8 @@ from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.checks.records import judge_of
 from rotcheck.suites.engine.cases import generator, sweep
 from rotcheck.suites.engine.trial import Examiner, bare_witness
+from rotcheck.suites.kinds import kind_of
+from rotcheck.suites.kinds.in_form import read
 from rotcheck.suites.oracle import metrics
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.wide import narrow
@@ -61,6 +63,7 @@ def collect(session: Session, check_ids: Sequence[str], seed: int) -> dict[str, 
             if judge_of(name).metric in metrics.ROTATIONS:
                 with np.errstate(all="ignore"):
                     wide = [*map(trial.probe.wide, outcome.actual)]
+                    wide = read(outcome.fields, wide) if OPERATIONS[name].form else wide
                     values = narrow(metrics.as_quat(outcome.metric, wide, outcome.sequence))
             found[check.id] = Answers(values, trial.error, trial.failing, check.eps)
     return found
@@ -71,7 +74,7 @@ def _gaps(operation: str, a: Answers, b: Answers) -> Array:
     form = fields("q:quat") if metric in metrics.ROTATIONS else OPERATIONS[operation].outputs
     metric = Metric.QUATERNION if metric in metrics.ROTATIONS else metric
     with np.errstate(all="ignore"):
-        gaps = metrics.disagreement(metric, unpack(form, a.values), unpack(form, b.values), "")
+        gaps = kind_of(metric, form).gap(unpack(form, a.values), unpack(form, b.values))
         # Where two right answers lie far apart, the question has more than one.
         explained = 2 * (a.error + b.error) + 64 * max(a.eps, b.eps)
     return np.where(np.isfinite(gaps) & (a.off | b.off | (gaps <= explained)), gaps, 0)

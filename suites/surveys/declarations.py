@@ -3,14 +3,15 @@
 from collections.abc import Iterator
 from functools import cache
 
-from rotcheck.contract.conventions import SETTINGS
-from rotcheck.contract.operations import Kind, operation_of
+from rotcheck.contract.conventions import SETTINGS, Conventions
+from rotcheck.contract.forms import is_padded
+from rotcheck.contract.operations import IN_FORMS, QUATERNION_ALGEBRA, Kind, operation_of
 from rotcheck.contract.profiles import Limits
 from rotcheck.contract.subject import CHOICES, Declaration, SubjectInfo
 from rotcheck.suites.checks.catalog import checks_of
 from rotcheck.suites.checks.choices import bears_on
 from rotcheck.suites.checks.records import judge_of
-from rotcheck.suites.conventions.fitting import settings_for
+from rotcheck.suites.conventions.fitting import offered, settings_for
 
 
 @cache
@@ -34,20 +35,31 @@ def _idle_choice(info: SubjectInfo, limits: Limits, term: Declaration) -> Iterat
     if term.choice in ("in_place", "normalizes_in_place") and not info.watches_arguments:
         yield f"{lead}: this subject gets copies of its arguments."
         return
+    choices = {native: choices_for(offered(info, native)) for native in info.operations}
     named = [o for o in info.operations if not info.names_of(o).isdisjoint(term.operations)]
-    if not term.operations and not any(term.choice in choices_for(o) for o in info.operations):
+    if not term.operations and not any(term.choice in own for own in choices.values()):
         yield f"{lead}: it bears on none of the subject's operations."
     missing = [n for n in term.operations if not any(n in info.names_of(o) for o in named)]
     if missing:
         yield f"{lead} on {', '.join(missing)}, which the subject does not offer."
-    covered = {name for o in named if term.choice in choices_for(o) for name in info.names_of(o)}
+    covered = {name for o in named if term.choice in choices[o] for name in info.names_of(o)}
     if idle := [name for name in term.operations if name not in covered and name not in missing]:
         yield f"{lead} on {', '.join(idle)}: no check of that depends on it."
 
 
+def _settings_of(info: SubjectInfo, native: str) -> list[str]:
+    operation = operation_of(name := offered(info, native))
+    fields = operation.inputs + operation.outputs
+    has_forms = bool(operation.form) or f"{operation.name}.matrix" in IN_FORMS
+    has_size = any(is_padded(field, Conventions(matrix_size="4x4")) for field in fields)
+    # Quaternion algebra says form="quaternion" to be exempt from the adapter's form.
+    has_forms |= operation.name in QUATERNION_ALGEBRA
+    return [*settings_for(name), *["form"] * has_forms, *["matrix_size"] * has_size]
+
+
 def idle_declarations(info: SubjectInfo, limits: Limits) -> list[str]:
     notes = [note for term in info.choices for note in _idle_choice(info, limits, term)]
-    matters = {name: settings_for(name) for name in info.operations}
+    matters = {name: _settings_of(info, name) for name in info.operations}
     for key, value in info.conventions.items():
         if value != SETTINGS[key][0] and not any(key in keys for keys in matters.values()):
             notes.append(f'{key}="{value}" has no effect on any of the subject\'s operations.')

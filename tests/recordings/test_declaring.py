@@ -36,7 +36,12 @@ ON_THE_WAY = [Rotation.from_rotvec(TURNS * (node + 1) / 2).as_matrix() for node 
 LEFT = np.average(ON_THE_WAY, axis=0, weights=WEIGHTS)
 POSES = wxyz(Rotation.from_rotvec(TURNS)), np.einsum("nij,nj->ni", LEFT, XYZW[:, :3])
 
+MOTIONS = np.tile(np.eye(4), (len(TURNS), 1, 1))
+MOTIONS[:, :3, :3], MOTIONS[:, :3, 3] = Rotation.from_rotvec(TURNS).as_matrix(), POSES[1]
+
 CONVENTIONS = [
+    ("euler_signs=+--", "quat_to_euler", EULER + rows(WXYZ, RPY * [1, -1, -1])),
+    ("euler=YXZ euler_signs=-++", "euler_to_quat", rows(YXZ * [-1, 1, 1], WXYZ)),
     ("jacobian_side=left", "so3_jacobian", rows(TURNS, LEFT)),
     ("twist_order=angular-first", "se3_exp", rows(TURNS, XYZW[:, :3], *POSES)),
     ("forward_axis=-z", "look_at", VIEWS + rows(-MATRICES[:, :, 2], MATRICES[:, :, 1], WXYZ)),
@@ -69,8 +74,28 @@ def test_a_convention_fails_until_it_is_declared(tmp_path, declared, operation, 
     assert subject.conventions == dict(item.split("=") for item in declared.split())
 
 
+FORMS = [
+    ("form=matrix", "multiply", rows(MATRICES, MATRICES[::-1], MATRICES @ MATRICES[::-1])),
+    ("form=rotvec", "rotate_vector", rows(ROTATIONS.as_rotvec(), RPY, ROTATIONS.apply(RPY))),
+    ("form=mrp", "inverse", rows(ROTATIONS.as_mrp(), ROTATIONS.inv().as_mrp())),
+    ("form=matrix matrix_size=4x4", "se3_exp", rows(XYZW[:, :3], TURNS, MOTIONS)),
+]
+
+
+@pytest.mark.parametrize(("declared", "operation", "text"), FORMS, ids=[c[0] for c in FORMS])
+def test_another_form_is_read_and_judged(tmp_path, declared, operation, text):
+    assert outcome(judged(tmp_path, text, operation, declare=declared.split())) == (True, 12)
+    first, *rest = text.splitlines(keepends=True)
+    numbers = first.split(",")
+    numbers[-2 if operation != "se3_exp" else 1] = "0.1234567890123456"
+    spoilt = judged(
+        tmp_path, "".join([*rest, ",".join(numbers)]), operation, declare=declared.split()
+    )
+    assert {line for check in spoilt.checks if check.failed for line in check.lines} == {12}
+
+
 def test_every_convention_is_tried():
-    tried = {item.partition("=")[0] for case in CONVENTIONS for item in case[0].split()}
+    tried = {item.partition("=")[0] for case in CONVENTIONS + FORMS for item in case[0].split()}
     assert tried == set(SETTINGS)
 
 
