@@ -212,7 +212,7 @@ def difference(a: Array, b: Array) -> Array:
 
 
 def _homogeneous(q: Array, t: Array) -> Array:
-    m = np.tile(np.eye(4, dtype=q.dtype), (len(q), 1, 1))
+    m = np.tile(np.eye(4, dtype=np.result_type(q, np.float32)), (len(q), 1, 1))
     m[:, :3, :3], m[:, :3, 3] = quat_to_matrix(q), t
     return m
 

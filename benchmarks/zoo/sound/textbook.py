@@ -178,7 +178,7 @@ def dot(a: Array, b: Array) -> float:
 
 
 def quat_exp(q: Array) -> Numbers:
-    return np.exp(q[0]) * np.array(rotvec_to_quat(2 * q[1:]), q.dtype)
+    return np.exp(q[0]) * np.array(rotvec_to_quat(2 * q[1:]), np.result_type(q, np.float32))
 
 
 def quat_log(q: Array) -> Numbers:
