@@ -4,7 +4,7 @@ import numpy as np
 
 from rotcheck.contract.operations import pack
 from rotcheck.contract.precision import EPSILON, Array, rounded
-from rotcheck.suites.checks.catalog import accuracy_checks, check_named
+from rotcheck.suites.checks.catalog import accuracy_checks, find_check
 from rotcheck.suites.checks.model import Check
 from rotcheck.suites.checks.probe import Probe, Session
 
@@ -46,7 +46,9 @@ def out_of_range(session: Session, check: Check, rows: Array, failing: Array) ->
     sizes = np.abs(rows)
     beyond = failing & ((sizes > _EXTREME) | ((sizes > 0) & (sizes < 1 / _EXTREME))).any(axis=1)
     if check.precision == "float64" and beyond.any():
-        beyond &= ~check_named(check.id, "float32").contains(rounded(rows, "float32"))
+        # A diagnosis can hold the region of a law to accuracy, which is no check of the catalogue.
+        if narrow := find_check(check.id, "float32"):
+            beyond &= ~narrow.contains(rounded(rows, "float32"))
         if beyond.any() and any(uses_float32(session, name) for name in check.property.needs):
             return np.asarray(beyond)
     return np.zeros(len(rows), bool)

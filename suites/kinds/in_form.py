@@ -61,8 +61,8 @@ class InForm(ResultKind):
     def __init__(self, plain: ResultKind, fields: tuple[Field, ...]) -> None:
         super().__init__(fields)
         self.plain = plain
-        self.has_matrices = any(form_of(field) == "matrix" for field in fields)
-        self.has_singular_points = plain.has_singular_points or not self.has_matrices
+        has_matrices = any(form_of(field) == "matrix" for field in fields)
+        self.has_singular_points = plain.has_singular_points or not has_matrices
 
     @property
     def parts(self) -> Sequence[ResultKind]:
@@ -73,9 +73,13 @@ class InForm(ResultKind):
         return self.plain.between_answers
 
     def gap(self, a: Values, b: Values) -> Array:
-        gap, defect = self.error(a, b)
-        # Unlike a quaternion, a matrix that is no rotation has no rotation to compare.
-        return gap if defect is None else np.asarray(np.maximum(gap, defect))
+        first, second = read(self.fields, a), read(self.fields, b)
+        gap = self.plain.gap(first, second)
+        # Two matrices can have the same nearest rotation, and still differ.
+        for field, x, y in zip(self.fields, first, second, strict=True):
+            if form_of(field) == "matrix":
+                gap = np.maximum(gap, np.abs(metrics.norm_defect(x) - metrics.norm_defect(y)))
+        return gap
 
     def error(self, values: Values, truth: Values) -> tuple[Array, Array | None]:
         return self.plain.error(read(self.fields, values), read(self.fields, truth))
