@@ -11,7 +11,7 @@ from rotcheck.suites.checks.model import Outcome
 from rotcheck.suites.checks.probe import Probe
 from rotcheck.suites.checks.records import Judge, Record
 from rotcheck.suites.inputs.direction_spaces import direction_pairs
-from rotcheck.suites.inputs.regions import HALF_TURN, Space
+from rotcheck.suites.inputs.regions import Space
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.steps import arctan2
@@ -25,7 +25,6 @@ def _space(eps: float) -> Space:
     both = replace(
         near,
         name="opposite",
-        singularity=HALF_TURN,
         families=near.families + exact.families,
         contains=lambda a, b: exact.contains(a, b) | near.contains(a, b),
     )
