@@ -2,13 +2,10 @@
 
 import os
 import re
-import shlex
 import shutil
 import site
 import subprocess
-import sys
 from collections.abc import Iterable
-from importlib.util import find_spec
 from pathlib import Path
 
 import msgspec
@@ -16,6 +13,7 @@ import msgspec
 from rotcheck.adapters.native.building import excerpt
 from rotcheck.adapters.serving import guest
 from rotcheck.contract.errors import RotcheckError, UnavailableError
+from rotcheck.contract.installing import install_advice, install_command, typed
 
 OLDEST_PYTHON = (3, 8)
 OLDEST_NUMPY = (1, 17)
@@ -39,15 +37,15 @@ class Interpreter(msgspec.Struct, frozen=True):
 
     def installer(self) -> list[str]:
         """The start of a command that installs packages for it."""
-        if command := _installer(self.path, "pip" in self.modules):
+        if command := install_command(self.path, "pip" in self.modules):
             return command
         raise UnavailableError(
             f"a release is installed with pip or uv, but {self.path} has no pip and uv is not on "
-            f"PATH; put uv on PATH, or run: {_typed(self.path, '-m', 'ensurepip')}"
+            f"PATH; put uv on PATH, or run: {typed(self.path, '-m', 'ensurepip')}"
         )
 
     def advice(self, requirement: str) -> str:
-        return _advice(self.path, "pip" in self.modules, requirement)
+        return install_advice(self.path, "pip" in self.modules, requirement)
 
     def require_numpy(self) -> None:
         oldest = ".".join(map(str, OLDEST_NUMPY))
@@ -61,32 +59,6 @@ class Interpreter(msgspec.Struct, frozen=True):
                 f"{self.path} has NumPy {self.numpy}, and a subject needs {oldest} or later; "
                 + self.advice(f"numpy>={oldest}")
             )
-
-
-def own_advice(requirement: str) -> str:
-    """How to install for rotcheck's own interpreter, which a bare `pip` need not belong to."""
-    return _advice(sys.executable, find_spec("pip") is not None, requirement)
-
-
-def _installer(python: str, has_pip: bool) -> list[str] | None:
-    if has_pip:
-        return [python, "-m", "pip", "install"]
-    if uv := shutil.which("uv"):
-        return [uv, "pip", "install", "--python", python]
-    if find_spec("pip"):
-        return [sys.executable, "-m", "pip", "--python", python, "install"]
-    return None
-
-
-def _advice(python: str, has_pip: bool, requirement: str) -> str:
-    if command := _installer(python, has_pip):
-        return f"run: {_typed(*command, requirement)}"
-    install = _typed(python, "-m", "pip", "install", requirement)
-    return f"run: {_typed(python, '-m', 'ensurepip')} && {install}"
-
-
-def _typed(*words: str) -> str:
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
 def numbers_of(version: str) -> tuple[int, ...]:

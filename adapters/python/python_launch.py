@@ -21,6 +21,7 @@ from rotcheck.adapters.serving import reference
 from rotcheck.adapters.serving.library_subject import subject_name
 from rotcheck.contract.errors import RotcheckError, UnavailableError
 from rotcheck.contract.files import cache_dir, write_text
+from rotcheck.contract.installing import own_advice
 from rotcheck.contract.precision import Precision
 
 _BOTH: tuple[Precision, ...] = ("float64", "float32")
@@ -102,7 +103,7 @@ def _missing(name: str, include_dirs: Sequence[Path], guest: Interpreter | None)
         return None
     if guest is None:
         found = importlib.util.find_spec(module)
-        return None if found else f"{name} is not installed; {interpreters.own_advice(name)}"
+        return None if found else f"{name} is not installed; {own_advice(name)}"
     if module in guest.modules:
         return None
     return f"{name} is not installed for {guest.path}; {guest.advice(name)}"

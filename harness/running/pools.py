@@ -23,8 +23,8 @@ from typing import Any, TypeVar
 
 import psutil
 
-from rotcheck.adapters.python.interpreters import own_advice
 from rotcheck.contract.errors import RotcheckError
+from rotcheck.contract.installing import own_advice
 from rotcheck.running import cluster
 from rotcheck.running.tasks import prepare_worker
 from rotcheck.settings.options import Options

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from rotcheck.contract.errors import RotcheckError
+from rotcheck.contract.installing import own_advice
 from rotcheck.contract.precision import Array, Precision
 
 # 53 on Windows, Apple silicon and 32-bit ARM, 64 on x86, and 113 on 64-bit ARM Linux.
@@ -19,7 +20,7 @@ def quad_dtype() -> Any:
     except ImportError as error:
         raise RotcheckError(
             f"the quad oracle needs numpy-quaddtype, which does not load ({error}); "
-            "pip install numpy-quaddtype, or unset ROTCHECK_ORACLE"
+            f"unset ROTCHECK_ORACLE, or {own_advice('numpy-quaddtype')}"
         ) from error
     return QuadPrecDType()
 

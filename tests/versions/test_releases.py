@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 
 import rotcheck
-from rotcheck.adapters.python import interpreters, pypi
+from rotcheck.adapters.python import pypi
 from rotcheck.adapters.sources import anchored, launch_for, missing, split_path
+from rotcheck.contract import installing
 from rotcheck.contract.errors import RotcheckError, UnavailableError
 from rotcheck.contract.files import cache_dir
 
@@ -123,7 +124,7 @@ def test_a_release_from_crates_io_lacks_what_came_later(meet, need):
 def test_without_pip_or_uv_the_error_says_so(bare_python, tmp_path, monkeypatch):
     monkeypatch.setenv("ROTCHECK_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("PATH", str(tmp_path))
-    monkeypatch.setattr(interpreters, "find_spec", lambda name: None)
+    monkeypatch.setattr(installing, "find_spec", lambda name: None)
     with pytest.raises(UnavailableError, match=r"has no pip and uv is not on PATH.*ensurepip$"):
         launch_for("rowan@1.3.2", python=bare_python[0])
 
@@ -131,7 +132,7 @@ def test_without_pip_or_uv_the_error_says_so(bare_python, tmp_path, monkeypatch)
 @pytest.mark.parametrize("uv", [None, "/opt/uv"])
 def test_the_advice_installs_into_the_environment_of_rotcheck(monkeypatch, uv):
     monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
-    monkeypatch.setattr(interpreters, "find_spec", lambda name: None)
+    monkeypatch.setattr(installing, "find_spec", lambda name: None)
     monkeypatch.setattr("shutil.which", lambda name: uv)
     advice = missing("rowan").replace("'", "").replace('"', "")
     ending = f"--python {sys.executable}" if uv else f"ensurepip && {sys.executable} -m pip install"
