@@ -13,8 +13,8 @@ from rotcheck.reports.code_pages import SPELT_OUT
 app = typer.Typer(
     help="Checks quaternion and 3D rotation code against an oracle of higher precision.\n\n"
     "A SUBJECT is a bundled name (scipy, eigen:float32, three@0.145.0), an adapter (.py, .cpp, "
-    ".mjs or a cargo folder), exec:COMMAND, or a recording (.csv, .tsv, .txt, .dat, .log or "
-    "their .gz).",
+    ".mjs, .ts or a cargo folder), exec:COMMAND, or a recording (.csv, .tsv, .txt, .dat, .log "
+    "or their .gz).",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

@@ -3,6 +3,7 @@
 import re
 from urllib.parse import quote
 
+from rotcheck.adapters.native import typescript
 from rotcheck.reports.snippets.language import Language, Origin
 
 _HELPERS = {
@@ -170,7 +171,7 @@ def _import(origin: Origin) -> str:
             f"// This needs the package {name}, and copies of rotcheck's binding and kit.\n"
             f'import adapter from "./{name}.mjs?precision={origin.precision}";'
         )
-    path = origin.file(".mjs", ".js", ".cjs") or "my_adapter.mjs"
+    path = origin.file(".mjs", ".js", ".cjs", *typescript.ENDINGS) or "my_adapter.mjs"
     # A specifier is a URL, and quoting it leaves nothing that could end the string.
     url = quote(path, safe="/:", errors="replace")
     if re.match(r"/|[A-Za-z]:/", path):
@@ -184,8 +185,14 @@ def _import(origin: Origin) -> str:
 
 
 def _document(origin: Origin, _: str, helpers: str, tests: str) -> str:
+    how = "// Save this as a .mjs file, and run it with `node --test`.\n"
+    if origin.file(*typescript.ENDINGS):
+        how = (
+            "// Save this as a .mjs file, install esbuild with npm, and run it with\n"
+            '// node --import "$(rotcheck kit js)/register.mjs" --test\n'
+        )
     return (
-        "// Save this as a .mjs file, and run it with `node --test`.\n"
+        f"{how}"
         'import assert from "node:assert/strict";\n'
         'import { test } from "node:test";\n\n'
         f"{_import(origin)}\n\n{helpers}\n\n{tests}"

@@ -1,15 +1,19 @@
 """Loading TypeScript. esbuild comes from the user's cache, as the bundled libraries do."""
 
+import os
 import shutil
+import subprocess
 
 import numpy as np
 import pytest
+from light_runs import judged
 
-from rotcheck.adapters.native import js_command
+from rotcheck.adapters.native import js_command, kit_dir
 from rotcheck.adapters.native.shipped import js_kit
 from rotcheck.adapters.native.typescript import installed_compiler, uses_typescript
 from rotcheck.contract.errors import RotcheckError, UnavailableError
 from rotcheck.contract.files import write_text
+from rotcheck.reports import snippets
 
 ADAPTER = """
 import { Adapter, layout, scalar } from "./rotcheck.mjs";
@@ -87,3 +91,25 @@ def test_without_npm_the_error_says_what_to_do(write, cache, need, monkeypatch):
     monkeypatch.setattr(shutil, "which", {"node": node}.get)
     with pytest.raises(UnavailableError, match=r"(?s)needs esbuild.*npm is not on PATH.*network"):
         js_command(write({"mine.ts": ""}))
+
+
+@pytest.mark.usefixtures("esbuild")
+def test_a_regression_test_imports_a_typescript_adapter(write, tmp_path):
+    source = """
+        import { Adapter, layout, scalar } from "./rotcheck.mjs";
+        enum Part { W, X }
+        const adapter = new Adapter("mine");
+        const part: Part = process.env.FIXED ? Part.X : 2;
+        adapter.operation("rot_x", [scalar], layout(4), (angle: number) =>
+          Object.assign([Math.cos(angle / 2), 0, 0, 0], { [part]: Math.sin(angle / 2) }));
+        export default adapter;
+    """
+    adapter = write({"mine.ts": source})
+    (subject,) = judged(str(adapter), only="rot_x/accuracy/general", effort="quick").subjects
+    write({"a.test.mjs": snippets.for_check("js", subject, subject.checks[0])})
+    loader = (kit_dir("js") / "register.mjs").as_uri()
+    command = "node", "--import", loader, "--test", tmp_path / "a.test.mjs"
+    for fixed, code in (("", 1), ("yes", 0)):
+        variables = os.environ | {"FIXED": fixed}
+        done = subprocess.run(command, cwd=installed_compiler(), env=variables, capture_output=True)
+        assert done.returncode == code, done.stdout
