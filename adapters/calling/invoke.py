@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from rotcheck.adapters.calling.compiled import padding
-from rotcheck.contract.manners import INTEGERS, LISTS, OUTPUT_IS
+from rotcheck.contract.manners import ARRAYS, INTEGERS, LISTS, OUTPUT_IS
 from rotcheck.contract.operations import Kind, Operation, pack, unpack, width
 from rotcheck.contract.precision import Array, Precision
 from rotcheck.contract.subject import Reply, Row
@@ -258,3 +258,7 @@ def _fail(reply: Reply, row: int, status: Row, message: str) -> None:
     is_new = len(kept) < 2 * _MAX_MESSAGES and not any(text.startswith(kind) for text in kept)
     if len(kept) < _MAX_MESSAGES or is_new:
         reply.messages[row] = message
+
+
+# Its name in earlier releases.
+MANNERS = ARRAYS

@@ -309,3 +309,7 @@ class Case:
         own = self.trial.check if self.kind == "changed" else general
         others = general.plain()[: size - 1]
         return replace(self.examiner, check=own, batch=others).evaluate(self.rows[:1]).lenient
+
+
+# Its name in earlier releases.
+Evidence = Case

@@ -9,6 +9,7 @@ from rotcheck.suites.causes.case import Case, angle_text
 from rotcheck.suites.causes.cause import Found, cause
 from rotcheck.suites.causes.profile import FAR_SMALLER
 from rotcheck.suites.inputs.regions import CLOSE_PAIR, HALF_TURN, OPPOSITE_VECTORS
+from rotcheck.suites.kinds import rotation_kind
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import metrics
 from rotcheck.suites.oracle.metrics import Metric
@@ -59,7 +60,7 @@ def identity(case: Case) -> Found | None:
         return None
     outcome = case.trial.outcome
     if outcome.metric in metrics.ROTATIONS:
-        q = metrics.as_quat(outcome.metric, case.plain_outputs, outcome.sequence)
+        q = rotation_kind(outcome.metric, outcome.sequence).quat(case.plain_outputs)
         still = (qa.length(q[:, 1:]) < case.errors / 1000) & (np.abs(np.abs(q[:, 0]) - 1) < WRONG)
     else:
         still = np.array([np.array_equal(result, np.eye(3)) for result in case.outputs[0]])

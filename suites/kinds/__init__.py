@@ -59,6 +59,14 @@ def measure_of(metric: Metric, fields: tuple[Field, ...], sequence: str = "") ->
     )
 
 
+def rotation_kind(metric: Metric, sequence: str = "") -> rotations.Rotation:
+    """For one of metrics.ROTATIONS."""
+    kind = measure_named(metric)((), sequence)
+    if not isinstance(kind, rotations.Rotation):
+        raise ValueError(f"Metric.{metric.name} does not compare rotations")
+    return kind
+
+
 def kind_of(metric: Metric, fields: tuple[Field, ...], sequence: str = "") -> ResultKind:
     kind = measure_of(metric, fields, sequence)
     if not isinstance(kind, ResultKind):

@@ -68,3 +68,6 @@ RECORDS = [
         plots=(OPPOSITE_VECTORS,),
     )
 ]
+
+# Its name in earlier releases.
+space = direction_pairs

@@ -124,11 +124,26 @@ def matrix_angle(q: Array, m: Array) -> Array:
     return turn_of_matrix(narrow(qa.matrix_product(qa.matrix(q).transpose(0, 2, 1), m)))
 
 
+# The rest is only for programs written against earlier releases. rotcheck itself asks the kinds.
 def _kind(metric: Metric, sequence: str) -> Any:
-    """For callers that know only a metric. The kinds are built on this module, hence the import."""
     from rotcheck.suites.kinds import measure_named
 
     return measure_named(metric)((), sequence)
+
+
+def rotation_parts(
+    metric: Metric, values: Sequence[Array], truth: Array, sequence: str = ""
+) -> tuple[Array, Array | None]:
+    """The angle to a true quaternion or matrix, and any defect from unit length."""
+    angle, defect = _kind(metric, sequence).error_from(values, truth)
+    return angle, defect
+
+
+def rotation_error(
+    metric: Metric, values: Sequence[Array], truth: Array, sequence: str = ""
+) -> Array:
+    angle, defect = rotation_parts(metric, values, truth, sequence)
+    return angle if defect is None else np.asarray(np.maximum(angle, defect))
 
 
 def as_quat(metric: Metric, values: Sequence[Array], sequence: str = "") -> Array:

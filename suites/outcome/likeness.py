@@ -176,3 +176,7 @@ def fails_through(part: CheckResult, one: CheckResult) -> bool:
         return False
     alike = zone_of(one) == zone_of(part) != "" or cause_of(one) == cause_of(part) != ""
     return alike or (is_widespread(one) and rank(one) <= rank(part))
+
+
+# Its name in earlier releases.
+diagnosed = cause_of

@@ -15,7 +15,7 @@ from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.checks.records import judge_of
 from rotcheck.suites.engine.cases import generator, sweep
 from rotcheck.suites.engine.trial import Examiner, bare_witness
-from rotcheck.suites.kinds import kind_of
+from rotcheck.suites.kinds import kind_of, rotation_kind
 from rotcheck.suites.kinds.in_form import read
 from rotcheck.suites.oracle import metrics
 from rotcheck.suites.oracle.metrics import Metric
@@ -64,7 +64,7 @@ def collect(session: Session, check_ids: Sequence[str], seed: int) -> dict[str, 
                 with np.errstate(all="ignore"):
                     wide = [*map(trial.probe.wide, outcome.actual)]
                     wide = read(outcome.fields, wide) if OPERATIONS[name].form else wide
-                    values = narrow(metrics.as_quat(outcome.metric, wide, outcome.sequence))
+                    values = narrow(rotation_kind(outcome.metric, outcome.sequence).quat(wide))
             found[check.id] = Answers(values, trial.error, trial.failing, check.eps)
     return found
 

@@ -51,7 +51,7 @@ def test_the_quad_oracle_is_given_on_request_or_says_what_to_install(platform, m
     monkeypatch.setenv("ROTCHECK_ORACLE", "quad")
     assert wide.wide_dtype("float64") == "quad"
     monkeypatch.setitem(sys.modules, "numpy_quaddtype", None)
-    with pytest.raises(RotcheckError, match="run: .*python.* numpy-quaddtype"):
+    with pytest.raises(RotcheckError, match=r"run: .*python.* numpy-quaddtype"):
         wide.wide_dtype("float64")
 
 
