@@ -18,6 +18,7 @@ from rotcheck.suites.checks.probe import NOT_FINITE, Probe, Session
 from rotcheck.suites.checks.records import space_of
 from rotcheck.suites.inputs.regions import Region, Space, is_unit_field
 from rotcheck.suites.oracle.metrics import Metric
+from rotcheck.suites.outcome.results import WRONG
 
 _MOST_LISTED = 96
 # A function takes lists if at least this share of ordinary cases get the usual answer from them.
@@ -92,6 +93,9 @@ def _if_accepted(
         if manner == INTEGERS:
             # NumPy refuses to put fractions into integers, and may be asked to in one branch only.
             probe.faults[(probe.faults != 0) & (probe.faults < NOT_FINITE)] = Row.SKIPPED
+        if (broken := probe.faults == NOT_FINITE).any():
+            # NaN in place of an answer that was wrong anyway is the same fault.
+            probe.faults[broken & (judged(probe, name, inputs, usual).error > WRONG)] = Row.SKIPPED
         outcome = alike(probe, name, outputs, usual)
         if (pack(outputs, probe.count) != pack(usual, probe.count))[probe.faults == 0].any():
             now, before = (judged(probe, name, inputs, one).error for one in (outputs, usual))

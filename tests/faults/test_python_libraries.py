@@ -317,11 +317,18 @@ def test_pytransform3d_look_at_noise(pr):
 
 
 def test_pytransform3d_integers(pr):
-    def error(dtype):
-        batch = import_module("pytransform3d.batch_rotations").axis_angles_from_quaternions
-        return distance(batch(np.array([[0, 0, 0, 1]], dtype))[0], [0, 0, 1, np.pi])
+    batch = import_module("pytransform3d.batch_rotations")
 
-    confirm(error(float), error(int))
+    def angle_error(dtype):
+        q = np.array([[0, 0, 0, 1]], dtype)
+        return distance(batch.axis_angles_from_quaternions(q)[0], [0, 0, 1, pi])
+
+    def product_error(dtype):
+        one, q = np.array([1, 0, 0, 0], dtype), np.array([0.6, 0.8, 0, 0])
+        return distance(batch.batch_concatenate_quaternions(one, q), q)
+
+    confirm(angle_error(float), angle_error(int))
+    confirm(product_error(float), product_error(int))
 
 
 def test_pytransform3d_slerp_opposite(pr):
@@ -335,6 +342,15 @@ def test_pytransform3d_slerp_opposite(pr):
 def types(request, glm):
     """PyGLM's quaternion and vector of one precision."""
     return (glm.quat, glm.vec3) if request.param == "float32" else (glm.dquat, glm.dvec3)
+
+
+def test_pyglm_lists(glm):
+    assert glm.dquat([0.1, 0, 0, 0]).w == float(np.float32(0.1))
+
+    def error(container):
+        return distance(glm.dvec3(container([1000.1, 0, 0])), [1000.1, 0, 0])
+
+    confirm(error(np.array), error(list))
 
 
 def test_pyglm_euler_at_pole(glm, types):
