@@ -61,6 +61,12 @@ def _from_half_twist(q: Array, axis: Array) -> Array:
     return np.asarray(2 * np.arctan2(w, along))
 
 
+def _from_half_turn(q: Array, axis: Array) -> Array:
+    """How far q must turn to reach a twist of 180°. Beside a swing of 180° that is very little."""
+    w, along, across = _sides(q, axis)
+    return np.asarray(2 * np.arctan2(w, np.hypot(along, across)))
+
+
 def _halves(theta: Param, from_half_turn: bool = False) -> Family:
     """The cosine and sine of half an angle. Measured from a half turn, a tiny cosine is exact."""
     order = -1 if from_half_turn else 1
@@ -106,26 +112,24 @@ def _space(eps: float) -> Space:
 
     swings, twists = _halves(angle(NEAR, math.pi - CLOSE)), _halves(angle(NEAR, math.pi - NEAR))
     ordinary = f.ROTATION.then(lambda q: (qa.short(q),)) * f.DIRECTION, _composed(swings, twists)
-    near, any_twist = distance(NEAR, eps), _halves(angle(0, math.pi))
+    small, nearly_half = _halves(distance(NEAR, eps)), _halves(distance(NEAR, eps), True)
+    reversing = _composed(_halves(distance(CLOSE, eps), True), _halves(angle(0, math.pi)))
+    # A small swing with a twist of 180° belongs to twist-180, so only that region draws it.
+    small_swing = _composed(small, _halves(angle(0, math.pi - NEAR)))
+    half_twists = [_composed(s, nearly_half) for s in (_halves(angle(0, math.pi - CLOSE)), small)]
     singular = (
-        ("swing-180", _halves(distance(CLOSE, eps), True), any_twist, HALF_TURN, _from_half_swing),
-        ("small-swing", _halves(near), any_twist, ZERO_ANGLE, _swing),
-        ("small-twist", swings, _halves(near), ZERO_ANGLE, _twist),
-        (
-            "twist-180",
-            _halves(angle(0, math.pi - CLOSE)),
-            _halves(near, True),
-            HALF_TURN,
-            _from_half_twist,
-        ),
+        ("swing-180", [reversing], HALF_TURN, _from_half_swing),
+        ("small-swing", [small_swing], ZERO_ANGLE, _swing),
+        ("small-twist", [_composed(swings, small)], ZERO_ANGLE, _twist),
+        ("twist-180", half_twists, HALF_TURN, _from_half_turn),
     )
     stretched = zip(f.non_unit(f.ROTATION, eps), f.non_unit(f.DIRECTION, eps), strict=True)
     regions = (
         region("general", pick(1), *ordinary),
         region("negative-w", pick(-1), *ordinary),
         *(
-            replace(region(name, SIGN, _composed(swing, twist)), singularity=kind, distance=gap)
-            for name, swing, twist, kind, gap in singular
+            replace(region(name, SIGN, *families), singularity=kind, distance=gap)
+            for name, families, kind, gap in singular
         ),
         Region(
             "non-unit",
