@@ -66,6 +66,8 @@ class CheckItem(pytest.Item):
             pytest.xfail(wording.one_line(f"{outcome.tolerated}, which fail_on allows: {size}"))
         if change or check is None or check.status in ("fail", "error"):
             pytest.fail(_report(subject, check, change), pytrace=False)
+        if check.status == "unsupported":
+            pytest.skip(check.reason)
         if check.status != "pass":
             reason = check.reason or wording.against_tier(check, subject.precision)
             pytest.xfail(wording.one_line(f"{check.status}: {reason}"))
