@@ -5,6 +5,10 @@ import numpy as np
 from rotcheck import reference_impl as reference
 from rotcheck.adapters.translation import routes
 from rotcheck.contract.operations import Kind, pack, unpack
+from rotcheck.contract.profiles import Limits
+from rotcheck.suites.checks.catalog import accuracy_checks
+from rotcheck.suites.checks.probe import Session
+from rotcheck.suites.engine.trial import Examiner
 from rotcheck.suites.surveys.declarations import choices_for
 
 COUNT = 50
@@ -50,8 +54,19 @@ def _draw(operation, field, rng, length):
             return rng.uniform(0.1, 0.9, (COUNT, *field.shape)) + beyond
 
 
+def _error_in_form(route, subject):
+    """The reference has only quaternions, so here the oracle says what is right."""
+    session = Session(subject, Limits()).using(route.name)
+    check = accuracy_checks(route.operation.name, subject.info.precision)[0]
+    trial = Examiner(session, check).evaluate(check.plain(COUNT))
+    assert trial.answered.all(), f"{route.name}: {trial.probe.messages}"
+    return trial.error.max()
+
+
 def _error(route, subject):
     operation = route.operation
+    if operation.form:
+        return _error_in_form(route, subject)
     raw = operation.name in RAW
     length = 1.5 if raw and not subject.info.declared("rotations_only", route.native) else 1
     rng = np.random.default_rng(1)

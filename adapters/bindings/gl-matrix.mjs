@@ -86,6 +86,13 @@ adapter.operation("decompose@mat4.getRotation+getScaling", [M4], [Q, V], (m) => 
   mat4.getScaling(vec3.create(), m),
 ]);
 
+const bindMatrix = (...binding) => adapter.operation(...binding, { form: "matrix" });
+bindMatrix("multiply@mat3.multiply", [M, M], into(M), (a, b, to) => mat3.multiply(to, a, b));
+bindMatrix("inverse@mat3.invert", [M], into(M), (m, to) => mat3.invert(to, m));
+bindMatrix("rotate_vector@vec3.transformMat3", [M, V], into(V), (m, v, to) =>
+  vec3.transformMat3(to, v, m),
+);
+
 // These give matrices. That of lookAt is a view matrix, which takes the world to the camera.
 function bindLookAt(name, conventions) {
   const run = (to, up) => mat4.getRotation(out(), mat4[name](mat4.create(), [0, 0, 0], to, up));

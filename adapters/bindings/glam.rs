@@ -62,6 +62,11 @@ fn adapter() -> Adapter {
     adapter.operation("rotation_between@Quat::from_rotation_arc", Q::from_rotation_arc);
     #[cfg(feature = "float32")]
     adapter.operation("quat_to_matrix@Mat3A::from_quat", |q: Q| M::from(glam::Mat3A::from_quat(q)));
+    adapter.operation("rot_z@Mat3::from_rotation_z", M::from_rotation_z)
+        .convention("form", "matrix");
+    adapter.operation("multiply@Mat3::mul", |a: M, b: M| a * b).convention("form", "matrix");
+    adapter.operation("inverse@Mat3::inverse", |m: M| m.inverse()).convention("form", "matrix");
+    adapter.operation("rotate_vector@Mat3::mul", |m: M, v: V| m * v).convention("form", "matrix");
     adapter.operation("dot@Quat::dot", Q::dot);
     adapter.operation("vector_angle@Vec3::angle_between", V::angle_between);
     adapter.operation("rotate_towards@Quat::rotate_towards", |a: Q, b: Q, limit: Real| {

@@ -79,6 +79,21 @@ adapter.operation(
   { forward_axis: "-z" },
 );
 
+const M4 = layout(16, (v) => new Matrix4().fromArray(v), (m) => m.elements);
+function bindMatrix(name, inputs, output, run) {
+  adapter.operation(name, inputs, output, run, { form: "matrix", matrix_size: "4x4" });
+}
+for (const axis of "XYZ") {
+  const make = `makeRotation${axis}`;
+  const name = `rot_${axis.toLowerCase()}@Matrix4.${make}`;
+  bindMatrix(name, [scalar], M4, (angle) => new Matrix4()[make](angle));
+}
+bindMatrix("multiply@Matrix4.multiply", [M4, M4], M4, (a, b) => a.multiply(b));
+bindMatrix("rotate_vector@Vector3.applyMatrix4", [M4, V], V, (m, v) => v.applyMatrix4(m));
+bindMatrix("pose_multiply@Matrix4.multiply", [M4, M4], M4, (a, b) => a.multiply(b));
+bindMatrix("pose_inverse@Matrix4.invert", [M4], M4, (m) => m.invert());
+bindMatrix("pose_apply@Vector3.applyMatrix4", [M4, V], V, (m, v) => v.applyMatrix4(m));
+
 // The docs of earlier releases keep t within [0, 1].
 const blends = parseInt(REVISION) >= 183 ? ["slerp", "slerp_extrapolate"] : ["slerp"];
 for (const name of blends) {

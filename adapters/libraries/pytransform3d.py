@@ -242,5 +242,15 @@ def build(precision: Precision) -> Adapter:
         name="angular_velocity", function="quaternion_gradient", slow=True, rate_frame="world"
     )(lambda q0, q1, dt: pr.quaternion_gradient([q0, q1], dt)[0])
     bind(adapter, {"look_at@matrix_from_two_vectors": look_at}, slow=True, forward_axis="+x")
+    on_mrps: dict[str, Callable[..., object]] = {
+        "multiply@concatenate_mrp": lambda a, b: pr.concatenate_mrp(a, b),
+    }
+    bind(adapter, on_mrps, slow=True, form="mrp")
+    bind(
+        adapter,
+        {"slerp@matrix_slerp": lambda a, b, t: pr.matrix_slerp(a, b, t)},
+        slow=True,
+        form="matrix",
+    )
     _bind_lie(adapter, pr)
     return adapter

@@ -235,7 +235,9 @@ class Case:
         if self.near == regions.ZERO_ANGLE and self.operation.outputs[0].role == "raw":
             return "a zero vector part"
         if self.singular and self.singular.name == "orthogonal":
-            return "rotations half a turn apart (a zero dot product)"
+            return "rotations half a turn apart" + " (a zero dot product)" * (
+                not self.operation.form
+            )
         if self.singular and self.singular.name == "full-turn":
             return "a full turn"
         return _PLACES.get(self.near, self.near)

@@ -116,12 +116,17 @@ def _found(glob: str, ids: list[str]) -> list[str]:
 def selected(globs: Sequence[str], offered: Collection[str] = ()) -> list[str]:
     """The ids that match any of `globs`, or all of them if there is none.
 
-    Operations in another form count only if they are `offered`, or if a glob names them.
+    Operations in another form count only if they are `offered`, or if a glob names that form.
     """
     # Only those operations are built whose names fit what stands before the first wildcard.
     stems = tuple(re.split(r"[*?[/@]", glob)[0] for glob in globs or ["*"])
     fitting = (name for name in OPERATIONS if name.startswith(stems))
-    in_forms = (n for n in IN_FORMS if n in stems or (n in offered and n.startswith(stems)))
+    named = {CheckId.parse(glob).operation.partition(".")[2] for glob in globs}
+    in_forms = (
+        name
+        for name, operation in IN_FORMS.items()
+        if name.startswith(stems) and (name in offered or operation.form in named)
+    )
     ids = [key for name in (*fitting, *in_forms) for key in checks_of(name, "float64")]
     wanted = {key for glob in globs for key in _found(glob, ids)}
     return [key for key in ids if key in wanted or not globs]

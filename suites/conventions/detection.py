@@ -146,6 +146,12 @@ def _in_sequence(reading: Settings, sequence: str) -> Settings | None:
     return None
 
 
+def _layout(settings: Settings, name: str, readings: list[Settings]) -> Settings:
+    """The meaning of its Euler angles, if possible one that goes with `settings`."""
+    usual = (reading for reading in readings if _fits(settings, name, [reading]))
+    return _part(next(usual, readings[0]), [*EULER_KEYS])
+
+
 def _summarise(result: Detection) -> None:
     explained = {name: readings for name, readings in result.readings.items() if readings}
     keys = [key for key in SETTINGS if any(key in relevant_keys(name) for name in explained)]
@@ -166,7 +172,11 @@ def _summarise(result: Detection) -> None:
     result.alternatives = [
         other for other in others if len(other) <= len(best) + 1 and fitted(other) == fitted(best)
     ]
-    layouts = [_part(explained[n][0], [*EULER_KEYS]) for n in PLAIN_EULER if n in explained]
+    layouts = [_layout(best, name, explained[name]) for name in PLAIN_EULER if name in explained]
+    if layouts and "euler_signs" in layouts[0]:
+        # Conjugate quaternions fit too, but only with the other signs and the reverse sequence.
+        sense = best.get("quat_sense")
+        result.alternatives = [one for one in result.alternatives if one.get("quat_sense") == sense]
     aimed = [_part(own[0], [*AXIS_KEYS]) for n, own in explained.items() if operation_of(n).aims]
     result.settings = best | (layouts[0] if layouts else {}) | (aimed[0] if aimed else {})
 

@@ -331,6 +331,16 @@ def test_pytransform3d_integers(pr):
     confirm(product_error(float), product_error(int))
 
 
+def test_pytransform3d_mrp_full_turn(pr):
+    quarter, half = np.array([0, 0, np.tan(np.pi / 8)]), np.array([0.0, 0, 1])
+    assert pr.concatenate_mrp(quarter, quarter) == pytest.approx(half)
+    with np.errstate(all="ignore"):
+        assert np.isnan(pr.concatenate_mrp(half, half)).all()
+    # Two half turns make no turn, which is a length of zero or a huge one.
+    half = np.array([0.786604156755219, 0.524402771170146, 0.3259687625593628])
+    assert 0.1 < np.linalg.norm(pr.concatenate_mrp(half, half)) < 10
+
+
 def test_pytransform3d_slerp_opposite(pr):
     batch = import_module("pytransform3d.batch_rotations").quaternion_slerp_batch
     for slerp in pr.quaternion_slerp, lambda a, b, t: batch(a, b, [t])[0]:

@@ -32,7 +32,8 @@ def test_negated_angles_are_a_convention_that_can_be_declared():
     hints = [finding.hint.settings for finding in findings(run(phone()))]
     assert hints
     assert all(hint == PHONE for hint in hints)
-    assert rotcheck.detect(phone()).settings == PHONE
+    found = rotcheck.detect(phone())
+    assert (found.settings, found.alternatives) == (PHONE, [])
     assert run(phone(**PHONE), only=()).passed
 
 

@@ -20,7 +20,7 @@ EXPECTED = {
     "numeris": (20, r"0\.5\.15"),
     "glam": (127, r"0\.34\.3"),
     "nalgebra": (62, r"0\.35\.0"),
-    "three": (50, r"r187"),
+    "three": (56, r"r187"),
     "gl-matrix": (33, r"3\.4\.4"),
 }
 # Wrong on ordinary input, as tests/faults confirms.
