@@ -128,7 +128,9 @@ def route(native: str, conventions: Conventions) -> Route:
     jpl = conventions.algebra == "jpl"
     transpose = conventions.matrix_order == "column-major"
     passive = jpl != (conventions.rotation == "passive")
-    conjugate = conventions.quat_sense == "inverse" and not (operation.composes or operation.form)
+    conjugate = conventions.quat_sense == "inverse" and not (
+        is_product(operation) or operation.form
+    )
     if operation.form == "matrix":
         conjugate, jpl = passive and sees_passive(operation), False
     elif operation.acts and passive:
@@ -139,7 +141,13 @@ def route(native: str, conventions: Conventions) -> Route:
     # A body rate of q is minus the world rate of its conjugate.
     if conventions.rate_frame == "world" and any(map(is_rate, everything)):
         conjugate = not conjugate
-    swap = operation.composes and jpl != (conventions.composition == "left-first")
+    # The quaternions of JPL poses are conjugated above, which has reversed their product already.
+    reversed_product = jpl and is_product(operation)
+    swap = operation.composes and reversed_product != (conventions.composition == "left-first")
+    if operation.divides:
+        # Conjugating both arguments and the result moves the inverse to the other side.
+        conjugate = reversed_product == conventions.difference_formula.startswith("inverse")
+        swap = "inverse-b" in conventions.difference_formula
     # The left Jacobian is the right one of the negated argument.
     mirror = conventions.jacobian_side == "left" and any(map(is_jacobian, everything))
 
@@ -188,13 +196,18 @@ def _flattened(fields: Sequence[tuple[Field, Columns]], conventions: Conventions
     return flat
 
 
+def is_product(operation: Operation) -> bool:
+    """Whether it only multiplies, so that what a rotation does to a vector plays no part."""
+    return operation.divides or (operation.composes and not operation.acts)
+
+
 def sees_passive(operation: Operation) -> bool:
     """Whether it matters to an operation that rotations are passive."""
     if operation.form != "matrix":
         return operation.acts
     # Any matrix turns vectors and composes as what it is. Passive ones differ against an angle.
     others = any(field.role != "rotation" for field in operation.inputs + operation.outputs)
-    return not (operation.composes or (operation.acts and others))
+    return not (is_product(operation) or (operation.acts and others))
 
 
 def is_rate(field: Field) -> bool:

@@ -28,6 +28,12 @@ SETTINGS: dict[str, tuple[str, ...]] = {
     "euler_signs": tuple("".join(signs) for signs in product("+-", repeat=3)),
     "form": ("quaternion", *STAND_INS),
     "matrix_size": ("3x3", "4x4"),
+    "difference_formula": (
+        "inverse-a-times-b",
+        "b-times-inverse-a",
+        "inverse-b-times-a",
+        "a-times-inverse-b",
+    ),
 }
 
 
@@ -39,7 +45,7 @@ class Conventions:
     # Passive turns the frame: vectors and matrices see the inverse rotation.
     rotation: str = "active"
     matrix_order: str = "row-major"
-    # Which argument of multiply is applied first.
+    # Which argument of multiply, and which pose of pose_multiply, is applied first.
     composition: str = "right-first"
     # Inverse: every conversion, angles included, takes and gives the conjugate quaternion.
     quat_sense: str = "direct"
@@ -64,6 +70,8 @@ class Conventions:
     form: str = "quaternion"
     # 4x4: a matrix is homogeneous, and its last column holds the translation of a pose.
     matrix_size: str = "3x3"
+    # What difference(a, b) returns, in the product of the subject's own algebra.
+    difference_formula: str = "inverse-a-times-b"
 
     def updated(self, settings: Mapping[str, str]) -> Conventions:
         """These conventions with `settings` applied, each one validated."""

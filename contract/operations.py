@@ -143,7 +143,7 @@ class Operation:
     sequence: str = ""
     # What its 24 Euler sequences have in common; by default its own name.
     family: str = ""
-    # Whether it composes two rotations, which some libraries take in the other order.
+    # Whether it composes two rotations or poses, which some libraries take in the other order.
     composes: bool = False
     # Whether it points one axis of a body somewhere, which differs between libraries.
     aims: bool = False
@@ -151,6 +151,8 @@ class Operation:
     forms: tuple[str, ...] = ()
     # One of STAND_INS, if that has taken the place of its quaternions.
     form: str = ""
+    # Whether it multiplies one rotation by the inverse of another, which can be done in four ways.
+    divides: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "family", self.family or self.name)
@@ -316,7 +318,7 @@ _FAMILIES = (
         "a:quat b:quat",
         "q:quat",
         "the rotation from a to b: inverse(a) times b",
-        acts=True,
+        divides=True,
     ),
     _op(
         "swing_twist",
@@ -331,6 +333,7 @@ _FAMILIES = (
         "q:quat t:translation",
         "the second pose, then the first",
         acts=True,
+        composes=True,
     ),
     _op(
         "pose_inverse",

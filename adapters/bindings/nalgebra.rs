@@ -91,10 +91,10 @@ fn adapter() -> Adapter {
         U::face_towards(&to, &up)
     });
     adapter.operation("vector_angle@Vector3::angle", |a: V, b: V| a.angle(&b));
-    // The docs define it by rotation_to(b) * a == b, the side that passive code takes.
+    // The docs define it by rotation_to(b) * a == b.
     adapter
         .operation("difference@UnitQuaternion::rotation_to", |a: U, b: U| a.rotation_to(&b))
-        .convention("rotation", "passive");
+        .convention("difference_formula", "b-times-inverse-a");
     adapter.operation("pose_multiply@Isometry3::mul", |a: Pose, b: Pose| a * b);
     adapter.operation("pose_inverse@Isometry3::inverse", |pose: Pose| pose.inverse());
     adapter.operation("pose_apply@Isometry3::transform_point", |pose: Pose, point: V| {

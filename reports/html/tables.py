@@ -18,7 +18,7 @@ _HEADINGS = {
     "angle_unit": "angles",
 }
 # These get a column only if a subject sets them.
-_RARE = ("quat_sense", "euler_order", "euler_signs", "form", "matrix_size")
+_RARE = ("quat_sense", "euler_order", "euler_signs", "form", "matrix_size", "difference_formula")
 _UNSET = {"euler": "roll, pitch, yaw", "euler_order": "as the sequence"}
 _BEHAVIOURS = {"raises": "raises", "nan": "NaN", "silent": "silent", "crashes": "crashes"}
 

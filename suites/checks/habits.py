@@ -29,7 +29,7 @@ from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.outcome.results import WRONG
 
 _CASES = 64
-_PRODUCTS = [operation.name for operation in OPERATIONS.values() if operation.composes]
+_PRODUCTS = [op.name for op in OPERATIONS.values() if op.composes and not op.acts]
 # Errors that arithmetic raises by itself are accidents, not refusals.
 _ACCIDENT = re.compile(
     r"(ZeroDivision|FloatingPoint|Overflow|Index|Type|Attribute|Name|UnboundLocal|LinAlg)Error"

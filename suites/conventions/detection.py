@@ -1,6 +1,7 @@
 """Works out from behaviour alone which conventions a subject follows."""
 
 from collections import Counter
+from collections.abc import Container
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -27,6 +28,7 @@ from rotcheck.suites.conventions.fitting import (
     errors_under,
     fitting,
     hides_matrix_order,
+    may_differ,
     offered,
     relevant_keys,
     settings_for,
@@ -72,8 +74,10 @@ def _part(settings: Settings, keys: list[str]) -> Settings:
     return {key: value for key, value in settings.items() if key in keys}
 
 
-def _fits(settings: Settings, name: str, readings: list[Settings]) -> bool:
-    keys = relevant_keys(name)
+def _fits(
+    settings: Settings, name: str, readings: list[Settings], free: Container[str] = ()
+) -> bool:
+    keys = [key for key in relevant_keys(name) if key not in free]
     return any(_part(settings, keys) == _part(reading, keys) for reading in readings)
 
 
@@ -161,8 +165,12 @@ def _summarise(result: Detection) -> None:
     declared = _part(Conventions(**result.declared).settings(), keys)
     shown = "quat_sense" in declared or any(map(shows_quat_sense, explained))
 
+    # The product of rotations decides `composition`. Poses may differ from it, by an override.
+    products = [n for n in explained if operation_of(n).composes and not operation_of(n).acts]
+    free = {name: may_differ(name, products[0]) if products else set() for name in explained}
+
     def fitted(settings: Settings) -> list[str]:
-        return [name for name in explained if _fits(settings, name, explained[name])]
+        return [name for name in explained if _fits(settings, name, explained[name], free[name])]
 
     def merit(settings: Settings) -> tuple[bool, float, bool, int]:
         support = round(sum(1 / voices[operation_of(name).family] for name in fitted(settings)), 6)
@@ -218,7 +226,7 @@ def _is_reread(result: Detection, name: str, declared: Settings) -> bool:
 def _binds(name: str, other: str, changes: Settings) -> bool:
     """Whether `changes` that one operation needs would have to hold for the other too."""
     # Libraries do take degrees in some functions only.
-    keys = (changes.keys() - {"angle_unit"}) & {*settings_for(other)}
+    keys = (changes.keys() - {"angle_unit"} - may_differ(name, other)) & {*settings_for(other)}
     own, theirs = (operation_of(n).named_sequence for n in (name, other))
     # Named sequences have an order of their own, and to XYZ the order x, y, z is no change.
     if bool(own) != bool(theirs) or changes.get("euler_order") == theirs.lower():

@@ -6,7 +6,7 @@ from itertools import product
 import msgspec
 import numpy as np
 
-from rotcheck.adapters.translation import is_jacobian, is_rate, route, sees_passive
+from rotcheck.adapters.translation import is_jacobian, is_product, is_rate, route, sees_passive
 from rotcheck.contract.conventions import SETTINGS, Conventions
 from rotcheck.contract.forms import form_settings
 from rotcheck.contract.operations import (
@@ -26,6 +26,7 @@ from rotcheck.suites.oracle.euler import is_proper
 Settings = dict[str, str]
 EULER_KEYS = ("euler", "euler_order", "euler_signs")
 AXIS_KEYS = ("forward_axis", "up_axis")
+FORMULA = "difference_formula"
 # Wrong conventions are off by far more than this, and rough code by far less.
 FITS = 1e-4
 # The share of cases that a hypothesis must put right. The rest may show a second fault.
@@ -63,7 +64,9 @@ def relevant_keys(native: str) -> list[str]:
     # Conjugating every quaternion changes nothing unless one is tied to something else.
     ties = kinds & {Kind.VECTOR, Kind.MATRIX, Kind.EULER} or taken == {Kind.ANGLE}
     if operation.composes:
-        keys += ["composition"] if operation.form == "matrix" else ["composition", "algebra"]
+        keys.append("composition")
+    if is_product(operation):
+        keys += ["algebra"] * (operation.form != "matrix")
     elif has_quaternion and ties:
         keys.append("quat_sense")
     if kinds & {Kind.ANGLE, Kind.EULER}:
@@ -82,6 +85,7 @@ def settings_for(native: str) -> list[str]:
         *(EULER_KEYS if plain_euler else ("euler_order",) * by_axis),
         *("euler_signs",) * bool(operation_of(native).named_sequence),
         *AXIS_KEYS * operation_of(native).aims,
+        *(FORMULA,) * operation_of(native).divides,
     ]
 
 
@@ -97,6 +101,13 @@ def shows_quat_sense(native: str) -> bool:
 def hides_matrix_order(native: str) -> bool:
     """The left Jacobian of a rotation is the transpose of the right one, so either order fits."""
     return any(field.role == "jacobian" for field in operation_of(native).outputs)
+
+
+def may_differ(first: str, second: str) -> set[str]:
+    """The settings in which two bindings of one library can differ without a contradiction."""
+    pair = operation_of(first), operation_of(second)
+    # Engines do multiply their transforms in one order, and their quaternions in the other.
+    return {"composition"} if is_product(pair[0]) != is_product(pair[1]) else set()
 
 
 def combinations(keys: list[str]) -> Iterator[Settings]:
@@ -125,6 +136,8 @@ def _layouts(operation: Operation) -> list[Settings]:
     """The ways to read an operation's numbers that are more than a choice between two."""
     if operation.sequence:
         return list(euler_layouts())
+    if operation.divides:
+        return [{}, *({FORMULA: formula} for formula in SETTINGS[FORMULA][1:])]
     pairs = product(*(SETTINGS[key] for key in AXIS_KEYS)) if operation.aims else [("+z", "+y")]
     return [Conventions(forward_axis=f, up_axis=u).settings() for f, u in pairs if f[1] != u[1]]
 
@@ -241,6 +254,8 @@ def describe(settings: Settings, declared: Settings) -> str:
         phrases.append(describe_euler(settings))
     if describe_axes(settings) != describe_axes(declared):
         phrases.append(describe_axes(settings))
+    if settings.get(FORMULA) != declared.get(FORMULA):
+        phrases.append(settings.get(FORMULA, SETTINGS[FORMULA][0]).replace("-", " "))
     return " and ".join(phrases)
 
 

@@ -130,6 +130,7 @@ def _peers(session: Session, route: Route) -> Iterator[Route]:
 def _shared_keys(session: Session, route: Route, other: Route) -> list[str]:
     """The settings on which two operations must agree."""
     apart = {key for r in (route, other) for key in session.info.operations[r.native].conventions}
+    apart |= fitting.may_differ(route.native, other.native)
     # Libraries do take Euler angles in degrees and single angles in radians.
     if bool(route.operation.sequence) != bool(other.operation.sequence):
         apart.add("angle_unit")
@@ -206,7 +207,9 @@ def _weighed(session: Session, route: Route, settings: Settings) -> _Reading:
         shared = _shared_keys(session, route, other)
         if own := {key: value for key, value in changes.items() if key in shared}:
             before, after = (_follows(session, other, c) for c in ({}, own))
-            reading.opponents += [other.native] * (before and not after)
+            # With its factors reversed a difference is still one, by another formula.
+            adapts = other.operation.divides and own.keys() <= {"algebra", "matrix_order"}
+            reading.opponents += [other.native] * (before and not (after or adapts))
             reading.mends += after and not before
     return reading
 

@@ -35,6 +35,8 @@ OTHER_WAYS = {
     "forward_axis": "-x",
     "jacobian_side": "left",
     "twist_order": "angular-first",
+    "composition": "left-first",
+    "difference_formula": "inverse-b-times-a",
 }
 QUICK = {"effort": "quick", "seed": 0, "jobs": 1}
 

@@ -23,6 +23,7 @@ def wxyz(rotations):
 
 
 REVERSED = PRODUCT + rows(WXYZ, WXYZ[::-1], wxyz(ROTATIONS[::-1] * ROTATIONS))
+ABOUT_FIXED_AXES = rows(WXYZ, WXYZ[::-1], wxyz(ROTATIONS[::-1] * ROTATIONS.inv()))
 WORLD = RATES + rows(WXYZ, RPY, "0.5", wxyz(Rotation.from_rotvec(RPY / 2) * ROTATIONS))
 DEGREES_IN = "roll,pitch,yaw,w,x,y,z\n" + rows(np.degrees(RPY), WXYZ)
 YXZ = ROTATIONS.as_euler("YXZ")
@@ -50,6 +51,7 @@ CONVENTIONS = [
     ("algebra=jpl", "multiply", REVERSED),
     ("algebra=jpl", "quat_to_matrix", TRANSPOSED),
     ("composition=left-first", "multiply", REVERSED),
+    ("difference_formula=b-times-inverse-a", "difference", ABOUT_FIXED_AXES),
     ("rotation=passive", "quat_to_matrix", TRANSPOSED),
     ("matrix_order=column-major", "quat_to_matrix", TRANSPOSED),
     ("quat_sense=inverse", "quat_to_euler", EULER + rows(wxyz(ROTATIONS.inv()), RPY)),

@@ -44,6 +44,8 @@ LAYOUTS = {
         "decompose": {"quat_order": "xyzw", "quat_sense": "inverse"},
         "quat_log": {"quat_order": "xyzw"},
         "swing_twist": {"quat_order": "xyzw", "quat_sense": "inverse"},
+        "difference": {"difference_formula": "a-times-inverse-b"},
+        "pose_multiply": {"composition": "left-first"},
         "pose_inverse": {"quat_order": "xyzw", "rotation": "passive"},
         "angular_velocity": {"rate_frame": "world"},
     },
@@ -162,7 +164,7 @@ def _moved_further(function):
 FAULTS = {
     "swing_twist": _turned_twist,
     "vector_angle": lambda a, b: ref.vector_angle(a, b) + 1e-3 * a[:, 0],
-    "difference": lambda a, b: ref.difference(b, a),
+    "difference": lambda a, b: ref.difference(a, ref.conjugate(b)),
     "pose_multiply": _moved_further(ref.pose_multiply),
     "pose_inverse": _moved_further(ref.pose_inverse),
     "pose_apply": lambda q, t, point: ref.pose_apply(q, t, point) * 1.001,
