@@ -47,6 +47,9 @@ def _label(part: CheckResult) -> Hashable:
         return part.hint.choice, part.hint.bounds, *part.hint.settings.items()
     if part.aspect in MANNERS:
         return way_of(part)
+    if part.kind == "malformed":
+        # An adapter that returns the wrong shape does so whatever the input.
+        return part.kind, part.cause.partition("/")[0] or part.binding
     # In each Euler sequence one such slip looks like another convention.
     if part.diagnosis and part.diagnosis.kind in ("convention", "float32"):
         operation = operation_of(part.id)

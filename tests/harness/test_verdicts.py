@@ -46,10 +46,10 @@ def document(variant, precision, module=spec):
 
 def test_a_faithful_port_passes_in_float64_and_shows_what_acos_costs_in_float32():
     assert document("spec", "float64").passed
-    assert set(faults(document("spec", "float32"))) == {
-        ("quat_to_axis_angle", "accuracy", "sqrt-epsilon"),
-        ("angle_between", "accuracy", "sqrt-epsilon"),
-    }
+    assert [(name, cause) for name, _, cause in sorted(faults(document("spec", "float32")))] == [
+        ("angle_between", "sqrt-epsilon"),
+        ("quat_to_axis_angle", "sqrt-epsilon"),
+    ]
 
 
 def test_the_document_to_the_letter_fails_where_it_is_wrong():

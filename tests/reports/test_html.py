@@ -63,7 +63,8 @@ def test_a_fault_elsewhere_does_not_mark_an_operation(faulty):
     assert borrowed
     assert cell.state == "pass"
     assert "indirect" in {region.state for region in details.regions(cell, every_law=True)}
-    borrowed[0].cause = ""
+    # Without the calls that point to the other function, the failure is its own.
+    borrowed[0].cause, borrowed[0].worst.calls = "", []
     assert cells_of(faulty)["euler_to_quat"].state == "wrong"
 
 
