@@ -31,7 +31,7 @@ def is_padded(field: Field, conventions: Conventions) -> bool:
     return transforms and conventions.matrix_size == "4x4"
 
 
-def stored_fields(fields: Sequence[Field], conventions: Conventions) -> tuple[Field, ...]:
+def _stored(fields: Sequence[Field], conventions: Conventions) -> tuple[Field, ...]:
     stored: list[Field] = []
     for field in fields:
         if is_padded(field, conventions):
@@ -45,7 +45,7 @@ def stored_fields(fields: Sequence[Field], conventions: Conventions) -> tuple[Fi
 def signature(operation: Operation, conventions: Conventions) -> Operation:
     """`operation` with the arguments and results that the subject's function has."""
     own = in_form(operation, conventions.form)
-    inputs, outputs = (stored_fields(fields, conventions) for fields in (own.inputs, own.outputs))
+    inputs, outputs = (_stored(fields, conventions) for fields in (own.inputs, own.outputs))
     return replace(own, name=operation.name, inputs=inputs, outputs=outputs)
 
 

@@ -14,8 +14,8 @@ from rotcheck.contract.subject import split_binding
 from rotcheck.reports.declarations import is_binding
 from rotcheck.reports.snippets.language import WIDTH, Language
 from rotcheck.suites.kinds import measure_of
-from rotcheck.suites.kinds.in_form import as_quaternions, form_of
 from rotcheck.suites.kinds.snippet import Plain, items, literals, number, scaled
+from rotcheck.suites.oracle.forms import as_quaternions, form_of
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.outcome.results import STATE, Argument, Reproduction, Snap, Step
 

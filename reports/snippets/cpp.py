@@ -122,7 +122,7 @@ Numbers from_matrix(const Numbers& m) {
     for (const Numbers& row : rows) best = length(row) > length(best) ? row : best;
     for (int k = 0; k < 16; ++k) q[k / 4] += rows[k / 4][k % 4] * best[k % 4];
     double off = 0;
-    for (int k = 0; k < 9; ++k) off = std::max(off, std::abs(m[k] - body_axis(q, k % 3)[k / 3]));
+    for (int k = 0; k < 9; ++k) off = std::fmax(off, std::abs(m[k] - body_axis(q, k % 3)[k / 3]));
     return scaled(q, (1 + off) / length(q));
 }
 """,

@@ -21,7 +21,8 @@ from rotcheck.suites.engine.trial import Examiner, Trial
 from rotcheck.suites.inputs import regions
 from rotcheck.suites.inputs.moving import Rays
 from rotcheck.suites.inputs.regions import Region
-from rotcheck.suites.kinds.in_form import InForm, read
+from rotcheck.suites.kinds.in_form import InForm
+from rotcheck.suites.oracle.forms import read
 from rotcheck.suites.oracle.wide import narrow
 from rotcheck.suites.outcome.results import Diagnosis
 

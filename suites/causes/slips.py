@@ -10,9 +10,9 @@ from rotcheck.contract.precision import Array
 from rotcheck.suites.causes.case import Case
 from rotcheck.suites.causes.cause import Found, cause
 from rotcheck.suites.checks.records import judge_of
-from rotcheck.suites.kinds.in_form import rotation
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import metrics
+from rotcheck.suites.oracle.forms import rotation
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.outcome.results import WRONG
 

@@ -22,7 +22,7 @@ from rotcheck.suites.checks.outputs import has_defect
 from rotcheck.suites.checks.probe import Probe
 from rotcheck.suites.checks.records import Answered, Judge, Record, record_of
 from rotcheck.suites.inputs.form_spaces import space_in_form, to_form, to_quaternions
-from rotcheck.suites.kinds import in_form as kinds
+from rotcheck.suites.oracle import forms
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.wide import narrow
 
@@ -54,7 +54,7 @@ def _judge(operation: Operation, plain: Record) -> Judge:
     quaternions = partial(to_quaternions, operation.form, base.inputs)
 
     def lowered(case: Answered) -> Answered:
-        outputs = kinds.read(operation.outputs, case.outputs)
+        outputs = forms.read(operation.outputs, case.outputs)
         return Answered(case.probe, base, judge.metric, quaternions(case.inputs), outputs)
 
     def error(case: Answered) -> Array:
@@ -64,7 +64,7 @@ def _judge(operation: Operation, plain: Record) -> Judge:
 
     def extras(case: Answered) -> Sequence[Allowance]:
         pairs = zip(operation.inputs, case.inputs, strict=True)
-        turns = [form.turn(narrow(x)) for f, x in pairs if form.turn and kinds.form_of(f)]
+        turns = [form.turn(narrow(x)) for f, x in pairs if form.turn and forms.form_of(f)]
         own = [allowances.large_angle(case.probe, turn) for turn in turns]
         # Most judges have none, and reading the case again is costly.
         return [*own, *(judge.allowances(lowered(case)) if _has_allowances(judge) else ())]

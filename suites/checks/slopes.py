@@ -10,9 +10,9 @@ from rotcheck.contract.operations import Kind, Operation, pack, unpack
 from rotcheck.contract.precision import Array
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.checks.records import record_of, space_of
-from rotcheck.suites.kinds.in_form import rotation
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import motion
+from rotcheck.suites.oracle.forms import rotation
 from rotcheck.suites.oracle.steps import complex_dtype
 from rotcheck.suites.outcome.results import WRONG
 

@@ -28,7 +28,8 @@ from rotcheck.suites.engine.trial import Examiner, Trial
 from rotcheck.suites.inputs.euler_spaces import pole_angles
 from rotcheck.suites.inputs.form_spaces import to_quaternions
 from rotcheck.suites.kinds import measure_of
-from rotcheck.suites.kinds.in_form import InForm, rotation
+from rotcheck.suites.kinds.in_form import InForm
+from rotcheck.suites.oracle.forms import rotation
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.wide import narrow
 from rotcheck.suites.outcome.results import STATE, Argument, Reproduction, Snap, Step

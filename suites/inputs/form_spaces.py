@@ -10,8 +10,8 @@ from rotcheck.contract.operations import Field, Kind, fields_in_form
 from rotcheck.contract.precision import EPSILON, Array
 from rotcheck.suites.inputs.regions import NEAR, UNIT_EPSILONS, Region, Space
 from rotcheck.suites.inputs.rotation_spaces import LARGEST_ANGLE, is_near_rotation
-from rotcheck.suites.kinds import in_form
 from rotcheck.suites.oracle import algebra as qa
+from rotcheck.suites.oracle import forms
 from rotcheck.suites.oracle.wide import narrow, wide_dtype, widen
 
 # The region of rotation vectors and Rodrigues parameters that turn by more than a half turn.
@@ -46,7 +46,7 @@ def to_quaternions(
     with_defect: bool = False,
 ) -> list[Array]:
     """The reverse. If `aligned`, the first has w ≥ 0, and the others lie on its side."""
-    read = in_form.with_defect if with_defect else in_form.rotation
+    read = forms.with_defect if with_defect else forms.rotation
     found, rest, first = [], iter(values), None
     for field in fields:
         members = []
@@ -82,7 +82,7 @@ class _Regions:
         return to_quaternions(self._form, self._fields, values, aligned=True)
 
     def _rotations(self, values: Sequence[Array]) -> list[Array]:
-        return [x for field, x in zip(self._own, values, strict=True) if in_form.form_of(field)]
+        return [x for field, x in zip(self._own, values, strict=True) if forms.form_of(field)]
 
     def _is_valid(self, rotation: Array) -> Array:
         if self._form == "matrix":

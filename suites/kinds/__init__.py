@@ -9,7 +9,8 @@ from functools import cache
 from rotcheck.contract.operations import Field
 from rotcheck.suites.kinds import numbers, rotations, several, validity
 from rotcheck.suites.kinds.base import Measure, ResultKind
-from rotcheck.suites.kinds.in_form import InForm, as_quaternions
+from rotcheck.suites.kinds.in_form import InForm
+from rotcheck.suites.oracle.forms import as_quaternions
 from rotcheck.suites.oracle.metrics import Metric
 
 # Where two share a metric, the first that fits the fields applies.

@@ -7,54 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rotcheck.contract.operations import STAND_INS, Field, Kind
+from rotcheck.contract.operations import Field
 from rotcheck.contract.precision import Array
 from rotcheck.suites.kinds.base import ResultKind, Values
-from rotcheck.suites.kinds.rotations import Rodrigues
 from rotcheck.suites.kinds.snippet import Writer
-from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import metrics
+from rotcheck.suites.oracle.forms import form_of, read, rotation
 from rotcheck.suites.oracle.metrics import Metric
-from rotcheck.suites.oracle.wide import widen
-
-_FORMS = {role: form for form, (role, _) in STAND_INS.items()}
-
-
-def form_of(field: Field) -> str:
-    """One of STAND_INS, or empty for a field that is no such rotation."""
-    return _FORMS.get(field.role, "")
-
-
-def as_quaternions(fields: Sequence[Field]) -> tuple[Field, ...]:
-    return tuple(Field(field.name, Kind.QUAT) if form_of(field) else field for field in fields)
-
-
-def rotation(field: Field, values: Array) -> Array:
-    """The unit quaternion of a rotation in any form. Other values stay as they are."""
-    match form_of(field):
-        case "matrix":
-            return qa.short(qa.nearest_quat(values, squarings=3))
-        case "rotvec":
-            return qa.exponential(values)
-        case "mrp":
-            return Rodrigues().quat([values])
-        case _:
-            return values
-
-
-def with_defect(field: Field, values: Array) -> Array:
-    """As `rotation`, but longer than 1 by as much as a matrix is off that rotation.
-
-    So every judge of quaternions also sees a matrix that is skewed, scaled or a mirror.
-    """
-    q = rotation(field, values)
-    if form_of(field) != "matrix":
-        return q
-    return qa.times(q, 1 + widen(metrics.entries(values, qa.matrix(q)), q.dtype))
-
-
-def read(fields: Sequence[Field], values: Values) -> list[Array]:
-    return [with_defect(*pair) for pair in zip(fields, values, strict=True)]
 
 
 class InForm(ResultKind):

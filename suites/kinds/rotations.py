@@ -12,6 +12,7 @@ from rotcheck.suites.kinds.base import RADIANS, ResultKind, Values, note_order
 from rotcheck.suites.kinds.snippet import Plain, Writer, canonical, literals, number, scaled
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import euler, metrics
+from rotcheck.suites.oracle.forms import from_mrp
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.motion import spin
 from rotcheck.suites.oracle.wide import narrow
@@ -133,8 +134,7 @@ class Rodrigues(Rotation):
     takes = ("vector",)
 
     def quat(self, values: Values) -> Array:
-        (p,) = values
-        return qa.unit(qa.join(1 - qa.dot(p, p), *(2 * p.T)))
+        return from_mrp(values[0])
 
     def yardstick(self, field: Field, length: Array, inputs: Values, is_result: bool) -> Array:
         if is_result:

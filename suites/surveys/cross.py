@@ -16,8 +16,8 @@ from rotcheck.suites.checks.records import judge_of
 from rotcheck.suites.engine.cases import generator, sweep
 from rotcheck.suites.engine.trial import Examiner, bare_witness
 from rotcheck.suites.kinds import kind_of, rotation_kind
-from rotcheck.suites.kinds.in_form import read
 from rotcheck.suites.oracle import metrics
+from rotcheck.suites.oracle.forms import read
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.oracle.wide import narrow
 from rotcheck.suites.outcome.results import Disagreement
