@@ -82,7 +82,7 @@ def schedule_locating(run: SubjectRun, result: SubjectResult, pool: Pool) -> Non
             if found := place.location:
                 callers = [(_near(file), line) for file, line in found.callers]
                 part.location = replace(found, file=_near(found.file), callers=callers)
-                if part.diagnosis and is_refuted(part.diagnosis, found):
+                if part.diagnosis and is_refuted(part.diagnosis, found, place.one_formula):
                     part.diagnosis = None
 
     locate = partial(tracing.locate, run.target)

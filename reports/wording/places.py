@@ -20,8 +20,8 @@ def _grounds(found: Location, kind: str) -> str:
         lines = "this line" if first == last else f"lines {first} to {last}"
         text = f"only failing inputs reach {lines}"
     if fed := ", ".join(map(str, found.fed_by)):
-        text += f", but the slip may be in {'lines' if found.fed_by[1:] else 'line'} {fed}"
-        text += ", whose result no other code uses"
+        text += f" (the bug may also be in {'lines' if found.fed_by[1:] else 'line'} {fed}, "
+        text += "whose result no other code uses)"
     return text
 
 

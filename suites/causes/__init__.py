@@ -73,7 +73,11 @@ def diagnose(case: Case) -> Diagnosis | None:
     return None
 
 
-def is_refuted(diagnosis: Diagnosis, location: Location) -> bool:
-    """Whether the line in which NaN or an exception arises could not do what the cause says."""
-    pattern = CAUSES[diagnosis.kind].origin
-    return location.evidence == "origin" and not re.search(pattern, location.excerpt, re.IGNORECASE)
+def is_refuted(diagnosis: Diagnosis, location: Location, one_formula: bool) -> bool:
+    """Whether the code that the case runs could not do what the cause says."""
+    cause = CAUSES[diagnosis.kind]
+    if one_formula and cause.threshold and (diagnosis.width or cause is singular.gap):
+        # An epsilon that is added to a length also makes a failure end sharply.
+        return True
+    fits = re.search(cause.origin, location.excerpt, re.IGNORECASE)
+    return location.evidence == "origin" and not fits

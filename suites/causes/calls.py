@@ -35,7 +35,8 @@ def _manner_to_blame(case: Case) -> str:
     "It is right under other conventions than those that the adapter declares.",
     why="""Libraries differ in the order of a quaternion's components, in row or column vectors, in
         the order of Euler angles and more. If the whole library follows that convention, declare
-        it in the adapter. If only this function does, it contradicts the others, and is a bug.""",
+        it in the adapter. If only this function does, it contradicts the others, which is
+        usually a bug.""",
     test="The result is right when the input and the result are read by that convention.",
     wrong="""
         def conjugate(q):

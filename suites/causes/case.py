@@ -8,7 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from rotcheck.contract.derivatives import DERIVATIVE
-from rotcheck.contract.operations import OPERATIONS, Field, Operation, pack
+from rotcheck.contract.operations import OPERATIONS, Field, Kind, Operation, pack
 from rotcheck.contract.precision import Array, rounded
 from rotcheck.contract.subject import Declaration, Row
 from rotcheck.suites.causes.profile import ENOUGH, FAR_SMALLER, SATURATED, Profile
@@ -176,6 +176,13 @@ class Case:
             if regions.is_unit_field(field) or field.role == "rotation":
                 exact &= np.isin(np.abs(pack([values], len(rows))), (0, 0.5, 1)).all(axis=1)
         return exact
+
+    @property
+    def gives_zero_quaternion(self) -> bool:
+        """Whether the shown result is a quaternion with next to no length."""
+        if self.kind != "off" or self.operation.outputs[0].kind is not Kind.QUAT:
+            return False
+        return bool(np.abs(self.outputs[0][0]).max() < self.eps**0.5)
 
     @cached_property
     def exact_on_set(self) -> Trial | None:

@@ -38,6 +38,8 @@ class Cause:
     origin: str = ""
     # How the examples are run, where that is not in float64, a case at a time, on unit input.
     setup: Mapping[str, str | bool] = field(default_factory=dict)
+    # Whether it says that the code has a threshold, which a trace can refute.
+    threshold: bool = False
 
 
 def cause(
@@ -50,11 +52,12 @@ def cause(
     right: str,
     ways: tuple[str, ...] = ("off",),
     origin: str = "",
+    threshold: bool = False,
     **setup: str | bool,
 ) -> Callable[[Experiment], Cause]:
     """Makes a cause of its experiment. The texts may be indented and wrapped."""
     summary, why, test = (" ".join(text.split()) for text in (summary, why, test))
     wrong, right = (dedent(text).strip() + "\n" for text in (wrong, right))
     return lambda experiment: Cause(
-        name, summary, why, test, wrong, right, experiment, ways, origin, setup
+        name, summary, why, test, wrong, right, experiment, ways, origin, setup, threshold
     )

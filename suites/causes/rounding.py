@@ -112,8 +112,9 @@ def vanishing_axis(case: Case) -> Found | None:
     ):
         return None
     result, profile = case.outputs[0][0], case.profile
-    on_set = profile.start < case.eps and profile.reach < WRONG and not case.edge
-    if on_set and np.abs(result).max() < case.eps**0.5:
+    on_set = profile.start < case.eps and profile.reach < WRONG
+    is_zero = np.abs(result).max() < case.eps**0.5
+    if on_set and (case.gives_zero_quaternion or (not case.edge and is_zero)):
         return Found(f"The axis comes out as zero for {case.place}, where the usual formula fails.")
     if not _is_amplified(case):
         return None

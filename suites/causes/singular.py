@@ -30,7 +30,7 @@ _TO_QUAT = """
             {}
                 return {}
             return [math.cos(angle / 2), *(v / angle * math.sin(angle / 2))]"""
-_RIGHT_TO_QUAT = _TO_QUAT.format("if angle < 1e-4:", "[1, *(v / 2)]")
+_RIGHT_TO_QUAT = _TO_QUAT.format("if angle < 1e-4:", "[1, *np.divide(v, 2)]")
 RIGHT_FROM_MATRIX = """
         def matrix_to_quat(m):
             (a, b, c), (d, e, f), (g, h, i) = m
@@ -147,6 +147,7 @@ def axis_signs(case: Case) -> Found | None:
                 factor = math.sin(angle / 2) / angle
             return [math.cos(angle / 2), *(v * factor)]""",
     ways=("off", "nan", "raised"),
+    threshold=True,
 )
 def gap(case: Case) -> Found | None:
     profile, rays = case.profile, case.rays
@@ -192,6 +193,7 @@ def _is_linear_blend(case: Case) -> bool:
     test="The error grows with the distance from the singular input, then drops all at once.",
     wrong=_TO_QUAT.format("if angle < 0.09:", "[math.cos(angle / 2), *(v / 2)]"),
     right=_RIGHT_TO_QUAT,
+    threshold=True,
 )
 def band(case: Case) -> Found | None:
     if not (case.profile and case.rays and _shrinks_inwards(case)):
@@ -220,6 +222,7 @@ def band(case: Case) -> Found | None:
     wrong=_TO_QUAT.format("if angle < 1e-4:", "[0.5, *(v / 2 + 0.5)]"),
     right=_RIGHT_TO_QUAT,
     ways=("off", "nan", "raised"),
+    threshold=True,
 )
 def special_case(case: Case) -> Found | None:
     profile = case.profile
@@ -233,6 +236,9 @@ def special_case(case: Case) -> Found | None:
                 "case for that input is wrong or missing."
             )
     if not (profile and case.width and profile.fails(0, case.width) > 0.9):
+        return None
+    # The edge of such a fault is that of a `normalize` which leaves a zero as it is.
+    if case.gives_zero_quaternion:
         return None
     # So close in, a cosine rounds to 1, which makes a sharp edge without any branch.
     if case.width < 8 * case.eps**0.5 and (case.kind != "off" or profile.size < WRONG):

@@ -3,6 +3,7 @@
 import math
 import os
 import re
+from pathlib import PurePath
 
 from rotcheck.adapters.tracing import conditions
 from rotcheck.adapters.tracing.footprints import Footprint, Origin, Routine, Spot
@@ -15,10 +16,14 @@ _TOOL = re.compile(
     r"normali[sz]|norm(v\d|q)?$|unit(_?vec\w*)?$|inv_?sqrt|rsqrt|recip|div(ide)?_*$|operator ?/",
     re.IGNORECASE,
 )
+# Code with less arithmetic may only be a wrapper of compiled code, whose branches are not seen.
+_A_FORMULA = 8
 
 
 def _is_tool(routine: Routine) -> bool:
-    return bool(_TOOL.search(re.split(r"\.|::", routine.name)[-1]))
+    # A function that is made at run time has no name, but often a file of its own.
+    name = re.split(r"\.|::", routine.name)[-1] or PurePath(routine.file).stem
+    return bool(_TOOL.search(name))
 
 
 def _span(line: int, suspect: set[int], cleared: set[int]) -> tuple[int, int]:
@@ -53,6 +58,23 @@ class Accuser:
         A function that no passing case enters is left out: the ways parted before it was called.
         """
         return {spot for spot in self._unshared(failing, passing) if spot[0] in passing.ran}
+
+    def is_one_formula(self, passing: Footprint) -> bool:
+        """Whether passing cases run the very same statements, and those do the work themselves."""
+        differ = self._unshared(self.failing, passing) or self._unshared(passing, self.failing)
+        if differ or sum(map(self._functions.arithmetic, self.library)) < _A_FORMULA:
+            return False
+        # A comparison can be multiplied in, and is then a threshold without a branch.
+        return not any(
+            token.type in ("<", "<=", ">", ">=", "==", "!=")
+            for routine in self.library
+            for line, _ in self.failing.ran[routine]
+            for token in self._sources.tree(routine.file).tokens(line)
+        )
+
+    def lie_in_tool(self, spots: set[Spot]) -> bool:
+        """Whether they are in a helper such as `normalize`, which only does as it is told."""
+        return all(routine != self._entry and _is_tool(routine) for routine, _ in spots)
 
     def share(self, spots: set[Spot]) -> float:
         """Their part of all that there is to get wrong in what the failing case ran."""

@@ -7,6 +7,7 @@ neighbours nor ordinary passing cases do. docs/locating.md gives the reasons.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import PurePath
 
 import numpy as np
 
@@ -44,9 +45,12 @@ _NO_SOURCE = (
     "always inlined."
 )
 _ANSWERS_OTHERWISE = "This case does not fail in the same way when it is traced."
-_SAME_LINES = "This case runs no line that passing cases do not run too."
+_SAME_LINES = "Passing inputs run all the lines that this one does."
 _NO_EDGE = "The failure does not start and stop with any one branch."
-_NONE_PASSES = "All ordinary input fails, so passing cases cannot narrow it down to a line."
+_NONE_PASSES = (
+    "All ordinary input has this error, if only slightly, so there is no right answer to compare "
+    "it with."
+)
 
 
 def obstacle(part: CheckResult) -> str:
@@ -69,11 +73,14 @@ def obstacle(part: CheckResult) -> str:
 
 @dataclass
 class Place:
-    """What tracing adds to one way of failing. The fields are those of CheckResult."""
+    """What tracing finds out about one way of failing."""
 
+    # As in CheckResult.
     location: Location | None = None
     trail: Trail | None = None
     unlocated: str = ""
+    # Whether the shown case and ordinary passing ones go through one and the same formula.
+    one_formula: bool = False
 
 
 @dataclass
@@ -183,11 +190,12 @@ class Locator:
         if check.property.fields:
             search = self._search(part, judge, own, accuser, row)
             found, ordinary = self._origin(search) or self._branch(search), search.ordinary
+        trail, one_formula = accuser.trail(ordinary), accuser.is_one_formula(ordinary)
         if isinstance(found, Location):
-            return Place(found, accuser.trail(ordinary))
+            return Place(found, trail, one_formula=one_formula)
         if not (function := accuser.function()):
             found = f"{found[:-1]}, and the adapter calls no one function that does all the work."
-        return Place(function, accuser.trail(ordinary), found)
+        return Place(function, trail, found, one_formula)
 
     def _search(
         self, part: CheckResult, judge: _Judge, own: _Judge, accuser: Accuser, row: Array
@@ -237,6 +245,12 @@ class Locator:
         found, *others = accuser.branches(spots, passing)
         if others:
             return _several([found, *others])
+        if accuser.lie_in_tool(spots):
+            helper = found.function or PurePath(found.file).name
+            return (
+                f"Only failing cases run line {found.line} of {helper}, but the fault may as well "
+                "be in the value that this helper is given."
+            )
         # A special case makes little use of what it shares with the usual one, so its passing does
         # not clear that.
         if everywhere and (accuser.share(spots) < _MOST_OF_IT or accuser.feeders(found)):

@@ -294,3 +294,42 @@ def test_the_trail_holds_the_functions_and_the_unusual_lines_of_the_case(library
     assert check.trail.entry == "subject0.py:9"
     assert check.trail.functions == ["subject0.py:4", "subject0.py:9"]
     assert check.trail.lines == ["subject0.py:6"]
+
+
+GUARDED = """
+def normalize(v):
+    length = np.linalg.norm(v)
+    if length < 1e-6:
+        return v * 1
+    return v / length
+
+def rotation_between(a, b):
+    axis = np.cross(a, b)
+    half = math.atan2(np.linalg.norm(axis), a @ b) / 2
+    return [math.cos(half), *(normalize(axis) * math.sin(half))]
+"""
+
+
+def test_the_guard_of_a_normalize_is_not_blamed_for_the_zero_that_it_is_given(library):
+    check = failed(judged(library(GUARDED, "rotation_between"), "*/accuracy/opposite"))
+    assert (check.location.function, check.location.line) == ("rotation_between", None)
+    assert "line 7 of normalize" in check.unlocated
+    assert check.diagnosis.kind == "vanishing-axis"
+
+
+PADDED = """
+def quat_log(q):
+    length = np.linalg.norm(q + 1e-10)
+    part = q[1:] / np.linalg.norm(q[1:] + 1e-10) * np.arccos(q[0] / length)
+    return [np.log(length), *(part * 1)]
+"""
+
+
+def test_a_formula_without_a_comparison_is_not_said_to_have_a_threshold(library):
+    def causes(**options):
+        (subject,) = judged(library(PADDED, "quat_log"), **options).subjects
+        return {f.diagnosis.kind for f in rotcheck.findings(subject) if f.diagnosis}
+
+    thresholds = {"band", "gap", "special-case"}
+    assert causes(locate=False) & thresholds
+    assert not causes() & thresholds
