@@ -262,10 +262,16 @@ class Case:
         if not (edge and self.rays and self.live):
             return edge
         # On the way out from a simple case, a wrong formula can turn right by chance.
+        return None if self.persists_at(1.1 * edge) else edge
+
+    def persists_at(self, distance: float, share: float = 1 - MOST) -> bool:
+        """Whether more than that share of the similar cases fail as badly so far from the set."""
+        if not (self.rays and self.live):
+            return False
         others = Rays(self.operation.inputs, self.rays.measure, self.rows)
-        _, errors, failing = self._along(others, np.full(len(self.rows), 1.1 * edge))
+        _, errors, failing = self._along(others, np.full(len(self.rows), distance))
         beyond = failing & (errors > min(self.errors[0], SATURATED) / 5)
-        return edge if np.sum(beyond) <= (1 - MOST) * len(beyond) else None
+        return bool(np.sum(beyond) > share * len(beyond))
 
     @property
     def width(self) -> float | None:

@@ -15,6 +15,8 @@ from rotcheck.suites.oracle.metrics import ROTATIONS, Metric
 from rotcheck.suites.outcome.results import WRONG
 
 _VALUES_AND_SLOPES = ("off", "derivative off")
+# In radians from gimbal lock. Even in float32, rounding costs only about 1e-4 rad there.
+_CLEAR_OF_NOISE = 3e-3
 _TO_EULER = """
         def quat_to_euler(q):
             w, x, y, z = q
@@ -78,6 +80,9 @@ def gimbal_lock(case: Case) -> Found | None:
     if case.near != POLE or case.trial.outcome.metric is not Metric.EULER:
         return None
     if not (_is_amplified(case) or _gets_no_branch(case)):
+        return None
+    # A gross error that is still there where rounding has faded comes from a wrong formula.
+    if case.errors[0] > WRONG and case.persists_at(_CLEAR_OF_NOISE, share=0.25):
         return None
     # With a wrong middle angle, something else is amiss.
     if abs(math.sin(case.outputs[0][0, 1] - case.expected[0][0, 1])) > WRONG:

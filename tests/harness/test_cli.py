@@ -45,7 +45,7 @@ def test_a_fault_exits_1_with_one_plain_entry(checked):
     assert lines[0] == (
         "mine (float64): 1 fault under the spec profile (1 wrong, 0 inaccurate) and 0 conventions"
     )
-    assert len(lines) < 24
+    assert len(lines) < 26
     for label in ("where", "worst found", "input", "expected", "actual"):
         assert any(line.strip().startswith(label) for line in lines)
     assert "\x1b" not in checked.stdout

@@ -57,10 +57,12 @@ def test_the_document_to_the_letter_fails_where_it_is_wrong():
     regions = {key[:2]: value for key, value in found.items()}
     # The axis is off unit length by more than the tolerance only in a sliver beside each.
     assert regions.pop(("quat_to_axis_angle", "unit-axis")) <= {"small-angle", "full-turn"}
-    assert regions == {
-        ("quat_to_euler", "accuracy"): {"pole+90", "near-pole+90", "pole-90", "near-pole-90"},
-        ("quat_to_axis_angle", "range"): {"negative-w", "full-turn", "half-turn"},
-    }
+    assert regions.pop(("quat_to_axis_angle", "range")) == {"negative-w", "full-turn", "half-turn"}
+    # The wrong formula at gimbal lock is one bug, and not a missing branch as well.
+    assert [(name, cause) for name, _, cause in found if name == "quat_to_euler"] == [
+        ("quat_to_euler", "special-case")
+    ]
+    assert [*regions.values()] == [{"pole+90", "near-pole+90", "pole-90", "near-pole-90"}]
 
 
 @pytest.fixture(scope="module")
