@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Container
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -100,24 +101,37 @@ def detect(session: Session) -> Detection:
     session = Session(session.subject, session.limits, info)
     result = Detection(info.name, {}, dict(info.conventions))
     for name, native in natives.items():
-        as_sized = Conventions(**form_settings(info.conventions_of(name)))
-        rows = route(name, as_sized).inputs.to_native(plain_rows(session, name))
-        try:
-            values = session.subject.call(native, rows).values
-        except SubjectCrashError:
-            result.readings[name] = []
-            continue
-        declared = _declared(info, name)
-        result.readings[name] = _readings(session, name, declared, rows, values)
-        if np.mean(errors_under(session, name, declared, rows, values) < FITS) < MOST:
-            result.misdeclared.append(name)
+        result.readings[name] = []
+        with suppress(SubjectCrashError):
+            _observe(result, session, name, native)
     _drop_lone_signs(result, info)
-    _summarise(result)
+    _summarise(result, info)
     _find_departures(result, info)
     _find_contradictions(result, info)
     result.reread = [n for n in info.operations if _is_reread(result, n, _declared(info, n))]
     result.settings |= form_settings(Conventions(**info.conventions))
     return result
+
+
+def _observe(result: Detection, session: Session, name: str, native: str) -> None:
+    """Calls one function, and notes the readings under which it is right."""
+    declared = _declared(session.info, name)
+    shape = form_settings(session.info.conventions_of(name))
+    # Transposed, a rotation matrix is still one, but a 4 by 4 pose is not. So both orders are sent.
+    roles = {field.role for field in operation_of(name).inputs}
+    takes_pose = shape.get("matrix_size") == "4x4" and {"rotation", "translation"} <= roles
+    orders = [*combinations(["matrix_order"])] if takes_pose else [{}]
+    for order in orders:
+        rows = route(name, Conventions(**shape | order)).inputs.to_native(plain_rows(session, name))
+        values = session.subject.call(native, rows).values
+
+        def suits(settings: Settings, order: Settings = order) -> bool:
+            return not takes_pose or _part(settings, ["matrix_order"]) == order
+
+        result.readings[name] += filter(suits, _readings(session, name, declared, rows, values))
+        errors = errors_under(session, name, declared, rows, values)
+        if suits(declared) and np.mean(errors < FITS) < MOST:
+            result.misdeclared.append(name)
 
 
 def _drop_lone_signs(result: Detection, info: SubjectInfo) -> None:
@@ -156,7 +170,7 @@ def _layout(settings: Settings, name: str, readings: list[Settings]) -> Settings
     return _part(next(usual, readings[0]), [*EULER_KEYS])
 
 
-def _summarise(result: Detection) -> None:
+def _summarise(result: Detection, info: SubjectInfo) -> None:
     explained = {name: readings for name, readings in result.readings.items() if readings}
     keys = [key for key in SETTINGS if any(key in relevant_keys(name) for name in explained)]
     keys.sort(key=lambda key: key == "algebra")
@@ -168,6 +182,9 @@ def _summarise(result: Detection) -> None:
     # The product of rotations decides `composition`. Poses may differ from it, by an override.
     products = [n for n in explained if operation_of(n).composes and not operation_of(n).acts]
     free = {name: may_differ(name, products[0]) if products else set() for name in explained}
+    # What is rightly declared for one operation says nothing about the rest of the library.
+    for name in explained.keys() - result.misdeclared:
+        free[name] |= info.operations[name].conventions.keys()
 
     def fitted(settings: Settings) -> list[str]:
         return [name for name in explained if _fits(settings, name, explained[name], free[name])]
@@ -195,7 +212,9 @@ def _summarise(result: Detection) -> None:
             readings = [one for r in readings if (one := _in_sequence(r, sequence)) is not None]
         # The subject's own order of angles is that of its plain conversions.
         base = _part(result.settings, relevant_keys(name)) if sequence else result.settings
-        changes = min((_changes(base, r, own) for r in readings), key=len, default={})
+        # Of equally short overrides, the one that is declared already comes first.
+        options = sorted(readings, key=lambda r: _part(r, own) != _declared(info, name))
+        changes = min((_changes(base, r, own) for r in options), key=len, default={})
         if changes:
             result.overrides[name] = changes
 

@@ -55,6 +55,8 @@ def test_a_compiled_function_sees_few_sizes_in_its_precision(jax, precision, aut
 
     subject = conjugating(lambda q: function(q), precision, autodiff=autodiff)
     results = rotcheck.check(subject, only=["conjugate/*"], **QUICK)
+    # The check `integers` sends another type on purpose.
+    traced = {(size, dtype) for size, dtype in traced if dtype != "int64"}
     sizes = {size for size, _ in traced}
     assert results.passed
     assert {dtype for _, dtype in traced} == {precision}

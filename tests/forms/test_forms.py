@@ -172,3 +172,17 @@ def test_derivatives_are_judged_along_the_rotations(stated):
         subject = Exact(*names, spoil=spoil, conventions=stated)
         checks = run(subject, "*/derivative/general", cases=16).checks
         assert [check.status for check in checks] == [status] * len(names)
+
+
+@pytest.mark.parametrize("declared", ["row-major", "column-major"])
+def test_detect_sends_a_4x4_pose_in_each_order(declared):
+    adapter = rotcheck.Adapter("gl", form="matrix", matrix_size="4x4", matrix_order=declared)
+
+    @adapter.operation
+    def pose_apply(m, point):
+        moved = np.append(point, 1) @ m
+        return moved[:3] / moved[3]
+
+    found = rotcheck.detect(adapter)
+    assert found.settings["matrix_order"] == "column-major"
+    assert bool(found.misdeclared) == (declared == "row-major")
