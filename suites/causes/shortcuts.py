@@ -53,6 +53,10 @@ def epsilon_in_divisor(case: Case) -> Found | None:
         return None
     # The constant shows in cases that pass too, and those have divisors of other sizes.
     rows = np.concatenate([case.rows, case.ordinary.rows[:16]])
+    if rays := case.rays:
+        # The worst of some rounding errors can look alike, but their neighbours do not.
+        beside = rays.at(rays.distance(rays.rows) * np.linspace(1, 2, 24))
+        rows = np.concatenate([rows, beside[np.isfinite(beside).all(axis=1)]])
     trial = case.ask(rows)
     inputs = [*trial.check.unpack(trial.rows)]
     truth = [trial.outcome.expected_at(row)[0].astype(float) for row in range(len(rows))]
@@ -67,8 +71,8 @@ def epsilon_in_divisor(case: Case) -> Found | None:
             # The constant is added to a length, or to its square under the root.
             for constants in (divisor * excess, divisor**2 * ((excess + 1) ** 2 - 1)):
                 same = np.abs(constants / constants[0] - 1) < 0.05
-                sizes = divisor[clear]
-                varied = sizes.max() > 1.5 * sizes.min() and constants[0] < WRONG
+                sizes = divisor[clear & same]
+                varied = same[0] and sizes.max() > 1.5 * sizes.min() and constants[0] < WRONG
                 if varied and clear.sum() >= 8 and case.holds(same[clear]):
                     return Found(
                         "A small constant is added to a divisor, as in v / (length + epsilon). "

@@ -94,7 +94,7 @@ def test_nan_that_a_mask_throws_away_is_no_origin(library):
 def test_code_for_a_batch_of_one_is_not_named(library):
     part = batched(library, "sine += small * 1e-4", "if len(angle) == 1:", "    sine = sine * 1")
     assert (part.location.line, part.trail.lines) == (None, [])
-    assert "no line that passing cases do not run" in part.unlocated
+    assert "Passing inputs run all the lines" in part.unlocated
 
 
 def test_an_origin_in_a_branch_has_its_guard(library):
