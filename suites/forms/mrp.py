@@ -25,6 +25,7 @@ from rotcheck.suites.inputs.regions import (
 )
 from rotcheck.suites.kinds.rotations import Rodrigues
 from rotcheck.suites.oracle import algebra as qa
+from rotcheck.suites.oracle.forms import written
 from rotcheck.suites.oracle.metrics import (
     Metric,
 )
@@ -62,15 +63,10 @@ def _space(eps: float) -> Space:
     return Space((*by_angle(eps, dress, _turn)[:3], shadow, full_turn), (cases,))
 
 
-def _from_quat(q: Array, _: str) -> tuple[Array]:
-    axis, theta = qa.axis_angle(qa.short(q))
-    return (qa.times(axis, np.tan(theta / 4)),)
-
-
 FORM = Form(
     space=lambda eps, _: _space(eps),
     to_quat=lambda fields, _: Rodrigues().quat(fields),
-    from_quat=_from_quat,
+    from_quat=lambda q, _: (written("mrp", q),),
     tier="accumulated",
     metric=Metric.MRP,
     laws=[],

@@ -12,6 +12,7 @@ from rotcheck.suites.checks.model import Outcome
 from rotcheck.suites.checks.outputs import in_range
 from rotcheck.suites.inputs import angle_spaces
 from rotcheck.suites.oracle import algebra as qa
+from rotcheck.suites.oracle.forms import written
 from rotcheck.suites.oracle.metrics import Metric
 
 
@@ -23,7 +24,7 @@ def _range(operation: Operation, outputs: tuple[Array, ...]) -> Outcome:
 FORM = Form(
     space=lambda eps, _: angle_spaces.rotvecs(eps),
     to_quat=lambda fields, _: qa.exponential(fields[0]),
-    from_quat=lambda q, _: (qa.times(*qa.axis_angle(qa.short(q))),),
+    from_quat=lambda q, _: (written("rotvec", q),),
     tier="accumulated",
     metric=Metric.ROTVEC,
     laws=[in_range(_range)],

@@ -20,13 +20,6 @@ _ROTATIONS = (Kind.QUAT, Kind.QUATS)
 _SAMPLES = 16
 
 
-def _written(form: str, q: Array, long: bool) -> Array:
-    if form == "matrix":
-        return qa.matrix(q)
-    axis, angle = qa.axis_angle(-qa.short(q) if long else qa.short(q))
-    return qa.times(axis, angle if form == "rotvec" else np.tan(angle / 4))
-
-
 def to_form(
     form: str, fields: Sequence[Field], values: Sequence[Array], long: bool = False
 ) -> tuple[Array, ...]:
@@ -34,7 +27,10 @@ def to_form(
     found: list[Array] = []
     for field, own in zip(fields, values, strict=True):
         members = own.transpose(1, 0, 2) if field.kind is Kind.QUATS else [own]
-        found += [_written(form, q, long) for q in members] if field.kind in _ROTATIONS else [own]
+        if field.kind in _ROTATIONS:
+            found += [forms.written(form, q, long) for q in members]
+        else:
+            found.append(own)
     return tuple(found)
 
 

@@ -1,6 +1,8 @@
-"""Reads a matrix, a rotation vector or Rodrigues parameters as the quaternion they stand for."""
+"""Converts between quaternions and the matrices, rotation vectors or MRPs that stand for them."""
 
 from collections.abc import Sequence
+
+import numpy as np
 
 from rotcheck.contract.operations import STAND_INS, Field, Kind
 from rotcheck.contract.precision import Array
@@ -22,6 +24,14 @@ def as_quaternions(fields: Sequence[Field]) -> tuple[Field, ...]:
 
 def from_mrp(p: Array) -> Array:
     return qa.unit(qa.join(1 - qa.dot(p, p), *(2 * p.T)))
+
+
+def written(form: str, q: Array, long: bool = False) -> Array:
+    """A quaternion in another form. With `long`, as the turn by more than a half turn."""
+    if form == "matrix":
+        return qa.matrix(q)
+    axis, angle = qa.axis_angle(-qa.short(q) if long else qa.short(q))
+    return qa.times(axis, angle if form == "rotvec" else np.tan(angle / 4))
 
 
 def rotation(field: Field, values: Array) -> Array:
