@@ -120,17 +120,15 @@ def _observe(result: Detection, session: Session, name: str, native: str) -> Non
     # Transposed, a rotation matrix is still one, but a 4 by 4 pose is not. So both orders are sent.
     roles = {field.role for field in operation_of(name).inputs}
     takes_pose = shape.get("matrix_size") == "4x4" and {"rotation", "translation"} <= roles
-    orders = [*combinations(["matrix_order"])] if takes_pose else [{}]
-    for order in orders:
+    keys = ["matrix_order"] if takes_pose else []
+    for order in combinations(keys):
         rows = route(name, Conventions(**shape | order)).inputs.to_native(plain_rows(session, name))
         values = session.subject.call(native, rows).values
-
-        def suits(settings: Settings, order: Settings = order) -> bool:
-            return not takes_pose or _part(settings, ["matrix_order"]) == order
-
-        result.readings[name] += filter(suits, _readings(session, name, declared, rows, values))
-        errors = errors_under(session, name, declared, rows, values)
-        if suits(declared) and np.mean(errors < FITS) < MOST:
+        found = _readings(session, name, declared, rows, values)
+        result.readings[name] += [reading for reading in found if _part(reading, keys) == order]
+        if _part(declared, keys) != order:
+            continue
+        if np.mean(errors_under(session, name, declared, rows, values) < FITS) < MOST:
             result.misdeclared.append(name)
 
 
