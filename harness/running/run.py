@@ -29,7 +29,13 @@ from rotcheck.settings.options import RECORDING_KEYS, Options
 from rotcheck.suites.engine.effort import Effort, effort_named
 from rotcheck.suites.engine.units import UNIT_CASES
 from rotcheck.suites.oracle.wide import oracle_name
-from rotcheck.suites.outcome.results import InvalidInput, Results, SubjectResult, Timing
+from rotcheck.suites.outcome.results import (
+    CheckResult,
+    InvalidInput,
+    Results,
+    SubjectResult,
+    Timing,
+)
 from rotcheck.suites.surveys import cross
 
 Source = Subject | str
@@ -106,6 +112,8 @@ class Run:
     tolerant: bool = False
     # Whether --coverage also aims inputs at the numbers in the source.
     aiming: Callable[[SubjectInfo], bool] = lambda _: True
+    # Gets each check as soon as it has finished, with the subject that it belongs to.
+    finished: Callable[[SubjectResult, CheckResult], None] = lambda *_: None
     _members: list[_Member] = field(default_factory=list, init=False)
     _left_out: dict[str, str] = field(default_factory=dict, init=False)
     _answers: dict[str, dict[str, cross.Answers]] = field(default_factory=dict, init=False)
@@ -206,11 +214,15 @@ class Run:
                 journal, resumed, pool, effort, options.seed, lambda t: self.progress(t, 0, 0)
             )
 
+        by_label = {member.result.label: member.result for member in self._members}
+
         def report(entry: Entry, units: int) -> None:
             nonlocal done
             done += units
             if journal:
                 journal.write(entry)
+            if entry.result:
+                self.finished(by_label[entry.subject], entry.result)
             self.progress(f"{entry.subject} {CheckId.parse(entry.check).binding}", done, total)
 
         for member in self._members:
