@@ -1,7 +1,8 @@
 """Runs rotcheck from a clone, with nothing installed but Python.
 
-    python run.py compare     any rotcheck command
-    python run.py test        the test suite; further arguments go to pytest
+    python run.py compare       any rotcheck command
+    python run.py test          the fast tests; further arguments go to pytest
+    python run.py test --all    the slow tests too: the zoo, the real libraries and the browser
 
 The first use sets up the environment .venv beside this file.
 """

@@ -9,7 +9,7 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
 
-pytest_plugins = ["pytester"]
+pytest_plugins = ["pytester", "tiers"]
 
 # As the command line does. Idle threads spin, and the other test process needs the core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
