@@ -1,4 +1,4 @@
-"""Regenerates docs/comparison.md and the README's picture.
+"""Regenerates docs/reference/comparison.md and the README's picture.
 
     python benchmarks/comparison.py [-I DIR] [--html FILE]
 
@@ -67,7 +67,7 @@ def main() -> None:
         subject.origin = subject.python = ""
     # The tables only: each subject's own part starts with a heading that bears its sign.
     tables = re.split(r"\n### \W ", markdown.render(results))[0]
-    write_text(DOCS / "comparison.md", HEAD + tables)
+    write_text(DOCS / "reference/comparison.md", HEAD + tables)
     page_text = html.render(results)
     take_picture(page_text, browser)
     if options.html:

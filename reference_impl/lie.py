@@ -2,7 +2,7 @@
 
 Each matrix here is I + α K + β K², with K the cross-product matrix of the unit axis. Written so,
 α and β need only a small absolute error, and just one quotient, (θ - sin θ)/θ², needs a series.
-A twist is (linear, angular). docs/lie.md derives the formulas.
+A twist is (linear, angular). docs/reference/lie.md derives the formulas.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Subjects in another process, spoken to over stdin and stdout. See docs/protocol.md."""
+"""Subjects in another process, spoken to over stdin and stdout. See docs/reference/protocol.md."""
 
 from rotcheck.adapters.protocol.command import split_command
 

@@ -1,7 +1,7 @@
 """The rules by which one check is worse, or better, than its entry in a baseline.
 
 A worst case that was found by sampling moves a little with the seed, the compiler and the maths
-library. Each rule leaves a margin for that; docs/gate.md lists them.
+library. Each rule leaves a margin for that; docs/guides/gate.md lists them.
 """
 
 import math

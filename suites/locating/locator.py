@@ -1,7 +1,7 @@
 """Finds the code behind a way of failing, by running cases again on a traced copy of the subject.
 
 A line is an accusation. It is named only if failing cases run it, and neither their nearest passing
-neighbours nor ordinary passing cases do. docs/locating.md gives the reasons.
+neighbours nor ordinary passing cases do. docs/explanations/locating.md gives the reasons.
 """
 
 from collections.abc import Iterator

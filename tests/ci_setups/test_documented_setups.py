@@ -1,4 +1,4 @@
-"""The set-ups of docs/ci.md, run as they stand there."""
+"""The set-ups of docs/guides/ci.md, run as they stand there."""
 
 import os
 import re
@@ -13,7 +13,7 @@ import pytest
 
 from rotcheck.adapters.native import write_starter
 
-PAGE = (Path(__file__).parents[2] / "docs" / "ci.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "guides/ci.md").read_text(encoding="utf-8")
 
 
 def block(heading, language):

@@ -13,7 +13,7 @@ DOCS = Path(__file__).parents[2] / "docs"
 
 
 def section(name):
-    text = (DOCS / "faults.md").read_text(encoding="utf-8")
+    text = (DOCS / "reference/faults.md").read_text(encoding="utf-8")
     heading = rf"## {name}(\.js)? {re.escape(TABLE[name].version)}\n"
     return re.search(heading + r"(?P<body>.*?)\n## ", text, re.I | re.S)["body"]
 
@@ -27,7 +27,7 @@ def test_the_page_has_one_row_of_the_right_grade_for_each_fault(name):
 
 
 def test_the_comparison_has_the_grades_of_the_confirmed_faults():
-    text = (DOCS / "comparison.md").read_text(encoding="utf-8")
+    text = (DOCS / "reference/comparison.md").read_text(encoding="utf-8")
     ranking = r"^\| \S (\S+) \S+ \((float\d\d)\) \|([^|]*)\|([^|]*)\|([^|]*)\|"
     rows = [row for row in re.findall(ranking, text, re.M) if row[0] in TABLE]
     assert {name for name, *_ in rows} == set(TABLE)

@@ -15,7 +15,7 @@ from rotcheck.settings.config import load_config
 from rotcheck.suites.checks.catalog import catalog
 
 ROOT = Path(__file__).parents[2]
-PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
 
 
 def text_of(page):
@@ -37,18 +37,22 @@ def test_links(page):
             assert anchor in {re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings}
 
 
-def test_the_readme_lists_every_page():
-    readme = text_of(ROOT / "README.md")
-    assert [page.name for page in ROOT.glob("docs/*.md") if f"docs/{page.name}" not in readme] == []
+def test_the_index_lists_every_page():
+    index = text_of("README.md")
+    pages = [page.relative_to(ROOT / "docs").as_posix() for page in ROOT.glob("docs/*/*.md")]
+    assert [page for page in pages if f"({page})" not in index] == []
 
 
 @pytest.mark.parametrize(
     ("page", "names"),
     [
-        ("operations.md lie.md", {operation.family for operation in OPERATIONS.values()}),
-        ("adapters.md lie.md", {*SETTINGS, *CHOICES}),
         (
-            "checks.md lie.md derivatives.md",
+            "reference/operations.md reference/lie.md",
+            {operation.family for operation in OPERATIONS.values()},
+        ),
+        ("guides/adapters.md reference/lie.md", {*SETTINGS, *CHOICES}),
+        (
+            "reference/checks.md reference/lie.md reference/derivatives.md",
             {part for check in catalog() for part in check.split("/")[1:]},
         ),
     ],
@@ -59,14 +63,14 @@ def test_every_name_is_documented(page, names):
 
 
 def test_the_example_adapter_conforms(tmp_path):
-    (tmp_path / "mine.py").write_text(blocks("adapters.md", "python")[0])
+    (tmp_path / "mine.py").write_text(blocks("guides/adapters.md", "python")[0])
     assert cli("check", "mine.py", "--effort", "quick", "--jobs", 1, cwd=tmp_path).returncode == 0
 
 
 def test_the_python_examples_run(tmp_path):
     # As a plain script, with no main guard for the workers' sake.
     (tmp_path / "script.py").write_text(
-        "\n".join([*blocks("python.md", "python"), "test_round_trip()"])
+        "\n".join([*blocks("guides/python.md", "python"), "test_round_trip()"])
     )
     done = subprocess.run(
         [sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True
@@ -76,5 +80,5 @@ def test_the_python_examples_run(tmp_path):
 
 
 def test_the_example_configuration_loads(tmp_path):
-    (tmp_path / "rotcheck.toml").write_text(blocks("configuration.md", "toml")[0])
+    (tmp_path / "rotcheck.toml").write_text(blocks("reference/configuration.md", "toml")[0])
     assert load_config(start=tmp_path).keywords["tolerances"][0].tolerance == 1e-4

@@ -78,7 +78,7 @@ def test_the_header_works_from_cmake_without_exceptions(tmp_path, need, start):
     write_starter("cpp", tmp_path)
     (tmp_path / "CMakeLists.txt").write_text(
         "cmake_minimum_required(VERSION 3.16)\nproject(engine CXX)\n"
-        "add_library(mylib INTERFACE)\n" + example("cpp.md", "cmake", "add_executable")
+        "add_library(mylib INTERFACE)\n" + example("guides/cpp.md", "cmake", "add_executable")
     )
     flags = "-DCMAKE_CXX_FLAGS=-fno-exceptions -fno-rtti -Wall -Wextra -Wpedantic -Werror"
     run(["cmake", "-B", "build", f"-DROTCHECK_KIT={kit_dir('cpp')}", flags], tmp_path)
@@ -89,21 +89,21 @@ def test_the_header_works_from_cmake_without_exceptions(tmp_path, need, start):
 def test_a_cpp_test_calls_the_adapter_directly(tmp_path, cache, need):
     need("c++")
     write_starter("cpp", tmp_path)
-    (tmp_path / "test.cpp").write_text(example("cpp.md", "cpp", "ROTCHECK_NO_MAIN"))
+    (tmp_path / "test.cpp").write_text(example("guides/cpp.md", "cpp", "ROTCHECK_NO_MAIN"))
     run(cpp_command(tmp_path / "test.cpp", []), tmp_path)
 
 
 def test_a_rust_test_calls_the_adapter_directly(tmp_path, need):
     need("cargo")
     main = write_starter("rust", tmp_path).files[0]
-    main.write_text(main.read_text() + example("kits.md", "rust", "#[test]"))
+    main.write_text(main.read_text() + example("guides/kits.md", "rust", "#[test]"))
     assert "1 passed" in run(["cargo", "test"], tmp_path / "my_adapter")
 
 
 def test_a_javascript_test_calls_the_adapter_directly(tmp_path, need):
     need("node")
     write_starter("js", tmp_path)
-    (tmp_path / "test.mjs").write_text(example("kits.md", "js", "node:assert"))
+    (tmp_path / "test.mjs").write_text(example("guides/kits.md", "js", "node:assert"))
     assert run(["node", "test.mjs"], tmp_path) == ""
 
 

@@ -139,7 +139,9 @@ def test_hung_server_leaves_with_its_parent(command, log):
 
 
 def test_example_on_the_docs_page(start, tmp_path):
-    page = (Path(__file__).parents[2] / "docs" / "protocol.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "reference/protocol.md").read_text(
+        encoding="utf-8"
+    )
     (source,) = re.findall(r"(?s)```python\n(.*?)```", page)
     (tmp_path / "tiny.py").write_text(source, encoding="utf-8")
     subject = start([sys.executable, "-I", "-S", str(tmp_path / "tiny.py")])

@@ -249,7 +249,9 @@ def test_a_long_file_comes_in_chunks(tmp_path):
 
 
 def test_the_manual_example_reads(read):
-    manual = (Path(__file__).parents[2] / "docs" / "recordings.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "guides/recordings.md").read_text(
+        encoding="utf-8"
+    )
     chunk = read(re.search(r"```csv\n(.*?)```", manual, re.DOTALL)[1])
     assert chunk.outputs[1] == pytest.approx([np.pi / 2, 0, np.pi / 2])
     assert not chunk.slack.any()

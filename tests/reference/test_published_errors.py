@@ -1,4 +1,4 @@
-"""A counterexample for each error in docs/formulas.md, under the same number."""
+"""A counterexample for each error in docs/explanations/formulas.md, under the same number."""
 
 from contextlib import closing
 

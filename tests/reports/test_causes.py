@@ -11,12 +11,12 @@ from rotcheck.contract.errors import RotcheckError
 from rotcheck.reports import causes
 from rotcheck.suites.causes import CAUSES
 
-PAGE = Path(__file__).parents[2] / "docs" / "causes.md"
+PAGE = Path(__file__).parents[2] / "docs" / "reference/causes.md"
 
 
 def test_the_page_in_the_docs_is_current():
     assert PAGE.read_text(encoding="utf-8") == causes.page(CAUSES.values()), (
-        "docs/causes.md is stale. Run: python -m rotcheck.reports.causes docs/causes.md"
+        "The page is stale. Run: python -m rotcheck.reports.causes docs/reference/causes.md"
     )
 
 

@@ -16,7 +16,7 @@ DOCS = Path(__file__).parents[2] / "docs"
 
 
 def test_the_docs_name_every_key():
-    text = (DOCS / "reports.md").read_text(encoding="utf-8")
+    text = (DOCS / "reference/reports.md").read_text(encoding="utf-8")
     _, structs = msgspec.json.schema_components([results.Results])
     del structs["Panel"]  # never written to a file
     keys = {key for struct in structs.values() for key in struct["properties"]}
