@@ -1,0 +1,49 @@
+"""Chooses the scanner for a target, by the ending of its name."""
+
+from importlib import import_module
+from pathlib import Path
+
+from rotcheck.adapters.scanning.model import Scanner, Target
+from rotcheck.contract.errors import RotcheckError
+
+# By the package that scans them.
+_ENDINGS = {
+    "python": (".py",),
+    "cpp": (".h", ".hh", ".hpp", ".hxx", ".inl", ".c", ".cc", ".cpp", ".cxx"),
+    "js": (".js", ".mjs", ".cjs", ".ts", ".mts", ".cts"),
+    "rust": (".rs", ".toml"),
+}
+# The file that tells the language of a folder.
+_MARKERS = {"__init__.py": "python", "Cargo.toml": "rust", "package.json": "js"}
+
+
+def language_of(name: str) -> str:
+    path = Path(name)
+    if path.is_dir():
+        for marker, language in _MARKERS.items():
+            if (path / marker).exists():
+                return language
+        raise RotcheckError(
+            f"the folder {name} has none of {', '.join(_MARKERS)}; name the files to scan"
+        )
+    language = next((key for key, own in _ENDINGS.items() if path.suffix.lower() in own), None)
+    if path.exists() and language:
+        return language
+    if path.exists():
+        endings = ", ".join(ending for own in _ENDINGS.values() for ending in own)
+        raise RotcheckError(f"cannot scan {name}: its name ends in none of {endings}")
+    if not language and all(part.isidentifier() for part in name.split(".")):
+        return "python"  # a module, such as mypackage.geometry
+    raise RotcheckError(f"{name} does not exist")
+
+
+def scanner_for(target: Target) -> Scanner:
+    first, *others = target.names
+    language = language_of(first)
+    for other in others:
+        if language_of(other) != language:
+            raise RotcheckError(
+                f"{first} and {other} are in different languages; scan them one after the other"
+            )
+    scanner: Scanner = import_module(f"rotcheck.adapters.scanning.{language}").scanner(target)
+    return scanner
