@@ -1,53 +1,19 @@
 """Grouping, on results that are written by hand."""
 
 import pytest
+from written_results import at, blaming, findings, part, trail
 
-import rotcheck
-from rotcheck.suites.outcome.results import (
-    NO_ANSWER,
-    CheckResult,
-    Diagnosis,
-    Location,
-    SubjectResult,
-    Trail,
-    Witness,
-)
-
-
-def part(check_id, error=1.0, *, near="", cause="", width=None, row=(0.3,), **fields):
-    witness = Witness(inputs={"x": [*row]}, error=error)
-    return CheckResult(
-        id=check_id,
-        status="fail",
-        cases=1,
-        max_error=error,
-        tolerance=1e-6,
-        worst=witness,
-        minimal=witness,
-        diagnosis=Diagnosis(kind=cause, text=cause, width=width) if cause else None,
-        kind="nan" if error == NO_ANSWER else "off",
-        near=near,
-        **fields,
-    )
-
-
-def at(line, evidence="branch"):
-    return Location(file="lib.py", line=line, evidence=evidence, span=(line, line))
-
-
-def trail(entry, *callees, lines=()):
-    places = [f"lib.py:{line}" for line in (entry, *callees)]
-    return Trail(entry=places[0], functions=places, lines=[f"lib.py:{line}" for line in lines])
-
-
-def findings(*parts):
-    subject = SubjectResult(name="lib", version="", precision="float64", checks=[*parts])
-    return rotcheck.findings(subject)
-
+from rotcheck.suites.outcome.results import NO_ANSWER, Hint
 
 SMALL, HALF = "quat_to_rotvec/accuracy/small-angle", "quat_to_rotvec/accuracy/half-turn"
 FULL, GENERAL = "quat_to_rotvec/accuracy/full-turn", "quat_to_rotvec/accuracy/general"
 ZERO = {"near": "zero angle"}
+MRP = "quat_to_mrp/accuracy/small-angle"
+
+
+def needs(choice, binding):
+    return {"kind": "convention", "hint": Hint(operations=[binding], choice=choice)}
+
 
 ONE = {
     "one origin at two singular sets": (
@@ -76,8 +42,60 @@ ONE = {
         part(SMALL, cause="cancellation", **ZERO),
         part(FULL, NO_ANSWER, cause="zero-over-zero", **ZERO),
     ),
+    "two Euler sequences of one function": (
+        part("quat_to_euler/accuracy/pole+90", near="pole"),
+        part("quat_to_euler.XYZ/accuracy/pole+90", near="pole"),
+    ),
+    "one convention in two functions": (
+        part(SMALL, **needs("unit_input", "quat_to_rotvec")),
+        part(MRP, **needs("unit_input", "quat_to_mrp")),
+    ),
+    "float32 arithmetic in two functions": (
+        part(SMALL, 1e-7, cause="float32"),
+        part(MRP, 1e-7, cause="float32"),
+    ),
+    "a result of the wrong shape in every region": (
+        part(SMALL, NO_ANSWER, kind="malformed", **ZERO),
+        part(HALF, NO_ANSWER, kind="malformed", near="half turn"),
+    ),
+    "one acos at a zero angle and at a half turn": (
+        part(SMALL, 1e-4, cause="sqrt-epsilon", **ZERO),
+        part(HALF, 1e-4, cause="sqrt-epsilon", near="half turn"),
+    ),
+    "a helper that two functions share": (
+        part(SMALL, location=at(5), **ZERO),
+        part("slerp/accuracy/general", location=at(5)),
+    ),
 }
 TWO = {
+    "two conventions": (
+        part(SMALL, **needs("unit_input", "quat_to_rotvec")),
+        part(FULL, **needs("long_path", "quat_to_rotvec")),
+    ),
+    "two types of exception": (
+        part(SMALL, NO_ANSWER, raised="ValueError", **ZERO),
+        part(FULL, NO_ANSWER, raised="ZeroDivisionError", **ZERO),
+    ),
+    "one line number in two files": (
+        part(SMALL, location=at(5), **ZERO),
+        part(MRP, location=at(5, file="other.py"), **ZERO),
+    ),
+    "two bindings of one operation": (
+        part("slerp@lib.slerp/accuracy/general"),
+        part("slerp@lib.mix/accuracy/general"),
+    ),
+    "a slight error everywhere and a wrong answer in one place": (
+        part(GENERAL, 1e-4, share=1),
+        part(HALF, 3, near="half turn"),
+    ),
+    "a band with a threshold and NaN at its centre": (
+        part(SMALL, cause="identity", width=0.01, **ZERO),
+        part(FULL, NO_ANSWER, cause="zero-over-zero", **ZERO),
+    ),
+    "a wrong answer and a changed argument": (
+        part(GENERAL, share=1),
+        part("quat_to_rotvec/arguments-untouched/general", kind="changed"),
+    ),
     "two branches": (part(GENERAL, location=at(5)), part(HALF, location=at(9))),
     "a case that does not run the other's branch": (
         part(SMALL, location=at(5), **ZERO),
@@ -85,7 +103,7 @@ TWO = {
     ),
     "two singular sets": (part(SMALL, **ZERO), part(HALF, near="half turn")),
     "a wrong answer and NaN": (part(SMALL, **ZERO), part(FULL, NO_ANSWER, **ZERO)),
-    "two functions": (part(SMALL, **ZERO), part("quat_to_mrp/accuracy/small-angle", **ZERO)),
+    "two functions": (part(SMALL, **ZERO), part(MRP, **ZERO)),
     "two thresholds": (
         part(SMALL, cause="sign", width=1e-6, **ZERO),
         part(FULL, cause="band", width=0.05, **ZERO),
@@ -112,16 +130,49 @@ def test_a_function_that_fails_through_another_is_listed_under_it(location):
     assert (finding.bindings, finding.callers) == (["quat_to_rotvec"], ["matrix_to_rotvec"])
 
 
-def test_the_case_and_its_cause_come_from_one_check():
-    (finding,) = findings(
-        part(SMALL, 0.02, cause="sign", row=[1, 0], **ZERO),
-        part(FULL, 3.1, row=[0.3, 0.7], **ZERO),
-        part("quat_to_rotvec/computed/full-turn", 3, row=[0.5, 0.5], **ZERO),
-    )
-    assert (finding.witness.row, finding.cause) == ([0.5, 0.5], None)
+ROUND_TRIP = "rotvec_to_quat/round-trip/small-angle"
 
 
-def test_the_shares_of_regions_add_up_and_those_of_sequences_do_not():
-    names = (f"quat_to_euler{s}/accuracy/pole{side}90" for s in ("", ".XYZ") for side in "+-")
-    (finding,) = findings(*(part(name, near="pole", frequency=0.1) for name in names))
-    assert finding.frequency == 0.2
+def test_a_law_that_fails_through_a_wrong_call_is_listed_under_that_function():
+    (finding,) = findings(blaming(SMALL, part(ROUND_TRIP, 3, **ZERO)), part(SMALL, **ZERO))
+    assert finding.operations == ["quat_to_rotvec"]
+    assert [check.id for check in finding.consequences] == [ROUND_TRIP]
+
+
+def test_a_law_goes_under_the_fault_that_it_blames_when_the_function_has_two():
+    law = blaming(HALF, part(ROUND_TRIP, **ZERO))
+    found = findings(law, part(SMALL, **ZERO), part(HALF, near="half turn"))
+    assert {one.lead.id: len(one.consequences) for one in found} == {SMALL: 0, HALF: 1}
+
+
+def test_a_slight_error_does_not_hide_a_law_whose_call_was_grossly_wrong():
+    found = findings(blaming(SMALL, part(ROUND_TRIP, 3, **ZERO)), part(SMALL, 1e-5, **ZERO))
+    assert [finding.lead.id for finding in found] == [ROUND_TRIP, SMALL]
+
+
+@pytest.mark.parametrize(("error", "count"), [(1.0, 1), (NO_ANSWER, 2)], ids=["wrong", "nan"])
+def test_a_wrong_value_explains_a_wrong_derivative_but_not_a_nan_in_it(error, count):
+    slope = part("quat_to_rotvec/derivative/small-angle", error, **ZERO)
+    assert len(findings(slope, part(SMALL, **ZERO))) == count
+
+
+@pytest.mark.parametrize(("other", "count"), [("lib.log", 1), ("lib.mrp", 2)])
+def test_two_operations_that_call_the_same_function_share_its_fault(other, count):
+    functions = {"quat_to_rotvec": "lib.log", "quat_to_mrp": other}
+    assert len(findings(part(SMALL, **ZERO), part(MRP, **ZERO), functions=functions)) == count
+
+
+@pytest.mark.parametrize("status", ["pass", "deviation", "unsupported"])
+def test_only_a_failing_check_makes_a_finding(status):
+    assert findings(part(SMALL, status=status)) == []
+
+
+def test_a_check_that_fails_in_two_ways_is_in_two_findings():
+    both = part(SMALL, failures=10, others=[part(SMALL, NO_ANSWER, failures=3, **ZERO)], **ZERO)
+    assert {one.unanswered: one.lead.failures for one in findings(both)} == {False: 7, True: 3}
+
+
+def test_every_failure_is_listed_exactly_once():
+    parts = [one for pair in (ONE | TWO).values() for one in pair]
+    listed = [one for found in findings(*parts) for one in found.checks + found.consequences]
+    assert sorted(map(repr, listed)) == sorted(map(repr, parts))

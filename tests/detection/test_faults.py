@@ -17,14 +17,32 @@ from rotcheck.contract.operations import OPERATIONS
 BY_NAME = {fault.name: fault for fault in faults()}
 
 
+class MissedError(AssertionError):
+    pass
+
+
 def test_faults_cover_every_operation_and_are_named_apart():
     assert len(BY_NAME) == len(faults()) >= 60
     families = {operation.family for operation in OPERATIONS.values()}
     assert {OPERATIONS[fault.operation].family for fault in faults()} == families
 
 
+# Only the miss is expected. A witness that no longer proves the fault still fails the test.
+KNOWN_MISS = pytest.mark.xfail(
+    reason="the gap is a millionth of a radian wide, and in this precision the branches on its two "
+    "sides give the same answers, so nothing leads the search to it",
+    raises=MissedError,
+    strict=True,
+)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "precision"), [(fault.name, precision) for fault, precision in instances()]
+    ("name", "precision"),
+    [
+        pytest.param(fault.name, precision, marks=KNOWN_MISS if fault.unmarked == precision else ())
+        for fault, precision in instances()
+    ],
 )
 def test_the_fault_is_proven_and_caught_in_its_own_operation(name, precision):
     fault = BY_NAME[name]
@@ -34,7 +52,8 @@ def test_the_fault_is_proven_and_caught_in_its_own_operation(name, precision):
     # Any of them may catch it, so the order only saves time.
     homes = {check.id for check in fault.homes(precision, fault.rows(precision))}
     own.sort(key=lambda examiner: examiner.check.id not in homes)
-    assert catches(own, seed=0) or fault.unmarked == precision
+    if not catches(own, seed=0):
+        raise MissedError(f"no check of {fault.operation} fails on {name} in {precision}")
 
 
 def test_a_witness_that_shows_nothing_proves_nothing():

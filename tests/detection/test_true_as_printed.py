@@ -17,5 +17,5 @@ def test_each_printed_call_gives_the_printed_answer(fault):
     tries = [(homes, "quick"), (homes, "normal"), (f"{fault.operation}/*", "normal")]
     runs = (judged(adapter, only=only, effort=effort) for only, effort in tries)
     found = next(filter(None, (rotcheck.findings(run.subjects[0]) for run in runs)), [])
-    assert found or fault.unmarked == precision
+    assert found
     assert [call for f in found for part in f.checks for call in untrue(adapter, part)] == []
