@@ -24,7 +24,7 @@ Named = Subject | str | os.PathLike[str]
 
 
 def _silent(text: str, done: int, total: int) -> None:
-    """Progress that nobody watches."""
+    """Ignore a progress report. This is the default for `progress`."""
 
 
 def sources_of(subjects: Sequence[Named]) -> list[Source]:
@@ -37,9 +37,23 @@ def check(
     progress: Progress = _silent,
     **options: Unpack[Keywords],
 ) -> Results:
-    """Judge the subjects, against `baseline` if one is given. The verdict is `passed`.
+    """Run the checks on each subject, and return the results. Their `passed` is the verdict.
 
-    Raises RotcheckError if that cannot be done, or if nothing was checked.
+    A subject is an `Adapter`, or anything that the command line accepts, such as "scipy" or the
+    path of an adapter file. The options are those of the command line, such as `only` and `effort`.
+    With a `baseline` file, a subject fails only if it has become worse than that baseline.
+    `progress` is called with (text, done, total) as the run goes on.
+
+    Raises RotcheckError if the run cannot be made, or if nothing was checked.
+
+    >>> import rotcheck
+    >>> adapter = rotcheck.Adapter("mine")
+    >>> @adapter.operation
+    ... def conjugate(q):
+    ...     return [q[0], -q[1], -q[2], q[3]]  # The bug: z keeps its sign.
+    >>> results = rotcheck.check(adapter, only="conjugate/accuracy/general", effort="quick")
+    >>> results.passed
+    False
     """
     sources = sources_of(subjects)
     if baseline is None:
@@ -81,11 +95,23 @@ def compare(
     progress: Progress = _silent,
     **options: Unpack[Keywords],
 ) -> Results:
-    """Judge the subjects and hold them against each other.
+    """Check the subjects, and also measure how far their answers are from each other's.
 
-    With none named, take every library that is installed; with `everything`, also those that
-    must first be downloaded and built, those that take minutes, and both forms of the formula
-    document. With `python`, the Python libraries are those that start there.
+    With no subject named, this takes every library that is installed. `everything` adds those that
+    must first be downloaded and built, those that take minutes, and both versions of the formula
+    document. With `python`, it takes the Python libraries that start in that interpreter.
+
+    The results are those of `check`. Their `disagreements` hold the widest gap between each pair of
+    subjects on each operation.
+
+    >>> import rotcheck
+    >>> from rotcheck import reference_impl as ref
+    >>> good, bad = rotcheck.Adapter("good"), rotcheck.Adapter("bad")
+    >>> _ = good.operation(name="rot_x")(ref.rot_x)
+    >>> _ = bad.operation(name="rot_x")(ref.rot_y)
+    >>> results = rotcheck.compare(good, bad, only="rot_x/accuracy/general", effort="quick")
+    >>> results.disagreements[0].off
+    ['bad']
     """
     chosen = Options.of(options)
     sources = named = sources_of(subjects)
@@ -108,7 +134,20 @@ def compare(
 
 
 def detect(subject: Named, **options: Unpack[Keywords]) -> Detection:
-    """The conventions that a subject follows, from its behaviour alone."""
+    """Work out from a subject's answers which conventions it follows.
+
+    The result's `settings` are the keywords to give to `Adapter`. Its `overrides` are those for
+    single operations, and its `alternatives` are other settings that fit the answers equally well.
+
+    >>> import numpy as np
+    >>> import rotcheck
+    >>> adapter = rotcheck.Adapter("mine")
+    >>> @adapter.operation
+    ... def rot_x(angle):
+    ...     return [np.sin(angle / 2), 0, 0, np.cos(angle / 2)]
+    >>> rotcheck.detect(adapter).settings
+    {'quat_order': 'xyzw'}
+    """
     chosen, (source,) = Options.of(options), sources_of([subject])
     with opened(source, chosen) as live:
         if not live.info.operations:
@@ -117,8 +156,27 @@ def detect(subject: Named, **options: Unpack[Keywords]) -> Detection:
 
 
 def load_results(path: str | os.PathLike[str]) -> Results:
+    """Read a JSON results file, as `save_results` or the command line wrote it.
+
+    Files of earlier releases can be read too. Raises RotcheckError if the file holds no results.
+
+    >>> import rotcheck
+    >>> rotcheck.save_results(rotcheck.Results(subjects=[], seed=7), "results.json")
+    >>> rotcheck.load_results("results.json").seed
+    7
+    """
     return json_file.load_results(Path(path))
 
 
 def save_results(results: Results, path: str | os.PathLike[str]) -> None:
+    """Write results to a JSON file. An existing file is replaced only once the new one is whole.
+
+    >>> import rotcheck
+    >>> from rotcheck import reference_impl as ref
+    >>> adapter = rotcheck.Adapter("mine")
+    >>> _ = adapter.operation(ref.identity)
+    >>> rotcheck.save_results(rotcheck.check(adapter, effort="quick"), "results.json")
+    >>> rotcheck.load_results("results.json").passed
+    True
+    """
     write_text(Path(path), json_file.render(results))
