@@ -13,6 +13,8 @@ import rotcheck
 from rotcheck.adapters.libraries import jaxlie as binding
 from rotcheck.contract.errors import UnavailableError
 
+pytestmark = pytest.mark.slow
+
 AXIS = np.array([2, 3, 6]) / 7
 OPTIONS = {"seed": 0, "jobs": 1}
 

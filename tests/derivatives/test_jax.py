@@ -43,6 +43,7 @@ def test_an_unknown_or_missing_framework_is_named(monkeypatch):
         Adapter("mine", autodiff="torch")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("precision", ["float32", "float64"])
 @pytest.mark.parametrize("autodiff", [None, "jax"])
 def test_a_compiled_function_sees_few_sizes_in_its_precision(jax, precision, autodiff):
@@ -66,6 +67,7 @@ def test_a_compiled_function_sees_few_sizes_in_its_precision(jax, precision, aut
     assert ("conjugate/derivative/general" in by_id(results)) == bool(autodiff)
 
 
+@pytest.mark.slow
 def test_numpy_gets_the_true_batch_beside_jax(jax):
     sizes = []
     subject = conjugating(lambda q: (sizes.append(len(q)), conjugate(q))[1])
@@ -74,6 +76,7 @@ def test_numpy_gets_the_true_batch_beside_jax(jax):
     assert sizes == [5, 300, 17]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "slip",
     [
@@ -89,6 +92,7 @@ def test_padding_hides_no_fault_of_the_batch(jax, slip):
     assert failed(rotcheck.check(subject, only=only, **QUICK))
 
 
+@pytest.mark.slow
 def test_a_function_that_branches_in_python_is_differentiated_too(jax):
     def function(q):
         w, x, y, z = q
@@ -102,6 +106,7 @@ def test_a_function_that_branches_in_python_is_differentiated_too(jax):
     )
 
 
+@pytest.mark.slow
 def test_compiling_is_no_hang_but_a_hang_afterwards_is(jax, tmp_path):
     body = """
     import time, jax
@@ -125,6 +130,7 @@ def test_compiling_is_no_hang_but_a_hang_afterwards_is(jax, tmp_path):
         subject.close()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     ["exp-root-of-zero", "exp-snaps-to-identity", "small-angle-factor-halved", "fraction-detached"],
@@ -142,6 +148,7 @@ def test_a_fault_of_the_zoo_is_found_with_its_cause(jax, name):
     assert (finding.grade, finding.diagnosis.kind) == ("wrong", fault.cause)
 
 
+@pytest.mark.slow
 def test_sound_code_in_other_conventions_raises_no_alarm(jax):
     from zoo.differentiable import adapter_of, branching
 
@@ -152,6 +159,7 @@ def test_sound_code_in_other_conventions_raises_no_alarm(jax):
     assert {c.operation for c in results.subjects[0].checks if c.cases > 100} == {*names}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("autodiff", [None, "jax"])
 @pytest.mark.parametrize("enabled", [False, True])
 def test_a_float32_library_keeps_its_own_choice_of_64_bits(jax, autodiff, enabled):
@@ -165,6 +173,7 @@ def test_a_float32_library_keeps_its_own_choice_of_64_bits(jax, autodiff, enable
     assert answer == ([1, -1, -1, -1] if enabled else [0] * 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("batched", [False, True])
 def test_what_jax_cannot_differentiate_is_tried_once_and_reported_once(jax, batched):
     calls = []

@@ -61,12 +61,14 @@ def test_a_witness_that_shows_nothing_proves_nothing():
     assert not type(fault)(**vars(fault) | {"witnesses": "[Q]"}).proven("float64")
 
 
+@pytest.mark.slow
 def test_the_public_api_gives_the_same_verdict():
     subject = BY_NAME["gap-at-slerp-fallback"].subject("float32")
     (result,) = rotcheck.check(subject, only="*lerp/accuracy/nearly-equal").subjects
     assert [check.id for check in result.checks if check.failed] == ["slerp/accuracy/nearly-equal"]
 
 
+@pytest.mark.slow
 def test_an_accepted_mirror_is_reported_and_fails_nobody():
     def behaviour(adapter):
         results = rotcheck.check(adapter, only="matrix_to_quat/accuracy/general", effort="quick")
@@ -83,6 +85,7 @@ def test_an_accepted_mirror_is_reported_and_fails_nobody():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("draw", [rivals.uniform, rivals.hypothesis])
 def test_the_rivals_catch_a_plain_slip_and_spare_sound_code(draw):
     def caught(subject):
@@ -94,6 +97,7 @@ def test_the_rivals_catch_a_plain_slip_and_spare_sound_code(draw):
     assert not rivals.rival_catches(draw, list(limited), 0)
 
 
+@pytest.mark.slow
 def test_mutants_of_the_matrix_formula_are_caught():
     own = [mutant for mutant in mutants() if mutant.function == "quat_to_matrix"]
     assert len(own) > 50
@@ -101,6 +105,7 @@ def test_mutants_of_the_matrix_formula_are_caught():
         assert catches(list(examiners(mutant.subject("float32"), mutant.operations)), 0), mutant
 
 
+@pytest.mark.slow
 def test_the_second_look_tells_harmless_mutants_from_harmful(monkeypatch):
     monkeypatch.setattr("zoo.survivors.CASES", 2**13)
 

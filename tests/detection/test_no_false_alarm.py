@@ -6,6 +6,8 @@ from zoo.sound import SOUND, adapter_of
 
 from rotcheck.suites.engine.effort import EFFORTS
 
+pytestmark = pytest.mark.slow
+
 # float32 is where correct code comes near the tolerances, so it gets the search.
 RUNS = [(name, "float64", "quick") for name in SOUND] + [
     (name, "float32", "normal" if name == "plain" else "quick") for name in SOUND

@@ -4,6 +4,8 @@ import pytest
 from light_runs import found
 from zoo.faults import faults
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", ["twist-dropped-too-early", "half-twist-taken-for-a-swing"])
 def test_one_fault_is_one_finding(name):

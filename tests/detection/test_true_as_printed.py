@@ -7,6 +7,8 @@ from zoo.faults import faults
 
 import rotcheck
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("fault", faults(), ids=lambda fault: fault.name)
 def test_each_printed_call_gives_the_printed_answer(fault):

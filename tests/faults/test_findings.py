@@ -110,6 +110,7 @@ def not_found(found, faults):
     return [glob for fault in faults for glob in fault.checks if not shows(seen, [glob], fault)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "precision"), SUBJECTS)
 def test_the_findings_are_the_confirmed_faults(run, name, precision):
     found = symptoms(run(name, precision))
@@ -124,6 +125,7 @@ def test_the_findings_are_the_confirmed_faults(run, name, precision):
     assert not_found(found, faults) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "check"),
     [
@@ -138,6 +140,7 @@ def test_declared_behaviour_is_a_deviation(run, name, check):
     assert [own.status for own in run(name).checks if own.id == check] == ["deviation"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "precision"), SUBJECTS)
 def test_each_printed_call_gives_the_printed_answer(run, name, precision):
     parts = [part for found in rotcheck.findings(run(name, precision)) for part in found.checks]
@@ -145,6 +148,7 @@ def test_each_printed_call_gives_the_printed_answer(run, name, precision):
         assert [call for part in parts for call in untrue(subject, part)] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "check", "kind", "grade"),
     [
@@ -159,6 +163,7 @@ def test_a_publicly_reported_fault_is_found(run, name, check, kind, grade):
     assert (kind, grade) in {(part.kind, part.grade) for part in result.parts}
 
 
+@pytest.mark.slow
 def test_rotate_towards_stalls_in_an_earlier_glam(unavailable):
     source = "glam@0.29.2"
     try:
@@ -171,6 +176,7 @@ def test_rotate_towards_stalls_in_an_earlier_glam(unavailable):
         assert glam.call("rotate_towards", [*start, *target, 1]) == start
 
 
+@pytest.mark.slow
 def test_the_comparison_notices_a_difference_either_way():
     faults = TABLE["scipy"].faults[:1]
     right = [{(glob, False, "wrong")} for glob in faults[0].checks]

@@ -17,6 +17,8 @@ from rotcheck.adapters.native.cpp import HeaderLibrary
 from rotcheck.adapters.protocol.client import ProcessSubject
 from rotcheck.contract.errors import UnavailableError
 
+pytestmark = pytest.mark.slow
+
 PROGRAMS = Path(__file__).with_name("programs")
 HEADERS = {
     # Its own folder is one that the compiler searches, and Eigen's is not.

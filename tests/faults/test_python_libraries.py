@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from faults.confirming import confirm, other_version
 
-pytestmark = pytest.mark.filterwarnings("ignore:invalid value:RuntimeWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:invalid value:RuntimeWarning")]
 HALF = sqrt(0.5)
 
 

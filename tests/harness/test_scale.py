@@ -13,6 +13,8 @@ import rotcheck
 from rotcheck import RotcheckError
 from rotcheck import reference_impl as ref
 
+pytestmark = pytest.mark.slow
+
 ONLY = ["quat_to_euler/*/general", "quat_to_euler/*/*pole-90", "slerp/accuracy/*"]
 
 

@@ -12,7 +12,7 @@ import pytest
 from forked import cli
 from subjects import command, write_adapter
 
-pytestmark = pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")]
 
 # Answers for conjugate, and hangs in norm once it has said so.
 STALLING = """

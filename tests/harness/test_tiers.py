@@ -43,6 +43,7 @@ def test_a_slow_test_runs_only_when_asked_for(run, arguments, expected, noted):
     assert (NOTE in output) == noted
 
 
+@pytest.mark.slow
 def test_the_workers_of_a_parallel_run_count_each_test_once(run):
     result = run("-p", "xdist.plugin", "-n", "2")
     result.assert_outcomes(passed=1)

@@ -47,6 +47,7 @@ FAULTY = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "precision"), SUBJECTS)
 def test_every_operation_agrees_with_the_reference(build, name, precision):
     limit = 1e-5 if precision == "float32" else 1e-11
@@ -56,6 +57,7 @@ def test_every_operation_agrees_with_the_reference(build, name, precision):
     assert set(wrong) <= FAULTY.get(name, set()), wrong
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "precision"), SUBJECTS)
 def test_names_version_and_precision_are_real(build, name, precision):
     adapter = build(name, precision)
@@ -73,6 +75,7 @@ def test_a_binding_is_python_3_8(name):
     assert ast.unparse(tree.body[1]) == "from __future__ import annotations"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "function", "operation"),
     [
@@ -89,6 +92,7 @@ def test_a_missing_function_fails_only_when_called(build, monkeypatch, name, fun
     assert reply.messages[0].startswith("AttributeError")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("release", "expected"),
     [
@@ -109,6 +113,7 @@ def test_rebound_names_bundled_operations(build):
         assert set(families) <= set(build(name.replace("-", "_")).info.operations)
 
 
+@pytest.mark.slow
 def test_modules_describe_themselves_without_their_library():
     blocked = "; ".join(f"sys.modules[{m.MODULE!r}] = None" for m in MODULES.values())
     imports = "; ".join(f"import {module.__name__}" for module in MODULES.values())
@@ -116,12 +121,14 @@ def test_modules_describe_themselves_without_their_library():
     assert all(len(module.__doc__.splitlines()) == 1 for module in MODULES.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["scipy", "transforms3d", "rowan", "pytransform3d"])
 def test_all_euler_conventions_are_offered(build, name):
     wanted = {f"{op}.{s}" for op in ("quat_to_euler", "euler_to_quat") for s in SEQUENCES}
     assert wanted <= set(routes(build(name).info))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["scipy", "rowan", "pytransform3d"])
 @pytest.mark.parametrize("pitch", [np.pi / 2, -np.pi / 2])
 def test_plain_euler_is_bound_to_the_call_that_zeroes_roll(build, name, pitch):
@@ -129,6 +136,7 @@ def test_plain_euler_is_bound_to_the_call_that_zeroes_roll(build, name, pitch):
     assert ask(build(name), "quat_to_euler", q)[0][0] == pytest.approx([0, pitch, 0.7], abs=1e-7)
 
 
+@pytest.mark.slow
 def test_pyquaternions_glue_leaves_a_read_only_array_alone(build):
     reply = build("pyquaternion").call(
         "rotate_vector?read-only", np.array([[2.0, 0, 0, 0, 1, 2, 3]])
@@ -136,6 +144,7 @@ def test_pyquaternions_glue_leaves_a_read_only_array_alone(build):
     assert (reply.values.tolist(), reply.messages) == ([[1, 2, 3]], {})
 
 
+@pytest.mark.slow
 def test_pyquaternion_changes_the_callers_object(build):
     adapter = build("pyquaternion")
     status = ask(adapter, "rotate_vector", [[1, 0, 1, 0, 1, 2, 3], [1, 0, 0, 0, 1, 2, 3]])[1]

@@ -10,6 +10,8 @@ from rotcheck.adapters.native.typescript import installed_compiler
 from rotcheck.contract.errors import UnavailableError
 from rotcheck.contract.files import write_text
 
+pytestmark = pytest.mark.slow
+
 C = {
     "turns.c": """\
 #include <math.h>

@@ -121,6 +121,7 @@ def project(tmp_path, monkeypatch):
     return write
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("files", "source", "tools"),
     [
@@ -149,6 +150,7 @@ def test_a_band_is_found_and_named_and_so_is_nan(files, source, tools, project, 
     assert [row[0].split(",")[0] for row in unreached(subject)[1]] == [f"{file}:{marked['never']}"]
 
 
+@pytest.mark.slow
 def test_a_command_has_no_source_and_is_judged_as_ever(tmp_path):
     adapter = write_adapter(tmp_path / "mine.py", BROKEN)
     serve = [

@@ -44,6 +44,7 @@ def validator(need, unavailable):
     return jsonschema.validators.validator_for(schema)(schema)
 
 
+@pytest.mark.slow
 def test_every_kind_of_finding_is_valid_and_has_a_place(library, validator, tmp_path):
     adapter, path = library(SOURCE, "rot_x", "rot_y", "inverse"), tmp_path / "baseline.json"
     log = json.loads(sarif.render(rotcheck.check(adapter, **OPTIONS)))

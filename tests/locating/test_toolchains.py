@@ -11,7 +11,10 @@ from rotcheck.adapters.native import cpp_launch, rust_launch
 from rotcheck.adapters.tracing.binaries import Board
 from rotcheck.contract.files import write_text
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="tracing needs Linux")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="tracing needs Linux"),
+]
 
 SIGN = """\
 int sign(int x) {

@@ -43,6 +43,7 @@ def bundled(start, unavailable):
     return launch
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "precision"), VARIANTS)
 def test_every_bound_operation_agrees_with_the_reference(bundled, name, precision):
     subject = bundled(name, precision)
@@ -67,10 +68,12 @@ def test_every_bound_operation_agrees_with_the_reference(bundled, name, precisio
     assert np.array_equal(product, product.astype("float32")) == (precision == "float32")
 
 
+@pytest.mark.slow
 def test_ceres_has_a_derivative_for_every_operation(bundled):
     assert all(offer.derivatives for offer in bundled("ceres", "float64").info.operations.values())
 
 
+@pytest.mark.slow
 def test_ceres_names_each_header_that_is_missing(cache, need, tmp_path, monkeypatch):
     need("c++")
     monkeypatch.setattr("rotcheck.adapters.native.cpp._ambient_include_dirs", list)
@@ -87,6 +90,7 @@ def test_ceres_names_each_header_that_is_missing(cache, need, tmp_path, monkeypa
     assert NATIVE["ceres"].missing([tmp_path]) is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["glm", "glam", "nalgebra", "gl-matrix"])
 def test_a_declared_long_path_is_real(bundled, name):
     subject = bundled(name, NATIVE[name].precisions[0])
@@ -135,6 +139,7 @@ def test_a_missing_toolchain_comes_with_its_install_command(cache, monkeypatch, 
         NATIVE[name].command("float64", [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["numeris", "three"])
 def test_a_cached_library_runs_no_tool(bundled, monkeypatch, name):
     bundled(name, "float64")
@@ -143,6 +148,7 @@ def test_a_cached_library_runs_no_tool(bundled, monkeypatch, name):
     assert NATIVE[name].command("float64", []) == before
 
 
+@pytest.mark.slow
 def test_a_failed_download_is_not_taken_for_an_install(cache, need, monkeypatch):
     need("npm")
     monkeypatch.setenv("npm_config_offline", "true")
@@ -152,6 +158,7 @@ def test_a_failed_download_is_not_taken_for_an_install(cache, need, monkeypatch)
     assert "not installed yet" in NATIVE["gl-matrix"].missing([])
 
 
+@pytest.mark.slow
 def test_importing_the_catalogue_loads_nothing_heavy():
     code = "import sys, rotcheck.adapters.native; print({'filelock', 'scipy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -8,6 +8,8 @@ from rotcheck.adapters.native import cpp_command
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import write_text
 
+pytestmark = pytest.mark.slow
+
 HEADER = "int value(void);\n"
 
 

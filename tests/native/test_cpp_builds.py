@@ -53,6 +53,7 @@ def project(tmp_path, cache, need):
     return Project(tmp_path)
 
 
+@pytest.mark.slow
 @posix_only
 def test_an_unchanged_adapter_is_built_once_into_the_cache(project, cache, monkeypatch):
     project.wrap_compiler(monkeypatch)
@@ -63,6 +64,7 @@ def test_an_unchanged_adapter_is_built_once_into_the_cache(project, cache, monke
     assert Path(first[0]).is_relative_to(cache)
 
 
+@pytest.mark.slow
 def test_a_changed_header_rebuilds_even_with_its_old_time_stamp(project):
     assert project.result() == 1
     stat = project.header.stat()
@@ -71,12 +73,14 @@ def test_a_changed_header_rebuilds_even_with_its_old_time_stamp(project):
     assert project.result() == 2
 
 
+@pytest.mark.slow
 def test_a_new_header_that_hides_the_old_one_rebuilds(project):
     assert project.result() == 1
     project.source.with_name(project.header.name).write_text("#define VALUE 3\n")
     assert project.result() == 3
 
 
+@pytest.mark.slow
 def test_old_builds_are_dropped(project):
     for value in range(6):
         project.source.write_text(f"int main() {{ return {value}; }}")
@@ -84,6 +88,7 @@ def test_old_builds_are_dropped(project):
     assert len(list(Path(project.command()[0]).parent.glob("adapter-*"))) == 4
 
 
+@pytest.mark.slow
 def test_defaults_and_the_flags_that_override_them(project, monkeypatch):
     project.source.write_text(
         "int main() {\n#ifdef __OPTIMIZE__\n return 10 + (__cplusplus > 201703);\n#endif\n"
@@ -94,6 +99,7 @@ def test_defaults_and_the_flags_that_override_them(project, monkeypatch):
         assert project.result() == expected
 
 
+@pytest.mark.slow
 def test_other_sources_and_objects_in_cxxflags_are_watched(project, monkeypatch, tmp_path):
     project.source.write_text("int value(); int main() { return value(); }")
     with pytest.raises(RotcheckError, match="other source files and libraries in CXXFLAGS"):
@@ -107,6 +113,7 @@ def test_other_sources_and_objects_in_cxxflags_are_watched(project, monkeypatch,
             assert project.result() == value
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_changed_compiler_rebuilds(project, monkeypatch):
     project.wrap_compiler(monkeypatch)
@@ -116,6 +123,7 @@ def test_a_changed_compiler_rebuilds(project, monkeypatch):
     assert project.builds == 2
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_compiler_without_cpp20_gets_cpp17(project, monkeypatch):
     project.wrap_compiler(monkeypatch)
@@ -124,6 +132,7 @@ def test_a_compiler_without_cpp20_gets_cpp17(project, monkeypatch):
     assert project.result() == 1
 
 
+@pytest.mark.slow
 @posix_only
 def test_an_edit_during_the_build_does_not_poison_the_cache(project, monkeypatch, tmp_path):
     edit = tmp_path / "edit"
@@ -134,6 +143,7 @@ def test_an_edit_during_the_build_does_not_poison_the_cache(project, monkeypatch
     assert project.result() == 1
 
 
+@pytest.mark.slow
 @posix_only
 def test_processes_that_build_at_once_share_one_build(project, monkeypatch):
     project.wrap_compiler(monkeypatch, "sleep 1")
@@ -148,6 +158,7 @@ def test_processes_that_build_at_once_share_one_build(project, monkeypatch):
     assert project.result() == 1
 
 
+@pytest.mark.slow
 def test_compiler_errors_are_plain_and_short(project, monkeypatch):
     monkeypatch.setenv("CXXFLAGS", "-fdiagnostics-color=always")
     warnings = "#warning noise\n" * 40
@@ -163,6 +174,7 @@ def test_compiler_errors_are_plain_and_short(project, monkeypatch):
     assert lines[-1].endswith("more lines not shown)")
 
 
+@pytest.mark.slow
 def test_a_type_without_a_layout_is_named(project):
     project.source.write_text(
         '#include <rotcheck.hpp>\nstruct Mine {};\nROTCHECK_ADAPTER() { rotcheck::Adapter a("x");'

@@ -11,6 +11,8 @@ import rotcheck
 from rotcheck.adapters.native import cpp_command
 from rotcheck.testing import open_subject
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def command(tmp_path_factory, need):

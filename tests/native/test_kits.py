@@ -13,6 +13,8 @@ from rotcheck.adapters.sources import launch_for
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.subject import Row
 
+pytestmark = pytest.mark.slow
+
 PROBES = Path(__file__).parent / "probes"
 STRICT = "-std=c++17 -O0 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wold-style-cast -Werror"
 

@@ -10,6 +10,8 @@ import rotcheck
 from rotcheck.adapters.native import cpp_command, js_command, write_starter
 from rotcheck.reports import snippets
 
+pytestmark = pytest.mark.slow
+
 STRICT = "-std=c++17 -O0 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wold-style-cast -Werror"
 # `hasty` reads the scalar part of `a` after it has stored that of the result.
 SOURCES = {

@@ -29,6 +29,7 @@ def example(page, language, containing):
     return block
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_a_starter_is_right_as_written_and_can_be_moved(language, tmp_path, cache, need, start):
     need({"python": sys.executable, "cpp": "c++", "rust": "cargo", "js": "node"}[language])
@@ -73,6 +74,7 @@ def test_the_arguments_are_as_short_as_the_folder(tmp_path, monkeypatch):
         write_starter("pyton", Path())
 
 
+@pytest.mark.slow
 def test_the_header_works_from_cmake_without_exceptions(tmp_path, need, start):
     need("cmake", "c++")
     write_starter("cpp", tmp_path)
@@ -86,6 +88,7 @@ def test_the_header_works_from_cmake_without_exceptions(tmp_path, need, start):
     assert max(errors(start([str(tmp_path / "build" / "adapter")])).values()) < 2e-15
 
 
+@pytest.mark.slow
 def test_a_cpp_test_calls_the_adapter_directly(tmp_path, cache, need):
     need("c++")
     write_starter("cpp", tmp_path)
@@ -93,6 +96,7 @@ def test_a_cpp_test_calls_the_adapter_directly(tmp_path, cache, need):
     run(cpp_command(tmp_path / "test.cpp", []), tmp_path)
 
 
+@pytest.mark.slow
 def test_a_rust_test_calls_the_adapter_directly(tmp_path, need):
     need("cargo")
     main = write_starter("rust", tmp_path).files[0]
@@ -100,6 +104,7 @@ def test_a_rust_test_calls_the_adapter_directly(tmp_path, need):
     assert "1 passed" in run(["cargo", "test"], tmp_path / "my_adapter")
 
 
+@pytest.mark.slow
 def test_a_javascript_test_calls_the_adapter_directly(tmp_path, need):
     need("node")
     write_starter("js", tmp_path)
@@ -107,6 +112,7 @@ def test_a_javascript_test_calls_the_adapter_directly(tmp_path, need):
     assert run(["node", "test.mjs"], tmp_path) == ""
 
 
+@pytest.mark.slow
 def test_cargo_errors_are_plain(tmp_path, cache, need):
     need("cargo")
     with pytest.raises(RotcheckError, match=r"no such file: .*Cargo\.toml"):

@@ -55,6 +55,7 @@ def esbuild(need, unavailable):
         unavailable(str(error))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "imported"), [("mine.ts", "./lib"), ("mine.mjs", "./lib/index.ts")]
 )
@@ -64,6 +65,7 @@ def test_typescript_loads_as_projects_write_it(name, imported, write, esbuild, s
     assert reply.values.tolist() == [[0.5, 1, 2, 0]]
 
 
+@pytest.mark.slow
 def test_commonjs_can_require_typescript(write, esbuild, start):
     files = {
         "mine.mjs": f'import {{ numbers }} from "./bridge.cjs";{ADAPTER}',
@@ -74,6 +76,7 @@ def test_commonjs_can_require_typescript(write, esbuild, start):
     assert reply.values.tolist() == [[0.5, 1, 2, 3]]
 
 
+@pytest.mark.slow
 def test_a_syntax_error_names_its_line(write, esbuild, start):
     with pytest.raises(RotcheckError, match=r"mine\.ts:2:\d+: ERROR"):
         start(js_command(write({"mine.ts": "\nconst x: = 1;"})))
@@ -93,6 +96,7 @@ def test_without_npm_the_error_says_what_to_do(write, cache, need, monkeypatch):
         js_command(write({"mine.ts": ""}))
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("esbuild")
 def test_a_regression_test_imports_a_typescript_adapter(write, tmp_path):
     source = """

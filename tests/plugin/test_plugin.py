@@ -75,6 +75,7 @@ def logged(project, word):
     return {line.split()[1] for line in lines if line.startswith(word)}
 
 
+@pytest.mark.slow
 def test_one_item_for_each_supported_check_and_nothing_left_behind(project):
     outcomes, result = project.outcomes("--rotcheck=mine.py", afresh=True)
     assert outcomes == dict.fromkeys(SUPPORTED, "PASSED")
@@ -100,6 +101,7 @@ def test_failures_read_like_the_report(project):
     result.stdout.no_re_match_line(r".*\.py:\d+")
 
 
+@pytest.mark.slow
 def test_a_failure_milder_than_fail_on_is_expected(project):
     faults = "norm quat_to_matrix rot_x"
     outcomes, _ = project.outcomes("--rotcheck=mine.py", "--rotcheck-fail-on=wrong", faults=faults)
@@ -116,6 +118,7 @@ def test_a_failure_milder_than_fail_on_is_expected(project):
     }
 
 
+@pytest.mark.slow
 def test_each_binding_of_an_operation_has_its_own_items(project):
     project.makepyfile(
         """
@@ -130,12 +133,14 @@ def test_each_binding_of_an_operation_has_its_own_items(project):
     assert outcomes == {"norm/accuracy/general": "PASSED", "norm@fast/accuracy/general": "FAILED"}
 
 
+@pytest.mark.slow
 def test_a_legacy_code_page_keeps_a_failure_readable(project, monkeypatch):
     monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
     _, result = project.outcomes("--rotcheck=mine.py", "-k", "norm", faults="norm")
     result.stdout.fnmatch_lines(["    worst found * eps)*"])
 
 
+@pytest.mark.slow
 def test_a_crash_costs_only_its_checks_under_xdist(project):
     arguments = "--rotcheck=mine.py", "--rotcheck=reference", "-n", "2"
     arguments += "-k", "quat_to_matrix or matrix_to_quat or norm"
@@ -178,12 +183,14 @@ def test_checks_in_a_test_file(project):
     result.assert_outcomes(passed=1)
 
 
+@pytest.mark.slow
 def test_checks_without_the_plugin_fail(project):
     project.makepyfile("from rotcheck.testing import checks\ntest_it = checks('mine.py')")
     _, result = project.outcomes("-p", "no:rotcheck")
     result.assert_outcomes(failed=1)
 
 
+@pytest.mark.slow
 def test_a_recording(project):
     project.makefile(".csv", log="w,x,y,z,norm\n1,0,0,0,1\n0,3,4,0,5.5")
     project.makepyfile(
@@ -195,6 +202,7 @@ def test_a_recording(project):
     result.stdout.fnmatch_lines(["*input*line 3*"])
 
 
+@pytest.mark.slow
 def test_an_item_fails_exactly_when_the_gate_finds_it_worse(project, monkeypatch):
     path = project.path / "baseline.json"
     monkeypatch.setenv("FAULTS", "norm")
@@ -221,6 +229,7 @@ def test_an_item_fails_exactly_when_the_gate_finds_it_worse(project, monkeypatch
     assert project.outcomes(*arguments, faults=faults)[0] == {"norm/accuracy/general": "FAILED"}
 
 
+@pytest.mark.slow
 def test_a_worsening_that_fail_on_spares_is_expected_as_on_the_command_line(project):
     """The chain magnifies the drift, and the norm keeps a gross fault beside its slight new one."""
     source = """
@@ -255,6 +264,7 @@ def test_a_worsening_that_fail_on_spares_is_expected_as_on_the_command_line(proj
     assert outcomes == {c.id: "XFAIL" if c.failed else "PASSED" for c in subject.checked}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -274,6 +284,7 @@ def test_what_cannot_run_is_an_error(project, arguments, message):
     result.stdout.no_fnmatch_line("*plugin?items.py*")
 
 
+@pytest.mark.slow
 def test_unused_it_imports_nothing(pytester):
     pytester.makepyfile(
         """

@@ -11,6 +11,8 @@ import pytest
 from rotcheck.adapters.protocol.client import ProcessSubject
 from rotcheck.contract.errors import SubjectCrashError
 
+pytestmark = pytest.mark.slow
+
 GUILTY = -np.ones((1, 4))
 # Stands in for rotcheck. The subject's command follows it on the command line.
 HOST = """

@@ -17,6 +17,8 @@ from rotcheck.reports import snippets
 from rotcheck.reports.snippets.body import needs_protocol
 from rotcheck.testing import Caller
 
+pytestmark = pytest.mark.slow
+
 # If any of this left its comment, nothing would compile.
 UNRULY = "x */ \"\n}{ \u2028 \u202e \r ) ' ` ${ ??/ \\"
 

@@ -39,6 +39,7 @@ def cache(tmp_path, monkeypatch):
     monkeypatch.setenv("ROTCHECK_CACHE", str(tmp_path / "cache"))
 
 
+@pytest.mark.slow
 def test_a_fork_is_what_answers_and_has_no_borrowed_version(fork):
     package = fork("Quaternion.norm = 7.0")
     with closing(launch_for("pyquaternion", [package.parent]).open(30)) as subject:
@@ -46,6 +47,7 @@ def test_a_fork_is_what_answers_and_has_no_borrowed_version(fork):
         assert (subject.info.origin, subject.info.version) == (str(package), "")
 
 
+@pytest.mark.slow
 def test_a_fork_in_src_has_its_projects_version(fork, write, meet, old_python):
     # As many do, it asks the metadata for its own version. It is not installed there at all.
     package = fork("import importlib.metadata as m; __version__ = m.version(__name__)", "fork/src")
@@ -57,22 +59,26 @@ def test_a_fork_in_src_has_its_projects_version(fork, write, meet, old_python):
         assert (info.origin, info.version) == (str(package), "7.1")
 
 
+@pytest.mark.slow
 def test_a_fork_on_pythonpath_has_its_own_version(fork, meet, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(fork("__version__ = '8.dev'").parent))
     assert meet("pyquaternion")[0].version == "8.dev"
 
 
+@pytest.mark.slow
 def test_a_folder_without_the_library_is_mentioned(meet, tmp_path):
     info, notes = meet("pyquaternion", tmp_path)
     assert info.origin == str(Path(find_spec("pyquaternion").origin).parent)
     assert notes == f"-I holds no pyquaternion, so the code checked is not from {tmp_path}"
 
 
+@pytest.mark.slow
 def test_a_fork_that_does_not_import_says_why(fork):
     with pytest.raises(UnavailableError, match=r"(?s)cannot load pyquaternion.*ZeroDivisionError"):
         launch_for("pyquaternion", [fork("1 / 0").parent])
 
 
+@pytest.mark.slow
 def test_python_what_is_absent_goes_and_what_is_broken_stays(fork, meet):
     lines = """
 import os, numpy
@@ -105,6 +111,7 @@ export default adapter;
 """
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("cache")
 def test_js_what_is_absent_goes_and_what_is_broken_stays(tmp_path, write, need, monkeypatch):
     need("node")
@@ -158,6 +165,7 @@ def manifest(name, version, rest=""):
     return f'[package]\nname = "{name}"\nversion = "{version}"\nedition = "2021"\n{rest}'
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("cache")
 def test_a_crate_builds_with_what_it_has_and_what_the_compiler_fits(
     tmp_path, write, need, monkeypatch
@@ -219,6 +227,7 @@ def test_pruning_takes_whole_parts(before, after):
     assert (pruned.split(), bool(reasons)) == (after.split(), before != after)
 
 
+@pytest.mark.slow
 def test_headers_from_elsewhere_are_mentioned(tmp_path, monkeypatch, write, need):
     need("g++")
     monkeypatch.setattr("rotcheck.adapters.native.cpp._build", lambda *_: ["program"])
@@ -230,6 +239,7 @@ def test_headers_from_elsewhere_are_mentioned(tmp_path, monkeypatch, write, need
         assert (launch.origin, bool(launch.notes)) == (str(headers), noted)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("logging", "lacks"), [("glog/logging.h", True), ("absl/log/x.h", False)])
 def test_a_fork_needs_only_what_it_includes(tmp_path, write, need, monkeypatch, logging, lacks):
     need("c++")

@@ -59,11 +59,13 @@ adapter = Adapter("spy", version=json.dumps({
 """
 
 
+@pytest.mark.slow
 def test_the_starter_runs_there(old_python, meet):
     info, _ = meet(ROOT / "adapters" / "starters" / "python" / "my_adapter.py", python=old_python)
     assert "multiply" in info.operations
 
 
+@pytest.mark.slow
 def test_an_adapter_says_and_answers_there_what_it_does_here(old_python, tmp_path, write):
     path = write(tmp_path, {"mine.py": ADAPTER}) / "mine.py"
     here = runpy.run_path(path)["adapter"]
@@ -88,6 +90,7 @@ def test_an_adapter_says_and_answers_there_what_it_does_here(old_python, tmp_pat
     assert set(home.rglob("*")) == before
 
 
+@pytest.mark.slow
 def test_a_whole_run_finds_a_fault_there(old_python, tmp_path, write):
     source = (
         "from rotcheck import Adapter\nadapter = Adapter('mine')\n"
@@ -101,6 +104,7 @@ def test_a_whole_run_finds_a_fault_there(old_python, tmp_path, write):
     assert (done.returncode, "conjugate" in done.stdout) == (1, True), done.stderr
 
 
+@pytest.mark.slow
 def test_each_module_of_that_side_imports_and_is_linted_for_3_8(
     old_python, tmp_path, write, meet, monkeypatch
 ):
@@ -124,6 +128,7 @@ def test_each_module_of_that_side_imports_and_is_linted_for_3_8(
     assert any(file.endswith("libraries/scipy.py") for file in files)
 
 
+@pytest.mark.slow
 def test_from_an_installed_package_nothing_beside_it_leaks(old_python, tmp_path, write):
     site, ignored = tmp_path / "site", shutil.ignore_patterns("__pycache__")
     shutil.copytree(ROOT / "harness", site / "rotcheck", ignore=ignored)
@@ -145,12 +150,14 @@ def test_from_an_installed_package_nothing_beside_it_leaks(old_python, tmp_path,
     assert all(Path(file).is_relative_to(site) for file in seen["files"])
 
 
+@pytest.mark.slow
 def test_the_rest_of_rotcheck_is_refused_by_name(old_python, tmp_path, write, meet):
     write(tmp_path, {"mine.py": "from rotcheck import Adapter, check"})
     with pytest.raises(RotcheckError, match=r'(?s)mine\.py", line 1.*rotcheck\.check is not there'):
         meet(tmp_path / "mine.py", python=old_python)
 
 
+@pytest.mark.slow
 def test_a_plugin_is_looked_for_there(old_python, tmp_path, write, meet, monkeypatch):
     files = {
         "theirs.py": ADAPTER,
@@ -161,6 +168,7 @@ def test_a_plugin_is_looked_for_there(old_python, tmp_path, write, meet, monkeyp
     assert meet("theirs", python=old_python)[0].name == "mine π"
 
 
+@pytest.mark.slow
 def test_a_command_name_or_a_folder_names_it_too(old_python, monkeypatch):
     path = Path(old_python)
     monkeypatch.setenv("PATH", str(path.parent))
@@ -169,6 +177,7 @@ def test_a_command_name_or_a_folder_names_it_too(old_python, monkeypatch):
         assert missing("rowan", python=python).startswith(f"rowan is not installed for {path};")
 
 
+@pytest.mark.slow
 def test_a_library_that_is_not_there_comes_with_that_pip(old_python):
     with pytest.raises(UnavailableError) as caught:
         launch_for("scipy", python=old_python)
@@ -176,6 +185,7 @@ def test_a_library_that_is_not_there_comes_with_that_pip(old_python):
     assert advice.replace("'", "").replace('"', "") == f"{old_python} -m pip install scipy"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("numpy", "message"),
     [
@@ -216,6 +226,7 @@ def test_a_name_that_is_not_on_the_path():
         launch_for("scipy", python="python0")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["reference", "exec:./program", "mine.mjs"])
 def test_an_option_that_cannot_apply_is_mentioned(source, tmp_path, monkeypatch, write, need):
     need("node")
@@ -226,6 +237,7 @@ def test_an_option_that_cannot_apply_is_mentioned(source, tmp_path, monkeypatch,
     assert launch.ignores_python
 
 
+@pytest.mark.slow
 def test_a_line_is_named_there_too(old_python, tmp_path, write):
     source = """
 import numpy as np

@@ -59,6 +59,7 @@ def passing(source, only, **options):
     return results.subjects[0], "\n".join(results.subjects[0].notes)
 
 
+@pytest.mark.slow
 def test_a_release_from_pypi(tmp_path, unavailable):
     try:
         only = "quat_to_matrix/accuracy/general"
@@ -74,6 +75,7 @@ def test_a_release_from_pypi(tmp_path, unavailable):
     assert ("runs on NumPy" in notes) == (np.lib.NumpyVersion(np.__version__) >= "2.3.0")
 
 
+@pytest.mark.slow
 def test_a_release_in_another_python_is_installed_once(old_python, meet, tmp_path, monkeypatch):
     monkeypatch.setenv("ROTCHECK_CACHE", str(tmp_path))
     installs, install = [], pypi._install
@@ -88,6 +90,7 @@ def test_a_release_in_another_python_is_installed_once(old_python, meet, tmp_pat
     assert "qpow" in notes
 
 
+@pytest.mark.slow
 def test_a_failed_install_leaves_nothing_that_counts(tmp_path, monkeypatch):
     monkeypatch.setenv("ROTCHECK_CACHE", str(tmp_path))
     monkeypatch.setenv("PIP_NO_INDEX", "1")
@@ -98,6 +101,7 @@ def test_a_failed_install_leaves_nothing_that_counts(tmp_path, monkeypatch):
     assert {path.name for path in tmp_path.glob("python/*/*")} <= {"build.lock"}
 
 
+@pytest.mark.slow
 def test_a_release_from_npm_lacks_what_came_later(meet, need):
     need("npm")
     subject, _ = passing("three@0.145.0", "inverse/accuracy/general")
@@ -109,6 +113,7 @@ def test_a_release_from_npm_lacks_what_came_later(meet, need):
     assert "invert is not a function" in notes
 
 
+@pytest.mark.slow
 def test_a_release_from_crates_io_lacks_what_came_later(meet, need):
     need("cargo")
     info, notes = meet("glam@0.24.1:float64")
@@ -139,6 +144,7 @@ def test_the_advice_installs_into_the_environment_of_rotcheck(monkeypatch, uv):
     assert advice.endswith(f"{ending} rowan")
 
 
+@pytest.mark.slow
 def test_an_install_leaves_no_temporary_files(tmp_path, monkeypatch):
     monkeypatch.setenv("ROTCHECK_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("TMPDIR", str(tmp_path))
