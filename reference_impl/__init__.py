@@ -1,7 +1,8 @@
 """Quaternion and rotation formulas as plain batched NumPy functions.
 
-Quaternions are Hamilton (w, x, y, z), rotations are active and angles are radians. Batch axes lead
-and broadcast. float32 arrays are computed in float32. Bad input raises InvalidInputError.
+Quaternions are Hamilton (w, x, y, z), rotations are active and angles are radians. Every argument
+may have batch axes in front, which broadcast as in NumPy. float32 arrays are computed in float32.
+Bad input raises InvalidInputError.
 """
 
 from rotcheck.reference_impl.action import (

@@ -9,14 +9,27 @@ from rotcheck.reference_impl.kernels import conjugated, inner, polar, product, r
 
 
 def identity(shape: int | tuple[int, ...] = (), dtype: DTypeLike = np.float64) -> Array:
-    """(1, 0, 0, 0), repeated over the batch `shape`."""
+    """Return (1, 0, 0, 0), the quaternion of no rotation, repeated over the batch `shape`.
+
+    >>> from rotcheck import reference_impl as ref
+    >>> print(ref.identity(2))
+    [[1. 0. 0. 0.]
+     [1. 0. 0. 0.]]
+    """
     q: Array = np.zeros(shape, dtype)[..., None] + np.array([1, 0, 0, 0], dtype)
     return q
 
 
 @quiet
 def multiply(a: ArrayLike, b: ArrayLike) -> Array:
-    """The Hamilton product a ⊗ b: b first, then a. Source: the numeris quaternion page."""
+    """Return the Hamilton product a ⊗ b. As a rotation, it applies b first and then a.
+
+    Source: the numeris quaternion page.
+
+    >>> from rotcheck import reference_impl as ref
+    >>> print(ref.multiply([1, 2, 3, 4], [5, 6, 7, 8]))
+    [-60.  12.  30.  24.]
+    """
     a, b = take(a=(a, QUAT), b=(b, QUAT))
     (a, a_exponent), (b, b_exponent) = rescale(a), rescale(b)
     return give(np.ldexp(product(a, b), a_exponent + b_exponent))
@@ -24,7 +37,14 @@ def multiply(a: ArrayLike, b: ArrayLike) -> Array:
 
 @quiet
 def dot(a: ArrayLike, b: ArrayLike) -> Array:
-    """The dot product of all four components. Source: the Phynity formula document, §7."""
+    """Return the dot product of two quaternions, over all four components.
+
+    Source: the Phynity formula document, §7.
+
+    >>> from rotcheck import reference_impl as ref
+    >>> print(ref.dot([1, 2, 3, 4], [5, 6, 7, 8]))
+    70.0
+    """
     a, b = take(a=(a, QUAT), b=(b, QUAT))
     (a, a_exponent), (b, b_exponent) = rescale(a), rescale(b)
     return give(np.ldexp(inner(a, b), a_exponent + b_exponent), 0)
@@ -32,21 +52,36 @@ def dot(a: ArrayLike, b: ArrayLike) -> Array:
 
 @quiet
 def scale(q: ArrayLike, k: ArrayLike) -> Array:
-    """Every component times k. Source: the numeris quaternion page."""
+    """Return q with every component multiplied by k. Source: the numeris quaternion page.
+
+    >>> from rotcheck import reference_impl as ref
+    >>> print(ref.scale([1, 2, 3, 4], 2))
+    [2. 4. 6. 8.]
+    """
     q, k = take(q=(q, QUAT), k=(k, SCALAR))
     return give(q * k)
 
 
 @quiet
 def conjugate(q: ArrayLike) -> Array:
-    """(w, -x, -y, -z). Source: the numeris quaternion page."""
+    """Return the conjugate (w, -x, -y, -z). Source: the numeris quaternion page.
+
+    >>> from rotcheck import reference_impl as ref
+    >>> print(ref.conjugate([1, 2, 3, 4]))
+    [ 1. -2. -3. -4.]
+    """
     (q,) = take(q=(q, QUAT))
     return give(conjugated(q))
 
 
 @quiet
 def inverse(q: ArrayLike) -> Array:
-    """The conjugate over the squared norm."""
+    """Return the inverse of q, which is its conjugate divided by its squared length.
+
+    >>> from rotcheck import reference_impl as ref
+    >>> print(ref.inverse([1, 1, 1, 1]))
+    [ 0.25 -0.25 -0.25 -0.25]
+    """
     (q,) = take(q=(q, NONZERO_QUAT))
     q, exponent = rescale(q)
     return give(np.ldexp(conjugated(q) / inner(q, q), -exponent))
@@ -54,13 +89,23 @@ def inverse(q: ArrayLike) -> Array:
 
 @quiet
 def norm(q: ArrayLike) -> Array:
-    """The Euclidean length."""
+    """Return the Euclidean length of q.
+
+    >>> from rotcheck import reference_impl as ref
+    >>> print(ref.norm([1, 2, 2, 4]))
+    5.0
+    """
     (q,) = take(q=(q, QUAT))
     return give(polar(q)[1], 0)
 
 
 @quiet
 def normalize(q: ArrayLike) -> Array:
-    """q over its norm."""
+    """Return q scaled to unit length.
+
+    >>> from rotcheck import reference_impl as ref
+    >>> print(ref.normalize([1, 2, 2, 4]))
+    [0.2 0.4 0.4 0.8]
+    """
     (q,) = take(q=(q, NONZERO_QUAT))
     return give(unit(q))

@@ -14,7 +14,15 @@ from rotcheck.contract.precision import Array
 
 
 class InvalidInputError(RotcheckError, ValueError):
-    """An argument has no answer. `index` is the first batch entry at fault, if one is."""
+    """Raised for input that has no answer. `index` is the first bad entry of a batch, if any.
+
+    >>> from rotcheck import reference_impl as ref
+    >>> try:
+    ...     ref.normalize([[1, 0, 0, 0], [0, 0, 0, 0]])
+    ... except ref.InvalidInputError as error:
+    ...     print(error.index)
+    (1,)
+    """
 
     def __init__(self, message: str, index: tuple[int, ...] = ()) -> None:
         super().__init__(message)
@@ -22,11 +30,11 @@ class InvalidInputError(RotcheckError, ValueError):
 
 
 class Form(NamedTuple):
-    """What one case of an argument looks like."""
+    """The shape of one argument without its batch axes, and whether it may be zero."""
 
     # -1 stands for any length.
     shape: tuple[int, ...]
-    # Why an argument of all zeros is refused; empty if it is welcome.
+    # The error message for an argument of all zeros. Empty if zero is allowed.
     if_zero: str = ""
 
 
@@ -50,7 +58,7 @@ def refuse(bad: Array, cause: str) -> None:
 
 
 def take(**arguments: tuple[ArrayLike, Form]) -> list[Array]:
-    """The arguments checked, in one precision, broadcast to one batch, components first."""
+    """Validate the arguments, and return them broadcast, in one precision, components first."""
     arrays = {name: _numbers(name, value) for name, (value, _) in arguments.items()}
     dtype = _precision([(arguments[name][0], array) for name, array in arrays.items()])
     checked = [_checked(name, arrays[name], form, dtype) for name, (_, form) in arguments.items()]
@@ -84,7 +92,7 @@ def _numbers(name: str, value: ArrayLike) -> Array:
 
 
 def _precision(arguments: list[tuple[ArrayLike, Array]]) -> type[np.floating]:
-    """float32 if an argument asks for it and none for float64. Python numbers ask for nothing."""
+    """Choose float32 if some array is float32 and none is float64. Python numbers do not count."""
     floats = [(value, array.itemsize) for value, array in arguments if array.dtype.kind == "f"]
     narrow = any(size < 8 for _, size in floats)
     wide = any(size == 8 and not _is_plain(value) for value, size in floats)

@@ -1,4 +1,4 @@
-"""The published formulas that are wrong, to the letter. For study, never for use."""
+"""The published formulas that are wrong, exactly as printed. They are for study, not for use."""
 
 from numpy.typing import ArrayLike
 

@@ -40,7 +40,17 @@ def _frame(i: int, j: int) -> tuple[int, int]:
 
 @quiet
 def euler_to_quat(angles: ArrayLike, sequence: str = CANONICAL_SEQUENCE) -> Array:
-    """The product of three elementary turns. Source for "xyz": the Phynity formula document, §4."""
+    """Return the quaternion of three Euler angles, which by default are (roll, pitch, yaw).
+
+    The angles come in the order of the letters of `sequence`. Upper case, as in "ZYX", rotates
+    about the moving axes, and lower case about the fixed ones. Source for "xyz": the Phynity
+    formula document, §4.
+
+    >>> import numpy as np
+    >>> from rotcheck import reference_impl as ref
+    >>> print(ref.euler_to_quat(np.radians([90, 0, 90])).round(3))
+    [0.5 0.5 0.5 0.5]
+    """
     i, j, last = _fixed_axes(sequence)
     k, sign = _frame(i, j)
     (angles,) = take(angles=(angles, VECTOR))
@@ -63,11 +73,19 @@ def euler_to_quat(angles: ArrayLike, sequence: str = CANONICAL_SEQUENCE) -> Arra
 
 @quiet
 def quat_to_euler(q: ArrayLike, sequence: str = CANONICAL_SEQUENCE) -> Array:
-    """Outer angles in [-π, π]; the middle one in [-π/2, π/2], or in [0, π] if an axis repeats.
+    """Return the Euler angles of q, by default (roll, pitch, yaw). See `euler_to_quat`.
 
-    At gimbal lock the first angle of a lower-case sequence (roll) is zero, as is the last of an
-    upper-case one. Source: Bernardes and Viollet, "Quaternion to Euler angles conversion: A direct,
-    general and computationally efficient method" (2022), with angles added as complex products.
+    The first and third angle are in [-π, π]. The second is in [-π/2, π/2], or in [0, π] if the
+    sequence repeats an axis. At gimbal lock the first angle of a lower-case sequence (roll) is
+    zero, as is the last of an upper-case one.
+
+    Source: Bernardes and Viollet, "Quaternion to Euler angles conversion: A direct, general and
+    computationally efficient method" (2022), with angles added as complex products.
+
+    >>> from rotcheck import reference_impl as ref
+    >>> q = ref.euler_to_quat([0.1, 0.2, 0.3])
+    >>> print(ref.quat_to_euler(q).round(3), ref.quat_to_euler(q, "ZYX").round(3))
+    [0.1 0.2 0.3] [0.3 0.2 0.1]
     """
     i, j, last = _fixed_axes(sequence)
     k, sign = _frame(i, j)

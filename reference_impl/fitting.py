@@ -19,10 +19,16 @@ from rotcheck.reference_impl.matrices import determinant, largest_row, outer_for
 
 @quiet
 def weighted_mean(quats: ArrayLike, weights: ArrayLike | None = None) -> Array:
-    """The unit q, with w ≥ 0, that maximises Σ wᵢ (q·qᵢ)²; any such q if several tie.
+    """Return the average of some rotations, as a unit quaternion with w ≥ 0.
 
-    `quats` has shape (..., n, 4) and `weights` (..., n), equal by default. Source: Markley, Cheng,
+    It is the q that maximises Σ wᵢ (q·qᵢ)², or any one of them if several tie. `quats` has shape
+    (..., n, 4) and `weights` (..., n); by default the weights are equal. Source: Markley, Cheng,
     Crassidis and Oshman, "Averaging quaternions" (2007).
+
+    >>> import numpy as np
+    >>> from rotcheck import reference_impl as ref
+    >>> np.allclose(ref.weighted_mean([ref.rot_z(0.2), ref.rot_z(0.6)]), ref.rot_z(0.4))
+    True
     """
     if weights is None:
         (quats,) = take(quats=(quats, Form((-1, 4))))
@@ -47,10 +53,14 @@ def weighted_mean(quats: ArrayLike, weights: ArrayLike | None = None) -> Array:
 
 @quiet
 def nearest_rotation(m: ArrayLike) -> Array:
-    """The quaternion, with w ≥ 0, of the rotation nearest to m in the Frobenius norm.
+    """Return the quaternion, with w ≥ 0, of the rotation nearest to m in the Frobenius norm.
 
     m may be skewed or scaled, but its determinant must be positive. Source: Bar-Itzhack, "New
     method for extracting the quaternion from a rotation matrix" (2000).
+
+    >>> from rotcheck import reference_impl as ref
+    >>> print(ref.nearest_rotation([[0, -1.1, 0], [0.9, 0, 0], [0, 0, 1]]).round(3))
+    [0.707 0.    0.    0.707]
     """
     (m,) = take(m=(m, MATRIX))
     m, _ = rescale(m, 2)
@@ -63,18 +73,24 @@ def nearest_rotation(m: ArrayLike) -> Array:
 
 
 def orthonormalize(m: ArrayLike) -> Array:
-    """The rotation matrix nearest to m: `nearest_rotation` as a matrix."""
+    """Return the rotation matrix nearest to m. Use it to repair a matrix that has drifted.
+
+    >>> import numpy as np
+    >>> from rotcheck import reference_impl as ref
+    >>> np.allclose(ref.orthonormalize([[1, 0.01, 0], [0.01, 1, 0], [0, 0, 1.02]]), np.eye(3))
+    True
+    """
     return quat_to_matrix(nearest_rotation(m))
 
 
 def _dominant_eigenvector(form: Array) -> Array:
-    """By squaring until one eigenvalue is left. np.linalg.eigh would widen float32 to float64."""
+    """Find it by repeated squaring, because np.linalg.eigh would widen float32 to float64."""
     limits = np.finfo(form.dtype)
     batch = form.shape[2:]
     form, _ = _squared(form.reshape(4, 4, -1))
-    # Only unsettled cases go on, so that no answer depends on the rest of its batch.
+    # A case stops once it has converged, so that no answer depends on the rest of its batch.
     active = np.arange(form.shape[2])
-    # Each step doubles the gap to the second eigenvalue; what is still level at the end is a tie.
+    # Each step doubles the gap to the second eigenvalue. If no gap shows by the end, they tie.
     for _step in range(limits.nmant + 6):
         form[:, :, active], purity = _squared(form.take(active, axis=2))
         active = active[purity < 1 - np.sqrt(limits.eps) / 4]

@@ -12,7 +12,15 @@ from rotcheck.reference_impl.matrices import MATRIX_TOLERANCE, determinant, larg
 
 @quiet
 def decompose(m: ArrayLike) -> tuple[Array, Array]:
-    """(q, scale) with m = R(q) diag(scale). For a mirror the first scale is negative."""
+    """Split m into a rotation and three scale factors: (q, scale) with m = R(q) diag(scale).
+
+    If m mirrors, the first scale factor is negative. A sheared matrix is refused.
+
+    >>> from rotcheck import reference_impl as ref
+    >>> q, scale = ref.decompose([[0, -3, 0], [2, 0, 0], [0, 0, 4]])
+    >>> print(q.round(3), scale)
+    [0.707 0.    0.    0.707] [2. 3. 4.]
+    """
     (m,) = take(m=(m, MATRIX))
     refuse(np.asarray(~m.any(axis=0).all(axis=0)), "m has a zero column, which has no direction")
     turn, scale = polar(m)
@@ -26,11 +34,18 @@ def decompose(m: ArrayLike) -> tuple[Array, Array]:
 
 @quiet
 def look_at(forward: ArrayLike, up: ArrayLike) -> Array:
-    """The turn of +z onto `forward` that leaves +y nearest to `up`; along `up`, any roll."""
+    """Return the rotation that points +z along `forward`, and +y as near to `up` as it can.
+
+    If `forward` is parallel to `up`, any roll is right, and this picks one.
+
+    >>> from rotcheck import reference_impl as ref
+    >>> print(ref.look_at(forward=[1, 0, 0], up=[0, 1, 0]).round(3))
+    [0.707 0.    0.707 0.   ]
+    """
     forward, up = take(forward=(forward, DIRECTION), up=(up, DIRECTION))
     forward, up = balanced(forward), balanced(up)
     side, sine = polar(accurate_cross(up, forward))
-    # Below this size underflow has eaten into the cross product, and its direction is noise.
+    # Below this size the cross product has lost digits to underflow, so its direction is noise.
     limits = np.finfo(up.dtype)
     x = np.where(sine < limits.tiny / limits.eps, perpendicular(forward), side)
     z = unit(forward)

@@ -13,12 +13,12 @@ def rescale(v: Array, rank: int = 1) -> tuple[Array, Array]:
 
 
 def balanced(v: Array) -> Array:
-    """`v` near unit length. Unlike normalising, this rounds nothing."""
+    """Scale `v` by a power of two to about unit length. Unlike normalising, this is exact."""
     return rescale(v)[0]
 
 
 def inner(a: Array, b: Array) -> Array:
-    """The dot product of vectors or quaternions, summed in an order that no batch shape alters."""
+    """Return the dot product, always summed in the same order, whatever the shape of the batch."""
     p = a * b
     total: Array = (p[0] + p[1]) + (p[2] + p[3] if len(p) == 4 else p[2])
     return total
@@ -31,7 +31,7 @@ def cross(a: Array, b: Array) -> Array:
 
 
 def polar(v: Array) -> tuple[Array, Array]:
-    """The direction and length of `v`. Zero points along the first axis."""
+    """Return the direction and length of `v`. A zero vector gets the first axis as direction."""
     u, exponent = rescale(v)
     size = np.sqrt(inner(u, u))
     zero = size == 0
@@ -90,7 +90,7 @@ def perpendicular(v: Array) -> Array:
 
 
 def half_exp(v: Array, factor: Array) -> Array:
-    """exp(v·factor/2). The angle is held in two parts, or each full turn would cost accuracy."""
+    """Return exp(v·factor/2). The angle is kept in two floats, so that many turns stay accurate."""
     v, v_exponent = rescale(v)
     factor, factor_exponent = np.frexp(factor)
     size, size_lost = two_length(v)

@@ -26,7 +26,7 @@ TWIST = Form((6,))
 
 
 class _Coefficients(NamedTuple):
-    """α and β over the angle, and their derivatives by it."""
+    """α and β divided by the angle, and the derivatives of α and β with respect to the angle."""
 
     alpha: Array
     beta: Array
@@ -83,14 +83,14 @@ def _matrix(axis: Array, theta: Array, c: _Coefficients) -> Array:
 
 
 def _applied(axis: Array, theta: Array, c: _Coefficients, v: Array) -> Array:
-    """The transpose of `_matrix`, which is the left-hand one, times v."""
+    """Multiply v by the transpose of `_matrix`, which is the left Jacobian or its inverse."""
     across = cross(axis, v)
     result: Array = v + ((theta * c.beta) * cross(axis, across) - (theta * c.alpha) * across)
     return result
 
 
 def _blocks(linear: Array, axis: Array, theta: Array, c: _Coefficients) -> Array:
-    """The corner is the derivative of the diagonal block in the direction of the linear part."""
+    """Build a 6 × 6 Jacobian. Its corner is the diagonal block's derivative along `linear`."""
     along = inner(axis, linear)
     across = linear - along * axis
     outer = axis[:, None] * across
@@ -104,21 +104,45 @@ def _blocks(linear: Array, axis: Array, theta: Array, c: _Coefficients) -> Array
 
 @quiet
 def so3_jacobian(v: ArrayLike) -> Array:
-    """The right Jacobian J, with exp(v + d) ≈ exp(v) exp(J d). The left one is that of -v."""
+    """Return the right Jacobian J of a rotation vector v, with exp(v + d) ≈ exp(v) exp(J d).
+
+    For the left Jacobian, pass -v.
+
+    >>> import numpy as np
+    >>> from rotcheck import reference_impl as ref
+    >>> print((ref.so3_jacobian([0, 0, np.pi / 2]) @ [1, 0, 1]).round(3))
+    [ 0.637 -0.637  1.   ]
+    """
     axis, theta = polar(*take(v=(v, VECTOR)))
     return give(_matrix(axis, theta, _of_jacobian(theta)), 2)
 
 
 @quiet
 def so3_jacobian_inverse(v: ArrayLike) -> Array:
-    """The inverse of `so3_jacobian`, which has a pole at every full turn."""
+    """Return the inverse of `so3_jacobian`. There is none for a whole number of full turns.
+
+    >>> import numpy as np
+    >>> from rotcheck import reference_impl as ref
+    >>> v = [0.1, 0.2, 0.3]
+    >>> np.allclose(ref.so3_jacobian_inverse(v) @ ref.so3_jacobian(v), np.eye(3))
+    True
+    """
     axis, theta = polar(*take(v=(v, VECTOR)))
     return give(_matrix(axis, theta, _of_inverse(theta)), 2)
 
 
 @quiet
 def se3_exp(twist: ArrayLike) -> tuple[Array, Array]:
-    """The rotation and the translation after unit time at a constant twist."""
+    """Return the pose (q, translation) that a constant twist reaches after one unit of time.
+
+    A twist is six numbers: the linear velocity, and then the angular velocity.
+
+    >>> import numpy as np
+    >>> from rotcheck import reference_impl as ref
+    >>> q, translation = ref.se3_exp([1, 0, 0, 0, 0, np.pi / 2])  # Drive a quarter circle.
+    >>> print(q.round(3), translation.round(3))
+    [0.707 0.    0.    0.707] [0.637 0.637 0.   ]
+    """
     (twist,) = take(twist=(twist, TWIST))
     axis, theta = polar(twist[3:])
     q = half_exp(twist[3:], np.ones_like(theta))
@@ -127,7 +151,12 @@ def se3_exp(twist: ArrayLike) -> tuple[Array, Array]:
 
 @quiet
 def se3_log(q: ArrayLike, translation: ArrayLike) -> Array:
-    """The twist that `se3_exp` takes to this pose, with an angle of at most π."""
+    """Return the twist that `se3_exp` takes to this pose. Its angle is at most π.
+
+    >>> from rotcheck import reference_impl as ref
+    >>> print(ref.se3_log(*ref.se3_exp([1, 2, 3, 0.1, 0.2, 0.3])).round(3))
+    [1.  2.  3.  0.1 0.2 0.3]
+    """
     q, translation = take(q=(q, NONZERO_QUAT), translation=(translation, VECTOR))
     axis, half_angle = axis_and_half_angle(balanced(canonical(q)))
     theta = 2 * half_angle
@@ -137,7 +166,14 @@ def se3_log(q: ArrayLike, translation: ArrayLike) -> Array:
 
 @quiet
 def se3_jacobian(twist: ArrayLike) -> Array:
-    """The right Jacobian J, 6 × 6, with exp(twist + d) ≈ exp(twist) exp(J d)."""
+    """Return the 6 × 6 right Jacobian J of a twist, with exp(twist + d) ≈ exp(twist) exp(J d).
+
+    >>> import numpy as np
+    >>> from rotcheck import reference_impl as ref
+    >>> j = ref.se3_jacobian([1, 2, 3, 0.1, 0.2, 0.3])
+    >>> j.shape, np.allclose(j[3:, 3:], ref.so3_jacobian([0.1, 0.2, 0.3]))
+    ((6, 6), True)
+    """
     (twist,) = take(twist=(twist, TWIST))
     axis, theta = polar(twist[3:])
     return give(_blocks(twist[:3], axis, theta, _of_jacobian(theta)), 2)
@@ -145,7 +181,14 @@ def se3_jacobian(twist: ArrayLike) -> Array:
 
 @quiet
 def se3_jacobian_inverse(twist: ArrayLike) -> Array:
-    """The inverse of `se3_jacobian`, which has a pole at every full turn."""
+    """Return the inverse of `se3_jacobian`. There is none for a whole number of full turns.
+
+    >>> import numpy as np
+    >>> from rotcheck import reference_impl as ref
+    >>> twist = [1, 2, 3, 0.1, 0.2, 0.3]
+    >>> np.allclose(ref.se3_jacobian_inverse(twist) @ ref.se3_jacobian(twist), np.eye(6))
+    True
+    """
     (twist,) = take(twist=(twist, TWIST))
     axis, theta = polar(twist[3:])
     return give(_blocks(twist[:3], axis, theta, _of_inverse(theta)), 2)

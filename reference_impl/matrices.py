@@ -40,9 +40,17 @@ def take_rotation_matrix(m: ArrayLike, tolerance: float = MATRIX_TOLERANCE) -> A
 
 @quiet
 def validate_matrix(m: ArrayLike, tolerance: float = MATRIX_TOLERANCE) -> None:
-    """Raise unless m mᵀ is within `tolerance` of I in every entry and det m is positive.
+    """Raise InvalidInputError unless m is a rotation matrix.
 
-    Source: the Phynity formula document, §2.
+    Every entry of m mᵀ must be within `tolerance` of the identity's, and the determinant must be
+    positive. Source: the Phynity formula document, §2.
+
+    >>> from rotcheck import reference_impl as ref
+    >>> try:
+    ...     ref.validate_matrix([[1, 0, 0], [0, 1, 0], [0, 0, -1]])
+    ... except ref.InvalidInputError as error:
+    ...     print(error)
+    m is a mirror, not a rotation: its determinant is -1
     """
     if not 0 <= tolerance < 1:
         raise InvalidInputError(f"tolerance must be at least 0 and less than 1, not {tolerance}")
@@ -72,18 +80,28 @@ def largest_row(form: Array) -> Array:
 
 @quiet
 def matrix_to_quat(m: ArrayLike) -> Array:
-    """The quaternion, with w ≥ 0, of a matrix that passes `validate_matrix`.
+    """Return the quaternion, with w ≥ 0, of a matrix that passes `validate_matrix`.
 
     Source: Shepperd, "Quaternion from rotation matrix" (1978).
+
+    >>> from rotcheck import reference_impl as ref
+    >>> print(ref.matrix_to_quat([[0, 0, 1], [1, 0, 0], [0, 1, 0]]))
+    [0.5 0.5 0.5 0.5]
     """
     return give(largest_row(outer_form(take_rotation_matrix(m))))
 
 
 @quiet
 def quat_to_matrix(q: ArrayLike) -> Array:
-    """The matrix R with R v = q v q⁻¹.
+    """Return the matrix R for which R @ v is v rotated by q. q need not have unit length.
 
     Source: the Phynity formula document, §1, here in a form that holds for any norm.
+
+    >>> from rotcheck import reference_impl as ref
+    >>> print(ref.quat_to_matrix([0.5, 0.5, 0.5, 0.5]))
+    [[0. 0. 1.]
+     [1. 0. 0.]
+     [0. 1. 0.]]
     """
     (q,) = take(q=(q, NONZERO_QUAT))
     w, x, y, z = balanced(q)

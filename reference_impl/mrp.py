@@ -10,7 +10,14 @@ from rotcheck.reference_impl.kernels import balanced, canonical, inner, join, re
 
 @quiet
 def quat_to_mrp(q: ArrayLike) -> Array:
-    """v / (|q| + w), for the sign of q that keeps the sum from cancelling. At most 1 long."""
+    """Return the modified Rodrigues parameters of q: its axis times tan(angle / 4).
+
+    Of q and -q it takes the one with w ≥ 0, so the result is at most 1 long.
+
+    >>> from rotcheck import reference_impl as ref
+    >>> print(ref.quat_to_mrp([0.6, 0.8, 0, 0]).round(3))
+    [0.5 0.  0. ]
+    """
     (q,) = take(q=(q, NONZERO_QUAT))
     q = balanced(canonical(q))
     return give(q[1:] / (np.sqrt(inner(q, q)) + q[0]))
@@ -18,7 +25,14 @@ def quat_to_mrp(q: ArrayLike) -> Array:
 
 @quiet
 def mrp_to_quat(p: ArrayLike) -> Array:
-    """(1 - |p|², 2p), normalised. A long p is divided out first, so that nothing overflows."""
+    """Return the quaternion of the modified Rodrigues parameters p: (1 - |p|², 2p), normalised.
+
+    A long p is scaled down first, so that nothing overflows.
+
+    >>> from rotcheck import reference_impl as ref
+    >>> print(ref.mrp_to_quat([0.5, 0, 0]).round(3))
+    [0.6 0.8 0.  0. ]
+    """
     (p,) = take(p=(p, VECTOR))
     u, exponent = rescale(p)
     shift = np.maximum(exponent, 0)

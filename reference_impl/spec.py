@@ -13,7 +13,7 @@ from rotcheck.reference_impl.matrices import outer_form, take_rotation_matrix
 
 LOCK_THRESHOLD = 0.9999
 NLERP_THRESHOLD = 0.9995
-# The document's bound on sin(θ/2). It gives none for "w ≈ 0", so this serves there too.
+# The document's threshold for sin(θ/2). It gives none for "w ≈ 0", so this one is used there too.
 SMALL = 1e-6
 
 
