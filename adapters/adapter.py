@@ -29,11 +29,20 @@ _MANNERS = (*ARRAYS, LISTS, INTEGERS)
 
 
 class Adapter:
-    """A subject made of Python functions.
+    """Connects your Python functions to rotcheck's operations, so that they can be checked.
 
-    With `autodiff`, "jax" or "torch", the functions get that framework's arrays, and their
-    derivatives are checked too. With `floats`, they get Python floats and lists of them in place of
-    NumPy's. Other keywords are conventions, such as `quat_order="xyzw"`.
+    `precision` is the type that they compute in, "float32" or "float64". With `autodiff`, "jax" or
+    "torch", the functions get that framework's arrays, and their derivatives are checked too. With
+    `floats`, they get Python floats and lists in place of NumPy's types. Other keywords declare
+    conventions, such as `quat_order="xyzw"`.
+
+    >>> import rotcheck
+    >>> adapter = rotcheck.Adapter("mine", quat_order="xyzw")
+    >>> @adapter.operation
+    ... def identity():
+    ...     return [0, 0, 0, 1]
+    >>> rotcheck.check(adapter, effort="quick").passed
+    True
     """
 
     def __init__(
@@ -57,7 +66,7 @@ class Adapter:
         self._bindings: dict[str, Binding] = {}
         self._choices: list[Declaration] = []
         self._framework = None if autodiff is None else framework_named(autodiff)
-        # By binding and whether it is differentiated, as the framework or the padding needs it.
+        # Bindings that were wrapped for the framework or for padding, by (name, is derivative).
         self._prepared: dict[tuple[str, bool], Binding] = {}
         self.info.validate()
 
@@ -97,12 +106,22 @@ class Adapter:
     ) -> Function | Callable[[Function], Function]:
         """Register a function as the operation of the same name, or as `name`.
 
-        With `batched`, arguments and results have a leading batch axis. `slow` asks for fewer
-        cases. With `sequences`, an Euler conversion takes a sequence such as "ZYZ" as its second
-        argument and serves each one. `function` is the library's own name for what is called; with
-        it an operation can be bound again. `derivatives=False` exempts it from `autodiff`'s checks.
-        `precision`, `floats` and conventions override the adapter's for this operation.
-        A function with a parameter named `out` is also called with one of its inputs for it.
+        With `batched`, arguments and results have a leading batch axis. `slow` asks for fewer test
+        inputs. With `sequences`, an Euler conversion takes a sequence such as "ZYZ" as its second
+        argument, and is checked for each one. `function` is the library's own name for what is
+        called; give it to register several functions for one operation. `derivatives=False` leaves
+        the function out of the checks that `autodiff` adds. `precision`, `floats` and conventions
+        override the adapter's for this operation.
+
+        A function with a parameter named `out` is also called with one of its inputs as `out`.
+
+        >>> import rotcheck
+        >>> adapter = rotcheck.Adapter("mine")
+        >>> @adapter.operation(name="norm", batched=True)
+        ... def lengths(quaternions):
+        ...     return (quaternions**2).sum(axis=1) ** 0.5
+        >>> list(adapter.info.operations)
+        ['norm']
         """
         if isinstance(code, str):
             raise RotcheckError(f"pass the name as a keyword: operation(name={code!r})")
@@ -160,17 +179,41 @@ class Adapter:
         return register if code is None else register(code)
 
     def declare(self, choice: str, reason: str, operations: Iterable[str] = ()) -> None:
-        """Record a documented choice, such as "unit_input", for `operations` or for all."""
+        """Declare behaviour that the library documents, such as "unit_input".
+
+        It applies to the named `operations`, or to all. The checks then expect that behaviour, and
+        reports quote the `reason`.
+
+        >>> import rotcheck
+        >>> adapter = rotcheck.Adapter("mine")
+        >>> adapter.declare("unit_input", "The docs ask for unit length.", ["inverse"])
+        >>> adapter.info.reason_for("unit_input", "inverse")
+        'The docs ask for unit length.'
+        """
         self._declare(Declaration(choice, reason, _names(operations)))
 
     def declare_accuracy(self, limit: float, reason: str, operations: Iterable[str] = ()) -> None:
-        """Record a documented error bound. Errors up to it are deviations; larger ones fail."""
+        """Declare a documented error bound. Errors up to it are deviations, and larger ones fail.
+
+        >>> import rotcheck
+        >>> adapter = rotcheck.Adapter("mine")
+        >>> adapter.declare_accuracy(1e-3, "It uses a polynomial for speed.", ["slerp"])
+        >>> adapter.info.declared("accuracy", "slerp").limit
+        0.001
+        """
         self._declare(Declaration("accuracy", reason, _names(operations), float(limit)))
 
     def declare_input_range(
         self, low: float, high: float, reason: str, operations: Iterable[str] = ()
     ) -> None:
-        """Record that input angles must lie from `low` to `high` radians."""
+        """Declare that the library takes only angles from `low` to `high` radians.
+
+        >>> import rotcheck
+        >>> adapter = rotcheck.Adapter("mine")
+        >>> adapter.declare_input_range(0, 3.14, "It refuses other angles.", ["rot_x"])
+        >>> adapter.info.declared("input_range", "rot_x").bounds
+        (0.0, 3.14)
+        """
         bounds = float(low), float(high)
         self._declare(Declaration("input_range", reason, _names(operations), None, bounds))
 
@@ -186,6 +229,13 @@ class Adapter:
 
     @property
     def info(self) -> SubjectInfo:
+        """What the adapter has registered and declared so far.
+
+        >>> import rotcheck
+        >>> info = rotcheck.Adapter("mine", "float32", quat_order="xyzw").info
+        >>> info.name, info.precision, info.conventions
+        ('mine', 'float32', {'quat_order': 'xyzw'})
+        """
         return SubjectInfo(
             name=self.name,
             version=self.version,
@@ -199,6 +249,19 @@ class Adapter:
         )
 
     def call(self, operation: str, rows: Array) -> Reply:
+        """Call a registered function on each row of a table, as the checks do.
+
+        A row holds the flattened arguments of one call, in the library's own layout. The reply's
+        `values` has a row of results for each. For single calls, `rotcheck.testing.open_subject` is
+        more convenient.
+
+        >>> import numpy as np
+        >>> import rotcheck
+        >>> adapter = rotcheck.Adapter("mine")
+        >>> _ = adapter.operation(name="norm")(np.linalg.norm)
+        >>> adapter.call("norm", np.array([[1.0, 2, 2, 4], [0, 0, 0, 2]])).values.tolist()
+        [[5.0], [2.0]]
+        """
         operation, manner = split_manner(operation)
         derive = manner == DERIVATIVE
         if derive and not self._offers[operation].derivatives:
@@ -224,7 +287,11 @@ class Adapter:
         return invoke(binding, rows, self._offers[operation].precision or self.precision)
 
     def close(self) -> None:
-        """Plain functions hold nothing to release."""
+        """Do nothing. Every subject has `close`, but an adapter holds nothing to release.
+
+        >>> import rotcheck
+        >>> rotcheck.Adapter("mine").close()
+        """
 
 
 def _names(operations: Iterable[str]) -> tuple[str, ...]:
@@ -245,7 +312,7 @@ def _variants(
 
 
 def _output_parameter(function: Callable[..., Any]) -> inspect.Parameter | None:
-    """Its parameter `out`, unless a default shows that this is an option, such as out="xyzw"."""
+    """Return the function's output parameter `out`. One like out="xyzw" is an option instead."""
     try:
         out = inspect.signature(function).parameters.get("out")
     except (TypeError, ValueError):

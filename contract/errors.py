@@ -7,7 +7,15 @@ from collections.abc import Iterable
 
 
 class RotcheckError(Exception):
-    """rotcheck cannot run. The message names the cause and is fit to show as it is."""
+    """Raised when rotcheck cannot run. The message names the cause, and can be shown to a user.
+
+    >>> import rotcheck
+    >>> try:
+    ...     rotcheck.Adapter("mine", precision="flaot32")
+    ... except rotcheck.RotcheckError as error:
+    ...     print(error)
+    unknown precision 'flaot32'; did you mean 'float32'?
+    """
 
 
 class UnavailableError(RotcheckError):
@@ -20,15 +28,15 @@ class SubjectCrashError(Exception):
     def __init__(self, message: str, row: int = 0) -> None:
         super().__init__(message)
         self.row = row
-        # In the subject's own name for it.
+        # The operation that was being called, by the subject's own name for it.
         self.operation = ""
-        # It ran out of time; and the row was seen to be the cause when tried alone.
+        # `hung`: the call timed out. `recurs`: it happens again when the row is sent alone.
         self.hung = False
         self.recurs = True
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> RotcheckError:
-    """The error for a misspelt name: it offers the nearest one, or lists a short set whole."""
+    """Make the error for a misspelt name. It suggests the nearest one, or lists a short set."""
     names = list(known)
     close = difflib.get_close_matches(name, names, n=1, cutoff=0.5)
     hint = ""

@@ -10,7 +10,7 @@ from rotcheck.contract.precision import EPSILON, Precision
 Tier: TypeAlias = Literal["standard", "accumulated", "gimbal", "derivative"]
 
 _ABSOLUTE: dict[Tier, float] = {"standard": 1e-6, "accumulated": 1e-5, "gimbal": 1e-4}
-# The root of the standard tier: a smooth function that is right to δ can have a slope off by √δ.
+# The tolerance for derivatives. If values are right to δ, the slope can still be off by √δ.
 _SLOPE = 1e-3
 
 
@@ -19,7 +19,7 @@ class Profile:
     name: str
     # Whether pitch may be snapped to a pole inside the band that the formula document gives.
     allows_snap: bool
-    # A cap in machine epsilons, on top of the absolute limits. That of derivatives is 256.
+    # A further limit for each tier, in machine epsilons. For derivatives it is 256.
     epsilons: dict[Tier, float] | None = None
 
     def tolerance(self, tier: Tier, precision: Precision) -> float:
@@ -46,7 +46,15 @@ def profile_named(name: str) -> Profile:
 
 @dataclass(frozen=True)
 class Override:
-    """A user's own tolerance for the checks whose ids match a glob."""
+    """Your own tolerance for the checks whose ids match the glob `checks`, with its reason.
+
+    >>> import rotcheck
+    >>> adapter = rotcheck.Adapter("mine")
+    >>> _ = adapter.operation(name="identity")(lambda: [1, 1e-5, 0, 0])
+    >>> loose = rotcheck.Override("identity/*", 1e-3, "Good enough for particles.")
+    >>> rotcheck.check(adapter, effort="quick", tolerances=[loose]).passed
+    True
+    """
 
     checks: str
     tolerance: float

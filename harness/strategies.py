@@ -1,7 +1,8 @@
-"""Hypothesis strategies for your own tests. They lean towards the inputs that break rotation code.
+"""Hypothesis strategies for your own tests. They favour the inputs that break rotation code.
 
-Values are fresh NumPy arrays of the given precision in the canonical form, and shrink towards
-round angles and plain axes. `region` takes the names that `rotcheck list checks` shows.
+Values are fresh NumPy arrays of the given precision, with quaternions as (w, x, y, z) and angles in
+radians. They shrink towards round angles and the coordinate axes. A `region` is a class of inputs,
+such as "half-turn"; `rotcheck list checks` shows the names.
 """
 
 from collections.abc import Callable, Sequence
@@ -68,7 +69,17 @@ def _of_space(
 
 
 def cases(check: str, *, precision: str = "float64") -> st.SearchStrategy[Arguments]:
-    """The inputs of the check with this id, as a tuple; see `assert_holds`."""
+    """Generate the inputs of the check with this id, as tuples to pass to `assert_holds`.
+
+    >>> import numpy as np
+    >>> from rotcheck import reference_impl as ref
+    >>> from hypothesis import given
+    >>> from rotcheck import strategies
+    >>> @given(strategies.cases("quat_to_euler/accuracy/near-pole+90"))
+    ... def test_pitch_is_near_gimbal_lock(case):
+    ...     assert ref.quat_to_euler(*case)[1] > np.radians(79)
+    >>> test_pitch_is_near_gimbal_lock()
+    """
     found = check_named(check, parse_precision(precision))
     return _of_region(found.region, found.property.fields, found.precision)
 
@@ -76,7 +87,16 @@ def cases(check: str, *, precision: str = "float64") -> st.SearchStrategy[Argume
 def inputs(
     operation: str, region: str | None = None, *, precision: str = "float64"
 ) -> st.SearchStrategy[Arguments]:
-    """The arguments of an operation: from one region, or from all but "non-unit"."""
+    """Generate tuples of arguments for an operation, from one region or all but "non-unit".
+
+    >>> from rotcheck import reference_impl as ref
+    >>> from hypothesis import given
+    >>> from rotcheck import strategies
+    >>> @given(strategies.inputs("slerp"))
+    ... def test_slerp_gives_unit_length(arguments):
+    ...     assert abs(ref.norm(ref.slerp(*arguments)) - 1) < 1e-12
+    >>> test_slerp_gives_unit_length()
+    """
     found = operation_named(operation)
     return _of_space(partial(space_of, found.name), found.inputs, region, precision)
 
@@ -84,7 +104,7 @@ def inputs(
 def _in_form(
     name: str, region: str | None, precision: str, sequence: str = "", towards: str = ""
 ) -> st.SearchStrategy[Arguments]:
-    """Rotations in one representation, by its own regions or by those of the form `towards`."""
+    """Generate rotations in one representation, from its regions or those of the form `towards`."""
     space = form_named(towards).approaches[name] if towards else form_named(name).space
     return _of_space(lambda eps: space(eps, sequence), fields(FORMS[name][0]), region, precision)
 
@@ -92,7 +112,18 @@ def _in_form(
 def unit_quaternions(
     region: str | None = None, *, precision: str = "float64"
 ) -> st.SearchStrategy[Array]:
-    """Of either sign: ordinary, near zero angle, near a half turn, and at or near both poles."""
+    """Generate unit quaternions of either sign.
+
+    They include tiny angles, half turns, and pitches at and near gimbal lock.
+
+    >>> from rotcheck import reference_impl as ref
+    >>> from hypothesis import given
+    >>> from rotcheck import strategies
+    >>> @given(strategies.unit_quaternions())
+    ... def test_round_trip(q):
+    ...     assert ref.angle_between(q, ref.euler_to_quat(ref.quat_to_euler(q))) < 1e-9
+    >>> test_round_trip()
+    """
     aims = ["", "euler"] if region is None else ["euler" if "pole" in region else ""]
     both = [_in_form("quat", region, precision, CANONICAL_SEQUENCE, aim) for aim in aims]
     return st.one_of(both).map(itemgetter(0))
@@ -101,13 +132,32 @@ def unit_quaternions(
 def rotation_matrices(
     region: str | None = None, *, precision: str = "float64"
 ) -> st.SearchStrategy[Array]:
+    """Generate 3 × 3 rotation matrices, including tiny angles and half turns.
+
+    >>> import numpy as np
+    >>> from hypothesis import given
+    >>> from rotcheck import strategies
+    >>> @given(strategies.rotation_matrices())
+    ... def test_transpose_is_inverse(m):
+    ...     assert np.allclose(m @ m.T, np.eye(3))
+    >>> test_transpose_is_inverse()
+    """
     return _in_form("matrix", region, precision).map(itemgetter(0))
 
 
 def euler_angles(
     region: str | None = None, *, sequence: str = "xyz", precision: str = "float64"
 ) -> st.SearchStrategy[Array]:
-    """The default sequence is (roll, pitch, yaw)."""
+    """Generate triples of Euler angles, including gimbal lock. "xyz" is (roll, pitch, yaw).
+
+    >>> from rotcheck import reference_impl as ref
+    >>> from hypothesis import given
+    >>> from rotcheck import strategies
+    >>> @given(strategies.euler_angles(sequence="ZYZ"))
+    ... def test_gives_a_rotation(angles):
+    ...     ref.validate_matrix(ref.euler_to_matrix(angles, "ZYZ"))
+    >>> test_gives_a_rotation()
+    """
     if sequence not in SEQUENCES:
         raise unknown("Euler sequence", sequence, SEQUENCES)
     return _in_form("euler", region, precision, sequence).map(itemgetter(0))
@@ -116,24 +166,67 @@ def euler_angles(
 def rotation_vectors(
     region: str | None = None, *, precision: str = "float64"
 ) -> st.SearchStrategy[Array]:
+    """Generate rotation vectors (axis times angle), including tiny angles and half turns.
+
+    >>> import numpy as np
+    >>> from rotcheck import reference_impl as ref
+    >>> from hypothesis import given
+    >>> from rotcheck import strategies
+    >>> @given(strategies.rotation_vectors())
+    ... def test_the_axis_stays(v):
+    ...     assert np.allclose(ref.rotvec_to_matrix(v) @ v, v)
+    >>> test_the_axis_stays()
+    """
     return _in_form("rotvec", region, precision).map(itemgetter(0))
 
 
 def axis_angles(
     region: str | None = None, *, precision: str = "float64"
 ) -> st.SearchStrategy[Arguments]:
+    """Generate pairs of a unit axis and an angle, including tiny angles and half turns.
+
+    >>> from rotcheck import reference_impl as ref
+    >>> from hypothesis import given
+    >>> from rotcheck import strategies
+    >>> @given(strategies.axis_angles())
+    ... def test_gives_a_rotation(pair):
+    ...     ref.validate_matrix(ref.axis_angle_to_matrix(*pair))
+    >>> test_gives_a_rotation()
+    """
     return _in_form("axis_angle", region, precision)
 
 
 def quaternion_pairs(
     region: str | None = None, *, precision: str = "float64"
 ) -> st.SearchStrategy[Arguments]:
-    """Ordinary, equal, opposite, nearly either, and orthogonal."""
+    """Generate pairs of unit quaternions.
+
+    They include equal ones, q with -q, pairs close to those, and pairs with a zero dot product.
+
+    >>> from rotcheck import reference_impl as ref
+    >>> from hypothesis import given
+    >>> from rotcheck import strategies
+    >>> @given(strategies.quaternion_pairs())
+    ... def test_slerp_ends_at_b(pair):
+    ...     a, b = pair
+    ...     assert ref.angle_between(ref.slerp(a, b, 1), b) < 1e-9
+    >>> test_slerp_ends_at_b()
+    """
     return _of_space(pair_spaces.quaternion_pairs, fields("a:quat b:quat"), region, precision)
 
 
 def vectors(*, precision: str = "float64") -> st.SearchStrategy[Array]:
-    """From tiny to huge, zero included."""
+    """Generate 3D vectors from tiny to huge, including the zero vector.
+
+    >>> import numpy as np
+    >>> from rotcheck import reference_impl as ref
+    >>> from hypothesis import given
+    >>> from rotcheck import strategies
+    >>> @given(strategies.vectors(precision="float32"))
+    ... def test_nothing_overflows(v):
+    ...     assert np.isfinite(ref.rotate_vector([1, 1, 0, 0], v)).all()
+    >>> test_nothing_overflows()
+    """
     held, regions = fields("q:quat v:vector"), ("general", "tiny-vector", "huge-vector")
     pairs = [_of_space(rotated_vectors, held, name, precision) for name in regions]
     return st.one_of(pairs).map(itemgetter(1))
@@ -142,7 +235,19 @@ def vectors(*, precision: str = "float64") -> st.SearchStrategy[Array]:
 def assert_holds(
     subject: Subject, check: str, arguments: Sequence[Array], *, profile: str = "spec"
 ) -> None:
-    """Hold an adapter to one check on one case, as drawn by `cases`."""
+    """Run one check on one input from `cases`, and raise AssertionError if the adapter fails it.
+
+    >>> import numpy as np
+    >>> import rotcheck
+    >>> from hypothesis import given
+    >>> from rotcheck import strategies
+    >>> adapter = rotcheck.Adapter("mine")
+    >>> _ = adapter.operation(name="norm")(np.linalg.norm)
+    >>> @given(strategies.cases("norm/accuracy/general"))
+    ... def test_norm(case):
+    ...     strategies.assert_holds(adapter, "norm/accuracy/general", case)
+    >>> test_norm()
+    """
     __tracebackhide__ = True
     session = Session(subject, Limits(profile_named(profile)))
     examiner = examiner_for(session, check)

@@ -34,7 +34,14 @@ def checks(
     baseline: str | os.PathLike[str] | None = None,
     **options: Unpack["Keywords"],
 ) -> Callable[[], None]:
-    """Assign this to a name in a test file, and pytest collects one test for each check."""
+    """Turn rotcheck's checks into pytest tests, one for each check.
+
+    Assign the result to a name in a test file, and pytest collects it. Subjects and options are
+    those of `rotcheck.check`. What you leave out comes from the configuration file.
+
+    >>> from rotcheck.testing import checks
+    >>> test_slerp = checks("my_adapter.py", only="slerp/*", effort="quick")
+    """
 
     def without_plugin() -> None:
         raise RotcheckError("rotcheck's plugin is not loaded; add -p rotcheck.pytest_plugin")
@@ -44,7 +51,19 @@ def checks(
 
 
 class Caller:
-    """Calls a subject on one case. Numbers go in and out flat, in the subject's own layout."""
+    """Calls a subject on one input. `open_subject` gives you one.
+
+    Arguments and results are flat lists of numbers, in the subject's own layout.
+
+    >>> import rotcheck
+    >>> from rotcheck import reference_impl as ref
+    >>> from rotcheck.testing import open_subject
+    >>> adapter = rotcheck.Adapter("mine")
+    >>> _ = adapter.operation(ref.multiply)
+    >>> with open_subject(adapter) as caller:
+    ...     caller.call("multiply", [1, 2, 3, 4, 5, 6, 7, 8])
+    [-60.0, 12.0, 30.0, 24.0]
+    """
 
     def __init__(self, subject: "Subject") -> None:
         self._subject = subject
@@ -56,10 +75,20 @@ class Caller:
         after: Sequence[Sequence[float]] = (),
         manner: str = "",
     ) -> list[float]:
-        """The result, with the case last in a batch `after` other cases if there are any.
+        """Call an operation on `numbers`, and return its result.
 
-        The subject gets its arguments in another way by `manner`, such as "read-only".
-        Raises AssertionError if the subject raises, crashes, hangs or gives NaN or infinity.
+        `after` holds other inputs that go before this one in the same batch. `manner` passes the
+        arguments in an unusual way, such as in a "read-only" array. Raises AssertionError if the
+        subject raises, crashes, hangs, or returns NaN or infinity.
+
+        >>> import rotcheck
+        >>> from rotcheck import reference_impl as ref
+        >>> from rotcheck.testing import open_subject
+        >>> adapter = rotcheck.Adapter("mine")
+        >>> _ = adapter.operation(ref.norm)
+        >>> with open_subject(adapter) as caller:
+        ...     caller.call("norm", [1, 2, 2, 4], manner="read-only")
+        [5.0]
         """
         __tracebackhide__ = True
         result: list[float] = self._reply(operation, [*after, numbers], manner).values[-1].tolist()
@@ -70,7 +99,18 @@ class Caller:
     def derivative(
         self, operation: str, numbers: Sequence[float]
     ) -> tuple[list[float], list[list[float]]]:
-        """The result, and its Jacobian with a row for each number of it. Raises as `call` does."""
+        """Return the result and its Jacobian, which has a row for each number of the result.
+
+        The adapter must have `autodiff`. This raises as `call` does.
+
+        >>> import rotcheck
+        >>> from rotcheck.testing import open_subject
+        >>> adapter = rotcheck.Adapter("mine", autodiff="jax")
+        >>> _ = adapter.operation(name="dot")(lambda a, b: a @ b)
+        >>> with open_subject(adapter) as caller:
+        ...     caller.derivative("dot", [1, 2, 3, 4, 5, 6, 7, 8])
+        ([70.0], [[5.0, 6.0, 7.0, 8.0, 1.0, 2.0, 3.0, 4.0]])
+        """
         __tracebackhide__ = True
         row: list[float] = self._reply(operation, [numbers], "derivative").values[0].tolist()
         size = len(numbers)
@@ -87,7 +127,19 @@ class Caller:
         manner: str = "",
         after: Sequence[Sequence[float]] = (),
     ) -> bool:
-        """Whether the call writes to its arguments. A subject that gets copies never does."""
+        """Tell whether the call writes to its arguments. A subject that gets copies never does.
+
+        >>> import rotcheck
+        >>> from rotcheck.testing import open_subject
+        >>> adapter = rotcheck.Adapter("mine")
+        >>> @adapter.operation
+        ... def conjugate(q):
+        ...     q[1:] *= -1
+        ...     return q
+        >>> with open_subject(adapter) as caller:
+        ...     caller.changes_arguments("conjugate", [1, 2, 3, 4])
+        True
+        """
         from rotcheck.contract.subject import Row
 
         __tracebackhide__ = True
@@ -131,7 +183,20 @@ def open_subject(
     timeout: float | None = None,
     python: str | os.PathLike[str] | None = None,
 ) -> Iterator[Caller]:
-    """Start a SUBJECT as the command line names it, or wrap an Adapter."""
+    """Start a subject for a `with` block, and give a `Caller` for it.
+
+    The subject is an `Adapter`, or anything that the command line accepts, such as the path of a
+    C++ adapter. The other arguments are the command line's -I, --timeout and --python.
+
+    >>> import rotcheck
+    >>> from rotcheck import reference_impl as ref
+    >>> from rotcheck.testing import open_subject
+    >>> adapter = rotcheck.Adapter("mine")
+    >>> _ = adapter.operation(ref.conjugate)
+    >>> with open_subject(adapter) as caller:
+    ...     caller.call("conjugate", [1, 2, 3, 4])
+    [1.0, -2.0, -3.0, -4.0]
+    """
     from rotcheck.running.run import opened
     from rotcheck.settings.options import Options
 

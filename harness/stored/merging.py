@@ -46,7 +46,7 @@ def _require_all_shards(shards: Sequence[Results]) -> None:
 
 
 def _merge_subject(parts: Sequence[SubjectResult], fail_on: Grade) -> SubjectResult:
-    # In the order of a whole run. The further bindings of a check follow it in its own shard.
+    # Sort as an unsharded run does. All bindings of a check are in one shard, already in order.
     checks = [check for part in parts for check in part.checks]
     held = {check.operation for check in checks}
     in_forms = (key for name in IN_FORMS if name in held for key in checks_of(name, "float64"))
@@ -74,9 +74,18 @@ def _merge_subject(parts: Sequence[SubjectResult], fail_on: Grade) -> SubjectRes
 
 
 def merge(shards: Sequence[Results], fail_on: str | None = None) -> Results:
-    """Raises RotcheckError unless `shards` are all the shards of one run, once each.
+    """Join the results of the shards of one run into the results of the whole run.
 
-    `fail_on` stands in place of the shards' own.
+    `fail_on` replaces the grade that the shards ran with. Raises RotcheckError unless every shard
+    of the run is given exactly once.
+
+    >>> import rotcheck
+    >>> from rotcheck import reference_impl as ref
+    >>> adapter = rotcheck.Adapter("mine")
+    >>> _ = adapter.operation(ref.identity)
+    >>> shards = [rotcheck.check(adapter, only="identity/*", shard=(i, 2)) for i in (1, 2)]
+    >>> rotcheck.merge(shards).passed
+    True
     """
     if fail_on is not None:
         shards = [msgspec.structs.replace(part, fail_on=grade_named(fail_on)) for part in shards]

@@ -136,6 +136,17 @@ class Panel(Struct, kw_only=True, omit_defaults=True):
 
 
 class CheckResult(Struct, kw_only=True, omit_defaults=True):
+    """The result of one check, which tests one property of an operation on one region of inputs.
+
+    >>> import rotcheck
+    >>> from rotcheck import reference_impl as ref
+    >>> adapter = rotcheck.Adapter("mine")
+    >>> _ = adapter.operation(ref.identity)
+    >>> check = rotcheck.check(adapter, only="identity/accuracy/*").subjects[0].checks[0]
+    >>> check.id, check.status, check.max_error
+    ('identity/accuracy/general', 'pass', 0.0)
+    """
+
     id: str
     status: Status
     cases: int

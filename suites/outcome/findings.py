@@ -32,6 +32,17 @@ _COMMON = 0.01
 
 @dataclass
 class Finding:
+    """One bug, or one undeclared convention, with all the checks that fail because of it.
+
+    >>> import rotcheck
+    >>> adapter = rotcheck.Adapter("mine")
+    >>> _ = adapter.operation(name="conjugate")(lambda q: q * [1, -1, -1, 1])
+    >>> results = rotcheck.check(adapter, only="conjugate/accuracy/general", effort="quick")
+    >>> (finding,) = rotcheck.findings(results.subjects[0])
+    >>> finding.grade, finding.cause, finding.operations
+    ('wrong', 'sign', ['conjugate'])
+    """
+
     # The checks that show it first-hand, each cut down to its one way of failing. The first leads.
     checks: list[CheckResult]
     # It is NaN, an exception or a crash, not a wrong answer.
@@ -127,7 +138,17 @@ class Finding:
 
 
 def findings(subject: CheckedSubject) -> list[Finding]:
-    """What was found in the subject: new things first, then the gravest."""
+    """Group a subject's failing checks into findings, so that each bug is reported once.
+
+    New findings come before those that the baseline knows, and then the most severe come first.
+
+    >>> import rotcheck
+    >>> adapter = rotcheck.Adapter("mine")
+    >>> _ = adapter.operation(name="identity")(lambda: [1, 1e-4, 0, 0])
+    >>> for finding in rotcheck.findings(rotcheck.check(adapter, effort="quick").subjects[0]):
+    ...     print(finding.grade, finding.lead.id)
+    inaccurate identity/accuracy/general
+    """
     return sorted(map(_finding, groups(subject)), key=_gravity)
 
 

@@ -83,6 +83,17 @@ class Gate(Struct, kw_only=True):
 
 
 class SubjectResult(Struct, kw_only=True):
+    """The results of all checks on one subject, and what that subject declared.
+
+    >>> import rotcheck
+    >>> from rotcheck import reference_impl as ref
+    >>> adapter = rotcheck.Adapter("mine", "float32")
+    >>> _ = adapter.operation(ref.identity)
+    >>> subject = rotcheck.check(adapter, only="identity/*").subjects[0]
+    >>> subject.name, subject.precision, subject.passed
+    ('mine', 'float32', True)
+    """
+
     name: str
     version: str
     precision: Precision
@@ -144,6 +155,17 @@ class Disagreement(Struct, kw_only=True, omit_defaults=True):
 
 
 class Results(Struct, kw_only=True):
+    """Everything that a run found, and its options. The fields are those of the JSON report.
+
+    >>> import rotcheck
+    >>> from rotcheck import reference_impl as ref
+    >>> adapter = rotcheck.Adapter("mine")
+    >>> _ = adapter.operation(ref.identity)
+    >>> results = rotcheck.check(adapter, only="identity/*", seed=7)
+    >>> results.passed, results.seed, [subject.name for subject in results.subjects]
+    (True, 7, ['mine'])
+    """
+
     format: int = FORMAT
     rotcheck: str = ""
     command: str = ""
