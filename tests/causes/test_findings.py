@@ -46,7 +46,7 @@ def test_a_case_with_a_cause_or_a_line_is_shown_before_a_simpler_one(extra):
 )
 def test_the_grade_is_that_of_the_gravest_check(errors, grade):
     (finding,) = findings(part(SMALL, errors[0], **ZERO), part(FULL, errors[1], **ZERO))
-    assert (finding.grade, finding.worst.max_error) == (grade, errors[1])
+    assert (finding.grade, finding.worst.max_error, finding.hint) == (grade, errors[1], None)
 
 
 def test_a_finding_is_known_only_if_all_its_checks_are_and_shows_the_new_one():

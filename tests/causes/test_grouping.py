@@ -8,7 +8,7 @@ from rotcheck.suites.outcome.results import NO_ANSWER, Hint
 SMALL, HALF = "quat_to_rotvec/accuracy/small-angle", "quat_to_rotvec/accuracy/half-turn"
 FULL, GENERAL = "quat_to_rotvec/accuracy/full-turn", "quat_to_rotvec/accuracy/general"
 ZERO = {"near": "zero angle"}
-MRP = "quat_to_mrp/accuracy/small-angle"
+MRP, NON_UNIT = "quat_to_mrp/accuracy/small-angle", "quat_to_rotvec/accuracy/non-unit"
 
 
 def needs(choice, binding):
@@ -66,8 +66,60 @@ ONE = {
         part(SMALL, location=at(5), **ZERO),
         part("slerp/accuracy/general", location=at(5)),
     ),
+    "lists that two functions refuse": (
+        part("quat_to_rotvec/lists/general", NO_ANSWER, raised="TypeError"),
+        part("quat_to_mrp/lists/general", NO_ANSWER, raised="TypeError"),
+    ),
+    "one argument that is changed in two places": (
+        part(SMALL, kind="changed", **ZERO),
+        part(HALF, kind="changed", near="half turn"),
+    ),
+    "a missing normalisation in two places": (
+        part(SMALL, 1e-5, cause="unit-input", width=0.1, **ZERO),
+        part(HALF, 1e-5, cause="unit-input", width=0.1, near="half turn"),
+    ),
+    "NaN just off unit length and far off it": (
+        part(SMALL, NO_ANSWER, cause="past-one", **ZERO),
+        part(NON_UNIT, NO_ANSWER, cause="unit-input"),
+    ),
 }
 TWO = {
+    "a wrong value, and a law without an answer": (
+        part(SMALL, **ZERO),
+        part("quat_to_rotvec/round-trip/small-angle", NO_ANSWER, **ZERO),
+    ),
+    "a wrong value, and a division by zero in its derivative": (
+        part(SMALL, **ZERO),
+        part("quat_to_rotvec/derivative/small-angle", NO_ANSWER, cause="zero-over-zero", **ZERO),
+    ),
+    "wrong angles, and another range of angles": (
+        part("quat_to_euler/accuracy/general", share=1),
+        part("quat_to_euler/range/general", **needs("angle_range", "quat_to_euler")),
+    ),
+    "a wrong answer and one that depends on earlier calls": (
+        part(GENERAL, share=1),
+        part(HALF, recurs=False),
+    ),
+    "NaN in a derivative and in a law": (
+        part("quat_to_rotvec/derivative/small-angle", NO_ANSWER, **ZERO),
+        part("quat_to_rotvec/round-trip/small-angle", NO_ANSWER, **ZERO),
+    ),
+    "an exception and NaN": (
+        part(SMALL, NO_ANSWER, raised="ValueError", **ZERO),
+        part(FULL, NO_ANSWER, cause="zero-over-zero", **ZERO),
+    ),
+    "a wrong value, and a derivative that is wrong elsewhere": (
+        part(SMALL, **ZERO),
+        part("quat_to_rotvec/derivative/half-turn", near="half turn"),
+    ),
+    "a wrong value, and a derivative with a cause of its own": (
+        part(SMALL, **ZERO),
+        part("quat_to_rotvec/derivative/small-angle", cause="detached", **ZERO),
+    ),
+    "a wrong answer, and lists that are refused": (
+        part(GENERAL, share=1),
+        part("quat_to_rotvec/lists/general"),
+    ),
     "two conventions": (
         part(SMALL, **needs("unit_input", "quat_to_rotvec")),
         part(FULL, **needs("long_path", "quat_to_rotvec")),
@@ -131,12 +183,40 @@ def test_a_function_that_fails_through_another_is_listed_under_it(location):
 
 
 ROUND_TRIP = "rotvec_to_quat/round-trip/small-angle"
+BATCH = "quat_to_rotvec/batch/general"
+# A fault, and a failure that it explains.
+FOLLOWS = {
+    "wrong answers at other lengths too": (part(GENERAL, share=1), part(NON_UNIT)),
+    "one NaN, which lies elsewhere if the quaternion is read in its true order": (
+        part(SMALL, NO_ANSWER, read_as={"quat_order": "xyzw"}, **ZERO),
+        part(HALF, NO_ANSWER, near="half turn"),
+    ),
+    "a law with a wrong call": (part(SMALL, **ZERO), blaming(SMALL, part(ROUND_TRIP, 3, **ZERO))),
+    "a law with a call that fails in a batch": (part(BATCH), blaming(BATCH, part(ROUND_TRIP))),
+    "a law that loses digits beside a division by zero": (
+        part(SMALL, NO_ANSWER, cause="zero-over-zero", **ZERO),
+        part("quat_to_rotvec/round-trip/small-angle", 1e-4, cause="cancellation", **ZERO),
+    ),
+    "other lengths, in a function that is wrong at unit length": (
+        part(GENERAL, share=1),
+        part(NON_UNIT, NO_ANSWER),
+    ),
+    "a read-only array, in a function that writes to its argument": (
+        part("quat_to_rotvec/arguments-untouched/general", kind="changed"),
+        part("quat_to_rotvec/read-only/general", NO_ANSWER, raised="ValueError"),
+    ),
+    "a roll that is not zero, in angles that are wrong at gimbal lock": (
+        part("quat_to_euler/accuracy/pole+90", near="pole"),
+        part("quat_to_euler/roll-zero/pole+90", **needs("lock_split", "quat_to_euler")),
+    ),
+}
 
 
-def test_a_law_that_fails_through_a_wrong_call_is_listed_under_that_function():
-    (finding,) = findings(blaming(SMALL, part(ROUND_TRIP, 3, **ZERO)), part(SMALL, **ZERO))
-    assert finding.operations == ["quat_to_rotvec"]
-    assert [check.id for check in finding.consequences] == [ROUND_TRIP]
+@pytest.mark.parametrize("name", FOLLOWS)
+def test_a_failure_that_follows_from_a_fault_is_listed_under_it(name):
+    fault, consequence = FOLLOWS[name]
+    (finding,) = findings(consequence, fault)
+    assert (finding.checks, finding.consequences) == ([fault], [consequence])
 
 
 def test_a_law_goes_under_the_fault_that_it_blames_when_the_function_has_two():
@@ -160,6 +240,12 @@ def test_a_wrong_value_explains_a_wrong_derivative_but_not_a_nan_in_it(error, co
 def test_two_operations_that_call_the_same_function_share_its_fault(other, count):
     functions = {"quat_to_rotvec": "lib.log", "quat_to_mrp": other}
     assert len(findings(part(SMALL, **ZERO), part(MRP, **ZERO), functions=functions)) == count
+
+
+def test_a_function_that_gives_euler_angles_for_either_kind_of_input_has_one_fault():
+    names = ("quat_to_euler", "matrix_to_euler")
+    parts = [part(f"{name}/accuracy/pole+90", near="pole") for name in names]
+    assert len(findings(*parts, functions=dict.fromkeys(names, "lib.to_euler"))) == 1
 
 
 @pytest.mark.parametrize("status", ["pass", "deviation", "unsupported"])
