@@ -1,5 +1,5 @@
 // Serves the adapter that a file exports: node serve.mjs FILE [PRECISION | --esbuild=FOLDER]
-import { pathToFileURL } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 
 const [file, option] = process.argv.slice(2);
 const url = pathToFileURL(file);
@@ -13,6 +13,15 @@ if (option?.startsWith("--esbuild=")) {
 function explain(error) {
   if (error?.code === "ERR_UNKNOWN_FILE_EXTENSION" && /"\.[cm]?tsx?"/.test(error.message)) {
     console.error(`${error.message}; to load TypeScript from there, give ${file} the ending .mts`);
+    process.exit(2);
+  }
+  // The error has the same code, with or without ERR_, from import and from require.
+  if (/MODULE_NOT_FOUND$/.test(error?.code)) {
+    console.error(error.message.split("\n")[0]);
+    if (/^[^']*'[^\n]*rotcheck\.mjs'/.test(error.message)) {
+      const kit = fileURLToPath(new URL("rotcheck.mjs", import.meta.url));
+      console.error(`That file is rotcheck's kit for JavaScript. Copy it there from ${kit}`);
+    }
     process.exit(2);
   }
   throw error;
