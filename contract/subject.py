@@ -16,7 +16,7 @@ from rotcheck.contract.operations import OPERATIONS, Operation, operation_named,
 from rotcheck.contract.precision import Array, Precision
 from rotcheck.contract.structs import Struct
 
-# Documented behaviour that a subject may declare. Each is another contract, not a waiver.
+# Documented behaviour that a subject may declare. The checks then test that behaviour instead.
 CHOICES: dict[str, str] = {
     "unit_input": "quaternions and directions must have unit length, and are not renormalised",
     "rotations_only": "quaternions are normalised on entry, so raw algebra is not on offer",
@@ -34,14 +34,15 @@ CHOICES: dict[str, str] = {
     "normalizes_in_place": "quaternion arguments are scaled to unit length, and otherwise kept",
     "accuracy": "errors reach a stated limit; beyond it they still fail",
 }
-# Sizes that broadcasting confuses with the length of a vector or a quaternion, and one past them.
+# Batch sizes at which broadcasting bugs show: 3, 4 and 9 equal the size of a vector, a quaternion
+# and a matrix.
 BATCH_SIZES = (2, 3, 4, 9)
 # A function's name stands in check ids, in globs and in the protocol's header line.
 _FUNCTION = re.compile(r"[\w.:<>()+=^&|~!$-]{1,80}", re.ASCII)
 
 
 def split_manner(call: str) -> tuple[str, str]:
-    """The binding and the manner in a call's name such as "slerp?read-only"."""
+    """Split a call's name such as "slerp?read-only" into the binding and the manner."""
     binding, _, manner = call.partition("?")
     return binding, manner
 
@@ -57,17 +58,18 @@ def _validate_binding(name: str, function: str = "") -> None:
 
 
 class Declaration(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
-    """A documented choice, for the named operations or, with none named, for all.
+    """Behaviour that a library documents and its adapter declares, such as needing unit input."""
 
-    "slerp" stands for every binding of that operation, and "slerp@glm::mix" for one.
-    """
-
+    # The name of the behaviour, such as "unit_input".
     choice: str
+    # Where or how the library documents it.
     reason: str
+    # The operations that it applies to, or none for all. "slerp" stands for every function that is
+    # bound to that operation, and "slerp@glm::mix" for one.
     operations: tuple[str, ...] = ()
-    # For the choice "accuracy".
+    # For the choice "accuracy": the largest error that is documented.
     limit: float | None = None
-    # For the choice "input_range": (low, high) in radians.
+    # For the choice "input_range": the lowest and the highest angle, in radians.
     bounds: tuple[float, float] | None = None
 
     def validate(self) -> None:
@@ -96,7 +98,7 @@ class Offer(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True)
 
     # The library takes a whole batch in one call.
     batched: bool = False
-    # A case takes tens of microseconds or more, so the operation gets a smaller share of cases.
+    # A call takes tens of microseconds or more, so the operation gets fewer test inputs.
     slow: bool = False
     # Settings that override the subject's own.
     conventions: dict[str, str] = {}
@@ -104,9 +106,9 @@ class Offer(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True)
     function: str = ""
     # It also answers "BINDING?derivative"; see contract/derivatives.py.
     derivatives: bool = False
-    # Where it is not the subject's own.
+    # The precision of this operation, if it differs from the subject's.
     precision: Precision | None = None
-    # Likewise; see contract/manners.py.
+    # The ways of passing arguments that it supports, if they differ from the subject's.
     manners: tuple[str, ...] | None = None
 
 
@@ -122,13 +124,14 @@ class SubjectInfo(Struct, frozen=True, kw_only=True):
     watches_arguments: bool = False
     # The file or folder from which the library was really loaded, where that is known.
     origin: str = ""
-    # The other ways in which it can hand arguments to its library; see `split_manner`.
+    # The unusual ways in which it can pass arguments to its library; see contract/manners.py.
     manners: tuple[str, ...] = ()
 
     def conventions_of(self, operation: str) -> Conventions:
         shared = dict(self.conventions)
         if operation_of(operation).named_sequence:
-            # The subject's own order is that of its plain Euler angles.
+            # A name such as "quat_to_euler.ZYZ" fixes these, so the subject's settings do not
+            # apply.
             shared.pop("euler_order", None)
             shared.pop("euler", None)
             shared.pop("euler_signs", None)
@@ -161,7 +164,7 @@ class SubjectInfo(Struct, frozen=True, kw_only=True):
             declaration.validate()
 
     def names_of(self, binding: str) -> set[str]:
-        """The names by which a declaration can cover it. A family name covers its sequences."""
+        """Return the names by which a declaration can refer to this binding."""
         operation, function = split_binding(binding)[0], self.function_of(binding)
         plain = {operation, OPERATIONS[operation].family}
         return plain | {f"{name}@{function}" for name in plain}
@@ -203,13 +206,13 @@ class Reply:
 
 
 class Subject(Protocol):
-    """Code under test, spoken to in its own layout and conventions."""
+    """The code under test. It is called in its own layout and conventions."""
 
     @property
     def info(self) -> SubjectInfo: ...
 
     def call(self, operation: str, rows: Array) -> Reply:
-        """Answer each row, leaving `rows` as it is. May raise SubjectCrashError, and live on."""
+        """Answer each row, leaving `rows` as it is. It stays usable after a SubjectCrashError."""
         ...
 
     def close(self) -> None: ...

@@ -1,1 +1,1 @@
-"""What a run yields, and the findings in it."""
+"""The results of a run, and how failing checks are grouped into findings."""

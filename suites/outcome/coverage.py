@@ -8,9 +8,12 @@ from msgspec.structs import replace
 
 
 class Gap(Struct):
+    """A line that did not run, or of which only a part ran."""
+
     line: int
-    # 0 if none of the line ran. Other numbers stand for the arms of a branch within it.
+    # Holds 0 if none of the line ran. Other numbers stand for branches within the line.
     arms: list[int]
+    # The source text of the line.
     excerpt: str
 
 
@@ -19,13 +22,15 @@ class Reach(Struct):
 
     file: str
     function: str
+    # The function's first line.
     start: int
-    # Those that hold a statement, or a test that ran.
+    # The function's lines that hold a statement, or a condition that was evaluated.
     lines: list[int]
+    # The lines that no check reached.
     unreached: list[Gap]
 
     def branches(self) -> list[list[Gap]]:
-        """The gaps, joined where no statement that ran lies between them."""
+        """Group the gaps into runs that have no executed statement between them."""
         gaps = {gap.line: gap for gap in self.unreached}
 
         def kind(line: int) -> int:
@@ -35,7 +40,7 @@ class Reach(Struct):
 
 
 def combined(parts: Iterable[Reach]) -> list[Reach]:
-    """One for each function, with the gaps that all of its parts have."""
+    """Merge the coverage of several runs. A line stays a gap only if no run reached it."""
     found: dict[tuple[str, int, str], Reach] = {}
     for part in parts:
         key = part.file, part.start, part.function

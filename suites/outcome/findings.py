@@ -1,4 +1,4 @@
-"""A finding: one fault or one convention, with every check that it fails."""
+"""Findings, which are what reports show: one for each bug or undeclared convention."""
 
 from dataclasses import dataclass, field
 
@@ -26,7 +26,7 @@ from rotcheck.suites.outcome.likeness import (
 )
 from rotcheck.suites.outcome.witness import Witness
 
-# A program soon meets a fault that hits this share of random inputs, round or not.
+# A bug that hits this fraction of random inputs is soon met in practice, even at odd angles.
 _COMMON = 0.01
 
 
@@ -43,9 +43,10 @@ class Finding:
     ('wrong', 'sign', ['conjugate'])
     """
 
-    # The checks that show it first-hand, each cut down to its one way of failing. The first leads.
+    # The checks that show the bug directly, each reduced to its way of failing. Reports show the
+    # first one.
     checks: list[CheckResult]
-    # It is NaN, an exception or a crash, not a wrong answer.
+    # True for NaN, an exception or a crash, and False for a wrong answer.
     unanswered: bool
     # The checks that fail only because of it.
     consequences: list[CheckResult] = field(default_factory=list)
@@ -61,12 +62,12 @@ class Finding:
 
     @property
     def diagnosis(self) -> Diagnosis | None:
-        """That of the case which is shown."""
+        """The cause that was confirmed on the input that reports show."""
         return self.lead.diagnosis
 
     @property
     def cause(self) -> str | None:
-        """Its name, as `rotcheck explain` takes it."""
+        """The name of the cause, as `rotcheck explain` takes it."""
         return self.diagnosis.kind if self.diagnosis else None
 
     @property
@@ -89,7 +90,7 @@ class Finding:
 
     @property
     def callers(self) -> list[str]:
-        """The bindings of other functions that run the faulty one, and fail with it."""
+        """The other functions that call the faulty one, and so fail with it."""
         direct = (check.binding for check in self.consequences if calls(check, self.lead))
         return [name for name in dict.fromkeys(direct) if name not in self.bindings]
 
@@ -103,12 +104,12 @@ class Finding:
 
     @property
     def witness(self) -> Witness | None:
-        """The simplest case that shows it."""
+        """The simplest failing input."""
         return self.lead.minimal or self.lead.worst
 
     @property
     def location(self) -> Location | None:
-        """That of the case which is shown."""
+        """The place in the source that is to blame for the input that reports show."""
         return self.lead.location
 
     @property
@@ -121,7 +122,7 @@ class Finding:
 
     @property
     def recurs(self) -> bool:
-        """Whether one input is to blame, and not what went before it."""
+        """Whether the input fails by itself, and not only after certain earlier calls."""
         return self.lead.recurs
 
     @property
@@ -156,14 +157,14 @@ def _finding(group: Group) -> Finding:
     least = grave_enough(max(error_of(check) * (not is_lost(check)) for check in group.checks))
 
     def demerits(check: CheckResult) -> tuple[object, ...]:
-        """The case that is shown is the simplest of those with about the gravest error."""
+        """Sort key for the check to show: the simplest input among those with a large error."""
         witness = check.minimal or check.worst
         return (
             check.status == "known",
             rank(check),
             not check.hint and witness is not None and witness.error < least,
             not check.judges_one_answer,
-            # Beside a singular set, a fault that is everywhere can pass for another.
+            # A bug that affects all inputs can look like another bug near a singularity.
             not (is_widespread(check) and rank(check) == 0),
             not check.diagnosis,
             not line_of(check),
@@ -173,7 +174,7 @@ def _finding(group: Group) -> Finding:
         )
 
     lead, *others = sorted(group.checks, key=demerits)
-    # A finding is about wrong answers or about missing ones, and mentions the other sort.
+    # A finding is about either wrong or missing answers. The other sort becomes a consequence.
     alike = [check for check in others if check.hint or is_lost(check) == is_lost(lead)]
     rest = [check for check in others if not check.hint and is_lost(check) != is_lost(lead)]
     return Finding([lead, *alike], is_lost(lead), [*rest, *group.consequences])
@@ -184,8 +185,8 @@ def _gravity(finding: Finding) -> tuple[object, ...]:
     if often is None:
         # Older results, and recordings, know only how many of their own cases failed.
         often = max(check.share * is_widespread(check) for check in finding.checks)
-    # A missing answer ranks as an error of one radian: worse than imprecision, and less
-    # treacherous than a confident wrong answer.
+    # A missing answer ranks like an error of one radian. It is worse than a small error, but easier
+    # to notice than an answer that is far off.
     error = 1.0 if finding.unanswered or finding.lead.kind == "changed" else error_of(finding.worst)
     met = bool(finding.everyday) or often > _COMMON
     grade, broken = GRADES.index(finding.grade), finding.lead.status == "error"

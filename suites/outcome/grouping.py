@@ -1,7 +1,7 @@
-"""Sorts failures into groups, so that one fault is reported once and two faults are two.
+"""Groups failures, so that one bug is reported once and two bugs are reported separately.
 
-A part is one way in which one check fails. Grouping goes by the results alone, so merged and stored
-results are grouped as fresh ones are.
+A "part" is one way in which one check fails; see `CheckResult.parts`. Grouping uses nothing but the
+results, so merged and stored results are grouped just as fresh ones are.
 """
 
 from collections.abc import Hashable, Iterator
@@ -31,12 +31,12 @@ from rotcheck.suites.outcome.likeness import (
     zone_of,
 )
 
-# These causes spoil a derivative only by spoiling the value first.
+# With these causes, or none, a wrong derivative may only reflect an inaccurate value.
 _ROUNDING = ("", "cancellation", "cut-off")
 
 
 class CheckedSubject(Protocol):
-    """What grouping reads of a SubjectResult, which in turn needs its findings to pass or fail."""
+    """The fields of SubjectResult that grouping needs. Importing that class would be circular."""
 
     functions: dict[str, str]
     checks: list[CheckResult]
@@ -45,12 +45,15 @@ class CheckedSubject(Protocol):
 @dataclass
 class Group:
     checks: list[CheckResult]
-    # The parts that fail only because those do.
+    # The parts that fail only because those in `checks` do.
     consequences: list[CheckResult] = field(default_factory=list)
 
 
 def _label(part: CheckResult) -> Hashable:
-    """What a whole library can have in common, and is then one finding; else None."""
+    """Return a key if this kind of failure is reported once for the whole library, or else None.
+
+    For example, all functions that need the same undeclared choice make one finding.
+    """
     if part.hint:
         return part.hint.choice, part.hint.bounds, *part.hint.settings.items()
     if part.property_name in MANNER_PROPERTIES:
@@ -58,7 +61,8 @@ def _label(part: CheckResult) -> Hashable:
     if part.kind == "malformed":
         # An adapter that returns the wrong shape does so whatever the input.
         return part.kind, part.cause.partition("/")[0] or part.binding
-    # In each Euler sequence one such slip looks like another convention.
+    # The same mistake looks like a different convention in each Euler sequence, so group those by
+    # operation and not by settings.
     if part.diagnosis and part.diagnosis.kind in ("convention", "float32"):
         operation = operation_of(part.id)
         settings = (
@@ -69,7 +73,7 @@ def _label(part: CheckResult) -> Hashable:
 
 
 def _may_follow(part: CheckResult) -> bool:
-    """Whether another failure can be the reason for it."""
+    """Tell whether this failure could be a mere consequence of another one."""
     if part.cause or part.property_name in ("range", "roll-zero", *MANNER_PROPERTIES):
         return True
     if part.property_name == DERIVATIVE:
@@ -88,7 +92,11 @@ class _Grouping:
         self._labelled: dict[Hashable, Group] = {}
 
     def _function(self, check_id: str) -> Hashable:
-        """Its Euler sequences share one, and so do two operations that call the very same."""
+        """Return a key for the library function that a check calls.
+
+        All Euler sequences of a conversion share a key. So do two operations that are bound to the
+        same function with the same kinds of arguments.
+        """
         own, operation = CheckId.parse(check_id), operation_of(check_id)
         name = own.function or self._functions.get(own.binding, "")
         if not name:
@@ -98,7 +106,7 @@ class _Grouping:
         return name, *(field.kind for field in operation.inputs + operation.outputs)
 
     def _faults_of(self, *ids: str) -> Iterator[tuple[Group, list[CheckResult]]]:
-        """The groups with a fault in the function of one of these checks, and its parts there."""
+        """Yield each group with a bug in a function that these checks call, and its parts there."""
         functions = {*map(self._function, ids)}
         for group in self.groups:
             parts = (*group.checks, *(one for one in group.consequences if one.judges_one_answer))
@@ -106,7 +114,7 @@ class _Grouping:
                 yield group, own
 
     def _twin(self, part: CheckResult) -> Group | None:
-        """The group of the same fault."""
+        """Return the existing group that has the same bug as `part`, if there is one."""
         if label := _label(part):
             return self._labelled.get(label)
         for group in self.groups:
@@ -115,7 +123,8 @@ class _Grouping:
         for group, own in self._faults_of(part.id):
             if same_fault([one for one in own if one.read_as == part.read_as], part):
                 return group
-            # Under the subject's true layout the same missing answer lies in another region.
+            # An input that gives NaN is in one region by the declared conventions, and in another
+            # by the real ones. It is still the same bug.
             reread = own[0].read_as and not part.read_as
             if reread and is_lost(part) and way_of(own[0]) == way_of(part):
                 return group
@@ -126,7 +135,7 @@ class _Grouping:
         return None
 
     def _reason(self, part: CheckResult) -> Group | None:
-        """The group of the fault from which `part` follows."""
+        """Return the group whose bug best explains `part` as a consequence, if there is one."""
         called = [call.operation for call in part.worst.calls] if part.worst else []
         suspects = [part.cause] if part.cause else [part.id, *called]
         best, found = 0, None
@@ -137,7 +146,7 @@ class _Grouping:
         return found or self._misread(part)
 
     def _misread(self, part: CheckResult) -> Group | None:
-        """Read in another order, the range of an angle is that of another angle."""
+        """Return the group of a wrong Euler order, if that is why an angle seems out of range."""
         for group in (
             self._labelled.values() if part.property_name in ("range", "roll-zero") else ()
         ):
@@ -159,9 +168,9 @@ class _Grouping:
 
 
 def _accounts_for(one: CheckResult, part: CheckResult) -> int:
-    """How surely the failure of a law follows from `one`: 0 if it does not, and at most 4."""
+    """Rate how surely the failure `part` is a consequence of `one`, from 0 (it is not) to 4."""
     if part.property_name in MANNER_PROPERTIES and not part.cause:
-        # What writes to its arguments cannot take read-only ones, even where it changes nothing.
+        # A function that writes to its arguments fails on read-only arrays for the same reason.
         return int(one.kind == "changed")
     if part.cause == one.id and one.property_name == "batch":
         return 4
@@ -169,13 +178,13 @@ def _accounts_for(one: CheckResult, part: CheckResult) -> int:
         return 0
     if (is_lost(one), raised(one)) != (is_lost(part), raised(part)):
         if cause_of(one) == "zero-over-zero" and cause_of(part) == "cancellation":
-            # Beside the input at which a divisor is zero, it has few correct digits.
+            # A divisor that is zero for one input has few correct digits for inputs close by.
             return int(zone_of(one) == zone_of(part))
         # A wrong result of one call can leave the next one without an answer.
         return int(part.cause == one.id and rank(one) == 0)
     near = zone_of(part) in (zone_of(one), one.singularity)
     if part.hint and not part.cause:
-        # Angles at lock that are no right rotation have no convention to declare.
+        # If the angles at gimbal lock are wrong, it is no convention that roll is not zero.
         return int(part.property_name == "roll-zero" and one.region == part.region)
     if part.property_name == DERIVATIVE:
         return int(near or is_widespread(one))
@@ -183,12 +192,12 @@ def _accounts_for(one: CheckResult, part: CheckResult) -> int:
         # A law can hit a rare case that the accuracy check of that very region missed.
         covers = rank(one) == 0 or not part.gross_cause
         return covers * (4 if part.cause == one.id else 2 if near else 1)
-    # Without a guilty call, a law can still fail by errors that are each just tolerable.
+    # A law such as a round trip can fail when errors add up that each stay within tolerance.
     return 2 if near else int(is_widespread(one) or rank(one) <= rank(part))
 
 
 def _follows(part: CheckResult, twin: Group) -> bool:
-    """Whether it is listed under its finding as a consequence, and not as a sign of its own."""
+    """Tell whether to list `part` among the group's consequences, and not among its checks."""
     first = twin.checks[0]
     if part.hint and part.hint.choice:
         return False
@@ -201,7 +210,7 @@ def _follows(part: CheckResult, twin: Group) -> bool:
 
 
 def _precedence(part: CheckResult) -> tuple[object, ...]:
-    """Those that can account for others come first, and a function before those that call it."""
+    """Sort key: failures that can explain others come first, and a function before its callers."""
     follows = _may_follow(part), bool(part.cause), not part.judges_one_answer
     depth = len(part.trail.functions) if part.trail else 0
     kind = not part.read_as, is_lost(part), zone_of(part) == LENGTH

@@ -1,6 +1,7 @@
-"""Whether two failures are one fault. That goes by the code that they run, and by where they lie.
+"""Decides whether two failures are the same bug, from the code they run and the inputs they hit.
 
-`one` is a failure that has its finding already, and `part` one that is looking for a finding.
+Throughout, `one` is a failure that already belongs to a finding, and `part` is the failure that is
+being placed.
 """
 
 import math
@@ -14,11 +15,11 @@ from rotcheck.suites.outcome.witness import NO_ANSWER, exception_type
 # A function that fails on this share of ordinary input is wrong everywhere.
 WIDESPREAD = 0.2
 _ORDINARY = ("general", "negative-w", "negative-dot")
-# Stands where a singular set would, for a failure that needs input off unit length.
+# What `zone_of` returns for a failure that happens only with input that is not of unit length.
 LENGTH = "length"
-# In radians or as a share. Errors beyond this are all as grave as can be.
+# Errors above this, in radians or relative, count as equally bad.
 _GRAVEST = 2.0
-# These causes, and none, fit a singular set that lacks its special case.
+# The causes that a missing special case can have. The empty one means that none was found.
 _UNGUARDED = ("", "identity", "vanishing-axis", "axis-signs", "cancellation")
 
 
@@ -27,23 +28,24 @@ def error_of(check: CheckResult) -> float:
 
 
 def is_lost(check: CheckResult) -> bool:
+    """Tell whether the check got no answer: NaN, infinity, an exception or a crash."""
     return error_of(check) == NO_ANSWER
 
 
 def grave_enough(worst: float) -> float:
-    """The least error of a case that may be shown in place of one with the error `worst`."""
+    """Return the smallest error for which a simpler input may be shown instead of the worst one."""
     return max(min(worst, _GRAVEST) / 2, math.nextafter(WRONG, 1) if worst > WRONG else 0)
 
 
 def clutter(numbers: Iterable[float]) -> tuple[int, int, int]:
-    """The fewer different sizes, numbers other than zero, and signs, the simpler an input is."""
+    """Sort key for simple inputs: few different magnitudes, few nonzeros and few minus signs."""
     some = [number for number in numbers if number]
     signs = sum(n < 0 for n in some) + any(n < 0 for n in some[:1])
     return len({abs(n) for n in some} - {1}), len(some), signs
 
 
 def rank(check: CheckResult) -> int:
-    """Of its grade, with 0 for the gravest."""
+    """Return the check's grade as a number, with 0 for the most severe."""
     return GRADES.index(check.grade or "convention")
 
 
@@ -52,7 +54,7 @@ def cause_of(check: CheckResult) -> str:
 
 
 def thresholds_differ(one: CheckResult, part: CheckResult) -> bool:
-    """Whether both end at a measured distance from their singular set, and not at the same one."""
+    """Tell whether both failures end at a measured threshold, and at clearly different ones."""
     a, b = (check.diagnosis and check.diagnosis.width for check in (one, part))
     return bool(a and b and not 0.5 < a / b < 2)
 
@@ -62,6 +64,7 @@ def is_widespread(check: CheckResult) -> bool:
 
 
 def is_stretched(check: CheckResult) -> bool:
+    """Tell whether the check judges single calls on input that is not of unit length."""
     return check.judges_one_answer and (check.region == "non-unit" or not check.first_hand)
 
 
@@ -70,12 +73,12 @@ def line_of(check: CheckResult) -> Location | None:
 
 
 def raised(part: CheckResult) -> str:
-    """The type of its exception, if it has one."""
+    """Return the type of the exception that the worst input raised, if there is one."""
     return exception_type(part.worst.message) if part.worst else ""
 
 
 def way_of(part: CheckResult) -> Hashable:
-    """The kind of failure. Failures of two kinds are two faults, unless one line has both."""
+    """Return a key for the kind of failure. Different kinds are usually different bugs."""
     if part.kind == "changed" or part.property_name == "batch":
         return "changed" if part.kind == "changed" else "batch"
     if not part.recurs:
@@ -86,7 +89,7 @@ def way_of(part: CheckResult) -> Hashable:
 
 
 def zone_of(part: CheckResult) -> str:
-    """The singular set that it is confined to, or the length of its input; else empty."""
+    """Return the singularity that the failure is confined to, or LENGTH, or "" for neither."""
     if cause_of(part) == "unit-input":
         return LENGTH
     if way_of(part) in ("changed", "batch", "hidden state"):
@@ -104,28 +107,29 @@ def share_a_line(one: CheckResult, part: CheckResult) -> bool:
 
 
 def _part_ways(one: CheckResult, part: CheckResult) -> bool:
-    """Whether the trace shows that they go wrong in different code."""
+    """Tell whether the trace shows that the two failures go wrong in different code."""
     a, b = line_of(one), line_of(part)
     if not a or one.binding != part.binding:
-        # Each Euler sequence may have its own copy of one slip.
+        # Each Euler sequence may have its own copy of the same mistake.
         return False
     return bool(b) or (a.evidence == "branch" and part.trail is not None)
 
 
 def _has_own_cause(known: list[CheckResult], part: CheckResult) -> bool:
-    """Whether experiments set it apart: another cause, with another grade or threshold."""
+    """Tell whether `part` differs from the known failures in cause, and in grade or threshold."""
     if not part.diagnosis or cause_of(part) in map(cause_of, known):
         return False
     measured = [one for one in known if one.diagnosis and one.diagnosis.width]
     if part.diagnosis.width and all(thresholds_differ(one, part) for one in measured):
         return True
     gravest = min(map(rank, known))
-    # A fault that is everywhere fades towards a singular set, and can look like anything there.
+    # The error of a bug that affects all inputs can shrink near a singularity, where it may be
+    # given any cause.
     return rank(part) < gravest or (rank(part) > gravest and bool(zone_of(part)))
 
 
 def _nonsense_and_nan(one: CheckResult, part: CheckResult) -> bool:
-    """Dividing by nearly zero gives a wrong answer, and dividing by zero gives none."""
+    """Tell whether both come from one division: garbage near a zero divisor, and NaN at it."""
     if not (
         one.kind == "off" and is_lost(part) and one.judges_one_answer and part.judges_one_answer
     ):
@@ -136,29 +140,29 @@ def _nonsense_and_nan(one: CheckResult, part: CheckResult) -> bool:
 
 
 def same_fault(known: list[CheckResult], part: CheckResult) -> bool:
-    """Whether `part` is one with the `known` failures of the same function, on other grounds."""
+    """Tell whether `part` is the same bug as the `known` failures of the same function."""
 
     def fits(one: CheckResult) -> bool:
         if is_stretched(part) and is_widespread(one) and one.judges_one_answer and rank(one) == 0:
-            # Whether it is meant to take other lengths shows only once it is right at unit length.
+            # The function is wrong at unit length, so it is no news that other lengths fail too.
             return True
         if way_of(one) != way_of(part):
             return zone_of(one) == zone_of(part) != "" and _nonsense_and_nan(one, part)
         if zone_of(part) == LENGTH and is_lost(part):
-            # What has no answer a little off unit length has none further off either.
+            # Code that gives no answer slightly off unit length gives none further off either.
             return not _part_ways(one, part)
         same_cause = cause_of(one) == cause_of(part) != ""
         if zone_of(one) == zone_of(part):
-            # Such as the same threshold, written once for each pole.
+            # One bug can be in two branches, such as a bad threshold at both +90° and -90°.
             copied = same_cause and bool(zone_of(part)) and not thresholds_differ(one, part)
             return copied or not (_part_ways(one, part) or _has_own_cause(known, part))
         if same_cause:
-            # One acos fails both at a zero angle and at a half turn, but a threshold has one place.
+            # One acos can fail at both 0° and 180°, but a threshold belongs to one singularity.
             has_threshold = zone_of(one) and part.diagnosis and part.diagnosis.width
             return not (has_threshold or _part_ways(one, part))
-        # Where nobody tested how far a failure reaches, one that is everywhere takes it in.
+        # A bug that affects all inputs absorbs a failure whose extent was never tested.
         untested = part.near is None and not part.diagnosis
-        # So does an approximation that is a little off everywhere, and most near a singular set.
+        # It also absorbs the places where a rough approximation is at its worst.
         gradual = rank(one) > 0 and not (line_of(part) or (part.diagnosis and part.diagnosis.width))
         return (untested or gradual) and is_widespread(one) and rank(one) <= rank(part)
 
@@ -166,12 +170,12 @@ def same_fault(known: list[CheckResult], part: CheckResult) -> bool:
 
 
 def calls(part: CheckResult, one: CheckResult) -> bool:
-    """Whether the case of `part` runs the function in which `one` fails."""
+    """Tell whether the failing input of `part` runs the function in which `one` fails."""
     return bool(part.trail and one.trail and one.trail.entry in part.trail.functions)
 
 
 def fails_through(part: CheckResult, one: CheckResult) -> bool:
-    """Whether `part`, which has no line of its own, calls the function of `one` and fails as it."""
+    """Tell whether `part`, with no line of its own, calls the function of `one` and fails alike."""
     if line_of(part) or not calls(part, one) or way_of(one) != way_of(part):
         return False
     alike = zone_of(one) == zone_of(part) != "" or cause_of(one) == cause_of(part) != ""

@@ -17,7 +17,7 @@ def migrate(results: Results) -> None:
 
 
 def _name_the_kinds(check: CheckResult) -> None:
-    """A failure without a kind holds a wrong answer, a missing one, or one of each."""
+    """Work out `kind`, which old results lack. They hold a wrong answer, a missing one, or both."""
     check.kind = "off"
     diagnosed = check.diagnosis.kind.replace("-", "_") if check.diagnosis else ""
     if check.max_error == NO_ANSWER:
@@ -40,7 +40,7 @@ def _name_the_kinds(check: CheckResult) -> None:
 
 
 def _why_unanswered(witness: Witness | None) -> str:
-    """Such results say it only in the message."""
+    """Work out the kind of failure from the message, the only place where old results have it."""
     message = witness.message if witness else ""
     if message.startswith("the subject "):
         return "hang" if message.startswith("the subject hung") else "crash"

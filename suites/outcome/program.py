@@ -2,85 +2,106 @@
 
 from msgspec import Struct
 
-# As the source of an argument: the state of a reproduction's loop.
+# As an argument's `source`, this means the state of the reproduction's loop.
 STATE = -1
 
 
 class Argument(Struct, kw_only=True, omit_defaults=True):
-    """Literal `values`, or `count` numbers from `start` in the result of step `source`."""
+    """One argument of a call: literal numbers, or a slice of an earlier step's result."""
 
+    # The numbers, if they are literal.
     values: list[float] = []
+    # The index of the step whose result is used. -1 means the state of the loop.
     source: int | None = None
+    # The index of the first number to take from that result.
     start: int = 0
+    # How many numbers to take from that result.
     count: int = 0
-    # Where the two operations differ in a sign or a unit.
+    # What to multiply them by, when the two operations differ in a sign or a unit.
     factor: float = 1.0
 
 
 class Snap(Struct):
-    """The tolerance grows by `extra` if a number in a step's result is within `blur` of `pole`."""
+    """Extra tolerance for a result whose pitch was snapped to gimbal lock."""
 
+    # The index of the step that returns the Euler angles.
     step: int
+    # The index of the pitch in that step's result.
     position: int
+    # The pitch at gimbal lock.
     pole: float
+    # The pitch counts as snapped if it is within this distance of `pole`.
     blur: float
+    # How much the tolerance then grows.
     extra: float
 
 
 class Step(Struct, kw_only=True, omit_defaults=True):
-    """One call in the subject's own names and layout; its arguments join into one flat row."""
+    """One call, in the subject's own names and layout. Its arguments are joined into a flat row."""
 
     operation: str
     arguments: list[Argument]
-    # Rows that go before this one in the same batch.
+    # The inputs that go before this one in the same batch.
     preceded_by: list[list[float]] = []
-    # As Exchange.manner.
+    # How the arguments are passed, such as "read-only", if not in the usual way.
     manner: str = ""
-    # The binding's settings `form` and `matrix_size`, where they are not the usual ones.
+    # The function's settings `form` and `matrix_size`, if they are not the defaults.
     form: dict[str, str] = {}
 
 
 class Reproduction(Struct, kw_only=True, omit_defaults=True):
-    """A failure as a small program, in the subject's own layout, with one assertion.
+    """A failure as a small program with one assertion, in the subject's own layout.
 
-    The result of step `subject` must be finite and within `tolerance` of `expected`, or of the
-    result of step `against`, by `metric`, one of suites.oracle.metrics.Metric.
+    The result of step `subject` must be finite, and within `tolerance` of `expected` or of the
+    result of step `against`. `metric` is one of suites.oracle.metrics.Metric.
     """
 
+    # The calls to make, in order.
     steps: list[Step]
+    # How the error of the result is measured.
     metric: str
+    # The index of the step whose result is judged.
     subject: int
     tolerance: float
+    # The right result.
     expected: list[float] = []
+    # The index of the step that gives the right result, in place of `expected`.
     against: int | None = None
-    # A second right answer, where two arcs are equally long.
+    # A second right result, for when the two arcs are equally long.
     also_right: list[float] = []
+    # Extra tolerance that applies if the pitch was snapped to gimbal lock.
     snap: Snap | None = None
-    # With repeat > 0 the steps run that often; the last one's result becomes the next state.
+    # How often the steps run in a loop, if they do. The last step's result is the next state.
     repeat: int = 0
+    # The state with which the loop starts.
     state: list[float] = []
-    # range: the bounds of each number. length: high[0] bounds the length of the result, or of
-    # its numbers at `order`.
+    # For the metric "range": the lower bound of each number.
     low: list[float] = []
+    # For the metric "range": the upper bound of each number. For "length": the first item bounds
+    # the length of the result, or of its numbers at `order`.
     high: list[float] = []
-    # euler: (axis 0-2, position of its angle) for each factor of the product, left to right.
-    # `signs` then has the sign of each stored angle, if any is negated.
+    # For the metric "euler": (axis from 0 to 2, index of its angle) for each factor of the product,
+    # from left to right.
     turns: list[tuple[int, int]] = []
     # Radians per unit of angle in the result and in `expected`.
     unit: float = 1.0
-    # pose and twist: the length that the error of the translation is relative to.
+    # For poses and twists: the length that the error of the translation is relative to.
     extent: float = 1.0
-    # alignment: the result, read with these positions of (w, x, y, z), must turn the direction
-    # expected[0:3] onto expected[3:6] about an axis at right angles to them.
+    # Where each number of the canonical result is in the subject's result. For the metric
+    # "alignment", that quaternion must rotate expected[0:3] onto expected[3:6] about an axis at
+    # right angles to both. For "view", `expected` holds the canonical forward and up.
     order: list[int] = []
-    # view, decomposition, logarithm: number i of the canonical form is signs[i] times the one at
-    # order[i]. For a view, `expected` is the canonical view and up.
+    # Number i of the canonical result is signs[i] times the subject's number at order[i]. For the
+    # metric "euler", it holds the sign of each stored angle, if any is negated.
     signs: list[float] = []
-    # For results in another form: `order` and `signs` of the subject's own numbers. A test first
-    # reads them as the canonical results on quaternions, which all the fields above then describe.
+    # For a result that holds a matrix, rotation vector or MRP in place of a quaternion: where each
+    # canonical number is. A test converts the result to quaternions first, and the other fields
+    # describe those.
     form_order: list[int] = []
+    # The sign of each number in `form_order`.
     form_signs: list[float] = []
-    # derivative: a direction, and right results with their derivatives along it. The one that is
-    # nearest to the subject's result applies.
+    # For a derivative: the direction in which the input moves.
     along: list[float] = []
+    # For a derivative: the right results, each with its derivative in the direction `along`. The
+    # one nearest to the subject's result applies.
     branches: list[tuple[list[float], list[float]]] = []

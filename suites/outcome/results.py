@@ -1,6 +1,7 @@
-"""What a run yields. This is the results file, and every report is rendered from it.
+"""The results of a run. They are saved as the JSON file, and every report is rendered from them.
 
-Its parts are defined in check_result.py, witness.py and program.py, and can be imported from here.
+Their parts are defined in check_result.py, witness.py and program.py, and can be imported from
+here.
 """
 
 from typing import Literal
@@ -45,35 +46,45 @@ FORMAT = 1
 
 
 class InvalidInput(Struct, kw_only=True, omit_defaults=True):
-    """What an operation does with input that has no right answer. It fails nobody."""
+    """What an operation does with input that has no right answer. This never fails a run."""
 
     operation: str
+    # What is wrong with the input, such as "zero scale".
     input: str
+    # What the operation does with it. "silent" means that it returns ordinary numbers.
     behaviour: Literal["raises", "nan", "silent", "crashes"]
     detail: str = ""
 
 
 class Timing(Struct, kw_only=True):
-    """Seconds per case, measured inside the subject; None for a way that it cannot be called."""
+    """How long an operation takes for one input, measured inside the subject."""
 
     operation: str
+    # Seconds for each input when it is called with one at a time, if it can be.
     single: float | None
+    # Seconds for each input when it is called with a batch, if it can be.
     batched: float | None
 
 
 class Change(Struct, kw_only=True):
     """One difference from a baseline."""
 
+    # The id of the check that changed.
     check: str
+    # How it changed, such as "new-failure", "grew" or "fixed".
     kind: str
     # Whether it fails the gate.
     worse: bool
+    # The change in words.
     text: str
-    # For a worsening, the grade that it ends in.
+    # If the check got worse: the grade that it has now.
     grade: Grade | None = None
 
 
 class Gate(Struct, kw_only=True):
+    """The comparison of a subject with its baseline."""
+
+    # The path of the baseline file.
     baseline: str
     changes: list[Change]
 
@@ -97,25 +108,31 @@ class SubjectResult(Struct, kw_only=True):
     name: str
     version: str
     precision: Precision
-    # Unique within the results.
+    # The subject's name within these results, which is unique.
     label: str = ""
-    # How it was named on the command line, and the -I directories; empty for an object.
+    # How it was named on the command line. Empty for an Adapter object.
     source: str = ""
+    # The folders that were given with -I.
     include_dirs: list[str] = []
-    # The interpreter that --python named, and where the library was really loaded from.
+    # The interpreter that --python named.
     python: str = ""
+    # The file or folder from which the library was really loaded.
     origin: str = ""
     # "Python", "C++", "Rust", "JavaScript", "recording", or empty when unknown.
     language: str = ""
+    # The conventions that the adapter declares.
     conventions: dict[str, str] = {}
-    # Per operation, the settings that override the subject's own.
+    # For each operation, the conventions that override the subject's own.
     operation_conventions: dict[str, dict[str, str]] = {}
+    # The documented behaviour that the adapter declares.
     choices: list[Declaration] = []
-    # The library's own names for what is bound, by the operation as check ids have it.
+    # The library's own name for each function, by the first part of its checks' ids.
     functions: dict[str, str] = {}
     # The profile's tolerance for each tier.
     tiers: dict[str, float] = {}
+    # Remarks for the reader.
     notes: list[str] = []
+    # What changed since the baseline, if one was given.
     gate: Gate | None = None
     invalid_input: list[InvalidInput] = []
     timings: list[Timing] = []
@@ -123,7 +140,7 @@ class SubjectResult(Struct, kw_only=True):
     coverage: list[Reach] = []
     # Why some findings were not looked for in the source.
     unlocated: str = ""
-    # That of the run.
+    # The mildest grade of finding that fails the subject, copied from the run.
     fail_on: Grade = "convention"
     checks: list[CheckResult]
 
@@ -133,7 +150,7 @@ class SubjectResult(Struct, kw_only=True):
 
     @property
     def passed(self) -> bool:
-        """With a baseline, that nothing got worse; without, that something ran and none failed."""
+        """With a baseline: nothing got worse. Without one: something ran, and nothing failed."""
         if self.gate is not None:
             return self.gate.passed
         failed = any(check.failed for check in self.checks)
@@ -146,11 +163,15 @@ class Disagreement(Struct, kw_only=True, omit_defaults=True):
     """The widest gap between two subjects on one operation, given the same inputs."""
 
     operation: str
+    # The labels of the two subjects.
     subjects: tuple[str, str]
+    # The largest distance between their answers.
     distance: float
+    # The region of the input at which they are furthest apart.
     region: str
-    # The labels of those that the oracle finds out of tolerance on that input.
+    # The labels of the subjects whose answer to that input is out of tolerance.
     off: list[str] = []
+    # That input, by argument name.
     inputs: dict[str, list[float]] = {}
 
 
@@ -166,24 +187,31 @@ class Results(Struct, kw_only=True):
     (True, 7, ['mine'])
     """
 
+    # The version of this file format.
     format: int = FORMAT
+    # The version of rotcheck that wrote the file.
     rotcheck: str = ""
+    # The command line of the run.
     command: str = ""
     profile: str = "spec"
     effort: str = "normal"
+    # The value of --cases, if it was given.
     cases: int | None = None
     seed: int = 0
+    # The globs that were given with --only.
     only: list[str] = []
     # The mildest grade of finding that fails a subject.
     fail_on: Grade = "convention"
-    # (index from 1, count)
+    # With --shard: the shard's index, counted from 1, and the number of shards.
     shard: tuple[int, int] | None = None
     # False when the run was interrupted.
     complete: bool = True
+    # The platform, the versions of some packages, and the oracle's number type.
     environment: dict[str, str] = {}
     # Subjects that a comparison could not include, and why.
     left_out: dict[str, str] = {}
     subjects: list[SubjectResult]
+    # For `compare`: the widest gap between each pair of subjects on each operation.
     disagreements: list[Disagreement] = []
 
     def __post_init__(self) -> None:
@@ -192,13 +220,13 @@ class Results(Struct, kw_only=True):
 
     @property
     def passed(self) -> bool:
-        # A shard can be dealt no check that the subject supports.
+        # A shard may happen to get no check that the subject supports.
         judged = [subject for subject in self.subjects if subject.checked or not self.shard]
         gated = all(subject.gate.passed for subject in self.subjects if subject.gate)
         return self.complete and bool(self.subjects) and gated and all(s.passed for s in judged)
 
     def require_checked(self) -> None:
-        """A run that checked nothing must not pass for one that found nothing."""
+        """Raise RotcheckError if nothing was checked, so that an empty run cannot pass."""
         for subject in self.subjects:
             vanished = subject.gate is not None and not subject.gate.passed
             if not (subject.checked or vanished or self.shard):

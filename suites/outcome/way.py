@@ -7,16 +7,16 @@ _ONCE_DECLARED = ", once declared, at "
 
 @dataclass(frozen=True)
 class Way:
-    """Baselines and journals hold it as the text that `str` gives and `parse` reads."""
+    """A way of failing. Files store it as the text that `str` gives and `parse` reads."""
 
-    # As CheckResult.kind, or "deviation".
+    # One of the values of CheckResult.kind, or "deviation".
     kind: str
     # For a convention, the undeclared choice or the settings under which the cases are right.
     choice: str = ""
     settings: tuple[tuple[str, str], ...] = ()
     # The type of what was raised, where the subject names one.
     exception: str = ""
-    # For a failure that remains once a convention is declared: its singular set or its region.
+    # For a failure that remains even once a convention is declared: its singularity or region.
     remains_at: str = ""
 
     def __str__(self) -> str:
@@ -26,7 +26,7 @@ class Way:
 
     @staticmethod
     def parse(text: str) -> "Way":
-        """Text that `str` cannot have written, such as a typo, equals no real way of failing."""
+        """Read the text of a way. Malformed text, such as a typo, matches no real way."""
         head, _, place = text.partition(_ONCE_DECLARED)
         kind, *words = head.split(" ")
         pairs = [word.partition("=") for word in words]
@@ -37,7 +37,7 @@ class Way:
         return way if str(way) == text else Way(text)
 
     def with_any_exception(self) -> "Way":
-        """Most cases do not say what they raised, so the gate counts all exceptions as one way."""
+        """Drop the type of the exception. Most inputs do not report it to the gate."""
         return replace(self, exception="")
 
 

@@ -1,4 +1,4 @@
-"""A witness: one case, stored exactly, with the calls that the subject received."""
+"""One test input, stored exactly, with the calls that the subject received for it."""
 
 import math
 import sys
@@ -9,20 +9,20 @@ from msgspec import Struct
 
 from rotcheck.contract.precision import Precision
 
-# The error of a case without a finite answer. Strict JSON has no infinity, and this sorts as one.
+# The error of an input that got no finite answer. It stands in for infinity, which JSON lacks.
 NO_ANSWER = sys.float_info.max
 # JSON has no way to write these three as numbers; float() reads both forms.
 Number: TypeAlias = float | Literal["nan", "inf", "-inf"]
 
 
 def exception_type(message: str) -> str:
-    """From the message of a case that raised; empty if the subject names none."""
+    """Return the type of exception that a message names, or "" if it names none."""
     name, colon, _ = message.partition(" raised ")[2].partition(":")
     return name if colon and name.isidentifier() else ""
 
 
 def unanswered_operation(message: str) -> str:
-    """From the message of a case that gave NaN or raised, which starts with the operation."""
+    """Return the operation that gave NaN or raised, which is the first word of its message."""
     return message.partition(" ")[0]
 
 
@@ -37,74 +37,84 @@ class Value(Struct, kw_only=True, omit_defaults=True):
     """One argument or result, in the subject's own layout."""
 
     name: str
-    # The contract's Kind.
+    # What it is, such as "quat", "matrix" or "euler".
     kind: str
     numbers: list[Number]
     # What each number is, such as "w", "m01" or "yaw"; none for a single number.
     labels: list[str] = []
+    # Whether the numbers are angles in degrees.
     degrees: bool = False
 
 
 class Exchange(Struct, kw_only=True, omit_defaults=True):
     """One call, exactly as the subject received and answered it."""
 
-    # The binding, by the subject's own name for it.
+    # The operation, by the subject's own name for it.
     operation: str
     inputs: list[Value]
-    # NaN where there was no answer.
+    # The results. They are NaN if there was no answer.
     outputs: list[Value]
-    # The number of other cases before it in the same batch, where that matters.
+    # The number of other inputs before this one in the same batch, if that matters.
     behind: int = 0
-    # How its arguments were handed over, such as "read-only", if not in the usual way.
+    # How the arguments were passed, such as "read-only", if not in the usual way.
     manner: str = ""
-    # That of the binding, where it is not the subject's.
+    # The precision of this operation, if it differs from the subject's.
     precision: Precision | None = None
 
 
 class Slope(Struct, kw_only=True, omit_defaults=True):
     """The derivative of a call's results along one direction, in the subject's own layout."""
 
+    # The direction in which the input moves.
     along: list[Value]
+    # The true rate of change of the results.
     expected: list[Value]
+    # The rate of change that the subject's Jacobian gives.
     actual: list[Value]
-    # What kind of move that is, as in suites/oracle/motion.py, and the number if only one moves.
+    # The kind of move that `along` is; see suites/oracle/motion.py.
     move: str = ""
+    # The name of the input number that moves, if only one does.
     by: str = ""
     # The entries of the Jacobian that are not finite.
     broken: list[str] = []
 
 
 class Witness(Struct, kw_only=True, omit_defaults=True):
-    """One case, exactly, in the canonical form. Matrices are flattened row by row."""
+    """One test input and its result, in the canonical form. Matrices are flattened row by row."""
 
+    # The numbers of each argument, by its name.
     inputs: dict[str, list[float]]
+    # How far the result is off. The largest float64 means that there was no finite answer.
     error: float
+    # The right numbers of each result, by its name.
     expected: dict[str, list[Number]] = {}
+    # The numbers that the subject returned, by the name of each result.
     actual: dict[str, list[Number]] = {}
-    # The contract's Kind of each name above.
+    # What each argument and result is, such as "quat", "matrix" or "euler".
     kinds: dict[str, str] = {}
-    # What this case may exceed the tolerance by, and why. Given only where it does exceed it.
+    # How far this input may exceed the tolerance. It is given only if the input does exceed it.
     allowance: float = 0.0
+    # Why this input may exceed the tolerance.
     allowance_reason: str = ""
     # Why there is no answer: NaN, an exception or a crash.
     message: str = ""
     # The expected and the actual rotation as unit quaternions, for a failing rotation.
     frames: list[list[float]] = []
-    # In a recording.
+    # The input's line number in a recording.
     line: int | None = None
-    # What `error` measures, if not what the check does: "unit" for a defect of length.
+    # What `error` measures, if not the check's metric. "unit" is the distance from unit length.
     metric: str = ""
-    # Where the result is grossly wrong both as a rotation and in length: the angle, and the length.
+    # If the result is far off both as a rotation and in length: the angle, and the length.
     both: tuple[float, float] | None = None
-    # For a failing case, its calls. The last is the one that is judged, or that gave no answer.
+    # For a failing input: the calls that were made. The last is the one that failed.
     calls: list[Exchange] = []
-    # What that last call should have given, by the oracle or by the law.
+    # What the last of `calls` should have returned, in the subject's own layout.
     wanted: list[Value] = []
-    # The undeclared choice by which `wanted` is the right result.
+    # The undeclared choice that `wanted` assumes.
     presumed: str = ""
-    # For a chain, the round of the last call; the calls before it are the first round's.
+    # For a chain of repeated steps: the round of the last call. The other calls are of round one.
     rounds: int = 0
-    # For a failing derivative.
+    # For a wrong derivative: the direction, and the expected and the actual rate of change.
     slope: Slope | None = None
 
     @property
