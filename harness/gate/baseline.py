@@ -34,20 +34,23 @@ FORMAT = 2
 
 
 class SubjectBaseline(Struct, kw_only=True, forbid_unknown_fields=True):
+    """What a baseline records about one subject."""
+
     name: str
     version: str
     precision: Precision
-    # That of rotcheck's measures; see revisions.py.
+    # The revision of rotcheck's way of measuring when this was recorded; see revisions.py.
     revision: int = 0
-    # Whether inputs were aimed at the numbers in its source.
+    # Whether it was recorded with --coverage, which aims inputs at the constants in the source.
     aimed: bool = False
-    # Operations that rotcheck knew and the subject lacked, or for a recording the checks that got
-    # no row. This tells what is new in a subject from what is new in rotcheck.
+    # The operations that rotcheck knew and the subject lacked; for a recording, the checks that got
+    # no row. This tells what is new in the subject from what is new in rotcheck.
     lacks: list[str]
+    # The entry of each check, by its id.
     checks: dict[str, Entry]
 
     def entries(self, binding: str, property_name: str = "") -> Iterator[Entry]:
-        """Those of one binding, for one property or for all."""
+        """Yield the entries of one function, for one property or for all."""
         for check_id, entry in self.checks.items():
             own = CheckId.parse(check_id)
             if own.binding == binding and property_name in ("", own.property):
@@ -55,23 +58,29 @@ class SubjectBaseline(Struct, kw_only=True, forbid_unknown_fields=True):
 
 
 class Baseline(Struct, kw_only=True, forbid_unknown_fields=True):
+    """A baseline file: the options that it was recorded with, and the state of each subject."""
+
+    # The version of this file format.
     baseline_format: int = FORMAT
+    # The version of rotcheck that recorded it.
     rotcheck: str
     profile: str
     effort: str
+    # The value of --cases, if it was given.
     cases: int | None
     seed: int
+    # The globs that were given with --only.
     only: list[str]
     subjects: list[SubjectBaseline]
 
     def find(self, name: str, precision: str, alone: bool) -> SubjectBaseline | None:
-        """What it holds of a subject. One that is checked `alone` may have been renamed."""
+        """Return the record of a subject. If it is checked `alone`, it may have been renamed."""
         any_name = alone and len(self.subjects) == 1
         fitting = (s for s in self.subjects if s.precision == precision)
         return next((s for s in fitting if any_name or s.name == name), None)
 
     def recorded(self, name: str, precision: str, alone: bool) -> SubjectBaseline:
-        """As `find`, for a subject that must be there."""
+        """Return the record of a subject as `find` does, or else raise RotcheckError."""
         if found := self.find(name, precision, alone):
             return found
         held = ", ".join(f"{subject.name}:{subject.precision}" for subject in self.subjects)
@@ -79,7 +88,7 @@ class Baseline(Struct, kw_only=True, forbid_unknown_fields=True):
 
 
 def _rounded_up(error: float) -> float:
-    """To two digits, so that the last bits of an error make no diff."""
+    """Round up to two digits, so that a change in the last bits does not show in a diff."""
     if not 1e-300 < error < 1e300:
         return error
     step = 10.0 ** (math.floor(math.log10(error)) - 1)
@@ -87,7 +96,7 @@ def _rounded_up(error: float) -> float:
 
 
 def way_of(part: CheckResult) -> str:
-    """Its way of failing, as the file names it."""
+    """Return the part's way of failing, as the text that the file stores."""
     return str(part.way)
 
 
@@ -109,7 +118,7 @@ def _known_failure(check: CheckResult, parts: list[CheckResult]) -> KnownFailure
 
 
 def entry_of(check: CheckResult, precision: Precision | None = None) -> Entry:
-    """With the subject's `precision`, it also gets the stamp of the check's inputs."""
+    """Make a check's entry. If the subject's `precision` is given, the entry gets a `stamp` too."""
     own = [part for part in check.parts if not part.read_as] or [check]
     witnesses = [part.worst.row for part in own if part.worst and part.worst.row]
     lost = check.max_error == NO_ANSWER
@@ -170,7 +179,7 @@ def _validate(check_id: str, entry: Entry) -> None:
         size = width(check.property.fields)
         if any(len(row) != size for row in entry.witnesses):
             raise RotcheckError(f"a witness of {check_id} needs {size} numbers")
-    # Without an error to hold it to, a failure could grow unseen.
+    # Without a recorded error, the gate could not notice that a failure has grown.
     unsized = "off" in entry.fails and not (entry.fails["off"].error or 0) > 0
     if unsized or (not entry.no_answer if entry.error is None else entry.error < 0):
         raise RotcheckError(f"{check_id} needs an error of 0 or more")

@@ -1,4 +1,8 @@
-"""A new fault beside a known one shows in the fixed cases that the known one spares."""
+"""Compares a check's fixed inputs one by one with the baseline.
+
+The worst error alone would hide a new bug behind a larger known one. The new bug still shows on the
+inputs that the known one does not affect. See suites/gate/panel.py for the fixed inputs.
+"""
 
 import numpy as np
 from msgspec.structs import replace
@@ -9,17 +13,18 @@ from rotcheck.gate.margins import SAMPLED_MARGIN
 from rotcheck.suites.outcome.results import CheckResult
 from rotcheck.suites.outcome.way import WRONG_ANSWER, Way
 
-# One level can be the last bit of an error.
+# An input is worse if its error rose by this many levels. A single level can be mere rounding.
 _RISE = 2
-# Of the cases that fail by luck, this many and this share more may look steady by luck too.
+# Some failures that depend on rounding look steady by chance. Allow for this many of them, plus
+# this fraction.
 _COINCIDENCES = 2
 _COINCIDENT_SHARE = 1 / 16
-# But hardly any of those rise by this many levels.
+# Hardly any of those chance failures rise by this many levels.
 _LEAP = 4
 
 
 def worsened(check: CheckResult, entry: Entry) -> dict[int, float]:
-    """The errors of the cases that got worse, by their places. Infinity is a missing answer."""
+    """Return the error of each fixed input that got worse, by index. Infinity is no answer."""
     if not (check.panel and entry.levels):
         return {}
     tolerance, then = entry.levels[0], levels.decoded(entry.levels[1])
@@ -29,8 +34,8 @@ def worsened(check: CheckResult, entry: Entry) -> dict[int, float]:
     rise = np.where(errors > 0, levels.levels_of(errors, tolerance) - then, 0)
     worse, steady = rise >= _RISE, np.frombuffer(check.panel.steady, bool)
 
-    # Where rounding can do as much, it takes steady failures to show a change. The same holds
-    # for a new way of failing, which has had its own verdict.
+    # If rounding alone can cause errors of this size, only steady failures show a change. The same
+    # goes for a new way of failing, which is judged separately.
     judged = {way for way in check.ways if not entry.known(way)}
     noise = 1 if WRONG_ANSWER in judged else entry.luck.get("off", 0)
     lost = not SILENT_WAYS.isdisjoint([*map(Way.parse, entry.luck), *judged])
@@ -39,7 +44,7 @@ def worsened(check: CheckResult, entry: Entry) -> dict[int, float]:
     many = np.sum(worse & steady) > _COINCIDENCES + _COINCIDENT_SHARE * lucky
     leaps = np.sum((rise >= _LEAP) & steady & np.isfinite(errors)) > _COINCIDENCES
     worse &= ~noisy | (steady & (many or leaps))
-    # Without any noise, it is enough that some cases cross the tolerance.
+    # If no wrong answer depends on rounding, it is enough that a few inputs cross the tolerance.
     crossed = (then == 0) & (rise > 0) & steady
     if not noise and np.sum(crossed) > _COINCIDENCES:
         worse |= crossed
@@ -47,13 +52,13 @@ def worsened(check: CheckResult, entry: Entry) -> dict[int, float]:
 
 
 def fails_unseen(check: CheckResult, entry: Entry) -> bool:
-    """Whether fixed cases got worse in a way that none of the check's other cases met."""
+    """Tell whether fixed inputs got worse in a way that none of the check's other inputs showed."""
     met = {part.kind in SILENT for part in check.parts if part.kind != "convention"}
     return not {bool(np.isinf(error)) for error in worsened(check, entry).values()} <= met
 
 
 def risen_share(check: CheckResult, part: CheckResult, entry: Entry) -> float:
-    """The share of the fixed cases that got worse as `part` fails, with no convention excused."""
+    """Return the fraction of fixed inputs that got worse as `part` fails, excusing no choice."""
     panel = check.panel
     if panel and part.hint and part.hint.choice:
         panel = panel.without.get(part.hint.choice)
@@ -65,7 +70,7 @@ def risen_share(check: CheckResult, part: CheckResult, entry: Entry) -> float:
 
 
 def rose_steadily(check: CheckResult, limit: float) -> bool:
-    """Whether cases that pass by an allowance exceed `limit`, and mostly not through rounding."""
+    """Tell whether inputs that pass by an allowance exceed `limit`, mostly not through rounding."""
     if not check.panel or check.status != "pass":
         return False
     over = np.frombuffer(check.panel.errors, "<f4") > limit

@@ -12,7 +12,7 @@ from rotcheck.suites.outcome.results import GRADES, Change, CheckResult, Grade, 
 
 def _exists(subject: SubjectResult, check_id: str) -> bool:
     if subject.language == "recording":
-        # It has results only for the regions that its rows fall in.
+        # A recording has results only for the regions that its rows fall in.
         return any(check.id == check_id for check in subject.checks)
     own = CheckId.parse(check_id)
     return find_check(check_id, subject.precision) is not None and (
@@ -23,7 +23,10 @@ def _exists(subject: SubjectResult, check_id: str) -> bool:
 def verdicts(
     subject: SubjectResult, before: SubjectBaseline, only: Sequence[str], same_sweeps: bool = True
 ) -> Iterator[tuple[str, Verdict]]:
-    """By check. Each depends on no other result of the run but for its grade, so shards agree."""
+    """Yield (check id, verdict) for each check that changed.
+
+    Apart from its grade, a verdict does not depend on other checks, so sharding does not alter it.
+    """
     comparison = Comparison(subject, before, same_sweeps)
     for check in subject.checks:
         if found := comparison.of(check):
@@ -41,14 +44,14 @@ def verdicts(
 def changes(
     subject: SubjectResult, before: SubjectBaseline, only: Sequence[str], same_sweeps: bool = True
 ) -> Iterator[Change]:
-    """Without `same_sweeps`, neither shares nor single cases are compared."""
+    """Yield the changes. Without `same_sweeps`, failure rates and fixed inputs are not compared."""
     return (found.change(name) for name, found in verdicts(subject, before, only, same_sweeps))
 
 
 def regraded(
     listed: Iterable[Change], checks: Sequence[CheckResult], fail_on: Grade
 ) -> Iterator[Change]:
-    """The changes that shards found, as one run of all `checks` under `fail_on` would list them."""
+    """Grade the changes that shards found, as a single run of all `checks` would have."""
     results = {check.id: check for check in checks}
     for change in listed:
         if not (grade := change.grade):
@@ -57,7 +60,7 @@ def regraded(
         text = change.text
         for earlier in GRADES:
             text = text.removesuffix(spared(grade, earlier))
-        # The cause of a law's failure may have been dealt to another shard.
+        # The check that explains this failure may have run in another shard.
         if (check := results.get(change.check)) and not check.others:
             grade = no_graver(grade, check, results)
         yield Verdict(change.kind, text, grade).change(change.check, fail_on)

@@ -1,7 +1,7 @@
-"""The rules by which one check is worse, or better, than its entry in a baseline.
+"""The rules that decide whether one check is worse, or better, than its entry in a baseline.
 
-A worst case that was found by sampling moves a little with the seed, the compiler and the maths
-library. Each rule leaves a margin for that; docs/guides/gate.md lists them.
+The worst error that sampling finds varies a little with the seed, the compiler and the maths
+library. Each rule leaves a margin for that; docs/explanations/gate.md explains them.
 """
 
 import math
@@ -32,9 +32,9 @@ from rotcheck.suites.outcome.results import (
 )
 from rotcheck.suites.outcome.way import DEVIATES, RAISED, WRONG_ANSWER, Way
 
-# The worst case of a steady fault is found to within this.
+# The search finds the worst error of a bug that does not depend on rounding to within this factor.
 _STEADY_MARGIN = 1.1
-# Within tolerance, an error counts as worse or better from this factor on.
+# An error within tolerance counts as changed if it rose or fell by this factor.
 _ACCURACY_FACTOR = 16
 _NOISE_EPSILONS = 2
 _PHRASES = {
@@ -54,7 +54,7 @@ class Verdict:
 
     kind: str
     text: str
-    # For a worsening, the grade that it ends in.
+    # If the check got worse: the grade that it has now.
     worse: Grade | None = None
     # The ways of failing that it concerns; none if it concerns the whole check.
     ways: frozenset[Way] = frozenset()
@@ -65,7 +65,7 @@ class Verdict:
         return Change(check=check_id, kind=self.kind, worse=stops, text=text, grade=self.worse)
 
     def unless(self, revision: str) -> "Verdict":
-        """Let through, if a `revision` of rotcheck is named that explains it."""
+        """Excuse the change as "remeasured", if `revision` names a change in rotcheck behind it."""
         text = f"{self.text}; but in this rotcheck {revision}"
         return Verdict("remeasured", text) if revision else self
 
@@ -75,7 +75,7 @@ def spared(grade: Grade, fail_on: Grade) -> str:
 
 
 def no_graver(grade: Grade, part: CheckResult, results: Mapping[str, CheckResult]) -> Grade:
-    """A law can magnify a fault, which does not make that fault graver."""
+    """Limit a law's grade to that of the bug behind it. A chain can magnify a small error."""
     cause = results.get(part.cause) if part.kind == "off" else None
     return "inaccurate" if grade == "wrong" and cause and cause.grade == "inaccurate" else grade
 
@@ -88,7 +88,7 @@ class Comparison:
         self.bindings = {CheckId.parse(check_id).binding for check_id in before.checks}
 
     def of(self, check: CheckResult) -> Verdict | None:
-        """The gravest change in one check."""
+        """Return the most severe change in one check, or None if it has not changed."""
         entry = self.before.checks.get(check.id)
         if entry is None:
             return self._unrecorded(check)
@@ -99,7 +99,8 @@ class Comparison:
             return self._other_precision(check, entry)
         check = _with_causes(check)
         found = [self._unless_revised(check, entry, one) for one in self._changes(check, entry)]
-        # What was let through comes before a gain, since an update must ask about it.
+        # An excused worsening goes before an improvement, since updating the baseline must ask the
+        # user about it.
         found.sort(key=lambda one: one.kind != "remeasured")
         verdict = min(found, key=lambda one: (*GRADES, None).index(one.worse), default=None)
         if verdict and verdict.worse:
@@ -112,7 +113,7 @@ class Comparison:
         return judged.precision or self.subject.precision
 
     def _other_precision(self, check: CheckResult, entry: Entry) -> Verdict:
-        """Inputs and tolerances differ, so the two results cannot be compared any further."""
+        """Judge a check whose precision has changed. Its errors cannot be compared with the old."""
         text = f"is judged in {self._precision(check)}, and was in {self._precision(entry)}"
         if check.failed:
             kind = "grew" if entry.failed else "new-failure"
@@ -122,22 +123,22 @@ class Comparison:
         return Verdict("improved", text)
 
     def unless_dropped(self, check_id: str, gone: Verdict) -> Verdict:
-        """For a check that is gone, which may be rotcheck's doing."""
+        """Excuse a check that has vanished, if it was rotcheck that removed it."""
         return gone.unless(revisions.revised(self.before.revision, check_id, None))
 
     def _unless_revised(self, check: CheckResult, entry: Entry, verdict: Verdict) -> Verdict:
-        """A worsening stands unless a change in rotcheck explains each way that it concerns."""
+        """Excuse a worsening if changes in rotcheck explain every way of failing that got worse."""
         if not verdict.worse:
             return verdict
         parts = [own[0] for way, own in check.ways.items() if way in verdict.ways]
         if verdict.kind == "less-accurate":
-            # That is about the cases that pass, even in a check that deviates.
+            # This verdict is about inputs that pass, even if the check's status is "deviation".
             parts = [replace(check, status="pass")]
         reasons = [self._revised(check, entry, part) for part in parts or check.parts or [check]]
         return verdict.unless(reasons[0] if all(reasons) else "")
 
     def _revised(self, check: CheckResult, entry: Entry, part: CheckResult) -> str:
-        """The change in rotcheck that can have made `part` worse; empty if there is none."""
+        """Return the change in rotcheck that can have made `part` worse, or "" if there is none."""
         definition = check_named(check.id, self._precision(check))
         spread, risen = False, 0.0
         if not self.evidence.batches_raise(check):
@@ -146,7 +147,7 @@ class Comparison:
         seen = revisions.Worsening(self.subject, definition, check, part, entry, spread, risen)
         if why := revisions.revised(self.before.revision, check.id, seen):
             return why
-        # A stored input is the same under every rotcheck.
+        # New inputs are no excuse if an input from the baseline passed and now gets no answer.
         stored = part.worst and part.worst.row in entry.witnesses
         lost = stored and not seen.answered and entry.status == "pass"
         return (
@@ -185,7 +186,7 @@ class Comparison:
             yield from _gains(ways, entry)
 
     def _whole_share(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
-        """Format 1 has one share for all ways of failing."""
+        """Compare the overall failure rate. Format 1 stores no rate for each way of failing."""
         if not self._spreads(check, entry.share):
             return
         own = [part for part in check.parts if not part.read_as] or check.parts
@@ -205,7 +206,7 @@ class Comparison:
         return Verdict("new-check", f"is not in the baseline, and {outcome}")
 
     def _added(self, check: CheckResult) -> str:
-        """What the subject has gained that brings this check in, unless rotcheck brought it."""
+        """Name the subject's new function or rows behind a new check. "" if rotcheck added it."""
         subject, before = self.subject, self.before
         if revisions.is_bundled(subject) and subject.version == before.version:
             return ""
@@ -222,14 +223,27 @@ class Comparison:
         return no_graver(part.grade or "wrong", part, self.results)
 
     def _by_chance(self, check: CheckResult, part: CheckResult, way: Way) -> str:
-        """Why the recorded build would do the same with other roundings or another seed."""
+        """Say why the baseline's build would fail so too, with other rounding or another seed.
+
+        The change is then reported as "luck", and does not fail the gate. This returns "" unless
+        one of these holds:
+
+        - Most of the worst failures depend on rounding, and the baseline has such failures there
+          too; see `Evidence.had_luck`.
+        - The input fails only in a batch, and batches were known to raise; see
+          `Evidence.batch_explains`.
+        - A check that only samples, such as a round trip, hit a known bug of an operation that it
+          calls, on at most seven inputs or with a crash; see `Evidence.explains`.
+        - At most seven inputs fail once an undeclared convention is assumed. A baseline searches no
+          harder for those than a check does.
+        """
         if self.subject.language == "recording":
             return ""
         if _unsteady(check, way) and self.evidence.had_luck(part, way):
             return "rounding decides that, and did so in the baseline"
         if self.evidence.batch_explains(part, way):
             return f"batches of {part.binding} were known to fail, and their sizes decide how"
-        # A crash ends the sweep of a law, and decides what else it meets.
+        # A crash cuts the sampling of a law short, so the other failures that it finds vary.
         sampled = part.property_name != "accuracy" and is_rare(part)
         if (sampled or (part.cause and way in BROKEN_WAYS)) and self.evidence.explains(part, way):
             return (
@@ -247,7 +261,7 @@ class Comparison:
             if entry.status == "pass":
                 level = min(level, limit)
             elif entry.status != "deviation" or level > WRONG:
-                # An entry that fails in other ways does not say how near its answers came.
+                # An entry that failed in another way does not say how accurate its answers were.
                 level = limit
             if (part.max_error or 0) <= margin_of(part) * level:
                 return Verdict("borderline", f"is just over its tolerance: {_size(part)}")
@@ -290,7 +304,7 @@ class Comparison:
         if known.rows and known.rows[1] == check.swept and part.failures > known.rows[0]:
             text = f"{part.failures} of its {check.swept} rows fail, up from {known.rows[0]}"
             yield Verdict("grew", text, self._grade(part))
-        # Beside a crash, the cases that are tried depend on where the crashes fell.
+        # If a check crashes, the inputs that get tried depend on where the crashes fall.
         elif check.status != "error" and self._spreads(part, known.share):
             yield self._grew(check, part, way, _shares(part, known.share))
 
@@ -300,7 +314,7 @@ class Comparison:
         return Verdict("grew", text, self._grade(part))
 
     def _spreads(self, part: CheckResult, share: float) -> bool:
-        # Six standard deviations of a share, and never less than a clear step.
+        # The failure rate must rise by six standard deviations, and by at least 15 points.
         step = max(0.15, 3 / math.sqrt(max(part.swept, 1)))
         return self.same_sweeps and part.share > share + step
 
@@ -342,12 +356,12 @@ class Comparison:
 
     def _within_tolerance(self, check: CheckResult, entry: Entry) -> Iterator[Verdict]:
         if check.property_name == "derivative":
-            # Its worst passing case is whichever fell nearest to a singular set.
+            # Its largest passing error only tells which input happened to be nearest a singularity.
             return
         floor = _NOISE_EPSILONS * EPSILON[self._precision(check)]
         error, level = check.max_error or 0, max(entry.error or 0, floor)
         if check.property_name != "accuracy":
-            # A sample can reach any error that its operations are known to make, on a rare input.
+            # On a rare input, a law can reach any error that its operations are known to make.
             level = max(level, self.evidence.accuracy(check))
         elif max(error, floor) * _ACCURACY_FACTOR < level:
             yield Verdict("improved", f"the error fell from {level:.2g} to {error:.2g}")
@@ -366,7 +380,7 @@ class Comparison:
 
 
 def _with_causes(check: CheckResult) -> CheckResult:
-    """With the guilty calls that only its panel names, whose known faults can explain it."""
+    """Fill in each part's `cause` from the panel, so that a known bug can explain the part."""
     if not (check.panel and (causes := check.panel.causes)):
         return check
     first, *others = (

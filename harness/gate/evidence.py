@@ -1,4 +1,8 @@
-"""What a baseline knows beside one entry: a fault that shows by chance shows next door too."""
+"""Looks through a baseline's other entries for signs that a failure is not new.
+
+A bug that shows only by chance has usually been recorded nearby: in another check of the same
+function, or in the neighbouring region, as near-pole+90 is to pole+90.
+"""
 
 from collections import defaultdict
 
@@ -12,7 +16,7 @@ from rotcheck.suites.outcome.results import WRONG, CheckResult
 from rotcheck.suites.outcome.way import RAISED, WRONG_ANSWER, Way
 from rotcheck.suites.outcome.witness import unanswered_operation
 
-# The share of a region's cases that the luck of the region next door can reach.
+# The neighbouring region counts as evidence only if at most this fraction of the inputs fail.
 _FEW = 0.1
 
 
@@ -31,7 +35,7 @@ class Evidence:
                     self._accuracy[binding] = max(self._accuracy[binding], entry.error or 0)
 
     def _place(self, check_id: str) -> object:
-        """One function, whatever its Euler sequence, on or near one singular set."""
+        """Return a key for one function, in any Euler sequence, at or near one singularity."""
         check = self._checks[unqualified(check_id)]
         function = CheckId.parse(check_id).function
         family = OPERATIONS[check.property.operation].family
@@ -46,12 +50,12 @@ class Evidence:
         ]
 
     def batches_raise(self, check: CheckResult) -> bool:
-        """If they do they are halved, and their sizes decide which cases are tried, and how."""
+        """Tell whether its batches were known to raise. They are then split, so results vary."""
         entry = self._before.checks.get(f"{check.binding}/batch/general")
         return bool(check.property_name != "batch" and entry and entry.known(RAISED))
 
     def batch_explains(self, part: CheckResult, way: Way) -> bool:
-        """Whether it fails only in a batch, in a way that the operation was known to fail in."""
+        """Tell whether `part` fails only in a batch, in a way known for that operation."""
         own = self._before.entries(part.binding)
         in_batch = part.cause == f"{part.binding}/batch/general" and self.batches_raise(part)
         return in_batch and any(entry.known(way) for entry in own)
@@ -62,7 +66,10 @@ class Evidence:
         return max(self._accuracy[name] for name in (check.binding, *also))
 
     def had_luck(self, part: CheckResult, way: Way) -> bool:
-        """Whether rounding alone made the recorded build fail in this way and place, as badly."""
+        """Tell whether rounding alone made the baseline's build fail in this way and place.
+
+        The recorded error must be at least an eighth of that of `part`, or 0.1 or more.
+        """
         entries = self._around(part.id, part.cause, next_door=part.share <= _FEW)
         if self._knows_luck:
             sizes: list[float | None] = [e.luck[str(way)] for e in entries if str(way) in e.luck]
@@ -72,7 +79,7 @@ class Evidence:
         return any(covers(size, error, SAMPLED_MARGIN) for size in sizes)
 
     def explains(self, part: CheckResult, way: Way) -> bool:
-        """Whether a recorded fault of the guilty operation accounts for the kind and the size."""
+        """Tell whether a known bug of the called operation explains the kind and size of `part`."""
         guilty = part.cause or (part.id if part.first_hand else "")
         error = part.max_error or 0 if way == WRONG_ANSWER else 0
         margin = SAMPLED_MARGIN * self._checks[unqualified(part.id)].property.calls

@@ -18,13 +18,13 @@ from rotcheck.suites.engine.effort import Effort, effort_named
 from rotcheck.suites.gate.panel import GateEffort
 from rotcheck.suites.outcome.results import Change, Gate, Results, SubjectResult
 
-# A baseline looks this much harder than a check, so that no later seed finds what it missed.
+# A baseline tries this many times more inputs than a check, so later seeds rarely find more.
 _THOROUGHNESS = 4
 _LET_THROUGH = ("borderline", "luck", "new-check", "remeasured")
 
 
 def _options_for(baseline: Baseline, keywords: Keywords) -> Options:
-    """What is not given is as it was when the baseline was recorded."""
+    """Return the options for a run. Those that are not given are taken from the baseline."""
     recorded = Keywords(
         profile=baseline.profile,
         effort=baseline.effort,
@@ -37,8 +37,8 @@ def _options_for(baseline: Baseline, keywords: Keywords) -> Options:
 
 
 def gate_effort(options: Options, for_baseline: bool = False) -> Effort:
-    # A seed does not fix what Hypothesis draws, so a gate rests on sweeps and stored inputs.
-    # It compares errors within tolerance too, so both of its runs must search alike.
+    # Hypothesis is left out, because a seed does not fix what it draws. The gate also compares
+    # errors within tolerance, so recording and checking must search in the same way.
     settings = asdict(replace(effort_named(options.effort, options.cases), draws=0, promising=0))
     effort = GateEffort(**settings, for_baseline=for_baseline)
     return effort.times(_THOROUGHNESS) if for_baseline else effort
@@ -53,7 +53,7 @@ def _witnesses(before: SubjectBaseline) -> Saved:
 
 
 class Gatekeeper:
-    """A baseline, and the options and effort with which runs are held to it."""
+    """Holds a baseline, and the options and effort for runs that are compared with it."""
 
     def __init__(self, path: Path, keywords: Keywords, alone: bool) -> None:
         self._path, self._alone = path, alone
@@ -70,7 +70,10 @@ class Gatekeeper:
         return _witnesses(self._before(info))
 
     def aims(self, info: SubjectInfo) -> bool:
-        """Only if the baseline did, or what it could not have found would fail the gate."""
+        """Tell whether to aim inputs at the source's constants, which is only if the baseline did.
+
+        Otherwise an old bug that the baseline could not have found would fail the gate.
+        """
         return self._before(info).aimed
 
     def hold(self, subject: SubjectResult) -> None:
@@ -126,8 +129,9 @@ class Proposal:
 
     baseline: Baseline
     results: Results
-    # (subject, change) for what it would accept that the old one does not, and for the rest.
+    # (subject, change) for each change that the old baseline would not accept.
     loosened: list[tuple[str, Change]]
+    # The remaining changes, such as improvements.
     other: list[tuple[str, Change]]
 
 
@@ -186,7 +190,7 @@ def _carry_over(
     before: SubjectBaseline,
     old: Baseline,
 ) -> None:
-    """Keep the reasons, and keep whole each entry that still holds, so that the diff is small."""
+    """Keep the user's reasons, and each old entry that still holds, so that the diff is small."""
     found = {change.check: change for change in changes(subject, before, ())}
     for check_id in before.checks.keys() - fresh.checks.keys() - found.keys():
         text = "is outside --only, and would be dropped"
@@ -194,7 +198,7 @@ def _carry_over(
     if old.profile != proposal.baseline.profile:
         text = f"changes from {old.profile} to {proposal.baseline.profile}"
         found["profile"] = Change(check="the profile", kind="profile", worse=True, text=text)
-    # What `check` lets through is still not written down as known without being asked for.
+    # `check` tolerates these failures, but recording them as known still takes --accept.
     accepting = {name for name, change in found.items() if change.kind in _LET_THROUGH}
     saved = _witnesses(before)
     for check_id, entry in fresh.checks.items():
@@ -210,7 +214,8 @@ def _carry_over(
         if previous.reason and entry.failed:
             entry.reason = previous.reason
         if check_id not in found:
-            # Only its form is new. Some of its inputs may be the user's own.
+            # Only the entry's format changes. Keep its old inputs, since the user may have added
+            # some.
             entry.witnesses += [list(row) for row in saved[check_id] if row not in entry.witnesses]
     for check_id, change in sorted(found.items()):
         loosens = change.worse or check_id in accepting

@@ -8,12 +8,12 @@ import numpy as np
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.precision import Array
 
-# Level 0 is within tolerance, and each further one this many times as large.
+# Level 0 is within tolerance. Each level above it stands for an error this many times as large.
 STEP = 4
 NO_ANSWER_LEVEL = 100
-# Of a case that was not judged, so that nothing exceeds it.
+# The level of an input that was not judged. It is so high that nothing counts as worse.
 _UNKNOWN = 200
-# An error beyond a half turn is no worse than that.
+# Errors are capped at this, a little more than a half turn.
 _SATURATED = 4
 _MAX_CASES = 2**16
 

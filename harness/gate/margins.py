@@ -2,11 +2,11 @@
 
 from rotcheck.suites.outcome.results import GROSS, CheckResult
 
-# How far the worst of some samples can lie beyond the worst of others.
+# The worst errors of two random samples can differ by this factor.
 SAMPLED_MARGIN = 8
 # Accuracy checks search for their worst case, which makes it steadier than a sampled one.
 _SEARCHED_MARGIN = 2
-# A baseline that drew four times the cases and saw no failure does not meet more than these.
+# If a baseline saw no failure in four times as many inputs, a run may still meet this many.
 _RARE_CASES = 7
 
 
@@ -16,7 +16,7 @@ def margin_of(check: CheckResult) -> int:
 
 
 def covers(known: float | None, error: float, margin: float) -> bool:
-    """Whether a fault of the size `known`, if it has one, accounts for `error`."""
+    """Tell whether a known error accounts for `error`. A gross or unmeasured one always does."""
     return not known or known >= GROSS or error <= margin * known
 
 

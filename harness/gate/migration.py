@@ -1,7 +1,7 @@
-"""Lets the entries of a baseline of format 1 answer as today's do. It is applied as a file is read.
+"""Gives the entries of a format 1 baseline the interface of today's, as the file is read.
 
-Their stored fields stay as they are. An update of one subject writes the other subjects back, so
-a file of format 2 can hold such entries too.
+Their stored fields stay as they are. Updating one subject writes the other subjects back unchanged,
+so a file of format 2 can hold such entries too.
 """
 
 from typing import ClassVar
@@ -15,7 +15,7 @@ from rotcheck.suites.outcome.way import DEVIATES, Way
 
 
 class Format1Entry(Entry):
-    """A failure or deviation that tells only a wrong answer, a missing one and a crash apart."""
+    """An old entry, which can only tell a wrong answer, a missing answer and a crash apart."""
 
     lists_ways: ClassVar[bool] = False
 
@@ -32,11 +32,11 @@ class Format1Entry(Entry):
         return None if self.error is None else KnownFailure(error=self.error)
 
     def could_be(self, part: CheckResult) -> bool:
-        """It names no conventions, so it knows only those that fit the failure it holds."""
+        """It names no conventions, so accept any convention that fits the recorded failure."""
         if part.read_as:
-            # Format 1 did not look behind a convention.
+            # Format 1 did not look for bugs that remain once a convention is declared.
             return False
-        # What the few samples of a law reached says too little.
+        # A law has too few samples for the size of its recorded error to rule anything out.
         if not part.hint or part.property_name != "accuracy":
             return True
         if part.max_error == NO_ANSWER:

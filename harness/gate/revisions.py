@@ -1,9 +1,15 @@
 """Tells a change in rotcheck from a change in the subject.
 
-New checks and operations need nothing here, and other inputs show in a check's stamp. Whatever else
-can worsen the verdict on an unchanged subject needs a line in REVISIONS: another measure, tolerance
-or search, a check that is renamed, or a bundled binding that calls its library in another way.
-A line excuses only the worsenings that its change can cause, and the rest of the check is held.
+An unchanged subject must pass its baseline under every later rotcheck. Some changes to rotcheck
+need nothing here:
+
+- A new check or operation has no entry, and is not among those that the subject `lacks`.
+- A new binding of a bundled library is rotcheck's doing if the library's version is the same.
+- New inputs for a check change its `stamp`.
+
+Anything else that can worsen a verdict needs a line in REVISIONS: another error measure, tolerance
+or search, a renamed check, or a bundled binding that calls its library in another way. Such a line
+excuses, as "remeasured", only what its change can cause. Anything else still fails the gate.
 """
 
 from collections.abc import Callable, Iterator
@@ -39,7 +45,7 @@ from rotcheck.suites.outcome.results import (
 )
 from rotcheck.suites.outcome.way import RAISED, WRONG_ANSWER, Way
 
-# Format 1 did not search a check that a choice waived, so it can have missed this share of cases.
+# Format 1 did not search a check that a choice waived, so it may have missed this fraction.
 _UNSEEN_SHARE = 0.01
 # The choices that revision 1 offered for any function that raised in their regions.
 _REFUSALS = ("refuses_opposite", "not_parallel", "no_mirrors", "unit_input")
@@ -55,9 +61,9 @@ class Worsening:
     # The part of `result` that fails in that way, or `result` itself if it does not fail.
     part: CheckResult
     entry: Entry
-    # Whether clearly more of the check's cases fail, or fixed cases fail in a way of their own.
+    # Whether clearly more inputs fail, or fixed inputs fail in a way that the others do not show.
     spread: bool = False
-    # The share of the fixed cases that fail in that way, and worse than the entry has them.
+    # The fraction of the fixed inputs that fail in that way, and worse than in the baseline.
     risen: float = 0.0
 
     @property
@@ -71,19 +77,21 @@ class Worsening:
 
 @dataclass(frozen=True)
 class Revision:
+    """One change in how rotcheck measures, and the worsenings that it excuses."""
+
     # Baselines with a lower `revision` were recorded before it. Format 1 counts as 0.
     number: int
-    # Completes "since the baseline, ...".
+    # Completes the sentence "but in this rotcheck ...".
     why: str
     # A glob for the ids of the checks that it touches.
     checks: str = "*"
-    # Whether it can make an unchanged subject worse in that way. Without this it explains
-    # everything, even a check that is gone.
+    # Tells whether the change can cause a given worsening in an unchanged subject. If None, it
+    # excuses everything, even a check that has vanished.
     explains: Callable[[Worsening], bool] | None = None
 
 
 def is_bundled(subject: SubjectResult) -> bool:
-    """Whether its bindings are rotcheck's own."""
+    """Tell whether the subject's adapter is one that ships with rotcheck."""
     return split_name(subject.source)[0] in bundled() and not split_path(subject.source)
 
 
@@ -117,19 +125,26 @@ def _waivers(check: Check) -> Iterator[str]:
 
 
 def _was_waived(seen: Worsening) -> bool:
-    """Such an entry holds no error to a size, but it does say whether every case had an answer."""
+    """Format 1 accepted any failure that a declared choice touched, and recorded no size for it.
+
+    This excuses wrong answers and changed arguments. NaN, exceptions and crashes are excused only
+    if the entry has `no_answer`, or if they are so rare that it could have missed them.
+    """
     # A bundled binding may have declared more at that time.
     waived = is_bundled(seen.subject) or _declared(seen, *_waivers(seen.check))
     if seen.entry.status != "deviation" or not waived:
         return False
     part = seen.part
     unseen = part.share <= _UNSEEN_SHARE or (is_rare(part) and part.kind not in BROKEN)
-    # A batch that is given up counts few failures, though it has many.
+    # A batch that was abandoned counts few failures, though it may have many.
     return seen.answered or seen.entry.no_answer or (unseen and not seen.panel.untried)
 
 
 def _took_either_arc(seen: Worsening) -> bool:
-    """It explains answers that are right along one of the two arcs, and no others."""
+    """Format 1 accepted both arcs under "long_path".
+
+    This excuses answers that are right along one of the two arcs, and nothing else.
+    """
     terms, part, recorded = _declared(seen, "long_path"), seen.part, seen.entry.error or 0
     if not terms or "long_path" in seen.check.property.choices:
         return False
@@ -143,12 +158,15 @@ def _took_either_arc(seen: Worsening) -> bool:
 
 
 def _crashed(seen: Worsening) -> bool:
-    """The check ended at its first crash, so the entry says nothing of the other cases."""
+    """Format 1 ended a check at its first crash, so the entry says nothing about other inputs."""
     return seen.entry.status == "error"
 
 
 def _gave_up_a_batch(seen: Worsening) -> bool:
-    """After some refusals the rest went untried, so the entry knows only a few cases."""
+    """Format 1 abandoned a batch after a few refused angles, so the entry knows few inputs.
+
+    This excuses a higher failure rate, and errors up to 8 times the recorded one, if there is one.
+    """
     refuses = any("input_range" in part.choices for part in seen.result.parts)
     if not (refuses and seen.entry.no_answer and seen.panel.untried):
         return False
@@ -156,7 +174,11 @@ def _gave_up_a_batch(seen: Worsening) -> bool:
 
 
 def _was_rebound(seen: Worsening) -> bool:
-    """Another convention explains other answers, and a narrower choice a changed argument."""
+    """Format 1 was recorded through a bundled binding that has changed; see rebound.py.
+
+    This excuses other answers under a changed convention, and a changed argument that the old
+    binding declared. It excuses no missing answer.
+    """
     subject = seen.subject
     rebound = _families(seen.check) & {*REBOUND.get(subject.name, ())}
     if not (rebound and is_bundled(subject) and seen.answered):
@@ -167,9 +189,10 @@ def _was_rebound(seen: Worsening) -> bool:
 
 
 def is_other_convention(since: int, result: CheckResult, part: CheckResult, entry: Entry) -> bool:
-    """Whether the entry cannot have meant this convention, though it may name the same choice.
+    """Tell whether the entry meant something else by the choice that `part` needs.
 
-    Before revision 2 these two choices stood only for a function that refuses such input.
+    Before revision 2, "not_parallel" and "input_range" stood only for a function that refuses such
+    input with an exception.
     """
     choice = part.hint.choice if part.hint and part.property_name == "accuracy" else ""
     plain = result.panel.without.get(choice) if result.panel else None
@@ -181,7 +204,7 @@ def is_other_convention(since: int, result: CheckResult, part: CheckResult, entr
 
 
 def _is_recorded(entry: Entry, part: CheckResult, plain: Panel) -> bool:
-    """Whether the entry has each failure that the convention of `part` explains, as a fault."""
+    """Tell whether the entry lists, as bugs, all the failures that `part` calls a convention."""
     kinds = plain.kinds or ["off" if part.max_error != NO_ANSWER else "raised"]
     if not all(entry.known(Way(kind)) or kind in entry.luck for kind in kinds):
         return False
@@ -195,25 +218,33 @@ def _is_recorded(entry: Entry, part: CheckResult, plain: Panel) -> bool:
 
 
 def _became_convention(seen: Worsening) -> bool:
-    """A choice is offered for the very failures that the entry has as a fault."""
+    """Revision 2 offers a choice for some failures that revision 1 recorded as bugs.
+
+    An example is a limit on the step of `integrate`. A new NaN, a new exception or a larger error
+    is not excused, even if the choice would cover it.
+    """
     part, entry = seen.part, seen.entry
     if not (part.hint and part.hint.choice) or seen.spread or entry.status == "deviation":
         return False
     if part.way in entry.ways and not is_other_convention(1, seen.result, part, entry):
-        # It took cases over from a fault, since no more of them fail in all.
+        # No more inputs fail overall, so some have only moved from a bug to this convention.
         return True
     plain = seen.panel.without.get(part.hint.choice, Panel())
     return not seen.risen and _is_recorded(entry, part, plain)
 
 
 def _refusal_became_fault(seen: Worsening) -> bool:
-    """It still raises on purpose where it did, but it does so for ordinary input too."""
+    """Revision 2 calls an exception a bug, not a refusal, if ordinary input raises it too.
+
+    This excuses the same deliberate exceptions on the same inputs. It does not excuse an accident
+    such as a TypeError.
+    """
     fails = seen.entry.ways
     refusals = [Way("convention", choice) for choice in _REFUSALS if bears_on(choice, seen.check)]
     if seen.part.kind != "raised" or not refusals or seen.spread:
         return False
     shares = [fails[way].share or 0 for way in refusals if way in fails]
-    # Where only fixed cases were refused, the entry has just the exception that the others met.
+    # If only fixed inputs were refused, the entry lists no refusal, just the exception.
     if not shares and not (
         RAISED in fails and {*seen.panel.exceptions} <= {*fails[RAISED].exceptions}
     ):
@@ -224,12 +255,12 @@ def _refusal_became_fault(seen: Worsening) -> bool:
 
 
 def _layouts(entry: Entry) -> list[dict[str, str]]:
-    """The settings that the entry gives as undeclared conventions, such as quat_sense=inverse."""
+    """Return the undeclared conventions that the entry records, such as quat_sense=inverse."""
     return [dict(way.settings) for way in entry.ways if way.settings and not way.remains_at]
 
 
 def _fits(layout: dict[str, str], reading: dict[str, str]) -> bool:
-    # A reading can give the order of the angles as another sequence.
+    # Ignore euler_order, since a reading can express the same order as another sequence.
     keys = layout.keys() & SETTINGS.keys() - {"euler_order"}
     return all(reading.get(key, SETTINGS[key][0]) == layout[key] for key in keys)
 
@@ -273,7 +304,7 @@ def current_revision() -> int:
 
 
 def revised(since: int, check_id: str, seen: Worsening | None) -> str:
-    """The later revision that explains `seen`, or without it a check that is gone; else empty."""
+    """Return why a revision after `since` excuses `seen`, or "". None means a vanished check."""
     for revision in REVISIONS:
         touches = revision.number > since and fnmatchcase(unqualified(check_id), revision.checks)
         if touches and (not revision.explains or (seen and revision.explains(seen))):
@@ -283,19 +314,21 @@ def revised(since: int, check_id: str, seen: Worsening | None) -> str:
 
 @cache
 def stamp(check_id: str, precision: Precision) -> int:
-    """A sum over some of the check's inputs. Another maths library moves it by at most 1."""
+    """Return a checksum of some of the check's inputs. Another maths library can move it by 1."""
     cases = fixed_cases(check_named(check_id, precision), 16)
-    # The dials show distances that are too small to show in the rows.
+    # Include the parameters that the inputs are built from, since a tiny angle hardly shows in a
+    # row.
     values = np.arcsinh(np.concatenate([1e3 * cases.rows.ravel(), 1e20 * cases.dials.ravel()]))
     return round(1000 * float(values @ np.cos(np.arange(len(values))))) % 10**6
 
 
 def other_inputs(then: int | None, now: int | None) -> bool:
+    """Tell whether two stamps differ by more than 1, which means that the inputs have changed."""
     return then is not None and now is not None and (then - now + 1) % 10**6 > 2
 
 
 def restated(since: int, check: Check, rows: list[list[float]]) -> list[list[float]]:
-    """Stored inputs as the check takes them today."""
+    """Convert the inputs that a baseline stores to the form in which the check takes them today."""
     if since or check.property.name != "any-length" or not rows:
         return rows
     # Format 1 holds them at unit length, and left the scaling to the check.

@@ -1,8 +1,8 @@
-"""A panel: a check's fixed cases, each asked as it is and again with its inputs moved by an ulp.
+"""Measures a check on its fixed inputs, which are the same under every seed and effort.
 
-They are the same under every seed and effort, so a gate can compare two runs case by case. A
-failure that survives the move unchanged is steady. One that comes and goes is rounding luck, which
-another compiler deals out differently.
+The gate compares two runs on these inputs one by one. Each input is also tried again after a nudge
+of one ulp. A failure that stays the same is "steady". One that comes and goes depends on rounding,
+so another compiler may move it to other inputs; the gate calls that "luck".
 """
 
 from collections.abc import Callable
@@ -28,31 +28,36 @@ from rotcheck.suites.outcome.results import BROKEN, CheckResult, Panel, exceptio
 from rotcheck.suites.outcome.way import DEVIATES, RAISED, WRONG_ANSWER, Way
 
 _SIZE = replace(EFFORTS["normal"], sweep=2048)
+# The number of nudged copies of each input.
 _MOVES = 6
-# A witness may be the only case of its kind, so it is asked this many times over.
+# The check's worst input may be the only one of its kind, so it is included this many times.
 _WITNESS_WEIGHT = 8
 # The errors of a steady failure agree within this factor.
 _STEADY = 1.5
 # Failures within this factor of the worst decide whether a way of failing is steady.
 _TOP = 4
-# A subject explains only so many rows of one reply.
+# A subject sends error messages for at most this many rows of one batch.
 _EXPLAINED_ROWS = 16
 _EXPLAINED_REPLIES = 16
-# A batch is given up after this many exceptions.
+# A subject abandons a batch after this many exceptions.
 _REFUSED_ROWS = 8
 DEVIATION = str(DEVIATES)
 
 
 @dataclass(frozen=True)
 class GateEffort(Effort):
-    """An effort under which results carry their panel."""
+    """An effort for runs of the gate, whose results also get a `panel`."""
 
-    # A baseline also needs to know how the passing cases fare when they are moved.
+    # When recording a baseline, the passing inputs are nudged too.
     for_baseline: bool = False
 
 
 def fixed_cases(check: Check, count: int) -> Cases:
-    """Those outside the region keep their place, since an ulp can decide that."""
+    """Return the check's fixed inputs.
+
+    A few may fall outside its region. They are kept, so that the indices are the same on every
+    machine, even where rounding decides whether an input is inside.
+    """
     rng, families = generator(0, f"panel of {check.id}"), check.region.families
     each = -(-count // len(families))
     drawn = (dialled(check, i, f.sample(rng, each, check.eps)) for i, f in enumerate(families))
@@ -60,7 +65,8 @@ def fixed_cases(check: Check, count: int) -> Cases:
 
 
 def _moved(check: Check, rows: Array, times: int, ulps: int = 1) -> Array:
-    # A weight or a fraction could leave its domain. Zeros stay, being exact under any compiler.
+    """Return `times` copies of the rows, with their numbers nudged by up to `ulps` ulps."""
+    # Weights and fractions stay, since a nudge could make them invalid. So do exact zeros.
     fields = check.property.fields
     movable = [f.kind not in (Kind.SCALAR, Kind.WEIGHTS) for f in fields for _ in range(f.width)]
     copies = np.tile(rows, (times, 1))
@@ -95,7 +101,7 @@ def _ask(examiner: Examiner, rows: Array, copies: int) -> _Answers:
 
 
 def _ask_all(examiner: Examiner, rows: Array, panel: Panel) -> _Answers:
-    """A batch that keeps raising is given up, so the rest is asked again in small ones."""
+    """Evaluate all rows. If exceptions made the subject abandon the batch, retry in small ones."""
     whole = _ask(examiner, rows, 1)
     untried = np.flatnonzero(np.isnan(whole.errors[0]))
     panel.untried = len(untried)
@@ -116,7 +122,7 @@ def _note_either_arc(examiner: Examiner, rows: Array, panel: Panel) -> None:
 
 
 def _allowed(examiner: Examiner, rows: Array) -> Panel:
-    """For a check that passes by an allowance: the errors over its tolerance, and if steady."""
+    """Measure which errors exceed the tolerance in a check that passes by an allowance."""
     errors = _ask(examiner, rows, 1).errors[0]
     over, steady = errors > examiner.tolerance, np.zeros(len(rows), bool)
     if over.any():
@@ -172,9 +178,9 @@ def _readings(session: Session, name: str) -> list[Settings]:
 
 
 def _unexplained(examiner: Examiner, rows: Array, reading: Settings) -> float:
-    """The third largest error under `reading`, since one or two cases can be chance."""
+    """Return the third largest error under the conventions `reading`. One or two can be chance."""
     prop, session = examiner.check.property, examiner.session
-    # This measure knows neither laws nor declared choices.
+    # This error cannot be measured for a law, or under a declared choice.
     if not prop.first_hand or examiner.terms:
         return 0.0
     route, trial = session.routes[prop.operation], examiner.evaluate(rows)
@@ -186,7 +192,7 @@ def _unexplained(examiner: Examiner, rows: Array, reading: Settings) -> float:
 def _note_grounds(
     examiner: Examiner, rows: Array, ways: dict[Way, Array], count: int, panel: Panel
 ) -> None:
-    """What tells a fault from a convention, since an earlier release may have judged otherwise."""
+    """Record what tells a bug from a convention. An old baseline may have judged otherwise."""
     session, prop = examiner.session, examiner.check.property
     for way, cases in ways.items():
         if way.kind == "convention":
@@ -203,7 +209,7 @@ def _note_grounds(
 
 
 def _weigh(panel: Panel, own: _Answers, moved: _Answers) -> Array:
-    """Notes the ways of failing that depend on rounding, and gives the cases that fail steadily."""
+    """Record which ways of failing depend on rounding, and return a mask of the steady failures."""
     errors = np.concatenate([own.errors, moved.errors])
     untried, steady = np.isnan(errors), np.zeros(errors.shape[1], bool)
     high, low = np.fmax.reduce(errors), np.fmin.reduce(errors)
@@ -229,7 +235,10 @@ def panel_of(
     effort: GateEffort,
     guilty_check: Callable[[Examiner, CheckResult], str] | None = None,
 ) -> Panel | None:
-    """`guilty_check` names the check of the call that goes wrong inside one part of `result`."""
+    """Measure the check's panel, or return None if the gate needs none.
+
+    `guilty_check` returns the id of the check for the call that goes wrong in one part of `result`.
+    """
     check, passes = examiner.check, result.status == "pass"
     parts = [part for part in result.parts if not part.read_as]
     # Every further crash would cost a restart or a time-out.
@@ -245,7 +254,7 @@ def panel_of(
     examiner = replace(examiner)
     examiner.hazards.budget = 1
     size = effort_for(examiner, _SIZE).sweep
-    # Not `minimal`, which is chosen for the reader.
+    # Use `worst`, since `minimal` is chosen to be easy to read.
     shown = [part.worst.row for part in parts or [result] if part.worst]
     panel = Panel()
     if allowed:
@@ -255,7 +264,7 @@ def panel_of(
             return panel
     fixed = fixed_cases(check, size if parts else min(size, effort.sweep // 8)).rows
     rows = np.concatenate([fixed, np.array(shown * _WITNESS_WEIGHT).reshape(-1, fixed.shape[1])])
-    # A stored witness counts wherever it lies.
+    # The worst inputs are always used, even if they are outside the region.
     inside = np.flatnonzero(np.append(check.contains(fixed), np.ones(len(rows) - len(fixed))))
     own = _ask_all(examiner, rows[inside], panel)
     if WRONG_ANSWER in own.ways and any(term.choice == "long_path" for term in examiner.terms):
