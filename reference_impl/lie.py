@@ -1,8 +1,20 @@
 """The Jacobians of SO(3), and the exponential, logarithm and Jacobians of SE(3).
 
-Each matrix here is I + α K + β K², with K the cross-product matrix of the unit axis. Written so,
-α and β need only a small absolute error, and just one quotient, (θ - sin θ)/θ², needs a series.
-A twist is (linear, angular). docs/reference/lie.md derives the formulas.
+A twist is (linear, angular). With the angle θ, its half h, and the cross-product matrix K of the
+unit axis a, each 3 × 3 matrix here is I + α K + β K². A prime is the derivative by θ.
+
+                α               β             α′                          β′
+    Jacobian    -2 sin² h / θ   θ g           2 sin² h / θ² - sin θ / θ   -α - g
+    inverse     h               1 - h cot h   1/2                         g (h / sin h)²
+
+Here g = (θ - sin θ)/θ², which is the only term that needs a series: K has unit size, so α and β
+need only a small absolute error. The inverse's β/θ is computed as the Jacobian's β′ at h, times h /
+(2 sin h), which does not cancel either.
+
+The corner block of a 6 × 6 Jacobian is the derivative of the 3 × 3 matrix in the direction of the
+linear part. With that part split into s a and a vector u at right angles to a, the corner is
+
+    s (α′ K + β′ K²) + (α/θ) [u]× + (β/θ) (a uᵀ + u aᵀ).
 """
 
 from typing import NamedTuple
