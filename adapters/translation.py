@@ -25,10 +25,10 @@ from rotcheck.contract.precision import Array, Precision, rounded
 from rotcheck.contract.subject import SubjectInfo, split_binding
 
 _DEGREES = 180 / math.pi
-# The source of a number that only fills a 4 × 4 matrix up. Its factor is its value.
+# The `source` of a constant 0 or 1 that pads a matrix to 4 × 4. Its `factor` is that constant.
 FILLER = -1
 _STAND_IN_ROLES = [role for role, _ in STAND_INS.values()]
-# A general inverse leaves some rounding in those numbers.
+# A general 4 × 4 inverse leaves some rounding error in the padding.
 _FILLER_TOLERANCE = 1e-5
 
 
@@ -50,7 +50,7 @@ class ColumnMap:
         self.has_degrees = _DEGREES in map(abs, factor)
 
     def to_native(self, rows: Array, is_change: bool = False) -> Array:
-        """`is_change` is for rates of change, in which the fillers are zero."""
+        """Convert rows to the subject's layout. `is_change` is for derivatives, padded with 0."""
         rows = rows[:, self.source] if self._moves else rows
         if len(self._fillers):
             rows[:, self._fillers] = not is_change
@@ -61,7 +61,7 @@ class ColumnMap:
         return rows / self.factor[self.places] if self._scales else rows
 
     def misfilled(self, rows: Array) -> Array:
-        """The native rows in which a 4 × 4 matrix holds more than a rotation or a pose."""
+        """Return a mask of the native rows whose 4 × 4 matrix has wrong numbers in its padding."""
         gaps = np.abs(rows[:, self._fillers] - self.factor[self._fillers])
         return np.asarray(~(gaps <= _FILLER_TOLERANCE).all(axis=1))
 
@@ -75,8 +75,9 @@ class Route:
     conventions: Conventions
     inputs: ColumnMap
     outputs: ColumnMap
-    # Whether the subject takes the two factors the other way round, and conjugate quaternions.
+    # Whether the subject takes the two factors in the other order.
     swaps: bool
+    # Whether the subject's quaternions are the conjugates of the canonical ones.
     conjugates: bool
 
     @property
@@ -96,7 +97,7 @@ class Route:
         return self.name if self.operation.form else self.native
 
     def representable(self, rows: Array, precision: Precision) -> Array:
-        """The canonical value of exactly what the subject receives for `rows`."""
+        """Round `rows` to exactly what the subject will receive, still in the canonical form."""
         if not self.inputs.has_degrees:
             return rounded(rows, precision)
         return self.inputs.to_canonical(rounded(self.inputs.to_native(rows), precision))
@@ -205,7 +206,8 @@ def sees_passive(operation: Operation) -> bool:
     """Whether it matters to an operation that rotations are passive."""
     if operation.form != "matrix":
         return operation.acts
-    # Any matrix turns vectors and composes as what it is. Passive ones differ against an angle.
+    # A matrix multiplies vectors and matrices in the same way whether it is active or passive. The
+    # difference shows only when it is related to an angle or an axis.
     others = any(field.role != "rotation" for field in operation.inputs + operation.outputs)
     return not (is_product(operation) or (operation.acts and others))
 
@@ -226,7 +228,10 @@ def twist_parts(conventions: Conventions) -> list[int]:
 def _relabelled(
     columns: list[tuple[int, float]], conventions: Conventions
 ) -> list[tuple[int, float]]:
-    """Other axes of the body. Turning the world's axes with them keeps this a matter of columns."""
+    """Map the columns of look_at for a library with other forward and up axes.
+
+    Renaming the world's axes along with the body's means that columns only move and change sign.
+    """
     forward, up = (
         np.eye(3)["xyz".index(axis[1])] * float(f"{axis[0]}1")
         for axis in (conventions.forward_axis, conventions.up_axis)

@@ -7,16 +7,17 @@ from functools import cached_property, lru_cache
 
 
 def split_binding(name: str) -> tuple[str, str]:
-    """The operation and the function in a name such as "slerp@glm::mix"; "slerp" has none."""
+    """Split "slerp@glm::mix" into the operation and the function. For "slerp" that is empty."""
     operation, _, function = name.partition("@")
     return operation, function
 
 
 @dataclass(frozen=True)
 class CheckId:
-    """Such as slerp@glm::mix/accuracy/equal, which is what `str` gives."""
+    """The three parts of an id such as slerp@glm::mix/accuracy/equal. `str` joins them."""
 
-    # The operation, and for a further binding its function: "slerp@glm::mix".
+    # The operation, such as "slerp". If several functions serve it, the later ones add their name:
+    # "slerp@glm::mix".
     binding: str
     property: str
     region: str
@@ -24,7 +25,7 @@ class CheckId:
     @staticmethod
     @lru_cache(maxsize=2**14)
     def parse(text: str) -> CheckId:
-        """Parts that `text` lacks are empty, so this also reads a binding's name or a glob."""
+        """Split an id. Missing parts are empty, so this also reads "slerp" or a glob."""
         binding, _, rest = text.partition("/")
         name, _, region = rest.partition("/")
         return CheckId(binding, name, region)
@@ -42,7 +43,7 @@ class CheckId:
 
     @cached_property
     def function(self) -> str:
-        """Empty for the operation's first binding."""
+        """The function after the "@". Empty for the first function that serves an operation."""
         return split_binding(self.binding)[1]
 
     def with_binding(self, binding: str) -> CheckId:

@@ -42,7 +42,7 @@ class Conventions:
     quat_order: str = "wxyz"
     # JPL (ij = -k) reverses the product, and with it the effect on vectors and matrices.
     algebra: str = "hamilton"
-    # Passive turns the frame: vectors and matrices see the inverse rotation.
+    # "passive" rotates the frame and not the object, so vectors and matrices get the inverse.
     rotation: str = "active"
     matrix_order: str = "row-major"
     # Which argument of multiply, and which pose of pose_multiply, is applied first.
@@ -53,20 +53,20 @@ class Conventions:
     euler: str = ""
     # The axes of the three stored angles; empty for the order of the sequence.
     euler_order: str = ""
-    # Of single angles and Euler angles. Rotation vectors and rates are always in radians.
+    # The unit of single angles and Euler angles. Rotation vectors and rates are always in radians.
     angle_unit: str = "radians"
-    # The axes along which an angular rate is given: those that turn with q, or the fixed ones.
+    # The frame of an angular velocity: the body's, which turns with q, or the world's.
     rate_frame: str = "body"
     # The axes of the body that look_at points along the view, and upwards.
     forward_axis: str = "+z"
     up_axis: str = "+y"
     # Right: exp(v + d) ≈ exp(v) exp(J d). Left: exp(J d) exp(v).
     jacobian_side: str = "right"
-    # Of a twist, and of the rows and columns of its Jacobians.
+    # The order of a twist's two halves, and of the rows and columns of its Jacobians.
     twist_order: str = "linear-first"
     # The sign of each stored Euler angle, in stored order.
     euler_signs: str = "+++"
-    # What stands in place of each quaternion that means a rotation. Conversions ignore it.
+    # How rotations are passed, such as "matrix" in place of quaternions. Conversions ignore it.
     form: str = "quaternion"
     # 4x4: a matrix is homogeneous, and its last column holds the translation of a pose.
     matrix_size: str = "3x3"

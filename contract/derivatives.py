@@ -7,7 +7,7 @@ from functools import cached_property
 
 from rotcheck.contract.operations import Field, Kind, Operation, width
 
-# The manner of such a call, as in "slerp?derivative", and the name of the property.
+# The suffix of such a call, as in "slerp?derivative", and the name of the property it checks.
 DERIVATIVE = "derivative"
 
 

@@ -1,4 +1,4 @@
-"""Reading the files that people write, and writing ours so that nothing is lost."""
+"""Reads the files that people write, and writes files atomically."""
 
 import codecs
 import os

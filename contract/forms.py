@@ -1,4 +1,4 @@
-"""What a binding really takes and returns, once its form and its size of matrix are known."""
+"""A function's real signature, if it uses matrices or another form in place of quaternions."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from rotcheck.contract.conventions import Conventions
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import OPERATIONS, QUATERNION_ALGEBRA, Field, Kind, Operation
 
-# What somebody who binds one of these to a matrix probably means.
+# The operation that a user probably means when they bind one of these with form="matrix".
 _INSTEAD = {"conjugate": "inverse", "normalize": "nearest_rotation", "nlerp": "slerp"}
 
 
@@ -50,5 +50,5 @@ def signature(operation: Operation, conventions: Conventions) -> Operation:
 
 
 def form_settings(conventions: Conventions) -> dict[str, str]:
-    """The settings that shape a signature, and so cannot be worked out from any answers."""
+    """Return the settings that change a signature. They cannot be detected from answers."""
     return {k: v for k, v in conventions.settings().items() if k in ("form", "matrix_size")}

@@ -9,7 +9,7 @@ from importlib.util import find_spec
 
 
 def own_advice(requirement: str) -> str:
-    """How to install for rotcheck's own interpreter, which a bare `pip` need not belong to."""
+    """Say how to install into rotcheck's own interpreter. A bare `pip` may be another one's."""
     return install_advice(sys.executable, find_spec("pip") is not None, requirement)
 
 

@@ -1,4 +1,7 @@
-"""The other ways of handing arguments to a function. A call names one as in "slerp?read-only"."""
+"""Unusual ways of passing arguments, such as in a read-only array or in a Python list.
+
+The code calls each a "manner". A call names it after a question mark, as in "slerp?read-only".
+"""
 
 ARRAYS = ("read-only", "non-contiguous", "zero-dim")
 LISTS, INTEGERS = "lists", "integers"
@@ -6,10 +9,10 @@ LISTS, INTEGERS = "lists", "integers"
 OUTPUT_IS = ("output-is-first", "output-is-second")
 MANNERS = (*ARRAYS, LISTS, INTEGERS, *OUTPUT_IS)
 
-# Each manner has a property of its own name, but those of OUTPUT_IS share this one.
+# Each manner is checked by a property of the same name, except that OUTPUT_IS shares this one.
 ALIASED = "aliased-output"
 MANNER_PROPERTIES = (*ARRAYS, LISTS, INTEGERS, ALIASED)
-# What a function lacks if it turns one of these down even for ordinary input, which is no fault.
+# A function may refuse these even for ordinary input. That is no bug, and is reported like this.
 REFUSALS = {
     LISTS: "takes no lists",
     INTEGERS: "takes no integer arrays",

@@ -58,7 +58,7 @@ _SHAPES: dict[Kind, tuple[int, ...]] = {
     Kind.MATRIX6: (6, 6),
     Kind.MATRIX4: (4, 4),
 }
-# What each number is called in the canonical form. Euler angles go by their sequence.
+# The name of each number in the canonical form. Those of Euler angles depend on their sequence.
 LABELS: dict[Kind, tuple[str, ...]] = {
     Kind.QUAT: (*"wxyz",),
     Kind.QUATS: (*"wxyz",) * 3,
@@ -83,7 +83,7 @@ _ROLES: dict[str, Kind] = {
     "rotation": Kind.MATRIX,
     # A rotation matrix whose columns have been scaled.
     "scaled": Kind.MATRIX,
-    # A quaternion that stands for no rotation, so that no length is usual.
+    # A quaternion used as plain algebra and not as a rotation, so any length is normal.
     "raw": Kind.QUAT,
     "translation": Kind.VECTOR,
     # The derivative of the exponential, or its inverse: of a rotation, and of a rigid motion.
@@ -137,19 +137,19 @@ class Operation:
     inputs: tuple[Field, ...]
     outputs: tuple[Field, ...]
     summary: str
-    # Whether it ties a quaternion to its effect on vectors, which passive and JPL code reverse.
+    # Whether it depends on how a quaternion rotates vectors, which passive and JPL code reverse.
     acts: bool = False
     # The convention of its Euler angles, which come in the order of these letters.
     sequence: str = ""
-    # What its 24 Euler sequences have in common; by default its own name.
+    # Its name without an Euler sequence, such as "quat_to_euler" for "quat_to_euler.ZYZ".
     family: str = ""
     # Whether it composes two rotations or poses, which some libraries take in the other order.
     composes: bool = False
-    # Whether it points one axis of a body somewhere, which differs between libraries.
+    # Whether it points an axis of the body at something. Libraries differ in which axis that is.
     aims: bool = False
     # For a conversion, the names of its two representations.
     forms: tuple[str, ...] = ()
-    # One of STAND_INS, if that has taken the place of its quaternions.
+    # The form from STAND_INS, such as "matrix", that it uses in place of quaternions, if any.
     form: str = ""
     # Whether it multiplies one rotation by the inverse of another, which can be done in four ways.
     divides: bool = False
@@ -187,7 +187,8 @@ def _op(name: str, inputs: str, outputs: str, summary: str, **traits: Any) -> Op
     return Operation(name, fields(inputs), fields(outputs), summary, **traits)
 
 
-# The representations of a rotation: their fields, and their names as a source and as a target.
+# The representations of a rotation. Each has its fields, and the words that describe it as the
+# input and as the output of a conversion.
 FORMS: dict[str, tuple[str, str, str]] = {
     "quat": ("q:quat", "", ""),
     "matrix": ("m:rotation", "a rotation matrix", "the matrix that turns columns"),
@@ -363,7 +364,10 @@ QUATERNION_ALGEBRA = (
 def fields_in_form(
     plain: Sequence[Field], form: str, taken: Sequence[Field] = ()
 ) -> tuple[Field, ...]:
-    """With each quaternion replaced, under a name that `taken` lacks. A list becomes three."""
+    """Replace each quaternion field by one in `form`, with a name that is not in `taken`.
+
+    A list of three quaternions becomes three fields.
+    """
     role, letter = STAND_INS[form]
     found: list[Field] = []
     for field in plain:
@@ -411,7 +415,7 @@ OPERATIONS: dict[str, Operation] = _Operations((op.name, op) for op in (*_FAMILI
 
 
 def operation_of(name: str) -> Operation:
-    """That of a binding or a check id. Stored results may name one that is unknown here."""
+    """Return the operation of a binding or check id, or an empty one if it is unknown."""
     name = CheckId.parse(name).operation
     return OPERATIONS.get(name) or Operation(name, (), (), "")
 
