@@ -48,10 +48,11 @@ _SYNONYMS: dict[str, tuple[str, ...]] = {
 }
 _INPUT_MARKS = ("in", "input")
 _OUTPUT_MARKS = ("out", "output", "result", "actual")
-# The angles about x, y and z, where `has_trade_angles`.
+# The usual names for the angles about x, y and z. They apply only if `has_trade_angles`.
 TRADE_ANGLES = [("roll", "pitch", "yaw"), ("roll", "pitch", "heading"), ("phi", "theta", "psi")]
-# Of the tiers that `spellings` gives: those that name components, and those that compete.
+# The tiers of `spellings` whose names say which component they hold, as qx does.
 SPELLED_TIERS = range(4)
+# Two matches within one of these groups of tiers make a header ambiguous.
 RIVAL_TIERS = ((0, 1), (2, 3), (4, 5), (6,))
 
 
@@ -60,7 +61,7 @@ def key(text: str) -> str:
 
 
 def has_trade_angles(operation: Operation) -> bool:
-    """In other sequences these words belong to different axes in different trades."""
+    """Tell whether "roll" and "yaw" have agreed axes. In other sequences, usage differs."""
     return operation.sequence in ("xyz", "ZYX")
 
 
@@ -97,11 +98,12 @@ def field_names(operation: Operation, field: Field) -> list[str]:
 def spellings(
     operation: Operation, index: int, header: Mapping[str, Collection[str]], prefix: str = ""
 ) -> list[Set[Spelling]]:
-    """For field `index`, in tiers from the surest down. `header` has the paths above each name.
+    """Return the ways in which a header may spell field `index`, in tiers from surest to least.
 
-    Tiers come in pairs: spellings that single the field out, and those that only say what it holds.
-    The first pair is of whole names, the next of names below a path such as /imu/, the third of
-    names that leave the order open. A `prefix` replaces all usual ones.
+    `header` maps each name in the header to its path prefixes, such as /imu/. Tiers come in pairs:
+    first the spellings that name this very field, then those that only say what kind of thing it
+    is. The first pair holds whole names, the second names below a path, and the third names such as
+    q[0] that do not give the order. A `prefix` replaces all the usual prefixes.
     """
     field = (operation.inputs + operation.outputs)[index]
     is_input = index < len(operation.inputs)
@@ -173,7 +175,7 @@ def _spelled(affixes: set[tuple[str, str]], schemes: list[Spelling]) -> frozense
     return _combined(frozenset(affixes), tuple(schemes))
 
 
-# Every line above the rows is tried as a header with each delimiter, mostly on the same spellings.
+# Cached, since every line above the data is tried as a header with each delimiter.
 @lru_cache(maxsize=128)
 def _combined(affixes: Set[tuple[str, str]], schemes: tuple[Spelling, ...]) -> frozenset[Spelling]:
     return frozenset(

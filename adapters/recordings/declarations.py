@@ -11,7 +11,7 @@ _REASON = "declared by --declare"
 
 
 def parse_declarations(texts: Iterable[str]) -> tuple[dict[str, str], tuple[Declaration, ...]]:
-    """The conventions among CHOICE, CHOICE=VALUE and SETTING=VALUE, and the choices."""
+    """Parse texts such as "unit_input" and "quat_order=xyzw" into conventions and choices."""
     given: dict[str, str] = {}
     for text in texts:
         name, _, value = (part.strip() for part in text.partition("="))
@@ -30,7 +30,7 @@ def parse_declarations(texts: Iterable[str]) -> tuple[dict[str, str], tuple[Decl
 
 
 def _unknown(name: str) -> RotcheckError:
-    """A bare value, such as passive, gets its setting as the hint."""
+    """Make the error for an unknown name. For "passive" it suggests rotation=passive."""
     meant = [f"{setting}={name}" for setting, values in SETTINGS.items() if name in values]
     if name and meant:
         return RotcheckError(f"unknown choice {name!r}; did you mean {meant[0]!r}?")

@@ -1,8 +1,8 @@
-"""Works out how many digits a file was printed with, and what that leaves unknown.
+"""Works out how many digits a file was printed with, and how much error that can cause.
 
-A single number cannot tell: 0.5 may be exact or a rounded 0.4999997. A column can, because full
-prints of computed numbers are rarely all short. Doubt counts towards too few digits, since
-underrating the slack would blame a library for its printout.
+One number does not tell: 0.5 may be exact, or a rounded 0.4999997. A whole column does, because
+computed numbers are rarely all short when printed in full. When in doubt this assumes too few
+digits, so that a library is never blamed for the rounding of its printout.
 """
 
 import math
@@ -18,14 +18,15 @@ from rotcheck.contract.precision import EPSILON, Array, Precision, rounded
 # This many significant digits identify any value.
 FULL_DIGITS: dict[Precision, int] = {"float32": 9, "float64": 17}
 
-# Powers of ten by which a full print must be unlikely. A file without one full number needs
-# little; inputs and outputs often come from different printers; one column seldom differs.
+# Numbers count as cut short if the odds against a full print being so short exceed 10 to these
+# powers. Little evidence is needed if no number in the file is full. More is needed for only the
+# inputs or only the outputs, and most for a single column.
 _FILE_ODDS = 0.9
 _SIDE_ODDS = 2
 _COLUMN_ODDS = 4
-# What C, C++ and others print unless told otherwise, and so suspect from the start.
+# C, C++ and others print this many digits by default, so such a file needs no further evidence.
 _DEFAULT_DIGITS = 6
-# People choose values such as 0.25 or 1e-3, and parameters such as t = 0.9995.
+# Numbers this short may have been typed and not rounded, such as 0.25, or t = 0.9995.
 _CHOSEN_DIGITS = 3
 _CHOSEN_PARAMETER_DIGITS = 5
 # Spreadsheets cut off after this many digits instead of rounding.
@@ -49,7 +50,7 @@ class Format:
         return np.asarray(10.0 ** np.minimum(place, 308))
 
     def slack(self, values: Array, precision: Precision) -> Array:
-        """How far the number that was printed can be from `values` rounded to `precision`."""
+        """Return how far the original number can be from `values` rounded to `precision`."""
         held = rounded(values, precision)
         usable = np.isfinite(held)
         values, held = np.where(usable, values, 0), np.where(usable, held, 0)
@@ -75,7 +76,8 @@ class _Column:
     padded: bool = False
     scientific: bool = False
     positional: bool = False
-    # The smallest and largest magnitudes with their digits; `short` ones may have been chosen.
+    # A sample of the smallest and largest magnitudes, each with its number of digits. Those in
+    # `short` have so few that a person may have typed them.
     long: dict[float, int] = field(default_factory=dict)
     short: dict[float, int] = field(default_factory=dict)
 
@@ -110,7 +112,7 @@ class _Column:
 
 
 def is_plainly_exact(values: Array, decimals: Array | int) -> Array:
-    """Numbers such as 1, 90 or 0.375, whose few digits are a binary number to the letter."""
+    """Return a mask of numbers such as 1, 90 or 0.375, which are short and exact in binary."""
     scaled = np.ldexp(np.minimum(np.abs(values), 1e5), np.clip(decimals, 0, 64))
     return np.asarray((np.abs(values) < 1e5) & (scaled < 2**20) & (scaled == np.rint(scaled)))
 
@@ -201,7 +203,8 @@ class DigitSurvey:
                 if visibly_cut or (doubted and samples[index]):
                     cut[index] = _format([column])
 
-        # A column of values such as 0 and 1 follows its side, or else the other side.
+        # A column of only values such as 0 and 1 shows no format. It gets that of the other inputs
+        # or outputs, or failing that, of the whole file.
         result: list[Format | None] = [cut.get(index) for index in everything]
         for side in sides:
             peers = side if any(samples[index] or index in cut for index in side) else everything
@@ -228,14 +231,15 @@ class DigitSurvey:
         return samples
 
     def _odds(self, indices: Sequence[int], samples: dict[int, dict[float, int]]) -> float:
-        """The power of ten by which it is unlikely that full prints came out this short."""
+        """Return log10 of the odds against numbers this short having been printed in full."""
         sample = {size: digits for index in indices for size, digits in samples[index].items()}
         if not sample:
             return 0.0
         form = _format([self._columns[index] for index in indices])
         sizes = np.array(list(sample))
         if any(digits > self._shortest(size) for size, digits in sample.items()):
-            # Not a shortest print, so a full one would lose only its trailing zeros.
+            # These are not the shortest digits that read back exactly, so a full print would be
+            # short only by dropping trailing zeros.
             lost = FULL_DIGITS[self._precision] - form.digits_of(sizes)
         else:
             limits = np.finfo(self._precision)
@@ -249,7 +253,7 @@ class DigitSurvey:
         return len(text.partition("e")[0].replace(".", ""))
 
     def note(self, formats: Sequence[Format | None]) -> str | None:
-        """The shortfall in plain words."""
+        """Say in words how many digits are missing, or return None if none are."""
         cut = [index for index, form in enumerate(formats) if form]
         if not cut:
             return None

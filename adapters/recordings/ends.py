@@ -1,4 +1,4 @@
-"""Tells a number that a capture has cut short from a whole one, by how its column is printed."""
+"""Detects a number that was cut off where a log starts or ends, by comparing it with its column."""
 
 import re
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ class _Shape:
 
 
 def _shapes(cells: Sequence[str]) -> list[_Shape]:
-    """Of the cells that hold decimal numbers."""
+    """Return the shape of each cell that holds a decimal number."""
     matches = (_DECIMAL.fullmatch(normalized(cell) or "?") for cell in cells)
     return [
         _Shape(len(m[1]), bool(m[2]), len(m[3]), len(m[4] or ""), len((m[1] + m[3]).lstrip("0")))
@@ -59,7 +59,7 @@ def lacks_its_end(
     longest = max(shape.decimals for shape in column)
     if longest and own.decimals >= longest:
         return False
-    # One digit under the full count is as much as a shortest print often has.
+    # The shortest print that reads back exactly often has one digit less than the full count.
     enough = FULL_DIGITS[precision] - 1
     if not _is_fixed(column):
         enough = min(enough, max(shape.significant for shape in column))

@@ -32,7 +32,7 @@ _COMPONENT = re.compile(r"(?<![a-z])q?[wxyz](?![a-z])|[a-z][WXYZ]$")
 
 
 def _name(text: str) -> str:
-    """Of several names for one angle, as in "roll | phi | x", the axis says the most."""
+    """Return the name in a header cell. In one like "roll | phi | x", the axis is what counts."""
     parts = [key(part) for part in re.split(r"\|| / ", text)]
     words = [part for part in parts if part in _ANGLE_WORDS]
     axes = [part for part in parts if part in ("x", "y", "z")]
@@ -68,7 +68,7 @@ class Label:
 
     @property
     def is_telling(self) -> bool:
-        """Whether it says something about rotations, which reading by position might defy."""
+        """Whether it names a rotation's part or unit, so that ignoring it would be risky."""
         in_degrees = _DEGREES.fullmatch(self.unit)
         return bool(_TELLING.search(self.name) or _COMPONENT.search(self.text) or in_degrees)
 
@@ -78,7 +78,7 @@ class Found:
     """The cells of one field."""
 
     cells: list[int]
-    # They come in the canonical order of their names, and not just as numbered or listed.
+    # True if the names say which component each cell holds, so that `cells` is in canonical order.
     is_spelled: bool
 
 
@@ -99,7 +99,7 @@ def locate(reading: Reading, labels: Sequence[Label], line: int) -> list[Found]:
     free = set(names) - {""}
     found: dict[int, tuple[int, Spelling]] = {}
 
-    # Telling names go first, so that a bare w, x, y, z falls to the field that is left.
+    # Specific names are matched first, so that a bare w, x, y, z goes to the field that is left.
     tier = 0
     while tier < len(options[0]):
         claims = {
@@ -142,7 +142,7 @@ def locate(reading: Reading, labels: Sequence[Label], line: int) -> list[Found]:
 
 
 def _taken(reading: Reading, labels: Sequence[Label], line: int) -> dict[int, dict[int, int]]:
-    """By field and place, the cells that --column names one by one."""
+    """Return the cells that --column names one by one, by field and then by component."""
     taken: dict[int, dict[int, int]] = {}
     seen = set()
     for index, mapped in reading.mapping.items():
@@ -156,7 +156,7 @@ def _taken(reading: Reading, labels: Sequence[Label], line: int) -> dict[int, di
 
 
 def _cell_named(name: str, labels: Sequence[Label], line: int) -> int:
-    # A number is a place even where pandas has numbered the columns, which it does from 0.
+    # A number is a position counted from 1, even if pandas named the columns 0, 1, 2.
     if name.isdecimal():
         if len(name) < 9 and 1 <= int(name) <= len(labels):
             return int(name) - 1
@@ -219,7 +219,7 @@ def _incomplete(
     present = {label.name[len(path) :] for label in labels for path in ["", *label.paths]}
     absent = [name for name in wanted if key(name) not in present] or wanted
     unused = [label for label in labels if label.name in free - set(map(key, wanted))]
-    # Of a wide export, the likelier ones should be among those shown.
+    # Only 12 unused columns are shown, so put the unlikely ones last.
     unused.sort(key=lambda label: bool(re.search("cov|head|time|stamp", label.name)))
     spare = f" (unused: {', '.join(shown(label.text) for label in unused[:12])})" if unused else ""
     return RecordingError(
@@ -231,7 +231,7 @@ def _incomplete(
 
 
 def in_degrees(reading: Reading, labels: Sequence[Label], line: int | None) -> list[bool]:
-    """Given the label of each column, those in degrees that no declaration converts."""
+    """Tell for each column whether it is in degrees that no declared angle_unit converts."""
     # The second half of a twist is a rotation vector.
     owners = [
         Field(field.name, Kind.VECTOR, "rotvec") if field.kind is Kind.TWIST and part > 2 else field

@@ -127,7 +127,7 @@ def _first_row(counts: list[int], needed: int) -> int:
 def _late_header(
     head: Sequence[Line], counts: list[int], start: int, reading: Reading, delimiters: Sequence[str]
 ) -> int | None:
-    """The index of a header that has rows above and below it, and no header above those."""
+    """Return the index of the first header, if it comes after some rows and before others."""
     if reading.is_by_number:
         return None
     for index, (number, text) in enumerate(head):

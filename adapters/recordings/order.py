@@ -1,6 +1,6 @@
-"""Puts each field's cells in the declared order, and refuses what contradicts it.
+"""Puts each field's cells in the declared order, and refuses a header that contradicts it.
 
-Names such as qx and roll say which component they hold. Numbers, as in q[0], only count.
+Names such as qx and roll say which component they hold. A name such as q[0] does not.
 """
 
 from collections.abc import Sequence
@@ -34,7 +34,7 @@ def arrange(
 ) -> tuple[list[int], list[str]]:
     """The cell of each column in the declared layout, and notes on how the names were read."""
     fields = [_Field(reading, index, one, labels, line) for index, one in enumerate(found)]
-    # A declaration that some columns need is no remark on the others.
+    # If some columns need a declared order, it does not contradict the names of the others.
     needed = {one.setting for one in fields if one.components is None}
     for one in fields:
         one.require_known_order()
@@ -60,7 +60,7 @@ class _Field:
 
     def _named_cells(self) -> list[int] | None:
         cells, kind, operation = self._found.cells, self._item.kind, self._reading.operation
-        # Which index of m01 is the row is for matrix_order to say.
+        # The name m01 does not say which index is the row; matrix_order does.
         if self.setting in ("", "matrix_order"):
             return None
         if self._mapped.parts or (kind is Kind.QUATS and not self._mapped.listed):
@@ -99,8 +99,9 @@ class _Field:
             raise self._error(
                 f"do not say whether {_OPEN_QUESTIONS[self.setting]}; add {first} or {second}"
             )
-        # As the header that `vectors` writes, they are only the three places of a declared layout.
-        # In another order, a sequence alone could be meant for the columns or for the names.
+        # `rotcheck vectors` writes roll, pitch, yaw as mere column titles for any declared
+        # sequence. If they stand in another order, the sequence could refer to the columns or to
+        # the names.
         only_places = "euler" in self._reading.settings and (
             cells == sorted(cells) or self._declared
         )
@@ -113,7 +114,7 @@ class _Field:
             )
 
     def refuse_contradiction(self) -> None:
-        """Names that stand in another order than the declared one."""
+        """Raise if the header names the components in another order than the declared one."""
         if not self._declared or self._mapped.parts:
             return
         # Names such as roll and rx are in this order, wherever their columns stand.
@@ -129,7 +130,7 @@ class _Field:
             )
 
     def refuse_second_transposition(self) -> None:
-        """For m11, m21, m31, column-major may describe the header, or mean its transpose."""
+        """Raise for column-major with m11, m21, m31: it could mean the header or a transpose."""
         cells = self._found.cells
         by_name = self._found.is_spelled and not self._mapped.parts
         if self._declared == "column-major" and by_name and cells[self._item.shape[-1]] < cells[1]:
@@ -139,7 +140,7 @@ class _Field:
             )
 
     def note(self) -> str | None:
-        """A sequence implies an order, over which the names prevail."""
+        """Return a note if the names of the angles override the order of the columns."""
         cells, sequence = self.stored_cells(), self._reading.settings.get("euler")
         by_name = self._item.kind is Kind.EULER and self.components and not self._mapped.parts
         by_place = tuple(self._parts) in TRADE_ANGLES and not (by_name or self._mapped.parts)
@@ -159,7 +160,7 @@ class _Field:
 
 
 def _differing(names: list[str]) -> list[str]:
-    """Without the start and the end that they share."""
+    """Strip the prefix and the suffix that all the names share."""
 
     def shared(texts: list[str]) -> int:
         return len(list(takewhile(lambda same: len(set(same)) == 1, zip(*texts, strict=False))))

@@ -21,7 +21,7 @@ class Mapped:
 
     listed: list[str] = field(default_factory=list)
     prefix: str = ""
-    # By the component's place in the canonical form.
+    # The header of each component, by the component's index in the canonical form.
     parts: dict[int, str] = field(default_factory=dict)
 
 
@@ -29,10 +29,10 @@ class Reading:
     def __init__(
         self, operation: Operation, settings: Mapping[str, str], columns: Sequence[str]
     ) -> None:
-        # Only those that were declared, canonical values included.
+        # Only the settings that were declared, even if they were declared with the default value.
         self.settings = settings
         self.route = route(operation.name, Conventions().updated(settings))
-        # The canonical operation, which a sequence or a form renames, with the file's fields.
+        # The operation, such as "quat_to_euler.ZYZ" if euler=ZYZ, with the fields of the file.
         self.operation = self.route.signature
         self.fields = self.operation.inputs + self.operation.outputs
         if operation.named_sequence:

@@ -54,10 +54,10 @@ class RowParser:
         self._inputs = width(reading.operation.inputs)
         # The first cell seen with a decimal point, and the first with a comma.
         self._marks: dict[str, Line] = {}
-        # For each remark: its first lines, and on how many it was made.
+        # For each note: the first lines that it applies to, and how many there are in all.
         self._cited: dict[str, list[int]] = {}
         self._counts: Counter[str] = Counter()
-        # By column, its empty cells.
+        # The number of empty cells in each column.
         self._blanks: Counter[int] = Counter()
 
     @property
@@ -100,7 +100,8 @@ class RowParser:
         """The lines that are whole rows."""
         layout = self._layout
         recent: deque[list[str]] = deque(maxlen=_RECENT_ROWS)
-        # Whether a capture has given no row yet, and whether its banner is the line just above.
+        # `opening`: this terminal session has had no row yet. `below_banner`: the previous line was
+        # PuTTY's banner.
         opening, below_banner = True, False
         summaries = Summaries(layout.cells)
         for number, text in lines:
@@ -122,7 +123,8 @@ class RowParser:
                 self._remark(_MESSAGE, number)
             elif number == file.unended and self._is_cut(text, cells, recent):
                 self._remark(_CUT, number)
-            # A lost minus sign leaves no trace.
+            # Skip the first row after a banner even if it looks whole: it may have lost a minus
+            # sign.
             elif opening and (len(cells) < layout.count or (follows_banner and 0 in layout.cells)):
                 self._remark(_BROKEN, number)
                 opening = False
@@ -137,13 +139,13 @@ class RowParser:
             self._cited.setdefault(remark, []).append(number)
 
     def _is_message(self, text: str, cells: list[str]) -> bool:
-        """Words that firmware prints between its rows, with too few numbers for a damaged row."""
+        """Tell whether a line is a log message between the rows, and not a damaged row."""
         few = 2 * len(_NUMBER.findall(text)) < len(self._names)
         is_row = normalized(cells[0]) is not None or len(cells) == self._layout.count
         return few and not is_row and _WORD.search(text) is not None
 
     def _is_cut(self, text: str, cells: list[str], recent: Iterable[list[str]]) -> bool:
-        """For a last line that no newline ends."""
+        """Tell whether the last line, which has no newline, was cut off."""
         layout = self._layout
         if len(cells) != layout.count or layout.count - 1 not in layout.cells:
             return len(cells) < layout.count

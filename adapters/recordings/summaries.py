@@ -23,7 +23,7 @@ def _label(cell: str) -> re.Match[str] | None:
 
 
 class Summaries:
-    """Is shown each row in turn. `used` lists the cells that hold the operation's numbers."""
+    """Looks at each row in turn. `used` lists the cells that hold the operation's numbers."""
 
     def __init__(self, used: Sequence[int]) -> None:
         self._used = used
@@ -32,7 +32,10 @@ class Summaries:
         self._last = ""
 
     def is_one(self, cells: Sequence[str], above: Sequence[Sequence[str]], is_odd: bool) -> bool:
-        """`above` holds the latest rows that were judged. An odd row starts with no number."""
+        """Tell whether this row is a summary. `above` holds the latest rows that were judged.
+
+        `is_odd` means that the row starts with no number, or has another number of cells.
+        """
         if not above:
             return False
         if self._worded is None:
@@ -51,7 +54,7 @@ class Summaries:
         return False
 
     def _bounds(self, cells: Sequence[str], above: Sequence[Sequence[str]], extreme: str) -> bool:
-        """A test case may well be called "max", so such a row has to prove that it is one."""
+        """Tell whether the row really is the min or max. A test case could be named "max"."""
         exceeds = np.greater if extreme == "max" else np.less
         for at in self._used:
             if at < len(cells) and normalized(cells[at]) is not None:

@@ -81,7 +81,7 @@ class TextFile:
             raise RecordingError(None, f"cannot read it: {error.strerror}") from error
 
     def _unpack(self, packed: gzip.GzipFile, plain: io.BufferedIOBase) -> None:
-        """All of it first, so that damage and excess are refused before any row is parsed."""
+        """Unpack the whole file, so that a damaged or huge one is refused before parsing."""
         try:
             while data := packed.read1(_BLOCK):
                 if plain.tell() + len(data) > MAX_UNPACKED_BYTES:

@@ -1,1 +1,1 @@
-"""For code that cannot be launched: inputs to take to it, and the answers brought back."""
+"""For code that rotcheck cannot launch: exports test inputs, and judges recorded answers."""

@@ -35,7 +35,7 @@ from rotcheck.suites.outcome.results import CheckResult
 from rotcheck.suites.outcome.way import WRONG_ANSWER
 
 DIGITS = "too few printed digits"
-# Rows that each check keeps for its diagnosis, of the failing kind and of the passing kind.
+# Each check keeps this many failing rows, and as many passing ones, for its diagnosis.
 _KEPT = 512
 _CITED_LINES = 20
 # Coarser than this, the digits cannot tell one region from the next.
@@ -49,8 +49,9 @@ class _Rows:
     lines: Array
     inputs: Array
     outputs: Array
-    # The error that the printed digits can cause, and how finely they give a unit-sized number.
+    # The error that the rounding of the printed digits can cause.
     slack: Array
+    # How precisely a number of about unit size is printed.
     resolution: Array
 
     def __getitem__(self, index: Array) -> "_Rows":
@@ -62,7 +63,7 @@ class _Rows:
 
 
 def _effect(operation: Operation, numbers: Sequence[Array], slack: Sequence[Array]) -> Array:
-    """The slack of all fields together, each in the terms in which the judge feels it."""
+    """Return how much the rounding of all printed numbers can add to the measured error."""
     judge, taken = judge_of(operation.name), len(operation.inputs)
     kind, total = record_of(operation.name).kind, np.zeros(len(numbers[0]))
     for index, field in enumerate(operation.inputs + operation.outputs):
@@ -92,7 +93,7 @@ def _rows_of(chunk: Chunk, operation: Operation) -> _Rows:
 
 
 def _effective_eps(rows: _Rows, eps: float) -> float:
-    """Printed digits blur "unit length" and "on the pole" just as a coarser precision would."""
+    """Return the epsilon of the printed digits, which act like a coarser precision."""
     return float(2.0 ** math.ceil(math.log2(rows.resolution.max(initial=eps))))
 
 
@@ -119,7 +120,7 @@ def _keep(kept: dict[Key, _Rows], key: Key, rows: _Rows, chosen: Array) -> None:
 
 
 class _Judged:
-    """One check's share of the recording."""
+    """Judges the rows of the recording that fall in one check's region."""
 
     def __init__(self, check: Check, info: SubjectInfo, limits: Limits) -> None:
         self._playback = Playback(info, np.empty(0))
@@ -144,7 +145,7 @@ class _Judged:
     def add(self, rows: _Rows) -> None:
         trial = self.trial(rows)
         self.excused += int(np.sum((trial.error > trial.tolerance) & (trial.error <= rows.slack)))
-        # A row's line number stands where a generated case has its dials.
+        # The line number goes where a generated input stores the parameters it was built from.
         cases = Cases(rows.inputs, np.full(len(rows.lines), NO_FAMILY), rows.lines[None])
         self.recorder.record(trial, cases, slice(None))
         for failing in (True, False):
@@ -257,7 +258,7 @@ def judge_recording(
 
 
 def _blame_accuracy(results: list[CheckResult]) -> None:
-    """A result of the wrong length, or NaN, fails the accuracy check on the same line."""
+    """Mark other failures in a region, such as of unit length, as caused by failing accuracy."""
     by_id = {result.id: result for result in results}
     for result in results:
         accuracy = by_id.get(f"{result.operation}/accuracy/{result.region}")

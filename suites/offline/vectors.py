@@ -13,12 +13,12 @@ from rotcheck.suites.engine.cases import generator, sweep
 from rotcheck.suites.oracle.wide import exact_dtype, narrow
 
 MAX_CASES = 100_000
-# Rows that agree with those of a seed in more than this share were made from it.
+# If more than this fraction of the rows match those of a seed, they were exported with that seed.
 _SAME_SEED = 0.75
 
 
 def _checks(operation: Operation, precision: Precision) -> list[Check]:
-    # Non-unit input is not every library's to answer, and a recording cannot be asked.
+    # Many libraries need unit input, so exported inputs leave out other lengths.
     return [c for c in accuracy_checks(operation.name, precision) if c.region.name != "non-unit"]
 
 
