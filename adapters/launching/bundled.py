@@ -52,9 +52,9 @@ class Bundled:
     # Given a precision and the -I directories: builds what is needed and returns the command
     # that speaks the protocol. Raises UnavailableError for a missing toolchain or library.
     command: Callable[[Precision, Sequence[Path]], list[str]]
-    # The same for any release, checkout or interpreter, with what the user must be told.
+    # Like `command`, but for any release, checkout or interpreter, and with notes for the user.
     prepare: Callable[[Request], Launch] | None = None
-    # Why a bare `compare` leaves it out, if it does.
+    # Why `compare` leaves it out unless it is named, if it does.
     apart: str = ""
 
     @classmethod

@@ -67,7 +67,7 @@ class _Launched(ProcessSubject):
 
 class _Probed(ProcessSubject):
     def _new_connection(self) -> Connection:
-        # The first import may compile the library, and --timeout does not reach here.
+        # The first import may compile the library, so allow more time than --timeout does.
         return Connection(self._command, self._directory, MAX_COMPILE_SECONDS)
 
 
@@ -81,7 +81,7 @@ def not_held(name: str, include_dirs: Sequence[Path]) -> tuple[str, ...]:
 
 
 def lacking(reasons: dict[str, str]) -> tuple[str, ...]:
-    """The note on what is left out, given the reason for each name."""
+    """Return the note that lists the operations a release lacks, given the reason for each."""
     names: dict[str, list[str]] = {}
     for name, reason in reasons.items():
         names.setdefault(reason, []).append(name)
@@ -117,7 +117,7 @@ def without_absent(launch: Launch, probe: Sequence[str], library: str) -> Launch
 
 
 def _plain_row(operation: Operation) -> Array:
-    """An input that no library refuses before it gets to the call."""
+    """Return a harmless input, which no library rejects before it reaches the function."""
     arrays = []
     for place, one in enumerate(operation.inputs):
         values = np.arange(1.0, one.width + 1).reshape(one.shape) + place

@@ -1,8 +1,8 @@
-"""Bundled operations whose entries in a baseline of format 1 judge another contract.
+"""The bundled operations whose binding has changed since baselines of format 1 were recorded.
 
-Such a baseline was recorded through a binding that called the library in another way, or that
-declared more. Its entries for these operations hold everything except answers under a changed
-convention, and a changed argument that the binding declared.
+The old binding called the library in another way, or declared more. So the gate excuses two things
+for these operations: other answers under a changed convention, and a changed argument that the old
+binding declared.
 """
 
 # By subject name, the operation families.

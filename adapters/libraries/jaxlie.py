@@ -52,8 +52,8 @@ def build(precision: Precision) -> Adapter:
         "pose_inverse@SE3.inverse": lambda q, t: parts(pose(q, t).inverse()),
         "pose_apply@SE3.apply": lambda q, t, point: pose(q, t).apply(point),
     }
-    # jlog belongs to an element and not to a tangent, so it is reached through exp. That stands for
-    # the tangent only up to a half turn.
+    # jlog is a method of a rotation, so the tangent goes through exp first. That keeps the tangent
+    # only up to a half turn.
     jacobians: dict[str, Callable[..., object]] = {
         "so3_jacobian_inverse@SO3.jlog": lambda v: SO3.exp(v).jlog(),
         "se3_jacobian_inverse@SE3.jlog": lambda twist: SE3.exp(twist).jlog(),

@@ -79,7 +79,7 @@ def build(precision: Precision) -> Adapter:
     bind(adapter, of_tensors, batched=True)
     left = {"so3_jacobian@So3.left_jacobian": lambda v: So3.left_jacobian(v)}
     bind(adapter, left, batched=True, jacobian_side="left")
-    # Where a Quaternion is a parameter of its own, no gradient is meant to reach its argument.
+    # In releases where Quaternion wraps its data in a Parameter, no gradient reaches the argument.
     probe = torch.ones(1, 4, requires_grad=True)
     derives = not isinstance(Q(probe).data, torch.nn.Parameter)
     bind(adapter, of_quaternions, batched=True, derivatives=derives)

@@ -24,7 +24,7 @@ def _convention(sequence: str) -> list[int]:
 
 
 def _bind_lie(adapter: Adapter, pr: Any) -> None:
-    """Its poses are matrices, so its own conversions to (position, quaternion) surround them."""
+    """Bind the SE(3) functions. Poses are matrices here, converted by the library's own code."""
 
     def pt() -> Any:
         return import_module("pytransform3d.transformations")
@@ -66,7 +66,8 @@ def _bind_lie(adapter: Adapter, pr: Any) -> None:
             )
         ),
     }
-    # The functions that end in _series promise no accuracy. These reach them at small angles.
+    # The *_series functions promise no accuracy, so they are not bound. These call them anyway at
+    # small angles.
     of_rotations: dict[str, Callable[..., object]] = {
         "so3_jacobian@left_jacobian_SO3": lambda v: pr.left_jacobian_SO3(v),
         "so3_jacobian_inverse@left_jacobian_SO3_inv": lambda v: pr.left_jacobian_SO3_inv(v),
@@ -120,7 +121,7 @@ def build(precision: Precision) -> Adapter:
         return getattr(batch(), f"active_matrices_from_{kind}_euler_angles")(*axes, angles)
 
     def look_at(forward: Array, up: Array) -> object:
-        # A refusal by the conversion would hide how far off the matrix is.
+        # Without strict_check=False, an exception would hide how far off the matrix is.
         m = pr.matrix_from_two_vectors(forward, up)
         return pr.quaternion_from_matrix(m, strict_check=False)
 

@@ -35,7 +35,7 @@ def build(precision: Precision) -> Adapter:
         ["multiply", "inverse"],
     )
     release = tuple(map(int, re.findall(r"\d+", scipy.__version__)[:3]))
-    # It normalises, but the docs rule out the one way round it, which is to call Rotation itself.
+    # from_quat normalises. Only calling Rotation directly avoids that, and the docs forbid it.
     load = Rotation.from_quat
 
     def to_euler(q: Array, sequence: str = "ZYX") -> object:
@@ -65,7 +65,7 @@ def build(precision: Precision) -> Adapter:
 
     batched: dict[str, Callable[..., object]] = {
         "identity@Rotation.identity": lambda: Rotation.identity().as_quat(),
-        # A column, which every release takes for many turns about one axis.
+        # Every release accepts a column of angles as a batch of rotations about one axis.
         "rot_x@Rotation.from_euler": lambda angle: from_euler(angle[:, None], "x"),
         "rot_y@Rotation.from_euler": lambda angle: from_euler(angle[:, None], "y"),
         "rot_z@Rotation.from_euler": lambda angle: from_euler(angle[:, None], "z"),

@@ -31,7 +31,7 @@ def digest(*parts: object) -> str:
 
 
 def require_semver(name: str, version: str, example: str) -> None:
-    """npm and cargo would take anything but a whole version for a range, a tag or an address."""
+    """Raise unless it is a full version. npm and cargo read other text as a range, tag or URL."""
     if len(version) > MAX_VERSION or not _SEMVER.fullmatch(version):
         raise bad_version(name, version, example)
 

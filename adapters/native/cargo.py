@@ -44,7 +44,7 @@ def only_program(project: Path, events: Sequence[Any]) -> Path:
 
 
 def traced_program(project: Path, program: Path, options: Sequence[str] = ()) -> Path:
-    """The traced twin of `program`, which was built from `project` with `options`."""
+    """Return the traced build of `program`, which was built from `project` with `options`."""
     folder = program.parent
 
     def build(tracer: Path, draft: Path) -> None:
@@ -56,7 +56,7 @@ def traced_program(project: Path, program: Path, options: Sequence[str] = ()) ->
         (folder / "trace.sh").chmod(0o755)
         # Cargo does not notice when a wrapper changes.
         target = folder / f"target-{digest(script)}"
-        # With a target named, build scripts and macros are spared the flags.
+        # With an explicit --target, the tracing flags do not reach build scripts and macros.
         host = run([cargo(), "-vV"], project).stdout.decode().partition("host: ")[2].split()[0]
         command = ["env", f"RUSTC_WRAPPER={folder / 'trace.sh'}", cargo(), "build"]
         command += ["--release", "--quiet", f"--target={host}", f"--target-dir={target}"]

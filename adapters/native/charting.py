@@ -38,9 +38,9 @@ _OPERATOR = re.compile(r"\boperator(\(\)|[^\w\s(]+?(?=\(| ?<\w))")
 
 
 def traced_build(program: Path, adapter: Path, build: Callable[[Path, Path], None]) -> Path:
-    """The traced twin of `program`, from the cache if it is there.
+    """Return a build of `program` that records which code runs, from the cache if it is there.
 
-    `build` takes the tracer's object file and the program to make.
+    `build` takes the tracer's object file and the path of the program to make.
     """
     if sys.platform != "linux":
         raise UnavailableError("compiled code is traced only on Linux")
@@ -69,7 +69,7 @@ def output(command: Sequence[str], given: bytes = b"", folder: Path | None = Non
 
 
 def plain_name(demangled: str) -> str:
-    """Without its types."""
+    """Return a demangled function name without its template, argument and return types."""
     operator = _OPERATOR.search(demangled)
     name, count = demangled[: operator.start()] if operator else demangled, 1
     while count:
@@ -80,7 +80,7 @@ def plain_name(demangled: str) -> str:
 
 
 def _functions(code: bytes, base: int) -> Iterator[tuple[int, int, list[tuple[int, int]]]]:
-    """The start and end of each that is traced, and where its calls to the tracer start and end."""
+    """Yield each traced function's start and end, and those of its calls to the tracer."""
     start, calls = 0, list[tuple[int, int]]()
     for head, call, after in _CODE.findall(code):
         if not head:
@@ -143,10 +143,10 @@ def _compiled(
     for (_, after), end in zip(calls, [*ends, len(lines)], strict=True):
         first = max(bisect_left(addresses, after) - 1, 0)
         head, own = lines[first][1], {line for _, line in lines[first : max(end, first + 1)]}
-        # A block that starts in a line which an earlier one has run is an arm of that line.
+        # A block that starts in a line that an earlier block covers is a branch within that line.
         blocks[after] = [(line, 0) for line in own] + [(head, met[head])] * bool(met[head])
         met.update(own)
     sites = tuple(sorted({site for block in blocks.values() for site in block}))
-    # It starts at its first address, since what is inlined brings lines from earlier in the file.
+    # Take the start from the first address, since inlined code brings in earlier lines of the file.
     routine = Routine(file, name, lines[0][1], max(lines[0][1], sites[-1][0]), sites, role)
     return Compiled(routine, blocks, lines)

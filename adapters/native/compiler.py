@@ -1,4 +1,4 @@
-"""Finds the C++ compiler, and spells its command lines."""
+"""Finds the C++ compiler, and builds its command lines."""
 
 import os
 import re
@@ -81,7 +81,7 @@ class Compiler:
         return [*for_c(self.program), "-x", "c", *arguments, *flags]
 
     def for_tracing(self, tracer: Path) -> "Compiler":
-        """One that links the tracer, and leaves the true file names in the debug information."""
+        """Return a compiler that links the tracer, and keeps real file names in debug info."""
         program, flags, c_flags = (
             tuple(word for word in words if not _HIDES_SOURCE.fullmatch(word))
             for words in (self.program, self.flags, self.c_flags)

@@ -66,7 +66,7 @@ class Crate(Library):
     source: Path
     version: str
     features: Sequence[str]
-    # Whether the binding is written for this very code, so that all of it must compile.
+    # Whether this is the release that the binding was written for, so that all of it must compile.
     pinned: bool = True
     checkout: Path | None = None
 
@@ -153,7 +153,7 @@ class Crate(Library):
             stamp.write_bytes(current)
 
     def _fitted(self) -> "Crate":
-        """With the version that cargo finds, and only those of the features that it has."""
+        """Return a copy with the version that cargo finds, and only the features it has."""
         lay_out(self._folder, replace(self, features=())._files())
         done = run([cargo(), "metadata", "--quiet", "--format-version=1"], self._folder)
         if done.returncode != 0:
@@ -201,7 +201,7 @@ class Crate(Library):
         return own | files_in(kit_dir("rust"), "rotcheck/")
 
     def _receipt(self, precision: Precision) -> Path:
-        """Written last. It names the program, the crate's folder and what was left out."""
+        """Return the file that marks a finished build, and says what it made and left out."""
         key = digest(self._files(), os.environ.get("RUSTFLAGS", ""))
         return self._folder / f"{precision}-{key}.json"
 

@@ -1,4 +1,4 @@
-"""Takes out of a Rust binding what a release of its crate cannot compile."""
+"""Removes the parts of a Rust binding that do not compile against some release of its crate."""
 
 import re
 import textwrap
@@ -8,16 +8,17 @@ _LITERAL = re.compile(r"""//[^\n]*|/\*.*?\*/|b?"(?:\\.|[^"\\])*"|b?'(?:\\.|[^'\\
 _ATTRIBUTES = re.compile(r"(\s*#\[[^\]]*\])*\s*")
 _BLOCK = re.compile(r"(fn|for|if|else|while|impl|mod|trait|struct|enum|macro_rules)\b|\{")
 _ARRAY = re.compile(r"const \w+: (?:&\[[^=]*\]|\[[^=]*; (\d+)\]) =\s*&?\[")
-# Without these the rest would mean something else, or nothing.
+# These are never removed, since the rest would then not run, or would mean something else.
 _VITAL = re.compile(r"fn main\b|let mut adapter\b|adapter\s*\.\s*(convention|declare)")
 
 
 def prune(source: str, errors: Mapping[int, str]) -> tuple[str, dict[str, str]]:
-    """`source` without the parts at which there are errors, and the error for each part's name.
+    """Blank out the parts of `source` that have errors. Return it, and each removed part's error.
 
-    `errors` holds messages by their offset in characters. A part is an item, a statement among
-    those that bind, one name of a `use` or one element of a constant array. It is never a piece of
-    a bound function, which would then compute something else. What needs a part fails next time.
+    `errors` holds messages by their offset in characters. A part is an item, a statement that binds
+    an operation, one name of a `use` or one element of a constant array. It is never a piece of a
+    bound function, which would then compute something else. Code that depends on a removed part
+    fails in the next build, and is removed then.
     """
     code = _LITERAL.sub(lambda match: " " * len(match[0]), source)
     text = list(source)
@@ -100,7 +101,7 @@ def _element(code: str, start: int, at: int) -> tuple[int, int] | None:
 
 
 def _account(part: str, message: str) -> tuple[str, str]:
-    """A name for a part and the reason that it goes, which parts of one kind share."""
+    """Return a name for a removed part, and a reason that is worded alike for similar parts."""
     if bound := re.match(r'[^;{]*?\.\s*operation\(\s*"([^"]+)"', part):
         return bound[1], message
     quoted = re.search(r"(?: named)? `([^`]+)`", message)

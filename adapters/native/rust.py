@@ -34,7 +34,7 @@ def rust_launch(folder_or_manifest: Path) -> Launch:
 
 
 def _traced(project: Path, folder: Path, program: Path) -> Path:
-    """Cargo's program keeps its name, so the twin is filed under one that tells builds apart."""
+    """Return the traced build. Cargo reuses the program's name, so cache it by time stamp."""
     name = folder / f"adapter-{digest(program.stat().st_mtime_ns)}"
     with locked(folder):
         name.touch()

@@ -18,18 +18,18 @@ from rotcheck.contract.installing import install_advice, install_command, typed
 OLDEST_PYTHON = (3, 8)
 OLDEST_NUMPY = (1, 17)
 _SECONDS = 60
-# Every Python runs this, and a shell runs none of it.
+# This runs in every version of Python, and does nothing if the program is a shell.
 _ASK_VERSION = 'print("Python %d.%d.%d" % __import__("sys").version_info[:3])'
 
 
 class Interpreter(msgspec.Struct, frozen=True):
-    # Equal where the same wheels fit.
+    # Interpreters with the same value here can use the same wheels.
     abi: str
-    # The version; empty without NumPy.
+    # NumPy's version, or empty if it is not installed.
     numpy: str
     # Why a NumPy that is there cannot be imported.
     numpy_problem: str
-    # Those that it has, of the ones asked about.
+    # Which of the modules that were asked about are installed.
     modules: list[str]
     plugins: dict[str, str]
     path: str = ""
@@ -69,9 +69,10 @@ def numbers_of(version: str) -> tuple[int, ...]:
 def guest_command(
     python: str, *arguments: str, release: Path | None = None, hosted: bool = False
 ) -> list[str]:
-    """Runs guest.py. With a `release`, that folder takes the place of the site's packages.
+    """Return the command that runs guest.py in another interpreter.
 
-    A `hosted` one only goes before them.
+    The folder `release` replaces that interpreter's site-packages. With `hosted` it is only
+    searched before them.
     """
     homes = (Path(guest.__file__).parents[3], Path(msgspec.__file__).parents[1])
     foreign = os.pathsep.join(dict.fromkeys([*map(str, homes), *site.getsitepackages()]))
@@ -81,9 +82,9 @@ def guest_command(
 
 
 def locate(python: str) -> str:
-    """The path of a program, a command or an environment's folder.
+    """Return the path of the interpreter that a program, a command or a venv's folder names.
 
-    Links stay as they are: a venv's python is one, and leads out of the venv.
+    Symbolic links are not resolved, since a venv's python is a link that leads out of the venv.
     """
     named = os.path.expanduser(python)
     if path := shutil.which(named):

@@ -62,7 +62,7 @@ def numpy_in(packages: Path) -> str:
 
 
 def _install(wanted: str, binding: str, python: Interpreter, packages: Path) -> None:
-    """Beside the interpreter's own version of NumPy if that works, or else the newest that does."""
+    """Install with the interpreter's version of NumPy, or else with the newest that works."""
     own = [f"numpy=={python.numpy}"] if numbers_of(python.numpy) >= OLDEST_NUMPY else []
     choices = [*own, _ANY_NUMPY]
     failure = ""

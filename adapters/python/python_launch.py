@@ -110,7 +110,7 @@ def _missing(name: str, include_dirs: Sequence[Path], guest: Interpreter | None)
 
 
 def _checkout(module: str, include_dirs: Sequence[Path]) -> Path | None:
-    """The folder to import `module` from, where -I names that, its project or the package."""
+    """Return the folder to import `module` from. -I may name it, the project or the package."""
     for given in (folder.resolve() for folder in include_dirs):
         for folder in (given, given / "src", *([given.parent] if given.name == module else [])):
             patterns = ("/__init__.py", ".py", ".*so", ".*pyd")
@@ -178,7 +178,7 @@ def _library(name: str, request: Request) -> Launch:
     probe, library = start("probe", *arguments), f"{name} {request.version}".strip()
     if request.version or request.python or request.include_dirs:
         return without_absent(launch, probe, library)
-    # Probing costs a start of the library, so an installed one that lacks nothing is remembered.
+    # Probing means starting the library, so remember when an installed copy lacks nothing.
     stamp = _stamp(name)
     if not stamp.exists() and not (launch := without_absent(launch, probe, library)).absent:
         with suppress(RotcheckError):
