@@ -34,7 +34,7 @@ def _report(subject: SubjectResult, check: CheckResult | None, change: Change | 
         blocks.append((f"worse than its baseline ({change.kind}): {change.text}", lines))
     if check:
         for finding in findings(replace(subject, checks=[replace(check, cause="")])):
-            # One check sees one region, so it cannot tell how often the whole fault shows.
+            # One check covers one region, so it cannot tell how often the bug occurs overall.
             told = wording.account(finding, subject)
             lines = [line for line in told if line[0] not in ("how often", "everyday")]
             lines = [("grade", finding.grade), *lines, *declarations.lines(subject, finding)]
@@ -74,7 +74,7 @@ class CheckItem(pytest.Item):
 
     def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
         if isinstance(excinfo.value, pytest.fail.Exception | RotcheckError):
-            # pytest escapes a whole report, line breaks too, for one symbol that it cannot write.
+            # If one character cannot be encoded, pytest escapes the whole report, line breaks too.
             encoding = getattr(sys.__stdout__, "encoding", None) or "utf-8"
             return legible(wording.printable(str(excinfo.value)), encoding)
         return super().repr_failure(excinfo, style)
@@ -111,7 +111,7 @@ class _SubjectChecks(_Collector):
 
 
 class Checks(_Collector):
-    """The checks of a request. Options on the command line win over it, and it over the files."""
+    """Collects a request's checks. Flags override the request, which overrides the config file."""
 
     def __init__(self, *, request: Request, **arguments: Any) -> None:
         super().__init__(**arguments)

@@ -33,7 +33,7 @@ class ItemResult:
     check: CheckResult | None
     # How it got worse, if that stops the gate.
     change: Change | None
-    # The grade of its failure, or with a baseline of its worsening, if `fail_on` allows that.
+    # The grade of its failure or regression, if that is mild enough for `fail_on` to allow.
     tolerated: Grade | None
 
 
@@ -50,7 +50,7 @@ class Plan:
             self._target = tasks.Target.of(source, options)
             self._info = tasks.describe(self._target)
             self.subject = subject_result(self._info, options, source, "")
-            # What is settled without a call: the unsupported checks.
+            # The unsupported checks are known without calling the subject.
             saved = self._gate.saved(self._info) if self._gate else {}
             planned = self._run(options.check_ids(self._info, saved), every_binding=True)
             self.subject.checks = planned.checks()
@@ -125,7 +125,7 @@ def _changes(subject: SubjectResult) -> list[Change]:
 
 
 def _grade(check: CheckResult, subject: SubjectResult) -> Grade | None:
-    """That of the gravest finding to which the check belongs."""
+    """Return the grade of the most severe finding to which the check belongs."""
     own = (f for f in findings(subject) if check.id in {c.id for c in f.checks + f.consequences})
     return min((finding.grade for finding in own), key=GRADES.index, default=check.grade)
 

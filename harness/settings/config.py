@@ -55,9 +55,10 @@ class Config:
     keywords: Keywords = field(default_factory=Keywords)
 
     def under(self, given: Keywords, subjects: Sequence[object] | None = None) -> Keywords:
-        """The configured options, with those that were `given` on top.
+        """Return the configured options, overridden by those that were `given`.
 
-        One file serves all of a project's subjects, so what suits none of `subjects` is left out.
+        One file serves all of a project's subjects, so options that apply to none of `subjects` are
+        dropped. For example, `columns` applies only to recordings.
         """
         idle: list[str] = []
         if subjects is not None:

@@ -1,4 +1,4 @@
-"""Everything that shapes a run."""
+"""The options of a run, and their validation."""
 
 import math
 import os
@@ -51,7 +51,7 @@ class Keywords(TypedDict, total=False):
 
 
 def stated(given: Mapping[str, object]) -> Keywords:
-    """Without the options that were left unset, so that the rest can be laid over defaults."""
+    """Drop the options that are unset, so that the rest can override the defaults."""
     return cast(Keywords, {key: v for key, v in given.items() if v not in (None, [], ())})
 
 
@@ -80,11 +80,11 @@ class Options:
     declare: tuple[str, ...] = ()
     # Each is FIELD=HEADER.
     columns: tuple[str, ...] = ()
-    # The interpreter for Python subjects. Never resolved: an environment is known by its link.
+    # The interpreter for Python subjects. Links are not resolved, since that would leave a venv.
     python: str | None = None
     # The mildest grade of finding that fails a subject.
     fail_on: Grade = "convention"
-    # Whether to aim at the numbers in the source, and list the code that no check reached.
+    # Whether to aim inputs at the constants in the source, and list the code no check reached.
     coverage: bool = False
     # Whether to look for the code behind each finding.
     locate: bool = True
@@ -141,14 +141,18 @@ class Options:
         return min(int(cpu_count()), _DEFAULT_MAX_JOBS)
 
     def check_ids(self, info: SubjectInfo | None = None, saved: Iterable[str] = ()) -> list[str]:
-        """Also for the other forms that the subject `info` has, or had in the `saved` checks."""
+        """Return the ids of the selected checks that belong to this shard.
+
+        They include checks such as those of "multiply.matrix" if the subject `info` has that form,
+        or had it in the `saved` checks.
+        """
         names = (*routes(info), *saved) if info else ()
         ids = selected(self.only, {CheckId.parse(name).operation for name in names})
         return ids[self.shard[0] - 1 :: self.shard[1]] if self.shard else ids
 
 
 def interpreter_from(folder: Path, name: str | None) -> str | None:
-    """`name` seen from `folder`. A bare one such as python3.9 is for PATH, unless it is there."""
+    """Resolve `name` against `folder`. A bare "python3.9" that is not there is left for PATH."""
     if not name or not name.strip():
         return name
     path = os.path.join(folder, os.path.expanduser(name))

@@ -1,4 +1,4 @@
-"""Puts the stored inputs of earlier results to a subject again."""
+"""Runs a subject again on the inputs that are stored in earlier results."""
 
 from collections.abc import Iterator, Sequence
 
@@ -39,7 +39,7 @@ def chosen_checks(
 def replay(
     subject: SubjectResult, checks: Sequence[CheckResult], source: str, options: Options
 ) -> Iterator[tuple[CheckResult, CheckResult]]:
-    """Each stored result, with the result of its witnesses now."""
+    """Yield each stored result, with the result of running its stored inputs again."""
     if not source or is_recording(source):
         raise RotcheckError(f"{subject.label} cannot be launched; name one that can with --subject")
     # Held to the tolerances of the stored run, whatever the configuration says today.
