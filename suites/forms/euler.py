@@ -36,7 +36,8 @@ def _roll_zero(operation: Operation) -> Iterator[Property]:
         gaps = euler.pole_distances(inputs[0], operation.sequence)
         outcome.error = np.where(np.minimum(*gaps) == 0, outcome.error, 0)
         if outcome.error.any() and fails_at_lock(probe, inputs, outputs):
-            # Angles made of rounding noise are now and then the right rotation, by chance.
+            # If the function is broken at gimbal lock, a few of its answers are still right by
+            # chance. Their roll is no convention.
             outcome.error = np.zeros(probe.count)
         return outcome
 

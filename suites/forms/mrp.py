@@ -1,4 +1,7 @@
-"""Modified Rodrigues parameters: the axis times tan(angle / 4). Their shadow is as right."""
+"""Modified Rodrigues parameters: the axis times tan(angle / 4).
+
+The shadow set, -p / |p|², is the same rotation and counts as right too.
+"""
 
 import math
 from functools import cache

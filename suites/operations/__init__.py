@@ -1,1 +1,1 @@
-"""One module for each group of related operations, with all that is known about them in RECORDS."""
+"""One module for each group of operations. Its RECORDS hold their inputs, answers and laws."""

@@ -35,7 +35,7 @@ def _space(eps: float) -> Space:
         ),
         lambda q0, q1, dt: is_unit(eps, q0, q1) & (dt < 0),
     )
-    # It has no listed case, which would join the batches of the batch check and change that.
+    # "negative-dt" has no hand-picked inputs. They would join the batch check, and so change it.
     return pairs.extended([single(_STEP)], np.array([1, 0.01]), lambda dt: dt > 0).plus([backward])
 
 
@@ -68,8 +68,8 @@ RECORDS = [
         "angular_velocity",
         space=_space,
         answer=_answer,
-        # The error is that of the step, in radians. A rate along the long arc is a spike at every
-        # change of sign, so it is not a choice.
+        # The error is measured on omega * dt, in radians. The long arc cannot be declared as a
+        # choice here, since it makes the velocity spike whenever a quaternion flips its sign.
         judge=replace(
             arcs.JUDGE,
             metric=Metric.ANGLE,

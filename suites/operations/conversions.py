@@ -22,12 +22,12 @@ _CONVERSIONS = {(op.forms, op.named_sequence): op for op in OPERATIONS.values() 
 
 
 def _rotation(form: Form, fields: Sequence[Array], sequence: str) -> Array:
-    """As a quaternion; but a matrix stays one, since the metrics take that at less cost."""
+    """Return the rotation as a quaternion. A matrix stays one, which is cheaper to compare."""
     return fields[0] if form.metric is Metric.ENTRIES else form.to_quat(fields, sequence)
 
 
 def _against(case: Answered, rotation: Array) -> Array:
-    """The answer is mapped back to a rotation, so that every equivalent one is right."""
+    """Return the error of the answer as a rotation, so that any equivalent answer is right."""
     if isinstance(kind := case.kind, Rotation):
         return case.with_defect(*kind.error_from(case.outputs, rotation))
     return case.against(rotation)
@@ -43,7 +43,7 @@ def _there_and_back(there: Operation, back: Operation, probe: Probe, *start: Arr
     source, target = map(form_named, there.forms)
     middle, sequence = probe.call_all(there.name, *start), there.sequence
     if target.metric is Metric.AXIS_ANGLE and not middle[0].any(axis=1).all():
-        # A zero axis is a fair way to say "no rotation", but not a fair input.
+        # A zero axis is a valid result for "no rotation", but not a valid input for the way back.
         middle = (np.where(middle[0].any(axis=1, keepdims=True), middle[0], [1.0, 0, 0]), middle[1])
     again = probe.call_all(back.name, *middle)
     case = Answered(probe, back, source.metric, [], [*map(probe.wide, again)])
@@ -59,7 +59,7 @@ def _there_and_back(there: Operation, back: Operation, probe: Probe, *start: Arr
 
 def _round_trip(there: Operation) -> Iterator[Property]:
     def space(eps: float) -> Space:
-        # What these add is covered by the accuracy of the first step.
+        # The accuracy check of the first conversion already covers these two regions.
         return space_of(there.name, eps).without("non-unit", "large-angle")
 
     if back := _CONVERSIONS.get((there.forms[::-1], there.named_sequence)):

@@ -39,7 +39,7 @@ def _all(size: Family) -> Family:
 
 
 def _one(size: Family) -> Family:
-    """One axis of this size, beside two of everyday size."""
+    """Generate scales in which one axis has this size, and the other two an ordinary one."""
     parts = _each(single(_SIZE)) * size * single(pick(0, 1, 2))
     return parts.then(lambda s, odd, at: (np.where(np.arange(3) == at[:, None], odd[:, None], s),))
 

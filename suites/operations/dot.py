@@ -18,7 +18,7 @@ from rotcheck.suites.oracle.metrics import Metric
 
 
 def _scale(a: Array, b: Array) -> Array:
-    """The terms may cancel, so an error is held against their size and not against the sum."""
+    """The terms may cancel, so the error is relative to |a| |b| and not to the result."""
     return np.asarray(1 / (qa.length(a) * qa.length(b)))
 
 

@@ -63,7 +63,7 @@ def _exponents(eps: float) -> Space:
 @cache
 def _arguments(eps: float) -> Space:
     space = raw(quaternions(eps), eps, "unit_input")
-    # Real numbers, and what lies beside them, at any length.
+    # Real and nearly real quaternions, of any length.
     reals = f.scaled(f.scaled(f.turned(distance(NEAR, eps)), SIGN), magnitude(1e-3, 1e3, 2, 0.5))
     *unit, non_unit = space.regions
     return replace(space, regions=(*unit, replace(non_unit, families=(*non_unit.families, reals))))
@@ -75,7 +75,7 @@ def _logarithm(q: Array) -> Array:
 
 
 def _mapped_back(case: Answered) -> Array:
-    """A negative real number has a principal logarithm along every axis."""
+    """Judge a logarithm by its exponential, since that of a negative real has any axis."""
     (q,), (logarithm,) = case.inputs, case.outputs
     beyond = narrow(qa.length(logarithm[:, 1:])) - math.pi
     return np.asarray(np.maximum(metrics.relative(qa.exp(logarithm), q), beyond))

@@ -67,7 +67,7 @@ def rates(eps: float) -> Space:
 
 @cache
 def repeated_rates(eps: float) -> Space:
-    """For chains, which get few cases. A series errs most just below its cut-off."""
+    """Inputs for chains. They get few, so favour the angles where a series is at its worst."""
     general, small = rates(eps).only("general", "small-angle").regions
     usual = _steps(eps, single(magnitude(NEAR / 30, NEAR)))
     return replace(rates(eps), regions=(general, replace(small, families=(*small.families, usual))))

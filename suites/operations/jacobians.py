@@ -24,7 +24,7 @@ from rotcheck.suites.oracle.wide import narrow
 
 
 def _turn(tangent: Array) -> Array:
-    """Of a rotation vector or a twist."""
+    """Return the angle of a rotation vector or a twist."""
     return qa.length(tangent[:, -3:])
 
 
@@ -51,7 +51,7 @@ def _inverse_scale(tangent: Array) -> Array:
 
 def _conditioning(case: Answered) -> list[Allowance]:
     theta = _turn(narrow(case.inputs[0]))
-    # The length of a vector is good to 2εθ, and the corner has a pole of the second order.
+    # The angle has a rounding error of up to 2εθ, and the corner block has a double pole.
     return [
         (
             "the condition number beside a full turn",

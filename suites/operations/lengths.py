@@ -1,4 +1,4 @@
-"""scale, norm and normalize. They are for other lengths than 1, so none asks for unit input."""
+"""scale, norm and normalize. They are meant for any length, so "unit_input" does not apply."""
 
 from rotcheck.suites.checks import invalid, readings
 from rotcheck.suites.checks.records import Judge, Record

@@ -69,7 +69,7 @@ def _space(eps: float) -> Space:
         )
 
     def turned(by: Family) -> Family:
-        """Views that come to a special rotation, with `up` leaning forwards or back."""
+        """Generate views that give the rotations `by`, with `up` tilted forwards or back."""
         parts = (by * single(angle(-1, 1))).then(lambda q, lean: (as_matrix(q)[0], lean))
         return parts.then(
             lambda m, lean: (
@@ -108,7 +108,7 @@ def _answer(forward: Array, up: Array) -> Array:
 
 
 def _aim(case: Answered) -> Array:
-    """The roll matters less and less as the view nears `up`, so `up` itself is what is measured."""
+    """Measure how far forward and up are off. Roll is ill defined when they are near parallel."""
     back = qa.conjugate(qa.unit(case.outputs[0]))
     view, up = (narrow(qa.rotate(back, qa.unit(direction))) for direction in case.inputs)
     miss = np.arctan2(np.hypot(view[:, 0], view[:, 1]), view[:, 2])

@@ -33,7 +33,7 @@ def _inverse(q: Array, t: Array) -> tuple[Array, Array]:
 
 
 def _misses_pose(case: Answered) -> Array:
-    """Translations can cancel, so an error is held against those that went in."""
+    """Translations can cancel, so the error is relative to those of the inputs."""
     miss = metrics.pose_gap(case.outputs, case.truths(), *case.inputs[1::2])
     return case.with_defect(miss, case.kind.defect(case.outputs))
 

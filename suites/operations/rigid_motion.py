@@ -30,7 +30,7 @@ def _turn(twist: Array) -> Array:
 
 
 def _misses_pose(case: Answered) -> Array:
-    # At a full turn the translation can vanish, however long the way, so the way is the measure.
+    # A full circle ends where it began, so the error is relative to the distance travelled.
     (twist,) = case.inputs
     miss = metrics.pose_gap(case.outputs, lie.se3_exp(twist), twist[:, :3])
     return case.with_defect(miss, metrics.norm_defect(case.outputs[0]))

@@ -28,7 +28,7 @@ from rotcheck.suites.oracle.metrics import (
 )
 
 _LIMIT = 4.0
-# The steps of a chain are this many, of which a tenth are to spare.
+# The number of steps in a chain. The target is reached with a tenth of them to spare.
 _STEPS = CHAIN_LENGTH // 5
 
 
@@ -39,7 +39,7 @@ def _space(eps: float) -> Space:
     space = pairs.extended([limits], np.array([0.1, 0, _LIMIT]), lambda a: a >= 0)
 
     def arriving(family: Family) -> Family:
-        """A limit near the whole angle, where the step gives way to arrival."""
+        """Add a limit close to the whole angle, where the code switches to returning q1."""
         parts = family * single(number(0, 1.25, 0.5, 1, 1, 0.25))
         return parts.then(lambda q0, q1, share: (q0, q1, share * geodesic(q0, q1)))
 

@@ -50,7 +50,7 @@ def _symmetry(name: str, probe: Probe, q0: Array, q1: Array, t: Array) -> Outcom
 def _by_arcs(
     error: Callable[..., Array], name: str, probe: Probe, q0: Array, q1: Array, t: Array
 ) -> Outcome:
-    """`error` takes t and the angles from q0 to the result, from there to q1, and in all."""
+    """Judge by `error`, which takes t and the angles q0 to result, result to q1, and q0 to q1."""
     result = probe.call(name, q0, q1, t)
     start, end, between = probe.wide(q0), probe.wide(q1), probe.wide(result)
     outcome = judged(probe, name, (q0, q1, t), (result,))

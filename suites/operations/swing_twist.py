@@ -149,7 +149,7 @@ def _answer(q: Array, axis: Array) -> tuple[Array, Array]:
 
 
 def _fits_definition(case: Answered) -> Array:
-    """Beside a swing of 180° the two parts are ill defined, so they are judged by what they do."""
+    """Judge swing and twist by their definition. Near a 180° swing many splits are right."""
     q, axis = case.inputs[0], qa.unit(case.inputs[1])
     swing, twist = map(qa.unit, case.outputs)
     along = np.abs(narrow(qa.dot(swing[:, 1:], axis)))
