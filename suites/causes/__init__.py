@@ -18,7 +18,7 @@ from rotcheck.suites.causes.case import Case
 from rotcheck.suites.causes.cause import Cause
 from rotcheck.suites.outcome.results import Diagnosis, Location
 
-# By name, in the order in which they are tried. Where several fit, the earlier one says more.
+# The causes by name, in the order in which they are tried. More specific ones come first.
 CAUSES: dict[str, Cause] = {
     cause.name: cause
     for cause in (
@@ -64,7 +64,7 @@ CAUSES: dict[str, Cause] = {
 
 
 def diagnose(case: Case) -> Diagnosis | None:
-    """By the first cause whose experiment succeeds on the case."""
+    """Return the first cause whose experiment succeeds on the case, or None."""
     with np.errstate(all="ignore"):
         for cause in CAUSES.values():
             if case.way in cause.ways and (found := cause.experiment(case)):

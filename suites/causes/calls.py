@@ -16,7 +16,7 @@ def _sizes(sizes: list[int]) -> str:
 
 
 def _by_batch_size(case: Case) -> dict[str, list[int]]:
-    """The sizes of batch in which the case comes out in each way."""
+    """Return the batch sizes at which the input comes out "right", "wrong" and "lost"."""
     outcomes: dict[str, list[int]] = {}
     for size in (1, *BATCH_SIZES):
         trial = case.in_batch_of(size)

@@ -28,7 +28,7 @@ from rotcheck.suites.outcome.results import Diagnosis
 
 # The share of the similar cases on which an experiment must succeed too.
 MOST = 0.9
-# Beyond this distance, a case has nothing to do with a singular set.
+# An input further than this from a singularity, in radians, has nothing to do with it.
 _NEAR = 0.7
 _PLACES = {
     regions.POLE: "gimbal lock",
@@ -46,15 +46,16 @@ def angle_text(radians: float) -> str:
 
 @dataclass
 class Case:
-    """`chosen[0]` is the case in `trial` that is shown, and the others fail much as it does.
+    """A failure to explain. `chosen[0]` indexes the input in `trial` that reports show.
 
-    A simple case is full of zeros and ties, so a wrong explanation can fit it by chance. That is
-    why an experiment must succeed on nearly all of the others too.
+    The rest of `chosen` are inputs that fail in a similar way. A simple input has many zeros and
+    equal numbers, so a wrong explanation can fit it by chance. That is why an experiment must
+    succeed on nearly all of the others too.
     """
 
     trial: Trial
     chosen: Array
-    # As CheckResult.kind.
+    # How it fails: one of the values of CheckResult.kind.
     kind: str
     # The other conventions under which it is right, if there are any.
     misread: Diagnosis | None = None
@@ -74,7 +75,7 @@ class Case:
 
     @cached_property
     def way(self) -> str:
-        """Its kind; but for a derivative, a batch or an unusual array, with that in front."""
+        """The key that `Cause.ways` lists, such as "off", "batch", "law" or "derivative nan"."""
         prop = self.trial.check.property
         if self.kind == "changed":
             return self.kind
@@ -108,7 +109,7 @@ class Case:
 
     @property
     def plain_outputs(self) -> list[Array]:
-        """The results with a quaternion for each such rotation."""
+        """The results, with rotations in another form converted to quaternions."""
         return read(self.trial.outcome.fields, self.outputs) if self.gives_form else self.outputs
 
     @cached_property
@@ -131,12 +132,12 @@ class Case:
         return "long_path" in (term.choice for term in (*self.examiner.terms, *self.trial.presumed))
 
     def holds(self, results: Array) -> bool:
-        """Whether an experiment with these results for the chosen cases has succeeded."""
+        """Tell whether an experiment worked on the shown input, and on most of the others."""
         enough = len(results) >= ENOUGH or not self.operation.inputs
         return bool(enough and results[0] and np.mean(results) >= MOST)
 
     def judge(self, inputs: Sequence[Array], outputs: Sequence[Array], *choices: str) -> Trial:
-        """The verdict on answers that did not come from the subject, with `choices` presumed."""
+        """Judge answers that an experiment made up, as if `choices` had been declared."""
         count = len(outputs[0])
         probe = Probe(self.examiner.session, count)
         route = probe.session.routes[self.operation.name]
@@ -179,7 +180,7 @@ class Case:
 
     @property
     def gives_zero_quaternion(self) -> bool:
-        """Whether the shown result is a quaternion with next to no length."""
+        """Whether the shown result is a quaternion of almost zero length."""
         if self.kind != "off" or self.operation.outputs[0].kind is not Kind.QUAT:
             return False
         return bool(np.abs(self.outputs[0][0]).max() < self.eps**0.5)
@@ -216,7 +217,7 @@ class Case:
 
     @cached_property
     def singular(self) -> Region | None:
-        """The region of the singular set that it lies on or near."""
+        """The region around the singularity that the input is at or near, if there is one."""
         check, inputs = self.trial.check, self.trial.check.unpack(self.rows[:1])
         if check.property.fields != self.operation.inputs:
             return None
@@ -231,12 +232,12 @@ class Case:
 
     @property
     def near(self) -> str:
-        """The name of that set."""
+        """The name of that singularity."""
         return self.singular.singularity if self.singular else ""
 
     @property
     def place(self) -> str:
-        """The set in words."""
+        """That singularity in words, such as "gimbal lock"."""
         has_signs = self.near == regions.CLOSE_PAIR and not self.operation.form
         if has_signs and np.vdot(*(q[0] for q in self.inputs[:2])) < 0:
             return "opposite quaternions (q and -q)"
@@ -252,20 +253,20 @@ class Case:
 
     @property
     def where(self) -> str:
-        """How far the failure reaches, if it ends sharply, for the end of a sentence."""
+        """A phrase such as " within 0.01 rad (0.573°) of gimbal lock", or "" with no threshold."""
         return f" within {angle_text(self.width)} of {self.place}" if self.width else ""
 
     @cached_property
     def edge(self) -> float | None:
-        """The distance at which its failure ends sharply, if that of similar cases does too."""
+        """The distance from the singularity at which this and similar failures stop abruptly."""
         edge = self.profile.edge if self.profile else None
         if not (edge and self.rays and self.live):
             return edge
-        # On the way out from a simple case, a wrong formula can turn right by chance.
+        # Moving away from a simple input, a wrong formula can become right by chance.
         return None if self.persists_at(1.1 * edge) else edge
 
     def persists_at(self, distance: float, share: float = 1 - MOST) -> bool:
-        """Whether more than that share of the similar cases fail as badly so far from the set."""
+        """Tell whether over `share` of the similar inputs fail as badly at that distance."""
         if not (self.rays and self.live):
             return False
         others = Rays(self.operation.inputs, self.rays.measure, self.rows)
@@ -275,7 +276,7 @@ class Case:
 
     @property
     def width(self) -> float | None:
-        """The edge, where it could be found exactly."""
+        """`edge`, except for a recording, whose rows are too sparse to give it exactly."""
         return self.edge if self.live else None
 
     @cached_property
@@ -294,7 +295,7 @@ class Case:
         own = Profile(start, size, self.eps, partial(self._along, rays))
         if start > regions.UNIT_EPSILONS * self.eps or own.peak > own.size / FAR_SMALLER:
             return own
-        # Beside a case that is full of zeros nothing may round, unlike beside those like it.
+        # Near an input with many zeros there may be no rounding at all, so use the similar inputs.
         others = Rays(self.operation.inputs, rays.measure, self.rows)
         return Profile(start, size, self.eps, partial(self._along, others))
 
@@ -303,7 +304,7 @@ class Case:
         rows = rows[np.isfinite(rows).all(axis=1)]
         if self.way != f"{DERIVATIVE} off":
             return self._measured(rays, self.ask(rows))
-        # The check passes over a derivative whose value is wrong, which would hide an edge.
+        # The check skips a derivative whose value is wrong, which would hide a threshold.
         probe = Probe(self.examiner.session, len(rows))
         _, slopes = ask(probe, self.operation.name, self.trial.check.unpack(rows))
         kept = (probe.faults == 0) & np.isfinite(slopes.error)
@@ -320,7 +321,7 @@ class Case:
         return rays.distance(trial.rows[kept]), np.minimum(errors[kept], SATURATED), failing[kept]
 
     def in_batch_of(self, size: int) -> Trial:
-        """The shown case as the last of a batch of copies of it."""
+        """Evaluate the shown input as the last of a batch of `size`, after ordinary inputs."""
         general = accuracy_checks(self.operation.name, self.trial.check.precision)[0]
         own = self.trial.check if self.kind == "changed" else general
         others = general.plain()[: size - 1]

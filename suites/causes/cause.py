@@ -9,7 +9,7 @@ from rotcheck.suites.causes.case import Case
 
 
 class Found(NamedTuple):
-    """What an experiment showed, as in Diagnosis."""
+    """What an experiment showed. The fields become those of a Diagnosis."""
 
     text: str
     part: str = ""
@@ -34,9 +34,9 @@ class Cause:
     experiment: Experiment
     # The ways of failing that it can explain, as Case.way.
     ways: tuple[str, ...] = ("off",)
-    # A pattern that the line in which the NaN or exception arises must match, if that is known.
+    # A regular expression for source lines that can give such a NaN or exception.
     origin: str = ""
-    # How the examples are run, where that is not in float64, a case at a time, on unit input.
+    # Settings for running the examples. The default is float64, unbatched, with unit input.
     setup: Mapping[str, str | bool] = field(default_factory=dict)
     # Whether it says that the code has a threshold, which a trace can refute.
     threshold: bool = False
@@ -55,7 +55,7 @@ def cause(
     threshold: bool = False,
     **setup: str | bool,
 ) -> Callable[[Experiment], Cause]:
-    """Makes a cause of its experiment. The texts may be indented and wrapped."""
+    """Decorate an experiment to make it a Cause. The texts may be indented and wrapped."""
     summary, why, test = (" ".join(text.split()) for text in (summary, why, test))
     wrong, right = (dedent(text).strip() + "\n" for text in (wrong, right))
     return lambda experiment: Cause(

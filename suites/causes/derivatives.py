@@ -28,7 +28,7 @@ def _slopes(case: Case, rows: Array) -> Slopes:
 
 
 def _is_flat(slopes: Slopes, row: int) -> bool:
-    """Whether what its error lies in does not move at all, where it should."""
+    """Tell whether the wrong derivative is about zero in a direction where the true one is not."""
     part = int(np.argmax(slopes.errors[row].max(axis=1)))
     actual, expected = (
         side[part][row] * slopes.held[row] for side in (slopes.actual, slopes.expected)

@@ -29,7 +29,11 @@ def is_stretched(case: Case) -> bool:
 
 
 def _is_only_rounding(case: Case) -> bool:
-    """Normalising also rounds. A power of two takes the length back, and keeps that rounding."""
+    """Tell whether normalising fixed the input only because it happened to round differently.
+
+    Scaling the normalised input by a power of two restores its length and keeps its digits. If that
+    passes too, the length was not the problem.
+    """
 
     def at_power_of_two(field: Field, values: Array) -> Array:
         if not is_unit_field(field):
@@ -106,7 +110,7 @@ def size_threshold(case: Case) -> Found | None:
     if not case.operation.inputs or (case.profile and case.profile.confined):
         return None
     field, (*others, values) = case.operation.inputs[-1], case.inputs
-    # Only where the size means nothing to the rotation.
+    # This applies only to an argument whose size does not affect the rotation.
     turned = field.kind is Kind.VECTOR and not field.role and bool(others)
     sizes = np.abs(pack([values], len(values))).max(axis=1)
     if not (is_unit_field(field) or field.role == "scaled" or turned) or 0.01 < sizes[0] < 100:
@@ -139,7 +143,7 @@ def negative_w(case: Case) -> Found | None:
     if not quats or record_of(case.operation.name).on_negation != "same" or case.keeps_signs:
         return None
     inputs = [*case.inputs]
-    # The side is that of w, or for two quaternions of their dot product.
+    # What counts is the sign of w, or for two quaternions the sign of their dot product.
     first, last = inputs[quats[0]][0], inputs[quats[-1]][0]
     if not np.signbit(first @ last if quats[1:] else last[0]):
         return None
@@ -176,7 +180,7 @@ def rounded_input(case: Case) -> Found | None:
     clean = repaired(case.operation.inputs, case.rows)
     if not 2 * case.eps < np.abs(clean[0] - case.rows[0]).max(initial=0) < 64 * case.eps:
         return None
-    # A formula that magnifies all rounding magnifies that of its input too, which is no news.
+    # If the formula magnifies all rounding errors, that is the cause, and not the input.
     if (case.profile and case.profile.rounding) or not case.fixed_by_inputs(clean):
         return None
     return Found(

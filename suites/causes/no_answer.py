@@ -51,7 +51,7 @@ def _is_beside_set(case: Case) -> bool:
 def past_one(case: Case) -> Found | None:
     if not case.live or case.are_exact(case.rows)[0] or _DIVISION.search(case.message):
         return None
-    # An exception of the library's own is a test of its input, not an accident of arithmetic.
+    # Any other exception comes from the library validating its input, and not from arithmetic.
     if case.kind == "raised" and not re.search(r"domain|range|nan", case.message, re.IGNORECASE):
         return None
 

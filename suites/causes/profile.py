@@ -1,4 +1,8 @@
-"""How the error of one case changes as that case moves towards a singular set and away from it."""
+"""How the error of one input changes as it moves towards a singularity and away from it.
+
+The shape tells causes apart. An error that grows towards gimbal lock comes from rounding. One that
+stops abruptly at some distance comes from a threshold in the code.
+"""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -17,13 +21,13 @@ SATURATED = 1.0
 ENOUGH = 3
 # At a threshold in the code the error changes at least by this factor.
 _JUMP = 5
-# The distances from which on an input is clear of the set, and up to which the profile goes.
+# Beyond _CLEAR radians an input is clear of the singularity. The profile ends at _FARTHEST.
 _CLEAR, _FARTHEST = 0.7, 1.0
-# Within this many epsilons of the set, rounding alone decides which branch is taken.
+# Within this many epsilons of the singularity, rounding alone decides which branch is taken.
 _BLUR = 64
-# The most that a sound formula's rounding is, in epsilons, before a division amplifies it.
+# The largest rounding error of a sound formula, in epsilons, before a division amplifies it.
 _MOST_ROUNDING = 256
-# Rounding that has grown to this size no longer follows any law.
+# A rounding error that has grown this large is no longer a power of the distance.
 _SHAPELESS = 0.1
 
 # Takes distances, and gives the true distance, the error and the verdict of an input at each.
@@ -31,9 +35,9 @@ Ask = Callable[[Array], tuple[Array, Array, Array]]
 
 
 class Profile:
-    """Starts from the case at `start` with `size` as its error.
+    """Errors by distance from the singularity, for an input at `start` whose error is `size`.
 
-    A subject that cannot be asked has no `ask`, and gives the cases at hand as `known`.
+    A recording cannot be asked about new inputs, so it has no `ask` and gives its rows as `known`.
     """
 
     def __init__(
@@ -67,7 +71,7 @@ class Profile:
 
     @property
     def confined(self) -> bool:
-        """Whether the failure is gone once the case is clear of the set."""
+        """Whether the failure is gone once the input is well away from the singularity."""
         far = self.distance >= _CLEAR
         return not (self._like_the_case & far).any() and self.start < _CLEAR
 
@@ -76,7 +80,7 @@ class Profile:
         return np.asarray(self.failing & (self.error >= self.size / FAR_SMALLER))
 
     def _end(self) -> float:
-        """The farthest of the failures that follow each other outwards from the case."""
+        """Return the distance at which the unbroken run of failures around the input ends."""
         beyond = self.distance[self._like_the_case & (self.distance > self.start)]
         end = self.start
         for distance in np.sort(beyond):
@@ -108,7 +112,7 @@ class Profile:
 
     @cached_property
     def inner_edge(self) -> float | None:
-        """The distance within which the error is suddenly far below its peak, all the way in."""
+        """The threshold inside which a special case keeps the error far below its peak."""
 
         def first_large() -> float:
             return float(self.distance[self.error >= self.peak / 8].min())
@@ -125,12 +129,12 @@ class Profile:
         # Rounding that comes in steps can set in suddenly too, but then stays level for a while.
         if self.peak < _SHAPELESS and self.worst(4 * edge, 1) > self.peak / 2:
             return None
-        # Rounding is small by luck in some cases beyond the edge, so the first sign of it counts.
+        # Some inputs beyond the threshold have small errors by chance, so take the first large one.
         return float(self.distance[self.error > 2 * _JUMP * inside].min())
 
     @cached_property
     def rounding(self) -> int | None:
-        """p, if the case's error is rounding that is divided by the p-th power of the distance."""
+        """The power p, if the error behaves like epsilon / distance**p, as rounding does."""
         if self.peak < self.size / 16:
             return None
         # At the peak every digit of a term may be lost, and then the error cannot follow the law.
@@ -148,7 +152,7 @@ class Profile:
         return None
 
     def _levels(self, first: float, last: float) -> list[tuple[int, list[float]]]:
-        """The power that fits best, and in each quarter the error times it, in epsilons."""
+        """Return the best p, and error * distance**p / epsilon in each quarter of the range."""
         if first <= 0:
             return []
         quarters = [within(self.distance, *ends) for ends in pairwise(np.geomspace(first, last, 5))]

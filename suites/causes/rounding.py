@@ -49,7 +49,7 @@ def _stops_at_root_of_epsilon(case: Case) -> bool:
 
 
 def _gets_no_branch(case: Case) -> bool:
-    """For a case at the lock itself, beside which perfect input may well be right."""
+    """Tell whether an input exactly at gimbal lock misses the branch that should handle it."""
     profile = case.profile
     if not (profile and case.live and profile.start <= 64 * case.eps) or case.edge:
         return False
@@ -109,7 +109,7 @@ def gimbal_lock(case: Case) -> Found | None:
     right=RIGHT_FROM_MATRIX,
 )
 def vanishing_axis(case: Case) -> Found | None:
-    # From a quaternion the axis can be read off.
+    # A function that takes a quaternion can read the axis directly, so it never vanishes.
     gives_rotation = case.trial.outcome.metric in ROTATIONS
     gives_rotation &= all(field.kind is not Kind.QUAT for field in case.operation.inputs)
     if not (

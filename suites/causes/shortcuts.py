@@ -13,7 +13,7 @@ from rotcheck.suites.outcome.results import WRONG
 
 
 def _lengths(results: list[Array]) -> Iterator[Array]:
-    """Of the parts of a result that a normalised vector is a factor of."""
+    """Yield the lengths of those parts of a result that scale with a normalised vector."""
     first = results[0]
     if first.ndim == 3:
         yield np.linalg.norm(first - first.transpose(0, 2, 1), axis=(1, 2))
@@ -54,7 +54,7 @@ def epsilon_in_divisor(case: Case) -> Found | None:
     # The constant shows in cases that pass too, and those have divisors of other sizes.
     rows = np.concatenate([case.rows, case.ordinary.rows[:16]])
     if rays := case.rays:
-        # The worst of some rounding errors can look alike, but their neighbours do not.
+        # A few large rounding errors can fit by chance, so add nearby inputs, which would not.
         beside = rays.at(rays.distance(rays.rows) * np.linspace(1, 2, 24))
         rows = np.concatenate([rows, beside[np.isfinite(beside).all(axis=1)]])
     trial = case.ask(rows)

@@ -237,7 +237,7 @@ def special_case(case: Case) -> Found | None:
             )
     if not (profile and case.width and profile.fails(0, case.width) > 0.9):
         return None
-    # The edge of such a fault is that of a `normalize` which leaves a zero as it is.
+    # Here the threshold is that of a `normalize` that leaves tiny input alone, not a special case.
     if case.gives_zero_quaternion:
         return None
     # So close in, a cosine rounds to 1, which makes a sharp edge without any branch.

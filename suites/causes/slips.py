@@ -1,4 +1,4 @@
-"""Slips in a formula. Each is found by a small change to the result that puts it right."""
+"""Typos in a formula. Each is found by a small change to the result that makes it right."""
 
 from collections.abc import Iterator
 from itertools import permutations, product
@@ -16,7 +16,7 @@ from rotcheck.suites.oracle.forms import rotation
 from rotcheck.suites.oracle.metrics import Metric
 from rotcheck.suites.outcome.results import WRONG
 
-# A few answers can be rearranged into right ones by chance.
+# This many different answers are needed, since a few can be rearranged into right ones by chance.
 _VARIED = 6
 # Where each right number is found in the result, and with which sign.
 Arrangement = tuple[tuple[int, ...], tuple[int, ...]]
@@ -170,7 +170,7 @@ def permuted(case: Case) -> Found | None:
 
     ways = [way for way in _arrangements(field) if _moved(way)]
     ways.sort(key=lambda way: (len(_moved(way)), way[1].count(-1)))
-    # One case sorts out nearly all arrangements, in a single batch.
+    # Try all arrangements on one input in a single batch, which rules out nearly all of them.
     tried = np.concatenate([arranged(table[-1:], way) for way in ways])
     inputs = [np.repeat(values[-1:], len(ways), axis=0) for values in case.inputs]
     errors = case.judge(inputs, unpack(case.operation.outputs, tried)).error
@@ -278,7 +278,8 @@ def long_path(case: Case) -> Found | None:
         turns = qa.length(rates) * scale[case.chosen] / (2 * np.pi)
         fixed = case.fixed_by_outputs([qa.times(rates, 1 - 1 / turns)])
     else:
-        # Between q and -q a step in any direction lies on a long arc, so alone it shows nothing.
+        # From q to -q every direction is a long arc, so this proves nothing if the function is
+        # wrong for ordinary input too.
         vague = (
             "refuses_opposite" in trial.check.choices and case.live and case.ordinary.wrong.any()
         )
