@@ -1,7 +1,7 @@
 """What the command line does, from Python."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Unpack
 
@@ -17,14 +17,16 @@ from rotcheck.settings.options import Keywords, Options
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.conventions import detection
 from rotcheck.suites.conventions.detection import Detection
-from rotcheck.suites.outcome.results import Results
+from rotcheck.suites.outcome.results import CheckResult, Results, SubjectResult
 
 # An Adapter, or a SUBJECT as on the command line.
 Named = Subject | str | os.PathLike[str]
+# Gets each check as soon as it has finished, with the subject that it belongs to.
+Finished = Callable[[SubjectResult, CheckResult], None]
 
 
-def _silent(text: str, done: int, total: int) -> None:
-    """Ignore a progress report. This is the default for `progress`."""
+def _silent(*_: object) -> None:
+    """Do nothing. This is the default for `progress` and `finished`."""
 
 
 def sources_of(subjects: Sequence[Named]) -> list[Source]:
@@ -35,6 +37,7 @@ def check(
     *subjects: Named,
     baseline: str | os.PathLike[str] | None = None,
     progress: Progress = _silent,
+    finished: Finished = _silent,
     **options: Unpack[Keywords],
 ) -> Results:
     """Run the checks on each subject, and return the results. Their `passed` is the verdict.
@@ -42,7 +45,8 @@ def check(
     A subject is an `Adapter`, or anything that the command line accepts, such as "scipy" or the
     path of an adapter file. The options are those of the command line, such as `only` and `effort`.
     With a `baseline` file, a subject fails only if it has become worse than that baseline.
-    `progress` is called with (text, done, total) as the run goes on.
+    `progress` is called with (text, done, total) as the run goes on. `finished` is called with
+    (subject, check) as each check ends, unless there is a baseline, which can still excuse it.
 
     Raises RotcheckError if the run cannot be made, or if nothing was checked.
 
@@ -57,7 +61,7 @@ def check(
     """
     sources = sources_of(subjects)
     if baseline is None:
-        results = Run(sources, Options.of(options), progress).execute()
+        results = Run(sources, Options.of(options), progress, finished=finished).execute()
     else:
         results = check_against(Path(baseline), sources, options, progress)
     results.require_checked()
@@ -92,14 +96,17 @@ def _is_among(library: str, sources: Sequence[Source]) -> bool:
 def compare(
     *subjects: Named,
     everything: bool = False,
+    installed: bool = False,
     progress: Progress = _silent,
+    finished: Finished = _silent,
     **options: Unpack[Keywords],
 ) -> Results:
     """Check the subjects, and also measure how far their answers are from each other's.
 
-    With no subject named, this takes every library that is installed. `everything` adds those that
-    must first be downloaded and built, those that take minutes, and both versions of the formula
-    document. With `python`, it takes the Python libraries that start in that interpreter.
+    With no subject named, or with `installed`, this adds every library that is installed.
+    `everything` also adds those that must first be downloaded and built, those that take minutes,
+    and both versions of the formula document. With `python`, it takes the Python libraries that
+    start in that interpreter.
 
     The results are those of `check`. Their `disagreements` hold the widest gap between each pair of
     subjects on each operation.
@@ -115,11 +122,12 @@ def compare(
     """
     chosen = Options.of(options)
     sources = named = sources_of(subjects)
-    tolerant, left_out = everything or not subjects, dict[str, str]()
+    tolerant, left_out = everything or installed or not subjects, dict[str, str]()
     if tolerant:
         libraries, left_out = _libraries(chosen, everything)
         sources = [*named, *(name for name in libraries if not _is_among(name, named))]
-    results = Run(sources, chosen, progress, compare=True, tolerant=tolerant).execute()
+    run = Run(sources, chosen, progress, compare=True, tolerant=tolerant, finished=finished)
+    results = run.execute()
     for source, reason in results.left_out.items():
         # A library that is missing is missing in every precision.
         left_out[source if source in named else source.partition(":")[0]] = reason

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from rotcheck.contract.subject import split_binding
 from rotcheck.reports import wording
-from rotcheck.reports.wording.names import library_function
+from rotcheck.reports.wording.names import binding_names, library_function
 from rotcheck.suites.outcome.findings import Finding
 from rotcheck.suites.outcome.results import SubjectResult
 
@@ -29,20 +29,22 @@ class Function:
 
 
 def _split(finding: Finding, subject: SubjectResult) -> tuple[list[str], list[str]]:
-    """Its bindings: those of its lead's function, and the others."""
+    """Its bindings that call the same function as its lead check, and the others."""
     home = library_function(finding.lead.binding, subject.functions)
     own = [b for b in finding.bindings if library_function(b, subject.functions) == home]
     return own, [binding for binding in finding.bindings if binding not in own]
 
 
-def _title(finding: Finding, subject: SubjectResult, headed: set[str]) -> str:
+def _entry(number: int, finding: Finding, subject: SubjectResult, headed: set[str]) -> Entry:
     own, others = _split(finding, subject)
-    title = wording.symptom(finding)
+    title, gist = wording.symptom(finding), wording.gist(finding, subject)
     if {*own} != headed:
         title += f", in {wording.operations(split_binding(binding)[0] for binding in own)}"
-    if others:
-        title += f", also in {wording.operations(others, subject.functions)}"
-    return title
+    also = f", also in {wording.operations(others, subject.functions)}" if others else ""
+    # In full, a finding with more functions than this lists them in a line of its own.
+    if len(binding_names(finding.bindings, subject.functions)) <= 2:
+        return Entry(number, finding, title + also, gist)
+    return Entry(number, finding, title, also + gist)
 
 
 def by_function(found: Iterable[Finding], subject: SubjectResult, start: int = 1) -> list[Function]:
@@ -57,10 +59,7 @@ def by_function(found: Iterable[Finding], subject: SubjectResult, start: int = 1
     listed = []
     for group in groups.values():
         bindings = [binding for finding in group for binding in _split(finding, subject)[0]]
-        entries = [
-            Entry(number, f, _title(f, subject, {*bindings}), wording.gist(f, subject))
-            for number, f in enumerate(group, start)
-        ]
+        entries = [_entry(n, f, subject, {*bindings}) for n, f in enumerate(group, start)]
         listed.append(Function(wording.operations(bindings, subject.functions), entries))
         start += len(entries)
     return listed

@@ -14,7 +14,16 @@ from rotcheck.suites.outcome.findings import Finding
 from rotcheck.suites.outcome.results import Hint, SubjectResult
 
 Settings = Mapping[str, str]
-ADVICE = "These are no faults. If they are meant, declare them as shown."
+ADVICE = "These are not bugs. If they are intended, declare them as shown."
+
+
+def advice(subject: SubjectResult) -> str:
+    """What to do about its conventions, and whether they fail the run."""
+    if subject.fail_on != "convention":
+        return f"{ADVICE} With --fail-on {subject.fail_on} they do not fail the check."
+    if subject.gate:
+        return f"{ADVICE} Only one that is not in the baseline fails the check."
+    return f"{ADVICE} Until then, they make the check fail."
 
 
 @dataclass(frozen=True)
@@ -212,4 +221,4 @@ def conventions(subject: SubjectResult, found: Sequence[Finding]) -> list[Conven
 def lines(subject: SubjectResult, finding: Finding) -> wording.Lines:
     """For a report that shows one finding by itself."""
     pastes = _pastes(subject, finding.hint, {}) if finding.hint else ()
-    return [("if meant", str(paste)) for paste in pastes]
+    return [("if intended", str(paste)) for paste in pastes]

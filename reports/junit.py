@@ -13,6 +13,7 @@ from rotcheck.reports.ways import JudgedCheck, ways
 from rotcheck.reports.wording import printable
 from rotcheck.reports.wording.accounts import cause_lines, caveats
 from rotcheck.reports.wording.places import code_lines
+from rotcheck.reports.wording.rules import rule_lines
 from rotcheck.reports.wording.sizes import worst_beside
 from rotcheck.suites.outcome.results import (
     GRADES,
@@ -49,7 +50,7 @@ def _gist(way: JudgedCheck, subject: SubjectResult) -> str:
 
 
 def _account(own: Sequence[JudgedCheck], subject: SubjectResult) -> str:
-    """Of each way in which a check fails."""
+    """A block of text for each way in which a check fails."""
     blocks = []
     for way in own:
         part = way.check
@@ -60,6 +61,7 @@ def _account(own: Sequence[JudgedCheck], subject: SubjectResult) -> str:
         if part.cause:
             lines.append(("fails through", part.cause))
         lines += [*code_lines(part.location, part.kind, part.unlocated), *caveats(part)]
+        lines += rule_lines(part)
         if witness := part.minimal or part.worst:
             lines += wording.case_lines(
                 witness, part.metric, part.tolerance, subject.precision, subject.functions
@@ -79,10 +81,11 @@ def _fail_gate(case: Element, worse: Sequence[Change], account: str = "") -> Non
 def _judge(
     case: Element, check: CheckResult, own: Sequence[JudgedCheck], subject: SubjectResult
 ) -> None:
-    """With a baseline only a change for the worse fails, and that is not decided here."""
+    """Mark a test case as failed or skipped. Changes from a baseline are left to `_fail_gate`."""
     if not check.failed:
         if check.status != "pass":
-            _add(case, "skipped", message=f"{check.status}: {check.reason}".removesuffix(": "))
+            message = f"{wording.status(check.status)}: {check.reason}"
+            _add(case, "skipped", message=message.removesuffix(": "))
         return
     account = _account(own, subject)
     gravest = min(own, key=lambda way: GRADES.index(way.grade or "convention"))
@@ -100,7 +103,7 @@ def _judge(
 
 
 def _summary(standing: Standing) -> Iterator[str]:
-    """The verdict and the findings by function, which test cases, one to a check, cannot show."""
+    """The verdict and the findings by function, since each test case shows only one check."""
     subject = standing.subject
     yield "\n".join([f"{standing.name}: {standing.verdict}", *subject.notes])
     for function in by_function(standing.faults, subject):
@@ -109,7 +112,7 @@ def _summary(standing: Standing) -> Iterator[str]:
             lines = indent(_text(wording.account(entry.finding, subject)), "    ")
             yield f"{entry.number:>2}. [{wording.grade(entry.finding)}] {entry.title}\n{lines}"
     if listed := declarations.conventions(subject, standing.found):
-        yield f"Conventions. {declarations.ADVICE}"
+        yield f"Conventions. {declarations.advice(subject)}"
     for item in listed:
         yield "\n    ".join([item.title, *map(str, item.pastes)])
     if (gaps := unreached(subject))[0]:

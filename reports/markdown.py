@@ -14,9 +14,9 @@ from rotcheck.suites.outcome.results import Results
 MAX_BYTES = 1_000_000
 _LONGEST_TEXT = 600
 _MOST_LINES = 12
-# Of the faults that are not wrong.
+# Faults that are graded wrong are listed even beyond this number.
 _MOST_FINDINGS = 20
-# Of changes, and of unreached branches.
+# This also limits the list of unreached branches.
 _MOST_CHANGES = 50
 _MOST_COLUMNS = 9
 _WORD = re.compile(r"([^\s`|\\]+)")
@@ -55,7 +55,7 @@ def _items(lines: wording.Lines, indent: str = "") -> Iterator[str]:
     for label, text in lines:
         parts = [part for part in text.split("\n") if part.strip()]
         shown = [*map(escape, parts[:_MOST_LINES]), *["…"] * (len(parts) > _MOST_LINES)]
-        yield f"{indent}- {label}: {' '.join(shown)}"
+        yield f"{indent}- {f'{label}: ' if label else ''}{' '.join(shown)}"
 
 
 def _faults(standing: Standing, in_full: bool) -> Iterator[str]:
@@ -69,7 +69,8 @@ def _faults(standing: Standing, in_full: bool) -> Iterator[str]:
             head = f"{entry.number}. {SIGNS[finding.grade]} {wording.grade(finding)}:"
             if (in_full or finding.grade == "wrong") and not finding.known:
                 yield f"{head} **{escape(entry.title)}**"
-                lines = [*wording.account(finding, subject), ("check", finding.lead.id)]
+                lines = wording.account(finding, subject, exact=False)
+                lines.append(("check id", finding.lead.id))
                 yield from _items(lines, " " * (len(str(entry.number)) + 3))
             else:
                 cause = f". {finding.lead.diagnosis.text}" if finding.lead.diagnosis else ""
@@ -90,7 +91,7 @@ def _code(text: str) -> str:
 def _conventions(standing: Standing) -> Iterator[str]:
     listed = declarations.conventions(standing.subject, standing.found)
     if listed:
-        yield from (f"**Conventions.** {declarations.ADVICE}", "")
+        yield from (f"**Conventions.** {declarations.advice(standing.subject)}", "")
         for item in listed:
             yield f"- {SIGNS['convention']} {'known: ' * item.finding.known}{escape(item.title)}"
             yield from (f"  - {_code(p.code)} {escape(p.place)}".rstrip() for p in item.pastes)
@@ -139,16 +140,15 @@ def _operation_rows(standing: Standing) -> Iterator[tuple[str, str, str]]:
     for cell in matrix.cells(standing).values():
         text, allowed = cell.full, cell.allowance
         if allowed and allowed is not cell.measured:
-            text += (
-                f"; {allowed.region}: {wording.against_tier(allowed, standing.subject.precision)}"
-            )
-        yield cell.name, f"{SIGNS[cell.state]} {cell.state}", text
+            inputs = wording.region_text(allowed.binding, allowed.region)
+            text += f"; for {inputs}: {wording.against_tier(allowed, standing.subject.precision)}"
+        yield cell.name, f"{SIGNS[cell.state]} {wording.status(cell.state)}", text
 
 
 def _side_by_side(field: Sequence[Standing]) -> Iterator[str]:
     states = set()
     for precision, group in overview.by_precision(field).items():
-        yield from (f"### Worst error within what each accepts, in epsilons of {precision}", "")
+        yield from (f"### Worst error found, in multiples of {precision} epsilon", "")
         for start in range(0, len(group), _MOST_COLUMNS):
             some = group[start : start + _MOST_COLUMNS]
             columns = [matrix.cells(standing) for standing in some]
@@ -161,7 +161,7 @@ def _side_by_side(field: Sequence[Standing]) -> Iterator[str]:
                 for row in matrix.in_order([row for column in columns for row in column])
             )
             yield from _table(["Operation", *(standing.short for standing in some)], rows)
-    legend = ", ".join(f"{sign} {state}" for state, sign in SIGNS.items() if state in states)
+    legend = ", ".join(f"{SIGNS[name]} {wording.status(name)}" for name in SIGNS if name in states)
     yield from (f"{legend}. {matrix.LEGEND}", "")
 
 
@@ -178,7 +178,7 @@ def _lines(results: Results) -> Iterator[str]:
             [f"{SIGNS[s.grade]} {s.name}", *overview.ranking(s), *[s.verdict] * gated]
             for s in ranked
         )
-        yield from _table(["Subject", *overview.RANKING, *["verdict"] * gated], rows)
+        yield from _table(["Implementation", *overview.RANKING, *["verdict"] * gated], rows)
     yield from _upgrades(field)
     few = len(field) <= overview.FEW
     if not few:

@@ -1,4 +1,4 @@
-"""Subject by operation: which check stands for each cell, and what state the cell is in."""
+"""The table of libraries by operations: the error and the state that each cell shows."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -17,10 +17,11 @@ from rotcheck.suites.outcome.results import GRADES, NO_ANSWER, WRONG, Change, Ch
 
 _POSITIONS = {row: index for index, row in enumerate(dict.fromkeys(map(row_of, OPERATIONS)))}
 # Gravest first.
-_STATES = ("error", "wrong", "inaccurate", "convention", "known", "deviation", "pass", "indirect")
+_FAILING = ("error", "wrong", "inaccurate", "worse", "convention", "known")
+_STATES = (*_FAILING, "deviation", "pass", "indirect")
 LEGEND = (
-    "A gross error is in degrees, or else >1%. A word says what came in place of an answer, or "
-    "names a law that is broken although the answers are accurate."
+    "A large error is given in degrees, or as >1%. A word in place of a number says what went "
+    "wrong, such as NaN."
 )
 _SILENCES = {"nan": "NaN", "raised": "raises", "crash": "crash", "hang": "hang"}
 
@@ -49,12 +50,16 @@ class Cell:
     row: str
     checks: list[CheckResult]
     changes: list[Change]
-    # The check whose error is shown, and the one whose status is. Neither has an error that lies
-    # outside what the library accepts.
+    # The check whose error is shown, and the one whose status is shown. Errors on input that the
+    # library does not accept, such as non-unit quaternions, are left out of both.
     measured: CheckResult
     gravest: CheckResult
     state: str
     ways: list[JudgedCheck] = field(default_factory=list)
+
+    @property
+    def failing(self) -> bool:
+        return self.state in _FAILING
 
     @property
     def function(self) -> str:
@@ -75,7 +80,7 @@ class Cell:
 
     @property
     def breach(self) -> str:
-        """The law that is broken although the answers are accurate: a number would mislead."""
+        """The rule that is broken although the answers are accurate, to show in place of a size."""
         faulty = self.gravest.failed and self.gravest.max_error is not None
         accurate = not self.measured.failed or self.measured.max_error is None
         return self.gravest.property_name if faulty and accurate else ""
@@ -117,7 +122,7 @@ class Cell:
 
 def _measured(own: Sequence[JudgedCheck], standing: Standing) -> CheckResult:
     pool = [way for way in own if way.check.first_hand] or own
-    # Read by the wrong layout, an answer that passes does so by chance.
+    # If the adapter declares the wrong layout, a check can only have passed by chance.
     misread = [way for way in pool if way.check.hint and way.check.hint.settings]
     pool = [way for way in pool if way.check.read_as] or misread or pool
     checks = [way.accepted(standing.subject) for way in pool]
@@ -148,6 +153,23 @@ def _cell(number: int, standing: Standing, row: str, every: list[JudgedCheck]) -
         state,
         every,
     )
+
+
+def by_operation(own: dict[str, Cell]) -> dict[str, Cell]:
+    """One cell for each operation: the worst of all its functions and Euler sequences."""
+    groups: dict[str, list[Cell]] = {}
+    for row, cell in own.items():
+        groups.setdefault(split_binding(row)[0].removesuffix(".*"), []).append(cell)
+    return {name: worst_cell(group) for name, group in groups.items()}
+
+
+def worst_cell(group: Sequence[Cell]) -> Cell:
+    def rank(cell: Cell) -> tuple[int, float]:
+        state = _FAILING.index(cell.state) if cell.state in _FAILING else len(_FAILING)
+        precision = cell.measured.precision or cell.standing.subject.precision
+        return -state, (cell.measured.max_error or 0) / EPSILON[precision]
+
+    return max(group, key=rank)
 
 
 def cells(standing: Standing) -> dict[str, Cell]:

@@ -12,7 +12,7 @@ from rotcheck.suites.outcome.results import Change, Results, SubjectResult
 # Up to this many subjects, each is shown in full; more are shown side by side.
 FEW = 3
 INTERRUPTED = "The run was interrupted: these results are incomplete."
-# Each state has a sign of its own, so that none hangs on colour.
+# Each state has a sign of its own, so that it can be read without colour.
 SIGNS = {
     "pass": "✓",
     "fail": "✗",
@@ -44,7 +44,7 @@ class Standing:
 
     @property
     def short(self) -> str:
-        """For where the precision is stated nearby."""
+        """Its name without the precision."""
         return self.subject.label.removesuffix(f":{self.subject.precision}") or self.subject.name
 
     @property
@@ -53,7 +53,7 @@ class Standing:
 
     @property
     def grade(self) -> str:
-        """Its state, but where findings alone decide that, the grade of the gravest."""
+        """The grade of its gravest finding, or its state if it has none or has a baseline."""
         return self.found[0].grade if self.found and not self.subject.gate else self.state
 
     @property
@@ -104,18 +104,19 @@ def headline(field: Sequence[Standing], results: Results) -> tuple[str, str]:
     state = "fail" if failed else "pass" if passed == total else "open"
     found = [finding for standing in field for finding in standing.found]
     if all(standing.subject.gate for standing in field):
-        text = f"{failed} of {total} subjects got worse" if failed else "Nothing got worse"
+        text = f"{failed} of {total} implementations got worse" if failed else "Nothing got worse"
         if not failed and not all(finding.known for finding in found):
             text = "Every gate passes"
     elif results.complete:
         sound = sum(standing.subject.passed and not standing.found for standing in field)
         verb = "conforms" if sound == 1 else "conform"
-        text = f"{sound} of {total} subjects {verb} to the {results.profile} profile"
+        text = f"{sound} of {total} implementations {verb}{wording.profile_note(results)}"
         if passed > sound and results.fail_on != "convention":
             text += f", and {passed} pass{'es' * (passed == 1)} with --fail-on {results.fail_on}"
     else:
-        text = f"Faults in {sum(bool(standing.faults) for standing in field)} of {total} subjects"
-    text += f": {wording.grades(found)}" if found else ""
+        faulty = sum(bool(standing.faults) for standing in field)
+        text = f"Faults in {faulty} of {total} implementations"
+    text += f"; in all, {wording.grades(found)}" if found else ""
     return state, text if results.complete else f"{text} so far (incomplete)"
 
 
@@ -154,7 +155,7 @@ def about(subject: SubjectResult) -> wording.Lines:
 def ranked(field: Sequence[Standing]) -> list[Standing]:
     """By the fewest findings of each grade in turn, then by the most operations.
 
-    A subject of which nothing was checked has not earned a place.
+    A subject of which nothing was checked comes last.
     """
     return sorted(
         field,
@@ -166,5 +167,5 @@ RANKING = ("wrong", "inaccurate", "conventions", "operations")
 
 
 def ranking(standing: Standing) -> list[str]:
-    """Its figures, as RANKING heads them."""
+    """Its figures for the columns named in RANKING."""
     return [*map(str, wording.by_grade(standing.found).values()), str(standing.operations)]

@@ -26,7 +26,10 @@ _RULES = {
         "Valid input gets no answer, or one that is off by more than 0.01 rad or 1%",
     ),
     "inaccurate": ("warning", "A result is beyond its tolerance, by less than 0.01 rad or 1%"),
-    "convention": ("note", "A result is right under a choice that the adapter has not declared"),
+    "convention": (
+        "note",
+        "A result is right under a convention that the adapter has not declared",
+    ),
 }
 
 
@@ -110,7 +113,8 @@ def _guard(finding: Finding) -> dict[str, Any]:
 
 def _message(finding: Finding, subject: SubjectResult) -> dict[str, str]:
     head = f"{subject.label}: {wording.headline(finding, subject.precision, subject.functions)}"
-    lines = wording.account(finding, subject)
+    lines = wording.account(finding, subject, exact=False)
+    lines = [(label, text) for label, text in lines if label != "operations" or text not in head]
     text = _plain("\n".join([head, *(f"{label}: {text}" for label, text in lines)]))
     items = (f"- {label}: {escape(' '.join(text.split(chr(10))))}" for label, text in lines)
     markdown = "\n".join([f"**{escape(head)}**", "", *items])

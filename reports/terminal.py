@@ -1,4 +1,4 @@
-"""The summary of `check`: the faults by grade, the conventions, then how much room the rest has."""
+"""What `check` prints: the verdict, the faults, the conventions and the next step."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -10,9 +10,10 @@ from rich.text import Text
 
 from rotcheck.reports import declarations, overview, wording
 from rotcheck.reports.by_function import Entry, by_function
+from rotcheck.reports.next_step import Step, next_steps
 from rotcheck.reports.unreached import unreached
 from rotcheck.reports.wording import one_line, printable
-from rotcheck.suites.outcome.findings import Finding, findings
+from rotcheck.suites.outcome.findings import Finding
 from rotcheck.suites.outcome.results import Change, CheckResult, Results, SubjectResult
 
 STYLES = {
@@ -26,7 +27,8 @@ STYLES = {
     "deviation": "cyan",
     "unsupported": "dim",
 }
-# What fits a screen. Past it a finding gets a line, up to a second limit, unless it is wrong.
+# To fit a screen, this many faults are shown in full and this many more get one line each.
+# A fault that is graded wrong is always shown.
 _IN_FULL = 3
 _IN_BRIEF = 12
 _BEHAVIOURS = {"raises": "raises", "nan": "NaN", "silent": "silent answer", "crashes": "crash"}
@@ -77,12 +79,17 @@ def show_verdict(
     console.print(line.append(wording.verdict(subject, found, results), style), soft_wrap=True)
 
 
-def _show_in_full(console: Console, subject: SubjectResult, entry: Entry) -> None:
+def _account(finding: Finding, subject: SubjectResult, verbose: bool) -> wording.Lines:
+    lines = wording.account(finding, subject, exact=verbose)
+    return [*lines, ("check id", finding.lead.id)] if verbose else lines
+
+
+def _show_in_full(console: Console, subject: SubjectResult, entry: Entry, verbose: bool) -> None:
     finding = entry.finding
     style = STYLES["known" if finding.known else finding.grade]
     head = Text(f"{entry.number:>2}. [{wording.grade(finding)}] {one_line(entry.title)}", style)
-    console.print(head.append(f"  {one_line(finding.lead.id)}", "not bold dim"), soft_wrap=True)
-    labelled(console, wording.account(finding, subject), 4)
+    console.print(head, soft_wrap=True)
+    labelled(console, _account(finding, subject, verbose), 4)
 
 
 def _show_in_a_line(console: Console, entry: Entry) -> None:
@@ -98,6 +105,7 @@ def _show_functions(
     in_full: int,
     most: int,
     start: int = 1,
+    verbose: bool = False,
 ) -> None:
     """The first `in_full` in full, then a line each for `most` more and for all that are wrong."""
     full = {id(finding) for finding in found[:in_full]}
@@ -112,7 +120,7 @@ def _show_functions(
             if index and id(function.entries[index - 1].finding) in full:
                 console.print()
             if id(entry.finding) in full:
-                _show_in_full(console, subject, entry)
+                _show_in_full(console, subject, entry, verbose)
             else:
                 _show_in_a_line(console, entry)
     if rest:
@@ -128,19 +136,15 @@ def show_briefly(
 
 
 def show_faults(
-    console: Console,
-    subject: SubjectResult,
-    found: Sequence[Finding],
-    verbose: bool,
-    room: int = _IN_FULL,
+    console: Console, subject: SubjectResult, found: Sequence[Finding], verbose: bool
 ) -> None:
-    """In full every new fault that is wrong, and others while there is `room`."""
+    """Every new fault that is wrong is shown in full, and others while there is room."""
     faults = [finding for finding in found if finding.grade != "convention"]
     new = [finding for finding in faults if not finding.known]
-    full = faults if verbose else new[: max(room, wording.by_grade(new)["wrong"])]
+    full = faults if verbose else new[: max(_IN_FULL, wording.by_grade(new)["wrong"])]
     if faults and not full:
         console.print()
-    _show_functions(console, subject, faults, len(full), _IN_BRIEF)
+    _show_functions(console, subject, faults, len(full), _IN_BRIEF, verbose=verbose)
     if len(full) < len(faults):
         say(console, "--verbose shows every fault in full.", "dim")
 
@@ -153,16 +157,23 @@ def show_paste(console: Console, paste: declarations.Paste, indent: int) -> None
     console.print(Text(code, "cyan"), soft_wrap=True)
 
 
+def show_steps(console: Console, steps: Iterable[Step]) -> None:
+    console.print()
+    for purpose, command in steps:
+        say(console, f"{one_line(purpose)}:", "bold")
+        show_paste(console, declarations.Paste(command), 2)
+
+
 def show_conventions(
     console: Console, subject: SubjectResult, found: Sequence[Finding], verbose: bool
 ) -> None:
     listed = declarations.conventions(subject, found)
     if listed:
-        say(console, f"\nConventions. {declarations.ADVICE}", "bold")
+        say(console, f"\nConventions. {declarations.advice(subject)}", "bold")
     for item in listed:
         say(console, f"  - {'[known] ' * item.finding.known}{one_line(item.title)}")
         if verbose:
-            labelled(console, wording.account(item.finding, subject), 6)
+            labelled(console, _account(item.finding, subject, verbose), 6)
         for paste in item.pastes:
             show_paste(console, paste, 6)
 
@@ -180,7 +191,7 @@ def show_changes(console: Console, changes: Sequence[Change], verbose: bool) -> 
 
 
 def _margins(subject: SubjectResult) -> Iterable[tuple[str, str]]:
-    """For each tier the passing check that came closest to it, then each kind of allowance."""
+    """The largest error that passed, for each class of tolerance and each kind of allowance."""
     passing = [c for c in subject.checks if c.status == "pass" and c.worst]
     groups: dict[str, list[CheckResult]] = {tier: [] for tier in subject.tiers}
     for check in passing:
@@ -189,8 +200,9 @@ def _margins(subject: SubjectResult) -> Iterable[tuple[str, str]]:
     for name, checks in groups.items():
         if checks:
             worst = max(checks, key=lambda check: check.max_error or 0)
-            label = name if name == worst.tier else "allowed"
-            yield label, f"{wording.against_tier(worst, subject.precision)} in {worst.id}"
+            among = f"in {wording.tier_name(name)}: " if name == worst.tier else ""
+            size = wording.against_tier(worst, subject.precision)
+            yield "worst pass" if among else "allowed", f"{among}{size}, in {worst.id}"
 
 
 def _deviations(subject: SubjectResult) -> Iterable[tuple[str, str]]:
@@ -199,14 +211,14 @@ def _deviations(subject: SubjectResult) -> Iterable[tuple[str, str]]:
         if check.status == "deviation":
             by_reason.setdefault(check.reason, {})[check.binding] = None
     for reason, names in by_reason.items():
-        yield "deviation", f"{wording.operations(names, subject.functions)}: {reason}"
+        yield "declared", f"{wording.operations(names, subject.functions)}: {reason}"
 
 
 def _invalid_summary(subject: SubjectResult) -> Iterable[tuple[str, str]]:
     counts = Counter(_BEHAVIOURS[item.behaviour] for item in subject.invalid_input)
     if counts:
         parts = ", ".join(f"{number} {behaviour}" for behaviour, number in counts.most_common())
-        yield "bad input", f"{parts} (fails nobody; --verbose lists them)"
+        yield "bad input", f"{parts}; invalid input, listed above, never fails a check"
 
 
 def _show_unreached(console: Console, subject: SubjectResult) -> None:
@@ -221,7 +233,7 @@ def _show_details(console: Console, subject: SubjectResult) -> None:
     checks = (
         (
             check.id,
-            Text(check.status, STYLES[check.status]),
+            Text(wording.status(check.status), STYLES[check.status]),
             f"{check.cases:,}",
             wording.against_tier(check, subject.precision),
         )
@@ -238,10 +250,22 @@ def _show_details(console: Console, subject: SubjectResult) -> None:
         show_table(console, ("operation", "invalid input", "behaviour", ""), items)
 
 
+def _summary(subject: SubjectResult, found: Sequence[Finding], verbose: bool) -> wording.Lines:
+    if verbose:
+        lines = [*_margins(subject), *_deviations(subject), *_invalid_summary(subject)]
+        lines += overview.about(subject)
+    else:
+        # A pass must say which declarations it rests on.
+        lines = [] if found else [*_deviations(subject)]
+        lines += [line for line in overview.about(subject) if line[0] == "loaded"]
+    return [*lines, ("checks", wording.tally(subject))]
+
+
 def show(console: Console, results: Results, verbose: bool = False) -> None:
-    for index, subject in enumerate(results.subjects):
-        found = findings(subject)
-        if index:
+    field = overview.standings(results)
+    for standing in field:
+        subject, found = standing.subject, standing.found
+        if standing.index:
             console.print()
         show_verdict(console, subject, found, results)
         for note in subject.notes:
@@ -255,9 +279,11 @@ def show(console: Console, results: Results, verbose: bool = False) -> None:
         if verbose:
             _show_details(console, subject)
         console.print()
-        deviations = list(_deviations(subject))
-        if found and len(deviations) > 1 and not verbose:
-            deviations = [("deviations", f"{len(deviations)} declared choices; see --verbose")]
-        summary = [*_margins(subject), *deviations, *_invalid_summary(subject)]
-        summary += [*overview.about(subject), ("checks", wording.tally(subject))]
-        labelled(console, summary, 0)
+        labelled(console, _summary(subject, found, verbose), 0)
+    show_interruption(console, results)
+    show_steps(console, next_steps(field, results))
+
+
+def show_interruption(console: Console, results: Results) -> None:
+    if not results.complete:
+        say(console, "\nInterrupted: these results are incomplete.", "bold yellow")

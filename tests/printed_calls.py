@@ -64,7 +64,7 @@ def untrue(subject, part):
     if (witness := part.minimal or part.worst).slope:
         return [] if _slopes_so(subject, witness, dict(lines)) else [(part.id, *lines)]
     sent = [text for label, text in lines if label == "input"]
-    given = [text for label, text in lines if label in ("gave", "actual")]
+    given = [text for label, text in lines if label in ("returned", "actual")]
     calls = zip(witness.calls, sent, given, strict=True)
     # The report says so where it is not one input that is to blame.
     return [

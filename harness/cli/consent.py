@@ -19,7 +19,7 @@ def _is_harmless(source: str) -> bool:
 
 
 def _stored_code(stored: SubjectResult, source: str | None, given: Keywords) -> list[str]:
-    """What would run on the file's word alone."""
+    """The programs that the file names and that the user did not name again."""
     lines = []
     if not source and not _is_harmless(stored.source):
         lines.append(f"subject      {stored.source}")
@@ -33,7 +33,7 @@ def _stored_code(stored: SubjectResult, source: str | None, given: Keywords) -> 
 def require(subjects: Sequence[SubjectResult], source: str | None, given: Keywords) -> None:
     """Raises RotcheckError unless the user agrees, or nobody is there to ask."""
     if sys.stdin is None or not sys.stdin.isatty():
-        # A script names its own subject so that the file chooses no program.
+        # A script that passes --subject expects that the file cannot choose what is run.
         named = [stored.python for stored in subjects if stored.python]
         if source and named and not given.get("python"):
             raise RotcheckError(
@@ -48,7 +48,7 @@ def require(subjects: Sequence[SubjectResult], source: str | None, given: Keywor
     question = f"The results file names code that replay will run:\n{listed}Run it? [y/N] "
     print(question, end="", file=sys.stderr, flush=True)
     if not sys.stderr.isatty():
-        # Or the command would seem to hang.
+        # With stderr redirected nobody sees the question, and the command would seem to hang.
         with suppress(OSError):
             os.write(sys.stdin.fileno(), question.encode())
     if sys.stdin.readline().strip().lower() not in ("y", "yes"):

@@ -8,9 +8,16 @@ from rotcheck.contract.errors import unknown
 
 
 def explain(
-    cause: Annotated[str | None, typer.Argument(metavar="[CAUSE]", show_default=False)] = None,
+    cause: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[CAUSE]",
+            help="The name that a finding gives, such as sign (default: list them all).",
+            show_default=False,
+        ),
+    ] = None,
 ) -> None:
-    """Tell why a fault happens and how to fix it, or list the causes."""
+    """Explain why a kind of fault happens and how to fix it."""
     from rotcheck.cli.output import console
     from rotcheck.reports import causes
     from rotcheck.suites.causes import CAUSES

@@ -1,7 +1,7 @@
 """Writes test vectors to files, and never over anyone's recorded answers.
 
-The files carry no mark of their origin, since programs in any language read them as bare tables.
-Untouched output is known by a digest kept in the cache or, failing that, by making it again.
+The files are bare tables, so that any language can read them, and do not say who wrote them. An
+unedited export is recognised by its digest in the cache or, failing that, by generating it again.
 """
 
 import hashlib
@@ -51,7 +51,7 @@ def export_vectors(
 
 
 def _summary(file: TextIO) -> tuple[str, str, int]:
-    """The digest, the header and the number of rows. Line ends, which Git may change, are alike."""
+    """The digest, the header and the number of rows. The kind of line end makes no difference."""
     header = file.readline(_BLOCK)
     digest, rows = hashlib.sha256(header.encode()), 0
     while block := file.read(_BLOCK):
@@ -81,7 +81,7 @@ def _is_disposable(path: Path, operation: Operation, seed: int) -> bool:
 
 
 def _digests_when_made_again(path: Path, operation: Operation, seed: int) -> Iterator[str]:
-    """Of what `vectors` writes for the file's own inputs, since the file does not name its seed."""
+    """The digests of what `vectors` would write for the inputs that the file holds."""
     with path.open(encoding="ascii") as file:
         table = np.array([np.array(line.split(","), float) for line in islice(file, 1, None)])
     for precision in EPSILON:

@@ -11,12 +11,18 @@ from rotcheck.contract.errors import unknown
 
 def list_things(
     what: Annotated[
-        str, typer.Argument(metavar="[subjects|operations|checks|choices]", show_default=False)
+        str,
+        typer.Argument(
+            metavar="[subjects|operations|checks|choices]",
+            help="The bundled libraries (default), the operations that can be tested, "
+            "every check, or the behaviours that an adapter can declare.",
+            show_default=False,
+        ),
     ] = "subjects",
     only: flags.Only = None,
     include: flags.Include = None,
 ) -> None:
-    """List subjects, operations, checks or choices."""
+    """List the bundled libraries, operations, checks or choices."""
     from rotcheck.adapters.sources import bundled, plugins
     from rotcheck.cli.output import console
     from rotcheck.contract.operations import OPERATIONS
@@ -31,7 +37,7 @@ def list_things(
             say(screen, f"{check.id:<52} {check.tier:<12} {check.property.summary}")
         return
     if what == "subjects":
-        headers = ["subject", "language", "precision", ""]
+        headers = ["library", "language", "precision", ""]
         for subject in (bundled() | plugins()).values():
             state = subject.missing(include or []) or subject.summary.removesuffix(".")
             rows.append((subject.name, subject.language, " ".join(subject.precisions), state))
@@ -51,12 +57,18 @@ def list_things(
 
 @flags.taking(flags.LAUNCH)
 def detect(
-    subject: Annotated[str, typer.Argument(metavar="SUBJECT", show_default=False)],
+    subject: Annotated[
+        str, typer.Argument(metavar="SUBJECT", help=flags.SUBJECT_HELP, show_default=False)
+    ],
     *,
     config: flags.Config = None,
     **given: Any,
 ) -> None:
-    """Name the conventions that a subject really follows."""
+    """Work out which conventions a library follows.
+
+    It finds the quaternion order, the Euler sequence and so on from the library's answers, and
+    prints the settings to put in its adapter.
+    """
     from rotcheck import api
     from rotcheck.adapters.sources import launch_for
     from rotcheck.cli.output import console

@@ -13,11 +13,13 @@ from rotcheck.contract.errors import RotcheckError
 
 if TYPE_CHECKING:
     from rotcheck.cli.output import Outputs
-    from rotcheck.running.run import Progress
+    from rotcheck.cli.watching import Watcher
     from rotcheck.settings.options import Keywords
     from rotcheck.suites.outcome.results import Results
 
 _INTERRUPTED = 130
+# These are installed with rotcheck, so a bare `compare` does the same work on every machine.
+_COMPARED = ["reference", "scipy", "pyquaternion"]
 
 
 def _shard(text: str | None) -> tuple[int, int] | None:
@@ -33,7 +35,11 @@ def _keywords(given: dict[str, Any], **more: Any) -> "Keywords":
     return cast("Keywords", given | more | {"shard": _shard(given.get("shard"))})
 
 
-def _run(work: Callable[["Progress"], "Results"], outputs: "Outputs", compare: bool) -> "Results":
+def _command_line() -> str:
+    return shlex.join(["rotcheck", *sys.argv[1:]])
+
+
+def _run(work: Callable[["Watcher"], "Results"], outputs: "Outputs", compare: bool) -> "Results":
     from rotcheck.cli.output import progress
     from rotcheck.running.run import Interrupted
 
@@ -43,7 +49,7 @@ def _run(work: Callable[["Progress"], "Results"], outputs: "Outputs", compare: b
     except Interrupted as interruption:
         results = interruption.results
     signals.finishing()
-    results.command = shlex.join(["rotcheck", *sys.argv[1:]])
+    results.command = _command_line()
     outputs.emit(results, compare)
     if not results.complete:
         raise typer.Exit(_INTERRUPTED)
@@ -58,14 +64,21 @@ def check(
     fail_on: flags.FailOn = None,
     baseline: flags.Baseline = None,
     no_baseline: Annotated[
-        bool, typer.Option("--no-baseline", help="Ignore the configured baseline.")
+        bool,
+        typer.Option(
+            "--no-baseline", help="Ignore the baseline that the configuration file names."
+        ),
     ] = False,
     *,
     config: flags.Config = None,
     verbose: flags.Verbose = False,
     **given: Any,
 ) -> None:
-    """Judge subjects. Exit 0: conforms; 1: findings; 2: could not run."""
+    """Test rotation code, and report its faults.
+
+    It exits 0 if the code passes, 1 if it has findings or is worse than its baseline, and 2 if the
+    checks could not run. An undeclared convention is a finding too, unless --fail-on excludes it.
+    """
     from rotcheck import api
     from rotcheck.cli.output import Outputs
     from rotcheck.settings.config import load_config
@@ -76,7 +89,11 @@ def check(
     gate = baseline or (None if no_baseline else settings.baseline)
     outputs.verify([*named, gate, given["resume"], config])
     results = _run(
-        lambda report: api.check(*named, baseline=gate, progress=report, **keywords), outputs, False
+        lambda watcher: api.check(
+            *named, baseline=gate, progress=watcher, finished=watcher.finished, **keywords
+        ),
+        outputs,
+        False,
     )
     raise typer.Exit(0 if results.passed else 1)
 
@@ -84,25 +101,44 @@ def check(
 @flags.taking(flags.SEARCH, flags.LAUNCH, flags.TRACING, flags.SPREAD, flags.REPORTS)
 def compare(
     subjects: flags.Subjects = None,
+    installed: Annotated[
+        bool, typer.Option("--installed", help="Add every bundled library that is installed here.")
+    ] = False,
     everything: Annotated[
         bool,
-        typer.Option("--all", help="Every bundled subject, downloading and building as needed."),
+        typer.Option(
+            "--all", help="Add every bundled library, and download or build it if needed."
+        ),
     ] = False,
     *,
     config: flags.Config = None,
     verbose: flags.Verbose = False,
     **given: Any,
 ) -> None:
-    """Show libraries side by side. With none named, all that are installed."""
+    """Compare the accuracy and the faults of several libraries.
+
+    With none named, it takes rotcheck's reference implementation, SciPy and pyquaternion. If -I or
+    --python is given, it takes every library that is installed. It exits 0 even if it finds faults.
+    """
     from rotcheck import api
     from rotcheck.cli.output import Outputs
     from rotcheck.settings.config import load_config
 
     named, outputs = subjects or [], Outputs.taken_from(given, verbose)
+    # -I and --python say where to look for libraries, which asks for those that are found there.
+    if not (named or installed or everything or given["include_dirs"] or given["python"]):
+        named = _COMPARED
     keywords = load_config(config).under(_keywords(given), named)
     outputs.verify([*named, given["resume"], config])
     _run(
-        lambda report: api.compare(*named, everything=everything, progress=report, **keywords),
+        lambda watcher: api.compare(
+            *named,
+            everything=everything,
+            installed=installed,
+            progress=watcher,
+            finished=watcher.finished,
+            **keywords,
+        ),
         outputs,
         True,
     )
@@ -112,21 +148,35 @@ def compare(
 def baseline(
     subjects: flags.Subjects = None,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="The baseline to write.")
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="The file to write (default: the configured baseline).",
+        ),
     ] = None,
     accept: Annotated[
-        bool, typer.Option("--accept", help="Write it even where that loosens the gate.")
+        bool,
+        typer.Option(
+            "--accept", help="Write the baseline even if it accepts new or worse failures."
+        ),
     ] = False,
     *,
     config: flags.Config = None,
     verbose: flags.Verbose = False,
     **given: Any,
 ) -> None:
-    """Record today's results. `check --baseline` holds later runs to them."""
+    """Record today's results as a baseline.
+
+    `rotcheck check --baseline FILE` then accepts the known findings, and fails only if something
+    gets worse.
+    """
     from rotcheck.cli.output import console, progress, require_writable
     from rotcheck.gate.baseline import save
     from rotcheck.gate.gating import propose
     from rotcheck.reports import terminal, wording
+    from rotcheck.reports.next_step import command
     from rotcheck.settings.config import load_config
     from rotcheck.suites.outcome.findings import findings
 
@@ -149,7 +199,15 @@ def baseline(
                 terminal.say(screen, f"{heading} {wording.count(len(own), 'check')}:", "bold")
                 terminal.show_changes(screen, own, verbose)
     if proposal.loosened and not accept:
-        terminal.say(screen, f"{path} is unchanged. To loosen it, run again with --accept.", "bold")
+        terminal.say(
+            screen,
+            f"{path} is unchanged. To accept these changes, run again with --accept.",
+            "bold",
+        )
         raise typer.Exit(1)
     save(proposal.baseline, path)
     terminal.say(screen, f"Wrote {path}.")
+    results = proposal.results
+    results.command = _command_line()
+    gate = command("check", results.subjects, results, set(), "--baseline", str(path))
+    terminal.show_steps(screen, [("Next, commit that file and run this in CI", gate)])

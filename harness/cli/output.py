@@ -1,11 +1,9 @@
-"""Where a command's progress and reports go."""
+"""Where a command's reports go."""
 
-import math
 import os
 import sys
-import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -14,26 +12,25 @@ from typing import IO, Any
 from rich.console import Console
 
 from rotcheck.cli.flags import REPORTS
+from rotcheck.cli.watching import Watcher, watching
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import write_text
 from rotcheck.reports import terminal, terminal_comparison
-from rotcheck.reports.wording import one_line
 from rotcheck.suites.outcome.results import Results
 
 _STDOUT = Path("-")
 _PIPED_WIDTH = 140
-_LOG_EVERY = 15.0
 
 
 class _Console(Console):
     def on_broken_pipe(self) -> None:
-        # Rich would exit 1, which accuses the subject, merely because `head` has read enough.
+        # Rich would exit 1, which means that faults were found, when `head` has read enough.
         self.quiet = True
         _abandon(self.file)
 
 
 def _abandon(stream: IO[str]) -> None:
-    """Send the rest to nowhere, or Python fails once more when it flushes on its way out."""
+    """Discard further output, or Python fails again when it flushes the stream at exit."""
     with suppress(OSError), open(os.devnull, "wb") as nowhere:
         os.dup2(nowhere.fileno(), stream.fileno())
 
@@ -52,44 +49,13 @@ def console(stderr: bool = False) -> Console:
     )
 
 
-@contextmanager
-def progress() -> Iterator[Callable[[str, int, int], None]]:
-    """A bar on a terminal; in a log, a line now and then."""
-    screen = console(stderr=True)
-    if screen.is_terminal and not os.environ.get("NO_COLOR"):
-        from rich import progress as bars
-
-        columns = bars.TextColumn("{task.description:<40.40}", markup=False), bars.BarColumn()
-        timing = bars.TaskProgressColumn(), bars.TimeElapsedColumn()
-        # Without a thread of its own to redraw it, which would keep the workers from forking.
-        bar = bars.Progress(*columns, *timing, console=screen, transient=True, auto_refresh=False)
-        with bar:
-            task = bar.add_task("starting", total=None)
-            drawn = -math.inf
-
-            def update(text: str, done: int, total: int) -> None:
-                nonlocal drawn
-                bar.update(task, description=one_line(text), completed=done, total=total or None)
-                if not total or time.monotonic() - drawn > 0.1:
-                    drawn = time.monotonic()
-                    bar.refresh()
-
-            yield update
-        return
-    last = time.monotonic()
-
-    def log(text: str, done: int, total: int) -> None:
-        nonlocal last
-        if time.monotonic() - last > _LOG_EVERY:
-            last = time.monotonic()
-            share = f"{done / total:.0%} " if total else ""
-            print(f"{share}{one_line(text)}", file=sys.stderr, flush=True)
-
-    yield log
+def progress() -> AbstractContextManager[Watcher]:
+    """Shows on stderr how far a run has come."""
+    return watching(console(stderr=True))
 
 
 def require_writable(path: Path) -> None:
-    """Found out before a long run, not after it."""
+    """Called before a long run, so that the run is not wasted."""
     folder = next(parent for parent in path.absolute().parents if parent.exists())
     if path.is_dir():
         raise RotcheckError(f"cannot write {path}: it is a folder")
@@ -112,7 +78,7 @@ class Outputs:
         return cls(**{name: given.pop(name) for name in REPORTS}, verbose=verbose)
 
     def _wanted(self) -> dict[str, Path]:
-        """By the module in rotcheck.reports that renders each."""
+        """The requested files, by the name of the module in rotcheck.reports that renders each."""
         paths = {
             "json_file": self.json,
             "junit": self.junit,
@@ -135,7 +101,7 @@ class Outputs:
     def emit(self, results: Results, side_by_side: bool = False) -> None:
         """Write all that can be written, then raise RotcheckError for the rest."""
         wanted, troubles = self._wanted(), list[str]()
-        # Files first: a closed pipe must not cost them.
+        # Files come first, so that they are written even if stdout is a closed pipe.
         for name, path in sorted(wanted.items(), key=lambda item: item[1] == _STDOUT):
             with _noting(troubles, str(path), sys.stdout if path == _STDOUT else None):
                 text = import_module(f"rotcheck.reports.{name}").render(results)
@@ -147,10 +113,8 @@ class Outputs:
         screen, before = console(stderr=_STDOUT in wanted.values()), len(troubles)
         with _noting(troubles, "the summary", screen.file):
             (terminal_comparison if side_by_side else terminal).show(screen, results, self.verbose)
-            if not results.complete:
-                terminal.say(screen, "\nInterrupted: these results are incomplete.", "bold yellow")
         if len(troubles) > before:
-            troubles.append(f"the subjects {'passed' if results.passed else 'did not pass'}")
+            troubles.append(f"the checks {'passed' if results.passed else 'did not pass'}")
         if troubles:
             raise RotcheckError("\n".join(troubles))
 

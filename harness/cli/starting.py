@@ -1,4 +1,4 @@
-"""The commands that get a subject going: init, kit and vectors."""
+"""The commands that help to connect a library: init, kit and vectors."""
 
 import shlex
 import sys
@@ -7,15 +7,24 @@ from typing import Annotated
 
 import typer
 
-from rotcheck.cli import flags
 from rotcheck.contract.errors import RotcheckError
 
 
 def init(
-    language: Annotated[str, typer.Argument(metavar="python|cpp|rust|js")],
-    folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", show_default=False)] = Path(),
+    language: Annotated[
+        str, typer.Argument(metavar="python|cpp|rust|js", help="The language of your code.")
+    ],
+    folder: Annotated[
+        Path,
+        typer.Argument(
+            metavar="[FOLDER]", help="Where to write it (default: here).", show_default=False
+        ),
+    ] = Path(),
 ) -> None:
-    """Write a starter adapter that runs as it is."""
+    """Write a starter adapter for your own code.
+
+    An adapter is a short file that tells rotcheck how to call your functions.
+    """
     from rotcheck.adapters.native import write_starter
 
     starter = write_starter(language, folder)
@@ -25,8 +34,15 @@ def init(
     print(shlex.join(["rotcheck", *starter.arguments]))
 
 
-def kit(language: Annotated[str, typer.Argument(metavar="cpp|rust|js")]) -> None:
-    """Print the folder of a kit, for your own build."""
+def kit(
+    language: Annotated[
+        str, typer.Argument(metavar="cpp|rust|js", help="The language of your adapter.")
+    ],
+) -> None:
+    """Print the folder of the files that an adapter includes.
+
+    You need it only to build an adapter with your own build system.
+    """
     from rotcheck.adapters.native import kit_dir
 
     print(kit_dir(language))
@@ -34,20 +50,44 @@ def kit(language: Annotated[str, typer.Argument(metavar="cpp|rust|js")]) -> None
 
 def vectors(
     operation: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Default: all, one file each.")
+        str | None,
+        typer.Option(metavar="NAME", help="The operation to export (default: all, one file each)."),
     ] = None,
-    precision: Annotated[str, typer.Option(metavar="NAME", help="float32 or float64.")] = "float64",
+    precision: Annotated[
+        str, typer.Option(metavar="NAME", help="The precision of the numbers: float32 or float64.")
+    ] = "float64",
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="PATH", help="A file, or a folder for all."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="PATH",
+            help="The file for one operation (default: stdout), or a folder for all (vectors).",
+        ),
     ] = None,
-    cases: Annotated[int, typer.Option(metavar="N", help="Sweep cases per region.")] = 100,
-    seed: flags.Seed = None,
+    cases: Annotated[
+        int,
+        typer.Option(
+            metavar="N", help="Random test inputs of each kind, such as near gimbal lock."
+        ),
+    ] = 100,
+    seed: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="Seed for the random test inputs (default 0).", show_default=False
+        ),
+    ] = None,
     force: Annotated[
-        bool, typer.Option("--force", help="Also overwrite files that hold anything else.")
+        bool,
+        typer.Option(
+            "--force", help="Overwrite files even if they hold more than exported test vectors."
+        ),
     ] = False,
 ) -> None:
-    """Export test vectors as CSV. Hard inputs, with correctly rounded expected outputs."""
+    """Export test inputs and their right answers as CSV.
+
+    Use them in your own tests, or on a device that rotcheck cannot call.
+    """
     from rotcheck.adapters.recordings import write_recording
     from rotcheck.cli.exporting import export_vectors
     from rotcheck.contract.operations import OPERATIONS, operation_named

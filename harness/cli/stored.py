@@ -12,23 +12,36 @@ from rotcheck.cli import flags
 def replay(
     file: flags.ResultsFile,
     check: Annotated[
-        str | None, typer.Argument(metavar="[CHECK]", help="An id or glob; default: the failures.")
+        str | None,
+        typer.Argument(
+            metavar="[CHECK]",
+            help="A check's id, or a glob such as 'slerp/*' (default: all that failed).",
+        ),
     ] = None,
     test: Annotated[
         str | None,
-        typer.Option(metavar="KIND", help="Print regression tests: pytest, catch2, rust or js."),
+        typer.Option(
+            metavar="KIND",
+            help="Print the inputs as regression tests instead: pytest, catch2, rust or js.",
+        ),
     ] = None,
     subject: Annotated[
-        str | None, typer.Option("--subject", metavar="SUBJECT", help="In place of the stored one.")
+        str | None,
+        typer.Option(
+            "--subject",
+            metavar="SUBJECT",
+            help="Test this code instead of the code that the file names.",
+        ),
     ] = None,
     yes: Annotated[
         bool, typer.Option("--yes", "-y", help="Run what the file names, without asking.")
     ] = False,
     **given: Any,
 ) -> None:
-    """Run the stored inputs again. Exit 1 if any still fails.
+    """Run the failing inputs of stored results again.
 
-    This runs the command, adapter or interpreter that the file names. On a terminal it asks first.
+    It exits 1 if any still fails. It runs the command, adapter or interpreter that the file names,
+    so on a terminal it asks first.
     """
     from rotcheck.cli import consent
     from rotcheck.cli.output import console
@@ -65,7 +78,7 @@ def replay(
             size = wording.against_tier(now, stored.precision)
             was = wording.worst_size(before, stored.precision)
             change = "as stored" if now.max_error == before.max_error else f"stored: {was}"
-            line = f"{now.status:<5} {now.id}: {size}; {change}"
+            line = f"{wording.status(now.status):<5} {now.id}: {size}; {change}"
             terminal.say(screen, line, terminal.STYLES[now.status])
             if now.worst and (check or (now.failed and not before.cause)):
                 shown = wording.case_lines(
@@ -77,7 +90,7 @@ def replay(
 
 @flags.taking(flags.REPORTS)
 def report(file: flags.ResultsFile, *, verbose: flags.Verbose = False, **given: Any) -> None:
-    """Render stored results again."""
+    """Print stored results, or write them in another format."""
     from rotcheck.cli.output import Outputs
     from rotcheck.reports.json_file import load_results
 
@@ -89,13 +102,23 @@ def report(file: flags.ResultsFile, *, verbose: flags.Verbose = False, **given: 
 
 @flags.taking(flags.REPORTS)
 def merge(
-    files: Annotated[list[Path], typer.Argument(metavar="RESULTS.json...", show_default=False)],
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="RESULTS.json...",
+            help="The files that --json wrote, one for each shard.",
+            show_default=False,
+        ),
+    ],
     fail_on: flags.FailOn = None,
     *,
     verbose: flags.Verbose = False,
     **given: Any,
 ) -> None:
-    """Join the results of all shards. Exits as `check` would have."""
+    """Join the results of a run that --shard split.
+
+    It exits as `check` would have.
+    """
     from rotcheck.cli.output import Outputs
     from rotcheck.reports.json_file import load_results
     from rotcheck.stored import merging

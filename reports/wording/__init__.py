@@ -12,12 +12,14 @@ from rotcheck.reports.wording.accounts import (
 )
 from rotcheck.reports.wording.cases import case_lines, inputs, outputs, value
 from rotcheck.reports.wording.names import operations, subject_name
+from rotcheck.reports.wording.regions import region_text
 from rotcheck.reports.wording.sizes import (
     against_tier,
     allowance,
     epsilons,
     gravest,
     size,
+    tier_name,
     worst_size,
 )
 from rotcheck.reports.wording.text import Lines, count, one_line, printable, some
@@ -27,6 +29,8 @@ from rotcheck.reports.wording.verdicts import (
     grades,
     lacks,
     loaded,
+    profile_note,
+    status,
     tally,
     verdict,
 )
@@ -55,11 +59,15 @@ __all__ = [
     "outputs",
     "pointers",
     "printable",
+    "profile_note",
+    "region_text",
     "size",
     "some",
+    "status",
     "subject_name",
     "symptom",
     "tally",
+    "tier_name",
     "title",
     "value",
     "verdict",

@@ -3,14 +3,16 @@
 from collections.abc import Iterator
 
 from rotcheck.contract.derivatives import DERIVATIVE
-from rotcheck.contract.manners import ALIASED, ARRAYS, INTEGERS, LISTS, REFUSALS
+from rotcheck.contract.manners import ALIASED, ARRAYS, INTEGERS, LISTS
 from rotcheck.contract.precision import Precision
-from rotcheck.reports.wording.cases import case_lines
+from rotcheck.reports.wording.cases import Digits, case_lines
 from rotcheck.reports.wording.frequency import frequency_briefly, frequency_lines
 from rotcheck.reports.wording.names import Functions, binding_names, library_function, operations
 from rotcheck.reports.wording.places import code_lines
+from rotcheck.reports.wording.regions import input_kinds
+from rotcheck.reports.wording.rules import broken_rule, rule_lines
 from rotcheck.reports.wording.sizes import metric_of, worst_beside, worst_size
-from rotcheck.reports.wording.text import Lines, count, one_line, some
+from rotcheck.reports.wording.text import Lines, one_line
 from rotcheck.suites.causes import CAUSES
 from rotcheck.suites.conventions.fitting import as_keywords
 from rotcheck.suites.oracle.metrics import ROTATIONS, Metric
@@ -48,22 +50,8 @@ _CALLED = {
     INTEGERS: "for integer arrays",
     ALIASED: "when the output is also an input",
 }
-_BREACHES = {
-    "range": "angles outside their range",
-    "roll-zero": "roll is not 0 at gimbal lock",
-    "arguments-untouched": "the arguments are changed",
-    "batch": "a different answer in a batch",
-    "double-cover": "q and -q are treated differently",
-    "unit-norm": "results that are not unit length",
-    "unit-axis": "an axis that is not unit length",
-    "orthogonality": "matrices that are not orthogonal",
-    "round-trip": "a round trip does not return its input",
-    "chain": "drift over a long chain",
-    "any-length": "a worse answer for non-unit input near a singularity",
-    "sign": "an inverse of the wrong sign",
-    "hamilton": "products of the wrong sign",
-    **{name: f"a different answer {when}" for name, when in _CALLED.items()},
-}
+# Above this share of random inputs a fault does not depend on an input's last digits.
+_WIDESPREAD = 1e-6
 _KINDS = {
     "convention": "not the declared convention",
     "unit-input": "errors for input that is not unit length",
@@ -87,27 +75,27 @@ def _symptom(finding: Finding) -> str:
     if lead.property_name == DERIVATIVE:
         return f"{finding.grade} derivatives"
     if lead.kind == "changed":
-        return _BREACHES["arguments-untouched"]
+        return broken_rule("arguments-untouched")
     if not lead.first_hand:
-        return _BREACHES.get(lead.property_name, f"the {lead.property_name} law is broken")
+        return broken_rule(lead.property_name)
     if diagnosis and diagnosis.kind in _KINDS:
         return _KINDS[diagnosis.kind]
     if metric_of(witness, lead.metric) == Metric.UNIT and not (witness and witness.both):
-        return _BREACHES["unit-norm"]
+        return broken_rule("unit-norm")
     if finding.grade == "inaccurate":
         return "lost accuracy"
     if witness and witness.metric == Metric.ORTHOGONAL:
-        return "matrices that are no rotations"
+        return "matrices that are not rotations"
     return "wrong rotations" if lead.metric in ROTATIONS else "wrong results"
 
 
 def _unsteady(finding: Finding) -> bool:
-    """That a case passes alone is the very fault which the batch check looks for."""
+    """Whether its input passed when it was tried alone. For a batch check, that is expected."""
     return not finding.recurs and finding.lead.property_name != "batch" and not finding.hint
 
 
 def _measured(finding: Finding) -> bool:
-    """The size of a convention's difference is no error."""
+    """Whether it has an error to show. A convention differs, but is not in error."""
     return not (finding.unanswered or finding.hint or finding.worst.metric == Metric.UNCHANGED)
 
 
@@ -130,19 +118,42 @@ def _by_input(finding: Finding) -> bool:
     return not (finding.hint or _unsteady(finding))
 
 
+def _how_often(finding: Finding) -> tuple[float | None, bool | None]:
+    """Its frequency and whether everyday inputs trigger it, where those figures mean something."""
+    lead = finding.lead
+    # Random inputs are passed in plain arrays, so they say nothing about read-only ones.
+    if not _by_input(finding) or lead.property_name in _CALLED:
+        return None, None
+    # A rule that failed on ordinary inputs can be missed by the small sample behind the estimate.
+    if finding.frequency == 0 and "general" in finding.regions and not lead.judges_one_answer:
+        return None, finding.everyday or None
+    return finding.frequency, finding.everyday
+
+
 def _extent(finding: Finding, precision: Precision) -> str:
-    where = f" ({some(finding.regions, 3)})" if _by_input(finding) else ""
-    amount = f", by up to {worst_size(finding.worst, precision)}" if _measured(finding) else ""
-    return where + amount
+    text = ""
+    if _measured(finding):
+        text += f", by up to {worst_size(finding.worst, precision, spelt=True)}"
+    if _by_input(finding) and finding.lead.property_name not in _CALLED:
+        first, *others = input_kinds(finding.checks, briefly=True)
+        text += f", {'e.g. ' * bool(others)}for {first}"
+    return text
 
 
 def headline(finding: Finding, precision: Precision, functions: Functions = None) -> str:
-    """The title, with where and by how much."""
+    """The title, with the size of the error and the kind of input."""
     return title(finding, functions) + _extent(finding, precision)
 
 
+def summary(finding: Finding, subject: SubjectResult) -> str:
+    """The shortest headline: it names only the first function, and counts the others."""
+    first, *others = binding_names(finding.bindings, subject.functions)
+    more = f" and {len(others)} more" if others else ""
+    return f"{first}{more}: {symptom(finding)}{_extent(finding, subject.precision)}"
+
+
 def _callers(finding: Finding, functions: Functions) -> list[str]:
-    """Another Euler sequence of the same function is no caller."""
+    """The other functions that fail because they call the faulty one."""
     own = {library_function(binding, functions) for binding in finding.bindings}
     return [name for name in finding.callers if library_function(name, functions) not in own]
 
@@ -150,7 +161,7 @@ def _callers(finding: Finding, functions: Functions) -> list[str]:
 def gist(finding: Finding, subject: SubjectResult) -> str:
     """What follows the title of a finding that gets only one line."""
     text = _extent(finding, subject.precision)
-    if _by_input(finding) and (often := frequency_briefly(finding.frequency, finding.everyday)):
+    if often := frequency_briefly(*_how_often(finding)):
         text += f"; {often}"
     if callers := _callers(finding, subject.functions):
         text += f"; also breaks {operations(callers, subject.functions)}"
@@ -165,7 +176,7 @@ def pointers(finding: Finding) -> str:
 
 
 def caveats(part: CheckResult) -> Iterator[tuple[str, str]]:
-    """What a reader must know before taking the case of a part at its word."""
+    """Warnings that change how the failing input should be read."""
     if not part.recurs and part.property_name != "batch" and not part.hint:
         yield (
             "note",
@@ -201,18 +212,14 @@ def _other_symptoms(finding: Finding) -> str:
 
 def _reach(finding: Finding, functions: Functions) -> Iterator[tuple[str, str]]:
     """The lines that hold for a finding as a whole: which inputs and functions fail."""
-    regions = finding.regions
-    where = f"the input region{'s' * (len(regions) > 1)} {some(regions, 6)}"
-    if finding.lead.property_name in REFUSALS:
-        where = f"only {_CALLED[finding.lead.property_name]}"
-    if more := {c.id for c in finding.consequences} - {c.id for c in finding.checks}:
-        where += f"; it also makes {count(len(more), 'other check')} fail"
-    yield "seen in" if _unsteady(finding) else "where", where
-    names = ", ".join(binding_names(finding.bindings, functions))
-    if names != operations(finding.bindings, functions):
-        yield "operations", names
-    if _by_input(finding):
-        yield from frequency_lines(finding.frequency, finding.everyday)
+    kinds = input_kinds(finding.checks)
+    if kinds[5:]:
+        kinds[4:] = [f"{len(kinds) - 4} other kinds of input"]
+    yield "found with", "; ".join(kinds)
+    # A title names one or two functions itself.
+    if (names := binding_names(finding.bindings, functions))[2:]:
+        yield "operations", ", ".join(names)
+    yield from frequency_lines(*_how_often(finding))
     if callers := binding_names(_callers(finding, functions), functions):
         verbs = "call this function and fail" if callers[1:] else "calls this function and fails"
         yield "also breaks", f"{', '.join(callers)}, which {verbs} with it"
@@ -220,18 +227,30 @@ def _reach(finding: Finding, functions: Functions) -> Iterator[tuple[str, str]]:
         yield "also", f"other inputs cause {lost}"
 
 
-def account(finding: Finding, subject: SubjectResult) -> Lines:
+def _last_digits_matter(part: CheckResult) -> bool:
+    """Whether a slightly different input might pass. When that is not known, it might."""
+    if part.hint or part.property_name in _CALLED:
+        return part.region not in ("general", "anywhere", "non-unit", "negative-w", "negative-dot")
+    return part.kind not in ("off", "changed") or (part.frequency or 0) < _WIDESPREAD
+
+
+def account(finding: Finding, subject: SubjectResult, exact: bool = True) -> Lines:
     """The `finding_lines` of a finding in `subject`."""
-    return finding_lines(finding, subject.precision, subject.functions, subject.unlocated)
+    return finding_lines(finding, subject.precision, subject.functions, subject.unlocated, exact)
 
 
 def finding_lines(
-    finding: Finding, precision: Precision, functions: Functions = None, unlocated: str = ""
+    finding: Finding,
+    precision: Precision,
+    functions: Functions = None,
+    unlocated: str = "",
+    exact: bool = True,
 ) -> Lines:
     """(label, text) for everything about a finding but its title and what to declare.
 
-    The cause, the place and the case are all the lead check's, since they were tested together.
-    `unlocated` is the subject's reason for having no places.
+    The cause, the source line and the input all come from the lead check, because they were tested
+    together. `unlocated` says why no source lines are known. Without `exact`, digits that do not
+    matter are left out.
     """
     lead, witness = finding.lead, finding.witness
     lines = [*_reach(finding, functions)]
@@ -243,7 +262,11 @@ def finding_lines(
     lines += code_lines(lead.location, lead.kind, why)
     lines += caveats(lead)
     if witness:
-        case = case_lines(witness, lead.metric, lead.tolerance, precision, functions)
+        digits: Digits = "all"
+        if not exact:
+            digits = "exact-input" if _last_digits_matter(lead) else "few"
+        case = case_lines(witness, lead.metric, lead.tolerance, precision, functions, digits)
+        lines += rule_lines(lead)
         called = [call.operation for call in witness.calls]
         if case[0][0] == "input" and called != finding.bindings:
             lines.append(("call", operations(called, functions)))

@@ -27,10 +27,10 @@ def share(frequency: float) -> str:
 
 
 def frequency_lines(frequency: float | None, everyday: bool | None) -> Lines:
-    """Nothing is said of what was not measured."""
+    """A figure that was not measured is None, and gets no line."""
     lines = []
     if frequency is not None:
-        never = "none of the random inputs tried fail (unit length, angles within ±180°)"
+        never = "only special inputs fail: no random one did (unit length, angles within ±180°)"
         lines.append(("how often", f"{share(frequency)} fail" if frequency > 0 else never))
     if everyday is not None:
         yes = "yes: a round angle, an axis-aligned vector or the library's own output triggers it"

@@ -1,4 +1,4 @@
-"""What subjects and their functions are called."""
+"""The names by which reports refer to the code under test and to its functions."""
 
 from collections.abc import Iterable, Mapping
 
@@ -35,15 +35,17 @@ def binding_names(bindings: Iterable[str], functions: Functions = None) -> list[
         groups.setdefault(key, []).append(split_binding(binding)[0])
     names = []
     for (family, function), members in groups.items():
-        many = len(members) > 2
-        sequences = f"{len(members)} sequences" if many else ""
+        # The plain operation uses one of the 24 sequences, so it does not count as another.
+        number = len({operation_of(member).sequence for member in members})
+        many = number > 2
+        sequences = f"{number} sequences" if many else ""
         aside = ", ".join(filter(None, [function, sequences]))
         names.append((family if many else " and ".join(members)) + f" ({aside})" * bool(aside))
     return names
 
 
 def operations(names: Iterable[str], functions: Functions = None) -> str:
-    """The first few of `binding_names`."""
+    """The first few of `binding_names`, as one phrase."""
     return some(binding_names(names, functions), 3)
 
 

@@ -1,4 +1,4 @@
-"""An error with its unit, and what it was held to."""
+"""The size of an error in words, with its unit and its tolerance."""
 
 import math
 from collections.abc import Sequence
@@ -8,6 +8,13 @@ from rotcheck.suites.kinds import measure_named
 from rotcheck.suites.kinds.base import RADIANS
 from rotcheck.suites.oracle.metrics import ROTATIONS, Metric
 from rotcheck.suites.outcome.results import NO_ANSWER, CheckResult, Witness
+
+_TIERS = {
+    "standard": "one-step operations",
+    "accumulated": "multi-step operations",
+    "gimbal": "Euler angles near gimbal lock",
+    "derivative": "derivatives",
+}
 
 
 def metric_of(witness: Witness | None, metric: str) -> str:
@@ -29,7 +36,7 @@ def epsilons(error: float, precision: Precision) -> str:
 
 
 def is_angle(error: float, metric: str) -> bool:
-    # No angle is past 100: that is the defect of an axis or a quaternion from unit length.
+    # An error above 100 cannot be an angle. It is how far a result is from unit length.
     return measure_named(metric).unit == RADIANS and error <= 100
 
 
@@ -37,8 +44,11 @@ def degrees(error: float) -> str:
     return f"{math.degrees(error):.{3 if error < 17 else 4}g}°"
 
 
-def size(error: float | None, metric: str, precision: Precision) -> str:
-    """An error with its unit, beside degrees if it is large and epsilons if it is small."""
+def size(error: float | None, metric: str, precision: Precision, spelt: bool = False) -> str:
+    """An error with its unit: also in degrees if it is large, and in epsilons if it is small.
+
+    With `spelt`, the sign ε is written out, for text that has no legend beside it.
+    """
     if error is None:
         return "not measured"
     if error == NO_ANSWER:
@@ -48,18 +58,25 @@ def size(error: float | None, metric: str, precision: Precision) -> str:
     measure, angle = measure_named(metric), is_angle(error, metric)
     unit = measure.unit if angle or measure.unit != RADIANS else ""
     if error < 1e-3:
-        return f"{error:.2g}{unit} ({epsilons(error, precision)})"
+        ratio = epsilons(error, precision).replace("ε", f"× {precision} epsilon" if spelt else "ε")
+        return f"{error:.2g}{unit} ({ratio})"
     aside = f" ({degrees(error)})" if angle else measure.aside
     return f"{error:.3g}{unit}{aside}"
 
 
-def worst_size(check: CheckResult, precision: Precision) -> str:
-    return size(check.max_error, metric_of(check.worst, check.metric), check.precision or precision)
+def worst_size(check: CheckResult, precision: Precision, spelt: bool = False) -> str:
+    metric = metric_of(check.worst, check.metric)
+    return size(check.max_error, metric, check.precision or precision, spelt)
+
+
+def tier_name(tier: str) -> str:
+    """What a class of tolerance applies to."""
+    return _TIERS.get(tier, tier)
 
 
 def _limit(check: CheckResult) -> str:
-    origin = f"set because: {check.tolerance_reason}" if check.tolerance_reason else check.tier
-    return f"{check.tolerance:.2g} ({origin}){allowance(check.worst)}"
+    origin = f" (set because: {check.tolerance_reason})" if check.tolerance_reason else ""
+    return f"{check.tolerance:.2g}{origin}{allowance(check.worst)}"
 
 
 def _has_limit(check: CheckResult) -> bool:
@@ -67,19 +84,17 @@ def _has_limit(check: CheckResult) -> bool:
 
 
 def against_tier(check: CheckResult, precision: Precision) -> str:
-    """The worst error of a check, and what it was held to."""
+    """The worst error of a check, and its tolerance."""
     text = worst_size(check, precision)
-    return f"{text} against {_limit(check)}" if _has_limit(check) else text
+    return f"{text} against a tolerance of {_limit(check)}" if _has_limit(check) else text
 
 
 def worst_beside(check: CheckResult, shown: CheckResult, precision: Precision) -> str:
     """The worst error of `check`, for printing beside the simplest case of `shown`."""
-    text, case = worst_size(check, precision), shown.minimal or shown.worst
-    if case and text != size(
-        case.error, metric_of(case, shown.metric), shown.precision or precision
-    ):
+    text, case = worst_size(check, precision, spelt=True), shown.minimal or shown.worst
+    own = shown.precision or precision
+    if case and text != size(case.error, metric_of(case, shown.metric), own, spelt=True):
         text += ", for another input than the one shown"
-        text += f" (in {check.id})" if check.id != shown.id else ""
     return f"{text}; the tolerance is {_limit(check)}" if _has_limit(check) else text
 
 
@@ -92,8 +107,8 @@ def allowance(witness: Witness | None) -> str:
 def gravest(checks: Sequence[CheckResult]) -> CheckResult:
     """The check that stands for a group: the gravest status, then the largest error.
 
-    A deviation's error is no fault, and an allowed error is no measure of accuracy, so each
-    stands for the group only if nothing else does.
+    An error that a declared convention or an allowance excuses says little about accuracy, so
+    such a check is chosen only if there is no other.
     """
 
     def rank(check: CheckResult) -> tuple[bool, bool, bool, bool, float]:

@@ -1,4 +1,4 @@
-"""Text that cannot act, and counts and lists in words."""
+"""Escapes control characters, and puts counts and lists into words."""
 
 import unicodedata
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ Lines = list[tuple[str, str]]
 
 
 def printable(text: str) -> str:
-    """`text` with every control character but the newline spelt out, so that none can act."""
+    """`text` with every control character but the newline spelt out, as in \\x1b."""
     if text.isprintable():
         return text
     hidden = ("Cc", "Cf", "Cs", "Cn", "Zl", "Zp")

@@ -1,4 +1,4 @@
-"""A subject as a whole: its verdict, what was checked, what it lacks and what was loaded."""
+"""The verdict on one library, what was checked, what it lacks and which copy was loaded."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -11,6 +11,17 @@ from rotcheck.suites.outcome.results import GRADES, Grade, Results, SubjectResul
 
 # Gravest first.
 STATUSES = ("error", "fail", "known", "deviation", "pass", "unsupported")
+# How a count of checks with each status reads.
+_COUNTS = {
+    "error": "crash, hang or give no usable result",
+    "known": "fail as in the baseline",
+    "deviation": "pass as declared",
+}
+
+
+def status(state: str) -> str:
+    """The word that reports show for a status. JSON keeps the status's own name."""
+    return "declared" if state == "deviation" else state
 
 
 def by_grade(found: Sequence[Finding]) -> dict[Grade, int]:
@@ -19,18 +30,22 @@ def by_grade(found: Sequence[Finding]) -> dict[Grade, int]:
     return {grade: counts[grade] for grade in GRADES}
 
 
-def grades(found: Sequence[Finding]) -> str:
+def grades(found: Sequence[Finding], which: str = "") -> str:
+    """For example "3 faults (1 wrong, 2 inaccurate) and 1 undeclared convention"."""
     wrong, inaccurate, conventions = by_grade(found).values()
-    return f"{wrong} wrong, {inaccurate} inaccurate, {count(conventions, 'convention')}"
+    undeclared = count(conventions, f"{which or 'undeclared '}convention")
+    if not (total := wrong + inaccurate):
+        return f"no {which}fault" + f", but {undeclared}" * bool(conventions)
+    if wrong and inaccurate:
+        detail = f"{wrong} wrong, {inaccurate} inaccurate"
+    else:
+        detail = {1: "", 2: "both "}.get(total, "all ") + ("wrong" if wrong else "inaccurate")
+    return f"{count(total, f'{which}fault')} ({detail})" + f" and {undeclared}" * bool(conventions)
 
 
-def _counted(found: Sequence[Finding], which: str = "", scope: str = "") -> str:
-    wrong, inaccurate, conventions = by_grade(found).values()
-    undeclared = count(conventions, f"{which}convention")
-    if not wrong + inaccurate:
-        return f"no {which}fault{scope}, but {undeclared}"
-    faults = count(wrong + inaccurate, f"{which}fault")
-    return f"{faults}{scope} ({wrong} wrong, {inaccurate} inaccurate) and {undeclared}"
+def profile_note(results: Results) -> str:
+    """The default profile goes without saying."""
+    return f" under the {results.profile} profile" * (results.profile != "spec")
 
 
 def verdict(subject: SubjectResult, found: Sequence[Finding], results: Results) -> str:
@@ -39,26 +54,28 @@ def verdict(subject: SubjectResult, found: Sequence[Finding], results: Results) 
         new, known = ([f for f in found if f.known == side] for side in (False, True))
         text = "the gate passes" if new else "nothing got worse"
         text = f"worse than its baseline in {count(worse, 'check')}" if worse else text
-        text += f"; {_counted(new, 'new ')}" if new else ""
-        text += f"; {_counted(known, 'known ')}" if known else ""
+        text += f"; {grades(new, 'new ')}" if new else ""
+        text += f"; {grades(known, 'known ')}" if known else ""
     elif found:
-        text = _counted(found, scope=f" under the {results.profile} profile")
+        text = grades(found) + profile_note(results)
         if subject.passed and results.complete:
             text += f"; passes with --fail-on {subject.fail_on}"
     elif not subject.checked:
         text = "nothing was checked"
     elif results.complete:
-        text = f"conforms to the {results.profile} profile"
+        text = f"conforms{profile_note(results)}; no fault was found"
     else:
         text = "no fault"
     return text if results.complete else f"{text} so far (incomplete)"
 
 
 def tally(subject: SubjectResult) -> str:
-    """Of the checks that ran; `lacks` accounts for the rest."""
+    """How the checks that ran turned out, and on how many test inputs."""
     counts = Counter[str](check.status for check in subject.checked)
-    parts = ", ".join(f"{counts[status]:,} {status}" for status in STATUSES if counts[status])
-    return f"{parts or 'none'}; {count(sum(check.cases for check in subject.checks), 'case')}"
+    parts = (f"{counts[name]:,} {_COUNTS.get(name, name)}" for name in STATUSES if counts[name])
+    families = count(len({family_of(check.binding) for check in subject.checked}), "operation")
+    cases = count(sum(check.cases for check in subject.checks), "test input")
+    return f"{', '.join(parts) or 'none'}; {families}, {cases}"
 
 
 def lacks(subject: SubjectResult) -> str:

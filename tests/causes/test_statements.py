@@ -146,7 +146,7 @@ def test_an_argument_that_changes_only_in_a_batch_is_no_hidden_state():
     (finding,) = rotcheck.findings(results.subjects[0])
     assert finding.recurs
     assert finding.diagnosis.text.endswith("in batches of 3, 4 and 9.")
-    assert "a batch of 3" in dict(wording.finding_lines(finding, "float64"))["call 1"]
+    assert "a batch of 3" in dict(wording.finding_lines(finding, "float64"))["call"]
     assert "after=" in snippets.for_check("pytest", results.subjects[0], finding.lead)
 
 

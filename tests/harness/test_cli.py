@@ -42,11 +42,9 @@ def test_a_sound_subject_exits_0_and_leaves_nothing_behind(tmp_path):
 def test_a_fault_exits_1_with_one_plain_entry(checked):
     assert checked.returncode == 1
     lines = checked.stdout.splitlines()
-    assert lines[0] == (
-        "mine (float64): 1 fault under the spec profile (1 wrong, 0 inaccurate) and 0 conventions"
-    )
-    assert len(lines) < 26
-    for label in ("where", "worst found", "input", "expected", "actual"):
+    assert lines[0] == "mine (float64): 1 fault (wrong)"
+    assert len(lines) < 24
+    for label in ("found with", "worst found", "input", "expected", "actual"):
         assert any(line.strip().startswith(label) for line in lines)
     assert "\x1b" not in checked.stdout
 
@@ -180,10 +178,11 @@ def test_compare_exits_0_with_a_table_and_says_who_is_off(folder):
     )
     row = next(line for line in done.stdout.splitlines() if line.startswith("quat_to_matrix  "))
     assert (done.returncode, row.count("WRONG")) == (0, 1)
-    assert "the oracle says mine is off" in done.stdout
+    assert "mine (float64): 1 fault (wrong)\n 1. [wrong] quat_to_matrix: " in done.stdout
+    assert done.stdout.splitlines()[-1].startswith("  rotcheck check broken.py")
 
 
-def test_compare_takes_what_is_installed_plugins_included_and_says_what_it_left_out(tmp_path):
+def test_compare_takes_three_libraries_unless_asked_for_all_that_are_installed(tmp_path):
     write_adapter(tmp_path / "third.py", SOUND, "third-party")
     info = tmp_path / "third-1.0.dist-info"
     info.mkdir()
@@ -200,7 +199,11 @@ def test_compare_takes_what_is_installed_plugins_included_and_says_what_it_left_
     env["ROTCHECK_CACHE"] = str(tmp_path / "cache")
     # A check without Hypothesis, which is slow to start on an empty cache.
     only = ("--only", "quat_to_matrix/computed/half-turn")
-    done = subjects.cli("compare", *only, *QUICK, "--json", "-", cwd=tmp_path, env=env)
+    arguments = "compare", *only, *QUICK, "--json", "-"
+    bare = json.loads(subjects.cli(*arguments, cwd=tmp_path, env=env).stdout)
+    assert [s["label"] for s in bare["subjects"]] == ["reference", "scipy", "pyquaternion"]
+    assert not bare["left_out"]
+    done = subjects.cli(*arguments, "--installed", cwd=tmp_path, env=env)
     results = json.loads(done.stdout)
     assert {s["name"] for s in results["subjects"]} >= {
         "reference",

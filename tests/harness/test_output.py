@@ -47,7 +47,7 @@ def test_a_renderer_that_throws(results, tmp_path, monkeypatch, capsys):
 
 def test_a_summary_that_throws_still_gives_the_verdict(results, monkeypatch):
     monkeypatch.setattr(terminal, "show", throw)
-    with pytest.raises(RotcheckError, match="the subjects passed"):
+    with pytest.raises(RotcheckError, match="the checks passed"):
         Outputs(None, None, None, None, False).emit(results)
 
 
@@ -83,7 +83,7 @@ def test_a_reader_that_has_left_does_not_change_the_verdict(stored):
 
 def test_a_legacy_code_page_gets_words_for_its_missing_symbols(stored):
     env = os.environ | {"PYTHONIOENCODING": "cp1252"}
-    shown = subprocess.check_output(command("report", "r.json"), cwd=stored, env=env)
+    shown = subprocess.check_output(command("report", "r.json", "-v"), cwd=stored, env=env)
     assert (b" eps)" in shown, b"\\u" in shown) == (True, False)
 
 

@@ -74,7 +74,8 @@ def reports():
     return {
         "terminal": partial(_printed, terminal.show),
         "verbose": partial(_printed, terminal.show, verbose=True),
-        "comparison": partial(_printed, terminal_comparison.show),
+        "comparison": partial(_printed, terminal_comparison.show, verbose=True),
+        "brief comparison": partial(_printed, terminal_comparison.show),
         "markdown": _markdown_words,
         "html": lambda results: _words(html.render(results)),
         "junit": lambda results: _words(junit.render(results)),

@@ -165,11 +165,11 @@ def test_how_often_is_told_only_if_it_is_known(results, check, reports, report):
     assert "no: the round angles" in text
     check.frequency, check.everyday = 0, True
     text = reports[report](results)
-    assert "none of the random inputs tried fail (unit length, angles within ±180°)" in text
+    assert "only special inputs fail: no random one did" in text
     assert "yes: a round angle" in text
 
 
-@pytest.mark.parametrize("report", REPORTS[:4])
+@pytest.mark.parametrize("report", ["terminal", "markdown", "html"])
 def test_a_finding_of_one_line_tells_how_often(results, check, reports, report):
     check.frequency, check.status = 0.5, "known"
     assert "; fails on about half of random inputs" in reports[report](results)
@@ -227,7 +227,7 @@ def test_a_worst_error_of_another_case_is_told_apart(subject, check):
     milder = replace(check, minimal=replace(check.worst, error=check.max_error / 2))
     assert ", for another input than the one shown; " in worst(milder)
     graver = replace(check, id="rot_x/accuracy/large-angle", max_error=2 * check.max_error)
-    assert "than the one shown (in rot_x/accuracy/large-angle)" in worst(check, graver)
+    assert ", for another input than the one shown; " in worst(check, graver)
 
 
 @pytest.mark.parametrize("report", REPORTS)

@@ -70,7 +70,7 @@ def test_the_counts_lead_and_every_wrong_is_in_full(pick, reports, report):
     text = reports[report](results)
     if report == "junit":
         text = text[text.index("all (float64)") :]
-    counts = "5 faults under the spec profile (4 wrong, 1 inaccurate) and 1 convention"
+    counts = "5 faults (4 wrong, 1 inaccurate) and 1 undeclared convention"
     assert counts in text.strip().splitlines()[0]
     found = findings(results.subjects[0])
     places = [re.search(told(*f.bindings, wording.symptom(f)), text).start() for f in found]
@@ -83,7 +83,7 @@ def test_the_counts_lead_and_every_wrong_is_in_full(pick, reports, report):
 
 def test_a_convention_is_no_fault(pick, reports):
     first = reports["terminal"](pick("habit")).splitlines()[0]
-    assert first == "habit (float64): no fault under the spec profile, but 1 convention"
+    assert first == "habit (float64): no fault, but 1 undeclared convention"
 
 
 def test_what_passes_under_fail_on_is_still_told(pick, reports):
@@ -91,7 +91,7 @@ def test_what_passes_under_fail_on_is_still_told(pick, reports):
     results.__post_init__()
     for report in REPORTS:
         text = reports[report](results)
-        assert "1 inaccurate) and 1 convention; passes with --fail-on wrong" in text
+        assert "(inaccurate) and 1 undeclared convention; passes with --fail-on wrong" in text
         assert re.search(told("rotvec_to_quat", "lost accuracy"), text)
         assert "conforms" not in text
 
@@ -119,8 +119,8 @@ def test_only_a_subject_without_findings_conforms(pick):
     results = pick(fail_on="wrong")
     results.__post_init__()
     assert overview.headline(overview.standings(results), results)[1] == (
-        "1 of 5 subjects conforms to the spec profile, and 3 pass with --fail-on wrong: "
-        "5 wrong, 2 inaccurate, 3 conventions"
+        "1 of 5 implementations conforms, and 3 pass with --fail-on wrong; "
+        "in all, 7 faults (5 wrong, 2 inaccurate) and 3 undeclared conventions"
     )
 
 
@@ -156,7 +156,7 @@ def test_a_gross_error_is_not_in_epsilons(pick):
     assert [cells[row].brief for row in ("rot_z", "norm")] == ["NaN", ">1%"]
 
 
-@pytest.mark.parametrize("report", REPORTS[:4])
+@pytest.mark.parametrize("report", ["verbose", *REPORTS[1:4]])
 def test_what_is_lacking_is_named_and_what_was_loaded_is_shown(pick, reports, report):
     results = pick("habit")
     (subject,) = results.subjects
@@ -188,7 +188,7 @@ def test_stored_results_of_format_1_render_whole(reports, report):
     text = reports[report](results)
     assert found
     assert all(wording.symptom(finding) in text for finding in found)
-    assert "canonical, not the subject's own" in text
+    assert "in rotcheck's own layout" in text
     gated = rotcheck.load_results(FORMATS / "gated-1.json")
     (change, *_) = gated.subjects[0].gate.changes
     text = reports[report](gated)

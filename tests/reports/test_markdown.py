@@ -46,10 +46,7 @@ def test_the_whole_summary_keeps_markup_as_text(marked_up, markup):
 
 def test_the_verdict_leads_and_every_finding_follows(faulty):
     text, found = markdown.render(faulty), findings(faulty.subjects[0])
-    assert (
-        "3 faults under the spec profile (1 wrong, 2 inaccurate) and 1 convention"
-        in text.splitlines()[0]
-    )
+    assert "3 faults (1 wrong, 2 inaccurate) and 1 undeclared convention" in text.splitlines()[0]
     assert all(wording.symptom(finding) in shown(text) for finding in found)
     assert "| multiply | ✓ pass |" in text
     assert "| quat_to_euler | ✗ wrong |" in text
