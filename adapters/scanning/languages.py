@@ -10,29 +10,47 @@ from rotcheck.contract.errors import RotcheckError
 _ENDINGS = {
     "python": (".py",),
     "cpp": (".h", ".hh", ".hpp", ".hxx", ".inl", ".c", ".cc", ".cpp", ".cxx"),
-    "js": (".js", ".mjs", ".cjs", ".ts", ".mts", ".cts"),
+    "js": (".js", ".mjs", ".cjs", ".ts", ".tsx", ".mts", ".cts"),
     "rust": (".rs", ".toml"),
 }
 # The file that tells the language of a folder.
 _MARKERS = {"__init__.py": "python", "Cargo.toml": "rust", "package.json": "js"}
 
 
+def _by_ending(path: Path) -> str | None:
+    return next((name for name, own in _ENDINGS.items() if path.suffix.lower() in own), None)
+
+
+def _of_folder(folder: Path) -> str:
+    for marker, language in _MARKERS.items():
+        if (folder / marker).exists():
+            return language
+    if any(_by_ending(path) == "cpp" for path in folder.iterdir()):
+        return "cpp"
+    raise RotcheckError(
+        f"the folder {folder} holds no headers and none of {', '.join(_MARKERS)}; "
+        "name the files to scan"
+    )
+
+
+def _is_node_package(name: str) -> bool:
+    here = Path.cwd()
+    return any((folder / "node_modules" / name).exists() for folder in (here, *here.parents))
+
+
 def language_of(name: str) -> str:
     path = Path(name)
     if path.is_dir():
-        for marker, language in _MARKERS.items():
-            if (path / marker).exists():
-                return language
-        raise RotcheckError(
-            f"the folder {name} has none of {', '.join(_MARKERS)}; name the files to scan"
-        )
-    language = next((key for key, own in _ENDINGS.items() if path.suffix.lower() in own), None)
-    if path.exists() and language:
-        return language
+        return _of_folder(path)
     if path.exists():
+        # Some headers, such as Eigen/Geometry, have no ending.
+        if language := _by_ending(path) if path.suffix else "cpp":
+            return language
         endings = ", ".join(ending for own in _ENDINGS.values() for ending in own)
         raise RotcheckError(f"cannot scan {name}: its name ends in none of {endings}")
-    if not language and all(part.isidentifier() for part in name.split(".")):
+    if name and _is_node_package(name):
+        return "js"
+    if not _by_ending(path) and all(part.isidentifier() for part in name.split(".")):
         return "python"  # a module, such as mypackage.geometry
     raise RotcheckError(f"{name} does not exist")
 

@@ -6,7 +6,8 @@ For `vec3 rotate(const vec3& v, const quat& q)` a scan goes like this:
 2. To see whether it is rotate_vector(q, v), the scan draws rows of 7 numbers, and passes them to
    `call` with the arguments `Numbers((4, 5, 6), VECTOR)` and `Numbers((0, 1, 2, 3), QUAT)`.
 3. The `Answer` has one `Part` of 3 numbers, and they fit.
-4. `write` gets a `Binding` with that call, and writes `[](quat q, vec3 v) { return rotate(v, q); }`.
+4. `write` gets a `Binding` with that call, and writes
+   `[](quat q, vec3 v) { return rotate(v, q); }`.
 
 A value is always a flat list of numbers, and the language chooses their order for each type. It
 need not know what the order means, since the scan finds that out, but it must use one order for
@@ -95,6 +96,8 @@ class Candidate:
     line: int = 0
     # Tells it from every other candidate of the scan. Only its own language reads this.
     key: str = ""
+    # If it is known that it cannot be called, why. It completes "It ...".
+    problem: str = ""
 
 
 @dataclass(frozen=True)
@@ -172,6 +175,9 @@ class Answer:
     way: str = ""
     # "float32" if the arguments or the results were held in it.
     precision: Precision = "float64"
+    # The class that held its quaternions; empty for plain arrays. Two functions conflict over the
+    # order of w, x, y, z only if they have the same holder, since only then can they be mixed up.
+    holder: str = ""
 
 
 @dataclass(frozen=True)
