@@ -105,6 +105,7 @@ def test_a_rare_branch_is_named_with_the_line_whose_value_only_it_uses(library):
     assert "line 6" in markdown.render(results)
 
 
+@pytest.mark.slow
 def test_cases_without_a_translation_do_not_clear_the_line_that_spoils_one(library):
     source = """
     from zoo.sound import plain
@@ -136,6 +137,7 @@ def test_a_binding_of_two_functions_has_neither_blamed(library):
     assert places(judged(adapter)) == [None]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("with_jax", [False, True])
 def test_nan_is_traced_past_a_harmless_one_to_its_origin(library, with_jax):
     if with_jax:  # once it is loaded, its code runs around every call
@@ -217,6 +219,7 @@ def test_a_traced_copy_that_answers_otherwise_names_nothing(library):
     assert (places(results), results.passed) == ([None], False)
 
 
+@pytest.mark.slow
 def test_trouble_in_locating_leaves_the_finding_as_it_was(library, monkeypatch):
     adapter = library(ROT_X.format("half += 1"), "rot_x")
     before = judged(adapter, locate=False).subjects[0].checks
@@ -255,6 +258,7 @@ def test_an_excerpt_stays_text_in_every_report(library):
     assert "{{0}}" in message["text"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("inside", [False, True], ids=["library", "adapter"])
 def test_the_command_names_the_line_from_the_working_directory(tmp_path, inside):
     code = "import math\n" + ROT_X.format("if 1 < angle < 2:\n        half = half + 1")
@@ -325,6 +329,7 @@ def quat_log(q):
 """
 
 
+@pytest.mark.slow
 def test_a_formula_without_a_comparison_is_not_said_to_have_a_threshold(library):
     def causes(**options):
         (subject,) = judged(library(PADDED, "quat_log"), **options).subjects

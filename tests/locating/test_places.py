@@ -58,6 +58,7 @@ def test_a_mask_is_a_branch_and_its_line_is_the_guard(library, lines):
     assert (guard.excerpt, guard.constants) == ("small = abs(angle) < LIMIT", {"LIMIT": "1e-3"})
 
 
+@pytest.mark.slow
 def test_pytorch_masks_count_and_its_own_code_does_not(adapter_file, need):
     python = "/usr/bin/python3"
     need(python)
@@ -147,6 +148,7 @@ def test_a_method_that_only_delegates_is_followed(library):
     assert (part.location.function, part.trail.entry) == ("Turn._computed", "subject0.py:12")
 
 
+@pytest.mark.slow
 def test_glue_around_a_compiled_library_is_never_named(adapter_file):
     source = """
     def reordered(*numbers):
@@ -160,6 +162,7 @@ def test_glue_around_a_compiled_library_is_never_named(adapter_file):
     assert (part.location, "compiled extension" in part.unlocated) == (None, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("act", "word"), [("os._exit(1)", "crashed"), ("time.sleep(99)", "hung")])
 def test_a_traced_copy_that_breaks_off_is_tried_once_and_says_so(adapter_file, tmp_path, act, word):
     source = f"""
@@ -179,6 +182,7 @@ def test_a_traced_copy_that_breaks_off_is_tried_once_and_says_so(adapter_file, t
     assert len((tmp_path / "tries").read_text()) <= (2 if word == "hung" else 2 * len(found))
 
 
+@pytest.mark.slow
 def test_every_fault_without_a_line_says_why(library):
     source = """
     def multiply(a, b):

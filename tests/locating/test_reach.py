@@ -49,6 +49,7 @@ def test_it_lists_what_no_check_reached_and_shards_add_up(library):
     assert merge(shards).subjects[0].coverage == results.subjects[0].coverage
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "test", [BAND, "1.2345678 < angle < 1.2345688", "abs(math.degrees(angle) + 71.3579) < 3e-5"]
 )
@@ -70,6 +71,7 @@ def test_aimed_cases_are_valid_seeded_and_on_both_sides(precision):
         assert {-1, 1} <= {*np.sign(quantity - 0.7311)[np.abs(quantity - 0.7311) < 1e-6]}
 
 
+@pytest.mark.slow
 def test_a_gate_aims_only_if_its_baseline_did(library, tmp_path):
     def record(adapter, name, **options):
         save(propose(tmp_path / name, [adapter], OPTIONS | options, lambda *_: None).baseline, name)

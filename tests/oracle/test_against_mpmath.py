@@ -269,6 +269,7 @@ def sessions():
 
 
 # The Lie group operations have a file of their own.
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in OPERATIONS if name[:3] not in ("so3", "se3")])
 def test_every_wide_type_measures_errors_to_a_hundredth_of_an_epsilon(name, sessions):
     operation, compared = OPERATIONS[name], 0

@@ -64,6 +64,7 @@ def true_error(name, inputs, outputs):
     return max(map(abs, mp.matrix(outputs[0]) - truth))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_every_wide_type_measures_errors_to_a_hundredth_of_an_epsilon(name):
     sessions = [Session(reference.build("reference", "float64"), Limits()) for _ in WIDE]

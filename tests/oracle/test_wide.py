@@ -90,6 +90,7 @@ results = rotcheck.check(*subjects, only=only, effort="quick", cases=20, jobs=1,
 """
 
 
+@pytest.mark.slow
 def test_a_platform_with_no_wide_type_gives_the_same_verdicts(tmp_path):
     code = NARROW_PLATFORM + RUN + "rotcheck.save_results(results, 'there.json')"
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)

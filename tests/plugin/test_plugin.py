@@ -150,6 +150,7 @@ def test_a_crash_costs_only_its_checks_under_xdist(project):
     assert not any(psutil.pid_exists(int(pid)) for pid in logged(project, "pid"))
 
 
+@pytest.mark.slow
 def test_deselected_checks_are_not_run(project):
     outcomes, _ = project.outcomes("--rotcheck=mine.py", "-k", "conjugate/accuracy")
     assert outcomes == {"conjugate/accuracy/general": "PASSED"}

@@ -68,6 +68,7 @@ FAULTS = {
 OF_THE_PIPES = ("abort", "short-exit", "endless-body", "twice")
 
 
+@pytest.mark.slow
 @either_pipes
 @pytest.mark.parametrize(
     ("_either_pipes", "mode"),
@@ -83,6 +84,7 @@ def test_fault_is_traced_to_the_first_guilty_row(unruly, mode):
     assert_answers(subject, batch(40))
 
 
+@pytest.mark.slow
 @either_pipes
 @pytest.mark.parametrize(
     ("mode", "message"),
@@ -104,6 +106,7 @@ def test_closed_stdout(unruly):
     assert "closed its stdout" in str(crash(unruly("close-stdout"), batch(1, 0)))
 
 
+@pytest.mark.slow
 @either_pipes
 def test_endless_output_is_cut_off_in_flat_memory(unruly):
     subject = unruly("endless")
@@ -124,6 +127,7 @@ def test_narrowing_a_big_batch_takes_few_restarts(unruly, log):
     assert len(log.pids()) <= 6  # halving needs about 16
 
 
+@pytest.mark.slow
 def test_the_full_time_out_is_spent_once(unruly, exchanges, monkeypatch):
     monkeypatch.setattr("rotcheck.adapters.protocol.pace._USUAL_WAIT", 0.3)
     subject = unruly("hang", timeout=2.1)

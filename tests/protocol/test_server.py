@@ -90,6 +90,7 @@ def test_every_bit_and_status_comes_through(start, command):
     assert reply.seconds > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "timeout", "message"),
     [

@@ -50,6 +50,7 @@ def lost(chunk, held):
     return np.abs(np.hstack([chunk.inputs, chunk.outputs]) - held)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [1, 3, 200])
 @pytest.mark.parametrize(
     ("precision", "style"),

@@ -138,6 +138,7 @@ def test_damage_is_noted_and_blames_no_library(tmp_path, content, note):
     assert note in said(subject)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["%.4f", "%.6e", "%g", "%#.9g"])
 def test_a_last_line_is_judged_only_if_whole(tmp_path, form):
     path, whole = tmp_path / "log.csv", HEADER + rows(WXYZ, RPY, form=form).rstrip()
@@ -148,6 +149,7 @@ def test_a_last_line_is_judged_only_if_whole(tmp_path, form):
         assert (len(chunk.lines), not chunk.notes) == (11 + is_whole, is_whole), whole[:length]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("last", "is_whole"),
     [("1.25e-05", True), ("1.25e-0", False), ("1.234567", False), ("nan", True), ("0.5 ", True)],

@@ -6,6 +6,8 @@ from recorded_logs import MATRICES, ROTATIONS, RPY, WXYZ, judged, rows
 
 from rotcheck import reference_impl as ref
 
+pytestmark = pytest.mark.slow
+
 COUNT = len(WXYZ)
 SCALES = np.geomspace([0.02, 30, 700], [900, 1, 2e-4], COUNT)
 NEXT = ref.integrate(WXYZ, RPY * 30, 0.004)

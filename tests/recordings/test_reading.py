@@ -219,6 +219,7 @@ def test_an_endless_line_is_refused_before_its_end(read):
         read("1," * 2**20 + "\0")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("precision", ["float32", "float64"])
 def test_what_is_written_reads_back_for_every_operation(read, precision):
     rng = np.random.default_rng(0)

@@ -24,6 +24,7 @@ def every_test(subject, checks):
     return snippets.render("pytest", [(subject, checks)], None, every_check=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["canonical", "mixed", "proper", "foreign float32 strict"])
 def test_each_failing_check(sample, outcomes, kind):
     case = sample(*kind.split())
@@ -31,6 +32,7 @@ def test_each_failing_check(sample, outcomes, kind):
     assert_tells_apart(outcomes, source, case.broken, case.sound)
 
 
+@pytest.mark.slow
 def test_the_sample_has_every_kind_of_program(sample):
     case = sample("mixed")
     programs = [check.reproduction for check in case.checks if check.reproduction]
@@ -44,11 +46,13 @@ def test_the_sample_has_every_kind_of_program(sample):
         assert feature in source
 
 
+@pytest.mark.slow
 def test_the_unalike_subject_is_sound(sample):
     unalike = sample("canonical").sound[1]
     assert judged(unalike, only="*/accuracy/*", effort="quick", cases=32).passed
 
 
+@pytest.mark.slow
 def test_each_finding_gets_one_test(sample, outcomes):
     case = sample("mixed")
     chosen = [(case.subject, [check for check in case.subject.checks if check.failed])]
@@ -58,6 +62,7 @@ def test_each_finding_gets_one_test(sample, outcomes):
     assert_tells_apart(outcomes, source, case.broken, case.sound)
 
 
+@pytest.mark.slow
 def test_a_crash_in_any_check(restated, sample, outcomes):
     layout = "mixed"
 

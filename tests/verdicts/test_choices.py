@@ -66,6 +66,7 @@ def zoo():
     return [(f, p, rows := f.rows(p), f.homes(p, rows)) for f, p in pairs]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("choice", CHOICES)
 def test_no_choice_hides_a_fault_outside_its_meaning(choice):
     hidden = set()
@@ -137,6 +138,7 @@ FOLLOWERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("choice", FOLLOWERS)
 def test_the_hint_clears_the_finding_and_leaves_a_deviation(choice):
     adapter = FOLLOWERS[choice]()
@@ -153,6 +155,7 @@ def test_the_hint_clears_the_finding_and_leaves_a_deviation(choice):
     assert by_id(results)[finding.lead.id].status == "deviation"
 
 
+@pytest.mark.slow
 def test_world_rates_are_named_and_can_be_declared():
     def integrate(q, omega, dt):
         return ref.multiply(ref.rotvec_to_quat(omega * dt[:, None]), ref.normalize(q))
@@ -162,6 +165,7 @@ def test_world_rates_are_named_and_can_be_declared():
     assert not found(adapter_of(conventions=finding.hint.settings, integrate=integrate))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_declared", [True, False])
 def test_keeping_signs_does_not_excuse_a_zero_between_opposite_ends(is_declared):
     adapter = adapter_of(slerp=weighted_by_sines)
@@ -170,6 +174,7 @@ def test_keeping_signs_does_not_excuse_a_zero_between_opposite_ends(is_declared)
     assert [finding.hint.choice for finding in rest] == ["long_path"] * (not is_declared)
 
 
+@pytest.mark.slow
 def test_keeping_signs_does_not_excuse_nan_from_a_power_of_minus_one():
     def power(q, t):
         return np.where(q[:, :1] == -1, np.nan, qa.power(q, t))
@@ -178,6 +183,7 @@ def test_keeping_signs_does_not_excuse_nan_from_a_power_of_minus_one():
     assert (finding.grade, finding.lead.kind) == ("wrong", "nan")
 
 
+@pytest.mark.slow
 def test_a_subject_that_keeps_signs_must_always_keep_them():
     def slerp(q0, q1, t):
         flips = (ref.dot(q0, q1) < -0.7)[:, None]
@@ -274,6 +280,7 @@ def inverse_with_positive_w(q):
     return ref.inverse(q) * np.where(q[:, :1] < 0, -1, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("inverse", "choice"),
     [
@@ -306,6 +313,7 @@ def stepping(turned, precision="float64"):
     return adapter_of(precision=precision, integrate=integrate)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("limit", "offered", "precision"),
     [
@@ -322,6 +330,7 @@ def test_a_clamped_step_is_a_convention_with_its_limit(limit, offered, precision
     assert not found(adapter)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "turned",
     [
@@ -358,6 +367,7 @@ def normalised(side):
         return side / np.linalg.norm(side, axis=1, keepdims=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("precision", ["float32", "float64"])
 def test_a_look_at_without_a_branch_for_a_view_along_up_is_a_convention(precision):
     adapter = adapter_of(precision=precision, look_at=looking(normalised))
@@ -365,6 +375,7 @@ def test_a_look_at_without_a_branch_for_a_view_along_up_is_a_convention(precisio
     assert not found(declared(adapter, "not_parallel"), effort="normal")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_declared", [False, True])
 def test_a_view_that_is_lost_in_a_wide_cone_is_a_fault_and_no_convention(is_declared):
     def look_at(view, up):
@@ -385,6 +396,7 @@ def test_a_fallback_that_misses_some_views_along_up_is_a_fault():
     assert grades(adapter_of(look_at=look_at), only="*/accuracy/*") == [("wrong", None)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["rotation_between", "slerp", "look_at", "decompose", "inverse"])
 def test_a_function_that_always_raises_is_one_fault_and_refuses_nothing(name):
     def broken(*_):

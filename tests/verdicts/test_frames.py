@@ -83,6 +83,7 @@ FOREIGN = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FOREIGN)
 def test_a_convention_is_detected_and_its_hint_clears_the_finding(name):
     settings, functions = FOREIGN[name]
@@ -113,6 +114,7 @@ def test_angles_of_a_named_sequence_may_be_stored_by_axis():
     assert rotcheck.detect(subject()).overrides == {"euler_to_matrix.YXZ": {"euler_order": "xyz"}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "kind", "part"),
     [

@@ -61,6 +61,7 @@ def test_fail_on_names_the_mildest_grade_that_fails(fail_on, passed):
     assert judged(adapter, effort="quick", fail_on=fail_on).passed == passed
 
 
+@pytest.mark.slow
 def test_a_slip_in_plain_algebra_is_not_taken_for_needing_unit_input():
     adapter = adapter_of(
         inverse=lambda q: ref.conjugate(q) * ref.norm(q)[:, None] ** -3, rotate_vector=sandwich
@@ -72,11 +73,13 @@ def test_a_slip_in_plain_algebra_is_not_taken_for_needing_unit_input():
     assert "too short by the input's length" in found(adapter, effort="quick")[0].diagnosis.text
 
 
+@pytest.mark.slow
 def test_noise_at_the_pole_is_one_fault_and_no_way_of_splitting_the_lock():
     adapter = adapter_of(quat_to_euler=euler_without_a_lock_branch)
     assert summary(adapter) == [("wrong", "quat_to_euler", None)]
 
 
+@pytest.mark.slow
 def test_the_axis_of_a_tiny_turn_is_judged_by_its_effect():
     def quat_to_axis_angle(q):
         axis, angle = ref.quat_to_axis_angle(q)
@@ -92,6 +95,7 @@ def test_a_defect_of_length_is_marked_as_one():
     assert (finding.witness.metric, finding.witness.error) == ("unit", pytest.approx(1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("precision", ["float32", "float64"])
 def test_a_matrix_out_of_earlier_arithmetic_finds_what_a_rounded_one_misses(precision):
     eps = np.finfo(precision).eps
@@ -108,6 +112,7 @@ def test_a_matrix_out_of_earlier_arithmetic_finds_what_a_rounded_one_misses(prec
     assert (finding.grade, finding.lead.id) == ("wrong", "matrix_to_quat/computed/half-turn")
 
 
+@pytest.mark.slow
 def test_a_gross_error_on_a_singular_set_does_not_hide_behind_a_band_beside_it():
     def rotation_between(a, b):
         gap = np.linalg.norm(
@@ -121,6 +126,7 @@ def test_a_gross_error_on_a_singular_set_does_not_hide_behind_a_band_beside_it()
     assert (band.diagnosis.kind, band.diagnosis.width) == ("band", pytest.approx(0.035, rel=0.02))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [4e-4, 1e-3, 2.5e-3, 6e-3])
 def test_a_snap_band_in_float32_is_not_blamed_on_an_arc_cosine(width):
     def angle_between(a, b):
@@ -131,6 +137,7 @@ def test_a_snap_band_in_float32_is_not_blamed_on_an_arc_cosine(width):
     assert finding.diagnosis.kind == "band"
 
 
+@pytest.mark.slow
 def test_a_wrong_fallback_is_not_blamed_on_cancellation():
     def quat_to_euler(q):
         angles = euler_without_a_lock_branch(q)
@@ -141,6 +148,7 @@ def test_a_wrong_fallback_is_not_blamed_on_cancellation():
     assert (worst.grade, worst.cause) == ("wrong", "special-case")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "named"),
     [
@@ -170,6 +178,7 @@ def scalar_last(q):
     return ref.quat_to_matrix(q[:, [3, 0, 1, 2]])
 
 
+@pytest.mark.slow
 def test_another_layout_is_a_convention_unless_something_contradicts_it():
     (alone,) = found(adapter_of(quat_to_matrix=scalar_last), effort="quick")
     assert (alone.grade, alone.hint.settings) == ("convention", {"quat_order": "xyzw"})
@@ -185,6 +194,7 @@ def test_another_layout_is_a_convention_unless_something_contradicts_it():
         )
 
 
+@pytest.mark.slow
 def test_an_undeclared_layout_does_not_hide_a_fault():
     def quat_to_matrix(q):
         return scalar_last(q) + (np.abs(ref.normalize(q)[:, 3]) < 1e-4)[:, None, None]
@@ -194,6 +204,7 @@ def test_an_undeclared_layout_does_not_hide_a_fault():
     assert fault.regions == ["half-turn"]
 
 
+@pytest.mark.slow
 def test_an_undeclared_layout_does_not_make_a_fault_of_another_convention():
     def unit(q):
         return ref.normalize(np.roll(q, 1, axis=1))
@@ -228,6 +239,7 @@ def test_a_branch_that_does_not_normalise_does_not_hide_behind_a_small_error():
     ]
 
 
+@pytest.mark.slow
 def test_an_undeclared_layout_does_not_hide_a_fault_in_a_recording(tmp_path):
     angles, path = np.append(np.linspace(-3, 3, 40), [1e-3, 2e-3]), tmp_path / "log.csv"
     q = ref.conjugate(ref.rot_x(angles))
@@ -238,6 +250,7 @@ def test_an_undeclared_layout_does_not_hide_a_fault_in_a_recording(tmp_path):
     assert fault.lead.lines == [42, 43]
 
 
+@pytest.mark.slow
 def test_each_binding_is_judged_under_its_own_name():
     adapter = Adapter("two")
     adapter.operation(name="slerp", function="lib.slerp", batched=True)(ref.slerp)
@@ -283,6 +296,7 @@ def test_angles_stored_by_axis_are_one_convention_for_all_sequences():
     assert not found(adapter(**finding.hint.settings), effort="quick", only="*/accuracy/*")
 
 
+@pytest.mark.slow
 def test_a_fallback_that_is_too_wide_does_not_hide_behind_a_gross_fault():
     def slerp(q0, q1, t):
         q0, q1 = ref.normalize(q0), ref.normalize(q1)

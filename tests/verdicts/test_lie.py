@@ -126,6 +126,7 @@ def test_either_sign_of_q_and_either_axis_of_a_half_turn_are_right():
     assert not failed(judged(adapter, only="*/*/half-turn", effort="quick"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("precision", ["float32", "float64"])
 def test_a_longer_twist_is_a_convention_for_as_long_as_it_gives_the_pose_back(precision):
     def se3_log(q, translation):
@@ -151,6 +152,7 @@ def test_the_condition_number_is_allowed_for_and_no_more():
         ref.so3_jacobian_inverse([0, 0, 2 * np.pi])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "width"),
     [
@@ -180,6 +182,7 @@ def noisy(size, precision):
     return adapter_of(precision=precision, so3_jacobian=so3_jacobian)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("precision", "width", "power"),
     [("float32", 3e-3, 3), ("float32", 0.02, 4), ("float64", 1e-4, 4)],

@@ -28,6 +28,7 @@ def outcomes(adapter):
     return {c.property_name: c.reason or c.status for c in results.subjects[0].checks}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", calling.FAULTS, ids=lambda fault: fault.name)
 def test_each_fault_of_the_zoo_is_one_finding_with_its_cause(fault):
     (subject,) = judged(fault.subject(), effort="quick", only=f"{fault.operation}/*").subjects

@@ -17,6 +17,7 @@ def rotvec_to_quat(v):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "line"), [("crash", "os._exit(3)"), ("hang", "time.sleep(60)")])
 def test_a_crash_on_one_input_does_not_end_the_search_of_its_region(tmp_path, kind, line):
     path = write_adapter(tmp_path / "a.py", SLIVER.format(line))
@@ -48,6 +49,7 @@ def test_hidden_state_is_not_blamed_on_an_input(tmp_path, extra, recurs):
     assert (finding.lead.reproduction is not None) == recurs
 
 
+@pytest.mark.slow
 def test_nor_when_all_of_the_run_comes_from_a_journal(tmp_path):
     # The fault is in every answer but the first of a process, so the fingerprints agree.
     path = write_adapter(tmp_path / "a.py", LEAK.format("len(seen) > 1"))
