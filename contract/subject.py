@@ -52,7 +52,7 @@ def _validate_binding(name: str, function: str = "") -> None:
     operation_named(operation)
     if ("@" in name and not _FUNCTION.fullmatch(named)) or (named and function not in ("", named)):
         raise RotcheckError(
-            f"{name!r} does not name a further binding; write {operation}@FUNCTION, with at most "
+            f"{name!r} has an invalid function name; write {operation}@FUNCTION, with at most "
             "80 letters, digits and signs, and no space, slash, asterisk or bracket"
         )
 

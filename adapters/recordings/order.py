@@ -109,7 +109,7 @@ class _Field:
             axes = self._reading.operation.sequence.lower()
             order = ", ".join(axes[part] for part in self._reading.stored_order(self._index))
             raise self._error(
-                "belong to different axes in different trades; list the angles about "
+                "have no agreed axes in this sequence; list the angles about "
                 f"{order} in that order, as in --column {self._item.name}=A,B,C"
             )
 

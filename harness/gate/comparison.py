@@ -240,7 +240,7 @@ class Comparison:
         if self.subject.language == "recording":
             return ""
         if _unsteady(check, way) and self.evidence.had_luck(part, way):
-            return "rounding decides that, and did so in the baseline"
+            return "this depends on rounding, as it did in the baseline"
         if self.evidence.batch_explains(part, way):
             return f"batches of {part.binding} were known to fail, and their sizes decide how"
         # A crash cuts the sampling of a law short, so the other failures that it finds vary.
@@ -250,7 +250,7 @@ class Comparison:
                 f"a few cases met the known fault of {CheckId.parse(part.cause or part.id).binding}"
             )
         if part.read_as and is_rare(part):
-            return "that is rare, and the baseline looked no harder"
+            return "this is so rare that the baseline can have missed it"
         return ""
 
     def _new_way(self, check: CheckResult, part: CheckResult, way: Way, entry: Entry) -> Verdict:
@@ -268,7 +268,7 @@ class Comparison:
         if why := self._by_chance(check, part, way):
             return Verdict("luck", f"{what}; {why}")
         if part.read_as and not self.before.revision:
-            return Verdict("new-check", f"{what}, where the baseline did not look")
+            return Verdict("new-check", f"{what}, which the baseline did not test")
         if entry.failed:
             return Verdict("grew", f"fails in a new way, and {what}", self._grade(part))
         if any(
@@ -291,7 +291,7 @@ class Comparison:
             if turned or not covers(level, error, margin_of(part)):
                 text = f"the error grew from {level:.2g} to {error:.2g}"
                 if part.cause and self.evidence.explains(part, way):
-                    yield Verdict("luck", f"{text}, as far as a known fault reaches")
+                    yield Verdict("luck", f"{text}, which a known fault explains")
                 else:
                     yield self._grew(check, part, way, text)
         if known.share is None:
@@ -348,7 +348,7 @@ class Comparison:
         if inexact and error <= margin_of(check) * max(entry.error or 0, entry.noise):
             yield Verdict("borderline", text)
         elif _unsteady(check, DEVIATES) and self.evidence.had_luck(check, DEVIATES):
-            yield Verdict("luck", f"{text}; rounding decides that, and did so in the baseline")
+            yield Verdict("luck", f"{text}; this depends on rounding, as it did in the baseline")
         else:
             yield Verdict("new-failure", text, "inaccurate" if inexact else "convention")
         if not inexact and self._revised(check, entry, check):

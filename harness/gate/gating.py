@@ -93,7 +93,7 @@ class Gatekeeper:
                     part.held = part.way not in verdict.ways
         if any(verdict.kind == "remeasured" for verdict in found.values()):
             subject.notes.append(
-                "The baseline cannot hold the checks that are listed as remeasured; "
+                "Checks marked remeasured changed in rotcheck since the baseline; "
                 "`rotcheck baseline` records them afresh."
             )
         if subject.coverage and not before.aimed:

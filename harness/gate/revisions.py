@@ -289,12 +289,14 @@ def _was_reread(seen: Worsening) -> bool:
 
 REVISIONS = [
     Revision(1, "the bundled binding calls the library in another way", explains=_was_rebound),
-    Revision(1, "a declared choice is held to what it implies", explains=_was_waived),
-    Revision(1, "long_path is held to the arc between the signed ends", explains=_took_either_arc),
+    Revision(1, "a declared choice no longer excuses every failure", explains=_was_waived),
+    Revision(1, "long_path no longer accepts both arcs", explains=_took_either_arc),
     Revision(1, "a crash does not end a check", explains=_crashed),
     Revision(1, "refused angles do not end a batch", explains=_gave_up_a_batch),
-    Revision(2, "a choice is offered for that known failure", explains=_became_convention),
-    Revision(2, "raising for ordinary input too is no refusal", explains=_refusal_became_fault),
+    Revision(2, "that known failure counts as a convention", explains=_became_convention),
+    Revision(
+        2, "an exception is a fault if ordinary input raises it too", explains=_refusal_became_fault
+    ),
     Revision(2, "conventions are compared between functions", explains=_was_reread),
 ]
 

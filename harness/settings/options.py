@@ -102,7 +102,9 @@ class Options:
         if not 0 < self.timeout <= 86400:
             raise RotcheckError(f"timeout must be above 0 and at most 86400 s, not {self.timeout}")
         if self.coverage and self.resume:
-            raise RotcheckError("--coverage cannot be resumed: a journal does not keep what ran")
+            raise RotcheckError(
+                "--coverage cannot be resumed: the journal does not store which code ran"
+            )
         if self.shard and not 1 <= self.shard[0] <= self.shard[1]:
             raise RotcheckError("a shard is I/N with I from 1 to N, not {}/{}".format(*self.shard))
         for override in self.tolerances:

@@ -32,7 +32,7 @@ def _manner_to_blame(case: Case) -> str:
 
 @cause(
     "convention",
-    "It is right under other conventions than those that the adapter declares.",
+    "The code is right, but follows another convention than the adapter declares.",
     why="""Libraries differ in the order of a quaternion's components, in row or column vectors, in
         the order of Euler angles and more. If the whole library follows that convention, declare
         it in the adapter. If only this function does, it contradicts the others, which is
@@ -54,11 +54,12 @@ def convention(case: Case) -> Found | None:
 
 @cause(
     "batch-size",
-    "A case is right alone and fails in a batch.",
+    "An input gets the right answer alone, but fails as part of a batch.",
     why="""An array is summed over the wrong axis, or an array of shape (n,) is broadcast against
-        one of shape (n, 3). That works for one case, raises for most sizes, and is silently wrong
-        where n happens to be 3 or 4. Name the axis, and keep it with keepdims or q[:, :1].""",
-    test="The same case is called alone and in batches of 2, 3, 4 and 9.",
+        one of shape (n, 3). That works for a single input, raises for most batch sizes, and is
+        silently wrong when n happens to be 3 or 4. Pass the axis explicitly, and keep that
+        dimension with keepdims=True or q[:, :1].""",
+    test="The same input is passed alone, and in batches of 2, 3, 4 and 9.",
     wrong="""
         def normalize(q):
             return q / np.linalg.norm(q, axis=-1)""",
@@ -99,7 +100,7 @@ def changed_argument(case: Case) -> Found | None:
 
 @cause(
     "array-layout",
-    "It needs an array that is writable and contiguous, and does not make one.",
+    "It fails for arrays that are read-only or not contiguous in memory.",
     why="""Compiled code that takes a raw buffer often needs write access, or ignores strides.
         Slices, broadcast arrays and memory-mapped files then fail. Copy the argument, or declare
         the buffer const and respect its strides.""",
@@ -123,9 +124,9 @@ def array_layout(case: Case) -> Found | None:
 @cause(
     "list-argument",
     "It takes a list for most input, but one branch needs an array.",
-    why="""Indexing and NumPy's functions work on a list, so callers come to pass one. But -q raises
-        for a list, a + b joins two lists, and a Python float raises when it is divided by zero.
-        Convert the argument in the first line, with np.asarray(q, dtype=float).""",
+    why="""Indexing and NumPy's functions work on a list, so callers get used to passing one. But -q
+        raises for a list, a + b joins two lists, and a Python float raises when it is divided by
+        zero. Convert the argument in the first line, with np.asarray(q, dtype=float).""",
     test="The same numbers in an array get an answer, and ordinary input works as a list.",
     wrong="""
         def angle_between(a, b):

@@ -78,7 +78,7 @@ def masked_branch(case: Case) -> Found | None:
     "A term is cut off from the gradient, so the result seems not to depend on it.",
     why="""A call such as detach, stop_gradient or float, or a new tensor made from numbers, hides
         the dependency from automatic differentiation. Keep every term a tensor.""",
-    test="The slope is zero in a direction in which the result moves, for ordinary input too.",
+    test="Even for ordinary inputs, the derivative is zero although the true result changes.",
     wrong="""
         def scale(q, k):
             return q * jax.lax.stop_gradient(k)""",
@@ -102,7 +102,7 @@ def detached(case: Case) -> Found | None:
     "A special case returns a constant, so its gradient is zero.",
     why="""Returning the identity for a tiny angle gives nearly the right value but no slope, so an
         optimiser that starts there never moves. Keep the linear term in the special case.""",
-    test="The slope is zero in a direction in which the result moves, but only for some input.",
+    test="For some inputs only, the derivative is zero although the true result changes.",
     wrong=_EXP.format("1e-14", _SAFE, "jnp.array([1.0, 0, 0, 0])"),
     right=_RIGHT_EXP,
     ways=("derivative off",),

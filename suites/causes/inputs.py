@@ -157,11 +157,11 @@ def negative_w(case: Case) -> Found | None:
 
 @cause(
     "rounded-input",
-    "It fails for input that earlier arithmetic has left a few rounding errors off.",
+    "It fails for input that has picked up a little rounding error from earlier arithmetic.",
     why="""A matrix or quaternion that comes out of a few products is not exactly orthogonal or of
         unit length. A test for equality, or a threshold of about one epsilon, then picks the wrong
         branch. Choose the branch by the largest term, or widen the threshold.""",
-    test="The nearest perfect rotation gets the right answer.",
+    test="The same input, normalised or made orthogonal again, gets the right answer.",
     wrong="""
         def rotate_vector(q, v):
             if abs(q @ q - 1) > 2e-15:

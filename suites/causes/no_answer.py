@@ -37,7 +37,8 @@ def _is_beside_set(case: Case) -> bool:
     why="""The dot product of two unit vectors can round to 1.0000000000000002, and acos of that is
         NaN. Clamp the argument to [-1, 1], or better, take the angle with atan2, which needs no
         clamp and loses no digits.""",
-    test="The input gets an answer when it is a few epsilons shorter, or when it is exact.",
+    test="""The input gets an answer when it is scaled down by a few rounding errors, or when its
+        numbers are exact, such as 0 and 1.""",
     wrong="""
         def angle_between(a, b):
             return 2 * math.acos(abs(a @ b))""",
@@ -76,7 +77,7 @@ def past_one(case: Case) -> Found | None:
     why="""The axis of a rotation is found by dividing a vector by its length, and at a zero angle,
         at a half turn or for opposite vectors that vector can be zero. 0/0 is NaN. Handle that
         input in a branch of its own, or use a form without the division, such as sinc.""",
-    test="There is no answer on an exact singular input, though there is one right beside it.",
+    test="There is no answer exactly at the special input, but there is one very close to it.",
     wrong="""
         def rotvec_to_quat(v):
             angle = np.linalg.norm(v)

@@ -70,8 +70,9 @@ def _inner_edge(case: Case) -> float | None:
     "gimbal-lock",
     "There is no branch for gimbal lock, or it misses some inputs that need it.",
     why="""At a pitch of ±90° the arguments of atan2 for roll and yaw are all zero, so those two
-        angles come from rounding noise and no longer add up to the rotation. When the cosine of
-        pitch is below about the root of epsilon, set roll to 0 and get yaw from other entries.""",
+        angles come from rounding noise and no longer describe the rotation. Add a branch for when
+        the cosine of pitch is below about the square root of machine epsilon (1e-8 in float64). In
+        it, set roll to 0 and get yaw from other entries of the rotation matrix.""",
     test="The error is rounding noise that grows as the pitch gets closer to the lock.",
     wrong=_TO_EULER.format(""),
     right=_TO_EULER.format(_LOCK),
@@ -96,12 +97,12 @@ def gimbal_lock(case: Case) -> Found | None:
 
 @cause(
     "vanishing-axis",
-    "The axis is taken from numbers that vanish at a half turn or for opposite vectors.",
-    why="""The usual formulas get the axis from a cross product, or from differences across the
-        diagonal of the matrix. Those vanish at a half turn, and what is left is rounding noise.
-        From a matrix, start with the largest component. For opposite vectors, pick any axis at
-        right angles to them.""",
-    test="The axis is zero, or its error is rounding noise that grows towards the singular input.",
+    "The axis is computed from numbers that are zero at 180° or for opposite vectors.",
+    why="""The usual formulas get the axis from a cross product, or from differences such as m[2][1]
+        - m[1][2]. At 180° those are zero, and only rounding noise is left. To convert a matrix,
+        compute the largest component of the quaternion first, and the others from it. For opposite
+        vectors, pick any axis at right angles to them.""",
+    test="The axis is zero, or its error is rounding noise that grows as the angle nears 180°.",
     wrong="""
         def matrix_to_quat(m):
             q = np.array([1 + np.trace(m), m[2, 1] - m[1, 2], m[0, 2] - m[2, 0], m[1, 0] - m[0, 1]])
@@ -131,12 +132,13 @@ def vanishing_axis(case: Case) -> Found | None:
 
 @cause(
     "cut-off",
-    "A small-angle series gives way too early to a formula that still loses digits.",
+    "The small-angle branch ends too early, where the general formula is still inaccurate.",
     why="""A formula such as (1 - cos x) / x² is inaccurate far beyond the point where it would
         divide by zero. In float32 it needs its series up to about 0.3 rad. Raise the threshold
         and add a term to the series, or use a form that does not subtract, such as
         2 sin²(x/2) / x².""",
-    test="The error jumps up at one distance from the singular input, and fades as rounding does.",
+    test="""As the angle grows, the error jumps up at a threshold, and then shrinks as a rounding
+        error does.""",
     wrong="""
         def so3_jacobian(v):
             angle, k = np.linalg.norm(v), np.cross(np.eye(3), v)
@@ -168,10 +170,10 @@ def cut_off(case: Case) -> Found | None:
 @cause(
     "sqrt-epsilon",
     "A small angle passes through a cosine near 1, which loses half its digits.",
-    why="""A cosine hardly changes near 1, so acos cannot tell angles apart that are below the root
-        of epsilon: 3e-4 rad in float32. The same holds for asin near ±1, for sqrt(1 - w²) and
-        for 1 - cos x. Take angles with atan2, from both their sine and their cosine.""",
-    test="The error grows towards the singular input, and levels off at the root of epsilon.",
+    why="""A cosine hardly changes near 1, so acos cannot resolve angles below the square root of
+        machine epsilon, which is 3e-4 rad in float32. The same holds for asin near ±1, for sqrt(1 -
+        w²) and for 1 - cos x. Compute angles with atan2, from both their sine and their cosine.""",
+    test="The error grows as the cosine nears 1, up to about the square root of machine epsilon.",
     wrong="""
         def angle_between(a, b):
             return 2 * math.acos(min(abs(a @ b), 1))""",
@@ -193,10 +195,10 @@ def sqrt_epsilon(case: Case) -> Found | None:
 @cause(
     "cancellation",
     "Nearly equal numbers are subtracted, and the difference is divided by a small one.",
-    why="""Near a singular input the leading digits of two terms cancel, and the division magnifies
-        the rounding that is left. Use a series there, or a form without the subtraction, such as
-        2 sin²(x/2) for 1 - cos x.""",
-    test="The error is rounding noise that grows as the input gets closer to the singular one.",
+    why="""Near a special input, such as a zero angle, the leading digits of two terms cancel, and
+        the division magnifies the rounding error that is left. Use a Taylor series there, or a form
+        without the subtraction, such as 2 sin²(x/2) for 1 - cos x.""",
+    test="The error is rounding noise that grows as the input gets closer to the special one.",
     wrong=_INVERSE.format("angle * np.sin(angle) / (2 - 2 * np.cos(angle))"),
     right=_INVERSE.format("angle / 2 / np.tan(angle / 2)"),
     ways=(*_VALUES_AND_SLOPES, "law"),

@@ -35,8 +35,8 @@ def _divisors(case: Case, inputs: list[Array]) -> Iterator[Array]:
 @cause(
     "epsilon-in-divisor",
     "A small constant is added to a divisor, which makes every result a little too short.",
-    why="""Writing v / (length + 1e-6) avoids 0/0, but shortens the vector for every input, and the
-        more the shorter it is. Divide by the true length, and handle zero in a branch or with a
+    why="""Writing v / (length + 1e-6) avoids 0/0, but makes every result a little too short, most
+        of all for short vectors. Divide by the true length, and handle zero in a branch or with a
         form that needs no division.""",
     test="""The result falls short by the factor s / (s + c), where s is a length or a sine of the
         input and c is the same for all inputs.""",

@@ -45,9 +45,9 @@ RIGHT_FROM_MATRIX = """
 @cause(
     "identity",
     "It returns the identity for an input that needs a rotation.",
-    why="""A shortcut for "nothing to do" catches more than it should. A zero cross product means
-        that two vectors are parallel or opposite, and a small angle is still an angle. Tell those
-        inputs apart before taking the shortcut.""",
+    why="""A shortcut for "nothing to do" catches more inputs than it should. For example, the cross
+        product is zero for opposite vectors as well as for parallel ones, and a tiny rotation is
+        not the identity. Tell those inputs apart before taking the shortcut.""",
     test="The result is the identity rotation.",
     wrong=_BETWEEN.format("return [1, 0, 0, 0]"),
     right=RIGHT_BETWEEN,
@@ -74,8 +74,8 @@ def identity(case: Case) -> Found | None:
     "fixed-axis",
     "For opposite vectors it turns about an axis that is not at right angles to them.",
     why="""Any axis will do for a half turn between opposite vectors, but only if it is at right
-        angles to them. A fixed axis, such as z, fails for vectors that have a part along it. Take
-        the cross product with the coordinate axis on which the vector is shortest.""",
+        angles to them. A fixed axis, such as z, fails for every vector whose z is not zero. Use the
+        cross product of the vector with the coordinate axis of its smallest component.""",
     test="The result is a half turn about one and the same axis, whatever the vectors are.",
     wrong=_BETWEEN.format("axis = np.array([0, 0, 1])"),
     right=RIGHT_BETWEEN,
@@ -126,10 +126,11 @@ def axis_signs(case: Case) -> Found | None:
 
 @cause(
     "gap",
-    "It fails only in a thin sliver of inputs, with right answers on both sides.",
-    why="""Two branches are meant to cover everything, but their thresholds differ, or both tests
-        leave out the threshold itself. Use one test and an else.""",
-    test="All similar failures lie at one distance from a singular input, and both sides pass.",
+    "It fails only in a very narrow range of inputs, with right answers on both sides.",
+    why="""Two branches are meant to cover all inputs, but some reach neither. Their thresholds
+        differ, or the conditions are x < limit and x > limit, which both miss the limit itself. Use
+        one condition and an else.""",
+    test="All similar failures have about the same angle, and smaller and larger angles pass.",
     wrong="""
         def rotvec_to_quat(v):
             angle, factor = np.linalg.norm(v), 0
@@ -186,11 +187,12 @@ def _is_linear_blend(case: Case) -> bool:
 
 @cause(
     "band",
-    "An approximation for a singular input is used too far from that input.",
-    why="""A special case snaps to the singular input, blends linearly or uses a short series. That
-        is exact only at the singular input itself, and its threshold is too generous. Remember
-        that a threshold of 1 - 1e-6 on a cosine is an angle of 1.4e-3. Tighten the threshold.""",
-    test="The error grows with the distance from the singular input, then drops all at once.",
+    "A shortcut for a special input, such as gimbal lock, is also taken too far from it.",
+    why="""A special case snaps the pitch to ±90°, blends linearly in place of slerp, or uses a
+        short series. That is exact only at the special input itself, and the threshold lets in too
+        much around it. For example, a threshold of 1 - 1e-6 on a cosine lets in angles up to 1.4e-3
+        rad. Tighten the threshold.""",
+    test="The error grows with the distance from the special input, and then drops all at once.",
     wrong=_TO_QUAT.format("if angle < 0.09:", "[math.cos(angle / 2), *(v / 2)]"),
     right=_RIGHT_TO_QUAT,
     threshold=True,
@@ -214,11 +216,11 @@ def band(case: Case) -> Found | None:
 
 @cause(
     "special-case",
-    "The branch for a singular input gives wrong answers.",
+    "The branch for a special input, such as gimbal lock or a zero angle, is wrong.",
     why="""Ordinary tests never reach that branch, so a mistake in its formula goes unnoticed.
         Derive it again as the limit of the usual formula. Where a sign is taken, remember that
         sign(0) is 0.""",
-    test="It fails all the way in to the singular input, and passes from one sharp threshold on.",
+    test="It fails for all inputs up to some distance from the special one, and passes beyond.",
     wrong=_TO_QUAT.format("if angle < 1e-4:", "[0.5, *(v / 2 + 0.5)]"),
     right=_RIGHT_TO_QUAT,
     ways=("off", "nan", "raised"),

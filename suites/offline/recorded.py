@@ -252,7 +252,7 @@ def judge_recording(
         lines = ", ".join(map(str, invalid)) + (", ..." if invalid_count > len(invalid) else "")
         notes["invalid"] = (
             f"{invalid_count} rows hold no valid input and were not judged (line {lines}). "
-            f"Invalid are the likes of a zero quaternion and an angle beyond {LARGEST_ANGLE:g} rad."
+            f"Examples are a zero quaternion and an angle beyond {LARGEST_ANGLE:g} rad."
         )
     return results, list(notes.values())
 

@@ -37,11 +37,11 @@ def gated(name, fault=None):
 @pytest.mark.parametrize(
     ("name", "check", "why"),
     [
-        ("limited", "integrate/accuracy/large-angle", "a choice is offered"),
-        ("normalising", "inverse/accuracy/non-unit", "a choice is offered"),
-        ("no-fallback", "look_at/accuracy/along-up", "a choice is offered"),
-        ("unbatched", "rotate_vector/accuracy/non-unit", "a choice is offered"),
-        ("unfinished", "rotation_between/accuracy/opposite", "is no refusal"),
+        ("limited", "integrate/accuracy/large-angle", "counts as a convention"),
+        ("normalising", "inverse/accuracy/non-unit", "counts as a convention"),
+        ("no-fallback", "look_at/accuracy/along-up", "counts as a convention"),
+        ("unbatched", "rotate_vector/accuracy/non-unit", "counts as a convention"),
+        ("unfinished", "rotation_between/accuracy/opposite", "ordinary input raises it too"),
         ("contradicting", "quat_to_matrix/accuracy/general", "compared between functions"),
     ],
 )
