@@ -74,10 +74,13 @@ def diagnose(case: Case) -> Diagnosis | None:
 
 
 def is_refuted(diagnosis: Diagnosis, location: Location, one_formula: bool) -> bool:
-    """Whether the code that the case runs could not do what the cause says."""
+    """Tell whether the code that the failing input runs contradicts the diagnosis.
+
+    `one_formula` means that the trace found no branch that sets the failing input apart.
+    """
     cause = CAUSES[diagnosis.kind]
-    if one_formula and cause.threshold and (diagnosis.width or cause is singular.gap):
-        # An epsilon that is added to a length also makes a failure end sharply.
+    if one_formula and cause.claims_threshold(diagnosis.width):
+        # A failure can end abruptly without a threshold, as when an epsilon is added to a length.
         return True
     fits = re.search(cause.origin, location.excerpt, re.IGNORECASE)
     return location.evidence == "origin" and not fits

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from textwrap import dedent
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from rotcheck.suites.causes.case import Case
 
@@ -38,8 +38,13 @@ class Cause:
     origin: str = ""
     # Settings for running the examples. The default is float64, unbatched, with unit input.
     setup: Mapping[str, str | bool] = field(default_factory=dict)
-    # Whether it says that the code has a threshold, which a trace can refute.
-    threshold: bool = False
+    # Whether it says that the code has a threshold, which a trace can refute. True means that it
+    # does so only in a diagnosis with a `width`.
+    threshold: bool | Literal["always"] = False
+
+    def claims_threshold(self, width: float | None) -> bool:
+        """Tell whether a diagnosis with this `width` says that the code has a threshold."""
+        return self.threshold == "always" or bool(self.threshold and width)
 
 
 def cause(
@@ -52,7 +57,7 @@ def cause(
     right: str,
     ways: tuple[str, ...] = ("off",),
     origin: str = "",
-    threshold: bool = False,
+    threshold: bool | Literal["always"] = False,
     **setup: str | bool,
 ) -> Callable[[Experiment], Cause]:
     """Decorate an experiment to make it a Cause. The texts may be indented and wrapped."""

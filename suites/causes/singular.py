@@ -148,7 +148,7 @@ def axis_signs(case: Case) -> Found | None:
                 factor = math.sin(angle / 2) / angle
             return [math.cos(angle / 2), *(v * factor)]""",
     ways=("off", "nan", "raised"),
-    threshold=True,
+    threshold="always",
 )
 def gap(case: Case) -> Found | None:
     profile, rays = case.profile, case.rays
