@@ -108,6 +108,11 @@ class Field:
     def width(self) -> int:
         return math.prod(self.shape)
 
+    @property
+    def holds_quaternions(self) -> bool:
+        """Whether it is a quaternion or a list of them."""
+        return self.kind in (Kind.QUAT, Kind.QUATS)
+
 
 def width(fields: Sequence[Field]) -> int:
     return sum(field.width for field in fields)
@@ -377,7 +382,7 @@ def fields_in_form(
         elif field.name in ("q", "q0", "q1"):
             name = letter + field.name[1:]
             names = [role if any(name == other.name for other in taken) else name]
-        replaced = field.kind in (Kind.QUAT, Kind.QUATS)
+        replaced = field.holds_quaternions
         found += [Field(name, _ROLES[role], role) for name in names] if replaced else [field]
     return tuple(found)
 

@@ -238,4 +238,4 @@ def _euler_components(operation: Operation) -> list[Spelling]:
 
 def _is_only_quaternion(operation: Operation) -> bool:
     fields = operation.inputs + operation.outputs
-    return sum(field.kind in (Kind.QUAT, Kind.QUATS) for field in fields) == 1
+    return sum(field.holds_quaternions for field in fields) == 1

@@ -34,7 +34,7 @@ _ORTHOGONAL = has_defect(
 
 
 def _has_quaternion(fields: Sequence[Field]) -> bool:
-    return any(field.kind in (Kind.QUAT, Kind.QUATS) for field in fields)
+    return any(field.holds_quaternions for field in fields)
 
 
 def _outcome_in_form(outcome: Outcome, form: str, actual: tuple[Array, ...]) -> Outcome:

@@ -61,7 +61,7 @@ def _computed(operation: Operation) -> Property:
 def _double_cover(operation: Operation) -> Property:
     name = operation.name
     # Negating both ends of an arc would leave a missing sign flip unseen.
-    index = max(i for i, f in enumerate(operation.inputs) if f.kind in (Kind.QUAT, Kind.QUATS))
+    index = max(i for i, f in enumerate(operation.inputs) if f.holds_quaternions)
 
     def measure(probe: Probe, *inputs: Array) -> Outcome:
         negated = list(inputs)
@@ -219,7 +219,7 @@ def _batch(operation: Operation) -> Property:
 def properties(operation: Operation) -> Iterator[Property]:
     record, eps = record_of(operation.name), EPSILON["float64"]
     yield accuracy(operation)
-    signed = any(field.kind in (Kind.QUAT, Kind.QUATS) for field in operation.inputs)
+    signed = any(field.holds_quaternions for field in operation.inputs)
     if signed and record.on_negation != "unrelated":
         yield _double_cover(operation)
     yield _computed(operation)
