@@ -254,37 +254,60 @@ def _refusal_became_fault(seen: Worsening) -> bool:
     return seen.panel.refuses and seen.panel.raises_anywhere and same_cases
 
 
-def _layouts(entry: Entry) -> list[dict[str, str]]:
+def _recorded_conventions(entry: Entry) -> list[dict[str, str]]:
     """Return the undeclared conventions that the entry records, such as quat_sense=inverse."""
     return [dict(way.settings) for way in entry.ways if way.settings and not way.remains_at]
 
 
-def _fits(layout: dict[str, str], reading: dict[str, str]) -> bool:
-    # Ignore euler_order, since a reading can express the same order as another sequence.
-    keys = layout.keys() & SETTINGS.keys() - {"euler_order"}
-    return all(reading.get(key, SETTINGS[key][0]) == layout[key] for key in keys)
+def _agree(recorded: dict[str, str], detected: dict[str, str]) -> bool:
+    """Tell whether the conventions that are `detected` today include the `recorded` ones."""
+    # Ignore euler_order, since detection can express the same order as another sequence.
+    keys = recorded.keys() & SETTINGS.keys() - {"euler_order"}
+    return all(detected.get(key, SETTINGS[key][0]) == recorded[key] for key in keys)
 
 
-def _was_reread(seen: Worsening) -> bool:
-    """The same wrong answers count as a contradiction, or as another convention, or as one."""
-    part, entry, layouts = seen.part, seen.entry, _layouts(seen.entry)
+def _still_follows(seen: Worsening, conventions: list[dict[str, str]]) -> bool:
+    """Tell whether the answers still follow one of these conventions, with no new error on top."""
+    part, entry = seen.part, seen.entry
+    # The error that remains when the answers are read under each convention that still fits.
+    remaining = [
+        error
+        for detected, error in seen.panel.readings
+        if any(_agree(recorded, detected) for recorded in conventions)
+    ]
+    if not remaining or not covers(entry.error, part.max_error or 0, margin_of(part)):
+        return False
+    # That error ignores allowances, which can be wide outside the general region.
+    negligible = FITS if seen.check.region.name == "general" else GROSS
+    if min(remaining) <= negligible:
+        return True
+    # A larger one is old only if the entry has a failure that remained under the convention.
+    return any(
+        covers(known.error, min(remaining), SAMPLED_MARGIN)
+        for way, known in entry.ways.items()
+        if way.remains_at and way.kind in ("off", "convention")
+    )
+
+
+def _was_reclassified(seen: Worsening) -> bool:
+    """Revision 2 compares conventions between functions, so the same answers can change class.
+
+    For example, one function with quat_sense=inverse was a convention, and is now a bug if it
+    contradicts the others. This excuses no missing answer, and no rise in the failure rate.
+    """
+    part, entry = seen.part, seen.entry
+    conventions = _recorded_conventions(entry)
     if part.read_as:
-        # Nobody looked behind a fault. The convention itself has a verdict of its own.
-        return bool(entry.known(WRONG_ANSWER)) and not layouts
+        # This failure remains under a convention. If the entry took that convention for a bug,
+        # nobody looked for such failures. The convention itself is judged separately.
+        return bool(entry.known(WRONG_ANSWER)) and not conventions
     if part.kind != "off" or seen.spread or seen.risen:
         return False
-    if not layouts:
-        return bool(part.hint) and _is_recorded(entry, part, Panel())
-    left = [
-        error for reading, error in seen.panel.readings if any(_fits(o, reading) for o in layouts)
-    ]
-    if not left or not covers(entry.error, part.max_error or 0, margin_of(part)):
-        return False
-    # In the other regions an allowance, which that error does not count, can be wide.
-    slight = min(left) <= (FITS if seen.check.region.name == "general" else GROSS)
-    looked = {way: known for way, known in entry.ways.items() if way.remains_at}
-    behind = (known.error for way, known in looked.items() if way.kind in ("off", "convention"))
-    return slight or any(covers(error, min(left), SAMPLED_MARGIN) for error in behind)
+    if conventions:
+        # A convention became a bug, or another convention.
+        return _still_follows(seen, conventions)
+    # A bug became a convention.
+    return bool(part.hint) and _is_recorded(entry, part, Panel())
 
 
 REVISIONS = [
@@ -297,7 +320,7 @@ REVISIONS = [
     Revision(
         2, "an exception is a fault if ordinary input raises it too", explains=_refusal_became_fault
     ),
-    Revision(2, "conventions are compared between functions", explains=_was_reread),
+    Revision(2, "conventions are compared between functions", explains=_was_reclassified),
 ]
 
 
