@@ -44,7 +44,7 @@ def prune(source: str, errors: Mapping[int, str]) -> tuple[str, dict[str, str]]:
         done.add(part)
         if element and array and array[1]:
             lengths[array.span(1)] = lengths.get(array.span(1), int(array[1])) - 1
-        reasons.setdefault(*_account(source[_head(code, start) : stop], message))
+        reasons.setdefault(*_name_and_reason(source[_head(code, start) : stop], message))
         # Lines keep their numbers.
         text[start:stop] = re.sub(r"[^\n]", " ", source[start:stop])
     for (start, stop), length in lengths.items():
@@ -100,7 +100,7 @@ def _element(code: str, start: int, at: int) -> tuple[int, int] | None:
     return (start, offset + 1) if start <= at <= offset else None
 
 
-def _account(part: str, message: str) -> tuple[str, str]:
+def _name_and_reason(part: str, message: str) -> tuple[str, str]:
     """Return a name for a removed part, and a reason that is worded alike for similar parts."""
     if bound := re.match(r'[^;{]*?\.\s*operation\(\s*"([^"]+)"', part):
         return bound[1], message

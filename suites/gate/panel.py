@@ -29,7 +29,7 @@ from rotcheck.suites.outcome.way import DEVIATES, RAISED, WRONG_ANSWER, Way
 
 _SIZE = replace(EFFORTS["normal"], sweep=2048)
 # The number of nudged copies of each input.
-_MOVES = 6
+_NUDGES = 6
 # The check's worst input may be the only one of its kind, so it is included this many times.
 _WITNESS_WEIGHT = 8
 # The errors of a steady failure agree within this factor.
@@ -64,7 +64,7 @@ def fixed_cases(check: Check, count: int) -> Cases:
     return joined([given(check, check.listed), *drawn])
 
 
-def _moved(check: Check, rows: Array, times: int, ulps: int = 1) -> Array:
+def _nudged(check: Check, rows: Array, times: int, ulps: int = 1) -> Array:
     """Return `times` copies of the rows, with their numbers nudged by up to `ulps` ulps."""
     # Weights and fractions stay, since a nudge could make them invalid. So do exact zeros.
     fields = check.property.fields
@@ -93,9 +93,9 @@ def _ask(examiner: Examiner, rows: Array, copies: int) -> _Answers:
     for failing in trial.failures():
         way = failing.way.with_any_exception()
         ways[way] = ways.get(way, False) | failing.cases
-    strays = tried & ~trial.failing & (~trial.answered | (trial.plain.error > trial.limit))
-    if strays.any():
-        ways[DEVIATES] = strays
+    deviating = tried & ~trial.failing & (~trial.answered | (trial.plain.error > trial.limit))
+    if deviating.any():
+        ways[DEVIATES] = deviating
     ways = {way: cases.reshape(copies, -1) for way, cases in ways.items()}
     return _Answers(errors.reshape(copies, -1), lenient.failing.reshape(copies, -1), ways)
 
@@ -127,8 +127,8 @@ def _allowed(examiner: Examiner, rows: Array) -> Panel:
     over, steady = errors > examiner.tolerance, np.zeros(len(rows), bool)
     if over.any():
         # A single angle has too few neighbours at one ulp to tell rounding from a steady error.
-        moved = _moved(examiner.check, rows[over], _MOVES, ulps=4)
-        copies = np.vstack([errors[over], _ask(examiner, moved, _MOVES).errors])
+        moved = _nudged(examiner.check, rows[over], _NUDGES, ulps=4)
+        copies = np.vstack([errors[over], _ask(examiner, moved, _NUDGES).errors])
         steady[over] = np.isfinite(errors[over]) & (copies.max(0) <= _STEADY * copies.min(0))
     return Panel(errors=np.where(over, errors, 0).astype("<f4").tobytes(), steady=steady.tobytes())
 
@@ -189,7 +189,7 @@ def _unexplained(examiner: Examiner, rows: Array, reading: Settings) -> float:
     return float(np.sort(np.append(np.nan_to_num(errors), [0, 0, 0]))[-3])
 
 
-def _note_grounds(
+def _note_conventions(
     examiner: Examiner, rows: Array, ways: dict[Way, Array], count: int, panel: Panel
 ) -> None:
     """Record what tells a bug from a convention. An old baseline may have judged otherwise."""
@@ -208,7 +208,7 @@ def _note_grounds(
             )
 
 
-def _weigh(panel: Panel, own: _Answers, moved: _Answers) -> Array:
+def _find_steady(panel: Panel, own: _Answers, moved: _Answers) -> Array:
     """Record which ways of failing depend on rounding, and return a mask of the steady failures."""
     errors = np.concatenate([own.errors, moved.errors])
     untried, steady = np.isnan(errors), np.zeros(errors.shape[1], bool)
@@ -271,7 +271,7 @@ def panel_of(
         _note_either_arc(examiner, rows[inside[own.ways[WRONG_ANSWER][0]]], panel)
     if parts:
         places = {way: inside[cases[0]] for way, cases in own.ways.items() if cases.any()}
-        _note_grounds(examiner, rows, places, len(fixed), panel)
+        _note_conventions(examiner, rows, places, len(fixed), panel)
     if guilty_check and check.property.name == "any-length":
         panel.causes = {p.kind: guilty_check(examiner, p) for p in parts if not p.hint}
     chosen = np.full(len(inside), effort.for_baseline)
@@ -285,9 +285,9 @@ def panel_of(
     if chosen.any():
         ways = {way: cases[:, chosen] for way, cases in own.ways.items()}
         own = _Answers(own.errors[:, chosen], own.faulty[:, chosen], ways)
-        times = 2 if passes else _MOVES
-        moved = _ask(examiner, _moved(check, rows[inside[chosen]], times), times)
-        steady[inside[chosen]] = _weigh(panel, own, moved)
+        times = 2 if passes else _NUDGES
+        moved = _ask(examiner, _nudged(check, rows[inside[chosen]], times), times)
+        steady[inside[chosen]] = _find_steady(panel, own, moved)
         ceilings[inside[chosen]] = np.maximum(
             own.errors[0], np.fmax.reduce(moved.errors, initial=0)
         )

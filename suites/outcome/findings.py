@@ -150,13 +150,13 @@ def findings(subject: CheckedSubject) -> list[Finding]:
     ...     print(finding.grade, finding.lead.id)
     inaccurate identity/accuracy/general
     """
-    return sorted(map(_finding, groups(subject)), key=_gravity)
+    return sorted(map(_finding, groups(subject)), key=_report_order)
 
 
 def _finding(group: Group) -> Finding:
     least = grave_enough(max(error_of(check) * (not is_lost(check)) for check in group.checks))
 
-    def demerits(check: CheckResult) -> tuple[object, ...]:
+    def display_order(check: CheckResult) -> tuple[object, ...]:
         """Sort key for the check to show: the simplest input among those with a large error."""
         witness = check.minimal or check.worst
         return (
@@ -173,14 +173,14 @@ def _finding(group: Group) -> Finding:
             clutter(witness.row if witness else ()),
         )
 
-    lead, *others = sorted(group.checks, key=demerits)
+    lead, *others = sorted(group.checks, key=display_order)
     # A finding is about either wrong or missing answers. The other sort becomes a consequence.
     alike = [check for check in others if check.hint or is_lost(check) == is_lost(lead)]
     rest = [check for check in others if not check.hint and is_lost(check) != is_lost(lead)]
     return Finding([lead, *alike], is_lost(lead), [*rest, *group.consequences])
 
 
-def _gravity(finding: Finding) -> tuple[object, ...]:
+def _report_order(finding: Finding) -> tuple[object, ...]:
     often = finding.frequency
     if often is None:
         # Older results, and recordings, know only how many of their own cases failed.

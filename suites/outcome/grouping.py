@@ -113,7 +113,7 @@ class _Grouping:
             if own := [p for p in parts if not p.hint and self._function(p.id) in functions]:
                 yield group, own
 
-    def _twin(self, part: CheckResult) -> Group | None:
+    def _group_of_same_bug(self, part: CheckResult) -> Group | None:
         """Return the existing group that has the same bug as `part`, if there is one."""
         if label := _label(part):
             return self._labelled.get(label)
@@ -143,9 +143,9 @@ class _Grouping:
             fit = max(_accounts_for(one, part) for one in own)
             if fit > best:
                 best, found = fit, group
-        return found or self._misread(part)
+        return found or self._group_of_euler_order(part)
 
-    def _misread(self, part: CheckResult) -> Group | None:
+    def _group_of_euler_order(self, part: CheckResult) -> Group | None:
         """Return the group of a wrong Euler order, if that is why an angle seems out of range."""
         for group in (
             self._labelled.values() if part.property_name in ("range", "roll-zero") else ()
@@ -159,8 +159,8 @@ class _Grouping:
     def add(self, part: CheckResult) -> None:
         if _may_follow(part) and (reason := self._reason(part)):
             reason.consequences.append(part)
-        elif twin := self._twin(part):
-            (twin.consequences if _follows(part, twin) else twin.checks).append(part)
+        elif group := self._group_of_same_bug(part):
+            (group.consequences if _follows(part, group) else group.checks).append(part)
         else:
             self.groups.append(Group([part]))
             if label := _label(part):
@@ -196,9 +196,9 @@ def _accounts_for(one: CheckResult, part: CheckResult) -> int:
     return 2 if near else int(is_widespread(one) or rank(one) <= rank(part))
 
 
-def _follows(part: CheckResult, twin: Group) -> bool:
+def _follows(part: CheckResult, group: Group) -> bool:
     """Tell whether to list `part` among the group's consequences, and not among its checks."""
-    first = twin.checks[0]
+    first = group.checks[0]
     if part.hint and part.hint.choice:
         return False
     if bool(first.read_as) != bool(part.read_as):

@@ -18,7 +18,7 @@ _ORDINARY = ("general", "negative-w", "negative-dot")
 # What `zone_of` returns for a failure that happens only with input that is not of unit length.
 LENGTH = "length"
 # Errors above this, in radians or relative, count as equally bad.
-_GRAVEST = 2.0
+_ERROR_CAP = 2.0
 # The causes that a missing special case can have. The empty one means that none was found.
 _UNGUARDED = ("", "identity", "vanishing-axis", "axis-signs", "cancellation")
 
@@ -34,7 +34,7 @@ def is_lost(check: CheckResult) -> bool:
 
 def grave_enough(worst: float) -> float:
     """Return the smallest error for which a simpler input may be shown instead of the worst one."""
-    return max(min(worst, _GRAVEST) / 2, math.nextafter(WRONG, 1) if worst > WRONG else 0)
+    return max(min(worst, _ERROR_CAP) / 2, math.nextafter(WRONG, 1) if worst > WRONG else 0)
 
 
 def clutter(numbers: Iterable[float]) -> tuple[int, int, int]:
@@ -106,7 +106,7 @@ def share_a_line(one: CheckResult, part: CheckResult) -> bool:
     return bool(runs) and way_of(one) == way_of(part) and not _has_own_cause([one], part)
 
 
-def _part_ways(one: CheckResult, part: CheckResult) -> bool:
+def _in_different_code(one: CheckResult, part: CheckResult) -> bool:
     """Tell whether the trace shows that the two failures go wrong in different code."""
     a, b = line_of(one), line_of(part)
     if not a or one.binding != part.binding:
@@ -128,7 +128,7 @@ def _has_own_cause(known: list[CheckResult], part: CheckResult) -> bool:
     return rank(part) < gravest or (rank(part) > gravest and bool(zone_of(part)))
 
 
-def _nonsense_and_nan(one: CheckResult, part: CheckResult) -> bool:
+def _from_one_division(one: CheckResult, part: CheckResult) -> bool:
     """Tell whether both come from one division: garbage near a zero divisor, and NaN at it."""
     if not (
         one.kind == "off" and is_lost(part) and one.judges_one_answer and part.judges_one_answer
@@ -147,19 +147,19 @@ def same_fault(known: list[CheckResult], part: CheckResult) -> bool:
             # The function is wrong at unit length, so it is no news that other lengths fail too.
             return True
         if way_of(one) != way_of(part):
-            return zone_of(one) == zone_of(part) != "" and _nonsense_and_nan(one, part)
+            return zone_of(one) == zone_of(part) != "" and _from_one_division(one, part)
         if zone_of(part) == LENGTH and is_lost(part):
             # Code that gives no answer slightly off unit length gives none further off either.
-            return not _part_ways(one, part)
+            return not _in_different_code(one, part)
         same_cause = cause_of(one) == cause_of(part) != ""
         if zone_of(one) == zone_of(part):
             # One bug can be in two branches, such as a bad threshold at both +90° and -90°.
             copied = same_cause and bool(zone_of(part)) and not thresholds_differ(one, part)
-            return copied or not (_part_ways(one, part) or _has_own_cause(known, part))
+            return copied or not (_in_different_code(one, part) or _has_own_cause(known, part))
         if same_cause:
             # One acos can fail at both 0° and 180°, but a threshold belongs to one singularity.
             has_threshold = zone_of(one) and part.diagnosis and part.diagnosis.width
-            return not (has_threshold or _part_ways(one, part))
+            return not (has_threshold or _in_different_code(one, part))
         # A bug that affects all inputs absorbs a failure whose extent was never tested.
         untested = part.near is None and not part.diagnosis
         # It also absorbs the places where a rough approximation is at its worst.
