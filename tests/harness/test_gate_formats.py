@@ -91,9 +91,9 @@ def test_each_revision_spares_the_unchanged_subject_that_it_bears_on():
     results = rotcheck.check(revised(), baseline=REVISED, locate=False)
     assert results.passed
     for check, why in {
-        "angle_between/accuracy/negative-dot": "long_path is held",
-        "nlerp/accuracy/negative-dot": "long_path is held",
-        "norm/accuracy/non-unit": "a declared choice is held",
+        "angle_between/accuracy/negative-dot": "no longer accepts both arcs",
+        "nlerp/accuracy/negative-dot": "no longer accepts both arcs",
+        "norm/accuracy/non-unit": "no longer excuses every failure",
     }.items():
         assert why in listed(results)[check].text
 
