@@ -34,6 +34,7 @@ def test_the_wrong_example_gets_its_cause(cause):
     assert cause.name in [finding.cause for finding in found]
 
 
+@pytest.mark.slow
 @each_cause
 def test_the_right_example_passes(cause):
     results = run(cause, cause.right)

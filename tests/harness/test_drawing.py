@@ -10,6 +10,8 @@ from hypothesis import configuration
 from rotcheck.suites.engine.drawing import drawn
 from rotcheck.suites.inputs.params import Param
 
+pytestmark = pytest.mark.slow
+
 # Hypothesis stores the constants of a local module, and the example that fails a test.
 SCRIPT = """
 import contextlib, os

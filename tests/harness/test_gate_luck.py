@@ -106,6 +106,7 @@ def test_rounding_may_triple_within_its_allowance(tmp_path):
     assert results.passed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flag", ["-mfma", "-march=native"])
 def test_a_library_built_with_fused_multiply_add(tmp_path, monkeypatch, unavailable, flag):
     cpu = Path("/proc/cpuinfo")

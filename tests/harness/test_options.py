@@ -40,6 +40,7 @@ def interpreter(tmp_path):
     return used
 
 
+@pytest.mark.slow
 def test_the_configured_interpreter_checks_and_replays(tmp_path, interpreter):
     write_adapter(tmp_path / "mine.py", SOUND)
     config = 'subjects = "mine.py"\npython = "env/python"\nfail_on = "wrong"\njobs = 1'
@@ -53,6 +54,7 @@ def test_the_configured_interpreter_checks_and_replays(tmp_path, interpreter):
     assert (cli("replay", "r.json", only, cwd=below).returncode, interpreter()) == (0, True)
 
 
+@pytest.mark.slow
 def test_open_subject_and_detect_take_an_interpreter(tmp_path, interpreter):
     path, python = write_adapter(tmp_path / "mine.py", SOUND), tmp_path / "env" / "python"
     with open_subject(path, python=python) as subject:
@@ -62,6 +64,7 @@ def test_open_subject_and_detect_take_an_interpreter(tmp_path, interpreter):
     assert interpreter()
 
 
+@pytest.mark.slow
 def test_compare_takes_what_starts_in_the_interpreter(tmp_path, interpreter, monkeypatch):
     # It is not installed here, as far as rotcheck's own interpreter can tell.
     absent = replace(bundled()["pyquaternion"], missing=lambda _: "not installed")
@@ -80,6 +83,7 @@ def test_compare_takes_what_starts_in_the_interpreter(tmp_path, interpreter, mon
         rotcheck.compare(python=python, jobs=1, **BRIEF)
 
 
+@pytest.mark.slow
 def test_compare_adds_no_library_that_was_named_and_keeps_the_name_of_what_fails(monkeypatch):
     monkeypatch.setattr(api, "bundled", lambda: {"reference": bundled()["reference"]})
     monkeypatch.setattr(api, "plugins", dict)

@@ -17,6 +17,7 @@ PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 REQUIREMENTS = {r.name: r for r in map(Requirement, PYPROJECT["project"]["dependencies"])}
 
 
+@pytest.mark.slow
 def test_a_wheel_holds_every_source_file_and_runs_from_another_folder(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     ignored = shutil.ignore_patterns("__pycache__", "target", "node_modules")

@@ -43,6 +43,7 @@ def counting(calls, stop_at=None):
     return adapter_of(norm=norm)
 
 
+@pytest.mark.slow
 def test_an_interrupted_run_resumes_to_the_same_results(journal, monkeypatch):
     monkeypatch.setattr(units, "UNIT_CASES", 1000)
     options = {"only": "norm/accuracy/*", "effort": "quick", "cases": 3500}
@@ -123,6 +124,7 @@ def test_a_change_at_a_stored_witness_alone_is_noticed(journal):
     assert run(adapter_of("conjugate"), journal, only).passed
 
 
+@pytest.mark.slow
 def test_a_program_whose_library_changed_behind_it(tmp_path, journal):
     body = """
     import os, pathlib

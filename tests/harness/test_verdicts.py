@@ -27,6 +27,7 @@ def faults(results, index=0):
 
 
 # An extrinsic sequence is an intrinsic one reversed, so each precision takes one of the two kinds.
+@pytest.mark.slow
 @pytest.mark.parametrize(("precision", "sequences"), [("float32", "[XYZ]"), ("float64", "[xyz]")])
 def test_the_reference_passes_every_strict_check(precision, sequences):
     only = [f"*.{sequences}??/*", *(f"{name}/*" for name in OPERATIONS if "." not in name)]
@@ -44,6 +45,7 @@ def document(variant, precision, module=spec):
     return judged(reference.build(variant, precision), only=own)
 
 
+@pytest.mark.slow
 def test_a_faithful_port_passes_in_float64_and_shows_what_acos_costs_in_float32():
     assert document("spec", "float64").passed
     assert [(name, cause) for name, _, cause in sorted(faults(document("spec", "float32")))] == [
@@ -52,6 +54,7 @@ def test_a_faithful_port_passes_in_float64_and_shows_what_acos_costs_in_float32(
     ]
 
 
+@pytest.mark.slow
 def test_the_document_to_the_letter_fails_where_it_is_wrong():
     found = faults(document("spec-as-published", "float64", as_published))
     regions = {key[:2]: value for key, value in found.items()}
@@ -84,6 +87,7 @@ def compared():
     return judged(*subjects, only=only, effort="quick", compare=True, survey=True)
 
 
+@pytest.mark.slow
 def test_scipy_passes_spec_in_every_conversion_and_has_a_step_beside_the_pole(compared):
     assert compared.subjects[1].passed
     strict = judged("scipy", profile="strict", only="quat_to_euler/accuracy/*")
@@ -94,6 +98,7 @@ def test_scipy_passes_spec_in_every_conversion_and_has_a_step_beside_the_pole(co
     }
 
 
+@pytest.mark.slow
 def test_pyquaternion_decomposes_in_another_order_and_gives_nan_at_the_pole(compared):
     wrong, lost = rotcheck.findings(compared.subjects[2])
     assert (wrong.diagnosis.settings["euler"], "Rx Ry Rz" in wrong.diagnosis.text) == ("XYZ", True)
@@ -102,6 +107,7 @@ def test_pyquaternion_decomposes_in_another_order_and_gives_nan_at_the_pole(comp
     assert (close.status, close.max_error) == ("pass", pytest.approx(1.0e-6, rel=0.03))
 
 
+@pytest.mark.slow
 def test_the_oracle_says_which_of_two_libraries_is_off(compared):
     items = {(d.subjects, d.operation): d for d in compared.disagreements}
     euler = items[("scipy", "pyquaternion"), "quat_to_euler"]
