@@ -16,7 +16,6 @@ from rotcheck.suites.oracle.wide import narrow, wide_dtype, widen
 
 # The region of rotation vectors and Rodrigues parameters that turn by more than a half turn.
 LONG = "long-way"
-_ROTATIONS = (Kind.QUAT, Kind.QUATS)
 _SAMPLES = 16
 
 
@@ -27,7 +26,7 @@ def to_form(
     found: list[Array] = []
     for field, own in zip(fields, values, strict=True):
         members = own.transpose(1, 0, 2) if field.kind is Kind.QUATS else [own]
-        if field.kind in _ROTATIONS:
+        if field.holds_quaternions:
             found += [forms.written(form, q, long) for q in members]
         else:
             found.append(own)
@@ -48,7 +47,7 @@ def to_quaternions(
         members = []
         for own in fields_in_form([field], form):
             value = next(rest)
-            if field.kind in _ROTATIONS:
+            if field.holds_quaternions:
                 value = read(own, value)
                 if aligned and first is None:
                     first = value = qa.short(value)
@@ -69,7 +68,7 @@ class _Regions:
     def written(self, *values: Array, long: bool = False) -> tuple[Array, ...]:
         """By way of the wide type, so that the subject's numbers are rounded only once."""
         wide = [
-            widen(own, wide_dtype("float64")) if field.kind in _ROTATIONS else own
+            widen(own, wide_dtype("float64")) if field.holds_quaternions else own
             for field, own in zip(self._fields, values, strict=True)
         ]
         return tuple(map(narrow, to_form(self._form, self._fields, wide, long)))
@@ -129,7 +128,7 @@ def space_in_form(
 ) -> Space:
     """`plain` gives the space of `fields`. `with_long` adds LONG, if the form has such values."""
     space = plain(eps)
-    if not any(field.kind in _ROTATIONS for field in fields):
+    if not any(field.holds_quaternions for field in fields):
         return space
     # Every precision has the same regions.
     finest, writer = EPSILON["float64"], _Regions(form, fields, eps)
