@@ -1,4 +1,4 @@
-"""Regenerates docs/reference/comparison.md and the README's picture.
+"""Regenerates docs/reference/comparison.md and the picture docs/pole.png.
 
     python benchmarks/comparison.py [-I DIR] [--html FILE]
 
@@ -23,17 +23,42 @@ DOCS = Path(__file__).parents[1] / "docs"
 PLOT = "#plot-quat-to-euler-pole-plus-90"
 HEAD = """# The libraries compared
 
-`python benchmarks/comparison.py` writes this page; for Phynity's rows add `-I` with its `src`
-folder. Each figure is the worst error found. Only `wrong` and `inaccurate`
-[findings](reports.md#grades) are faults, and [Faults](faults.md) confirms them by direct calls. A
-slip that shows in several functions counts for each of them here, and has one row there. A library
-that offers more operations has more to get wrong. jaxlie and kornia, which are judged mainly on
-their derivatives, are only there.
+The first table counts each library's findings by [grade](glossary.md#grades), and
+[another page](faults.md) describes the bugs. A library with more operations has more to get wrong,
+and one mistake counts for each function that it affects. jaxlie and kornia are only on that page,
+because they are judged mainly on their derivatives.
 
-For each finding, and for plots, disagreements and speed, run
-`rotcheck compare --all --html report.html`.
+The other tables give the worst error found in the most common operations. For every operation, and
+for plots and timings, run:
+
+<!-- not run: it builds every library -->
+```sh
+rotcheck compare --all --html report.html
+```
+
+`python benchmarks/comparison.py -I path/to/phynity/src` writes this page.
 
 """
+COMMON = {
+    "rotate_vector",
+    "angle_between",
+    "quat_to_matrix",
+    "matrix_to_quat",
+    "quat_to_euler",
+    "quat_to_axis_angle",
+    "slerp",
+    "rotation_between",
+    "look_at",
+}
+
+
+def shortened(report: str) -> str:
+    """The report's tables, with only the rows of the common operations."""
+    # Each subject's own part starts with a heading that bears its sign.
+    tables = re.split(r"\n### \W ", report)[0]
+    rows = re.compile(r"^\| ([a-z]\w*)([^|]*)\|.*\n", re.MULTILINE)
+    # Text after the name marks a further function, or the Euler sequences.
+    return rows.sub(lambda row: row[0] if row[1] in COMMON and row[2] == " " else "", tables)
 
 
 def take_picture(page_text: str, browser: str) -> None:
@@ -65,9 +90,7 @@ def main() -> None:
     for subject in results.subjects:
         # Paths on one machine mean nothing to a reader of the docs.
         subject.origin = subject.python = ""
-    # The tables only: each subject's own part starts with a heading that bears its sign.
-    tables = re.split(r"\n### \W ", markdown.render(results))[0]
-    write_text(DOCS / "reference/comparison.md", HEAD + tables)
+    write_text(DOCS / "reference/comparison.md", HEAD + shortened(markdown.render(results)))
     page_text = html.render(results)
     take_picture(page_text, browser)
     if options.html:

@@ -51,6 +51,7 @@ def test_the_workflows_use_no_action_from_before_node_24():
     assert [name for name, major in used if int(major) < first[name]] == []
 
 
+@pytest.mark.slow
 def test_tox(project):
     adapter = write_starter("python", project).files[0]
     (project / "tox.ini").write_text(block("tox", "ini"))
@@ -67,6 +68,7 @@ def test_tox(project):
     assert "<failure" in (project / ".tox/rotations/log/rotcheck.xml").read_text()
 
 
+@pytest.mark.slow
 def test_ctest(project, unavailable):
     if not shutil.which("cmake"):
         unavailable("cmake is not installed")

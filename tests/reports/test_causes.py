@@ -1,6 +1,5 @@
 """`rotcheck explain`, and the page of causes in the docs."""
 
-from pathlib import Path
 
 import pytest
 from forked import cli
@@ -10,14 +9,6 @@ from rotcheck.cli.explaining import explain
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.reports import causes
 from rotcheck.suites.causes import CAUSES
-
-PAGE = Path(__file__).parents[2] / "docs" / "reference/causes.md"
-
-
-def test_the_page_in_the_docs_is_current():
-    assert PAGE.read_text(encoding="utf-8") == causes.page(CAUSES.values()), (
-        "The page is stale. Run: python -m rotcheck.reports.causes docs/reference/causes.md"
-    )
 
 
 def test_the_page_has_all_of_a_cause(cause):

@@ -1,26 +1,12 @@
-"""The results file: its description, and the limit on its size."""
+"""The limit on the size of a results file."""
 
 import os
-import re
-from pathlib import Path
 from threading import Thread
 
-import msgspec
 import pytest
 
 import rotcheck
 from rotcheck.reports import json_file
-from rotcheck.suites.outcome import results
-
-DOCS = Path(__file__).parents[2] / "docs"
-
-
-def test_the_docs_name_every_key():
-    text = (DOCS / "reference/reports.md").read_text(encoding="utf-8")
-    _, structs = msgspec.json.schema_components([results.Results])
-    del structs["Panel"]  # never written to a file
-    keys = {key for struct in structs.values() for key in struct["properties"]}
-    assert keys - {"panel", *re.findall(r"`(\w+)`", text)} == set()
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
