@@ -1,4 +1,7 @@
-"""From the footprints of failing and passing cases to a place in the source."""
+"""Picks the place in the source to blame, from the code that failing and passing inputs ran.
+
+A "footprint" is the code that some inputs ran, and a "spot" is one statement in it.
+"""
 
 import math
 import os
@@ -11,7 +14,7 @@ from rotcheck.adapters.tracing.text import Sources
 from rotcheck.suites.locating.functions import Functions
 from rotcheck.suites.outcome.results import Guard, Location, Trail
 
-# The names of functions that divide by whatever they are given.
+# The names of helpers, such as normalize, that divide by whatever they are given.
 _TOOL = re.compile(
     r"normali[sz]|norm(v\d|q)?$|unit(_?vec\w*)?$|inv_?sqrt|rsqrt|recip|div(ide)?_*$|operator ?/",
     re.IGNORECASE,
@@ -27,7 +30,7 @@ def _is_tool(routine: Routine) -> bool:
 
 
 def _span(line: int, suspect: set[int], cleared: set[int]) -> tuple[int, int]:
-    """The `suspect` lines around `line`, as far as no `cleared` one stands between them."""
+    """Return the range of `suspect` lines around `line` that no `cleared` line interrupts."""
     low = max((n for n in cleared if n < line), default=0)
     high = min((n for n in cleared if n > line), default=math.inf)
     inside = [n for n in suspect if low < n < high]
@@ -53,18 +56,18 @@ class Accuser:
         }
 
     def apart(self, failing: Footprint, passing: Footprint) -> set[Spot]:
-        """The statements that only `failing` runs.
+        """Return the statements that only `failing` runs.
 
-        A function that no passing case enters is left out: the ways parted before it was called.
+        A function that no passing input enters is left out, since the paths split before its call.
         """
         return {spot for spot in self._unshared(failing, passing) if spot[0] in passing.ran}
 
     def is_one_formula(self, passing: Footprint) -> bool:
-        """Whether passing cases run the very same statements, and those do the work themselves."""
+        """Tell whether passing inputs run the same formula, with no comparison in it."""
         differ = self._unshared(self.failing, passing) or self._unshared(passing, self.failing)
         if differ or sum(map(self._functions.arithmetic, self.library)) < _A_FORMULA:
             return False
-        # A comparison can be multiplied in, and is then a threshold without a branch.
+        # Code such as x * (x > limit) has a threshold without a branch.
         return not any(
             token.type in ("<", "<=", ">", ">=", "==", "!=")
             for routine in self.library
@@ -73,17 +76,17 @@ class Accuser:
         )
 
     def lie_in_tool(self, spots: set[Spot]) -> bool:
-        """Whether they are in a helper such as `normalize`, which only does as it is told."""
+        """Tell whether the spots are in a helper like `normalize`, whose caller is at fault."""
         return all(routine != self._entry and _is_tool(routine) for routine, _ in spots)
 
     def share(self, spots: set[Spot]) -> float:
-        """Their part of all that there is to get wrong in what the failing case ran."""
+        """Return the fraction of the failing input's arithmetic that is in these spots."""
         lines = {(routine.file, line) for routine, (line, _) in spots}
         part = sum(self._sources.arithmetic(file, line) for file, line in lines)
         return part / max(sum(map(self._functions.arithmetic, self.library)), 1)
 
     def is_answer(self, spots: set[Spot]) -> bool:
-        """Whether they return the result of the whole call."""
+        """Tell whether the spots include a `return` from the function under test."""
         return any(
             routine == self._entry and token.type == "return"
             for routine, (line, _) in spots
@@ -115,7 +118,7 @@ class Accuser:
         return masked.weight if masked else self._sources.weight(routine.file, line)
 
     def _branch(self, spots: set[Spot], passing: Footprint) -> Location:
-        """Of the statements that are suspect, the one with the most in it."""
+        """Return the location of the suspect statement that has the most arithmetic."""
         chosen = max(spots, key=lambda spot: (self._weight(spot), -spot[1][0], -spot[1][1]))
         routine, (line, _) = chosen
         suspect = {site[0] for _, site in spots}
@@ -145,7 +148,7 @@ class Accuser:
         return [n for n in ran if n < span[0] and sources.weight(file, n) and feeds(n)]
 
     def _guard(self, spot: Spot, passing: Footprint) -> Guard | None:
-        """The condition at which passing cases turn away from it."""
+        """Return the condition that keeps passing inputs away from this spot."""
         (routine, (line, arm)), sources = spot, self._sources
         file, tree = routine.file, sources.tree(routine.file)
         reached = {n for n, _ in passing.ran.get(routine, ())}
@@ -185,7 +188,10 @@ class Accuser:
         return None
 
     def _past_tools(self, frames: Origin) -> Origin:
-        """A division, a `normalize`, or one statement in another folder only does as it is told."""
+        """Drop the innermost frames that only do what their caller asks, to blame the caller.
+
+        Those are a division, a `normalize`, or a one-line helper in another folder.
+        """
         for index in reversed(range(len(frames) - 1)):
             routine = frames[index][0]
             if routine != self._entry and _is_tool(routine):
@@ -210,7 +216,7 @@ class Accuser:
         )
 
     def function(self) -> Location | None:
-        """The one that does the work, which holds the fault or calls what does."""
+        """Return the function that does the work. It holds the bug, or calls code that does."""
         if not (routine := self._entry):
             return None
         name, span = self._name(routine), (routine.first, routine.last)

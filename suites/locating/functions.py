@@ -5,7 +5,7 @@ import re
 from rotcheck.adapters.tracing.footprints import Footprint, Routine
 from rotcheck.adapters.tracing.text import Sources
 
-# Less arithmetic than this in an adapter is a change of layout.
+# An adapter's function with less arithmetic than this only converts the layout.
 _FORMULA = 2
 
 
@@ -14,13 +14,13 @@ def _last_word(name: str) -> str:
 
 
 class Functions:
-    """Those in one footprint. Who calls whom is read from the names in the lines that ran."""
+    """The functions that ran. Calls between them are inferred from the names in their lines."""
 
     def __init__(self, footprint: Footprint, sources: Sources) -> None:
         self._sources = sources
         self._lines = {r: {line for line, _ in sites} for r, sites in footprint.ran.items()}
         own = {r for r in self._lines if r.role == "adapter" and self._holds_formula(r)}
-        # A function that puts several of the adapter's own formulas together is one too.
+        # A function that combines several formulas from the adapter's file is under test too.
         own |= {
             routine
             for routine in (self._lines if own else ())
@@ -30,7 +30,7 @@ class Functions:
         self.library = [r for r in self._lines if r.role == "library" or r in own]
 
     def arithmetic(self, routine: Routine) -> int:
-        """In the lines of it that ran."""
+        """Return the amount of arithmetic in those lines of the function that ran."""
         return sum(self._sources.arithmetic(routine.file, n) for n in self._lines[routine])
 
     def _holds_formula(self, routine: Routine) -> bool:
@@ -41,7 +41,7 @@ class Functions:
         operators = sum(w.operators for w in lines)
         if maths:
             return maths + operators >= _FORMULA
-        # Without such a call, `i * n + j` and `a * b * c` may only serve the library.
+        # With no maths call, `i * n + j` or `a * b * c` may only prepare or call library code.
         if any(other.role == "library" and self.arithmetic(other) for other in self._lines):
             return False
         return (mixing if any(w.calls for w in lines) else operators) >= _FORMULA
@@ -66,7 +66,7 @@ class Functions:
         return found[0] if len({_last_word(r.name) for r in found}) == 1 else None
 
     def _delegates(self, routine: Routine) -> bool:
-        """Whether it is one statement that adds nothing of its own, not even a number."""
+        """Tell whether it only passes its arguments on, in one statement with no numbers."""
         sources, file = self._sources, routine.file
         lines = {n for n, _ in routine.sites if not sources.is_blank(file, n)}
         body = lines - {routine.first} or lines
@@ -74,7 +74,7 @@ class Functions:
         return len(body) == 1 and plain and not self.arithmetic(routine)
 
     def _first(self, declared: str) -> Routine | None:
-        """The one that the adapter calls."""
+        """Return the library function that the adapter calls."""
         readable = [r for r in self.library if self._sources.is_readable(r.file)]
         for routine in readable:
             if declared and _last_word(routine.name) == _last_word(declared):
@@ -94,7 +94,7 @@ class Functions:
         return outer[0] if len(outer) == 1 and not called else None
 
     def entry(self, declared: str) -> Routine | None:
-        """The one that does the work. `declared` is the adapter's name for what it calls."""
+        """Return the function that does the work. `declared` is the name the adapter gives."""
         if re.search(r"\+\w", declared):
             return None  # it calls several, and nothing tells them apart
         way = [first] if (first := self._first(declared)) else []

@@ -1,7 +1,27 @@
-"""Finds the code behind a way of failing, by running cases again on a traced copy of the subject.
+"""Finds the code behind a failure, by running inputs again on a traced copy of the subject.
 
-A line is an accusation. It is named only if failing cases run it, and neither their nearest passing
-neighbours nor ordinary passing cases do. docs/explanations/locating.md gives the reasons.
+Naming an innocent line is worse than naming none. So a branch is named only if all of these hold:
+
+- Failing inputs run it: the one that reports show, those at the edge of the failing range, and a
+  sample of others with the same grade. A sampled input is excused if it has a branch of its own, as
+  at the other pole. All are excused if the branch returns early, since the formula that it skips
+  can have a bug of its own.
+- No passing neighbour runs it. Neighbours lie just past the edge of the failing range, on the way
+  to each of the three nearest ordinary inputs that pass. If the branch gives a wrong answer,
+  neighbours that are merely inaccurate can count as passing.
+- No ordinary passing input runs it. If a special case is missing or too narrow, the failing inputs
+  run the general formula, which is innocent. Inputs with a zero or a tiny number are not ordinary,
+  since a wrong term may not show in them.
+- It is the only such branch. If there are two, only the function is named.
+- It is not in a helper such as `normalize`. Only failing inputs reach that helper's test for a zero
+  vector, but the bug is usually in the code that passes it the zero.
+- If some ordinary inputs fail, it uses no earlier result that passing inputs leave unused. In
+  slerp, a wrong angle and a wrong formula that uses the angle would look the same.
+- If all ordinary inputs fail, it holds at least half of the arithmetic that a failing input runs,
+  and uses no earlier result at all.
+
+If some ordinary inputs fail, only an answer that is right to 256 epsilons counts as passing. The
+error of a typo often shrinks near a special case, which would otherwise clear the faulty line.
 """
 
 from collections.abc import Iterator
@@ -34,10 +54,10 @@ _MOST_OF_IT = 0.5
 _KINDS = ("off", "changed", "nan", "raised", "malformed")
 # The error of an answer that is right but for rounding.
 _ROUNDING_EPSILONS = 256
-# Times a number this small, a wrong term does not show.
+# A wrong term does not show if it is multiplied by a number this small.
 _VANISHING = 1e-6
-# This law judges one answer, as accuracy does. Its regions are all special, so it borrows ordinary
-# cases from accuracy.
+# This property judges single answers, as accuracy does. All its regions are special cases, so it
+# borrows ordinary inputs from the accuracy checks.
 _ANY_LENGTH = "any-length"
 
 _NO_SOURCE = (
@@ -54,7 +74,7 @@ _NONE_PASSES = (
 
 
 def obstacle(part: CheckResult) -> str:
-    """Why a fault cannot be looked for in the source. Empty if one input makes one call fail."""
+    """Say why this failure cannot be traced. Return "" if one input makes one call fail."""
     prop = check_named(part.id, "float64").property
     if part.kind not in _KINDS:
         return "A crash or a hang leaves no trace of the lines that ran."
@@ -73,9 +93,8 @@ def obstacle(part: CheckResult) -> str:
 
 @dataclass
 class Place:
-    """What tracing finds out about one way of failing."""
+    """What tracing finds out about a failure. The first three fields go into its CheckResult."""
 
-    # As in CheckResult.
     location: Location | None = None
     trail: Trail | None = None
     unlocated: str = ""
@@ -85,13 +104,13 @@ class Place:
 
 @dataclass
 class _Judge:
-    """Holds any input of an operation to the check whose region has it."""
+    """Judges any input of an operation, by the check whose region contains it."""
 
     examiners: list[Examiner]
     kind: str
     # A case with a larger error does not count as passing.
     ceiling: float = np.inf
-    # A case with a smaller error does, even if it is out of tolerance.
+    # An input with a smaller error counts as passing, even if it is out of tolerance.
     floor: float = 0.0
 
     def homes(self, rows: Array) -> Iterator[tuple[Examiner, Array]]:
@@ -123,14 +142,16 @@ class _Search:
     """What is known at the start of the search for one way of failing."""
 
     part: CheckResult
-    # For the subject, and for its traced copy.
+    # Judges the subject's own answers.
     judge: _Judge
+    # Judges the answers of its traced copy.
     own: _Judge
     accuser: Accuser
     # The case that reports show.
     row: Array
-    # Ordinary cases that pass, and all that they run.
+    # Ordinary inputs that pass.
     goals: Array
+    # All the code that `goals` run.
     ordinary: Footprint
     # Whether some ordinary cases fail.
     common: bool
@@ -143,7 +164,7 @@ class _Search:
 
     @cached_property
     def sample(self) -> tuple[Trial, Array]:
-        """Of the check's own region, with its verdicts."""
+        """Inputs from the check's own region, and their verdicts."""
         examiner = self.judge.examiners[0]
         check = examiner.check
         swept = sweep(check, generator(0, f"location of {check.id}"), _SAMPLE)
@@ -151,7 +172,7 @@ class _Search:
         return trial, self.judge.verdicts(trial)
 
     def more_failing(self) -> Array:
-        """An error of another grade may well be another fault, so none of these has one."""
+        """Return more failing inputs of the same grade. Another grade may be another bug."""
         trial, verdicts = self.sample
         alike = (self.part.kind != "off") | ((trial.error > WRONG) == self.is_gross)
         rows = trial.rows[(verdicts == FAILS) & alike]
@@ -161,7 +182,7 @@ class _Search:
 
 
 class Locator:
-    """`traced` may round otherwise than the subject of `session`, so it is judged anew."""
+    """Locates failures. The traced copy may round differently, so its answers are judged anew."""
 
     def __init__(self, session: Session, traced: Traced, sources: Sources) -> None:
         self._session, self._traced = session, traced
@@ -202,8 +223,8 @@ class Locator:
     ) -> _Search:
         plain, verdicts = self._plain(part, judge, ordinary=True)
         if (common := FAILS in verdicts) and part.kind == "off":
-            # No loss of digits explains this. A slip can fade towards a special case, and a line is
-            # not cleared by a case that it spoils only a little.
+            # Rounding cannot explain failures on ordinary input, so this is a wrong formula. Its
+            # error can be tiny for some inputs, and those must not clear the faulty line.
             judge = replace(judge, ceiling=_ROUNDING_EPSILONS * judge.examiners[0].check.eps)
             plain, verdicts = self._plain(part, judge, ordinary=True)
         goals, key = plain[verdicts == PASSES], (part.binding, _property_name(part), judge.ceiling)
@@ -217,7 +238,7 @@ class Locator:
             return accuser.origin(accuser.failing.thrown, Footprint(), usual)
         if search.part.kind != "nan" or not accuser.origin(accuser.failing.origins, usual, usual):
             return None
-        # Batched code often works out NaN, only to choose something else.
+        # Batched code often computes NaN in a branch whose result it then discards.
         trial, verdicts = search.sample
         spared = self._trace(search.own, trial.rows[verdicts == PASSES], PASSES)
         spared.add(usual)
@@ -238,7 +259,8 @@ class Locator:
         nearest = goals[np.argsort(distances, kind="stable")[:_GOALS]]
         spots, passing = self._suspects(search, nearest, 0.0)
         if not spots and search.is_gross and not search.common:
-            # A wrong fallback often lies amid a loss of digits, which is a fault of its own.
+            # The general formula is often inaccurate around a wrong special case. That is a
+            # separate bug, so try again with inaccurate answers counted as passing.
             spots, passing = self._suspects(search, nearest, WRONG)
         if not spots:
             return _NONE_PASSES if everywhere else _NO_EDGE
@@ -251,8 +273,7 @@ class Locator:
                 f"Only failing cases run line {found.line} of {helper}, but the fault may as well "
                 "be in the value that this helper is given."
             )
-        # A special case makes little use of what it shares with the usual one, so its passing does
-        # not clear that.
+        # Only special cases pass. They hardly use the shared code, so they do not clear it.
         if everywhere and (accuser.share(spots) < _MOST_OF_IT or accuser.feeders(found)):
             return _NONE_PASSES
         if search.common and found.fed_by:
@@ -283,7 +304,7 @@ class Locator:
         return spots, passing
 
     def _plain(self, part: CheckResult, judge: _Judge, ordinary: bool) -> tuple[Array, Array]:
-        """Plain cases and their verdicts: far from every special set, or else beside one."""
+        """Return simple inputs and their verdicts: `ordinary` ones, or those near a singularity."""
         key = part.binding, _property_name(part), part.kind, judge.ceiling, ordinary
         if key not in self._cases:
             name = "accuracy" if part.property_name == _ANY_LENGTH else _property_name(part)
@@ -296,7 +317,7 @@ class Locator:
         return self._cases[key]
 
     def _trace(self, judge: _Judge, rows: Array, wanted: int) -> Footprint:
-        """What those of `rows` run which the traced copy itself answers as `wanted`."""
+        """Return the code run by those rows on which the traced copy's verdict is `wanted`."""
         whole = Footprint()
         for examiner, own in judge.homes(rows):
             # Asking which choices apply may itself take calls.
@@ -347,7 +368,7 @@ def _property_name(part: CheckResult) -> str:
 
 
 def _is_ordinary(check: Check) -> bool:
-    """Whether its plain cases keep away from every special set. A distance has a mark at zero."""
+    """Tell whether the check's simple inputs stay away from every singularity."""
     params = check.region.families[0].params
     closes_in = any(param.scale == "log" and 0 in param.marks for param in params)
     return not (check.region.singularity or closes_in)

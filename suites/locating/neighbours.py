@@ -1,4 +1,4 @@
-"""Passing cases that lie as near to a failing one as can be."""
+"""Finds the passing inputs that are closest to a failing one."""
 
 from collections.abc import Callable, Sequence
 
@@ -9,16 +9,16 @@ from rotcheck.contract.precision import Array, rounded
 from rotcheck.suites.checks.model import Check
 from rotcheck.suites.inputs.rotation_spaces import is_near_rotation
 
-# What became of a case. The rest lie in no region, are outside the contract or fail in another way.
+# The verdict on an input. NEITHER is for one that is invalid, or that fails in another way.
 FAILS, PASSES, NEITHER = -1, 1, 0
 _POINTS = 32
 _ROUNDS = 4
-# An error that changes sign passes for a moment, which is not the end of the fault.
+# This many points in a row must pass, since an error that changes sign is briefly small.
 _LASTING = 3
 
 
 def _between(fields: Sequence[Field], start: Array, ends: Array, shares: Array) -> Array:
-    """Rows on the way from `start` to each of `ends`. Lengths and rotations stay what they are."""
+    """Interpolate from `start` to each of `ends`, keeping unit lengths and rotations valid."""
     parts = []
     for field, a, b in zip(fields, unpack(fields, start[None]), unpack(fields, ends), strict=True):
         share = shares.reshape(-1, *[1] * (b.ndim - 1))
@@ -46,10 +46,10 @@ def _first_edge(verdicts: Array) -> int:
 def edges(
     check: Check, failing: Array, goals: Array, judge: Callable[[Array], Array]
 ) -> tuple[Array, Array]:
-    """On the way from a failing case to each passing goal: the last that fails, and the next."""
+    """Return the last failing and first passing input on the way from `failing` to each goal."""
     count, fields = len(goals), check.property.fields
     ends = np.repeat(goals, _POINTS, axis=0)
-    # A fault can end at any scale of distance.
+    # The failing range can be of any size, so the first steps are logarithmic.
     shares = np.tile(np.geomspace(check.eps, 1, _POINTS), (count, 1))
     inner, outer = np.tile(failing, (count, 1)), goals.copy()
     bounds = np.tile([0.0, 1.0], (count, 1))

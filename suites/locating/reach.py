@@ -1,4 +1,4 @@
-"""What a traced copy tells of a subject's source: its numbers, and what no case reached."""
+"""Uses a traced copy to find the constants in a subject's source, and the code that never ran."""
 
 import numpy as np
 
@@ -18,13 +18,13 @@ _CASES = 32
 def numbers_of(
     session: Session, operation: str, traced: Traced, sources: Sources
 ) -> tuple[float, ...]:
-    """Those in the functions that the operation runs. They depend on no seed and no selection."""
+    """Return the constants in the functions that the operation runs, whatever the seed."""
     shadow = session.asking(traced)
     traced.take()
     for check in accuracy_checks(operation, session.precision_of(operation)):
         rows = sweep(check, generator(0, f"numbers of {check.id}"), _CASES).rows
         examiner = Examiner(shadow, check)
-        # Choices are found out on the judged subject alone.
+        # Conventions are worked out on the real subject only, and not on its traced copy.
         examiner.terms = []
         examiner.evaluate(np.concatenate([check.listed, rows]))
     ran = traced.take().ran
@@ -32,7 +32,7 @@ def numbers_of(
 
 
 def reach_of(footprint: Footprint, sources: Sources) -> list[Reach]:
-    """Of each function of the library that ran."""
+    """Return the coverage of each library function that ran."""
     found = []
     for routine in Functions(footprint, sources).library:
         sites = [site for site in routine.sites if sources.is_statement(routine, site)]
@@ -42,7 +42,7 @@ def reach_of(footprint: Footprint, sources: Sources) -> list[Reach]:
         gaps = [
             Gap(line, arms, sources.excerpt(routine.file, line)) for line, arms in missed.items()
         ]
-        # A test that ran stands between two branches that did not.
+        # Include the conditions that ran, so that the unreached branches around one stay separate.
         tests = (s for s in footprint.ran[routine] if sources.is_test(routine.file, s[0]))
         if lines := sorted({line for line, _ in (*sites, *tests)}):
             found.append(Reach(routine.file, routine.name, routine.first, lines, gaps))
