@@ -1,6 +1,7 @@
-"""Each kind of result, with its comparison, its derivative, its printing and its test snippet.
+"""One class for each kind of result, which compares, differentiates, prints and tests it.
 
-Stored results name a kind by its `Metric`. That and an operation's result fields find the object.
+Stored results name a kind by its `Metric`. The metric and an operation's result fields select the
+class.
 """
 
 from contextlib import suppress
@@ -41,7 +42,7 @@ MEASURES: tuple[type[Measure], ...] = (
 
 
 def measure_named(metric: str) -> type[Measure]:
-    """Enough to print an error. Stored results may name a metric that is unknown here."""
+    """Return the class for a metric, or the base class for one that this release lacks."""
     return next((measure for measure in MEASURES if measure.metric == metric), Measure)
 
 
@@ -61,7 +62,7 @@ def measure_of(metric: Metric, fields: tuple[Field, ...], sequence: str = "") ->
 
 
 def rotation_kind(metric: Metric, sequence: str = "") -> rotations.Rotation:
-    """For one of metrics.ROTATIONS."""
+    """Return the kind of result for a metric in metrics.ROTATIONS."""
     kind = measure_named(metric)((), sequence)
     if not isinstance(kind, rotations.Rotation):
         raise ValueError(f"Metric.{metric.name} does not compare rotations")

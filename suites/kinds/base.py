@@ -20,13 +20,14 @@ RADIANS = " rad"
 
 
 class Measure:
-    """A way in which results can be off."""
+    """A way to measure the error of results."""
 
     metric: ClassVar[Metric]
     # For each result field, the roles or kinds that it may have. Without any, all results fit.
     takes: ClassVar[tuple[str, ...]] = ()
-    # What is printed after an error, and what after a large one.
+    # The unit that is printed after an error.
     unit: ClassVar[str] = ""
+    # A remark that is printed after a large error, such as " (relative)".
     aside: ClassVar[str] = ""
 
     def __init__(self, fields: tuple[Field, ...] = (), sequence: str = "") -> None:
@@ -39,11 +40,11 @@ class Measure:
         return not cls.takes or (known and len(fields) == len(cls.takes))
 
     def defect(self, values: Values) -> Array | None:
-        """How far results are from being valid at all, such as from unit length."""
+        """Return how far the results are from being valid, such as from unit length."""
         return None
 
     def frames(self, expected: Values, actual: Values) -> list[Array]:
-        """The two as quaternions, if a drawing of two frames can show them."""
+        """Return both results as quaternions, if they can be drawn as coordinate frames."""
         return []
 
     def note_layout(self, program: Reproduction, route: Route, inputs: Values) -> None:
@@ -55,18 +56,18 @@ class Measure:
 
 
 def note_order(program: Reproduction, route: Route, signs: bool = True) -> None:
-    """Lets a test read the results in the canonical layout."""
+    """Store the order and signs with which a test reads the results in the canonical layout."""
     program.order = route.outputs.places.tolist()
     if signs:
         program.signs = route.outputs.factor[program.order].tolist()
 
 
 class ResultKind(Measure, ABC):
-    """Results that can be held against a right answer, in a way that allows every equal one."""
+    """Results that can be compared with a right answer, allowing for equivalent answers."""
 
-    # Whether its motion is a rate of growth and an angular velocity.
+    # Whether `motion` gives the relative growth in length, followed by an angular velocity.
     spins: ClassVar[bool] = False
-    # Whether its motion is just the rate of each number, which saves working it out.
+    # Whether `motion` is just the derivative of each number, so that it need not be computed.
     moves_plainly: ClassVar[bool] = False
     # Whether it writes a rotation in a way that has singular points, as Euler angles do.
     has_singular_points: bool = False
@@ -85,7 +86,7 @@ class ResultKind(Measure, ABC):
 
     @abstractmethod
     def gap(self, a: Values, b: Values) -> Array:
-        """How far apart two answers to the same question are."""
+        """Return the distance between two answers to the same input."""
 
     def error(self, values: Values, truth: Values) -> tuple[Array, Array | None]:
         """How far results are from the right answer, and their defect."""
@@ -93,14 +94,18 @@ class ResultKind(Measure, ABC):
 
     @abstractmethod
     def motion(self, moving: Values) -> list[Array]:
-        """How results under a complex step move, in terms that all equal answers share."""
+        """Return the derivative of results that carry a complex step; see oracle/steps.py.
+
+        It is the same for equivalent answers. For a rotation it is an angular velocity, for
+        example.
+        """
 
     def sizes(self, values: Values) -> list[Array]:
-        """What the rounding of each part of a motion grows with. A rotation has no size."""
+        """Return the magnitude that each part's rounding scales with; 0 for a rotation."""
         return [np.zeros(len(values[0]))]
 
     def yardstick(self, field: Field, length: Array, inputs: Values, is_result: bool) -> Array:
-        """What a change of an argument or result of this `length` is relative to."""
+        """Return what to divide a change in this field by: its `length`, or else 1."""
         relative = self.by_length or field.kind in (Kind.QUAT, Kind.WEIGHTS)
         return length if relative else np.ones_like(length)
 

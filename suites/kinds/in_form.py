@@ -1,6 +1,6 @@
-"""Results in which a matrix, a rotation vector or Rodrigues parameters stand for each quaternion.
+"""Results that hold a matrix, a rotation vector or Rodrigues parameters in place of a quaternion.
 
-They are read as quaternions, and then judged by the kind that the plain operation has.
+They are converted to quaternions, and then judged as the quaternion version of the operation is.
 """
 
 from collections.abc import Sequence

@@ -76,7 +76,7 @@ class Relative(Entries):
 
 
 class Logarithm(ResultKind):
-    """Of a quaternion. The numbers that are compared are those of its exponential."""
+    """The logarithm of a quaternion. Two are compared by their exponentials."""
 
     metric = Metric.LOGARITHM
     takes = ("raw",)

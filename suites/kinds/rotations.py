@@ -1,4 +1,4 @@
-"""Results that are one rotation. Their error is the angle, or a defect of length if larger."""
+"""Results that are one rotation. The error is an angle, or the error in length if larger."""
 
 from abc import abstractmethod
 from typing import ClassVar
@@ -32,7 +32,7 @@ class Rotation(ResultKind):
 
     @abstractmethod
     def write_quat(self, test: Writer, name: str) -> str:
-        """The same in a test, for the list `name`."""
+        """Return a test's expression for the list `name` as a quaternion."""
 
     def gap(self, a: Values, b: Values) -> Array:
         return metrics.geodesic(self.quat(a), self.quat(b))
@@ -94,7 +94,7 @@ class EulerAngles(Rotation):
 
 
 class AxisAngle(Rotation):
-    """A zero axis is a common way to say "no rotation"."""
+    """An axis and an angle. A zero axis is accepted as "no rotation"."""
 
     metric = Metric.AXIS_ANGLE
     takes = ("axis", "angle")
@@ -105,7 +105,8 @@ class AxisAngle(Rotation):
 
     def error_from(self, values: Values, rotation: Array) -> tuple[Array, Array]:
         angle, defect = super().error_from(values, rotation)[0], metrics.axis_defect(values[0])
-        # Used as it is, the axis of a small turn spoils it only in proportion to that turn.
+        # An axis that is not of unit length spoils a small rotation only in proportion to its
+        # angle.
         lever = 2 * np.abs(np.sin(narrow(values[1]) / 2))
         effect = lever * defect
         turns = (lever < 1) & (effect < 1)

@@ -78,7 +78,7 @@ class Several(ResultKind):
 
 
 class Translation(Entries):
-    """Its error is a distance, relative beyond a length of 1."""
+    """A translation. Its error is a distance, which is relative for lengths above 1."""
 
     takes = ("translation",)
 
@@ -104,7 +104,7 @@ class Pose(Several):
 
 
 class Twist(ResultKind):
-    """Judged by the pose that it gives."""
+    """A twist, which is judged by the pose that it gives."""
 
     metric = Metric.TWIST
     takes = ("twist",)
@@ -150,7 +150,7 @@ class Scales(Entries):
 
 
 class Decomposition(Several):
-    """The scales can hold a half turn, so the parts are compared by the matrix that they give."""
+    """A rotation and scales, compared as a matrix, since negative scales can also rotate."""
 
     metric = Metric.DECOMPOSITION
     made_of = Quaternion, Scales
@@ -179,7 +179,7 @@ class SwingTwist(Several):
         program.expected = pack(inputs, 1)[0].tolist()
 
     def write_test(self, test: Writer) -> None:
-        """By the definition, since many pairs are right where the rotation reverses the axis."""
+        """Test the definition, since many pairs are right if q reverses the axis."""
         program = test.program
         if program.against is not None:
             return super().write_test(test)

@@ -1,7 +1,8 @@
-"""The few words in which a kind of result states its test. reports/snippets/ translates them.
+"""The interface through which a kind of result writes its regression test, in any language.
 
-An expression is a string. Indexing and arithmetic read the same in every language, and the
-functions are the helpers that each language defines. The result under test is the list `got`.
+reports/snippets/ implements it. An expression is a string. Indexing and arithmetic read the same in
+every language, and the functions are helpers that each language defines. The result under test is
+the list `got`.
 """
 
 from collections.abc import Iterable, Sequence

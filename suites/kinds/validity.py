@@ -42,7 +42,7 @@ class Range(Measure):
 
 
 class Length(Measure):
-    """Of a rotation vector, or of the angular part of a twist."""
+    """A bound on the length of a rotation vector, or of the angular part of a twist."""
 
     metric = Metric.LENGTH
     takes = ("rotvec twist",)
@@ -64,7 +64,7 @@ def _has_unit_length(field: Field) -> bool:
 
 
 class UnitLength(Measure):
-    """Of every quaternion and axis among the results."""
+    """The distance from unit length of every quaternion and axis among the results."""
 
     metric = Metric.UNIT
     unit = " in length"

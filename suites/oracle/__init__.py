@@ -1,1 +1,1 @@
-"""The truth, from definitions, in arithmetic wider than the subject has."""
+"""The right answers, computed from definitions with more precision than the subject has."""

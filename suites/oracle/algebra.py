@@ -99,13 +99,13 @@ def exponential(rotvec: Array) -> Array:
 
 
 def axis_angle(q: Array) -> tuple[Array, Array]:
-    """The axis and angle of q as it is signed, so the angle lies in [0, 2π]."""
+    """Return the axis and angle of q without changing its sign, so the angle is in [0, 2π]."""
     return unit(q[:, 1:]), 2 * arctan2(length(q[:, 1:]), q[:, 0])
 
 
 def short(q: Array) -> Array:
     """Whichever of q and -q turns by at most π."""
-    # At a half turn a complex step must not decide the sign.
+    # Use the real part, so that at a half turn the tiny step of a derivative cannot flip the sign.
     return negate_where(np.real(q[:, 0]) < 0, q)
 
 
@@ -115,7 +115,7 @@ def power(q: Array, t: Array) -> Array:
 
 
 def dominant_eigenvector(symmetric: Array, squarings: int) -> Array:
-    """By repeated squaring, because LAPACK has no wide types."""
+    """Find it by repeated squaring, because LAPACK has no type wider than float64."""
     size = range(symmetric.shape[1])
     for _ in range(squarings):
         trace = reduce(add, (symmetric[:, i, i] for i in size))
@@ -138,7 +138,7 @@ def nearest_quat(m: Array, squarings: int) -> Array:
 
 
 def exp(q: Array) -> Array:
-    """Of any quaternion, where `exponential` takes a rotation vector."""
+    """Return the exponential of any quaternion. For a rotation vector, see `exponential`."""
     return times(exponential(2 * q[:, 1:]), np.exp(q[:, 0]))
 
 

@@ -58,8 +58,8 @@ def of_wide(angles: Array, sequence: str) -> Array:
     """As to_quat, for angles in a type that is wider than the subject's."""
     if angles.dtype != np.float64:
         return to_quat(angles, sequence)
-    # A double has digits to spare here, and one tangent is up to four times as fast as a sine
-    # and a cosine.
+    # float64 has digits to spare for a float32 subject, and one tangent is up to four times as fast
+    # as a sine and a cosine.
     t = np.tan(angles.T / 4)
     share = 2 / (1 + t * t)
     return compose([*zip(share - 1, share * t, strict=True)], sequence)

@@ -27,7 +27,7 @@ def from_mrp(p: Array) -> Array:
 
 
 def written(form: str, q: Array, long: bool = False) -> Array:
-    """A quaternion in another form. With `long`, as the turn by more than a half turn."""
+    """Convert a quaternion to another form. With `long`, use the angle above a half turn."""
     if form == "matrix":
         return qa.matrix(q)
     axis, angle = qa.axis_angle(-qa.short(q) if long else qa.short(q))
@@ -48,9 +48,9 @@ def rotation(field: Field, values: Array) -> Array:
 
 
 def with_defect(field: Field, values: Array) -> Array:
-    """As `rotation`, but longer than 1 by as much as a matrix is off that rotation.
+    """Convert as `rotation` does, but add a matrix's distance from a rotation to the length.
 
-    So every judge of quaternions also sees a matrix that is skewed, scaled or a mirror.
+    That way, every check of unit length also catches a matrix that is skewed, scaled or mirrored.
     """
     q = rotation(field, values)
     if form_of(field) != "matrix":

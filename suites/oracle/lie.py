@@ -68,7 +68,7 @@ def so3_jacobian_inverse(v: Array) -> Array:
 
 
 def _corner(twist: Array) -> Array:
-    """Of the series in ad = [[W, V], [0, W]]: the derivative along V of that in W."""
+    """Return the corner block of the series in [[W, V], [0, W]], a derivative along V."""
     linear, angular = twist[:, :3], twist[:, 3:]
     c, v, w = _sums(qa.dot(angular, angular)), _hat(linear), _hat(angular)
     # 2 dcₙ/dx = n cₙ₊₂ - cₙ₊₁, and x changes at twice this rate.
@@ -101,7 +101,7 @@ def se3_exp(twist: Array) -> tuple[Array, Array]:
 
 
 def _rotvec(q: Array) -> Array:
-    """Of q as it is signed, so the angle lies in [0, 2π]."""
+    """Return the rotation vector of q without changing its sign: its angle is in [0, 2π]."""
     w, square = q[:, 0], qa.dot(q[:, 1:], q[:, 1:])
     one, small = 1 + 0 * w, (square * 2**40 < w * w) & (w > 0)
     cosine, sine = np.where(small, w, one), np.sqrt(np.where(small, one, square))

@@ -15,25 +15,26 @@ from rotcheck.suites.oracle.wide import narrow
 class Metric(StrEnum):
     """The stored name of a way to measure error. suites/kinds/ has the object for each."""
 
-    # Rotations, in each form: the geodesic angle, or the defect from unit length if larger.
+    # Rotations in each form: the angle between them, or the distance from unit length if larger.
     QUATERNION = "quaternion"
     EULER = "euler"
     AXIS_ANGLE = "axis-angle"
     ROTVEC = "rotvec"
     MRP = "mrp"
-    # A view: the miss, or how far `up` lies from the half-plane of the body's z and +y.
+    # look_at: the angle by which forward is off, or by which `up` leaves the half-plane of the
+    # body's z and +y.
     VIEW = "view"
     # A rotation and scales: the largest relative error of a column of their matrix.
     DECOMPOSITION = "decomposition"
     # A quaternion's logarithm: the relative error of its exponential.
     LOGARITHM = "logarithm"
-    # A rotation and a translation: the angle, or the miss if larger, relative beyond a length of 1.
+    # A pose: the error in angle, or in position if larger. That is relative for lengths above 1.
     POSE = "pose"
     # The same, for the pose that a twist gives.
     TWIST = "twist"
-    # A swing and a twist: by how much their product misses, or either strays from its axes.
+    # A swing and a twist: how far their product is from q, or either is off its allowed axes.
     SWING_TWIST = "swing-twist"
-    # The turn from one direction to another: the miss, or the twist if larger.
+    # rotation_between: the angle by which a misses b, or the needless twist about a if larger.
     ALIGNMENT = "alignment"
     # The largest difference: between numbers, and between angles.
     ENTRIES = "entries"
@@ -100,7 +101,7 @@ def recomposed(q: Array, scale: Array) -> Array:
 
 
 def extent(*ways: Array) -> Array:
-    """What a translation's error is relative to. Up to 1 it is absolute, as an angle's is."""
+    """Return what a translation's error is divided by: the longest of `ways`, and at least 1."""
     return np.asarray(np.max([qa.length(narrow(way)) for way in ways], axis=0, initial=1))
 
 

@@ -1,4 +1,4 @@
-"""The ways in which arguments can move, and what a change of a result means."""
+"""For derivatives: the directions in which arguments can move, and how results then change."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -50,7 +50,7 @@ def _ways(field: Field, values: Array) -> list[tuple[str, Array]]:
 
 
 def directions(fields: Sequence[Field], rows: Array) -> list[Direction]:
-    """They span the tangent space of the arguments, and the lengths of those that have one."""
+    """Return directions that span all valid changes of the arguments, length included."""
     found, start = [], 0
     for index, (field, values) in enumerate(zip(fields, unpack(fields, rows), strict=True)):
         for kind, own in _ways(field, values):
@@ -62,7 +62,7 @@ def directions(fields: Sequence[Field], rows: Array) -> list[Direction]:
 
 
 def spin(q: Array) -> Array:
-    """The rate of growth, and the angular velocity about fixed axes. Neither minds q's sign."""
+    """Return q's relative growth in length and its world angular velocity. Its sign is ignored."""
     return np.asarray(qa.multiply(rate_of(q), qa.inverse(q.real)) * [1, 2, 2, 2])
 
 

@@ -19,7 +19,7 @@ _Number = _CONTEXT.mpf
 
 
 def _as_floats_do(function: Callable[..., Any], of_floats: np.ufunc) -> Callable[..., Any]:
-    """What floats give, where mpmath would raise or turn complex, and wherever a NaN is met."""
+    """Wrap `function` to give NaN or infinity, as floats do, where mpmath would raise."""
 
     def method(*arguments: Any) -> Any:
         with suppress(ZeroDivisionError):

@@ -20,7 +20,7 @@ def complex_dtype(precision: Precision) -> Any:
 
 
 def stepped(values: Sequence[Array], rates: Sequence[Array], dtype: Any) -> list[Array]:
-    """`values`, moving at `rates`."""
+    """Return `values` with a tiny imaginary part in the direction of `rates`."""
     moving = [array.astype(dtype, order="F") for array in values]
     for array, rate in zip(moving, rates, strict=True):
         array.imag = rate
@@ -33,7 +33,7 @@ def rate_of(moving: Array) -> Array:
 
 
 def arctan2(y: Array, x: Array) -> Array:
-    """NumPy's, which takes no complex numbers, for those of a step too."""
+    """Extend np.arctan2, which takes no complex numbers, to values that carry a step."""
     if not (np.iscomplexobj(y) or np.iscomplexobj(x)):
         return np.asarray(np.arctan2(y, x))
     rate = (x.real * y.imag - y.real * x.imag) / (x.real**2 + y.real**2)

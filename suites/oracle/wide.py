@@ -45,7 +45,7 @@ def wide_dtype(precision: Precision) -> Any:
 
 
 def oracle_name() -> str:
-    """What judges a float64 subject on this machine."""
+    """Return the name of the number type that judges a float64 subject on this machine."""
     dtype = wide_dtype("float64")
     return (
         "long double"
