@@ -56,7 +56,7 @@ def read_recording(
     reading = Reading(operation, conventions or {}, columns)
     survey = DigitSurvey(reading.operation, precision)
     try:
-        # The first row's slack depends on the last row's digits, so rows wait on disk.
+        # How precise a row is depends on the digits of the whole file, so rows wait on disk.
         with tempfile.TemporaryFile() as spool:
             layout = _spool(TextFile(path), reading, precision, survey, spool)
             spool.seek(0)

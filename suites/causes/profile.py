@@ -137,10 +137,11 @@ class Profile:
         """The power p, if the error behaves like epsilon / distance**p, as rounding does."""
         if self.peak < self.size / 16:
             return None
-        # At the peak every digit of a term may be lost, and then the error cannot follow the law.
+        # At the peak all digits may be lost, and the error no longer follows a power of the
+        # distance.
         first = float(self.distance[self.error >= min(self.peak / 2, _SHAPELESS)].max())
         fading = self.distance[self.error >= min(16 * self._eps, self.peak)].max()
-        # Farther out another term may take the lead. A shorter stretch must fit more closely.
+        # Further out another term may dominate, so also try a shorter range, which must fit better.
         for span, spread in ((30, 5), (6, 2.5)):
             last = min(span * first, max(fading, 2 * first))
             self.look(first, last, 128)

@@ -53,7 +53,8 @@ RIGHT_FROM_MATRIX = """
     right=RIGHT_BETWEEN,
 )
 def identity(case: Case) -> Found | None:
-    # A tiny angle can be lost to rounding, and a half turn to a vanishing axis, with no shortcut.
+    # The identity can also come without any shortcut: rounding can lose a tiny angle, and at a half
+    # turn the axis can come out as zero.
     is_zero = case.near == HALF_TURN and not (case.outputs[0][0].any() or case.edge)
     may_be_noise = case.errors[0] < WRONG or not case.are_exact(case.rows)[0]
     if is_zero or (may_be_noise and case.profile and case.profile.rounding and not case.edge):

@@ -115,7 +115,7 @@ def half_angle(case: Case) -> Found | None:
             both = rotation(field, last), rotation(field, case.expected[0])
             small, large = both[:: 1 if factor == 2 else -1]
             gap = metrics.geodesic(qa.multiply(small, small), large)
-            # Two half turns make the identity, which has better explanations.
+            # Ignore results near the identity, which other causes explain better.
             turns = all(qa.length(q[:, 1:])[0] > case.errors[0] / 10 for q in (small, large))
             fixed = turns and case.holds(gap < case.errors / 1000)
         else:
