@@ -70,7 +70,7 @@ class CheckItem(pytest.Item):
             pytest.skip(check.reason)
         if check.status != "pass":
             reason = check.reason or wording.against_tier(check, subject.precision)
-            pytest.xfail(wording.one_line(f"{check.status}: {reason}"))
+            pytest.xfail(wording.one_line(f"{wording.status(check.status)}: {reason}"))
 
     def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
         if isinstance(excinfo.value, pytest.fail.Exception | RotcheckError):

@@ -177,7 +177,7 @@ def test_checks_in_a_test_file(project):
     _, result = project.outcomes("-rxf", faults="inverse conjugate")
     result.assert_outcomes(passed=2, xfailed=1, failed=1)
     result.stdout.fnmatch_lines(
-        ["XFAIL *inverse/accuracy/non-unit - *deviation: the m*", "FAILED *test_strictly::conj*"]
+        ["XFAIL *inverse/accuracy/non-unit - *declared: the m*", "FAILED *test_strictly::conj*"]
     )
     one = "test_mine.py::test_strictly::conjugate/accuracy/general"
     _, result = project.outcomes(one, "--rotcheck-profile=spec", faults="conjugate")
