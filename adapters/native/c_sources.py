@@ -49,9 +49,9 @@ def headers_in(preprocessed: bytes) -> list[Path]:
     return list(dict.fromkeys(Path(os.fsdecode(name)).resolve() for name in unescaped))
 
 
-def namesakes(header: Path, folders: Sequence[Path]) -> list[Path]:
-    """The `.c` file beside a header, or else those of its name in the usual other places."""
-    name = f"{header.stem}.c"
+def namesakes(header: Path, folders: Sequence[Path], ending: str = ".c") -> list[Path]:
+    """The source file beside a header, or else those of its name in the usual other places."""
+    name = header.stem + ending
     if os.path.isfile(header.with_name(name)):
         return [header.with_name(name)]
     files = (folder / name for folder in (*_source_folders(header), *folders))

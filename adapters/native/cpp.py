@@ -30,15 +30,19 @@ def cpp_command(source: Path, include_dirs: Sequence[Path]) -> list[str]:
 
 
 def cpp_launch(source: Path, include_dirs: Sequence[Path], defines: Sequence[str] = ()) -> Launch:
+    recipe = cpp_recipe(source, include_dirs, defines)
+    program = cached_build(recipe)
+    return Launch((str(program),), instrument=partial(_traced, recipe, program))
+
+
+def cpp_recipe(source: Path, include_dirs: Sequence[Path], defines: Sequence[str] = ()) -> Recipe:
     if not source.is_file():
         raise RotcheckError(f"no such file: {source}")
     for directory in include_dirs:
         if not directory.is_dir():
             raise RotcheckError(f"-I {directory}: no such folder")
     folders = tuple(path.absolute() for path in (*include_dirs, kit_dir("cpp")))
-    recipe = Recipe(find_compiler(), source.absolute(), folders, tuple(defines))
-    program = _build(recipe)
-    return Launch((str(program),), instrument=partial(_traced, recipe, program))
+    return Recipe(find_compiler(), source.absolute(), folders, tuple(defines))
 
 
 def _traced(recipe: Recipe, program: Path) -> Path:
@@ -64,7 +68,7 @@ def _traced(recipe: Recipe, program: Path) -> Path:
     return traced_build(program, recipe.source, build)
 
 
-def _build(recipe: Recipe) -> Path:
+def cached_build(recipe: Recipe) -> Path:
     folder, inputs = cache_dir() / "cpp" / digest(recipe), recipe.inputs()
     program = folder / f"adapter-{inputs.fingerprint}{EXE}"
     if program.is_file():

@@ -15,6 +15,16 @@ from rotcheck.contract.errors import RotcheckError
 _UNDEFINED = rb"undefined reference|undefined symbol|Undefined symbols|unresolved external"
 
 
+class CompileError(RotcheckError):
+    """A failed build. The message has an excerpt of what the compiler said, and this has all."""
+
+    output = b""
+
+    @property
+    def in_linking(self) -> bool:
+        return bool(re.search(_UNDEFINED, self.output))
+
+
 @dataclass
 class Inputs:
     """What a build would see at one moment."""
@@ -145,7 +155,7 @@ def _archive(objects: Sequence[str], archive: Path) -> str:
 
 def _failure(
     source: Path, output: bytes, has_c: bool = False, left_out: Sequence[str] = ()
-) -> RotcheckError:
+) -> CompileError:
     hints = []
     if re.search(rb"fatal error.*(No such file|file not found)", output):
         hints = ["Pass the folder that holds a missing header with -I."]
@@ -160,4 +170,6 @@ def _failure(
         # The linker shows the argument types only of a function that was declared as C++.
         if has_c and re.search(rb"(%b)[^\n(]*\w\(" % _UNDEFINED, output):
             hints.append('Include the header of a C file within extern "C" { ... }.')
-    return RotcheckError("\n".join([f"cannot compile {source}:", excerpt(output), *hints]))
+    error = CompileError("\n".join([f"cannot compile {source}:", excerpt(output), *hints]))
+    error.output = output
+    return error

@@ -230,7 +230,7 @@ def test_pruning_takes_whole_parts(before, after):
 @pytest.mark.slow
 def test_headers_from_elsewhere_are_mentioned(tmp_path, monkeypatch, write, need):
     need("g++")
-    monkeypatch.setattr("rotcheck.adapters.native.cpp._build", lambda *_: ["program"])
+    monkeypatch.setattr("rotcheck.adapters.native.cpp.cached_build", lambda *_: ["program"])
     headers = write(tmp_path / "glm", {"glm/glm.hpp": "", "glm/gtc/quaternion.hpp": ""})
     monkeypatch.setenv("CPATH", str(headers))
     (tmp_path / "other").mkdir()
