@@ -21,6 +21,7 @@
 #include <functional>
 #include <locale>
 #include <map>
+#include <new>
 #include <sstream>
 #include <stdexcept>
 #include <string>
@@ -41,8 +42,9 @@
 #define ROTCHECK_EXCEPTIONS
 #endif
 
-// Tells the kit how to read and write a default-constructible type: list its assignable numbers,
-// in order, as members of `v`. Use it outside any namespace.
+// Tells the kit how to read and write a type: list its assignable numbers, in order, as members of
+// `v`. The type needs a default constructor, or else must hold nothing but numbers. Use it outside
+// any namespace.
 #define ROTCHECK_LAYOUT(Type, ...)                                  \
     template <>                                                     \
     struct rotcheck::Members<Type> {                                \
@@ -114,6 +116,17 @@ void each_number(X& x, const Visit& visit) {
     }
 }
 
+// A value whose numbers are about to be assigned.
+template <class T>
+T blank() {
+    if constexpr (std::is_standard_layout_v<T> && !std::is_default_constructible_v<T>) {
+        alignas(T) unsigned char zeros[sizeof(T)] = {};
+        return *std::launder(reinterpret_cast<T*>(zeros));
+    } else {
+        return T{};
+    }
+}
+
 }  // namespace detail
 
 // How a type maps to `width` doubles. Specialise it for a type without assignable members.
@@ -123,7 +136,7 @@ struct Layout {
         detail::width_of<decltype(Members<T>::of(std::declval<T&>()))>;
 
     static T read(const double* in) {
-        T value{};
+        T value = detail::blank<T>();
         const auto next = [&](auto& x) { x = static_cast<std::decay_t<decltype(x)>>(*in++); };
         std::apply([&](auto&... x) { (detail::each_number(x, next), ...); }, Members<T>::of(value));
         return value;
@@ -172,6 +185,20 @@ template <class A, class B>
 struct Layout<std::pair<A, B>> : detail::Parts<std::pair<A, B>> {};
 template <class... T>
 struct Layout<std::tuple<T...>> : detail::Parts<std::tuple<T...>> {};
+
+// An array to pass to C code, which may load it with SIMD instructions that need it aligned.
+template <class T, std::size_t N>
+struct alignas(32) Aligned : std::array<T, N> {};
+template <class T, std::size_t N>
+struct Layout<Aligned<T, N>> : Layout<std::array<T, N>> {
+    static Aligned<T, N> read(const double* in) { return {Layout<std::array<T, N>>::read(in)}; }
+};
+
+// A value from its numbers, in the order of its layout: from_numbers<Quat>({1, 0, 0, 0}).
+template <class T>
+T from_numbers(const std::array<double, Layout<T>::width>& numbers) {
+    return Layout<T>::read(numbers.data());
+}
 
 namespace detail {
 
@@ -339,6 +366,11 @@ inline std::string json(const Conventions& conventions) {
 class Server;
 
 }  // namespace detail
+
+// For a function that reports failure in its return value: rejects the input unless `succeeded`.
+inline void require(bool succeeded) {
+    if (!succeeded) detail::misuse("the function reported a failure");
+}
 
 class Adapter {
 public:
