@@ -48,7 +48,7 @@ def read_versioned(path: Path, kind: type[Document], what: str, key: str, newest
 
 
 def _with_keys(message: str, text: str, kind: type) -> str:
-    """The decoder writes [...] for a key of a table, so the table is cut short until that shows."""
+    """The decoder's errors hide a mapping's key as [...]. Find it by decoding ever fewer keys."""
     document = node = msgspec.json.decode(text)
 
     def recurs(table: dict[str, Any], members: list[tuple[str, Any]], last: int) -> bool:
@@ -73,7 +73,7 @@ def _with_keys(message: str, text: str, kind: type) -> str:
 
 
 def _located(error: Exception, text: str, kind: type) -> str:
-    """The decoder counts bytes and leaves out keys; people count lines and look for keys."""
+    """Restate a decoder's error with the line and the key, in place of a byte offset."""
     if "[...]" in str(error):
         # There may be more damage further on.
         with suppress(msgspec.DecodeError, RecursionError, LookupError, AttributeError, TypeError):

@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Collection, Iterator, Sequence
 
+from rotcheck.contract.check_ids import CheckId
 from rotcheck.reports.overview import Standing
 from rotcheck.suites.outcome.results import Results, SubjectResult
 
@@ -52,11 +53,17 @@ def check_again(subject: SubjectResult, results: Results, *more: str) -> str:
     return command("check", [subject], results, _SEARCH, *more)
 
 
+def _all_checks_of(check_id: str) -> str:
+    return f"{CheckId.parse(check_id).binding}/*"
+
+
 def _after_gate(field: Sequence[Standing], results: Results, file: str) -> list[Step]:
     record = command("baseline", results.subjects, results, set(), "--output", file)
     if failed := next((own for own in field if not own.subject.passed), None):
-        only = f"{failed.changes[0].check.partition('/')[0]}/*"
-        again = check_again(failed.subject, results, "--baseline", file, "--only", only)
+        worst = failed.changes[0]
+        # --only would refuse the name of an operation that is gone.
+        only = () if worst.kind == "vanished" else ("--only", _all_checks_of(worst.check))
+        again = check_again(failed.subject, results, "--baseline", file, *only)
         return [
             ("Next, fix what got worse, and check that operation again", again),
             ("If the change is intended, accept it into the baseline", f"{record} --accept"),
@@ -83,12 +90,14 @@ def next_steps(field: Sequence[Standing], results: Results) -> list[Step]:
     record = command("baseline", results.subjects, results, kept, "--output", _BASELINE)
     if faulty := next((own for own in field if own.faults), None):
         which = f"fault 1 of {faulty.short}" if field[1:] else "fault 1"
-        only = f"{faulty.faults[0].lead.binding}/*"
+        only = _all_checks_of(faulty.faults[0].lead.id)
         again = check_again(faulty.subject, results, "--only", only)
-        return [
-            (f"Next, fix {which}, and check that operation again", again),
-            ("Or record the findings as known, so that CI fails only on new ones", record),
-        ]
+        steps = [(f"Next, fix {which}, and check that operation again", again)]
+        if sum(len(own.found) for own in field) > 1:
+            steps.append(
+                ("Or record the findings as known, so that CI fails only on new ones", record)
+            )
+        return steps
     if not results.passed:
         again = command("check", results.subjects, results, kept)
         return [("Next, declare the conventions or change the code, and check again", again)]

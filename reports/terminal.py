@@ -158,7 +158,6 @@ def show_paste(console: Console, paste: declarations.Paste, indent: int) -> None
 
 
 def show_steps(console: Console, steps: Iterable[Step]) -> None:
-    console.print()
     for purpose, command in steps:
         say(console, f"{one_line(purpose)}:", "bold")
         show_paste(console, declarations.Paste(command), 2)

@@ -1,4 +1,4 @@
-"""Each check as the findings judge it: once if it holds, else once for each way of failing."""
+"""Pairs each check with its findings: a check that fails in two ways is listed twice."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ class JudgedCheck:
 
     @property
     def grade(self) -> Grade | None:
-        """A law can magnify an error, but is no graver than what it follows from."""
+        """Never graver than its finding, although a round trip or a chain can magnify an error."""
         if self.finding is None:
             return None
         return max(self.finding.grade, self.check.grade or "wrong", key=GRADES.index)

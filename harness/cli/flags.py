@@ -121,7 +121,7 @@ Declare = Annotated[
     _option(
         "--declare",
         "CHOICE|SETTING=VALUE",
-        "A convention that a recorded log follows, such as unit_input or quat_order=xyzw. Repeatable.",
+        "A convention of a recorded log, such as unit_input or quat_order=xyzw. Repeatable.",
     ),
 ]
 Column = Annotated[

@@ -7,13 +7,13 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-# `timeout` signals twice, and CI follows SIGINT with SIGTERM. Neither may cost the results.
+# `timeout` signals twice, and CI follows SIGINT with SIGTERM. Results must survive both.
 _GRACE_SECONDS = 10.0
 _deaf_until = -math.inf
 
 
 def finishing() -> None:
-    """The command is about to end by itself; give it the time to."""
+    """Ignore signals for a moment, so that the reports can be written."""
     global _deaf_until
     _deaf_until = time.monotonic() + _GRACE_SECONDS
 
@@ -30,7 +30,7 @@ def as_interrupts() -> Iterator[None]:
             raise KeyboardInterrupt
 
     known = (getattr(signal, name, None) for name in ("SIGTERM", "SIGHUP", "SIGBREAK"))
-    # What is ignored stays so, as under nohup.
+    # A signal that is already ignored, as under nohup, stays ignored.
     taken = [number for number in known if number and signal.getsignal(number) == signal.SIG_DFL]
     for number in taken:
         signal.signal(number, interrupt)

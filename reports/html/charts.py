@@ -31,7 +31,7 @@ Box = tuple[float, float, float, float]
 
 @contextmanager
 def _matplotlib() -> Iterator[None]:
-    """Its defaults, whatever the user has configured, and no remarks on its caches."""
+    """Use matplotlib's defaults whatever the user has configured, and silence its log."""
     logger = logging.getLogger("matplotlib")
     level = logger.level
     logger.setLevel(logging.ERROR)
@@ -56,7 +56,7 @@ class _Chart:
         self.axes, self.panel = axes, panel
         self.tags: dict[str, tuple[dict[str, str], str]] = {}
         self.low = floor(panel.precision)
-        # Exactly on the set has no place on a log scale, so it gets one to the left of it.
+        # A log scale has no 0, so a distance of 0 is drawn to the left of the axis.
         self.zero = self.low * 1.1
         self.left, self.right = self.low * 1.135, 0.0
         highest = max(*(line.peak for line in panel.lines), *(limit[0] for limit in panel.limits))
@@ -132,7 +132,7 @@ class _Chart:
         self.stroke([(x + a * self.per_x, y + b * self.per_y) for a, b in corners], kind, line)
 
     def label(self, line: Line, taken: list[Box]) -> Box:
-        """Names the line beside its most telling point, clear of other names and coloured lines."""
+        """Put the line's name near its peak, clear of other names and coloured lines."""
         words = line.standing.short
         words = words if len(words) <= _LONGEST_NAME else words[: _LONGEST_NAME - 1] + "…"
         points = line.points or [(self.zero, line.peak)]
@@ -171,7 +171,7 @@ class _Chart:
             ((a, b - height / 2, a + width, b + height / 2) for a, b in product(starts, levels)),
             key=cost,
         )
-        # The page's font is not known here, so a name is held by its end nearer to the line.
+        # The page's font is not known here, so a name is anchored at the end nearer its line.
         leftward = (box[0] + box[2]) / 2 < x - self.per_x
         kind = "name end" if leftward else "name"
         self.write(box[2 if leftward else 0], (box[1] + box[3]) / 2, words, kind, line)

@@ -1,4 +1,4 @@
-"""Which plots a report has, and which lines in each deserve the eye.
+"""Which plots a report has, and which lines in each are highlighted.
 
 Distances and errors here are base-10 logarithms.
 """
@@ -23,9 +23,9 @@ _COLOURS = 6
 _CEILING = 1.0
 _UPPER, _LOWER = "pole +90°", "pole −90°"
 _PLACES = {
-    _UPPER: ("beside pitch +90°", "distance from the pole"),
-    _LOWER: ("beside pitch −90°", "distance from the pole"),
-    regions.POLE: ("beside the poles", "distance from the nearer pole"),
+    _UPPER: ("beside pitch +90°", "distance from gimbal lock"),
+    _LOWER: ("beside pitch −90°", "distance from gimbal lock"),
+    regions.POLE: ("near gimbal lock", "distance from gimbal lock"),
     regions.ZERO_ANGLE: ("at small angles", "distance from zero angle"),
     regions.HALF_TURN: ("beside the half turn", "distance from the half turn"),
     regions.CLOSE_PAIR: ("between close rotations", "angle between the two rotations"),
@@ -84,7 +84,7 @@ class Subplot:
     lines: list[Line]
     # The level of each tolerance, its name, and whether these checks are held to it.
     limits: list[tuple[float, str, bool]]
-    # Says who passes above the tolerance, and why.
+    # Sentences that say which libraries pass above the tolerance, and why.
     allowances: list[str]
 
 
@@ -99,7 +99,7 @@ class Plot:
 
 
 def floor(precision: Precision) -> int:
-    """The least distance and error that a panel tells apart."""
+    """The smallest distance and error that a panel draws."""
     return round(math.log10(EPSILON[precision])) - 1
 
 
@@ -119,7 +119,7 @@ def _line(standing: Standing, checks: Sequence[CheckResult]) -> Line:
 
 
 def _highlight(lines: Sequence[Line], worn: dict[str, int]) -> None:
-    """Colour the lines that differ most from each other; in a crowd, only those with a story.
+    """Colour the lines that differ most from each other; among many, only the unusual ones.
 
     `worn` remembers each library's colour, which it keeps from plot to plot if it can.
     """
@@ -152,11 +152,19 @@ def _panel(members: Sequence[tuple[Standing, list[CheckResult]]], worn: dict[str
     subject = members[0][0].subject
     lines = [_line(standing, checks) for standing, checks in members]
     _highlight(lines, worn)
-    limits = {level: (name, False) for name, level in subject.tiers.items()}
+    limits = {
+        level: (wording.tier_name(name, briefly=True), False)
+        for name, level in subject.tiers.items()
+    }
     excused: dict[str, dict[str, None]] = {}
     for standing, checks in members:
         for check in checks:
-            limits[check.tolerance] = ("configured" if check.tolerance_reason else check.tier, True)
+            limits[check.tolerance] = (
+                "configured"
+                if check.tolerance_reason
+                else wording.tier_name(check.tier, briefly=True),
+                True,
+            )
             if check.worst and allowed(check):
                 excused.setdefault(check.worst.allowance_reason, {})[standing.short] = None
     return Subplot(
@@ -175,7 +183,7 @@ def _showcases() -> dict[str, tuple[str, ...]]:
 
 def _subject_of_plot(check: CheckResult) -> tuple[str, str]:
     row = row_of(check.id)
-    # A slip of sign shows at one pole only, so each gets its own plot.
+    # A sign error shows at only one of the two gimbal locks, so each gets its own plot.
     if regions.POLE in _showcases().get(row, ()) and check.region.endswith(("pole+90", "pole-90")):
         return row, _UPPER if check.region.endswith("+90") else _LOWER
     return row, check.singularity
@@ -187,11 +195,11 @@ def _slug(text: str) -> str:
 
 
 def plots(field: Sequence[Standing]) -> Iterator[Plot]:
-    """A main plot for each singular set, then those in which someone fails beside one."""
+    """A main plot for each singularity, then one for each operation that fails near one."""
     groups: dict[tuple[str, str], dict[int, list[CheckResult]]] = {}
     for standing in field:
         for check in standing.subject.checks:
-            # The error of a deviation or a convention is no fault, and would look like one.
+            # A difference of convention is not a fault, but would look like one in a plot.
             otherwise = check.status == "deviation" or check.grade == "convention"
             if check.curve and not otherwise and check.singularity in _PLACES:
                 own = groups.setdefault(_subject_of_plot(check), {})

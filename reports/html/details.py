@@ -14,6 +14,7 @@ from rotcheck.reports.html.frames import Drawing, drawing
 from rotcheck.reports.matrix import Cell, allowed, row_of
 from rotcheck.reports.overview import Standing
 from rotcheck.reports.wording import Lines
+from rotcheck.reports.wording.regions import input_kinds
 from rotcheck.suites.outcome.findings import Finding
 from rotcheck.suites.outcome.results import CheckResult, SubjectResult, Witness
 
@@ -76,8 +77,8 @@ def regions(cell: Cell, every_law: bool) -> Iterator[Region]:
         groups.setdefault(key, []).append(check)
     for (property_name, region, state, _), checks in groups.items():
         worst = wording.gravest(checks)
-        places = [] if region else [*dict.fromkeys(check.region for check in checks)]
-        where = [wording.some(places, 3)] if places else []
+        places = input_kinds(checks, briefly=not region)
+        where = [wording.some(places, 3)]
         if ".*" in cell.row:
             sequences = dict.fromkeys(operation_of(check.id).named_sequence for check in checks)
             many = state == "pass" and len(sequences) > 3
@@ -89,7 +90,7 @@ def regions(cell: Cell, every_law: bool) -> Iterator[Region]:
             or ", ".join(dict.fromkeys(check.property_name for check in checks)),
             where="; ".join(where),
             state=state,
-            error="another contract"
+            error="follows another convention"
             if unmeasured
             else wording.against_tier(worst, subject.precision),
             remark=f"fails through {worst.cause}" if state == "indirect" else worst.reason,
@@ -99,7 +100,7 @@ def regions(cell: Cell, every_law: bool) -> Iterator[Region]:
 
 
 def usual_limit(rows: Sequence[Region]) -> str:
-    """What most rows say that they are held to, which the heading can say for them all."""
+    """The tolerance that most rows have, so that the heading can state it once."""
     limits = Counter("".join(row.error.partition(" against ")[1:]) for row in rows)
     return max(filter(None, limits), key=limits.__getitem__, default="")
 
@@ -114,7 +115,7 @@ def frame_drawing(finding: Finding) -> Drawing | None:
 
 
 def faults(cell: Cell) -> Iterator[tuple[Fault, CheckResult]]:
-    """Each with the check that reproduces it."""
+    """The findings that show in `cell`, each with the check that reproduces it."""
     subject = cell.standing.subject
     for whole in cell.standing.found:
         if (finding := _within(cell, whole)) is None:
@@ -136,12 +137,12 @@ def faults(cell: Cell) -> Iterator[tuple[Fault, CheckResult]]:
 
 
 def test_key(standing: Standing, part: CheckResult) -> tuple[int, str]:
-    """One check can lead several findings."""
+    """Identifies a finding's regression test. The check id cannot: findings may share a check."""
     return standing.index, f"{part.id} {part.kind} {part.max_error} {part.choices}"
 
 
 def regression_tests(field: list[Standing]) -> dict[tuple[int, str], str]:
-    """By `test_key`, for the lead of each finding: everyone's gravest first."""
+    """A test for each finding while there is room, every library's gravest first."""
     queue = [(rank, own, f.lead) for own in field for rank, f in enumerate(own.found)]
     tests, room = {}, _TEST_CHARACTERS
     for _, standing, check in sorted(queue, key=lambda item: item[0]):

@@ -22,12 +22,12 @@ def _source(name: str) -> str:
 
 
 def _unindented(name: str) -> str:
-    """Indentation, repeated in thousands of rows, would be a good part of the page."""
+    """Strips indentation, which over thousands of rows would be much of the page's size."""
     return "\n".join(line.lstrip() for line in _source(name).splitlines())
 
 
 def _compact(page: str) -> str:
-    """Without the quotes and entities that HTML has no need of, and which add up in the same way.
+    """Drop the quotes and entities that HTML does not need, to keep the page small.
 
     Text has its "<" escaped, and an attribute its quotes too, so neither is taken for a tag.
     """
@@ -41,7 +41,7 @@ def _compact(page: str) -> str:
 
 
 def _printable(value: object) -> object:
-    """Escaping stops markup, but not the characters that reorder or hide text."""
+    """Spell out the characters that reorder or hide text, which HTML escaping lets through."""
     plain = isinstance(value, str) and not isinstance(value, Markup)
     return wording.printable(str(value)) if plain else value
 

@@ -9,11 +9,12 @@ from rotcheck.suites.kinds.base import RADIANS
 from rotcheck.suites.oracle.metrics import ROTATIONS, Metric
 from rotcheck.suites.outcome.results import NO_ANSWER, CheckResult, Witness
 
+# For each class of tolerance, a short label and what it applies to.
 _TIERS = {
-    "standard": "one-step operations",
-    "accumulated": "multi-step operations",
-    "gimbal": "Euler angles near gimbal lock",
-    "derivative": "derivatives",
+    "standard": ("one-step", "one-step operations"),
+    "accumulated": ("multi-step", "multi-step operations"),
+    "gimbal": ("gimbal lock", "Euler angles near gimbal lock"),
+    "derivative": ("derivatives", "derivatives"),
 }
 
 
@@ -69,9 +70,10 @@ def worst_size(check: CheckResult, precision: Precision, spelt: bool = False) ->
     return size(check.max_error, metric, check.precision or precision, spelt)
 
 
-def tier_name(tier: str) -> str:
+def tier_name(tier: str, briefly: bool = False) -> str:
     """What a class of tolerance applies to."""
-    return _TIERS.get(tier, tier)
+    short, long = _TIERS.get(tier, (tier, tier))
+    return short if briefly else long
 
 
 def _limit(check: CheckResult) -> str:
