@@ -92,6 +92,7 @@ def next_steps(field: Sequence[Standing], results: Results) -> list[Step]:
         which = f"fault 1 of {faulty.short}" if field[1:] else "fault 1"
         only = _all_checks_of(faulty.faults[0].lead.id)
         again = check_again(faulty.subject, results, "--only", only)
+        which += ", record a new log" * (faulty.subject.language == "recording")
         steps = [(f"Next, fix {which}, and check that operation again", again)]
         if sum(len(own.found) for own in field) > 1:
             steps.append(

@@ -28,8 +28,9 @@ _MARKS = {
 }
 _FIRST_COLUMN = 24
 _CELL = 17
-# The table gives up rows without a finding to keep the whole report within this many lines.
-_SCREEN = 60
+# The table gives up rows without a finding to keep the report within this many lines. That leaves
+# room on a screen of 60 for the command, the prompt and the progress lines of a log.
+_SCREEN = 56
 _FEWEST_ROWS = 12
 
 # For each subject's label, its cells by the name of their row.

@@ -274,7 +274,7 @@ def finding_lines(
     if cited := sorted({line for check in finding.checks for line in check.lines}):
         total = sum(check.failures for check in finding.checks)
         rest = f" and {total - 8:,} more" if total > 8 else ""
-        lines.append(("lines", ", ".join(map(str, cited[:8])) + rest))
+        lines.append(("lines", ", ".join(map(str, cited[:8])) + f"{rest} (of the log)"))
     if finding.known and lead.reason:
         lines.append(("known", lead.reason))
     return lines

@@ -42,7 +42,7 @@ def frequency_lines(frequency: float | None, everyday: bool | None) -> Lines:
 def frequency_briefly(frequency: float | None, everyday: bool | None) -> str:
     """The same for a finding that gets one line."""
     hit = [share(frequency)] if frequency is not None and frequency > 0 else []
-    if everyday:
+    if everyday and (frequency or 0) < 1:
         hit.append("some everyday inputs")
     if hit:
         return f"fails on {' and '.join(hit)}"

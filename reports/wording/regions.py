@@ -93,7 +93,8 @@ def input_kinds(checks: Iterable[CheckResult], briefly: bool = False) -> list[st
     """The kinds of input that `checks` use, with both gimbal locks in one entry."""
     details: dict[str, dict[str, None]] = {}
     alterations: dict[str, set[str]] = {}
-    for check in checks:
+    # If ordinary inputs fail, that matters most.
+    for check in sorted(checks, key=lambda check: check.region != "general"):
         text = _PASSED_AS.get(check.property_name) or region_text(check.binding, check.region)
         kind, _, detail = text.partition(" (")
         details.setdefault(kind, {})[detail.removesuffix(")")] = None

@@ -76,9 +76,9 @@ def tier_name(tier: str, briefly: bool = False) -> str:
     return short if briefly else long
 
 
-def _limit(check: CheckResult) -> str:
+def _limit(check: CheckResult, unit: str = "") -> str:
     origin = f" (set because: {check.tolerance_reason})" if check.tolerance_reason else ""
-    return f"{check.tolerance:.2g}{origin}{allowance(check.worst)}"
+    return f"{check.tolerance:.2g}{unit}{origin}{allowance(check.worst)}"
 
 
 def _has_limit(check: CheckResult) -> bool:
@@ -97,7 +97,8 @@ def worst_beside(check: CheckResult, shown: CheckResult, precision: Precision) -
     own = shown.precision or precision
     if case and text != size(case.error, metric_of(case, shown.metric), own, spelt=True):
         text += ", for another input than the one shown"
-    return f"{text}; the tolerance is {_limit(check)}" if _has_limit(check) else text
+    unit = RADIANS * is_angle(check.max_error or 0, metric_of(check.worst, check.metric))
+    return f"{text}; the tolerance is {_limit(check, unit)}" if _has_limit(check) else text
 
 
 def allowance(witness: Witness | None) -> str:

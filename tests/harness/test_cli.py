@@ -126,6 +126,7 @@ def test_a_terminal_gets_colour_unless_no_color_is_set(checked, folder, no_color
     assert (b"1 fault" in shown, b"\x1b[" in shown) == (True, coloured)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("death", ["ctypes.string_at(0)", "os._exit(3)", "time.sleep(60)"])
 def test_a_subject_that_dies_or_hangs_costs_only_that_check(tmp_path, death):
     body = f"""
@@ -147,6 +148,7 @@ def test_a_subject_that_dies_or_hangs_costs_only_that_check(tmp_path, death):
     assert ("a hang" if "sleep" in death else "a crash") in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trouble", ["os._exit(3)", "return None"])
 def test_trouble_inside_a_round_trip_is_not_laid_at_the_sound_operation(tmp_path, trouble):
     body = f"""
@@ -182,6 +184,7 @@ def test_compare_exits_0_with_a_table_and_says_who_is_off(folder):
     assert done.stdout.splitlines()[-1].startswith("  rotcheck check broken.py")
 
 
+@pytest.mark.slow
 def test_compare_takes_three_libraries_unless_asked_for_all_that_are_installed(tmp_path):
     write_adapter(tmp_path / "third.py", SOUND, "third-party")
     info = tmp_path / "third-1.0.dist-info"
@@ -236,6 +239,7 @@ def test_list(folder, what, line):
     )
 
 
+@pytest.mark.slow
 def test_init_and_vectors_write_what_check_accepts(tmp_path, monkeypatch):
     monkeypatch.setenv("ROTCHECK_CACHE", str(tmp_path / "cache"))
     last = cli("init", "python", cwd=tmp_path).stdout.splitlines()[-1]

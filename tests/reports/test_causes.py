@@ -1,6 +1,5 @@
 """`rotcheck explain`, and the page of causes in the docs."""
 
-
 import pytest
 from forked import cli
 from markdown_it import MarkdownIt

@@ -144,6 +144,7 @@ def test_durations(seconds, text):
     assert tables.duration(seconds) == text
 
 
+@pytest.mark.slow
 def test_28_faulty_subjects_fit_in_3_mb(documents, crowd):
     compared = documents(cases=32)
     page = html.render(crowd(compared, 28))
@@ -165,6 +166,7 @@ def test_a_limit_that_heads_a_table_is_left_out_of_its_rows_and_no_other_is(faul
         assert (" against " in row) == (" against " in error.removesuffix(limit))
 
 
+@pytest.mark.slow
 def test_the_page_does_not_depend_on_the_process_or_its_matplotlib_settings(recorded, tmp_path):
     rotcheck.save_results(recorded, tmp_path / "results.json")
     (tmp_path / "matplotlibrc").write_text("text.usetex: True\nno.such.key: 1\naxes.grid.axis: x\n")

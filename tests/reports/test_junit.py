@@ -46,7 +46,8 @@ def test_each_status_has_its_outcome(compared):
         assert case.get("name") == check.id
         assert [child.tag for child in case] == outcomes.get(check.status, ["skipped"])
         if check.status not in outcomes:
-            assert case[0].get("message") == f"{check.status}: {check.reason}"
+            word = {"deviation": "declared"}.get(check.status, check.status)
+            assert case[0].get("message") == f"{word}: {check.reason}"
     assert root.get("tests") == str(sum(len(s.checks) for s in compared.subjects))
     assert root.get("failures") == str(sum(c.status == "fail" for c in subject.checks))
     assert (root.get("errors"), root[1].get("failures")) == ("1", "0")

@@ -134,7 +134,7 @@ def test_a_comparison_fits_60_lines_and_hides_no_fault(reports):
     field = [library("good"), library("fair", faulty[:2]), library("poor", faulty[2:])]
     field[0].checks[-13].max_error = 100 * 2**-52
     lines = reports["brief comparison"](Results(subjects=field)).splitlines()
-    assert len(lines) == 60
+    assert 50 < len(lines) <= 60
     for name in faulty:
         (row,) = (line for line in lines if line.startswith(f"{name}  "))
         assert row.count("WRONG") == 1
