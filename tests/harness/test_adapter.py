@@ -218,6 +218,7 @@ def test_a_declared_convention_passes(name, precision):
     assert quick(adapter_of(precision=precision, conventions=settings, **functions)).passed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FOREIGN)
 def test_an_undeclared_convention_is_detected_and_diagnosed(name):
     settings, functions = FOREIGN[name]

@@ -64,6 +64,7 @@ def test_two_configurations_are_ambiguous(tmp_path):
         load_config(start=tmp_path)
 
 
+@pytest.mark.slow
 def test_a_configured_tolerance_applies_and_shows_its_reason(tmp_path):
     write_adapter(tmp_path / "mine.py", BROKEN)
     config = 'subjects = ["mine.py"]\neffort = "quick"\njobs = 1\nlocate = false\n'

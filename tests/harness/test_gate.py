@@ -50,6 +50,7 @@ def changes(results):
     return {(c.check, c.kind) for c in results.subjects[0].gate.changes if "/accuracy/" in c.check}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [None, 1, 2, 3])
 def test_an_unchanged_subject_passes_with_its_fault_known(baseline, stored, seed):
     results = rotcheck.check(subject(small=1e-3), baseline=baseline, seed=seed)
@@ -107,6 +108,7 @@ def test_a_check_that_is_new_in_rotcheck_does_not_break_an_old_baseline(baseline
     assert (results.passed, changes(results)) == (True, {(check, "new-check")})
 
 
+@pytest.mark.slow
 def test_a_check_that_no_longer_exists_fails_unless_it_is_deselected(baseline):
     edit(
         baseline,
@@ -127,6 +129,7 @@ def test_a_witness_is_replayed_where_no_sweep_would_go(baseline):
     assert by_id(rotcheck.check(adapter, baseline=baseline, only=only))[only].worst.row == needle
 
 
+@pytest.mark.slow
 def test_an_update_keeps_reasons_and_untouched_lines_and_lists_what_it_loosens(baseline, stored):
     assert record(subject(small=1e-3), baseline).loosened == []
     assert baseline.read_text() == stored
@@ -202,6 +205,7 @@ def test_another_profile_or_precision_is_an_error(baseline):
         rotcheck.check(adapter_of("norm", precision="float32"), baseline=baseline)
 
 
+@pytest.mark.slow
 def test_the_command_line_loosens_a_baseline_only_on_request(tmp_path):
     def run(*arguments):
         return forked.cli(*arguments, "mine.py", cwd=tmp_path)
@@ -221,6 +225,7 @@ def test_the_command_line_loosens_a_baseline_only_on_request(tmp_path):
     assert run("check", "--baseline", "b.json").returncode == 0
 
 
+@pytest.mark.slow
 def test_files_of_format_1_open_whole():
     """These files stay as they are: every later release must read them."""
     for path in (FORMATS / "gated-1.json", FORMATS / "compared-1.json"):

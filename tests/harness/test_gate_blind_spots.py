@@ -43,6 +43,7 @@ def path(tmp_path):
     return tmp_path / "baseline.json"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("known", "added", "text"),
     [
@@ -64,6 +65,7 @@ def test_a_known_fault_cannot_be_traded_for_another(path):
     assert GENERAL in stopped(faulty((sliver, 2.0)), path)
 
 
+@pytest.mark.slow
 def test_inaccurate_turns_wrong_within_the_margin_for_growth(path):
     record(faulty((positive, 0.008)), path, only=GENERAL)
     assert stopped(faulty((positive, 0.0095)), path) == {}
@@ -93,6 +95,7 @@ def test_a_second_type_of_exception(path):
     assert stopped(raising(KeyError), path)[only].text == "now also raises KeyError"
 
 
+@pytest.mark.slow
 def test_a_fault_among_the_cases_that_a_raising_batch_leaves_untried(path):
     def raising(error):
         def norm(q):
@@ -123,6 +126,7 @@ def test_an_argument_that_is_changed_in_further_cases(path):
     assert stopped(spoiling(-0.3), path)[only].kind == "grew"
 
 
+@pytest.mark.slow
 def test_a_convention_that_turns_into_a_fault(path):
     def keeping_signs(error):
         def nlerp(q0, q1, t):
@@ -136,6 +140,7 @@ def test_a_convention_that_turns_into_a_fault(path):
     assert "wrong answers" in stopped(keeping_signs(1e-3), path)[only].text
 
 
+@pytest.mark.slow
 def test_a_fault_behind_a_layout_that_is_not_declared(path):
     def scalar_last(error):
         def rotvec_to_quat(v):
@@ -180,6 +185,7 @@ def test_a_crash_excuses_nothing_else(path):
     assert "wrong answers" in stopped(crashing(0.5), path)[only].text
 
 
+@pytest.mark.slow
 def test_a_further_binding_that_is_new_or_gone(path):
     def bound(error):
         return faulty((positive, error), function="fast", adapter=faulty())
@@ -218,6 +224,7 @@ def test_a_recording_with_one_more_wrong_row_or_a_wrong_row_in_a_new_region(path
     assert list(stopped(longer, path, **options)) == ["rot_x/accuracy/small-angle"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("error", "stops"), [(1e-9, "inaccurate"), (1e-3, "inaccurate"), (1, "wrong")]
 )
@@ -232,6 +239,7 @@ def test_fail_on_spares_a_milder_worsening_in_check_but_not_in_baseline(path, er
     assert proposed(worse, path, fail_on="wrong").loosened
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("dealt", "merged"), [("wrong", "inaccurate"), ("convention", "wrong")])
 def test_merging_grades_the_changes_as_one_run_would(path, dealt, merged):
     def drifting(excess):
@@ -247,6 +255,7 @@ def test_merging_grades_the_changes_as_one_run_would(path, dealt, merged):
     assert joined.passed == whole.passed == (merged == "wrong")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("known", "added"), [(2.0, np.nan), (np.nan, 1e-3)])
 def test_a_known_fault_stays_known_beside_a_new_one_in_its_check(path, known, added):
     record(faulty((positive, known)), path, only=GENERAL)
@@ -256,6 +265,7 @@ def test_a_known_fault_stays_known_beside_a_new_one_in_its_check(path, known, ad
     assert (new.unanswered, old.unanswered) == (np.isnan(added), np.isnan(known))
 
 
+@pytest.mark.slow
 def test_a_dropped_clamp_is_one_new_fault_beside_the_known_one_at_the_pole(path):
     def attitude(clamp):
         adapter = Adapter("attitude")

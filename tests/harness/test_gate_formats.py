@@ -34,6 +34,7 @@ def test_the_baseline_of_ci_stays_in_format_1():
     assert baselines.load(STANDING).baseline_format == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SAMPLES)
 def test_an_unchanged_subject_passes(name):
     results = rotcheck.check(build(), baseline=FORMATS / name)
@@ -57,6 +58,7 @@ def test_a_worse_subject_is_stopped(name, change, check):
     assert not rotcheck.check(build(**change), baseline=FORMATS / name, only=check).passed
 
 
+@pytest.mark.slow
 def test_an_update_to_format_2_keeps_reasons_and_inputs_and_asks_about_new_failures(tmp_path):
     path = Path(shutil.copy(FORMATS / SAMPLES[0], tmp_path))
     check, own = "rotation_between/accuracy/general", [0.6, 0.8, 0.0, 0.0, 0.0, 1.0]
@@ -87,6 +89,7 @@ REVISED = FORMATS / "revised-1.json"
 revised = runpy.run_path(FORMATS / "revised.py")["build"]
 
 
+@pytest.mark.slow
 def test_each_revision_spares_the_unchanged_subject_that_it_bears_on():
     results = rotcheck.check(revised(), baseline=REVISED, locate=False)
     assert results.passed
@@ -99,6 +102,7 @@ def test_each_revision_spares_the_unchanged_subject_that_it_bears_on():
 
 
 # Commit 2967b39 stops each of these too.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("check", "fault"),
     [

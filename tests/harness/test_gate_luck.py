@@ -32,6 +32,7 @@ def euler(fused=False, clamps=(-1, 1), spoil=0.0):
     return adapter_of(quat_to_euler=quat_to_euler, precision="float32")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fused", [False, True])
 def test_noise_and_nan_at_a_pole_may_fall_elsewhere_but_hide_no_steady_fault(tmp_path, fused):
     path, clamps = tmp_path / "baseline.json", (-2, 2)

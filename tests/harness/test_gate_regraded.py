@@ -11,6 +11,8 @@ from subjects import adapter_of, nudged
 import rotcheck
 from rotcheck import reference_impl as ref
 
+pytestmark = pytest.mark.slow
+
 FORMATS = Path(__file__).parents[1] / "data" / "formats"
 BASELINE = FORMATS / "regraded-2.json"
 MADE = runpy.run_path(FORMATS / "regraded.py")

@@ -93,6 +93,7 @@ def test_compare_adds_no_library_that_was_named_and_keeps_the_name_of_what_fails
     assert list(results.left_out) == ["exec:no-such-program"]
 
 
+@pytest.mark.slow
 def test_fail_on_sets_the_exit_status_and_replay_finds_the_binding(tmp_path):
     body = """
     adapter.operation(batched=True)(ref.norm)
@@ -109,6 +110,7 @@ def test_fail_on_sets_the_exit_status_and_replay_finds_the_binding(tmp_path):
     assert (again.returncode, "norm@fast/accuracy/general" in again.stdout) == (1, True)
 
 
+@pytest.mark.slow
 def test_an_object_has_no_other_interpreter():
     for use in (rotcheck.check, rotcheck.detect, lambda *a, **k: open_subject(*a, **k).__enter__()):
         with pytest.raises(RotcheckError, match="cannot apply to an Adapter object"):

@@ -28,6 +28,7 @@ def folder(tmp_path_factory):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="needs a pseudo-terminal")
 @pytest.mark.parametrize(
     ("typed", "more", "asks", "status"),
@@ -46,6 +47,7 @@ def test_on_a_terminal(folder, typed, more, asks, status):
     assert ("mine.py\nRun it?" in done.stderr) == asks
 
 
+@pytest.mark.slow
 def test_the_help_says_that_it_runs_a_command(folder):
     assert "runs the command" in cli("replay", "--help", cwd=folder).stdout
 

@@ -78,6 +78,7 @@ def at_the_south_pole(q, angles):
     return angles
 
 
+@pytest.mark.slow
 def test_a_fault_at_one_pole_is_noticed_and_the_other_operations_are_reused(journal):
     first = run(euler_subject(), journal)
     assert (first.passed, first.subjects[0].notes) == (True, [])

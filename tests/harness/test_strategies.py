@@ -12,6 +12,7 @@ from rotcheck import reference_impl as ref
 PRECISIONS = pytest.mark.parametrize("precision", ["float32", "float64"])
 
 
+@pytest.mark.slow
 @PRECISIONS
 @given(st.data())
 def test_values_are_valid_and_of_the_precision(precision, data):
@@ -34,6 +35,7 @@ def test_a_region_holds_what_its_name_says(q, pair):
     assert (pair[0] == -pair[1]).all()
 
 
+@pytest.mark.slow
 def test_a_failure_shrinks_to_round_angles():
     broken = snapping_euler(south_sign=-1)
 

@@ -116,6 +116,7 @@ def test_the_oracle_says_which_of_two_libraries_is_off(compared):
     assert (matrix.off, 0 < matrix.distance < 2e-15) == ([], True)
 
 
+@pytest.mark.slow
 def test_invalid_input_is_reported_and_fails_nobody(compared):
     behaviour = {(i.operation, i.input): i.behaviour for i in compared.subjects[1].invalid_input}
     assert behaviour["quat_to_matrix", "zero quaternion"] == "raises"
@@ -158,6 +159,7 @@ def exported(tmp_path, name, precision, change=lambda table: None):
     return path, table
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("precision", ["float32", "float64"])
 @pytest.mark.parametrize(
     "name", [n for n in OPERATIONS if "." not in n or n[-3:] in ("ZYZ", "yxz")]
@@ -178,6 +180,7 @@ def test_a_wrong_row_is_cited_by_its_line(tmp_path):
     assert (finding.witness.line, finding.lead.lines) == (32, [32])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["%.4f", "%.6f", "%g"])
 @pytest.mark.parametrize(
     "name",
