@@ -189,9 +189,9 @@ def show_changes(console: Console, changes: Sequence[Change], verbose: bool) -> 
         say(console, "  and " + ", ".join(f"{number} {kind}" for kind, number in rest.items()))
 
 
-def _margins(subject: SubjectResult) -> Iterable[tuple[str, str]]:
+def _margins(subject: SubjectResult, among: list[CheckResult]) -> Iterable[tuple[str, str]]:
     """The largest error that passed, for each class of tolerance and each kind of allowance."""
-    passing = [c for c in subject.checks if c.status == "pass" and c.worst]
+    passing = [c for c in among if c.status == "pass" and c.worst]
     groups: dict[str, list[CheckResult]] = {tier: [] for tier in subject.tiers}
     for check in passing:
         reason = check.worst.allowance_reason if check.worst else ""
@@ -199,9 +199,9 @@ def _margins(subject: SubjectResult) -> Iterable[tuple[str, str]]:
     for name, checks in groups.items():
         if checks:
             worst = max(checks, key=lambda check: check.max_error or 0)
-            among = f"in {wording.tier_name(name)}: " if name == worst.tier else ""
+            scope = f"in {wording.tier_name(name)}: " if name == worst.tier else ""
             size = wording.against_tier(worst, subject.precision)
-            yield "worst pass" if among else "allowed", f"{among}{size}, in {worst.id}"
+            yield "worst pass" if scope else "allowed", f"{scope}{size}, in {worst.id}"
 
 
 def _deviations(subject: SubjectResult) -> Iterable[tuple[str, str]]:
@@ -251,11 +251,16 @@ def _show_details(console: Console, subject: SubjectResult) -> None:
 
 def _summary(subject: SubjectResult, found: Sequence[Finding], verbose: bool) -> wording.Lines:
     if verbose:
-        lines = [*_margins(subject), *_deviations(subject), *_invalid_summary(subject)]
+        lines = [
+            *_margins(subject, subject.checks),
+            *_deviations(subject),
+            *_invalid_summary(subject),
+        ]
         lines += overview.about(subject)
     else:
-        # A pass must say which declarations it rests on.
+        # A pass must say which declarations and configured tolerances it rests on.
         lines = [] if found else [*_deviations(subject)]
+        lines += _margins(subject, [check for check in subject.checks if check.tolerance_reason])
         lines += [line for line in overview.about(subject) if line[0] == "loaded"]
     return [*lines, ("checks", wording.tally(subject))]
 

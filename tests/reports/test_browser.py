@@ -55,7 +55,7 @@ def many(compared, crowd):
 
 def test_the_first_screen_has_the_verdict_and_the_findings(visit, recorded):
     page = visit(recorded)
-    assert "1 wrong, 0 inaccurate) and 1 convention" in page.inner_text("h1")
+    assert "1 fault (wrong) and 1 undeclared convention" in page.inner_text("h1")
     assert "The sign of yaw is flipped" in page.inner_text(".finding")
     for part in (page.locator(".finding").last, page.locator(".finding .frames")):
         box = part.bounding_box()
