@@ -9,6 +9,8 @@ from rotcheck.reports import html
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 POLE = "#plot-quat-to-euler-pole-plus-90"
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def browser(unavailable):

@@ -169,6 +169,7 @@ def test_python(undeclared, judged):
     assert_cleared(judged(in_python(filled(PYTHON, pastes_of(undeclared))), only=ONLY))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("language", "starter", "tool", "file", "template"),
     [
