@@ -7,7 +7,7 @@ from rotcheck.contract.precision import Array
 from rotcheck.contract.profiles import Limits
 from rotcheck.contract.subject import Subject
 from rotcheck.suites.checks.catalog import checks_of, unsupported_reason
-from rotcheck.suites.checks.probe import Session, Trace
+from rotcheck.suites.checks.probe import Answers, Session, Trace
 from rotcheck.suites.engine.effort import EFFORTS, Effort
 from rotcheck.suites.engine.trial import Examiner, Trial
 from rotcheck.suites.engine.units import Unit, run_unit
@@ -20,8 +20,10 @@ class _CaughtError(Exception):
 class _Impatient(Examiner):
     """Ends a unit at its first failing case. Until then the inputs are those of a full run."""
 
-    def evaluate(self, rows: Array, trace: Trace | None = None) -> Trial:
-        trial = super().evaluate(rows, trace)
+    def evaluate(
+        self, rows: Array, trace: Trace | None = None, known: Answers | None = None
+    ) -> Trial:
+        trial = super().evaluate(rows, trace, known)
         if trial.failing.any():
             raise _CaughtError
         return trial

@@ -26,8 +26,7 @@ from rotcheck.running.subject_entry import subject_result
 from rotcheck.running.subject_run import Saved, SubjectRun
 from rotcheck.running.tasks import Target
 from rotcheck.settings.options import RECORDING_KEYS, Options
-from rotcheck.suites.engine.effort import Effort, effort_named
-from rotcheck.suites.engine.units import UNIT_CASES
+from rotcheck.suites.engine.effort import UNIT_CASES, Effort, effort_named
 from rotcheck.suites.oracle.wide import oracle_name
 from rotcheck.suites.outcome.results import (
     CheckResult,

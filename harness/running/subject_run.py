@@ -18,8 +18,8 @@ from rotcheck.suites.checks.catalog import functions_selected, is_optional, unsu
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.effort import Effort
 from rotcheck.suites.engine.tally import Tally
-from rotcheck.suites.engine.trial import Examiner, examiner_for
-from rotcheck.suites.engine.units import Unit, effort_for, unit_count
+from rotcheck.suites.engine.trial import examiner_for
+from rotcheck.suites.engine.units import Unit, effort_for
 from rotcheck.suites.explain.verdict import plain_result
 from rotcheck.suites.offline.playback import Playback
 from rotcheck.suites.outcome.coverage import Reach, combined
@@ -29,7 +29,7 @@ from rotcheck.suites.outcome.results import CheckResult, SubjectResult
 Saved = Mapping[str, Sequence[Sequence[float]]]
 # Small units travel together, up to this many sweep cases or this many units.
 _BUNDLE_CASES = 2**14
-_BUNDLE_UNITS = 16
+_BUNDLE_UNITS = 48
 
 
 class SubjectRun:
@@ -58,7 +58,8 @@ class SubjectRun:
         self._effort, self._seed, self._saved = effort, seed, saved
         # Planning reads what the subject declared, and never calls it.
         self.session = Session(Playback(info, np.empty(0)), target.limits)
-        self._examiners: dict[str, Examiner] = {}
+        # For each check that calls the subject.
+        self._efforts: dict[str, Effort] = {}
         self._tallies: dict[str, dict[int, Tally]] = {}
         for check_id in check_ids:
             own = CheckId.parse(check_id)
@@ -73,7 +74,7 @@ class SubjectRun:
                 if reason:
                     self.results[examiner.id] = plain_result(examiner, Tally(), reason)
                 else:
-                    self._examiners[examiner.id] = examiner
+                    self._efforts[examiner.id] = effort_for(examiner, effort)
 
     def _wanted(self, check_id: str, bindings: list[str], only: Sequence[str]) -> list[str]:
         """Those of `bindings` that call a function which --only names, if it names any."""
@@ -99,12 +100,12 @@ class SubjectRun:
     @property
     def size(self) -> int:
         """In units."""
-        return sum(unit_count(examiner, self._effort) for examiner in self._examiners.values())
+        return sum(effort.units for effort in self._efforts.values())
 
     @property
     def supported(self) -> list[str]:
         """The ids of the checks that call the subject."""
-        return list(self._examiners)
+        return list(self._efforts)
 
     def checks(self) -> list[CheckResult]:
         return [self.results[check_id] for check_id in self._ids if check_id in self.results]
@@ -129,7 +130,7 @@ class SubjectRun:
 
         def conclude_if_ready(check_id: str) -> None:
             parts = self._tallies.get(check_id, {})
-            if len(parts) == unit_count(self._examiners[check_id], self._effort):
+            if len(parts) == self._efforts[check_id].units:
                 # Merged in order, so that ties fall the same way wherever the units ran.
                 whole = Tally()
                 for index in sorted(parts):
@@ -192,17 +193,31 @@ class SubjectRun:
         saved = () if index else tuple(map(tuple, self._saved.get(check_id, ())))
         return Unit(check_id, index, self._seed, self._effort, saved)
 
+    def _groups(self) -> Iterator[list[Unit]]:
+        """The units that are left. Those of one function and region go together, to share work."""
+        regions: dict[tuple[str, str], dict[str, list[str]]] = {}
+        for check_id in self._efforts:
+            own = CheckId.parse(check_id)
+            bindings = regions.setdefault((own.operation, own.region), {})
+            bindings.setdefault(own.binding, []).append(check_id)
+        for ids in (ids for bindings in regions.values() for ids in bindings.values()):
+            counts = {key: self._efforts[key].units for key in ids}
+            for index in range(max(counts.values())):
+                left = (key for key in ids if index < counts[key] and key not in self.results)
+                units = [
+                    self._unit(k, index) for k in left if index not in self._tallies.get(k, ())
+                ]
+                if units:
+                    yield units
+
     def _bundles(self, singly: bool) -> Iterator[list[Unit]]:
         bundle: list[Unit] = []
         cases = 0
-        for check_id, examiner in self._examiners.items():
-            for index in range(unit_count(examiner, self._effort)):
-                if check_id in self.results or index in self._tallies.get(check_id, ()):
-                    continue
-                bundle.append(self._unit(check_id, index))
-                cases += effort_for(examiner, self._effort).sweep
-                if singly or cases >= _BUNDLE_CASES or len(bundle) >= _BUNDLE_UNITS:
-                    yield bundle
-                    bundle, cases = [], 0
+        for units in self._groups():
+            bundle += units
+            cases += sum(self._efforts[unit.check].sweep for unit in units)
+            if singly or cases >= _BUNDLE_CASES or len(bundle) >= _BUNDLE_UNITS:
+                yield bundle
+                bundle, cases = [], 0
         if bundle:
             yield bundle

@@ -25,7 +25,7 @@ from rotcheck.suites.checks.narrowing import uses_float32
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.tally import Tally
 from rotcheck.suites.engine.trial import Examiner, examiner_for
-from rotcheck.suites.engine.units import Unit, run_unit, unit_count
+from rotcheck.suites.engine.units import Unit, run_together, unit_count
 from rotcheck.suites.explain.verdict import conclude
 from rotcheck.suites.outcome.results import CheckResult, InvalidInput, Timing
 from rotcheck.suites.surveys import cross, kinks, survey
@@ -137,10 +137,10 @@ def describe(target: Target, draws: bool = False) -> SubjectInfo:
 
 def run_units(target: Target, units: Sequence[Unit]) -> list[CheckResult | Tally]:
     """A result for each unit that is a whole check, and a tally for each that is part of one."""
+    session = session_for(target)
+    work = [(examiner_for(session, unit.check), unit) for unit in units]
     done: list[CheckResult | Tally] = []
-    for unit in units:
-        examiner = _examiner(target, unit.check)
-        tally = run_unit(examiner, unit)
+    for (examiner, unit), tally in zip(work, run_together(work), strict=True):
         whole = unit_count(examiner, unit.effort) == 1
         done.append(conclude(examiner, tally, unit.effort, unit.seed) if whole else tally)
     return done

@@ -150,7 +150,14 @@ class Options:
         """
         names = (*routes(info), *saved) if info else ()
         ids = selected(self.only, {CheckId.parse(name).operation for name in names})
-        return ids[self.shard[0] - 1 :: self.shard[1]] if self.shard else ids
+        return _dealt(ids, *self.shard) if self.shard else ids
+
+
+def _dealt(ids: list[str], shard: int, count: int) -> list[str]:
+    """One shard's checks. Those of one operation and region share work, so they stay together."""
+    groups = [(own.operation, own.region) for own in map(CheckId.parse, ids)]
+    own = set([*dict.fromkeys(groups)][shard - 1 :: count])
+    return [check_id for check_id, group in zip(ids, groups, strict=True) if group in own]
 
 
 def interpreter_from(folder: Path, name: str | None) -> str | None:

@@ -78,6 +78,17 @@ def accuracy_checks(operation: str, precision: Precision) -> list[Check]:
     return [c for c in checks_of(operation, precision).values() if c.property.name == "accuracy"]
 
 
+def accuracy_beside(check: Check) -> Check | None:
+    """The accuracy check whose inputs would also do for `check`, which is about the same region."""
+    prop = check.property
+    others = accuracy_checks(prop.operation, check.precision)
+    found = next((other for other in others if other.region is check.region), None)
+    if found is None or found.property.fields != prop.fields or prop.calls > 1:
+        return None
+    listed = check.space.listed
+    return found if listed is found.space.listed or not any(map(len, listed)) else None
+
+
 @cache
 def first_hand_checks(operation: str, precision: Precision) -> list[Check]:
     return [c for c in checks_of(operation, precision).values() if c.property.first_hand]

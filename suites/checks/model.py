@@ -89,7 +89,7 @@ class Property:
         return (self.operation, *self.also)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Check:
     property: Property
     region: Region

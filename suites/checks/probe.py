@@ -43,6 +43,9 @@ class Session:
         self.routes: dict[str, Route] = {}
         for name, route in sorted(self._bindings.items(), key=lambda item: "@" in item[0]):
             self.routes.setdefault(split_binding(name)[0], route)
+        self._serving: dict[str, list[Route]] = {}
+        for route in self._bindings.values():
+            self._serving.setdefault(route.operation.name, []).append(route)
         self._chosen = ""
         self._facts: dict[object, Any] = {}
 
@@ -68,8 +71,7 @@ class Session:
 
     def further_bindings(self, operation: str) -> list[str]:
         first = self.routes.get(operation)
-        own = (r for r in self._bindings.values() if r.operation.name == operation)
-        return [route.name for route in own if route is not first]
+        return [route.name for route in self._serving.get(operation, ()) if route is not first]
 
     def using(self, binding: str) -> "Session":
         """The same subject, with `binding` serving its operation."""
@@ -163,6 +165,16 @@ class Trace:
     calls_per_round: int = 0
 
 
+@dataclass
+class Answers:
+    """What an operation has already answered, with no case raising or returning NaN."""
+
+    operation: str
+    rows: Array
+    values: Array
+    mutated: Array
+
+
 class Probe:
     """The calls of one evaluation. A case that gets no answer drops out of later calls."""
 
@@ -186,6 +198,8 @@ class Probe:
         self.manner = ""
         # If set, every case goes in a batch of its own, behind these.
         self.batch: Array | None = None
+        # Stands in for the first call that would ask exactly this.
+        self.known: Answers | None = None
         self._hazards = hazards or Hazards()
         # The rows of the check, by which a crash is remembered.
         self._cases = np.zeros((count, 0)) if cases is None else cases
@@ -199,7 +213,12 @@ class Probe:
     def call_all(self, name: str, *inputs: Array) -> tuple[Array, ...]:
         if self.batch is not None:
             return self.call_after(name, self.batch, *inputs)
-        rows = pack(inputs, self.count)
+        rows, known = pack(inputs, self.count), self.known
+        is_plain = known and known.operation == name and not (self.manner or self.faults.any())
+        if known and is_plain and np.array_equal(rows, known.rows):
+            self.known = None
+            self.mutated |= known.mutated
+            return self._finish(name, inputs, known.values)
         while len(cases := self._alive()):
             whole = len(cases) == self.count and not self._hazards.any
             try:
@@ -215,6 +234,14 @@ class Probe:
                 values[cases] = reply.values
             return self._finish(name, inputs, values)
         return self._finish(name, inputs, self._blank(name))
+
+    def answers(self, cases: Array | slice) -> Answers | None:
+        """Those of the first call, for another check to use, if all of `cases` got one."""
+        if self.faults[cases].any():
+            return None
+        call = self.trace.calls[0]
+        rows, values = (pack(side, self.count)[cases] for side in (call.inputs, call.outputs))
+        return Answers(call.route.operation.name, rows, values, self.mutated[cases])
 
     def differentiate(self, name: str, *inputs: Array) -> tuple[tuple[Array, ...], Array]:
         """The results, and their Jacobians in the subject's own layout."""

@@ -1,12 +1,16 @@
 """How much work a check gets. It depends on nothing measured, so a seed fixes every input."""
 
+import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from rotcheck.contract.derivatives import DERIVATIVE
 from rotcheck.contract.errors import unknown
 from rotcheck.contract.operations import OPERATIONS
 from rotcheck.suites.checks.model import Check
 
+# The most random inputs in one unit of work.
+UNIT_CASES = 2**18
 # Every dial of a line is scanned, so a family with fewer than this many gets more lines.
 _LINE_DIALS = 24
 
@@ -31,6 +35,14 @@ class Effort:
     # The search starts only if some error has reached this share of its limit.
     promising: float = 0.0
 
+    @property
+    def units(self) -> int:
+        return math.ceil(self.sweep / UNIT_CASES)
+
+    def cases_in(self, unit: int) -> int:
+        """The number of random inputs in the unit with this index."""
+        return min(UNIT_CASES, self.sweep - unit * UNIT_CASES)
+
     def times(self, factor: int) -> "Effort":
         return replace(
             self,
@@ -42,40 +54,46 @@ class Effort:
         )
 
     def share(self, check: Check, slow: bool) -> "Effort":
-        prop = check.property
-        # The 24 sequences mostly run through the same code.
-        thinning = (4 if OPERATIONS[prop.operation].named_sequence else 1) * (8 if slow else 1)
-        sweep = max(int(self.sweep * prop.weight / thinning), 16)
-        if self.cases is not None:
-            sweep = self.cases
-        own = replace(self, sweep=sweep)
-        if prop.calls > 1:
-            own = replace(own, sweep=max(8 * sweep // prop.calls, 2), draws=0)
-        if not prop.fields:
-            return replace(own, sweep=1, draws=0, rounds=0, lines=0)
-        if prop.manner == DERIVATIVE:
-            # Each case costs the oracle one evaluation for every direction, so search less.
-            rounds = self.rounds // 4 if thinning == 1 else 0
-            return replace(own, draws=0, rounds=rounds, children=self.children // 4, lines=0)
-        if prop.weight < 1:
-            # The lightest checks have so few cases that drawing would cost more than the rest.
-            draws = own.draws if prop.weight >= 1 / 8 and not prop.first_hand else 0
-            return replace(own, draws=draws, rounds=0, lines=0)
-        if thinning > 1:
-            return replace(
-                own,
-                rounds=(self.rounds + 2) // 4,
-                children=max(self.children // thinning, 16),
-                lines=(self.lines + 1) // 2,
-                jumps=self.jumps // 2,
-                thorough=self.name == "deep",
-            )
-        # Beside a singular set branches lie along the distance. Elsewhere they can lie anyhow, and
-        # only some lines cross them.
-        if check.region.singularity or check.region.choices:
-            return own
-        dials = max(len(family.params) for family in check.region.families)
-        return replace(own, lines=self.lines * min(max(_LINE_DIALS // dials, 1), 4))
+        """The part of this effort that one check gets. `slow` is for a function that is slow."""
+        return _share(self, check, slow)
+
+
+@lru_cache(2**14)
+def _share(effort: Effort, check: Check, slow: bool) -> Effort:
+    prop = check.property
+    # The 24 sequences mostly run through the same code.
+    thinning = (4 if OPERATIONS[prop.operation].named_sequence else 1) * (8 if slow else 1)
+    sweep = max(int(effort.sweep * prop.weight / thinning), 16)
+    if effort.cases is not None:
+        sweep = effort.cases
+    own = replace(effort, sweep=sweep)
+    if prop.calls > 1:
+        own = replace(own, sweep=max(8 * sweep // prop.calls, 2), draws=0)
+    if not prop.fields:
+        return replace(own, sweep=1, draws=0, rounds=0, lines=0)
+    if prop.manner == DERIVATIVE:
+        # Each case costs the oracle one evaluation for every direction, so search less.
+        rounds = effort.rounds // 4 if thinning == 1 else 0
+        return replace(own, draws=0, rounds=rounds, children=effort.children // 4, lines=0)
+    if prop.weight < 1:
+        # The lightest checks have so few cases that drawing would cost more than the rest.
+        draws = own.draws if prop.weight >= 1 / 8 and not prop.first_hand else 0
+        return replace(own, draws=draws, rounds=0, lines=0)
+    if thinning > 1:
+        return replace(
+            own,
+            rounds=(effort.rounds + 2) // 4,
+            children=max(effort.children // thinning, 16),
+            lines=(effort.lines + 1) // 2,
+            jumps=effort.jumps // 2,
+            thorough=effort.name == "deep",
+        )
+    # Beside a singular set branches lie along the distance. Elsewhere they can lie anyhow, and
+    # only some lines cross them.
+    if check.region.singularity or check.region.choices:
+        return own
+    dials = max(len(family.params) for family in check.region.families)
+    return replace(own, lines=effort.lines * min(max(_LINE_DIALS // dials, 1), 4))
 
 
 EFFORTS = {

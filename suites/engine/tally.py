@@ -9,6 +9,7 @@ from msgspec import Struct
 from rotcheck.contract.errors import SubjectCrashError
 from rotcheck.contract.precision import Array
 from rotcheck.contract.subject import Declaration, Row
+from rotcheck.suites.checks.probe import Answers
 from rotcheck.suites.engine.cases import NO_FAMILY, Cases
 from rotcheck.suites.engine.trial import Examiner, Trial
 from rotcheck.suites.outcome.results import NO_ANSWER, Witness
@@ -112,9 +113,11 @@ class Recorder:
         self._error = -1.0
         self._curve = np.full(2 * BINS_PER_DECADE - LOWEST_BIN, -1.0)
 
-    def evaluate(self, cases: Cases, swept: slice = slice(0)) -> Trial:
+    def evaluate(
+        self, cases: Cases, swept: slice = slice(0), known: Answers | None = None
+    ) -> Trial:
         """The trial that a search should go by: one in which habits are no failures."""
-        trial = self.examiner.evaluate(cases.rows)
+        trial = self.examiner.evaluate(cases.rows, known=known)
         self.record(trial, cases, swept)
         # A batch that keeps raising is given up, so refusals would crowd out the cases that count.
         faults, released = trial.probe.faults, trial.lenient.released

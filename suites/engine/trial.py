@@ -1,6 +1,7 @@
 """One batch of cases, put to a subject and judged."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -15,7 +16,7 @@ from rotcheck.suites.checks import allowances, choices, habits, narrowing
 from rotcheck.suites.checks.catalog import check_named
 from rotcheck.suites.checks.hazards import Hazards
 from rotcheck.suites.checks.model import Check, Outcome
-from rotcheck.suites.checks.probe import CRASHED, HUNG, NOT_FINITE, Probe, Session, Trace
+from rotcheck.suites.checks.probe import CRASHED, HUNG, NOT_FINITE, Answers, Probe, Session, Trace
 from rotcheck.suites.engine import witnesses
 from rotcheck.suites.engine.slope_witness import one_case, slope_of
 from rotcheck.suites.engine.witnesses import bare_witness as bare_witness
@@ -52,6 +53,12 @@ class Examiner:
         budget = _FIRST_HAND_CRASHES if self.check.property.first_hand else 1
         self.hazards = Hazards(budget, self.check.distance)
 
+    def afresh(self) -> "Examiner":
+        """A copy that has seen no crash."""
+        other = copy(self)
+        other.hazards = Hazards(self.hazards.budget, self.check.distance)
+        return other
+
     @cached_property
     def id(self) -> str:
         return self.session.qualified(self.check.id)
@@ -83,17 +90,22 @@ class Examiner:
         direct = prop.fields == route.operation.inputs
         return route.representable(rows, precision) if direct else rounded(rows, precision)
 
-    def evaluate(self, rows: Array, trace: Trace | None = None) -> "Trial":
-        """`rows` must be rounded to the subject's precision."""
+    def evaluate(
+        self, rows: Array, trace: Trace | None = None, known: Answers | None = None
+    ) -> "Trial":
+        """`rows` must be rounded to the subject's precision. `known` can spare it a call."""
         prop = self.check.property
         if self.session.routes[prop.operation].inputs.has_degrees and self.session.live:
             rows = self.representable(rows)
         probe = Probe(self.session, len(rows), trace, self.hazards, rows)
-        probe.batch = self.batch
+        probe.batch, probe.known = self.batch, known
         with np.errstate(all="ignore"):
             trial = Trial(self, rows, probe, prop.measure(probe, *self.check.unpack(rows)))
             if not trial.failing.any():
                 return trial
+            if known and not (probe.known or self.hazards.any):
+                # An answer may depend on its batch, so a check fails only on calls of its own.
+                return self.evaluate(rows, trace)
             unfair = narrowing.out_of_range(self.session, self.check, rows, trial.failing)
             probe.faults[unfair] = Row.SKIPPED
             return Trial(self, rows, probe, trial.plain) if unfair.any() else trial

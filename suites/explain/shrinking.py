@@ -56,7 +56,7 @@ class Shrinker:
         return False
 
     def _by_hypothesis(self, draws: int, seed: int) -> None:
-        for family, cases in enumerate(drawn_cases(self._examiner, draws, seed)):
+        for family, cases in enumerate(drawn_cases(self._check, draws, seed)):
             if len(cases) and self._adopt_first(family, cases.dials):
                 from rotcheck.suites.engine import drawing
 

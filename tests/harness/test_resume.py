@@ -45,7 +45,7 @@ def counting(calls, stop_at=None):
 
 @pytest.mark.slow
 def test_an_interrupted_run_resumes_to_the_same_results(journal, monkeypatch):
-    monkeypatch.setattr(units, "UNIT_CASES", 1000)
+    monkeypatch.setattr(effort, "UNIT_CASES", 1000)
     options = {"only": "norm/accuracy/*", "effort": "quick", "cases": 3500}
     straight, resumed = [], []
     expected = rotcheck.check(counting(straight), **options).subjects[0].checks
