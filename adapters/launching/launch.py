@@ -38,8 +38,11 @@ class Launch:
     # For compiled code: makes the traced build, and gives its path.
     instrument: Callable[[], Path] | None = field(default=None, compare=False)
 
-    def open(self, timeout: float = DEFAULT_TIMEOUT) -> ProcessSubject:
-        subject = _Launched(self, timeout)
+    def open(
+        self, timeout: float = DEFAULT_TIMEOUT, like: ProcessSubject | None = None
+    ) -> ProcessSubject:
+        """`like` is as for ProcessSubject."""
+        subject = _Launched(self, timeout, like)
         info = subject.info
         if self.precision not in (None, info.precision):
             subject.close()
@@ -54,9 +57,9 @@ class Launch:
 
 
 class _Launched(ProcessSubject):
-    def __init__(self, launch: Launch, timeout: float) -> None:
+    def __init__(self, launch: Launch, timeout: float, like: ProcessSubject | None) -> None:
         self._launch = launch
-        super().__init__(launch.command, timeout)
+        super().__init__(launch.command, timeout, launch.language == "Python", like)
 
     @cached_property
     def info(self) -> SubjectInfo:

@@ -16,6 +16,8 @@ from typing import Any, cast
 import psutil
 
 from rotcheck.adapters.protocol import pipes, reaper
+from rotcheck.adapters.protocol.copies import Channel, Copy
+from rotcheck.adapters.protocol.template import CHANNEL
 from rotcheck.adapters.protocol.wire import printable
 from rotcheck.contract.errors import RotcheckError
 
@@ -90,24 +92,38 @@ class Brood:
 _BROOD: ContextVar[Brood | None] = ContextVar("brood", default=None)
 
 
+def start(
+    command: Sequence[str], directory: str, channel: Channel | None
+) -> subprocess.Popen[bytes]:
+    """With a `channel`, the program may offer copies of itself on it."""
+    brood = _BROOD.get()
+    # Windows finds .cmd and .bat programs, such as npx, only by their full name.
+    program = shutil.which(command[0]) if sys.platform == "win32" else None
+    try:
+        return subprocess.Popen(
+            [program or command[0], *command[1:]],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            bufsize=0,
+            cwd=(brood and brood.directory) or directory,
+            pass_fds=[channel.theirs.fileno()] if channel else (),
+            env=channel and os.environ | {CHANNEL: str(channel.theirs.fileno())},
+            **_APART,
+        )
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise RotcheckError(f"cannot run {command[0]!r}: {reason}") from None
+    finally:
+        if channel:
+            channel.theirs.close()
+
+
 class Child:
-    def __init__(self, command: Sequence[str], directory: str) -> None:
-        brood = _BROOD.get()
-        # Windows finds .cmd and .bat programs, such as npx, only by their full name.
-        program = shutil.which(command[0]) if sys.platform == "win32" else None
-        try:
-            self._process = process = subprocess.Popen(
-                [program or command[0], *command[1:]],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.PIPE,
-                bufsize=0,
-                cwd=(brood and brood.directory) or directory,
-                **_APART,
-            )
-        except (OSError, ValueError) as error:
-            reason = getattr(error, "strerror", None) or error
-            raise RotcheckError(f"cannot run {command[0]!r}: {reason}") from None
+    """Looks after a `process` that has just started."""
+
+    def __init__(self, process: subprocess.Popen[bytes] | Copy) -> None:
+        brood, self._process = _BROOD.get(), process
         self._owner = os.getpid()
         self._stopped = self._killed = False
         self._killing = threading.RLock()

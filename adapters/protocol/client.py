@@ -2,14 +2,17 @@
 
 import math
 import os
+import sys
 import time
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from rotcheck.adapters.protocol.connection import Connection
+from rotcheck.adapters.protocol.copies import NoCopyError
 from rotcheck.adapters.protocol.pace import SMALL_BATCH, Pace
 from rotcheck.adapters.protocol.wire import FLOAT, FaultError, OverdueError, OversizeError
 from rotcheck.contract.derivatives import DERIVATIVE, differentiated
@@ -50,9 +53,19 @@ class _Failure:
 
 
 class ProcessSubject:
-    """Runs `command` and speaks the protocol to it. `timeout` is the seconds one case may take."""
+    """Runs `command` and speaks the protocol to it. `timeout` is the seconds one case may take.
 
-    def __init__(self, command: Sequence[str], timeout: float) -> None:
+    With `copies`, a Python subject is loaded once, and each fresh process is a fork of that one.
+    `like` is a running subject whose command this one only adds to, and whose forks will do.
+    """
+
+    def __init__(
+        self,
+        command: Sequence[str],
+        timeout: float,
+        copies: bool = False,
+        like: "ProcessSubject | None" = None,
+    ) -> None:
         if not command:
             raise RotcheckError("the command of a subject cannot be empty")
         if not timeout > 0:
@@ -64,6 +77,9 @@ class ProcessSubject:
         # The slowest first call of a process: lazy imports and compilation recur at each restart.
         self._warm_up = 0.0
         self._last_failure: _Failure | None = None
+        self._copies = copies and sys.platform == "linux"
+        self._template: Connection | None = like._template if like else None
+        self._borrowed = self._template
         connection = self._start()
         self._connection: Connection | None = connection
         self._info = connection.info
@@ -99,10 +115,22 @@ class ProcessSubject:
             raise
         return reply
 
-    def close(self) -> None:
+    def restart(self) -> None:
+        """End the process that answers, so that the next call is the first of a fresh one."""
         connection, self._connection = self._connection, None
         if connection is not None:
             connection.close()
+
+    def close(self) -> None:
+        try:
+            self.restart()
+        finally:
+            self._drop_template()
+
+    def _drop_template(self) -> None:
+        template, self._template = self._template, None
+        if template is not None and template is not self._borrowed:
+            template.close()
 
     def _walk(self, batch: _Batch, start: int, stop: int, parts_of: int = 0) -> None:
         """Answer the rows from `start` to `stop`, in order; when narrowing, `parts_of` at most."""
@@ -213,7 +241,18 @@ class ProcessSubject:
             "If it only needs longer to start, as a library does that compiles on import, "
             f"allow more time with --timeout {4 * seconds:g}."
         )
-        return Connection(self._command, self._directory, seconds, advice)
+        connect = partial(Connection, self._command, self._directory, seconds, advice)
+        if self._template is None:
+            connection = connect(wants_copies=self._copies)
+            if not connection.is_template:
+                return connection
+            self._template = connection
+        try:
+            return connect(template=self._template)
+        except NoCopyError:
+            self._drop_template()
+            self._copies = False
+            return connect()
 
     def _start(self) -> Connection:
         began = time.perf_counter()

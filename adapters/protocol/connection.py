@@ -8,7 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from rotcheck.adapters.protocol import wire
-from rotcheck.adapters.protocol.child import Child
+from rotcheck.adapters.protocol.child import Child, start
+from rotcheck.adapters.protocol.copies import Channel, Copy
 from rotcheck.adapters.protocol.wire import FaultError, OverdueError, OversizeError
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.precision import Array
@@ -27,21 +28,40 @@ _EXIT_SECONDS = 1.0
 
 class Connection:
     def __init__(
-        self, command: Sequence[str], directory: str, seconds: float, if_late: str = ""
+        self,
+        command: Sequence[str],
+        directory: str,
+        seconds: float,
+        if_late: str = "",
+        *,
+        wants_copies: bool = False,
+        template: "Connection | None" = None,
     ) -> None:
-        """`if_late` is the advice for a program that has not said hello after `seconds`."""
+        """`if_late` is the advice for a program that has not said hello after `seconds`.
+
+        With `wants_copies`, a Python subject may become a template, which only hands out copies of
+        itself. With such a `template`, a copy is used, and `command` may add to its arguments.
+        """
+        self._command = command
+        self._channel = Channel() if wants_copies else None
+        if self._channel:
+            weakref.finalize(self, self._channel.close)
         self._buffer = bytearray()
         self._scratch = memoryview(bytearray(1 << 16))
         self.exchanges = 0
         # How long the subject said that it was compiling, in the last exchange.
         self.paused = 0.0
         self._allow(seconds)
-        self._child = Child(command, directory)
+        if template and template._channel:
+            self._child = Child(Copy(template._channel, command[len(template._command) :]))
+        else:
+            self._child = Child(start(command, directory, self._channel))
         self._pipes = self._child.pipes
         weakref.finalize(self, self._child.stop)
         try:
             self.info = self._greet(" ".join(command), if_late)
             self._child.note_family()
+            self.is_template = bool(self._channel and self._channel.has_offer())
         except BaseException:
             self._child.stop()
             raise
@@ -97,6 +117,8 @@ class Connection:
         return self._child.stderr_tail()
 
     def close(self) -> None:
+        if self._channel:
+            self._channel.close()
         self._child.stop(_EXIT_SECONDS)
 
     def _allow(self, seconds: float) -> None:

@@ -16,15 +16,24 @@ import numpy as np
 
 from rotcheck.adapters.calling import compiled
 from rotcheck.adapters.protocol import wire
+from rotcheck.adapters.protocol.template import Template, as_copy
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.subject import Subject
 
 
-def serve(load: Callable[[], Subject]) -> None:
-    """Answer calls for the subject that `load` returns, until the end of stdin."""
+def serve(
+    load: Callable[[], Subject],
+    extend: Callable[[Subject, list[str]], Subject] = lambda subject, _: subject,
+) -> None:
+    """Answer calls for the subject that `load` returns, until the end of stdin.
+
+    `extend` applies the further arguments with which rotcheck asks for a copy; see template.py.
+    """
     calls, replies = _take_streams()
     faulthandler.enable(all_threads=False)
-    threading.Thread(target=_exit_with_parent, args=(os.getppid(),), daemon=True).start()
+    # A template must have no second thread, and rotcheck's reaper watches over it anyway.
+    if not (template := Template.if_wanted()):
+        threading.Thread(target=_exit_with_parent, args=(os.getppid(),), daemon=True).start()
     with suppress(BrokenPipeError), calls, replies:
         try:
             subject = load()
@@ -36,9 +45,19 @@ def serve(load: Callable[[], Subject]) -> None:
             replies.write(wire.error_frame(f"the subject failed to load:\n{_user_trace(error)}"))
             return
         with closing(subject):
-            replies.write(hello)
-            replies.flush()
-            _answer(subject, calls, replies)
+            offered = template is not None and template.offer()
+            _send(replies, hello)
+            if not (template and offered):
+                _answer(subject, calls, replies)
+            elif (arguments := template.copy([calls.fileno(), replies.fileno(), 2])) is not None:
+                with as_copy():
+                    _send(replies, hello)
+                    _answer(extend(subject, arguments), calls, replies)
+
+
+def _send(replies: io.BufferedWriter, frame: bytes) -> None:
+    replies.write(frame)
+    replies.flush()
 
 
 def _take_streams() -> tuple[io.BufferedReader, io.BufferedWriter]:
@@ -70,8 +89,7 @@ def _answer(subject: Subject, calls: io.BufferedReader, replies: io.BufferedWrit
     def tell(compiling: bool) -> None:
         # Another thread could write into the middle of a reply.
         if threading.get_ident() == caller and not replies.closed:
-            replies.write(wire.pause_frame(compiling))
-            replies.flush()
+            _send(replies, wire.pause_frame(compiling))
 
     compiled.observers.append(tell)
     while line := calls.readline(wire.MAX_HEADER):

@@ -16,6 +16,7 @@ from rotcheck.adapters.protocol.server import serve
 from rotcheck.adapters.serving.environment import registered
 from rotcheck.contract.errors import RotcheckError, unknown
 from rotcheck.contract.precision import parse_precision
+from rotcheck.contract.subject import Subject
 
 
 def from_file(path: Path, variable: str = "") -> Adapter:
@@ -62,13 +63,18 @@ def _load(kind: str, name: str, detail: str, *folders: str) -> Adapter:
     return library_subject.load(name, detail, folders, probing=kind == "probe")
 
 
-def main(arguments: list[str]) -> None:
-    if arguments[-2:-1] == ["--trace"]:
-        from rotcheck.adapters.tracing.python import reporting_to
+def _traced(subject: Subject, options: list[str]) -> Subject:
+    """`options` are either none, or --trace and the file to report to."""
+    if not options:
+        return subject
+    from rotcheck.adapters.tracing.python import reporting_to
 
-        serve(lambda: reporting_to(arguments[-1], _load(*arguments[:-2])))
-    else:
-        serve(lambda: _load(*arguments))
+    return reporting_to(options[1], subject)
+
+
+def main(arguments: list[str]) -> None:
+    end = -2 if arguments[-2:-1] == ["--trace"] else len(arguments)
+    serve(lambda: _traced(_load(*arguments[:end]), arguments[end:]), _traced)
 
 
 if __name__ == "__main__":

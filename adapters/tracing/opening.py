@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from rotcheck.adapters.launching.launch import Launch
+from rotcheck.adapters.protocol.client import ProcessSubject
 from rotcheck.adapters.tracing import binaries
 from rotcheck.adapters.tracing.footprints import Footprint, Traced
 from rotcheck.adapters.tracing.python import Tracer
@@ -30,14 +31,19 @@ class _Copy:
         return self.subject.call(operation, rows)
 
 
-def open_traced(subject: Subject | Launch, timeout: float) -> Traced:
-    """Builds it if it needs building. An object is traced in this process, and stays open."""
+def open_traced(
+    subject: Subject | Launch, timeout: float, running: ProcessSubject | None = None
+) -> Traced:
+    """Builds it if it needs building. An object is traced in this process, and stays open.
+
+    A Python subject that is already `running` is forked, which spares loading it again.
+    """
     if not isinstance(subject, Launch):
         return _in_process(subject)
     with ExitStack() as stack:
         path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="rotcheck-"))) / "trace"
         command, take = _prepared(subject, path, stack)
-        started = replace(subject, command=command).open(timeout)
+        started = replace(subject, command=command).open(timeout, running)
         stack.callback(started.close)
         return _Copy(started, take, stack.pop_all().close)
 

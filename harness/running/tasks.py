@@ -17,6 +17,7 @@ from typing import TypeVar
 import numpy as np
 import psutil
 
+from rotcheck.adapters.protocol.client import ProcessSubject
 from rotcheck.adapters.sources import Launch, anchored, launch_for
 from rotcheck.contract.profiles import Limits
 from rotcheck.contract.subject import Subject, SubjectInfo, split_binding
@@ -101,6 +102,12 @@ def session_for(target: Target) -> Session:
     return session
 
 
+def process_of(target: Target) -> ProcessSubject | None:
+    """The subject, if it runs in a process of its own."""
+    subject = session_for(target).subject
+    return subject if isinstance(subject, ProcessSubject) else None
+
+
 def companion(target: Target, make: Callable[[Target], Kept]) -> Kept:
     """What `make` gives, kept as long as the subject's session and then closed."""
     session_for(target)
@@ -171,5 +178,6 @@ def recurs_afresh(target: Target, check_id: str, row: Sequence[float]) -> bool:
     examiner = _examiner(target, check_id)
     # Asking which choices apply may itself take calls.
     _ = examiner.terms
-    examiner.session.subject.close()
+    if process := process_of(target):
+        process.restart()
     return bool(examiner.evaluate(np.array([row], float)).failing[0])

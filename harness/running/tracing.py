@@ -109,7 +109,7 @@ class _Shadow:
         try:
             source = target.subject
             subject = (target.launch or target.build(source)) if isinstance(source, str) else source
-            self._traced = open_traced(subject, _SLOWER * target.timeout)
+            self._traced = open_traced(subject, _SLOWER * target.timeout, tasks.process_of(target))
         except Exception as error:
             self.trouble = _reason(error)
 

@@ -11,7 +11,7 @@ from subjects import adapter_of, by_id, failed, nudged, write_adapter
 import rotcheck
 from rotcheck import RotcheckError
 from rotcheck import reference_impl as ref
-from rotcheck.suites.engine import units
+from rotcheck.suites.engine import effort
 
 ONLY = ["quat_to_euler/accuracy/*", "quat_to_euler/round-trip/general", "norm/accuracy/general"]
 
