@@ -80,7 +80,7 @@ class Route:
     # Whether the subject's quaternions are the conjugates of the canonical ones.
     conjugates: bool
 
-    @property
+    @cached_property
     def name(self) -> str:
         """The canonical operation, and for a further binding its function."""
         function = split_binding(self.native)[1]

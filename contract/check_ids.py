@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 
@@ -48,4 +48,4 @@ class CheckId:
 
     def with_binding(self, binding: str) -> CheckId:
         """The same property and region, for another function or operation."""
-        return replace(self, binding=binding)
+        return CheckId(binding, self.property, self.region)

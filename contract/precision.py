@@ -33,5 +33,7 @@ def coarsest(precisions: Iterable[Precision]) -> Precision:
 
 def rounded(values: Array, precision: Precision) -> Array:
     """`values` rounded to `precision` and held as float64, which is exact."""
+    if precision == "float64" and values.dtype == np.float64:
+        return values
     with np.errstate(over="ignore"):
         return values.astype(precision, copy=False).astype(np.float64, copy=False)

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
+from itertools import groupby, islice
 from typing import Any
 
 import numpy as np
@@ -58,9 +58,7 @@ def invoke(binding: Binding, rows: Array, precision: Precision) -> Reply:
         warnings.simplefilter("ignore")
         inputs = unpack(binding.operation.inputs, rows.astype(precision, copy=False))
         if binding.batched and binding.manner == INTEGERS:
-            # Each case has its own arguments that are whole numbers.
-            for row in range(len(rows)):
-                _call_batched(binding, inputs, reply, slice(row, row + 1))
+            _call_with_integers(binding, inputs, reply)
         elif binding.batched and inputs:
             _call_batched(binding, inputs, reply, slice(0, len(rows)))
         else:
@@ -130,6 +128,19 @@ def _call_each(binding: Binding, inputs: Sequence[Array], reply: Reply) -> None:
     if binding.floats:
         arguments = [_read_back(new, old) for new, old in zip(zip(*cases), inputs)]
     _mark_mutated(binding, reply.status, inputs, arguments)
+
+
+def _call_with_integers(binding: Binding, inputs: Sequence[Array], reply: Reply) -> None:
+    """Cases share a batch only if the same arguments of theirs are whole numbers."""
+    whole = [(a == a.astype(np.int64)).all(axis=tuple(range(1, a.ndim))) for a in inputs]
+    start = 0
+    for _, alike in groupby(zip(*whole)):
+        stop = start + len(list(alike))
+        if _try_batch(binding, inputs, reply, slice(start, stop)):
+            # Refusing integers is fair, so no case may be given up because others were refused.
+            for row in range(start, stop):
+                _call_batched(binding, inputs, reply, slice(row, row + 1))
+        start = stop
 
 
 def _call_batched(
@@ -237,7 +248,7 @@ def _mark_mutated(
     if binding.manner in OUTPUT_IS:
         return
     for field, old, new in zip(binding.operation.inputs, before, after):
-        if not np.array_equal(old, new.reshape(old.shape)):
+        if old.tobytes() != new.tobytes():
             changed = (old != new.reshape(old.shape)) & ~np.isnan(old)
             if binding.may_normalize and field.kind is Kind.QUAT:
                 unit = old / np.linalg.norm(old, axis=1, keepdims=True)

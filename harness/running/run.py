@@ -78,7 +78,19 @@ def rotcheck_version() -> str:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a run. `results` holds the finished checks, marked incomplete."""
+    """Raised for Ctrl-C during a run. `results` holds the finished checks, marked incomplete.
+
+    >>> import rotcheck
+    >>> adapter = rotcheck.Adapter("mine")
+    >>> @adapter.operation
+    ... def identity():
+    ...     raise KeyboardInterrupt  # As if the user had pressed Ctrl-C.
+    >>> try:
+    ...     rotcheck.check(adapter, effort="quick")
+    ... except rotcheck.Interrupted as interruption:
+    ...     print(interruption.results.complete)
+    False
+    """
 
     def __init__(self, results: Results) -> None:
         super().__init__()

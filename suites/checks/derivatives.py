@@ -96,7 +96,7 @@ def derivative(operation: Operation) -> Property:
     return Property(
         operation.name,
         DERIVATIVE,
-        "along the manifold its derivatives are the oracle's, wherever those exist",
+        "the derivatives are right, wherever they exist",
         partial(_measure, operation),
         operation.inputs,
         partial(space_of, operation.name),

@@ -191,7 +191,7 @@ def properties(operation: Operation) -> Iterator[Property]:
     if any(not field.shape for field in inputs):
         yield _unusual_arrays(operation, "zero-dim")
     if any(field.shape for field in inputs):
-        summary = "lists get the same answer as arrays, if ordinary ones do"
+        summary = "Python lists get the same answer as arrays, if the function takes lists"
         yield _if_accepted(operation, LISTS, LISTS, summary, partial(_anywhere, operation))
         summary = "integer arrays get the same answer as floats, or an exception"
         space = partial(_whole_numbers, operation)

@@ -118,14 +118,15 @@ class Check:
     def listed(self) -> Array:
         count = len(self.space.listed[0]) if self.space.listed else 1
         rows = rounded(pack(self.space.listed, count), self.precision)
-        return np.asarray(rows[self.contains(rows)])
+        return np.asarray(rows[self.contains(rows)]) if count else rows
 
     def unpack(self, rows: Array) -> tuple[Array, ...]:
         return unpack(self.property.fields, rows)
 
     def contains(self, rows: Array) -> Array:
         with np.errstate(all="ignore"):
-            return np.broadcast_to(self.region.contains(*self.unpack(rows)), len(rows))
+            inside = np.asarray(self.region.contains(*self.unpack(rows)))
+        return inside if inside.shape == (len(rows),) else np.broadcast_to(inside, len(rows))
 
     def distance(self, rows: Array) -> Array | None:
         return self.region.distance(*self.unpack(rows)) if self.region.distance else None

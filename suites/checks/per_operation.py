@@ -15,7 +15,7 @@ from rotcheck.suites.checks import allowances, manners
 from rotcheck.suites.checks.derivatives import derivative
 from rotcheck.suites.checks.judges import alike, judged
 from rotcheck.suites.checks.laws import regions_of
-from rotcheck.suites.checks.model import Check, Outcome, Property
+from rotcheck.suites.checks.model import Outcome, Property
 from rotcheck.suites.checks.probe import Probe
 from rotcheck.suites.checks.records import judge_of, record_of, space_of
 from rotcheck.suites.inputs.computed import computed_space
@@ -33,7 +33,7 @@ def accuracy(operation: Operation) -> Property:
     return Property(
         name,
         "accuracy",
-        "the answer is the oracle's, or means the same",
+        "the answer is right, in any equivalent form",
         measure,
         operation.inputs,
         partial(space_of, name),
@@ -52,7 +52,7 @@ def _computed(operation: Operation) -> Property:
     return replace(
         accuracy(operation),
         name="computed",
-        summary="the same for input that earlier arithmetic has left some epsilons off",
+        summary="the answer is right for input that carries a few rounding errors",
         space=partial(_computed_space, operation),
         weight=1 / 6,
     )
@@ -136,7 +136,7 @@ def _any_length(operation: Operation) -> Property:
     return Property(
         name,
         "any-length",
-        "beside a singular set, an input's length makes the answer no worse",
+        "near a special case, non-unit input gets as good an answer as unit input",
         measure,
         operation.inputs,
         space,
@@ -175,10 +175,12 @@ def _untouched(operation: Operation) -> Property:
 
 def _companions(probe: Probe, operation: Operation) -> Array:
     """One answerable case from each region, so that a batch mixes the subject's branches."""
-    session, prop = probe.session, accuracy(operation)
-    space = prop.space(session.eps)
-    plain = (region for region in space.regions if not region.choices)
-    rows = np.concatenate([Check(prop, r, space, session.precision).listed[-1:] for r in plain])
+    # The catalogue is built from this module.
+    from rotcheck.suites.checks.catalog import accuracy_checks
+
+    session = probe.session
+    checks = accuracy_checks(operation.name, session.precision)
+    rows = np.concatenate([check.listed[-1:] for check in checks if not check.region.choices])
 
     def answerable(some: Array) -> bool:
         with suppress(SubjectCrashError):
@@ -199,9 +201,12 @@ def _batch(operation: Operation) -> Property:
         outcomes = []
         for size in BATCH_SIZES:
             others = companions[np.arange(size - 1) % len(companions)]
-            outcomes.append(alike(probe, name, probe.call_after(name, others, *inputs), alone))
+            batched = probe.call_after(name, others, *inputs)
             if probe.faults.any():
-                return outcomes[-1]
+                return alike(probe, name, batched, alone)
+            # The very same numbers need no measuring.
+            if not (outcomes and all(map(np.array_equal, batched, alone))):
+                outcomes.append(alike(probe, name, batched, alone))
         return max(outcomes, key=lambda outcome: outcome.error.max())
 
     return Property(

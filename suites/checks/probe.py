@@ -93,7 +93,8 @@ class Session:
         """The id under which results hold this check of the binding in use."""
         own = CheckId.parse(check_id)
         route = self.routes.get(own.binding)
-        return str(own.with_binding(route.name)) if route else check_id
+        is_further = route and route.name != own.binding
+        return str(own.with_binding(route.name)) if route and is_further else check_id
 
     def declared(self, choice: str, operation: str) -> Declaration | None:
         route = self.routes.get(operation)

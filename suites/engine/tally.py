@@ -121,6 +121,8 @@ class Recorder:
         self.record(trial, cases, swept)
         # A batch that keeps raising is given up, so refusals would crowd out the cases that count.
         faults, released = trial.probe.faults, trial.lenient.released
+        if not faults.any():
+            return trial.lenient
         due = np.flatnonzero((faults == Row.SKIPPED) & ~released)
         if len(due) and (released & (faults == Row.RAISED)).any():
             start, stop, _ = swept.indices(len(cases))
@@ -129,7 +131,7 @@ class Recorder:
 
     def record(self, trial: Trial, cases: Cases, swept: slice) -> None:
         tally = self.tally
-        judged = trial.probe.faults != Row.SKIPPED
+        judged = trial.probe.faults != Row.SKIPPED.value
         tally.cases += int(np.count_nonzero(judged))
         tally.failures += int(np.count_nonzero(trial.failing))
         tally.swept += int(np.count_nonzero(judged[swept]))

@@ -181,7 +181,7 @@ class Trial:
         self.answered = probe.faults == 0
         # As judged under no choice, and under these.
         self.plain = self.outcome = outcome
-        self._lost = ~self.answered & (probe.faults != Row.SKIPPED)
+        self._lost = ~self.answered & (probe.faults != Row.SKIPPED.value)
         self._terms = [*examiner.terms, *presumed]
         self.released = np.zeros(len(rows), bool)
         for term in self._terms:
@@ -287,6 +287,8 @@ class Trial:
 
     def failures(self) -> Iterator[Failing]:
         left = self.failing
+        if not left.any():
+            return
         for trial in self._by_habit:
             if (cleared := left & ~trial.failing).any():
                 yield Failing("convention", self, cleared, trial.presumed[-1])

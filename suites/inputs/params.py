@@ -75,6 +75,44 @@ class Param:
         return value <= self.high and (self.scale == "log" or value >= self.low)
 
 
+class _Table:
+    """The methods of Param for several params at once, on arrays with a row for each.
+
+    Most checks have few cases, so the number of NumPy calls decides what they cost.
+    """
+
+    def __init__(self, params: tuple[Param, ...]) -> None:
+        def column(values: list[float]) -> Array:
+            return np.array(values).reshape(-1, 1)
+
+        self._low, self._high = column([p.low for p in params]), column([p.high for p in params])
+        self._range = self._high - self._low
+        self._counts = column([len(p.marks) for p in params]).astype(int)
+        self._starts = np.cumsum(self._counts, axis=0) - self._counts
+        self._marks = np.array([mark for p in params for mark in p.marks], float)
+        self._others = [(row, p) for row, p in enumerate(params) if p.scale != "linear"]
+
+    def along(self, fractions: Array) -> Array:
+        values: Array = self._low + fractions * self._range
+        for row, param in self._others:
+            values[row] = param.along(fractions[row])
+        return values
+
+    def marked(self, fractions: Array) -> Array:
+        places = self._starts + (fractions * self._counts).astype(int)
+        return np.asarray(self._marks.take(places, mode="clip"))
+
+    def shifted(self, values: Array, offsets: Array) -> Array:
+        moved: Array = values + offsets * (self._range / 4)
+        moved = np.minimum(np.maximum(moved, self._low), self._high)
+        for row, param in self._others:
+            moved[row] = param.shifted(values[row], offsets[row])
+        return moved
+
+
+_table_of = cache(_Table)
+
+
 @dataclass(frozen=True)
 class Family:
     """Inputs as a function of dials: `build` takes one array per param and returns the fields."""
@@ -84,21 +122,20 @@ class Family:
 
     def sample(self, rng: np.random.Generator, count: int, eps: float) -> Array:
         """Dial settings, one column per case: half plain, the rest on or beside the marks."""
-        dials = np.empty((len(self.params), count))
+        table = self._table
         plain, exact = count // 2, count - 3 * count // 8
-        fractions = rng.random(dials.shape)
+        dials = table.along(rng.random((len(self.params), count)))
         picks, modes, sizes = rng.random((3, len(self.params), count - plain))
         # In the first of the marked columns every dial sits on a mark, giving ties and zeros.
         modes[:, : exact - plain] = 0
-        for index, param in enumerate(self.params):
-            dials[index] = param.along(fractions[index])
-            mode, rest = modes[index], dials[index, plain:]
-            marked = np.flatnonzero(mode < 0.65)
-            rest[marked] = param.marked(picks[index, marked])
-            if param.scale != "pick":
-                beside = marked[mode[marked] >= 0.3]
-                rest[beside] = param.shifted(rest[beside], _offsets(sizes[index, beside], eps))
+        marks = table.marked(picks)
+        beside = table.shifted(marks, _offsets(sizes, eps))
+        np.copyto(dials[:, plain:], np.where(modes < 0.3, marks, beside), where=modes < 0.65)
         return dials
+
+    @cached_property
+    def _table(self) -> _Table:
+        return _table_of(self.params)
 
     def both_ways(self, index: int, dials: Array) -> list[Array]:
         """`dials`, and if the dial after `index` is its sign, also those with the other sign."""

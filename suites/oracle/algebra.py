@@ -18,7 +18,10 @@ def join(*columns: Array) -> Array:
 
 
 def dot(a: Array, b: Array) -> Array:
-    total: Array = reduce(add, (x * y for x, y in zip(a.T, b.T, strict=True)))
+    products = a.T * b.T
+    total: Array = products[0]
+    for index in range(1, len(products)):
+        total = total + products[index]
     return total
 
 

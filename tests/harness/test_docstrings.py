@@ -30,7 +30,6 @@ PUBLIC = public_objects()
 MARKS = {
     # Its example imports JAX.
     "Caller.derivative": pytest.mark.slow,
-    "rotcheck.Interrupted": pytest.mark.xfail(reason="it has no example yet"),
 }
 
 
