@@ -32,7 +32,7 @@ from rotcheck.adapters.scanning.model import (
     Refusal,
 )
 from rotcheck.contract.operations import Kind
-from rotcheck.contract.precision import Array
+from rotcheck.contract.precision import Array, Precision
 
 _RETURNED, _THREW, _ABORTED, _CRASHED, _OVERRAN = range(5)
 _READY = b"@rotcheck ready\n"
@@ -206,8 +206,16 @@ class _Attempt:
             return Refusal("gave numbers that are not finite, or left an output unwritten")
         blocks = [*map(block_for, function.slots, self._arguments), *function.results]
         single = any(block and block.scalar == "float" for block in blocks)
+        precision: Precision = "float32" if single else "float64"
         parts = tuple(part for part, *_ in found)
-        return Answer(parts, values, " ".join(ways), "float32" if single else "float64")
+        return Answer(parts, values, " ".join(ways), precision, self._holder())
+
+    def _holder(self) -> str:
+        """The class of the quaternion that it takes, or else of the one that it returns."""
+        pairs = zip(self._function.slots, self._arguments, strict=False)
+        taken = [slot.block for slot, each in pairs if getattr(each, "kind", None) is Kind.QUAT]
+        block = next(iter([*taken, *(b for b in self._function.results if b.size == 4)]), None)
+        return block.spelling if block and not block.is_array else ""
 
     def _filled(self, rows: Array, border: bool) -> Array:
         # NaN shows an output that is read or left unwritten, and a read beyond an argument.

@@ -80,8 +80,6 @@ class Function:
     results: tuple[Block, ...] = ()
     result_names: tuple[str, ...] = ()
     returns: Literal["value", "reference", "tuple", "bool", "int", "nothing"] = "nothing"
-    # Completes "It ...", if it cannot be called.
-    obstacle: str = ""
 
 
 @dataclass(frozen=True)
@@ -124,7 +122,7 @@ def functions_of(
     functions: list[Function] = []
     for declaration, own in zip(declarations, accepted, strict=True):
         found = [_function(trial, answer, blocks, guesser.aliases) for trial, answer in own]
-        usable = [function for function in found if not function.obstacle]
+        usable = [function for function in found if not function.candidate.problem]
         if own or _signature(declaration) not in reached:
             functions += usable or found[:1] or [_uncallable(declaration, guesser)]
     return [
@@ -245,10 +243,9 @@ def _function(
         parameters=tuple(parameters),
         returns=", ".join(names) or answer.result_type.get_canonical().spelling,
         returned_size=sum(block.size for block in results),
+        problem=obstacle,
     )
-    return Function(
-        candidate, trial.callee, tuple(slots), tuple(results), names, returned, obstacle
-    )
+    return Function(candidate, trial.callee, tuple(slots), tuple(results), names, returned)
 
 
 def _returned(
@@ -384,5 +381,5 @@ def _uncallable(declaration: Declaration, guesser: Guesser) -> Function:
             parameters[i] = replace(parameters[i], holds="other")
             if default_of(cursor) is None:
                 obstacle = _not_numbers("takes", cursor.type.spelling)
-    candidate = replace(_candidate(declaration, ""), parameters=tuple(parameters))
-    return Function(candidate, Callee("function", declaration.name), obstacle=obstacle)
+    candidate = replace(_candidate(declaration, ""), parameters=tuple(parameters), problem=obstacle)
+    return Function(candidate, Callee("function", declaration.name))

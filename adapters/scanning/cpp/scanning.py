@@ -78,7 +78,7 @@ class CppScanner:
 
     def prepare(self, chosen: Sequence[Candidate]) -> None:
         functions = [self._functions[candidate.key] for candidate in chosen]
-        usable = [f for f in functions if not f.obstacle and slot_count(f) <= MAX_SLOTS]
+        usable = [f for f in functions if not f.candidate.problem and slot_count(f) <= MAX_SLOTS]
         if usable:
             include_dirs = self._target.include_dirs
             builder = ProbeBuilder(self._probes.inclusion, include_dirs, self._other_sources)
@@ -88,7 +88,9 @@ class CppScanner:
         key = call.candidate.key
         function = self._functions[key]
         if key not in self._probes.built:
-            reason = function.obstacle or self._probes.failed.get(key, "has too many parameters")
+            reason = call.candidate.problem or self._probes.failed.get(
+                key, "has too many parameters"
+            )
             return Refusal(reason, final=True)
         program, number = self._probes.built[key]
         if program not in self._processes:
