@@ -16,6 +16,7 @@ def only_finding(adapter, **options):
     return finding
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("precision", ["float32", "float64"])
 def test_a_flipped_sign_at_one_pole(precision):
     broken = snapping_euler(south_sign=-1)
@@ -31,6 +32,7 @@ def test_a_flipped_sign_at_one_pole(precision):
     assert degrees == pytest.approx(np.round(degrees), abs=1e-4)
 
 
+@pytest.mark.slow
 def test_the_snap_is_allowed_only_under_spec_and_only_in_its_band():
     faithful = adapter_of(quat_to_euler=snapping_euler())
     results = judged(faithful)
@@ -57,6 +59,7 @@ def test_an_answer_that_did_not_snap_gets_no_allowance():
     assert "quat_to_euler/accuracy/near-pole+90" in failed(results)
 
 
+@pytest.mark.slow
 def test_a_fallback_band_and_its_width():
     def slerp(q0, q1, t):
         close = ref.angle_between(q0, q1)[:, None] < 0.3217
@@ -76,6 +79,7 @@ def test_a_snap_at_the_half_turn_is_not_taken_for_acos():
     assert finding.diagnosis.kind == "band"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("precision", "profile"), [("float32", "spec"), ("float64", "strict")])
 def test_acos_near_one(precision, profile):
     def angle_between(a, b):
@@ -132,6 +136,7 @@ def test_the_long_path_on_some_inputs_is_no_convention():
     assert (finding.grade, finding.diagnosis.kind) == ("wrong", "long-path")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "fault",
     [

@@ -9,7 +9,14 @@ from light_runs import judged
 import rotcheck
 from rotcheck.suites.causes import CAUSES
 
-each_cause = pytest.mark.parametrize("cause", CAUSES.values(), ids=CAUSES)
+# JAX takes seconds to load and to compile.
+each_cause = pytest.mark.parametrize(
+    "cause",
+    [
+        pytest.param(cause, id=name, marks=pytest.mark.slow if "autodiff" in cause.setup else ())
+        for name, cause in CAUSES.items()
+    ],
+)
 
 
 def run(cause, source):

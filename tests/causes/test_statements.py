@@ -29,6 +29,7 @@ def between(a, b, when_opposite):
     return [math.cos(half), *(axis / np.linalg.norm(axis) * math.sin(half))]
 
 
+@pytest.mark.slow
 def test_the_case_is_the_simplest_of_those_with_the_gravest_error():
     adapter = scalar("rotation_between", lambda a, b: between(a, b, [1, 0, 0, 0]))
     first = found(adapter, only="*/accuracy/*")[0]
@@ -37,6 +38,7 @@ def test_the_case_is_the_simplest_of_those_with_the_gravest_error():
     assert first.everyday
 
 
+@pytest.mark.slow
 def test_a_fixed_fallback_axis_and_the_rounding_beside_it_are_two_findings():
     def rotation_between(a, b):
         axis = np.cross(a, b)
@@ -80,6 +82,7 @@ def test_a_width_is_found_by_bisection_even_from_the_pole_itself(precision, widt
     assert finding.diagnosis.width == pytest.approx(width, rel=2e-3)
 
 
+@pytest.mark.slow
 def test_zero_over_zero_is_not_blamed_on_a_cosine_past_one():
     def matrix_to_axis_angle(m):
         axis, angle = ref.matrix_to_axis_angle(m)
@@ -101,6 +104,7 @@ def test_an_epsilon_in_a_divisor_is_not_taken_for_float32():
     assert finding.cause == "epsilon-in-divisor"
 
 
+@pytest.mark.slow
 def test_a_first_order_step_is_given_the_largest_step_that_it_can_take():
     def integrate(q, omega, dt):
         return ref.normalize(ref.multiply(q, np.c_[1 + 0 * dt, omega * dt[:, None] / 2]))
@@ -111,6 +115,7 @@ def test_a_first_order_step_is_given_the_largest_step_that_it_can_take():
     assert finding.diagnosis.width == pytest.approx((12 * 1e-5) ** (1 / 3), rel=0.01)
 
 
+@pytest.mark.slow
 def test_an_overshoot_that_a_fault_explains_is_no_convention():
     def matrix_to_rotvec(m):
         angle = math.acos(np.clip((np.trace(m) - 1) / 2, -1, 1))
@@ -121,6 +126,7 @@ def test_an_overshoot_that_a_fault_explains_is_no_convention():
     assert "range" in {check.property_name for check in finding.consequences}
 
 
+@pytest.mark.slow
 def test_a_fault_of_broadcasting_is_told_by_the_size_of_the_batch():
     def rotate_vector(q, v):
         twice = 2 * np.cross(q[:, 1:], v)
@@ -282,6 +288,7 @@ def test_the_sign_of_a_zero_dot_product_is_a_missing_special_case():
     assert (finding.cause, "zero dot product" in finding.diagnosis.text) == ("special-case", True)
 
 
+@pytest.mark.slow
 def test_a_missing_case_for_opposite_vectors_is_one_finding_at_the_call_of_normalize():
     def unit(q):
         return q / np.sqrt(q @ q)

@@ -60,6 +60,7 @@ def skewed(_, results, jacobians):
     jacobians += np.maximum(size, 1)[:, None, None] * pattern
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_each_check_tells_a_wrong_derivative_from_the_right_one(name):
     sound, broken = Exact(name, conventions=OTHER_WAYS), Exact(name, spoil=skewed)
@@ -138,6 +139,7 @@ def lost(_, __, jacobians):
     jacobians[:, 0, 0] = np.nan
 
 
+@pytest.mark.slow
 def test_nan_is_wrong_wherever_a_derivative_exists_and_reported_where_none_does():
     (subject,) = judged(Exact("angle_between", "quat_to_euler", spoil=lost)).subjects
     spared = {c.id for c in subject.checked if c.property_name == "derivative" and not c.failed}

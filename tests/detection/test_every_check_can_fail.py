@@ -10,6 +10,7 @@ import pytest
 from zoo.sound import adapter_of, function_name, plain
 
 from rotcheck import Adapter
+from rotcheck.contract.manners import MANNER_PROPERTIES
 from rotcheck.contract.operations import OPERATIONS, Kind
 from rotcheck.contract.profiles import Limits
 from rotcheck.suites.checks.catalog import catalog, unsupported_reason
@@ -234,7 +235,14 @@ def tally(session, check):
     return run_unit(Examiner(session, check), Unit(check.id, 0, 0, LIGHT))
 
 
-@pytest.mark.parametrize("key", BREAKERS)
+# Most operations have these, so each stands for hundreds of checks.
+COMMON = {"accuracy", "computed", "any-length", "round-trip", "double-cover", "batch"}
+COMMON |= {"arguments-untouched", *MANNER_PROPERTIES}
+
+
+@pytest.mark.parametrize(
+    "key", [pytest.param(key, marks=pytest.mark.slow if key in COMMON else ()) for key in BREAKERS]
+)
 def test_the_check_tells_broken_from_sound(key):
     sound = Session(adapter_of(plain, "float64"), Limits())
     for check in (check for check in catalog().values() if breaker_key(check) == key):

@@ -68,6 +68,7 @@ def test_slerp_lists_its_ends_and_midpoint_for_either_sign_of_the_dot_product(pr
     assert set(zip(signs, rows[:, 8], strict=True)) == set(product((-1, 0, 1), (0, 0.5, 1)))
 
 
+@pytest.mark.slow
 @in_both_precisions
 def test_sweeps_fill_each_region_and_no_other(precision):
     for operation in (name for name, op in OPERATIONS.items() if op.inputs):

@@ -59,6 +59,7 @@ def by_scipy(form, names=ON_ROTATIONS, **replaced):
     return adapter
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", STAND_INS)
 def test_every_operation_on_rotations_works_in_every_form(form):
     checks = [e for e in examiners(by_scipy(form)) if not e.check.property.independent]
@@ -69,6 +70,7 @@ def test_every_operation_on_rotations_works_in_every_form(form):
         assert not examiner.evaluate(rows).failing.any(), examiner.id
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "precision"),
     [
@@ -84,6 +86,7 @@ def test_correct_code_raises_no_alarm(name, precision):
     assert [e.id for e in checks if fails(e, 0, QUICK)] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FAULTS)
 def test_a_fault_is_caught_and_its_regression_test_tells_it_from_sound_code(name):
     fault = FAULTS[name]
@@ -141,6 +144,7 @@ def test_one_operation_can_be_bound_in_two_forms():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("library", "forgotten"),
     [("cosines", "rotation"), ("homogeneous", "matrix_order"), ("homogeneous", "forward_axis")],
@@ -158,6 +162,7 @@ def test_a_matrix_that_contradicts_the_others_is_wrong():
     assert [finding.grade for finding in findings(subject)] == ["wrong"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "stated",
     [{"form": "matrix"}, {"form": "matrix", "matrix_size": "4x4"}, {"form": "rotvec"}],

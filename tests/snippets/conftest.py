@@ -276,6 +276,13 @@ def sample():
 
 
 @pytest.fixture(scope="session")
+def subject():
+    """The broken subject's results for three checks, which take far less time than a sample."""
+    only = ["conjugate/accuracy/general", "norm/accuracy/general", "rot_x/batch/general"]
+    return _judged(Restated("mixed", **FAULTS), only)
+
+
+@pytest.fixture(scope="session")
 def restated():
     return Restated
 

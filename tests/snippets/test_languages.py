@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 from xml.etree import ElementTree
 
 import msgspec
@@ -34,6 +35,10 @@ def run(*command, cwd, check=False, **variables):
 @pytest.fixture(scope="session")
 def catch_main(tmp_path_factory, need, unavailable):
     need("g++")
+    # Debian's package has it built already, which saves the longest compilation of all the tests.
+    built = Path(run("g++", "-print-file-name=libCatch2WithMain.a", cwd=".").stdout.strip())
+    if built.is_absolute():
+        return built
     folder = tmp_path_factory.mktemp("catch")
     (folder / "main.cpp").write_text("#define CATCH_CONFIG_MAIN\n#include <catch2/catch.hpp>\n")
     if run("g++", "-std=c++17", "-c", "main.cpp", cwd=folder).returncode:

@@ -14,11 +14,6 @@ from rotcheck.suites.outcome.results import Results
 from rotcheck.testing import open_subject
 
 
-@pytest.fixture
-def subject(sample):
-    return sample("mixed").subject
-
-
 def named(subject, check_id):
     return next(check for check in subject.checks if check.id == check_id)
 
