@@ -25,7 +25,7 @@ def rendered(kind, subject, source=None, check_id="conjugate/accuracy/general"):
 @pytest.mark.parametrize("kind", snippets.KINDS)
 def test_a_snippet_says_what_is_wrong_and_has_no_spare_helper(subject, kind):
     text = rendered(kind, subject)
-    assert "conjugate: lost accuracy (general)" in text
+    assert "conjugate: lost accuracy, by up to 0.002 (relative), for ordinary inputs." in text
     assert text.count("relative_error") == 2
     assert "rotation_error" not in text
     assert text.isascii()
