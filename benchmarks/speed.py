@@ -3,7 +3,7 @@
     python benchmarks/speed.py [--cases N]
 
 Generation, the subject's calls and judging are all inside the clock; starting up is only in the
-row of the whole command. The subject's process shares the one core with the harness.
+rows of whole commands. The subject's process shares the one core with the harness.
 """
 
 import argparse
@@ -37,16 +37,7 @@ from rotcheck.suites.oracle.metrics import geodesic
 from rotcheck.suites.oracle.wide import wide_dtype, widen
 
 ROUND_TRIP = selected(["euler_to_quat/round-trip/*"])
-COMMAND = (
-    "check",
-    "eigen:float32",
-    "--only",
-    "quat_to_euler/*",
-    "--cases",
-    "200000",
-    "--jobs",
-    "1",
-)
+SWEEP = ("--only", "quat_to_euler/*", "--cases", "200000", "--jobs", "1")
 REPEATS = 5
 
 
@@ -69,10 +60,10 @@ def plain_hypothesis(count: int = 1000) -> int:
     return len(seen)
 
 
-def whole_command() -> int:
-    command = [sys.executable, "-m", "rotcheck", *COMMAND, "--json", "-"]
-    (subject,) = json.loads(subprocess.run(command, capture_output=True).stdout)["subjects"]
-    return sum(check["cases"] for check in subject["checks"])
+def whole_command(subject: str) -> int:
+    command = [sys.executable, "-m", "rotcheck", "check", subject, *SWEEP, "--json", "-"]
+    (result,) = json.loads(subprocess.run(command, capture_output=True).stdout)["subjects"]
+    return sum(check["cases"] for check in result["checks"])
 
 
 def sweeps(subject: Subject, cases: int, within: list[float]) -> int:
@@ -119,20 +110,21 @@ def main() -> None:
             "plain Hypothesis on SciPy": plain_hypothesis,
             "rotcheck on SciPy": lambda: sweeps(python, cases, within[0]),
             "rotcheck on Eigen, float32": lambda: sweeps(cpp, cases, within[1]),
-            "a whole command on Eigen": whole_command,
+            "a whole command on SciPy": lambda: whole_command("scipy"),
+            "a whole command on Eigen": lambda: whole_command("eigen:float32"),
             "bare oracle, float64 subjects": bare_oracle("float64"),
             "bare oracle, float32 subjects": bare_oracle("float32"),
         }
         # Interleaved, so that a busy spell of the machine slows every row alike.
         rounds = [[rate(work) for work in works.values()] for _ in range(REPEATS)]
-    plain, *swept, _, wide, double = rates = np.median(rounds, axis=0)
+    plain, *swept, _, _, wide, double = rates = np.median(rounds, axis=0)
     slower = [
         f"{bare / speed:.1f}×, of which {bare * np.median(own):.1f}× in the library"
         for speed, bare, own in zip(swept, (wide, double), within, strict=True)
     ]
     print("| method | cases per second | against plain Hypothesis | time against the bare oracle |")
     print("|---|---|---|---|")
-    for name, speed, limit in zip(works, rates, ["", *slower, "", "", ""], strict=True):
+    for name, speed, limit in zip(works, rates, ["", *slower, "", "", "", ""], strict=True):
         print(f"| {name} | {speed:,.0f} | {speed / plain:,.0f}× | {limit} |")
 
 

@@ -44,6 +44,10 @@ _NOT_LAUNCHED = (
     "--python cannot apply to an Adapter object, which runs in the interpreter that made it; "
     "name the adapter's file instead"
 )
+_NO_WIDER_TYPE = (
+    "This machine has no floating-point type more precise than float64, so the true answers are "
+    "computed in software, and the run is slow. Installing numpy-quaddtype speeds it up."
+)
 
 
 def require_fitting(sources: Sequence[Source], options: Options) -> None:
@@ -131,7 +135,10 @@ class Run:
 
     def execute(self) -> Results:
         if not self.sources:
-            raise RotcheckError("no subject was given; see `rotcheck list`")
+            raise RotcheckError(
+                "no subject was given: name the code to test, such as scipy or my_adapter.py; "
+                "see `rotcheck list`"
+            )
         options = self.options
         require_fitting(self.sources, options)
         recordings = [isinstance(s, str) and is_recording(s) for s in self.sources]
@@ -185,7 +192,7 @@ class Run:
         result = subject_result(info, options, source, launch.language if launch else "Python")
         result.notes += launch.notes if launch else ()
         if info.precision == "float64" and oracle_name() == "mpmath":
-            result.notes.append("No wide number type is installed, so this run is slow.")
+            result.notes.append(_NO_WIDER_TYPE)
         if options.python and launch is None:
             result.notes.append(f"{_NOT_LAUNCHED}.")
         elif options.python and launch and not launch.ignores_python:
