@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from rotcheck.contract.manners import ALIASED, ARRAYS, INTEGERS, LISTS
-from rotcheck.reports.wording.names import family_of
+from rotcheck.contract.operations import Kind, operation_of
 from rotcheck.suites.outcome.results import CheckResult
 
 # A one-line summary leaves out the part in brackets.
@@ -57,18 +57,8 @@ REGIONS = {
     "swing-180": "a swing near 180°",
     "twist-180": "a twist near 180°",
 }
-# By operation and region, where a region's name means something else than usual.
-_EXCEPTIONS = {
-    ("rotation_between", "opposite"): "opposite vectors",
-    ("rotation_between", "nearly-opposite"): "nearly opposite vectors",
-    ("vector_angle", "opposite"): "opposite or nearly opposite vectors",
-    **{
-        (operation, region): f"angles at or near {text}"
-        for operation in ("euler_to_quat", "euler_to_matrix")
-        for region, text in REGIONS.items()
-        if region.startswith("pole")
-    },
-}
+# The same names for two directions, where they mean something else than for two quaternions.
+_DIRECTIONS = {"opposite": "opposite vectors", "nearly-opposite": "nearly opposite vectors"}
 # These checks pass ordinary numbers in an unusual way, so the way is what matters.
 _PASSED_AS = {
     **{manner: f"{manner} arrays" for manner in ARRAYS},
@@ -86,7 +76,15 @@ _ALTERED = {
 
 def region_text(binding: str, region: str) -> str:
     """For example "angles near 180°". A region that is unknown here keeps its name."""
-    return _EXCEPTIONS.get((family_of(binding), region)) or REGIONS.get(region, region)
+    operation, text = operation_of(binding), REGIONS.get(region, region)
+    # Conversions from Euler angles, and the angle between two directions, have no separate region
+    # for the inputs near their singularity.
+    if region.startswith("pole") and any(field.kind is Kind.EULER for field in operation.inputs):
+        return f"angles at or near {text}"
+    if region in _DIRECTIONS and {field.role for field in operation.inputs} == {"direction"}:
+        is_angle = all(field.kind is Kind.ANGLE for field in operation.outputs)
+        return "opposite or nearly opposite vectors" if is_angle else _DIRECTIONS[region]
+    return text
 
 
 def input_kinds(checks: Iterable[CheckResult], briefly: bool = False) -> list[str]:

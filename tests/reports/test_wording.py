@@ -35,6 +35,7 @@ def test_every_region_and_rule_has_a_description():
             ["quat_to_euler/accuracy/pole-90", "quat_to_euler.XYZ/accuracy/pole+90"],
             "gimbal lock (at +90° or at -90°)",
         ),
+        (["vector_angle/accuracy/opposite"], "opposite or nearly opposite vectors"),
         (["euler_to_quat/accuracy/pole+90"], "angles at or near gimbal lock (at +90°)"),
         (["inverse/computed/half-turn", "inverse/accuracy/half-turn"], "angles near 180°"),
         (
