@@ -164,6 +164,8 @@ def _show_in_brief(console: Console, ranked: Sequence[Standing], results: Result
 
 def _show_more(console: Console, ranked: Sequence[Standing], results: Results) -> None:
     console.print()
+    if results.effort == "quick":
+        say(console, "This was a quick run. --effort normal looks harder for faults.", "dim")
     say(console, "--verbose shows everything in full. --installed compares more libraries.", "dim")
     if faulty := next((own for own in ranked if own.found and own.subject.source), None):
         say(console, "To see the failing inputs, causes and fixes for one library:", "bold")

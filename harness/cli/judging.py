@@ -117,8 +117,9 @@ def compare(
 ) -> None:
     """Compare the accuracy and the faults of several libraries.
 
-    With none named, it takes rotcheck's reference implementation, SciPy and pyquaternion. If -I or
-    --python is given, it takes every library that is installed. It exits 0 even if it finds faults.
+    With none named, it takes rotcheck's reference implementation, SciPy and pyquaternion, and its
+    default effort is quick. If -I or --python is given, it takes every library that is installed.
+    It exits 0 even if it finds faults.
     """
     from rotcheck import api
     from rotcheck.cli.output import Outputs
@@ -126,9 +127,11 @@ def compare(
 
     named, outputs = subjects or [], Outputs.taken_from(given, verbose)
     # -I and --python say where to look for libraries, which asks for those that are found there.
-    if not (named or installed or everything or given["include_dirs"] or given["python"]):
-        named = _COMPARED
+    bare = not (named or installed or everything or given["include_dirs"] or given["python"])
+    named = _COMPARED if bare else named
     keywords = load_config(config).under(_keywords(given), named)
+    if bare and not (keywords.get("effort") or keywords.get("cases")):
+        keywords["effort"] = "quick"
     outputs.verify([*named, given["resume"], config])
     _run(
         lambda watcher: api.compare(

@@ -64,6 +64,7 @@ def test_report_renders_the_same_again(checked, folder):
     assert piped.stdout == (folder / "results.json").read_text()
 
 
+@pytest.mark.slow
 def test_replay_fails_as_stored_and_passes_once_mended(checked, folder):
     again = cli("replay", "results.json", cwd=folder)
     assert (again.returncode, "as stored" in again.stdout) == (1, True)
@@ -71,6 +72,7 @@ def test_replay_fails_as_stored_and_passes_once_mended(checked, folder):
     assert cli("replay", "results.json", "*/accuracy/general", cwd=folder).returncode == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -113,6 +115,7 @@ def test_text_from_a_subject_stays_text_on_the_terminal(tmp_path):
     assert "\x1b" not in done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="needs a pseudo-terminal")
 @pytest.mark.parametrize(("no_color", "coloured"), [("", True), ("1", False)])
 def test_a_terminal_gets_colour_unless_no_color_is_set(checked, folder, no_color, coloured):
@@ -167,6 +170,7 @@ def test_trouble_inside_a_round_trip_is_not_laid_at_the_sound_operation(tmp_path
     assert "\nmatrix_to_quat\n 1. [wrong] " in done.stdout
 
 
+@pytest.mark.slow
 def test_compare_exits_0_with_a_table_and_says_who_is_off(folder):
     done = cli(
         "compare",
@@ -202,8 +206,10 @@ def test_compare_takes_three_libraries_unless_asked_for_all_that_are_installed(t
     env["ROTCHECK_CACHE"] = str(tmp_path / "cache")
     # A check without Hypothesis, which is slow to start on an empty cache.
     only = ("--only", "quat_to_matrix/computed/half-turn")
-    arguments = "compare", *only, *QUICK, "--json", "-"
-    bare = json.loads(subjects.cli(*arguments, cwd=tmp_path, env=env).stdout)
+    arguments = "compare", *only, "--jobs", 1, "--json", "-"
+    done = subjects.cli(*arguments, cwd=tmp_path, env=env)
+    bare = json.loads(done.stdout)
+    assert (bare["effort"], "--effort normal" in done.stderr) == ("quick", True)
     assert [s["label"] for s in bare["subjects"]] == ["reference", "scipy", "pyquaternion"]
     assert not bare["left_out"]
     done = subjects.cli(*arguments, "--installed", cwd=tmp_path, env=env)
@@ -216,7 +222,7 @@ def test_compare_takes_three_libraries_unless_asked_for_all_that_are_installed(t
     }
     assert results["left_out"].keys() >= {"phynity", "eigen", "glam", "three", "faulty"}
     assert results["left_out"].keys() >= {"spec", "jaxlie", "rowan"}
-    assert "Left out" in done.stderr
+    assert (results["effort"], "Left out" in done.stderr) == ("normal", True)
 
 
 def test_detect_prints_the_settings_to_use(folder):

@@ -37,6 +37,7 @@ def foreign(precision):
     return adapter
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("precision", ["float32", "float64"])
 def test_each_printed_call_gives_the_printed_answer(judged, precision):
     adapter = foreign(precision)

@@ -181,6 +181,7 @@ def test_a_further_binding_has_its_own_name_and_row(judged, reports):
         assert re.search(told("rot_x (Quat.fast_x)", "wrong rotations"), reports[report](results))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("report", ["verbose", *REPORTS[1:]])
 def test_stored_results_of_format_1_render_whole(reports, report):
     results = rotcheck.load_results(FORMATS / "compared-1.json")
@@ -193,4 +194,5 @@ def test_stored_results_of_format_1_render_whole(reports, report):
     (change, *_) = gated.subjects[0].gate.changes
     text = reports[report](gated)
     assert "nothing got worse" in text
-    assert report == "junit" or change.text in text
+    # JUnit lists only the changes that fail the gate.
+    assert (change.text in text) == (change.worse or report != "junit")

@@ -153,6 +153,7 @@ def test_28_faulty_subjects_fit_in_3_mb(documents, crowd):
     assert len(page.encode()) < 1_950_000
 
 
+@pytest.mark.slow
 def test_a_limit_that_heads_a_table_is_left_out_of_its_rows_and_no_other_is(faulty, crowd):
     page = html.render(crowd(faulty, 4))
     table = page.partition("<h2>quat_to_euler in library-0")[2].partition("</table>")[0]
