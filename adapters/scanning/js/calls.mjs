@@ -114,9 +114,9 @@ class Way {
     let failure;
     let fruitful = false;
     for (const [index, row] of rows.entries()) {
-      runs.push(undefined);
       try {
-        const run = (runs[index] = this.run(row));
+        const run = this.run(row);
+        runs.push(run);
         if (fruitful) continue;
         const numbers = this.#values(run, this.#partsOf([run]));
         fruitful = numbers.length > 0 && numbers.every(Number.isFinite);
@@ -128,11 +128,11 @@ class Way {
       }
     }
     if (!fruitful) throw failure ?? new Unfit("gave no numbers");
-    const done = runs.filter(Boolean);
-    const parts = this.#partsOf(done);
-    const isReturned = (i) => this.slots[i].holder && done.every((r) => r.returned === r.made[i]);
+    const parts = this.#partsOf(runs);
+    const isReturned = (i) => this.slots[i].holder && runs.every((r) => r.returned === r.made[i]);
     const returns = [...this.slots.keys()].find(isReturned);
-    return { parts, returns, values: runs.map((run) => this.#values(run, parts)) };
+    // Each is called again and read at once, since a function may return one object every time.
+    return { parts, returns, values: rows.map((row) => this.#attempt(row, parts)) };
   }
 
   /** Whether the results are the same whatever the output arguments held before. */

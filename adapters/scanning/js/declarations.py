@@ -91,7 +91,7 @@ def _with_comment(declaration: Declaration, comment: str) -> Declaration:
     own = declaration.parameters
     by_name = {each.name: each for each in tagged}
     parameters = [merged(each, by_name.get(each.name)) for each in own] if own else tagged
-    private = declaration.private or bool(re.search(r"@(private|internal|ignore)\b", doc))
+    private = declaration.private or bool(re.search(r"@(private|internal)\b", doc))
     return replace(
         declaration, parameters=tuple(parameters), returns=returns, doc=doc, private=private
     )

@@ -158,11 +158,12 @@ export function learnClass(type, role) {
       const error = roundTrip(type, build, reading.read, sample);
       if (!(error < 1e-6)) continue;
       const longer = sample.map((number) => 2 * number);
-      const isWhole = (numbers) => numbers?.length === size && numbers.every(Number.isFinite);
+      const initial = Array.from(attempt(reading.read, type, undefined, empty) ?? []);
+      const isWhole = initial.length === size && initial.every(Number.isFinite);
       return {
         ...reading,
         build,
-        fresh: isWhole(attempt(reading.read, type, undefined, empty)) ? "new {C}()" : "",
+        ...(isWhole && { fresh: "new {C}()", initial }),
         single: error > 1e-12,
         normalizes: size === 4 && !(roundTrip(type, build, reading.read, longer) < 1e-6),
       };
@@ -179,5 +180,5 @@ export function learnMaker(make) {
   }
   const build = Array.isArray(value) ? "{all}" : `new ${value.constructor.name}({all})`;
   const single = value instanceof Float32Array;
-  return { size: value.length, build, read: "{it}", fresh: "{C}()", single };
+  return { size: value.length, build, read: "{it}", fresh: "{C}()", initial: [...value], single };
 }

@@ -34,6 +34,8 @@ class Holder:
     read: str = "{it}"
     # Makes one for a function to write to. If empty, that is built from numbers.
     fresh: str = ""
+    # The numbers that it then holds.
+    initial: tuple[float, ...] = ()
     # The names of its fields, if it is read by those.
     names: tuple[str, ...] = ()
     # What {C} stands for; and its name and role, if it is a class.

@@ -49,11 +49,16 @@ class Imports:
 
     def refer(self, route: Route) -> str:
         index, (first, *rest) = int(route[0]), map(str, route[1:])
-        wish = self._listing.defaults[index] if first == "default" else first
-        several = sum(module.scanned for module in self._listing.modules) > 1
-        if several and not rest and first != "default" and first[0].islower():
+        own = self._listing.modules[index].name
+        wish = self._listing.defaults.get(index, own) if first == "default" else first
+        if (
+            self._listing.has_several_targets
+            and not rest
+            and first != "default"
+            and first[0].islower()
+        ):
             # Two files may each have a `multiply`.
-            first, wish, rest = _ALL, self._listing.modules[index].name, [first]
+            first, wish, rest = _ALL, own, [first]
         if first not in self._names[index]:
             self._names[index][first] = self.unused(wish)
         return ".".join([self._names[index][first], *rest])

@@ -11,6 +11,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
+from rotcheck.adapters.native.building import digest
 from rotcheck.adapters.native.shipped import js_kit
 from rotcheck.adapters.native.typescript import ENDINGS
 from rotcheck.adapters.scanning.js import ways
@@ -21,12 +22,14 @@ from rotcheck.adapters.scanning.js.ways import Found, Way
 from rotcheck.adapters.scanning.js.writing import adapter_text
 from rotcheck.adapters.scanning.model import (
     Answer,
+    Argument,
     Call,
     Candidate,
     Fixed,
     Numbers,
     Option,
     Output,
+    Parameter,
     Part,
     Plan,
     Refusal,
@@ -41,6 +44,7 @@ class JavaScriptScanner:
         self._target = target
         self._library = Library(target.names)
         self._holders = Holders((), (), single=False)
+        self._ways: dict[tuple[str, tuple[Part, ...]], Way] = {}
         self.name = self._library.modules[0].name
         self.adapter_name = "adapter.mts" if self._library.needs_bundler else "adapter.mjs"
 
@@ -50,12 +54,8 @@ class JavaScriptScanner:
         converted = (msgspec.convert(each, Members) for each in members)
         return Listing(list(zip(self._library.modules, converted, strict=True)))
 
-    @cached_property
-    def _functions(self) -> dict[str, Function]:
-        return {each.candidate.key: each for each in self._listing.functions()}
-
     def candidates(self) -> list[Candidate]:
-        return [each.candidate for each in self._functions.values()]
+        return [each.candidate for each in self._listing.functions.values()]
 
     def prepare(self, chosen: Sequence[Candidate]) -> None:
         if not chosen:
@@ -74,63 +74,68 @@ class JavaScriptScanner:
         )
 
     def call(self, call: Call, rows: Array) -> list[Answer] | Refusal:
-        function = self._functions[call.candidate.key]
-        arguments = ways.passed(function, call.arguments)
-        choices: list[Sequence[Holder | None]] = []
-        for argument, parameter in zip(arguments, call.candidate.parameters, strict=False):
-            size = ways.size_of(argument)
-            own: Sequence[Holder | None] = [None]
-            if isinstance(argument, Numbers | Fixed | Output) and size > 1:
-                own = self._holders.choices(function, parameter, size, argument.kind)
-            if parameter.name == "self" and not any(each and each.role for each in own):
-                own = []
-            if not own or (isinstance(argument, Output) and size == 1):
+        function = self._listing.functions[call.candidate.key]
+        choices, slots = [], []
+        for place, argument in enumerate(ways.passed(function, call.arguments)):
+            parameter, last = call.candidate.parameters[place], call.arguments[-1]
+            own = self._choices(function, parameter, argument)
+            order = json.dumps(last.value) if isinstance(last, Option) else ""
+            if order and place == function.ordered:
+                own = [each for each in own if each and each.role == "euler"]
+            if not own:
                 return Refusal(f"needs a {parameter.type}, which could not be made from numbers")
             choices.append(own)
+            if order and place == function.ordered:
+                own = [each and ways.with_order(each, order) for each in own]
+            slots.append([ways.slot(argument, holder, self._listing) for holder in own])
         reply = self._library.ask(
             self._target.timeout,
             ask="call",
             kind=function.kind,
             path=function.route,
-            choices=[
-                [ways.slot(argument, self._ordered(call, place, h), self._listing) for h in own]
-                for place, (argument, own) in enumerate(zip(arguments, choices, strict=True))
-            ],
+            choices=slots,
             rows=rows.tolist(),
             classes=[asdict(each) for each in self._holders.classes],
         )
         final = "lost" in reply or "tried" in reply
         if final or not reply.get("answers"):
             return Refusal(failure_of(reply), final)
-        return [self._answer(each, choices) for each in reply["answers"]]
+        return [self._answer(call, each, choices) for each in reply["answers"]]
 
-    def _ordered(self, call: Call, place: int, holder: Holder | None) -> Holder | None:
-        last = call.arguments[-1]
-        if (
-            holder
-            and place == self._functions[call.candidate.key].ordered
-            and isinstance(last, Option)
-        ):
-            return ways.with_order(holder, json.dumps(last.value))
-        return holder
+    def _choices(
+        self, function: Function, parameter: Parameter, argument: Argument
+    ) -> Sequence[Holder | None]:
+        """None stands for a plain number or an option."""
+        size = ways.size_of(argument)
+        if isinstance(argument, Numbers | Fixed | Output) and size > 1:
+            found = self._holders.choices(function, parameter, size, argument.kind)
+            return [each for each in found if each.role or parameter.name != "self"]
+        return [] if parameter.name == "self" or isinstance(argument, Output) else [None]
 
-    def _answer(self, said: dict[str, Any], choices: Sequence[Sequence[Holder | None]]) -> Answer:
+    def _answer(
+        self, call: Call, said: dict[str, Any], choices: Sequence[Sequence[Holder | None]]
+    ) -> Answer:
         holders = tuple(own[pick] for own, pick in zip(choices, said["picks"], strict=True))
         found = msgspec.convert(said["parts"], tuple[Found, ...])
-        way = Way(holders, found, said.get("returns"), said["overwrites"])
-        single = any(each and each.single for each in (*holders, *found))
-        single |= said["rounds"] and self._listing.uses_float32
+        values = [each for each in (*holders, *found) if each]
+        rounds = said["rounds"] and self._listing.sources.use_float32
         names = {each.type: each.name for each in self._holders.classes}
-        # Plain objects with a w cannot be mixed up with arrays either.
-        quaternions = [each for each in (*holders, *found) if each and each.size == 4]
-        held = (names.get(q.type) or "object" * bool(q.names) for q in quaternions)
-        return Answer(
+        # A plain object with a w cannot be mixed up with an array either.
+        held = (names.get(q.type) or "object" * bool(q.names) for q in values if q.size == 4)
+        # The name of the way must be the same for other rows and options.
+        passing = [(i, type(call.arguments[i]), each) for i, each in enumerate(holders) if each]
+        answer = Answer(
             parts=tuple(Part(p.size, p.parameter, p.item, names.get(p.type, "")) for p in found),
             values=np.array(said["values"], dtype=np.float64),
-            way=way.encoded(),
-            precision="float32" if single else "float64",
+            way=digest(call.candidate.key, passing),
+            precision="float32" if rounds or any(each.single for each in values) else "float64",
             holder=next(held, ""),
         )
+        way = Way(
+            {i: each for i, _, each in passing}, found, said.get("returns"), said["overwrites"]
+        )
+        self._ways.setdefault((answer.way, answer.parts), way)
+        return answer
 
     def write(self, plan: Plan, path: Path) -> dict[Path, str]:
         if self._library.needs_bundler and path.suffix not in ENDINGS:
@@ -140,7 +145,11 @@ class JavaScriptScanner:
             )
         if path.suffix not in (".mjs", ".js", ".mts", ".ts"):
             raise RotcheckError(f"the name of a JavaScript adapter ends in .mjs, unlike {path}")
-        text = adapter_text(plan, path, self._listing, self._functions, self._holders.classes)
+        calls = [
+            (self._listing.functions[each.call.candidate.key], self._ways[each.way, each.parts])
+            for each in plan.bindings
+        ]
+        text = adapter_text(plan, calls, path, self._listing, self._holders.classes)
         return {path: text} | {path.with_name(name): kit for name, kit in js_kit().items()}
 
     def guards(self) -> dict[str, str]:

@@ -3,8 +3,6 @@
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-import msgspec
-
 from rotcheck.adapters.scanning.js.holders import Holder, blank
 from rotcheck.adapters.scanning.js.listing import Function, Listing, Route
 from rotcheck.adapters.scanning.model import Argument, Fixed, Numbers, Option, Output, Symbol
@@ -28,20 +26,13 @@ class Found:
 
 @dataclass(frozen=True)
 class Way:
-    # For each argument that is an array or an object.
-    holders: tuple[Holder | None, ...]
+    # By their places, for the arguments that are arrays or objects.
+    holders: dict[int, Holder]
     parts: tuple[Found, ...]
     # The argument that the function returns, as with `return out`.
     returns: int | None = None
     # Whether the results do not depend on what the outputs held before.
     overwrites: bool = False
-
-    def encoded(self) -> str:
-        return msgspec.json.encode(self).decode()
-
-    @staticmethod
-    def decoded(text: str) -> "Way":
-        return msgspec.json.decode(text, type=Way)
 
 
 def size_of(argument: Argument) -> int:

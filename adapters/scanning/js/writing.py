@@ -25,28 +25,34 @@ from rotcheck.adapters.scanning.model import (
     Symbol,
     pieces,
 )
-from rotcheck.contract.operations import QUATERNION_ALGEBRA
+from rotcheck.contract.operations import QUATERNION_ALGEBRA, Kind
 
 _WIDTH = 100
-_LETTERS = {"quaternion": "Q", "vector": "V", "matrix": "M", "euler": "E", "rotation": "R"}
+_LETTERS = {
+    Kind.QUAT: "Q",
+    Kind.VECTOR: "V",
+    Kind.EULER: "E",
+    Kind.MATRIX: "M3",
+    Kind.MATRIX4: "M4",
+}
 
 
 def adapter_text(
     plan: Plan,
+    calls: Sequence[tuple[Function, Way]],
     path: Path,
     listing: Listing,
-    functions: Mapping[str, Function],
     classes: Sequence[Holder],
 ) -> str:
+    """`calls` has for each binding its function, and the way in which that was called."""
     fields = {field.name for each in plan.bindings for field in each.signature.inputs}
     imports = Imports(listing, path.absolute().parent, fields)
     layouts = _Layouts(imports, classes)
     lines = [
-        _Line(each, functions[each.call.candidate.key], plan, imports, layouts).text()
-        for each in plan.bindings
+        _Line(binding, function, way, imports, layouts).text(plan)
+        for binding, (function, way) in zip(plan.bindings, calls, strict=True)
     ]
     options = {"precision": json.dumps(plan.precision)} | _quoted(plan.conventions)
-    options["origin"] = f"import.meta.resolve({json.dumps(imports.specifier(0))})"
     start = _wrapped("const adapter = new Adapter", [json.dumps(plan.name), _object(options)])
     if len(start.splitlines()) > 1:
         listed = "".join(f"  {key}: {value},\n" for key, value in options.items())
@@ -57,19 +63,19 @@ def adapter_text(
         [f'import {{ {", ".join(["Adapter", *kit])} }} from "./rotcheck.mjs";'],
         layouts.lines,
         [start, *lines],
-        _declarations(plan),
+        _declarations(plan, [way for _, way in calls]),
         ["export default adapter;"],
     ]
     return "\n\n".join("\n".join(section) for section in sections if section) + "\n"
 
 
-def _declarations(plan: Plan) -> list[str]:
+def _declarations(plan: Plan, used: Sequence[Way]) -> list[str]:
     """Plain algebra cannot be had from a class that holds only unit quaternions."""
     names = [
         f"{each.operation}@{each.function}"
-        for each in plan.bindings
+        for each, way in zip(plan.bindings, used, strict=True)
         if each.operation in (*QUATERNION_ALGEBRA, "multiply", "inverse")
-        if any(holder and holder.normalizes for holder in Way.decoded(each.way).holders)
+        if any(holder.normalizes for holder in way.holders.values())
     ]
     if not names:
         return []
@@ -96,12 +102,21 @@ def _wrapped(callee: str, arguments: Sequence[str], width: int = _WIDTH) -> str:
     whole = f"{callee}({', '.join(arguments)});"
     if all(len(line) <= width for line in whole.splitlines()):
         return whole
-    head, arrow, body = arguments[-1].partition(" => ")
-    first = f"{callee}({', '.join([*arguments[:-1], head])} =>"
-    if arrow and "\n" not in whole and len(first) <= width:
-        return f"{first}\n  {body},\n);"
-    listed = "".join(textwrap.indent(argument, "  ") + ",\n" for argument in arguments)
-    return f"{callee}(\n{listed});"
+    if "\n" in whole:
+        listed = "".join(textwrap.indent(argument, "  ") + ",\n" for argument in arguments)
+        return f"{callee}(\n{listed});"
+    lines = [f"{callee}({arguments[0]}"]
+    for argument in arguments[1:]:
+        fits = len(f"{lines[-1]}, {argument});") <= width
+        lines[-1:] = [f"{lines[-1]}, {argument}"] if fits else [f"{lines[-1]},", f"  {argument}"]
+    # A list of many fields is the one thing that may be too long for a line of its own.
+    broken = (
+        textwrap.fill(line, width - 2, subsequent_indent="    ", break_long_words=False)
+        if len(line) > width - 2 and '"' not in line
+        else line
+        for line in lines
+    )
+    return "\n".join(broken) + ");"
 
 
 def _number(value: float) -> str:
@@ -119,29 +134,27 @@ class _Layouts:
         self.used: set[str] = set()
 
     def plain(self, size: int) -> str:
-        return self.of(Holder(size))
+        self.used.add("scalar" if size == 1 else "layout")
+        return "scalar" if size == 1 else f"layout({size})"
 
-    def of_part(self, part: Found) -> str:
+    def of_part(self, part: Found, kind: Kind) -> str:
         known = (
             each for each in self._classes if each.type == part.type and each.size == part.size
         )
-        return self.of(next(known, Holder(part.size, "", part.read, names=part.names)))
+        return self.of(next(known, Holder(part.size, "", part.read, names=part.names)), kind)
 
-    def of(self, holder: Holder) -> str:
+    def of(self, holder: Holder, kind: Kind) -> str:
         if holder.size == 1:
-            self.used.add("scalar")
-            return "scalar"
+            return self.plain(1)
         self.used.add("layout")
         value = "q" if holder.size == 4 else "m" if holder.size > 4 else "v"
         write = f"({value}) => {filled(holder.read, it=value)}" if holder.read != "{it}" else ""
         texts = [str(holder.size), self._reader(holder), write]
         if holder.build == "":  # only ever a result, so any layout that reads it will do
-            texts[1] = next((t[1] for t in self._names if t[::2] == (texts[0], write)), "")
-        key = tuple(texts)
+            texts[1] = next((t[1] for t in self._names if t[:3:2] == (texts[0], write)), "")
+        key = (*texts, kind.name)
         if key not in self._names:
-            letter = _LETTERS.get(holder.role, "P" if holder.names else "A")
-            side = {9: 3, 16: 4}.get(holder.size, holder.size) if holder.role else holder.size
-            name = self._imports.unused(letter if letter in "QER" else f"{letter}{side}")
+            name = self._imports.unused(_LETTERS.get(kind, kind.name))
             self._names[key] = name
             given = [texts[0], texts[1] or "undefined", write] if write else [*filter(None, texts)]
             self.lines.append(_wrapped(f"const {name} = layout", given))
@@ -166,18 +179,17 @@ class _Line:
     """The statement for one binding."""
 
     def __init__(
-        self, binding: Binding, function: Function, plan: Plan, imports: Imports, layouts: _Layouts
+        self, binding: Binding, function: Function, way: Way, imports: Imports, layouts: _Layouts
     ) -> None:
-        self._binding, self._function, self._plan = binding, function, plan
+        self._binding, self._function, self._way = binding, function, way
         self._imports, self._layouts = imports, layouts
-        self._way = Way.decoded(binding.way)
         self._arguments = ways.passed(function, binding.call.arguments)
         # The layout of each input that goes to the library whole. The others are plain numbers.
         self._inputs: dict[str, str] = {}
         sizes = [part.size for part in self._way.parts]
         self._results = [pieces(columns, sizes) for columns in binding.results]
 
-    def text(self) -> str:
+    def text(self, plan: Plan) -> str:
         binding = self._binding
         values = [self._value(place, argument) for place, argument in enumerate(self._arguments)]
         fields = binding.signature.inputs
@@ -199,7 +211,7 @@ class _Line:
             name = f"`{binding.operation}.${{sequence}}@{label}`"
         given = [name, f"[{', '.join(inputs)}]", output, f"({', '.join(taken)}) => {body}"]
         options = _quoted(binding.conventions)
-        if binding.precision != self._plan.precision:
+        if binding.precision != plan.precision:
             options["precision"] = json.dumps(binding.precision)
         given += [_object(options)] * bool(options)
         statement = _wrapped("adapter.operation", given, _WIDTH - 2 * bool(binding.sequences))
@@ -235,7 +247,7 @@ class _Line:
 
     def _value(self, place: int, argument: Argument) -> str:
         """The expression for one argument."""
-        holder = self._way.holders[place]
+        holder = self._way.holders.get(place)
         last = self._binding.call.arguments[-1]
         ordered = holder and place == self._function.ordered and last is not None
         if holder and ordered:
@@ -244,7 +256,7 @@ class _Line:
             used = self._binding.inputs_of(argument)
             (first, index), *_ = used
             if holder and len(used) == 1 and index is None and not ordered:
-                self._inputs[first.name] = self._layouts.of(holder)
+                self._inputs[first.name] = self._layouts.of(holder, first.kind)
                 return first.name
             numbers = [
                 f"{field.name}[{each}]" if field.width > 1 else field.name
@@ -253,6 +265,8 @@ class _Line:
             ]
             return self._built(holder, numbers, first.name if len(used) == 1 else "")
         if isinstance(argument, Fixed):
+            if holder and holder.fresh and holder.initial == argument.numbers:
+                holder = replace(holder, build=holder.fresh)
             return self._built(holder, [*map(_number, argument.numbers)])
         if isinstance(argument, Output) and holder:
             holder = replace(holder, build=holder.fresh or holder.build)
@@ -271,7 +285,15 @@ class _Line:
             callee, values = f"{values[0]}.{route[-1]}", values[1:]
         else:
             callee = "new " * (kind == "constructor") + self._imports.refer(route)
-        return callee if kind.endswith("getter") else f"{callee}({', '.join(values)})"
+        listed = re.sub(
+            r"\b(\w+)\[0\], \1\[1\], \1\[2\](, \1\[3\])?", self._spread, ", ".join(values)
+        )
+        return callee if kind.endswith("getter") else f"{callee}({listed})"
+
+    def _spread(self, numbers: re.Match[str]) -> str:
+        """`...angles` for all three of its numbers."""
+        widths = {field.name: field.width for field in self._binding.signature.inputs}
+        return f"...{numbers[1]}" if widths.get(numbers[1]) == 3 + bool(numbers[2]) else numbers[0]
 
     def _whole_part(self, output: int) -> Found | None:
         first, *others = self._results[output]
@@ -282,7 +304,8 @@ class _Line:
         if not part:
             return self._layouts.plain(len(self._binding.results[output]))
         holder = None if part.parameter is None else self._way.holders[part.parameter]
-        return self._layouts.of(holder) if holder else self._layouts.of_part(part)
+        kind = self._binding.signature.outputs[output].kind
+        return self._layouts.of(holder, kind) if holder else self._layouts.of_part(part, kind)
 
     def _output_argument(self) -> int | None:
         """The place of the argument that receives the one result, unless it is the object."""
