@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from rotcheck.adapters.protocol.child import Child
+from rotcheck.adapters.protocol.child import Child, start
 
 # Starts each reply, and sets it apart from whatever the library prints.
 _MARK = b"\n@rotcheck scan "
@@ -19,7 +19,7 @@ class LostError(Exception):
 
 class Process:
     def __init__(self, command: Sequence[str], folder: Path) -> None:
-        self._child = Child(command, str(folder))
+        self._child = Child(start(command, str(folder), None))
         self._received = bytearray()
 
     def ask(self, request: str, seconds: float) -> dict[str, Any]:
@@ -37,10 +37,10 @@ class Process:
         return reply
 
     def _take_reply(self) -> dict[str, Any] | None:
-        start = self._received.find(_MARK)
-        del self._received[: start if start >= 0 else -len(_MARK)]
+        mark = self._received.find(_MARK)
+        del self._received[: mark if mark >= 0 else -len(_MARK)]
         end = self._received.find(b"\n", 1)
-        if start < 0 or end < 0:
+        if mark < 0 or end < 0:
             return None
         reply: dict[str, Any] = json.loads(self._received[len(_MARK) : end])
         del self._received[: end + 1]
