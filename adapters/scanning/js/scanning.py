@@ -18,6 +18,7 @@ from rotcheck.adapters.scanning.js import ways
 from rotcheck.adapters.scanning.js.holders import Holder, Holders
 from rotcheck.adapters.scanning.js.library import Library, failure_of
 from rotcheck.adapters.scanning.js.listing import Function, Listing, Members, Route
+from rotcheck.adapters.scanning.js.modules import source_of
 from rotcheck.adapters.scanning.js.ways import Found, Way
 from rotcheck.adapters.scanning.js.writing import adapter_text
 from rotcheck.adapters.scanning.model import (
@@ -145,12 +146,17 @@ class JavaScriptScanner:
             )
         if path.suffix not in (".mjs", ".js", ".mts", ".ts"):
             raise RotcheckError(f"the name of a JavaScript adapter ends in .mjs, unlike {path}")
+        kit = {path.with_name(name): text for name, text in js_kit().items()}
+        for file, text in kit.items():
+            # An earlier release of the kit may be replaced, but nothing of the user's.
+            if file == path or not (source_of(file) or text).startswith(text[:32]):
+                raise RotcheckError(f"the kit needs the name {file}; put the adapter elsewhere")
         calls = [
             (self._listing.functions[each.call.candidate.key], self._ways[each.way, each.parts])
             for each in plan.bindings
         ]
         text = adapter_text(plan, calls, path, self._listing, self._holders.classes)
-        return {path: text} | {path.with_name(name): kit for name, kit in js_kit().items()}
+        return {path: text} | kit
 
     def guards(self) -> dict[str, str]:
         preload = Path(__file__).with_name("preload.mjs").as_uri()

@@ -1,11 +1,13 @@
-"""Rust cannot be scanned, and this says what to do instead."""
+"""Scans Rust, as far as the stable toolchain allows.
+
+Stable Rust can neither list a crate's items nor expand its macros. So tree-sitter reads the source
+(crate.py), types are followed down to their floating-point numbers (shapes.py), and one program is
+built that can call each chosen function (probe.py). What a macro generates stays unseen.
+"""
 
 from rotcheck.adapters.scanning.model import Scanner, Target
-from rotcheck.contract.errors import RotcheckError
+from rotcheck.adapters.scanning.rust.scanning import RustScanner
 
 
 def scanner(target: Target) -> Scanner:
-    raise RotcheckError(
-        f"cannot scan {target.names[0]}: Rust code is checked through an adapter. "
-        "`rotcheck init rust` writes one, in which each of your functions takes one line."
-    )
+    return RustScanner(target)

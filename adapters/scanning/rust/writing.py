@@ -1,0 +1,190 @@
+"""Writes the main.rs of an adapter for the Rust kit from what a scan identified."""
+
+import json
+import re
+import textwrap
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from rotcheck.adapters.scanning.model import Binding, Fixed, Numbers, Option, Output, Part, Plan
+from rotcheck.adapters.scanning.rust.functions import Function
+from rotcheck.adapters.scanning.rust.project import Project
+from rotcheck.adapters.scanning.rust.shapes import Shape
+
+_WIDTH = 100
+
+
+def main_text(plan: Plan, project: Project, functions: Mapping[str, Function], folder: Path) -> str:
+    structs: dict[str, Shape] = {}
+    body = [f"let mut adapter = Adapter::new({_quoted(plan.name)}, {_quoted(plan.precision)});"]
+    body += [f"adapter{setting};" for setting in _settings(plan.conventions)]
+    for binding in plan.bindings:
+        body += _comment(binding.comment)
+        for each in binding.expanded():
+            closure = _Closure(each, functions[each.call.candidate.key], structs).text()
+            body.append(_statement(each, closure, plan))
+    layouts = [_layout(shape) for shape in structs.values()]
+    kit = "{layout, Adapter}" if layouts else "Adapter"
+    inside = textwrap.indent("\n".join([*body, "adapter"]), "    ")
+    code = "\n\n".join(
+        filter(None, ["\n".join(layouts), f"fn adapter() -> Adapter {{\n{inside}\n}}"])
+    )
+    uses, code = _shortened(code, project)
+    sections = [
+        [line for text in plan.heading for line in _comment(text) or ["//"]],
+        project.included(folder),
+        [*uses, f"use rotcheck::{kit};"],
+        [code],
+        ["fn main() {\n    rotcheck::serve(adapter);\n}"],
+    ]
+    return "\n\n".join("\n".join(section) for section in sections if section) + "\n"
+
+
+def _shortened(code: str, project: Project) -> tuple[list[str], str]:
+    """The `use` lines for the types in `code`, and that code with their bare names."""
+    paths = defaultdict(list)
+    for item in project.crate.items("struct_item", "enum_item", "trait_item"):
+        if item.path and re.search(rf'(?<![\w:"@]){item.path}\b', code):
+            paths[item.path.rpartition("::")[2]].append(item.path)
+    homes = defaultdict(list)
+    for name, (path, *namesakes) in sorted(paths.items()):
+        if not namesakes and name != "Adapter":
+            code = re.sub(rf'(?<![\w:"@]){path}\b', name, code)
+            homes[path.rpartition("::")[0]].append(name)
+    listed = {home: ", ".join(names) for home, names in sorted(homes.items())}
+    return [f"use {h}::{{{n}}};" if "," in n else f"use {h}::{n};" for h, n in listed.items()], code
+
+
+def _quoted(text: str) -> str:
+    return json.dumps("".join(filter(str.isprintable, text)), ensure_ascii=False)
+
+
+def _comment(text: str) -> list[str]:
+    return [f"// {line}" for line in textwrap.wrap(" ".join(text.split()), _WIDTH - 7)]
+
+
+def _settings(conventions: Mapping[str, str]) -> list[str]:
+    return [f".convention({_quoted(key)}, {_quoted(value)})" for key, value in conventions.items()]
+
+
+def _statement(binding: Binding, closure: str, plan: Plan) -> str:
+    call = f".operation({_quoted(f'{binding.operation}@{binding.function}')}, {closure})"
+    settings = _settings(binding.conventions)
+    if binding.precision != plan.precision:
+        settings.append(f".precision({_quoted(binding.precision)})")
+    if len(call) > _WIDTH - 12 and "\n" not in call:
+        head, _, expression = call[:-1].rpartition("| ")
+        call = f"{head}| {{\n    {expression}\n}})"
+    if not settings:
+        return f"adapter{call};"
+    return "adapter\n" + textwrap.indent("\n".join([call, *settings]), "    ") + ";"
+
+
+def _layout(shape: Shape) -> str:
+    names = [leaf.strip(".()") for leaf in shape.leaves]
+    named = all(name.isidentifier() for name in names)
+    numbers = names if named else [f"v[{index}]" for index in range(shape.size)]
+    given = [
+        shape.type,
+        f"[{shape.scalar}; {shape.size}]",
+        f"|{'[' + ', '.join(names) + ']' if named else 'v'}| {shape.made(numbers)}",
+        f"|v| [{', '.join(f'v{leaf}' for leaf in shape.leaves)}]",
+    ]
+    if len(line := f"layout!({', '.join(given)});") <= _WIDTH:
+        return line
+    wrapped = (
+        textwrap.fill(f"{each},", _WIDTH, initial_indent="    ", subsequent_indent=" " * 8)
+        for each in given
+    )
+    return "layout!(\n" + "\n".join(wrapped) + "\n);"
+
+
+class _Closure:
+    """The function that one binding gives to the kit. It adds the structs it uses to `structs`."""
+
+    def __init__(self, binding: Binding, function: Function, structs: dict[str, Shape]) -> None:
+        self._binding, self._function, self._structs = binding, function, structs
+        # The closure's parameters. Those that go to the library whole have the library's types.
+        self._taken: dict[str, str] = {}
+        self._statements: list[str] = []
+
+    def text(self) -> str:
+        binding = self._binding
+        values = [self._value(place) for place in range(len(binding.call.arguments))]
+        outputs = [self._output(index, values) for index in range(len(binding.results))]
+        result = outputs[0] if len(outputs) == 1 else f"({', '.join(outputs)})"
+        taken = ", ".join(
+            self._taken.get(f.name, f"{f.name}: " + (f"[f64; {f.width}]" if f.width > 1 else "f64"))
+            for f in binding.signature.inputs
+        )
+        call = self._function.call(values)
+        if result == "result" and not self._statements:
+            return f"|{taken}| {call}"
+        if result == "result":
+            lines = [*self._statements, call]
+        else:
+            lines = [*self._statements, "let result = " * ("result" in result) + f"{call};", result]
+        return f"|{taken}| {{\n" + "".join(f"    {line}\n" for line in lines) + "}"
+
+    def _use(self, shape: Shape) -> None:
+        self._structs.update((each.type, each) for each in shape.structs)
+
+    def _value(self, place: int) -> str:
+        argument, taken = self._binding.call.arguments[place], self._function.taken[place]
+        shape, changes = taken.shape, taken.borrow == "&mut "
+        if isinstance(argument, Option):
+            return taken.source_of(argument.value)
+        assert shape
+        if isinstance(argument, Numbers):
+            used = self._binding.inputs_of(argument)
+            (first, index), *_ = used
+            if len(used) == 1 and index is None:
+                self._use(shape)
+                self._taken[first.name] = f"{'mut ' * changes}{first.name}: {shape.type}"
+                return first.name
+            numbers = []
+            for field, index in used:
+                kind = f"[{shape.scalar}; {field.width}]" if field.width > 1 else shape.scalar
+                own = self._taken.setdefault(field.name, f"{field.name}: {kind}")
+                cast = "" if own.endswith(kind) else f" as {shape.scalar}"
+                for each in range(field.width) if index is None else [index]:
+                    numbers.append(field.name + f"[{each}]" * (field.width > 1) + cast)
+        else:
+            assert isinstance(argument, Fixed | Output)
+            fixed = argument.numbers if isinstance(argument, Fixed) else [0.0] * shape.size
+            numbers = [repr(float(number)) for number in fixed]
+        if not changes and not (place == 0 and self._function.candidate.kind != "function"):
+            return shape.made(numbers)
+        name = f"{'out' if changes else 'value'}{place or ''}"
+        self._statements.append(
+            f"let {'mut ' * changes}{name}: {shape.type} = {shape.made(numbers)};"
+        )
+        return name
+
+    def _output(self, output: int, values: Sequence[str]) -> str:
+        used = self._binding.parts_of(output)
+        (first, index), *_ = used
+        if len(used) == 1 and index is None:
+            value, shape = self._part(first, values)
+            self._use(shape)
+            return value
+        numbers = []
+        for part, index in used:
+            value, shape = self._part(part, values)
+            numbers += [
+                value + leaf for leaf in (shape.leaves if index is None else [shape.leaves[index]])
+            ]
+        return f"[{', '.join(numbers)}]" if len(numbers) > 1 else numbers[0]
+
+    def _part(self, part: Part, values: Sequence[str]) -> tuple[str, Shape]:
+        if part.parameter is not None:
+            value, shape = values[part.parameter], self._function.taken[part.parameter].shape
+        else:
+            value, shape = "result", self._function.returned
+        assert shape
+        return (
+            (value, shape)
+            if part.item is None
+            else (f"{value}.{part.item}", shape.items[part.item])
+        )
