@@ -1,6 +1,6 @@
 """How long whole commands take, and how they scale with workers and with cases.
 
-python benchmarks/scaling.py waiting|cases
+python benchmarks/scaling.py waiting|cases|tests
 """
 
 import argparse
@@ -10,6 +10,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 
@@ -17,6 +18,8 @@ from rotcheck.suites.engine.effort import EFFORTS
 
 REPEATS = 5
 CHECK = ("-m", "rotcheck", "check", "scipy")
+IMPORT = ("-c", "import scipy.spatial.transform")
+ROOT = Path(__file__).resolve().parent.parent
 SWEPT = (*CHECK, "--only", "quat_to_euler/*", "--only", "quat_to_matrix/*")
 
 
@@ -38,10 +41,11 @@ def run(*arguments: object, watch: bool = False) -> tuple[float, float]:
 
 def waiting() -> None:
     commands = [
-        ("-c", "import scipy.spatial.transform"),
+        IMPORT,
         ("-m", "rotcheck", "--help"),
         (*CHECK, "--only", "multiply/accuracy/general"),
         (*CHECK, "--effort", "quick"),
+        ("-m", "rotcheck", "compare"),
         (*CHECK, "--jobs", "2"),
         (*CHECK, "--jobs", "1"),
     ]
@@ -52,6 +56,14 @@ def waiting() -> None:
         shown = shlex.join(["python", *command]).removeprefix("python -m ")
         print(f"| `{shown}` | {seconds:.2f} | {seconds / times[0]:.1f}× |")
     print(f"\nTwo workers against one: {times[-1] / times[-2]:.2f}×")
+
+
+def tests() -> None:
+    """The README's test command, between two timings of the import."""
+    before = [run(*IMPORT)[0] for _ in range(REPEATS)]
+    seconds, _ = run(ROOT / "run.py", "test")
+    unit = statistics.median(before + [run(*IMPORT)[0] for _ in range(REPEATS)])
+    print(f"`python run.py test` takes {seconds:.0f} s, which is {seconds / unit:.0f} imports.")
 
 
 def cases() -> None:
@@ -65,7 +77,7 @@ def cases() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"waiting": waiting, "cases": cases}
+    parts = {"waiting": waiting, "cases": cases, "tests": tests}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("part", choices=parts)
     parts[parser.parse_args().part]()

@@ -142,7 +142,7 @@ class Child:
             )
             self._listener.start()
             self._reaper = subprocess.Popen(
-                [sys.executable, "-P", reaper.__file__, str(process.pid)],
+                [sys.executable, "-P", "-S", reaper.__file__, str(process.pid)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,

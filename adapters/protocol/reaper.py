@@ -36,7 +36,11 @@ def kill(pid: int, processes: Iterable[Any]) -> None:
 
 def _kill_after_stdin(pid: int) -> None:
     sys.stdin.buffer.read()
-    import psutil  # only now, because nearly every reaper is dismissed before this line
+    # Only now, because nearly every reaper is dismissed before this line. It started with -S.
+    import site
+
+    site.main()
+    import psutil
 
     try:
         root = psutil.Process(pid)
