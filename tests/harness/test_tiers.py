@@ -48,3 +48,8 @@ def test_the_workers_of_a_parallel_run_count_each_test_once(run):
     result = run("-p", "xdist.plugin", "-n", "2")
     result.assert_outcomes(passed=1)
     assert NOTE in result.stdout.str()
+
+
+@pytest.mark.slow
+def test_the_workers_of_a_parallel_run_know_which_file_was_named(run):
+    run("-p", "xdist.plugin", "-n", "1", "folder/test_two.py").assert_outcomes(passed=2)
