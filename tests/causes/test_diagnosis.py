@@ -102,6 +102,7 @@ def test_no_branch_for_gimbal_lock():
     assert finding.diagnosis.kind == "gimbal-lock"
 
 
+@pytest.mark.slow
 def test_float32_inside_a_float64_subject():
     adapter = adapter_of(
         quat_to_matrix=lambda q: ref.quat_to_matrix(q.astype("float32")),
@@ -120,6 +121,7 @@ def test_input_that_is_not_normalised():
     assert (finding.grade, finding.hint.choice) == ("convention", "unit_input")
 
 
+@pytest.mark.slow
 def test_a_result_that_is_not_normalised():
     def nlerp(q0, q1, t):
         return q0 * (1 - t[:, None]) + q1 * np.copysign(t, ref.dot(q0, q1))[:, None]
@@ -127,6 +129,7 @@ def test_a_result_that_is_not_normalised():
     assert only_finding(adapter_of(nlerp=nlerp)).diagnosis.kind == "unit-output"
 
 
+@pytest.mark.slow
 def test_the_long_path_on_some_inputs_is_no_convention():
     def nlerp(q0, q1, t):
         sign = np.where(ref.dot(q0, q1) < -0.3, -1, 1)

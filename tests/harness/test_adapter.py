@@ -209,6 +209,7 @@ FOREIGN = {
 
 
 # Only degrees round on the way; the rest moves columns and flips signs in any precision.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "precision"),
     [*((name, "float64") for name in FOREIGN), ("yaw first, degrees", "float32")],

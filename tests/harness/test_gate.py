@@ -94,6 +94,7 @@ def test_declaring_a_choice_does_not_hide_a_regression(baseline):
     )
 
 
+@pytest.mark.slow
 def test_improvements_and_stale_entries_are_reported_and_pass(baseline):
     check = "rotvec_to_quat/accuracy/small-angle"
     for small, kind in ((0, "fixed"), (2e-5, "improved")):
@@ -101,6 +102,7 @@ def test_improvements_and_stale_entries_are_reported_and_pass(baseline):
         assert (results.passed, changes(results)) == (True, {(check, kind)})
 
 
+@pytest.mark.slow
 def test_a_check_that_is_new_in_rotcheck_does_not_break_an_old_baseline(baseline):
     check = "rotvec_to_quat/accuracy/small-angle"
     edit(baseline, lambda checks: checks.pop(check))

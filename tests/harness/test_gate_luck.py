@@ -41,6 +41,7 @@ def test_noise_and_nan_at_a_pole_may_fall_elsewhere_but_hide_no_steady_fault(tmp
     assert "quat_to_euler/accuracy/near-pole+90" in stopped(euler(not fused, clamps, 1), path)
 
 
+@pytest.mark.slow
 def test_luck_at_one_pole_excuses_nothing_at_the_other(tmp_path):
     path = tmp_path / "baseline.json"
     record(euler(clamps=(-2, 1)), path, only="quat_to_euler/accuracy/pole*")

@@ -68,6 +68,7 @@ def test_full_prints_have_no_slack(read, precision, style, count):
 SHORT = (".1f", ".2f", ".6f", ".3g", "g", ".6e", ".7g", "round to 4", "resaved .6f")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [3, 200])
 @pytest.mark.parametrize(
     ("precision", "style"),

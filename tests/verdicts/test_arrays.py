@@ -29,6 +29,7 @@ def overwrites(axis, angle):
     return ref.axis_angle_to_quat(axis, angle)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("function", "kinds"),
     [

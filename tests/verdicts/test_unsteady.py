@@ -38,6 +38,7 @@ def rot_x(angle):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("extra", "recurs"), [("len(seen) > 200", False), ("len(seen) % 300 == 0", False), ("1", True)]
 )
