@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path
 
 from rotcheck.contract.check_ids import CheckId
 from rotcheck.reports.overview import Standing
@@ -77,6 +78,18 @@ def _after_gate(field: Sequence[Standing], results: Results, file: str) -> list[
     return [("Nothing needs doing. To search for rarer faults, which takes much longer", deep)]
 
 
+def _after_scan(own: Standing, targets: Sequence[str], results: Results) -> list[Step]:
+    """The scan's adapter lies in the cache, so no command should name it."""
+    kept = _SETUP | _SEARCH | {"--include", "--exclude", "--allow-mixed", "--fail-on", "--baseline"}
+    again = ["rotcheck", "scan", *targets, *_given(results, kept)]
+    write = shlex.join([*again, "--output", f"rotcheck_{Path(own.subject.source).name}"])
+    keep = "write the adapter, in which to declare conventions and from which to record a baseline"
+    if not own.faults:
+        return [(f"Next, {keep}", write)]
+    only = shlex.join([*again, "--only", _all_checks_of(own.faults[0].lead.id)])
+    return [("Next, fix fault 1, and check that operation again", only), (f"Or {keep}", write)]
+
+
 def next_steps(field: Sequence[Standing], results: Results) -> list[Step]:
     """The step that fits the outcome of `check`, and sometimes an alternative to it."""
     if not results.complete:
@@ -84,6 +97,8 @@ def next_steps(field: Sequence[Standing], results: Results) -> list[Step]:
         return [("Next, run it again to get complete results", shlex.join(same))]
     if results.shard:
         return [("Next, join the --json files of all shards", "rotcheck merge shard-*.json")]
+    if field and (scan := field[0].subject.scan) and not scan.adapter:
+        return _after_scan(field[0], scan.targets, results)
     if gate := next((own.subject.gate for own in field if own.subject.gate), None):
         return _after_gate(field, results, gate.baseline)
     kept = _SEARCH | {"--only"}

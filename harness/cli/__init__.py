@@ -6,21 +6,23 @@ import sys
 
 import typer
 
-from rotcheck.cli import explaining, inspecting, judging, signals, starting, stored
+from rotcheck.cli import explaining, inspecting, judging, scanning, signals, starting, stored
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.reports.code_pages import SPELT_OUT
 
 app = typer.Typer(
-    help="Checks quaternion and 3D rotation code against an oracle of higher precision.\n\n"
-    "A SUBJECT is a bundled name (scipy, eigen:float32, three@0.145.0), an adapter (.py, .cpp, "
-    ".mjs, .ts or a cargo folder), exec:COMMAND, or a recording (.csv, .tsv, .txt, .dat, .log "
-    "or their .gz).",
+    help="Tests quaternion and 3D rotation code for bugs and lost accuracy. For your own code, "
+    "start with `rotcheck scan FILE`.\n\n"
+    "A SUBJECT is the code to test: a bundled library (scipy, eigen:float32, three@0.145.0), an "
+    "adapter (.py, .cpp, .mjs, .ts or a cargo folder), exec:COMMAND, or a recorded log (.csv, "
+    ".tsv, .txt, .dat, .log or their .gz).",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command()(scanning.scan)
 app.command()(judging.check)
 app.command()(judging.compare)
 app.command()(judging.baseline)

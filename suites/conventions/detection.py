@@ -14,7 +14,7 @@ from rotcheck.contract.errors import SubjectCrashError
 from rotcheck.contract.forms import form_settings
 from rotcheck.contract.operations import OPERATIONS, Kind, operation_of
 from rotcheck.contract.precision import Array
-from rotcheck.contract.subject import SubjectInfo, split_binding
+from rotcheck.contract.subject import Offer, SubjectInfo, split_binding
 from rotcheck.suites.checks.catalog import accuracy_checks
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.conventions.fitting import (
@@ -71,7 +71,7 @@ def plain_rows(session: Session, operation: str, count: int = 24) -> Array:
     return accuracy_checks(name, session.using(operation).precision_of(name))[0].plain(count)
 
 
-def _part(settings: Settings, keys: list[str]) -> Settings:
+def part_of(settings: Settings, keys: list[str]) -> Settings:
     return {key: value for key, value in settings.items() if key in keys}
 
 
@@ -79,16 +79,16 @@ def _fits(
     settings: Settings, name: str, readings: list[Settings], free: Container[str] = ()
 ) -> bool:
     keys = [key for key in relevant_keys(name) if key not in free]
-    return any(_part(settings, keys) == _part(reading, keys) for reading in readings)
+    return any(part_of(settings, keys) == part_of(reading, keys) for reading in readings)
 
 
-def _changes(base: Settings, reading: Settings, keys: list[str]) -> Settings:
+def changes_to(base: Settings, reading: Settings, keys: list[str]) -> Settings:
     differing = (key for key in keys if base.get(key) != reading.get(key))
     return {key: reading.get(key, SETTINGS[key][0]) for key in differing}
 
 
 def _declared(info: SubjectInfo, name: str) -> Settings:
-    own = _part(info.conventions_of(name).settings(), settings_for(name))
+    own = part_of(info.conventions_of(name).settings(), settings_for(name))
     sequence = operation_of(name).named_sequence
     return own | {"euler": sequence} if sequence else own
 
@@ -105,12 +105,21 @@ def detect(session: Session) -> Detection:
         with suppress(SubjectCrashError):
             _observe(result, session, name, native)
     _drop_lone_signs(result, info)
-    _summarise(result, info)
+    _choose_settings(result, info)
+    _find_overrides(result, info)
     _find_departures(result, info)
     _find_contradictions(result, info)
     result.reread = [n for n in info.operations if _is_reread(result, n, _declared(info, n))]
     result.settings |= form_settings(Conventions(**info.conventions))
     return result
+
+
+def usual_settings(readings: dict[str, list[Settings]], stated: dict[str, set[str]]) -> Settings:
+    """The settings that suit most of these bindings. What one has `stated` is its own affair."""
+    offers = {name: Offer(conventions=dict.fromkeys(stated[name], "")) for name in readings}
+    result = Detection("", {}, {}, readings=readings)
+    _choose_settings(result, SubjectInfo(name="", operations=offers))
+    return result.settings
 
 
 def _observe(result: Detection, session: Session, name: str, native: str) -> None:
@@ -125,8 +134,8 @@ def _observe(result: Detection, session: Session, name: str, native: str) -> Non
         rows = route(name, Conventions(**shape | order)).inputs.to_native(plain_rows(session, name))
         values = session.subject.call(native, rows).values
         found = _readings(session, name, declared, rows, values)
-        result.readings[name] += [reading for reading in found if _part(reading, keys) == order]
-        if _part(declared, keys) != order:
+        result.readings[name] += [reading for reading in found if part_of(reading, keys) == order]
+        if part_of(declared, keys) != order:
             continue
         if np.mean(errors_under(session, name, declared, rows, values) < FITS) < MOST:
             result.misdeclared.append(name)
@@ -146,7 +155,7 @@ def _readings(
 ) -> list[Settings]:
     # An operation that names its sequence is taken at its word first; 48 full searches are slow.
     if operation_of(name).named_sequence:
-        found = fitting(session, name, rows, values, [_part(declared, [*EULER_KEYS])])
+        found = fitting(session, name, rows, values, [part_of(declared, [*EULER_KEYS])])
         return found or fitting(session, name, rows, values)
     return fitting(session, name, rows, values)
 
@@ -165,16 +174,16 @@ def _in_sequence(reading: Settings, sequence: str) -> Settings | None:
 def _layout(settings: Settings, name: str, readings: list[Settings]) -> Settings:
     """The meaning of its Euler angles, if possible one that goes with `settings`."""
     usual = (reading for reading in readings if _fits(settings, name, [reading]))
-    return _part(next(usual, readings[0]), [*EULER_KEYS])
+    return part_of(next(usual, readings[0]), [*EULER_KEYS])
 
 
-def _summarise(result: Detection, info: SubjectInfo) -> None:
+def _choose_settings(result: Detection, info: SubjectInfo) -> None:
     explained = {name: readings for name, readings in result.readings.items() if readings}
     keys = [key for key in SETTINGS if any(key in relevant_keys(name) for name in explained)]
     keys.sort(key=lambda key: key == "algebra")
     # The 24 sequences count as one voice each way, so that they cannot outvote the rest.
     voices = Counter(operation_of(name).family for name in explained)
-    declared = _part(Conventions(**result.declared).settings(), keys)
+    declared = part_of(Conventions(**result.declared).settings(), keys)
     shown = "quat_sense" in declared or any(map(shows_quat_sense, explained))
 
     # The product of rotations decides `composition`. Poses may differ from it, by an override.
@@ -184,8 +193,12 @@ def _summarise(result: Detection, info: SubjectInfo) -> None:
     for name in explained.keys() - result.misdeclared:
         free[name] |= info.operations[name].conventions.keys()
 
+    # A setting that is not canonical has only one other value, so its key stands for it.
+    bound = {name: frozenset(relevant_keys(name)) - free[name] for name in explained}
+    right = {name: {bound[name].intersection(r) for r in explained[name]} for name in explained}
+
     def fitted(settings: Settings) -> list[str]:
-        return [name for name in explained if _fits(settings, name, explained[name], free[name])]
+        return [name for name in explained if bound[name].intersection(settings) in right[name]]
 
     def merit(settings: Settings) -> tuple[bool, float, bool, int]:
         support = round(sum(1 / voices[operation_of(name).family] for name in fitted(settings)), 6)
@@ -200,19 +213,21 @@ def _summarise(result: Detection, info: SubjectInfo) -> None:
         # Conjugate quaternions fit too, but only with the other signs and the reverse sequence.
         sense = best.get("quat_sense")
         result.alternatives = [one for one in result.alternatives if one.get("quat_sense") == sense]
-    aimed = [_part(own[0], [*AXIS_KEYS]) for n, own in explained.items() if operation_of(n).aims]
+    aimed = [part_of(own[0], [*AXIS_KEYS]) for n, own in explained.items() if operation_of(n).aims]
     result.settings = best | (layouts[0] if layouts else {}) | (aimed[0] if aimed else {})
 
-    for name, readings in explained.items():
+
+def _find_overrides(result: Detection, info: SubjectInfo) -> None:
+    for name, readings in result.readings.items():
         own = settings_for(name)
         if sequence := operation_of(name).named_sequence:
             # No setting can give such an operation another sequence.
             readings = [one for r in readings if (one := _in_sequence(r, sequence)) is not None]
         # The subject's own order of angles is that of its plain conversions.
-        base = _part(result.settings, relevant_keys(name)) if sequence else result.settings
+        base = part_of(result.settings, relevant_keys(name)) if sequence else result.settings
         # Of equally short overrides, the one that is declared already comes first.
-        options = sorted(readings, key=lambda r: _part(r, own) != _declared(info, name))
-        changes = min((_changes(base, r, own) for r in options), key=len, default={})
+        options = sorted(readings, key=lambda r: part_of(r, own) != _declared(info, name))
+        changes = min((changes_to(base, r, own) for r in options), key=len, default={})
         if changes:
             result.overrides[name] = changes
 
@@ -223,7 +238,7 @@ def _find_departures(result: Detection, info: SubjectInfo) -> None:
         readings = result.readings[name]
         usual = [reading for reading in readings if _fits(result.settings, name, [reading])]
         if readings:
-            nearest = min(usual or readings, key=lambda r: len(_changes(declared, r, keys)))
+            nearest = min(usual or readings, key=lambda r: len(changes_to(declared, r, keys)))
             result.departures[name] = describe(nearest, declared), describe(declared, nearest)
 
 
@@ -234,7 +249,7 @@ def _is_reread(result: Detection, name: str, declared: Settings) -> bool:
         return False
     alone = (
         {key: value for key, value in (declared | {one: new}).items() if value != SETTINGS[key][0]}
-        for one, new in _changes(declared, result.settings, relevant_keys(name)).items()
+        for one, new in changes_to(declared, result.settings, relevant_keys(name)).items()
     )
     spoilt = any(not _fits(settings, name, readings) for settings in alone)
     return spoilt and _fits(result.settings, name, readings)

@@ -15,12 +15,11 @@ from rotcheck.contract.operations import (
     Operation,
     describe_sequence,
     operation_of,
-    unpack,
 )
 from rotcheck.contract.precision import Array
 from rotcheck.contract.subject import SubjectInfo
-from rotcheck.suites.checks.judges import judged
-from rotcheck.suites.checks.probe import Probe, Session
+from rotcheck.suites.checks.probe import Session
+from rotcheck.suites.conventions.stacks import errors_of
 from rotcheck.suites.oracle.euler import is_proper
 
 Settings = dict[str, str]
@@ -142,6 +141,12 @@ def _layouts(operation: Operation) -> list[Settings]:
     return [Conventions(forward_axis=f, up_axis=u).settings() for f, u in pairs if f[1] != u[1]]
 
 
+def candidates_for(native: str, layouts: Sequence[Settings] = ()) -> list[Settings]:
+    """Every convention that a binding can have, but for the signs of Euler angles."""
+    choices = combinations(relevant_keys(native))
+    return [a | b for a, b in product(choices, layouts or _layouts(operation_of(native)))]
+
+
 def offered(info: SubjectInfo, native: str) -> str:
     return route(native, info.conventions_of(native)).offered
 
@@ -154,14 +159,8 @@ def errors_under(
     shape = {"form": operation_of(native).form} if operation_of(native).form else {}
     shape |= form_settings(session.info.conventions_of(native))
     reading = route(family, Conventions(**settings | shape))
-    operation = reading.operation
-    inputs = unpack(operation.inputs, reading.inputs.to_canonical(rows))
-    outputs = unpack(operation.outputs, reading.outputs.to_canonical(values))
-    with np.errstate(all="ignore"):
-        outcome = judged(Probe(session, len(rows)), operation.name, inputs, outputs)
-        # Which arc is taken is no matter of layout.
-        other = outcome.under.get("long_path", lambda: outcome)()
-    return np.asarray(np.fmin(outcome.error, other.error))
+    canonical = reading.inputs.to_canonical(rows), reading.outputs.to_canonical(values)
+    return errors_of(reading.operation, *canonical, session)
 
 
 def fitting(
@@ -181,9 +180,9 @@ def fitting(
     operations = {name: replace(offer, precision=None) for name, offer in offers}
     coarse = replace(session.info, precision="float32", operations=operations)
     session = Session(session.subject, session.limits, coarse)
-    operation, keys = operation_of(native), relevant_keys(offered(session.info, native))
+    operation = operation_of(native)
     may_negate = operation.sequence and not (operation.named_sequence or layouts)
-    candidates = [a | b for a, b in product(combinations(keys), layouts or _layouts(operation))]
+    candidates = candidates_for(offered(session.info, native), layouts)
 
     def fits(settings: Settings) -> bool:
         errors = errors_under(session, native, settings, rows, values)

@@ -33,6 +33,7 @@ from rotcheck.suites.outcome.program import Argument as Argument
 from rotcheck.suites.outcome.program import Reproduction as Reproduction
 from rotcheck.suites.outcome.program import Snap as Snap
 from rotcheck.suites.outcome.program import Step as Step
+from rotcheck.suites.outcome.scan import Scan
 from rotcheck.suites.outcome.witness import NO_ANSWER as NO_ANSWER
 from rotcheck.suites.outcome.witness import Exchange as Exchange
 from rotcheck.suites.outcome.witness import Number as Number
@@ -142,6 +143,8 @@ class SubjectResult(Struct, kw_only=True):
     unlocated: str = ""
     # The mildest grade of finding that fails the subject, copied from the run.
     fail_on: Grade = "convention"
+    # What `rotcheck scan` identified, if the subject's adapter came from it.
+    scan: Scan | None = None
     checks: list[CheckResult]
 
     @property
