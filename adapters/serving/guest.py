@@ -1,6 +1,6 @@
 """The script that starts rotcheck's side of a subject in another interpreter.
 
-Usage: python -B guest.py FOREIGN RELEASE describe | try MODULE | serve ARGUMENT...
+Usage: python -B guest.py FOREIGN RELEASE describe | try MODULE | run MODULE | serve ARGUMENT...
 
 It makes `rotcheck` importable and puts nothing else within reach. FOREIGN lists the folders of
 rotcheck's own environment, as PYTHONPATH would. RELEASE is a folder to import from first, or empty.
@@ -129,6 +129,8 @@ def _main(foreign: str, release: str, action: str, *arguments: str) -> None:
         _describe(*arguments)
     elif action == "try":
         _try(release, *arguments)
+    elif action == "run":
+        importlib.import_module(arguments[0]).main(list(arguments[1:]))
     else:
         importlib.import_module("rotcheck.adapters.serving.python_subject").main(list(arguments))
 

@@ -73,6 +73,10 @@ def _traced(subject: Subject, options: list[str]) -> Subject:
 
 
 def main(arguments: list[str]) -> None:
+    if os.environ.get("ROTCHECK_GUARDS"):  # set by `rotcheck scan`
+        from rotcheck.adapters.scanning.python import guards
+
+        guards.install()
     end = -2 if arguments[-2:-1] == ["--trace"] else len(arguments)
     serve(lambda: _traced(_load(*arguments[:end]), arguments[end:]), _traced)
 

@@ -5,7 +5,7 @@ import sys
 import time
 from typing import Any
 
-from rotcheck.adapters.protocol.child import Child
+from rotcheck.adapters.protocol.child import Child, start
 from rotcheck.adapters.python import interpreters
 
 _PACKAGE = "rotcheck.adapters.scanning.python.child"
@@ -25,7 +25,7 @@ def command_for(python: str | None) -> list[str]:
 
 class Process:
     def __init__(self, command: list[str], folder: str) -> None:
-        self._child = Child(command, folder)
+        self._child = Child(start(command, folder, None))
         self._scratch = memoryview(bytearray(1 << 16))
 
     def ask(self, request: dict[str, Any], seconds: float) -> Any:
