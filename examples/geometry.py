@@ -27,7 +27,7 @@ def quat_to_euler(q):
 
 def quat_angle_between(a, b):
     """Returns the angle of the rotation from a to b."""
-    cosine = abs(np.dot(a, b)) / (np.linalg.norm(a) * np.linalg.norm(b))
+    cosine = np.dot(a, b) / (np.linalg.norm(a) * np.linalg.norm(b))
     if cosine > 0.999999:
         return 0.0
-    return 2 * np.arccos(cosine)
+    return 2 * np.arccos(min(abs(cosine), 1.0))

@@ -26,7 +26,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--tables", action="store_true", help="skip the printed output")
     options = parser.parse_args()
-    for page in pages.PAGES:
+    # The README comes last, because it quotes the tutorial.
+    for page in sorted(pages.PAGES, key=lambda page: page.parent == pages.ROOT):
         old = pages.read(page)
         new = tables.updated(page)
         if examples.prints_output(new) and not options.tables:

@@ -125,7 +125,17 @@ def _efforts() -> str:
     return table(("effort", "random inputs", "Hypothesis examples", "worst-case search"), rows)
 
 
+def _first_finding() -> str:
+    """From the tutorial's printed output, so that the README needs no run of its own."""
+    tutorial = pages.read(pages.ROOT / "docs" / "tutorial.md")
+    finding = re.search(r"^\w.*\n 1\. \[.*\n(    .*\n)+", tutorial, re.MULTILINE)
+    if not finding:
+        raise ValueError("the tutorial's printed output has no finding")
+    return f"```text\n{finding[0]}```\n"
+
+
 _TABLES: dict[str, Callable[[], str]] = {
+    "first finding": _first_finding,
     "commands": _commands,
     "options": _options,
     "pytest options": _pytest_options,
