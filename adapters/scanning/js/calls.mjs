@@ -51,7 +51,8 @@ class Way {
   /** A returned value as one part, with `access` leading to it; undefined if it is no such value. */
   #part(value, access, item) {
     if (typeof value === "number") return { size: 1, access, item, read: "[{it}]" };
-    const known = this.classes.find(({ type }) => value?.constructor === type);
+    const parent = value && Object.getPrototypeOf(value);
+    const known = this.classes.find(({ type }) => type.prototype === parent);
     const reading = known?.holder ?? readingOf(value);
     if (!reading) return undefined;
     const { size, read, names } = reading;

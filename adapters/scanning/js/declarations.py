@@ -25,7 +25,7 @@ _WRAPPERS = {
 }
 _TAG = re.compile(r"@(param|returns?)\s*(\{(?:[^{}]|\{[^{}]*\})*\})?[ \t]*(\[?)([\w$.]*)(=[^\]]*)?")
 # What stands between a comment and the text of its function: "export const slerp = ".
-_LEAD = re.compile(r"[\w$.\s=:]{0,120}")
+_LEAD = re.compile(r"""[\w$.\s=:'"\[\]]{0,120}""")
 
 
 @dataclass(frozen=True)

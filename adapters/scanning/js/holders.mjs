@@ -16,8 +16,11 @@ const SAMPLES = {
 const FIELDS = [
   ["w", "x", "y", "z"],
   ["w", "i", "j", "k"],
+  ["r", "i", "j", "k"],
+  ["W", "X", "Y", "Z"],
   ["q0", "q1", "q2", "q3"],
   ["x", "y", "z"],
+  ["X", "Y", "Z"],
   ["roll", "pitch", "yaw"],
   ["heading", "pitch", "roll"],
   ["phi", "theta", "psi"],

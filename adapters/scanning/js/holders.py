@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from rotcheck.adapters.scanning.js.listing import Function, Route
-from rotcheck.adapters.scanning.js.typenames import names_in, suggested
+from rotcheck.adapters.scanning.js.typenames import names_in
 from rotcheck.adapters.scanning.model import Parameter
 from rotcheck.contract.operations import Kind
 
@@ -18,7 +18,7 @@ _ROLES: dict[Kind | None, tuple[str, ...]] = {
     Kind.MATRIX4: ("matrix", "rotation"),
 }
 _RECORDS = {
-    Kind.QUAT: ["w x y z"],
+    Kind.QUAT: ["w x y z", "q0 q1 q2 q3"],
     Kind.VECTOR: ["x y z"],
     Kind.EULER: ["x y z", "roll pitch yaw", "heading pitch roll"],
 }
@@ -105,15 +105,13 @@ class Holders:
         classes.sort(key=lambda c: (c.name != function.candidate.owner, roles.index(c.role)))
         records = [_record(fields) for fields in _RECORDS.get(kind or Kind.SCALAR, ())]
         arrays = list(self._arrays(function, names, size))
-        indexed = parameter.name and f"{parameter.name}[" in function.source
-        if (
-            indexed
-            or re.search(r"\[|Array", parameter.type)
-            or not suggested(function.candidate.owner)[0]
-        ):
-            found = [*arrays, *classes[:_MAX_CLASSES], *records]
-        else:
-            found = [*classes[:_MAX_CLASSES], *arrays, *records]
+        objects = [*classes[:_MAX_CLASSES], *records]
+        # How the function uses it, or else its type, tells which is meant.
+        name = re.escape(parameter.name or "?")
+        has_fields = re.search(rf"(?<![\w$.]){name}\._?[xw]\b|\}} = {name}\b", function.source)
+        is_object = has_fields or parameter.type.startswith("{") or declared
+        is_likely = classes and function.kind != "function" and "[" not in parameter.type
+        found = [*objects, *arrays] if is_object or is_likely else [*arrays, *objects]
         return [each for each in found if each.size == size]
 
     def _arrays(self, function: Function, names: Sequence[str], size: int) -> Iterator[Holder]:

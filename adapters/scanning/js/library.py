@@ -15,7 +15,6 @@ from rotcheck.adapters.native.typescript import installed_compiler, uses_typescr
 from rotcheck.adapters.scanning.js import modules
 from rotcheck.adapters.scanning.js.modules import Module
 from rotcheck.adapters.scanning.js.node import child_command, node
-from rotcheck.adapters.scanning.js.typenames import suggested
 from rotcheck.adapters.scanning.lines import LostError, Process
 from rotcheck.contract.errors import RotcheckError
 
@@ -26,7 +25,7 @@ _NEEDS_BUNDLER = (
     "ERR_UNSUPPORTED_DIR_IMPORT",
     "ERR_UNKNOWN_FILE_EXTENSION",
 )
-_MATHEMATICS = re.compile(r"(?i)quat|vec|mat[34r]|euler")
+_MATHEMATICS = re.compile(r"(?i)quat|vec|mat[34r]|euler|cartesian|point|rotation")
 # Lets CommonJS within the bundle load Node's own modules.
 _BANNER = (
     'import { createRequire as $req } from "node:module"; const require = $req(import.meta.url);'
@@ -103,22 +102,18 @@ class Library:
         """What the targets import that may have the classes of their arguments."""
         found = {module.file: module for module in self.modules}
         for target in self.modules:
-            folder, text = target.file.parent, modules.source_of(target.file)
-            for name in modules.imports_in(text):
-                if name.startswith("."):
-                    file = modules.file_for(folder / name)
-                    helper = file and Module(file, scanned=False)
-                    clause = re.search(rf"[^;\"']*[\"']{re.escape(name)}[\"']", text[:20000])
-                    wanted = bool(helper and suggested(helper.name)[0]) or bool(
-                        clause and _MATHEMATICS.search(clause[0])
-                    )
-                else:
-                    file = self._resolve(name, folder)
-                    helper = file and Module(file, name, scanned=False)
-                    # A package that gives only its types is not loaded by the target either.
-                    wanted = not re.search(rf"import type[^;\"']*[\"']{re.escape(name)}[\"']", text)
-                if helper and wanted:
-                    found.setdefault(helper.file, helper)
+            folder = target.file.parent
+            for name, clause in modules.imports_in(modules.source_of(target.file)).items():
+                is_package = not name.startswith(".")
+                # `import * as THREE` may bring anything.
+                is_whole = is_package and "{" not in clause and "import type" not in clause
+                if "export" in clause or not (is_whole or _MATHEMATICS.search(clause)):
+                    continue
+                file = (
+                    self._resolve(name, folder) if is_package else modules.file_for(folder / name)
+                )
+                if file:
+                    found.setdefault(file, Module(file, name * is_package, scanned=False))
         return [module for module in found.values() if not module.scanned]
 
     def _first_load(self) -> None:

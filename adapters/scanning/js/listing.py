@@ -66,12 +66,18 @@ class Function:
     ordered: int | None = None
 
 
-def _class(route: Route, name: str, source: str, methods: set[str]) -> Class:
+def _class(
+    route: Route, name: str, source: str, methods: set[str], sequences: tuple[str, ...]
+) -> Class:
+    """`sequences` are those that the whole library spells out."""
     role, size = suggested(name)
     if not role and methods >= {"conjugate", "normalize"}:
         role = "rotation"
     taken = parameters_in(source) if role == "euler" else ()
-    orders = sequences_in(source) if len(taken) == 4 and ORDER.search(taken[3].name) else ()
+    orders: tuple[str, ...] = ()
+    if len(taken) == 4 and ORDER.search(taken[3].name):
+        # The class may name no more than its default.
+        orders = own if len(own := sequences_in(source)) > 1 else sequences
     return Class(route, name, "" if role == UNSUITED else role, size, orders)
 
 
@@ -115,7 +121,8 @@ class Listing:
             if member.kind == "constructor":
                 # A target often exports again the classes that it imports.
                 if module.scanned or all(each.name != name for each in self.classes):
-                    self.classes.append(_class(route, name, member.source, methods[member.path]))
+                    own_methods, sequences = methods[member.path], self.sources.sequences
+                    self.classes.append(_class(route, name, member.source, own_methods, sequences))
             elif member.kind == "function" and name == "create":
                 self.makers += [(owner, route)] * (suggested(owner)[0] not in ("", UNSUITED))
         for enum in members.enums:

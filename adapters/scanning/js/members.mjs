@@ -10,8 +10,8 @@ const isPublic = (name) => /^[A-Za-z$][\w$]*$/.test(name);
 
 function isClass(run) {
   if (/^class\b/.test(sourceOf(run))) return true;
-  const members = Object.getOwnPropertyNames(run.prototype ?? {}).length > 1;
-  return members || (/^_?[A-Z]/.test(run.name) && /\bthis[.[]/.test(sourceOf(run)));
+  if (Object.getOwnPropertyNames(run.prototype ?? {}).some((n) => n !== "constructor")) return true;
+  return /^_?[A-Z]/.test(run.name) && /\bthis\b/.test(sourceOf(run));
 }
 
 function isNamespace(value) {

@@ -92,8 +92,14 @@ def file_for(path: Path, endings: Iterable[str] = _CODE) -> Path | None:
     return next((Path(guess).resolve() for guess in found), None)
 
 
-def imports_in(text: str) -> list[str]:
-    return list(dict.fromkeys(filter(None, _IMPORT.findall(text))))
+def imports_in(text: str) -> dict[str, str]:
+    """What it imports, each with the words before it, such as `import { Vec3 } from`."""
+    found: dict[str, str] = {}
+    for match in _IMPORT.finditer(text):
+        if match[1]:
+            before = text[max(0, match.start(1) - 1000) : match.start(1) - 1]
+            found[match[1]] = found.get(match[1], "") + re.split(r"""[;"']|\*/""", before)[-1]
+    return found
 
 
 def source_of(file: Path) -> str:

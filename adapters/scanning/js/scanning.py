@@ -56,6 +56,11 @@ class JavaScriptScanner:
         return Listing(list(zip(self._library.modules, converted, strict=True)))
 
     def candidates(self) -> list[Candidate]:
+        if not self._listing.functions:
+            raise RotcheckError(
+                f"{' and '.join(self._target.names)} exports no function, and a scan can call only "
+                "what a module exports, with `export` or `module.exports`"
+            )
         return [each.candidate for each in self._listing.functions.values()]
 
     def prepare(self, chosen: Sequence[Candidate]) -> None:
@@ -80,15 +85,14 @@ class JavaScriptScanner:
         for place, argument in enumerate(ways.passed(function, call.arguments)):
             parameter, last = call.candidate.parameters[place], call.arguments[-1]
             own = self._choices(function, parameter, argument)
-            order = json.dumps(last.value) if isinstance(last, Option) else ""
-            if order and place == function.ordered:
-                own = [each for each in own if each and each.role == "euler"]
+            made = own
+            if place == function.ordered and isinstance(last, Option):
+                own = eulers = [each for each in own if each and each.role == "euler"]
+                made = [ways.with_order(each, json.dumps(last.value)) for each in eulers]
             if not own:
                 return Refusal(f"needs a {parameter.type}, which could not be made from numbers")
             choices.append(own)
-            if order and place == function.ordered:
-                own = [each and ways.with_order(each, order) for each in own]
-            slots.append([ways.slot(argument, holder, self._listing) for holder in own])
+            slots.append([ways.slot(argument, holder, self._listing) for holder in made])
         reply = self._library.ask(
             self._target.timeout,
             ask="call",

@@ -15,6 +15,7 @@ from rotcheck.adapters.scanning.js.declarations import (
     merged,
     parameters_in,
 )
+from rotcheck.adapters.scanning.js.parameters import sequences_in
 
 # How JavaScript without default values tests whether an argument was left out.
 _LEFT_OUT = re.compile(
@@ -48,6 +49,7 @@ class Sources:
         for entry in entries:
             files.update(modules.typings(entry) if entry.suffix not in ENDINGS else ())
         self.use_float32 = any(re.search("Float32Array|fround", text) for text in files.values())
+        self.sequences = sequences_in("".join(files.values()))
         self._comments = Comments(item for item in files.items() if item[0].suffix not in ENDINGS)
         self._types = Types(item for item in files.items() if item[0].suffix in ENDINGS)
         self.aliases = self._types.aliases
@@ -74,6 +76,12 @@ class Sources:
         if takes_more and not parameters and not kind.endswith("getter"):
             parameters = [Declared(letter, optional=True) for letter in "abc"]
         tested = {before or after for before, after in _LEFT_OUT.findall(source)}
+        # With no types, mul(w, x, y, z) may also take a whole quaternion as its first argument.
+        if (
+            "".join(each.name for each in parameters) in ("wxyz", "xyzw", "xyz")
+            and not parameters[0].type
+        ):
+            tested |= {each.name for each in parameters[1:]}
         return replace(
             commented if commented.file else typed,
             parameters=tuple(

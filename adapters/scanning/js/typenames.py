@@ -11,7 +11,7 @@ _ROLES = {
     "rotation": r"rot(ation)?|orientation|attitude|so(?=3)",
 }
 # Such as ReadonlyQuat, Vector3d, Mat3x3, IVector3Like or mat4_t.
-_NAME = r"(?:.*?(?:_|(?=[A-Z])))?(?i:(?:{})_?(\d?)(?:x?(\d))?[dfn]?(?:32|64)?(?:like|arg|_t)?)"
+_NAME = r"(?:.*?(?:[_-]|(?=[A-Z])))?(?i:(?:{})_?(\d?)(?:x?(\d))?[dfn]?(?:32|64)?(?:like|arg|_t)?)"
 _SIZES: dict[str, dict[str, int | None]] = {
     "quaternion": {"": 4, "4": 4},
     "vector": {"": None, "3": 3, "4": None},  # 4 may be a direction with a 0 at its end

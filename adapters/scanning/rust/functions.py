@@ -17,7 +17,7 @@ from rotcheck.adapters.scanning.rust.shapes import (
     number,
     type_parameters,
 )
-from rotcheck.adapters.tracing.syntax import text_of
+from rotcheck.adapters.tracing.syntax import text_of, walk
 
 _OPERATORS = {"Mul": "*", "MulAssign": "*=", "Div": "/", "Not": "!", "BitOr": "|"}
 _MAX_INSTANCES = 4
@@ -48,16 +48,21 @@ class Function:
     returned: Shape | None = None
     # What is called: a path, or after a dot the name of a method. Empty for an operator.
     callee: str = ""
-    # What follows the call to get at the value, such as ".unwrap()".
-    ending: str = ""
+    # "Option" or "Result", if what it returns is wrapped in that.
+    wrapper: str = ""
 
     def call(self, values: Sequence[str]) -> str:
+        """It panics if the function gives None or an error."""
+        ending = {"Option": '.expect("it gave None")', "Result": '.ok().expect("it gave an error")'}
+        return self.bare_call(values) + ending.get(self.wrapper, "")
+
+    def bare_call(self, values: Sequence[str]) -> str:
         given = [taken.borrow + value for taken, value in zip(self.taken, values, strict=True)]
         sign = self.candidate.name
         if self.callee.startswith("."):
-            return f"{values[0]}{self.callee}({', '.join(given[1:])}){self.ending}"
+            return f"{values[0]}{self.callee}({', '.join(given[1:])})"
         if self.callee:
-            return f"{self.callee}({', '.join(given)}){self.ending}"
+            return f"{self.callee}({', '.join(given)})"
         if len(given) == 1:
             return sign + given[0]
         return f"{values[0] if sign.endswith('=') else given[0]} {sign} {given[1]}"
@@ -121,10 +126,23 @@ class Lister:
         for name in names:
             needs = re.findall(r"\w+", " ".join(re.findall(rf"\b{name}\s*:([^,]*)", bounds)))
             types = [shape for trait in needs for shape in self._implementors(trait, module)]
-            is_number = not types or any(shape.size == 1 for shape in types)
+            types += self._converted(
+                node, name, module, {**dict.fromkeys(names, self._scalar), **outer}
+            )
+            is_number = not types or any(shape.leaves == ("",) for shape in types)
             choices.append([self._scalar] if is_number else types)
         for chosen in islice(product(*choices), _MAX_INSTANCES):
             yield {**outer, **dict(zip(names, chosen, strict=True))}
+
+    def _converted(self, node: Node, name: str, module: Module, scope: Scope) -> Iterator[Shape]:
+        """For `A: Into<Radians>`, Radians."""
+        clauses = (c for c in node.children if c.type in ("type_parameters", "where_clause"))
+        head = (each for clause in clauses for each in walk(clause))
+        for bounds in (each for each in head if each.type == "trait_bounds"):
+            if text_of(bounds.prev_sibling) == name:
+                for trait, arguments in map(head_of, bounds.named_children):
+                    shape = trait == "Into" and self._shapes.of(arguments[0], module, scope)
+                    yield from [shape] if shape else ()
 
     def _implementors(self, trait: str, module: Module) -> Iterator[Shape]:
         for block in (
@@ -188,9 +206,9 @@ class Lister:
             n for n in (listed.named_children if listed else ()) if n.type.endswith("parameter")
         ]
         pairs = [self._parameter(each, module, scope, owner, borrow) for each in nodes]
-        result, ending = node.child_by_field_name("return_type"), ""
+        result, wrapper = node.child_by_field_name("return_type"), ""
         if result and head_of(result)[0] in ("Option", "Result") and head_of(result)[1]:
-            result, ending = head_of(result)[1][0], '.expect("the function gave no result")'
+            wrapper, (result, *_) = head_of(result)
         returned = self._shapes.of(result, module, scope)
         writes = any(taken.borrow == "&mut " for _, taken in pairs)
         problem = ""
@@ -213,7 +231,7 @@ class Lister:
             line=node.start_point[0] + 1,
             problem=problem,
         )
-        return Function(candidate, tuple(taken for _, taken in pairs), returned, callee, ending)
+        return Function(candidate, tuple(taken for _, taken in pairs), returned, callee, wrapper)
 
     def _parameter(
         self, node: Node, module: Module, scope: Scope, owner: str, self_borrow: str

@@ -112,6 +112,9 @@ class Shapes:
                 [(f".{i}", it) for i, it in enumerate(items)], f"({kind})", f"({build})"
             )
             return replace(shape, items=tuple(items)) if shape and 1 < len(items) <= 4 else None
+        if node.type == "abstract_type":  # impl Into<Vec3>
+            trait, arguments = head_of(node.named_children[-1])
+            return self.of(arguments[0], module, scope) if trait == "Into" else None
         name, arguments = head_of(node)
         item = self._crate.type_named(name, module)
         given = self._all(arguments, module, scope)

@@ -34,7 +34,7 @@ def main_text(plan: Plan, project: Project, functions: Mapping[str, Function], f
     sections = [
         [line for text in plan.heading for line in _comment(text) or ["//"]],
         project.included(folder),
-        [*uses, f"use rotcheck::{kit};"],
+        sorted([*uses, f"use rotcheck::{kit};"]),
         [code],
         ["fn main() {\n    rotcheck::serve(adapter);\n}"],
     ]
@@ -119,13 +119,34 @@ class _Closure:
             for f in binding.signature.inputs
         )
         call = self._function.call(values)
+        roles = [field.role for field in binding.signature.outputs]
         if result == "result" and not self._statements:
             return f"|{taken}| {call}"
-        if result == "result":
+        if self._function.wrapper == "Option" and roles == ["axis", ""]:
+            no_turn = self._no_turn(values)
+            lines = [
+                *self._statements,
+                "// None is taken to mean that there is no turn, so that any axis will do.",
+                f"let Some(result) = {self._function.bare_call(values)} else {{",
+                f"    return {no_turn};",
+                "};",
+                result,
+            ]
+        elif result == "result":
             lines = [*self._statements, call]
         else:
             lines = [*self._statements, "let result = " * ("result" in result) + f"{call};", result]
         return f"|{taken}| {{\n" + "".join(f"    {line}\n" for line in lines) + "}"
+
+    def _no_turn(self, values: Sequence[str]) -> str:
+        """The x axis and an angle of 0, in the types of the results."""
+        texts = []
+        for output, numbers in enumerate([["1.0", "0.0", "0.0"], ["0.0"]]):
+            (part, index), *others = self._binding.parts_of(output)
+            plain = f"[{', '.join(numbers)}]" if len(numbers) > 1 else numbers[0]
+            is_whole = index is None and not others
+            texts.append(self._part(part, values)[1].made(numbers) if is_whole else plain)
+        return f"({', '.join(texts)})"
 
     def _use(self, shape: Shape) -> None:
         self._structs.update((each.type, each) for each in shape.structs)
@@ -156,7 +177,7 @@ class _Closure:
             numbers = [repr(float(number)) for number in fixed]
         if not changes and not (place == 0 and self._function.candidate.kind != "function"):
             return shape.made(numbers)
-        name = f"{'out' if changes else 'value'}{place or ''}"
+        name = ("out" if changes else "value") + (f"{place}" if self._statements else "")
         self._statements.append(
             f"let {'mut ' * changes}{name}: {shape.type} = {shape.made(numbers)};"
         )
