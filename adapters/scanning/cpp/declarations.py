@@ -88,6 +88,15 @@ class Declared:
     # The files that count as the target.
     files: set[Path] = field(default_factory=set)
 
+    def by_bare_name(self) -> dict[str, set[str]]:
+        """The full names of the types, functions and namespaces that have each bare name."""
+        names: dict[str, set[str]] = {}
+        for cursor in (*self.types, *(f.cursor for f in self.functions if f.owner is None)):
+            parts = [*scopes(cursor), cursor.spelling]
+            for count, part in enumerate(parts, 1):
+                names.setdefault(part, set()).add("::".join(parts[:count]))
+        return names
+
 
 @cache
 def _resolved(name: str) -> Path:

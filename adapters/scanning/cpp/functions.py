@@ -59,6 +59,8 @@ class Callee:
     name: str
     # The class of a constructor or of a static member.
     scope: str = ""
+    # What tells it from the other instances of its template, as in "<XYZ>" or " mat3".
+    mark: str = ""
 
     def text(self, arguments: Sequence[str], names: Mapping[str, str] | None = None) -> str:
         """`names` are shorter names for classes."""
@@ -164,20 +166,27 @@ def _callees(declaration: Declaration, receiver: str, guesser: Guesser) -> list[
     if declaration.is_constructor:
         return [Callee("function", "", receiver)]
     if declaration.is_conversion:
-        targets = guesser.guesses(declaration.cursor.result_type, declaration, receiver)
-        return [Callee("method", f"operator {guess.spelling}") for guess in targets]
+        guesses = guesser.guesses(declaration.cursor.result_type, declaration, receiver)
+        names = {
+            g.spelling: bare_name(guesser.aliases.get(g.spelling, g.spelling)) for g in guesses
+        }
+        return [Callee("method", f"operator {k}", mark=f" {name}") for k, name in names.items()]
     if declaration.sign and declaration.sign != "()":
         return [Callee("operator", declaration.sign)]
-    names = [declaration.name + explicit for explicit in guesser.explicit_arguments(declaration)]
     if declaration.has_self:
-        return [Callee("method", name) for name in names]
-    if declaration.needs_empty_object:
-        return [Callee("function", f"{receiver}().{name}") for name in names]
-    if declaration.owner or declaration.is_friend:
-        return [
-            Callee("function", name, "" if declaration.is_friend else receiver) for name in names
-        ]
-    return [Callee("function", "::".join([*scopes(declaration.cursor), name])) for name in names]
+        plain = Callee("method", declaration.name)
+    elif declaration.needs_empty_object:
+        plain = Callee("function", f"{receiver}().{declaration.name}")
+    elif declaration.owner or declaration.is_friend:
+        plain = Callee("function", declaration.name, "" if declaration.is_friend else receiver)
+    else:
+        plain = Callee("function", "::".join([*scopes(declaration.cursor), declaration.name]))
+    choices = guesser.explicit_arguments(declaration)
+    marks = [re.sub(r"\w+::| ", "", each) if choices[1:] else "" for each in choices]
+    return [
+        replace(plain, name=plain.name + each, mark=mark)
+        for each, mark in zip(choices, marks, strict=True)
+    ]
 
 
 def _places(cursor: Cursor | None) -> Iterator[tuple[Path | None, int]]:
@@ -239,7 +248,7 @@ def _function(
     written = "" if returned == "tuple" else declaration.cursor.result_type.spelling
     names = tuple(_shown(block, written, aliases) for block in results)
     candidate = replace(
-        _candidate(declaration, trial.receiver, trial.callee),
+        _candidate(declaration, trial.receiver, trial.callee.mark),
         parameters=tuple(parameters),
         returns=", ".join(names) or answer.result_type.get_canonical().spelling,
         returned_size=sum(block.size for block in results),
@@ -341,22 +350,16 @@ def _with_axes_joined(
     return parameters, slots
 
 
-def _candidate(declaration: Declaration, receiver: str, callee: Callee | None = None) -> Candidate:
+def _candidate(declaration: Declaration, receiver: str, mark: str = "") -> Candidate:
     cursor = declaration.cursor
     around = scopes(cursor)
     owner = bare_name(receiver).partition("<")[0] if declaration.owner else ""
     owner = owner or (around[-1] if around else "")
-    name = declaration.name
-    if callee and callee.form != "operator":
-        name = bare_name(callee.name.rpartition("().")[2])
-    if declaration.is_conversion:
-        name = f"operator {bare_name(name.removeprefix('operator '))}"
-    elif "::" not in name:
-        name = name.partition("<")[0]
+    name = ("operator" if declaration.is_conversion and mark else declaration.name) + mark
     label = f"{owner}::{name}" if declaration.owner else name
     candidate = Candidate(
         label,
-        declaration.sign or name.partition("<")[0],
+        declaration.sign or name,
         "operator" if declaration.sign else "method" if declaration.has_self else "function",
         owner=owner,
         doc=declaration.doc,

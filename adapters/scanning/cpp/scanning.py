@@ -18,7 +18,7 @@ from rotcheck.adapters.scanning.cpp.inclusion import cpp_namesakes, files_named,
 from rotcheck.adapters.scanning.cpp.parsing import Parser
 from rotcheck.adapters.scanning.cpp.probe_build import ProbeBuilder, Probes
 from rotcheck.adapters.scanning.cpp.probe_source import MAX_SLOTS, slot_count
-from rotcheck.adapters.scanning.cpp.writing import adapter_source
+from rotcheck.adapters.scanning.cpp.writing import Names, adapter_source
 from rotcheck.adapters.scanning.model import Answer, Call, Candidate, Plan, Refusal, Target
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.precision import Array
@@ -40,7 +40,7 @@ class CppScanner:
         self._scratch = tempfile.TemporaryDirectory(prefix="rotcheck-", ignore_cleanup_errors=True)
         self._folder = Path(self._scratch.name).resolve()
         self._processes: dict[Path, Process] = {}
-        self._aliases: dict[str, str] = {}
+        self._names = Names({}, {})
         self._other_sources: list[Path] = []
 
     @cached_property
@@ -60,7 +60,7 @@ class CppScanner:
         declared = declared_in(unit, self._files, main)
         blocks, precision = Blocks(parser), self._target.precision
         guesser = Guesser(declared, blocks, precision and _SCALARS[precision])
-        self._aliases = guesser.aliases
+        self._names = Names(guesser.aliases, declared.by_bare_name())
         functions = functions_of(declared.functions, parser, blocks, guesser)
         return {each.candidate.key: self._placed(each, main) for each in functions}
 
@@ -102,7 +102,7 @@ class CppScanner:
     def write(self, plan: Plan, path: Path) -> dict[Path, str]:
         functions = self._functions
         head = self._probes.inclusion.lines(path.absolute().parent)
-        return {path: adapter_source(plan, functions, head, self._aliases)}
+        return {path: adapter_source(plan, functions, head, self._names)}
 
     def guards(self) -> dict[str, str]:
         """Native code has none."""

@@ -4,8 +4,9 @@ import json
 import keyword
 import re
 import textwrap
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rotcheck.adapters.scanning.cpp.blocks import Block, array_block, bare_name, scalar_block
 from rotcheck.adapters.scanning.cpp.calling import (
@@ -32,23 +33,30 @@ _COLUMNS = 100
 _INDENT = "    "
 
 
+@dataclass(frozen=True)
+class Names:
+    # The target's own short name for each type, by its canonical one.
+    aliases: Mapping[str, str]
+    # The bare names of its types, functions and namespaces, each with all that it stands for.
+    declared: Mapping[str, set[str]]
+
+
 def adapter_source(
-    plan: Plan, functions: Mapping[str, Function], head: Sequence[str], aliases: Mapping[str, str]
+    plan: Plan, functions: Mapping[str, Function], head: Sequence[str], names: Names
 ) -> str:
-    """`head` includes the target, and `aliases` are its own short names for its types."""
+    """`head` includes the target."""
     bindings = [each for binding in plan.bindings for each in binding.expanded()]
-    spellings = {block.spelling for each in functions.values() for block in _blocks(each)}
-    types = _Types(aliases, spellings | set(aliases.values()))
+    used = [functions[binding.call.candidate.key] for binding in bindings]
+    types = _Types(names)
+    types.shorten_namespace([function.callee.name for function in used])
     body = [f"rotcheck::Adapter adapter({_text(plan.name)}, {_text(plan.precision)});"]
     body += [f"adapter.convention({_text(k)}, {_text(v)});" for k, v in plan.conventions.items()]
     comment = None
-    for binding in bindings:
+    for binding, function in zip(bindings, used, strict=True):
         # The bindings of one function's Euler sequences share a comment.
         if binding.comment and comment != (comment := (binding.function, binding.comment)):
             body += _comment([binding.comment], _COLUMNS - len(_INDENT))
-        body += _operation(
-            binding, _Lambda(binding, functions[binding.call.candidate.key], types), plan
-        )
+        body += _operation(binding, _Lambda(binding, function, types), plan)
     sections = [
         [*_comment(plan.heading, _COLUMNS), *head],
         ["#include <rotcheck.hpp>"],
@@ -57,10 +65,6 @@ def adapter_source(
         ["ROTCHECK_ADAPTER() {", *(_INDENT + line for line in (*body, "return adapter;")), "}"],
     ]
     return "\n\n".join("\n".join(section) for section in sections if section) + "\n"
-
-
-def _blocks(function: Function) -> list[Block]:
-    return [*function.results, *(slot.block for slot in function.slots if slot.block)]
 
 
 def _text(value: str) -> str:
@@ -109,11 +113,26 @@ def _operation(binding: Binding, function: "_Lambda", plan: Plan) -> list[str]:
 class _Types:
     """Gives each type that the adapter uses a short name, and the kit its layout."""
 
-    def __init__(self, aliases: Mapping[str, str], taken: set[str]) -> None:
-        self._aliases, self.taken = aliases, taken
+    def __init__(self, names: Names) -> None:
+        self._aliases, self._declared = names.aliases, names.declared
+        self._namespace = self._short_namespace = ""
         self._names: dict[Block, str] = {}
         self.definitions: list[str] = []
         self.layouts: list[str] = []
+
+    def shorten_namespace(self, functions: Sequence[str]) -> None:
+        """Calls the most used namespace `lib`, if its own name has several parts."""
+        spaces = Counter(name.partition("<")[0].rpartition("::")[0] for name in functions)
+        for space, _ in spaces.most_common():
+            if re.fullmatch(r"\w+(::\w+)+", space):
+                self._namespace, self._short_namespace = f"{space}::", self._unused("lib")
+                self.definitions.append(f"namespace {self._short_namespace} = {space};")
+                return
+
+    def shortened(self, name: str) -> str:
+        if self._namespace and name.startswith(self._namespace):
+            return f"{self._short_namespace}::{name.removeprefix(self._namespace)}"
+        return name
 
     def name(self, block: Block) -> str:
         if block.is_scalar:
@@ -121,6 +140,9 @@ class _Types:
         if block not in self._names:
             self._names[block] = self._define(block)
         return self._names[block]
+
+    def is_type(self, name: str) -> bool:
+        return name in self._names.values() or name in self._aliases.values()
 
     def known(self) -> dict[str, str]:
         return {**self._aliases, **{block.spelling: name for block, name in self._names.items()}}
@@ -130,29 +152,33 @@ class _Types:
 
     def _define(self, block: Block) -> str:
         spelling = self._aliases.get(block.spelling, block.spelling)
-        element, bracket, lengths = spelling.partition("[")
-        if block.is_array and not _is_wrapped(block):
-            spelling = f"rotcheck::Aligned<{element}, {block.size}>"
+        stem, sizes = re.split(r"[<\[ ]", bare_name(spelling))[0], re.findall(r"\b\d+", spelling)
         if re.fullmatch(r"\w+(::\w+)?", spelling):
             name = spelling
-        elif _is_wrapped(block):
-            name = self._unused(f"{bare_name(element)}{'x'.join(re.findall(r'[0-9]+', lengths))}")
-            # Aligned, in case the library loads it with SIMD instructions.
-            member = f"alignas(32) {element} numbers{bracket}{lengths};"
-            self.definitions.append(f"struct {name} {{ {member} }};")
+        elif re.fullmatch(r"[\w:]+", spelling):
+            name = self._unused(stem, spelling)
+        elif stem in ("float", "double", "array"):
+            shape = "x".join(sizes) if sizes[1:] else block.size
+            name = self._unused(f"{block.scalar.title()}{shape}")
         else:
-            stem = bare_name(spelling).partition("<")[0]
-            is_plain = block.is_array or stem == "array" or not stem.isidentifier()
-            name = self._unused(f"{block.scalar}{block.size}" if is_plain else stem)
-            self.definitions.append(f"using {name} = {spelling};")
+            name = self._unused(stem + "x".join(sizes) + block.scalar[0])
+
+        if _is_wrapped(block):
+            # Aligned, in case the library loads it with SIMD instructions.
+            member = spelling.replace("[", " numbers[", 1)
+            self.definitions.append(f"struct {name} {{ alignas(32) {member}; }};")
+        elif block.is_array:
+            aligned = f"rotcheck::Aligned<{block.scalar}, {block.size}>"
+            self.definitions.append(f"using {name} = {aligned};")
+        elif name != spelling:
+            self.definitions.append(f"using {name} = {self.shortened(spelling)};")
         if _is_wrapped(block) or not (block.is_array or block.spelling.startswith("std::array")):
             self.layouts.append(f"ROTCHECK_LAYOUT({name}, {', '.join(self.accesses(block, 'v'))});")
         return name
 
-    def _unused(self, stem: str) -> str:
-        # With a suffix, since the target may have put its own name in the global namespace.
-        name = f"{stem[:1].upper()}{stem[1:]}Type"
-        while name in self.taken or name in self._names.values():
+    def _unused(self, name: str, meaning: str = "") -> str:
+        """The target may bring any of its names into the global namespace."""
+        while self._declared.get(name, set()) - {meaning} or name in self._names.values():
             name += "_"
         return name
 
@@ -187,11 +213,12 @@ class _Lambda:
         for block in function.results:
             if block.spelling == function.callee.scope:
                 types.name(block)
-        self._finish(function.callee.text(passed, types.known()))
+        callee = replace(function.callee, name=types.shortened(function.callee.name))
+        self._finish(callee.text(passed, types.known()))
 
     def _fresh(self, name: str) -> str:
         name = name if name.isidentifier() and not keyword.iskeyword(name) else "value"
-        while name in self._taken or name in self._types.taken:
+        while name in self._taken or self._types.is_type(name):
             name += "_"
         self._taken.add(name)
         return name
