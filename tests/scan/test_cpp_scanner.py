@@ -2,6 +2,7 @@
 
 import os
 from contextlib import closing
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -32,9 +33,7 @@ ROWS = np.arange(1.0, 1 + 3 * 20).reshape(3, 20) / 4
 @pytest.fixture(scope="module", autouse=True)
 def toolchain(need, unavailable, tmp_path_factory):
     need("c++")
-    try:
-        import clang.cindex  # noqa: F401
-    except ImportError:
+    if not find_spec("clang"):
         unavailable("libclang is not installed")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("ROTCHECK_CACHE", str(tmp_path_factory.mktemp("cache")))
@@ -435,3 +434,16 @@ def test_source_files_are_found_and_a_second_scan_compiles_nothing(tmp_path, mon
             [text] = scan.write(Plan("lib", "float32", {}, ()), tmp_path / "adapter.cpp").values()
         assert "// rotcheck sources: src/quat.cpp src/vec.cpp\n#include <lib/quat.hpp>" in text
         monkeypatch.delattr("rotcheck.adapters.native.recipe.Recipe.build", raising=False)
+
+
+@pytest.mark.slow
+def test_a_found_source_file_that_does_not_compile_costs_only_its_functions(tmp_path):
+    files = {
+        "quat.hpp": "float outer(float x);\ninline float inner(float x) { return x; }",
+        "quat.cpp": '#include "quat.hpp"\n#include <no/such.hpp>',
+    }
+    with scanner(tmp_path, files) as scan:
+        scan.prepare(scan.candidates())
+        np.testing.assert_array_equal(ask(scan, "inner", take(0, 1)).values, ROWS[:, :1])
+        reason = ask(scan, "outer", take(0, 1)).reason
+        assert "quat.cpp was left out, since it does not compile: no/such.hpp" in reason

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rotcheck.adapters.protocol.child import Child
+from rotcheck.adapters.protocol.child import Child, start
 from rotcheck.adapters.protocol.client import START_SECONDS
 from rotcheck.adapters.scanning.cpp.blocks import Block
 from rotcheck.adapters.scanning.cpp.functions import Function, Slot
@@ -70,7 +70,7 @@ class Process:
         return child.stderr_tail().rpartition("\n")[2].strip()
 
     def _start(self) -> Child:
-        self._child = child = Child([str(self._program)], str(self._folder))
+        self._child = child = Child(start([str(self._program)], str(self._folder), None))
         # The target's own start-up code may print before it.
         seen, letter = b"", bytearray(1)
         deadline = time.monotonic() + max(self._timeout, START_SECONDS)
@@ -200,7 +200,7 @@ class _Attempt:
         found = list(self._results(before[good], after[good]))
         if not found:
             return Refusal("gave no numbers")
-        values = np.hstack([after[:, slot, start:stop] for _, slot, start, stop in found])
+        values = np.hstack([after[:, slot, begin:stop] for _, slot, begin, stop in found])
         values[~good] = np.nan
         if not np.isfinite(values).all(axis=1).any():
             return Refusal("gave numbers that are not finite, or left an output unwritten")
@@ -276,12 +276,12 @@ class _Attempt:
         for block, slot, parameter in (*returned, *outputs, *changed):
             name = names[slot]
             several = len(block.groups) > 1 or (parameter is None and len(returned) > 1)
-            item, start = item if parameter is None else 0, 0
+            item, begin = item if parameter is None else 0, 0
             for size in block.groups:
                 yield (
                     Part(size, parameter, item if several else None, name),
                     slot,
-                    start,
-                    start + size,
+                    begin,
+                    begin + size,
                 )
-                item, start = item + 1, start + size
+                item, begin = item + 1, begin + size

@@ -26,6 +26,7 @@ from rotcheck.adapters.scanning.cpp.guessing import (
     default_of,
     enumerators,
     pointee,
+    takes_anything,
 )
 from rotcheck.adapters.scanning.cpp.parsing import Parser, descendants, kind_of, template_of
 from rotcheck.adapters.scanning.model import Candidate, Parameter, Setting, Symbol
@@ -82,6 +83,9 @@ class Function:
     results: tuple[Block, ...] = ()
     result_names: tuple[str, ...] = ()
     returns: Literal["value", "reference", "tuple", "bool", "int", "nothing"] = "nothing"
+    # Whether it is one of several guesses at a template that accepts anything, such as
+    # MatrixBase<Derived>. Some of those are likely not to compile.
+    is_doubtful: bool = False
 
 
 @dataclass(frozen=True)
@@ -125,6 +129,8 @@ def functions_of(
     for declaration, own in zip(declarations, accepted, strict=True):
         found = [_function(trial, answer, blocks, guesser.aliases) for trial, answer in own]
         usable = [function for function in found if not function.candidate.problem]
+        if usable[1:] and takes_anything(declaration):
+            usable = [replace(function, is_doubtful=True) for function in usable]
         if own or _signature(declaration) not in reached:
             functions += usable or found[:1] or [_uncallable(declaration, guesser)]
     return [

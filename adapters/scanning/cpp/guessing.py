@@ -41,6 +41,8 @@ _SCALAR_NAME = re.compile(r"_*[TUSF]\d?|.*(scalar|real|float|num|angle).*", re.I
 _MATRIX_NAME = re.compile(r"_?([mMR]|mat.*|rot.*|dcm)")
 # Two dimensions, any size (-1), or a matrix that is not square. Leaving these out saves trials.
 _OTHER_SHAPE = re.compile(r"<(\w+, )?2\b|-1\b|(\d)x(?!\2)\d")
+_ROTATION = re.compile(r"quat|rot|angle|euler|dcm|so3|se3|pose|transform")
+_SIZES = {"quat": 4, "vec": 3, "mat": 9}
 # Stands for a base class that only an instance of a template would show.
 _UNKNOWN_BASE = "*"
 
@@ -106,6 +108,13 @@ def enumerators(type_: Type) -> dict[str, int]:
     return {name: value for value, name in names.items()}
 
 
+def takes_anything(function: Declaration) -> bool:
+    """Whether a parameter of its template stands for a whole vector or matrix of any kind."""
+    names = [each.spelling for each in template_parameters(function.cursor)]
+    types = (re.sub(r"\bconst\b|[&* ]", "", each.type.spelling) for each in function.parameters)
+    return any(text in names or "derived" in text.lower() for text in types)
+
+
 def _template_name(spelling: str) -> str:
     return bare_name(spelling.removeprefix("typename ")).partition("<")[0]
 
@@ -162,7 +171,10 @@ class Guesser:
         spellings = [*concrete, *(spelling_of(c.type) for c in own if c.type.spelling)]
         templates = [c for c in self._classes.values() if kind_of(c) == "CLASS_TEMPLATE"]
         templates = [c for c in templates if c in own or c.spelling in named]
-        if named or templates:
+        # Where a template has aliases, they name the instances in use. A vector has more uses.
+        used = {_template_name(name) for name, s in self._scalars.items() if s == self.scalar}
+        templates = [c for c in templates if c.spelling not in used or "vec" in c.spelling.lower()]
+        if named or any(kind_of(c) in CLASS_TEMPLATES for c in own):
             aliased = [name for name, scalar in self._scalars.items() if scalar == self.scalar]
             aliased = [n for n in aliased if not _OTHER_SHAPE.search(f"{n} {self.aliases[n]}")]
             spellings += aliased + [name for c in templates for name in self._instances(c)]
@@ -173,7 +185,9 @@ class Guesser:
             is_class = block and type_kind(type_) == "RECORD"
             if block and is_class and ("<" not in block.spelling or block.scalar == self.scalar):
                 known.setdefault((_template_name(block.spelling), block.size), block)
-        return [block for block in known.values() if 2 < block.size <= 16]
+        return [
+            block for block in known.values() if block.size in (3, 4, 6, 9, 16) or block.groups[1:]
+        ]
 
     def _length(self, spelling: str) -> int:
         return len(self.aliases.get(spelling, spelling))
@@ -239,6 +253,8 @@ class Guesser:
 
     def guesses(self, type_: Type, function: Declaration, receiver: str) -> list[Guess]:
         value, by_pointer, writable = pointee(type_)
+        if type_.spelling.endswith("..."):
+            return []
         if is_dependent(value):
             spellings = self._for_dependent(value, function, receiver, by_pointer)
         elif type_kind(value) in ("CHAR_S", "CHAR_U"):
@@ -304,17 +320,15 @@ class Guesser:
             return [receiver if "derived" in name.lower() else self.scalar]
         types = [function.cursor.result_type, *(each.type for each in function.parameters)]
         inside = any(re.search(rf"<.*\b{name}\b", each.spelling) for each in types)
-        if inside or by_pointer or (function.owner and _SCALAR_NAME.fullmatch(name)):
+        is_scalar = bool(_SCALAR_NAME.fullmatch(name))
+        if inside or (is_scalar and (by_pointer or function.owner)):
             return [self.scalar]
         # Most calls of a template that takes anything would not compile, so go by its names.
-        words = re.findall(r"quat|vec|mat", f"{name} {function.name}".lower())
-        words += {"q": ["quat"], "v": ["vec"], "m": ["mat"]}.get(name.lower(), [])
-        fitting = [
-            block.spelling
-            for block in self._known
-            if any(word in block.spelling.lower() for word in words)
-        ]
-        return [self.scalar, *fitting]
+        words = re.findall("|".join(_SIZES), name.lower())
+        words = words or [word for word in _SIZES if word[0] == name.lower()]
+        words = words or re.findall("|".join(_SIZES), function.name.lower())
+        fitting = [block.spelling for block in self._usual(words, self._known)]
+        return [self.scalar] * (is_scalar or not function.owner) + fitting
 
     def _instances_of(self, name: str, pattern: str, with_derived: bool) -> list[Block]:
         """The known types that can be passed as `pattern`, such as "vec<3, T>"."""
@@ -330,11 +344,21 @@ class Guesser:
                 )
             ]
         bases = self._ancestors
-        return [
-            block
-            for block in self._known
-            if name in bases[block] or (_UNKNOWN_BASE in bases[block] and block.size in (3, 9))
-        ]
+        derived = [block for block in self._known if name in bases[block]]
+        unsure = [block for block in self._known if _UNKNOWN_BASE in bases[block]]
+        rotations = [block for block in derived if _ROTATION.search(self._brief(block))]
+        return [*(rotations or derived * (not unsure)), *self._usual(["vec", "mat"], unsure)]
+
+    def _brief(self, block: Block) -> str:
+        return bare_name(self.aliases.get(block.spelling, block.spelling)).lower()
+
+    def _usual(self, words: Sequence[str], among: Sequence[Block]) -> list[Block]:
+        """For each of "quat", "vec" and "mat", the type that is called so and has its size."""
+        found = (
+            next((b for b in among if b.size == _SIZES[word] and word in self._brief(b)), None)
+            for word in dict.fromkeys(words)
+        )
+        return [block for block in found if block]
 
     def _bases(self, name: str, depth: int = 0) -> set[str]:
         if name not in self._classes or depth > 8:

@@ -21,7 +21,10 @@ _UNDEFINED = re.compile(
     r"(?:undefined reference to|undefined symbol:|external symbol) [`\"]?(.*?)'?$"
 )
 _ASSERTION = re.compile(r"assert|check|fatal|panic", re.I)
+_OUT_OF_ROOM = re.compile(r"fatal error|internal compiler error|memory|No space")
 _REASON_LETTERS = 160
+_UNLINKED = "does not link"
+_LINK_ADVICE = "; name its source file after the header, or its library in CXXFLAGS"
 
 
 @dataclass
@@ -42,10 +45,16 @@ class ProbeBuilder:
         self._include_dirs = [*include_dirs, FOLDER]
         self._spare = [s for s in other_sources if s not in (*inclusion.named, *inclusion.found)]
         self._base_builds = False
+        # Why source files that were found had to be left out.
+        self._left_out = ""
 
     def build(self, functions: Sequence[Function]) -> Probes:
-        if functions:
-            self._build(list(functions))
+        # A build is repeated after a failure, so keep the likely failures in a small one.
+        self._build([function for function in functions if not function.is_doubtful])
+        self._build([function for function in functions if function.is_doubtful])
+        for key, reason in self._probes.failed.items():
+            if reason.startswith(_UNLINKED):
+                self._probes.failed[key] += self._left_out or _LINK_ADVICE
         return self._probes
 
     def _build(self, functions: list[Function]) -> None:
@@ -80,6 +89,8 @@ class ProbeBuilder:
                 guilty = [file for file in inclusion.found if file.name in base.text]
                 kept = [file for file in inclusion.found if guilty and file not in guilty]
                 self._probes.inclusion = replace(inclusion, found=tuple(kept))
+                names = ", ".join(file.name for file in guilty or inclusion.found)
+                self._left_out += f"; {names} was left out, since it {base.reason(base.text)}"
                 return self._build(functions)
             self._base_builds = True
         if len(functions) == 1:
@@ -143,7 +154,7 @@ def _built(recipe: Recipe) -> Path:
         output = error.output.decode(errors="replace")
         # A compiler that ran out of memory or disk may succeed next time, and a library may come.
         linked = any(flag.startswith("-l") for flag in recipe.compiler.flags)
-        if "rotcheck_call" in output and "fatal" not in output and not linked:
+        if "rotcheck_probe" in output and not (linked or _OUT_OF_ROOM.search(output)):
             write_text(record, json.dumps([recipe.inputs().fingerprint, str(error), output]))
         raise
 
@@ -185,9 +196,6 @@ class _Failure(Exception):
     def reason(self, text: str) -> str:
         for line in text.splitlines():
             if missing := _UNDEFINED.search(line):
-                return (
-                    f"does not link: nothing defines {missing[1][:_REASON_LETTERS]}; name its "
-                    "source file after the header, or its library in CXXFLAGS"
-                )
+                return f"{_UNLINKED}: nothing defines {missing[1][:_REASON_LETTERS]}"
         found = _ERROR.search(text)
         return f"does not compile: {found[1][:_REASON_LETTERS]}" if found else "does not build"
