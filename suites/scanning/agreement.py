@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from rotcheck.contract.operations import Kind
+from rotcheck.contract.operations import SEQUENCES, Kind
 from rotcheck.suites.conventions.detection import changes_to, part_of, usual_settings
 from rotcheck.suites.conventions.fitting import (
     EULER_KEYS,
@@ -42,23 +42,50 @@ class Settled:
         self.others = self.others or list(others)
 
 
+def _own_affair(best: Match, rivals: Sequence[Match]) -> set[str]:
+    """The settings in which a function neither has a say nor has to follow the rest."""
+    operation, free = best.shape.operation, set(name_of(best.candidate).stated)
+    # Either factor of two matrices comes first, depending on how they are stored.
+    free |= _SENSE if operation.form == "matrix" and operation.composes else set()
+    # A view matrix is the inverse of a camera's orientation, and both are called look_at. And
+    # v * q commonly turns the other way than q * v.
+    kinds = [getattr(argument, "kind", None) for argument in best.call.arguments]
+    is_reversed = best.candidate.kind == "operator" and kinds[:1] == [Kind.VECTOR]
+    # Until the rest is known, it is open whether this is rotate_vector or its inverse.
+    equals = [rival for rival in rivals if rival.naming == best.naming]
+    if operation.aims or is_reversed or equals:
+        free |= _SENSE
+    if any(r.readings[0].get("quat_order") != best.readings[0].get("quat_order") for r in equals):
+        free.add("quat_order")
+    return free
+
+
 def usual_conventions(uses: Sequence[Sequence[Match]]) -> Settings:
     """Those that suit most of the functions."""
-    readings, stated = {}, {}
-    voted = set()
+    readings, free, voices = {}, {}, set()
     for index, (best, *rivals) in enumerate(uses):
         # A function has one voice, however many options it has.
-        if (best.candidate, best.shape) in voted:
-            continue
-        is_default = not any(candidate == best.candidate and best.options for candidate, _ in voted)
-        voted.add((best.candidate, best.shape))
-        name = f"{best.shape.name}@{index}"
-        readings[name] = list(best.readings)
-        stated[name] = name_of(best.candidate).stated if is_default else set(best.stated)
-        # Until the rest is known, it is open whether this is rotate_vector or its inverse.
-        if any(rival.naming == best.naming for rival in rivals) or best.shape.operation.aims:
-            stated[name] |= _SENSE - {"matrix_order"}
-    return usual_settings(readings, stated)
+        is_variant = bool(best.options) and any(best.candidate == other for other, _ in voices)
+        if (best.candidate, best.shape) not in voices and not is_variant:
+            voices.add((best.candidate, best.shape))
+            name = f"{best.shape.name}@{index}"
+            readings[name], free[name] = list(best.readings), _own_affair(best, rivals)
+    usual = usual_settings(readings, free)
+
+    def fitted(settings: Settings) -> int:
+        keys = {name: [k for k in relevant_keys(name) if k not in free[name]] for name in readings}
+        return sum(any(not changes_to(settings, r, keys[n]) for r in readings[n]) for n in readings)
+
+    # Passive and column-major often fit alike. Beside a rotate(q, v), the second is what is meant.
+    turns = any(
+        "rotation" in (own := relevant_keys(n)) and "matrix_order" not in own for n in readings
+    )
+    if turns and "rotation" in usual and "matrix_order" not in usual:
+        other = {k: v for k, v in usual.items() if k != "rotation"} | {
+            "matrix_order": "column-major"
+        }
+        usual = other if fitted(other) >= fitted(usual) else usual
+    return usual
 
 
 def _settle(use: Sequence[Match], usual: Settings) -> Settled:
@@ -112,8 +139,15 @@ def _compare_sequences(plain: Sequence[Settled]) -> None:
     members = [
         s for s in plain if s.match.shape.operation.sequence and "euler" not in s.match.stated
     ]
-    for file in {member.match.candidate.file for member in members}:
-        own = [member for member in members if member.match.candidate.file == file]
+    # Docstrings that name different sequences show that the difference is meant.
+    named = [name_of(member.match.candidate).doc & {*SEQUENCES} for member in members]
+    is_meant = len({*filter(None, named)}) > 1
+    places = [
+        (m.match.candidate.file, doc if is_meant else None)
+        for m, doc in zip(members, named, strict=True)
+    ]
+    for place in set(places):
+        own = [member for member, other in zip(members, places, strict=True) if other == place]
         # Angles that are arguments of their own have names, which tell their order.
         kinds = ({getattr(a, "kind", None) for a in member.match.call.arguments} for member in own)
         has_names = any(Kind.SCALAR in each and Kind.QUAT not in each for each in kinds)
@@ -139,8 +173,7 @@ def _compare_senses(plain: Sequence[Settled], usual: Settings) -> None:
         keys = [key for key in relevant_keys(member.match.name) if key in _SENSE]
         return changes_to(usual, member.follows, keys)
 
-    # A view matrix is the inverse of a camera's orientation, and both are called look_at.
-    members = [s for s in plain if not (s.match.stated & _SENSE or s.match.shape.operation.aims)]
+    members = [s for s in plain if not (s.match.stated | _own_affair(s.match, ())) & _SENSE]
     peers = [member for member in members if not changes(member)]
     for member in members:
         own = changes(member)

@@ -20,14 +20,15 @@ from rotcheck.adapters.scanning.model import (
 from rotcheck.contract.operations import Field, Kind, Operation, width
 from rotcheck.suites.scanning.names import name_of
 from rotcheck.suites.scanning.parameters import is_named_as_output, role_of
-from rotcheck.suites.scanning.words import words
+from rotcheck.suites.scanning.words import vocabulary, words
 
-_AT_ZERO = frozenset(["eye", "position", "pos", "origin", "translation", "center", "offset"])
+_AT_ZERO = vocabulary("eye position pos origin translation center offset")
 _SETTERS = frozenset(["set", "from", "make", "identity"])
-_ENDS = frozenset(["target", "dest", "dst", "destination", "end", "goal", "up"])
-_STARTS = frozenset(["source", "src", "start", "origin", "forward", "direction"])
+_ENDS = vocabulary("target dest dst destination end goal up")
+_STARTS = vocabulary("source src start origin forward direction")
 # Only a parameter with no type is held to these, and only against what its name rules out.
-_ONE_NUMBER = frozenset(["roll", "pitch", "yaw", "theta", "dt", "amount", "fraction"])
+_ONE_NUMBER = vocabulary("roll pitch yaw theta dt amount fraction")
+_KINDS = {"quat": Kind.QUAT, "axis_angle": None, "euler": Kind.EULER}
 # Trying more than this would take long, and the later ones are far-fetched.
 _MOST = 24
 
@@ -105,8 +106,16 @@ def _orders(fields: tuple[Field, ...]) -> dict[int, list[tuple[tuple[Numbers, ..
     return by_count
 
 
+def _may_hold(type_name: str, kind: Kind | None, size: int) -> bool:
+    """An AngleAxis has four numbers too, but is no quaternion. `kind` is None for two fields."""
+    said = [own for word, own in _KINDS.items() if word in words(type_name)]
+    return len(said) != 1 or size not in (3, 4) or "|" in type_name or said[0] is kind
+
+
 def _takes(parameter: Parameter, numbers: Numbers) -> bool:
     size, own = len(numbers.columns), words(parameter.name)
+    if not _may_hold(parameter.type, numbers.kind, size):
+        return False
     if parameter.size is not None:
         return parameter.size == size
     return size == 1 or not (len(own) == 1 and own[0] in _ONE_NUMBER)
@@ -157,10 +166,13 @@ def _constants(
     """The ways to fill parameters that the operation lacks with values that change nothing."""
     yield {}
     fixed: dict[int, Argument] = {}
+    at_zero = _AT_ZERO | ({"from"} if operation.aims else set())
     for slot in slots:
         parameter = candidate.parameters[slot]
         own = {*words(parameter.name)}
-        if parameter.size in (None, 3) and not parameter.optional and own & (_AT_ZERO | {"scale"}):
+        if own == {"v"} and "translation" in name_of(candidate).own:
+            own = {"translation"}
+        if parameter.size in (None, 3) and not parameter.optional and own & (at_zero | {"scale"}):
             fixed[slot] = Fixed((float("scale" in own),) * 3, Kind.VECTOR)
     if fixed:
         yield fixed
@@ -191,7 +203,7 @@ def _is_output_for_sure(candidate: Candidate, slot: int) -> bool:
 def arrangements(candidate: Candidate, operation: Operation) -> list[Arrangement]:
     """The most natural first. `operation` has the fields that the function would have."""
     parameters, found = candidate.parameters, []
-    slots = [slot for slot, each in enumerate(parameters) if role_of(each) == "numbers"]
+    slots = [slot for slot, each in enumerate(parameters) if role_of(candidate, each) == "numbers"]
     orders = _orders(operation.inputs)
     for outputs in _outputs(candidate, slots, operation):
         unsure = not all(_is_output_for_sure(candidate, slot) for slot in outputs)
@@ -231,6 +243,11 @@ def result_columns(
         for chosen in combinations(range(min(len(parts), 9)), count):
             columns = [column for index in chosen for column in own[index]]
             if len(columns) != width(fields):
+                continue
+            whole = parts[chosen[0]]
+            if count == 1 and not _may_hold(
+                whole.type, None if fields[1:] else fields[0].kind, whole.size
+            ):
                 continue
             starts = {own[index][0] for index in chosen}
             for order in permutations(range(len(fields))):

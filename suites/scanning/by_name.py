@@ -10,7 +10,7 @@ from math import pi
 
 import numpy as np
 
-from rotcheck.contract.operations import Kind, Operation, pack, unpack
+from rotcheck.contract.operations import QUATERNION_ALGEBRA, Kind, Operation, pack, unpack
 from rotcheck.contract.precision import Array
 from rotcheck.suites.checks.records import answer
 from rotcheck.suites.conventions.detection import changes_to
@@ -25,6 +25,8 @@ _MOSTLY = 0.6
 _AS_GOOD = 0.1
 # A number that is this near counts as right, so that rough code gets the right conventions.
 _NEAR = 2e-3
+# A docstring with such a word may promise less than the operation does.
+_NARROWER = frozenset(("pure", "approximate", "approximation", "approximates"))
 _FACTORS = {2: "twice", 0.5: "half", 4: "four times", 180 / pi: "180 / π times"}
 
 
@@ -87,6 +89,9 @@ def _is_plausible(match: Match) -> bool:
         name_of(match.candidate)
     ):
         return False
+    # The magnitude of a Rotation is its angle.
+    if shape.name in QUATERNION_ALGEBRA and not name_of(match.candidate).mentions("quat"):
+        return False
     answered = values[np.isfinite(values).all(axis=1)]
     is_filled = (not each.outputs.misfilled(answered).any() for each in shape.stack.routes)
     return len(answered) >= len(values) / 3 and any(is_filled)
@@ -111,6 +116,7 @@ def bind_by_name(asker: Asker, attempts: Sequence[Match], usual: Settings) -> Ma
     near = [stack.candidates[index] for index in np.flatnonzero(found >= found.max() - _AS_GOOD)]
     reading = min(near, key=lambda each: len(changes_to(usual, each, keys)))
     is_firm = match.naming is Naming.FIRM and not is_generic(match.shape)
+    is_firm &= not name_of(match.candidate).doc & _NARROWER
     family = match.shape.operation.family
     if found.max() < _MOSTLY and not is_firm:
         return f"its name suggests {family}, but its answers are something else"

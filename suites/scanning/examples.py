@@ -81,15 +81,16 @@ def _called(asker: Asker, one: Settled, settings: Settings) -> tuple[str, str | 
 
 
 def _example(one: Settled, askers: Mapping[Candidate, Asker]) -> list[str]:
-    # One that takes the same sort of input shows the difference best.
-    takes = [field.kind for field in one.match.shape.operation.inputs[:1]]
-    peer = min(
-        one.others,
-        key=lambda s: (
-            [f.kind for f in s.match.shape.operation.inputs[:1]] != takes,
-            not s.match.shape.operation.forms,
-        ),
-    )
+    own = one.match.shape.operation
+
+    def unlikeness(other: Settled) -> tuple[bool, ...]:
+        """A function with the same sort of input shows the difference best."""
+        theirs = other.match.shape.operation
+        kinds = [[field.kind for field in each.inputs] for each in (own, theirs)]
+        same_start = kinds[0][:1] == kinds[1][:1]
+        return bool(other.others), theirs != own, not same_start, not theirs.forms
+
+    peer = min(one.others, key=unlikeness)
     with suppress(StoppedError):
         first = _called(askers[peer.match.candidate], peer, peer.follows)
         second = _called(askers[one.match.candidate], one, one.declared)

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field, replace
 from itertools import islice, product
 
 from rotcheck.adapters.scanning.model import Candidate, Scanner, Setting
-from rotcheck.suites.conventions.fitting import Settings
+from rotcheck.contract.operations import Kind
+from rotcheck.suites.conventions.fitting import EULER_KEYS, Settings
 from rotcheck.suites.scanning.asking import Asker, StoppedError
 from rotcheck.suites.scanning.by_name import bind_by_name
 from rotcheck.suites.scanning.matching import Match, Matcher
@@ -13,6 +14,8 @@ from rotcheck.suites.scanning.parameters import role_of, values_of
 from rotcheck.suites.scanning.sequences import in_each_sequence, spellings
 
 _MOST_CHOICES = 8
+_AXES = (*"xyzXYZ",)
+_POSES = frozenset(["pose", "transform", "se3", "rigid", "isometry"])
 Options = dict[int, Setting]
 
 
@@ -42,7 +45,7 @@ class Identity:
         if isinstance(found, str):
             self.reason = found or self.reason
             return
-        if self.uses:
+        if self.uses and self.uses[0][0].sizes == found.sizes:
             other = self.uses[0][0].shape.operation.family
             found = replace(found, by_name=f"{found.by_name} They are those of {other}.")
         self.uses = [[found]]
@@ -81,7 +84,7 @@ def _search(identity: Identity) -> None:
     options = {
         slot: values_of(candidate, parameter)
         for slot, parameter in enumerate(parameters)
-        if role_of(parameter) == "option" and slot not in starts[-1]
+        if role_of(candidate, parameter) == "option" and slot not in starts[-1]
     }
     required = {slot: values for slot, values in options.items() if not parameters[slot].optional}
     if unknown := [parameters[slot].name for slot, values in required.items() if not values]:
@@ -103,28 +106,42 @@ def _search(identity: Identity) -> None:
 
 def _keep_named_rivals(identity: Identity) -> None:
     """A function called rot_x that turns about y is no sound rot_y, but a faulty rot_x."""
-    best = identity.uses[0][0]
+    best, name = identity.uses[0][0], name_of(identity.candidate)
     sizes = best.sizes, best.values.shape[1]
-    is_misnamed = len(identity.uses) == 1 and best.naming is not Naming.FIRM
-    firm = (match for match in identity.named if match.naming is Naming.FIRM)
-    identity.named = [m for m in firm if is_misnamed and (m.sizes, m.values.shape[1]) == sizes]
+
+    def is_rival(match: Match) -> bool:
+        vectors = {f.role for f in match.shape.operation.inputs if f.kind is Kind.VECTOR}
+        if vectors == {"translation"}:
+            # Likewise a Transform.inverse that is right only where there is no translation.
+            is_alike = match.call == best.call and match.shape != best.shape
+            return is_alike and bool(_POSES & (name.owner | {*name.own}))
+        is_alike = (match.sizes, match.values.shape[1]) == sizes
+        return is_alike and match.naming is Naming.FIRM and best.naming is not Naming.FIRM
+
+    identity.named = [*filter(is_rival, identity.named)] if len(identity.uses) == 1 else []
 
 
 def _vary_options(identity: Identity, optional: dict[int, tuple[Setting, ...]]) -> None:
-    first = identity.uses[0][0]
+    first, candidate = identity.uses[0][0], identity.candidate
     for slot, values in optional.items():
-        others = (v for v in values if v != identity.candidate.parameters[slot].default)
+        others = (value for value in values if value != candidate.parameters[slot].default)
         for value in islice(others, _MOST_CHOICES):
             for use in Matcher(identity.asker, {**first.options, slot: value}).find(first):
                 _add_if_new(identity.uses, use)
-    if first.shape.operation.sequence:
-        sequenced = in_each_sequence(identity.asker, identity.uses[0][0])
-        if sequenced:
-            euler = {"euler", "euler_order", "euler_signs"}
-            identity.uses = [
-                [replace(m, stated=m.stated | euler) for m in u] for u in identity.uses
-            ]
-            identity.uses += [[replace(match, stated=match.stated | euler)] for match in sequenced]
+    sequenced = first.shape.operation.sequence and in_each_sequence(
+        identity.asker, identity.uses[0][0]
+    )
+    if not sequenced:
+        return
+    # Unless it is the default, the first sequence that was tried is just one of those.
+    is_repeat = any(match.call == first.call for match in sequenced)
+    uses = [*identity.uses[is_repeat:], *([match] for match in sequenced)]
+    identity.uses = [[replace(m, stated=m.stated | {*EULER_KEYS}) for m in use] for use in uses]
+    for slot in sequenced[0].spelt_by:
+        # As in from_euler("x", angle).
+        for value in values_of(candidate, candidate.parameters[slot]):
+            for use in Matcher(identity.asker, {slot: value}).find() if value in _AXES else ():
+                _add_if_new(identity.uses, use)
 
 
 def _reason(asker: Asker) -> str:

@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from rotcheck.adapters.scanning.model import Answer, Call, Candidate, Setting
+from rotcheck.adapters.scanning.model import Answer, Call, Candidate, Fixed, Setting
 from rotcheck.contract.conventions import SETTINGS
 from rotcheck.contract.operations import Kind
 from rotcheck.contract.precision import Array
@@ -20,13 +20,12 @@ from rotcheck.suites.scanning.arguments import Arrangement, Results, arrangement
 from rotcheck.suites.scanning.asking import Asker
 from rotcheck.suites.scanning.names import Name, Naming, is_documented_as, name_of, naming
 from rotcheck.suites.scanning.shapes import ROWS, Shape, shapes
+from rotcheck.suites.scanning.words import vocabulary
 
 # The share of the answers that must fit. By chance none would, and the rest may show a fault.
-NEEDED = {Naming.FIRM: 0.2, Naming.LOOSE: 0.3, Naming.HINT: 0.5, Naming.NONE: 0.6}
+NEEDED = {Naming.FIRM: 0.2, Naming.LOOSE: 0.3, Naming.HINT: 0.6, Naming.NONE: 0.7}
 # A function that is named as an approximation is not at fault where it is rough.
-_ROUGH = frozenset(
-    ["approx", "approximate", "approximation", "series", "taylor", "small", "linearized"]
-)
+_ROUGH = vocabulary("approx approximate approximation series taylor small linearized")
 # So many rows rule out most guesses.
 _FEW = 6
 
@@ -65,8 +64,7 @@ class Match:
     @property
     def sizes(self) -> tuple[int, ...]:
         """Of its inputs. A function has one meaning for each, whatever the size of its matrices."""
-        own = (f for f in self.shape.operation.inputs if f.role != "translation")
-        return tuple(sorted(f.width for f in own))
+        return tuple(sorted(field.width for field in self.shape.operation.inputs))
 
     def picked(self, values: Array) -> Array:
         return values[:, [column for columns in self.results for column in columns]]
@@ -80,8 +78,9 @@ def is_generic(shape: Shape) -> bool:
     """Whether it is plain matrix arithmetic, such as a product or a transposition."""
     fields = shape.operation.inputs
     plain = all(f.kind is Kind.MATRIX or f.kind is Kind.VECTOR for f in fields)
-    roles = {f.role for f in fields} <= {"", "rotation", "translation"}
-    return shape.operation.form == "matrix" and plain and roles
+    roles = {f.role for f in fields}
+    is_matrix = shape.operation.form == "matrix" and "rotation" in roles
+    return is_matrix and plain and roles <= {"", "rotation", "translation"}
 
 
 def is_about_quaternions(name: Name) -> bool:
@@ -99,8 +98,25 @@ def _is_eligible(candidate: Candidate, shape: Shape, level: Naming) -> bool:
         return level >= Naming.LOOSE
     everything = operation.inputs + operation.outputs
     no_rotation = all(f.role == "direction" or f.kind is Kind.ANGLE for f in everything)
-    # A class that normalises on entry would make each of its methods look like normalize.
-    return level >= Naming.HINT or not (no_rotation or shape.idle_share == 1)
+    # A 3 × 3 matrix from one angle may just as well be a rotation in the plane.
+    is_flat = [f.kind for f in shape.signature.inputs + shape.signature.outputs] == [
+        Kind.ANGLE,
+        Kind.MATRIX,
+    ]
+    # A class that repairs its matrix on entry would make each method look like nearest_rotation.
+    repairs = [(f.kind, f.role) for f in operation.inputs] == [(Kind.MATRIX, "")]
+    return level >= Naming.HINT or not (no_rotation or is_flat or repairs)
+
+
+def _needed(match: Match) -> float:
+    """The share of its answers that must be right."""
+    operation, idle = match.shape.operation, match.shape.idle_share
+    # Helpers that flip signs agree with the simplest operations for half of all quaternions.
+    is_simple = [f.kind for f in operation.inputs + operation.outputs] == [Kind.QUAT] * 2
+    if _ROUGH & {*name_of(match.candidate).own} or (is_simple and match.naming < Naming.LOOSE):
+        return 1
+    # Where doing nothing is often right, only the other inputs tell.
+    return NEEDED[match.naming] if idle == 1 else idle + (1 - idle) * NEEDED[match.naming]
 
 
 @cache
@@ -137,10 +153,10 @@ def _fitted(match: Match, signs: str = "+++") -> Match | None:
         if not (len(first) and shares(shape.stack, rows[first], values[first]).any()):
             return None
     found = shares(shape.stack, rows, values)
-    needed = max(NEEDED[match.naming], 0.5 * (signs != "+++"))
-    idle = shape.idle_share % 1
-    needed = 1 if _ROUGH & {*name_of(match.candidate).own} else idle + (1 - idle) * needed
-    if found.max() < needed:
+    if found.max() < max(_needed(match), 0.5 * (signs != "+++")):
+        return None
+    # A class that normalises on entry would make each of its methods look like normalize.
+    if shape.idle_share == 1 and match.answer.holder and match.naming is Naming.NONE:
         return None
     readings = best_of(shape.stack, found)
     if signs != "+++":
@@ -162,7 +178,7 @@ class Matcher:
         self.named: list[Match] = []
 
     def _attempts(self, shape: Shape, only: Arrangement | None) -> Iterator[Match]:
-        candidate, level = self._asker.candidate, self._levels[shape]
+        candidate, level = self._asker.candidate, self._levels.get(shape, Naming.NONE)
         for arrangement in arrangements(candidate, shape.signature):
             # To swap the ends for a function called slerp would be to repair it.
             if (arrangement.swapped and level >= Naming.LOOSE) or not _is_like(arrangement, only):
@@ -177,25 +193,26 @@ class Matcher:
                         yield match
 
     def _matches(self, shape: Shape, only: Arrangement | None = None) -> list[Match]:
-        """The best with its inputs in their order, and the best with two of them swapped."""
-        best: dict[bool, Match] = {}
+        """The best with the inputs in their order, with two swapped, and with each constant."""
+        best: dict[object, Match] = {}
         for attempt in self._attempts(shape, only):
-            side = attempt.arrangement.swapped
-            if side in best and best[side].share == 1:
-                continue
-            if (match := _fitted(attempt)) and match.share > (
-                best[side].share if side in best else 0
-            ):
-                best[side] = match
-            if match and match.share == 1 and match.naming >= Naming.LOOSE:
-                break
+            fixed = tuple(each for each in attempt.call.arguments if isinstance(each, Fixed))
+            key = attempt.arrangement.swapped, fixed
+            to_beat = best[key].share if key in best else 0
+            if to_beat < 1 and (match := _fitted(attempt)) and match.share > to_beat:
+                best[key] = match
+                if match.share == 1 and match.naming >= Naming.LOOSE and not fixed:
+                    break
         return list(best.values())
 
     def _with_signs(self) -> list[Match]:
         """Negated Euler angles are rare, and are tried only if nothing else fits."""
-        attempts = [match for match in self.named if match.shape.operation.sequence][:2]
-        found = (_fitted(m, signs) for m in attempts for signs in SETTINGS["euler_signs"][1:])
-        return sorted(filter(None, found), key=lambda match: -match.share)[:1]
+        for attempt in [match for match in self.named if match.shape.operation.sequence][:2]:
+            tried = (_fitted(attempt, signs) for signs in SETTINGS["euler_signs"][1:])
+            if found := [match for match in tried if match]:
+                # Other signs fit together with the inverse rotation.
+                return [replace(found[0], readings=[r for match in found for r in match.readings])]
+        return []
 
     def _keeps_lengths(self, match: Match) -> bool:
         """Whether it is also right for quaternions that are not of unit length."""
@@ -246,14 +263,15 @@ class Matcher:
         own = best.shape.signature
         kinds = [[f.kind for f in fields] for fields in (own.inputs, own.outputs)]
         group = [match for match in group if match.share >= best.share - 0.1]
-        group = group[:1] if best.naming is Naming.FIRM else group
+        group = [m for m in group if m.shape == best.shape or best.naming is not Naming.FIRM]
         further = []
-        for shape in self._levels:
+        for shape in shapes():
             other = shape.signature
             if [[f.kind for f in fields] for fields in (other.inputs, other.outputs)] != kinds:
                 continue
             if [f.role for f in other.inputs] == [f.role for f in own.inputs]:
-                if shape not in tried and best.naming is not Naming.FIRM and own.acts:
+                is_open = best.naming is not Naming.FIRM or bool(self._options)
+                if shape not in tried and is_open and own.acts:
                     group += self._matches(shape, best.arrangement)
             elif not other.forms and is_documented_as(candidate, shape.operation):
                 # Such as matrix_to_quat that promises the nearest rotation to any matrix.

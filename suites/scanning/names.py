@@ -5,11 +5,11 @@ Any operation is known by the words of its own name. The tables here only add ot
 
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cache
+from functools import cache, cached_property
 
 from rotcheck.adapters.scanning.model import Candidate
 from rotcheck.contract.operations import FORMS, SEQUENCES, Operation
-from rotcheck.suites.scanning.words import summary, words
+from rotcheck.suites.scanning.words import summary, vocabulary, words
 
 
 class Naming(IntEnum):
@@ -32,6 +32,7 @@ _FIRM = {
     "dot": "dot, dot multiply",
     "slerp": "slerp, slerp interpolate, spherical linear interpolate",
     "nlerp": "nlerp",
+    "quat_exp": "exp",
     "rotate_vector": "rotate vector, rotate point",
     **{f"rot_{axis}": f"rotation {axis}, rotate {axis}" for axis in "xyz"},
 }
@@ -41,7 +42,7 @@ _LOOSE = {
     "scale": "*, *=, multiply, multiply scalar",
     "conjugate": "~",
     "inverse": "~",
-    "normalize": "unit",
+    "normalize": "unit, norm",
     "dot": "inner",
     "rotate_vector": "*, @, multiply, rotate, apply, transform, transform vector, "
     "transform point, multiply vector, apply vector",
@@ -54,13 +55,14 @@ _LOOSE = {
     "power": "**",
     "weighted_mean": "mean",
     "nearest_rotation": "orthonormalize, orthogonalize",
-    "look_at": "look",
+    "look_at": "look, target",
     "quat_to_rotvec": "log",
     "rotvec_to_quat": "exp",
     "matrix_to_rotvec": "log",
     "rotvec_to_matrix": "exp, rodrigues",
-    "se3_exp": "exp",
-    "se3_log": "log",
+    "axis_angle_to_matrix": "rotate",
+    "se3_exp": "exp, exp coordinates, transform exp coordinates",
+    "se3_log": "log, exp coordinates, transform exp coordinates",
     "so3_jacobian": "jacobian",
     "se3_jacobian": "jacobian",
     "pose_multiply": "*, @, multiply, compose, multiply transform, compose transform",
@@ -71,48 +73,22 @@ _LOOSE = {
 # Words that stand for a representation, beside its own name.
 _FORM_FOR = {**{form: form for form in FORMS}, "rpy": "euler", "dcm": "matrix", "angles": "euler"}
 _FILLERS = {
-    *[
-        "to",
-        "from",
-        "get",
-        "set",
-        "new",
-        "make",
-        "create",
-        "compute",
-        "calc",
-        "calculate",
-        "convert",
-        "of",
-        "by",
-        "with",
-        "the",
-        "a",
-        "at",
-    ],
-    *[
-        "batch",
-        "batched",
-        "np",
-        "numpy",
-        "torch",
-        "jax",
-        "inplace",
-        "self",
-        "safe",
-        "cast",
-        "rotation",
-        "about",
-        "around",
-    ],
-    *["f", "d", "x3", "x4", "3", "4", "33", "44", "32", "64"],
+    *vocabulary(
+        "to from get set new make create compute calc calculate convert of by with the a at"
+    ),
+    *vocabulary("batch batched np numpy torch jax inplace self safe cast rotation about around"),
+    *vocabulary("f d 3 4 33 44 32 64"),
 }
+_DIRECTION = ("rotation", "matrix_order", "quat_sense", "algebra")
 # By the word in a name: the settings that it states.
 _STATED = {
     **dict.fromkeys(("wxyz", "xyzw"), ("quat_order",)),
     **dict.fromkeys(("degrees", "rad"), ("angle_unit",)),
     **dict.fromkeys(("rpy", *map(str.lower, SEQUENCES)), ("euler", "euler_order", "euler_signs")),
-    "dcm": ("rotation", "matrix_order", "quat_sense", "algebra"),
+    **dict.fromkeys(("intrinsic", "extrinsic"), ("euler",)),
+    **dict.fromkeys(("dcm", "active", "passive", "jpl"), _DIRECTION),
+    **dict.fromkeys(("pre", "post", "left", "right"), ("composition", "jacobian_side")),
+    **dict.fromkeys(("lh", "rh"), ("forward_axis",)),
 }
 
 
@@ -125,8 +101,9 @@ class Name:
     # Those of its parameters' names and types, and of the type that it returns.
     signature: frozenset[str]
     summary: frozenset[str]
+    doc: frozenset[str]
 
-    @property
+    @cached_property
     def context(self) -> frozenset[str]:
         return self.owner | self.signature | self.summary | {*self.own}
 
@@ -136,7 +113,9 @@ class Name:
     @property
     def stated(self) -> set[str]:
         """The settings that it spells out, as quat_xyzw_to_matrix does."""
-        return {key for word in self.own for key in _STATED.get(word, ())}
+        found = {key for word in self.own for key in _STATED.get(word, ())}
+        # Libraries do give matrices both ways, and say so in their docstrings.
+        return found | {*_DIRECTION} if self.doc & {"major", "passive", "jpl"} else found
 
 
 @cache
@@ -148,14 +127,14 @@ def name_of(candidate: Candidate) -> Name:
         frozenset(words(candidate.owner)),
         frozenset(words(f"{described} {candidate.returns}")),
         frozenset(words(summary(candidate.doc))),
+        frozenset(words(candidate.doc)),
     )
 
 
+@cache
 def _core(found: tuple[str, ...], owner: frozenset[str] = frozenset()) -> frozenset[str]:
     """Without the words that say nothing about which operation it is."""
     rest = {word for word in found if word not in _FILLERS and word not in _FORM_FOR}
-    # In 4x4 the x is no axis.
-    rest -= {"x"} if any(map(str.isdigit, found)) and "matrix" in found else set()
     rest -= _STATED.keys()
     # A prefix such as vec3_ repeats the owner. A module called "slerp" does not hide that word.
     return frozenset(rest - owner or rest)
@@ -168,6 +147,7 @@ def _names(family: str, firm: bool) -> list[frozenset[str]]:
     return [name for name in (*found, *([] if firm else [_core(words(family))])) if name]
 
 
+@cache
 def _ends(name: Name) -> tuple[str | None, str | None] | None:
     """The representations from and to which the name converts, as far as it says."""
     found = [(place, _FORM_FOR[word]) for place, word in enumerate(name.own) if word in _FORM_FOR]
@@ -194,7 +174,7 @@ def _as_conversion(name: Name, operation: Operation) -> Naming:
         directed = {"to", "from", "get"} & {*name.own} or all(ends)
         if mentioned and directed and "mrp" not in operation.forms:
             return Naming.FIRM
-        return Naming.LOOSE
+        return Naming.LOOSE if mentioned else Naming.HINT
     return Naming.HINT if mentioned else Naming.NONE
 
 
@@ -215,4 +195,4 @@ def naming(name: Name, operation: Operation) -> Naming:
 def is_documented_as(candidate: Candidate, operation: Operation) -> bool:
     """Whether the words of the operation's own name occur anywhere in the docstring."""
     own = _core(words(operation.family))
-    return bool(own) and own <= {*words(candidate.doc)}
+    return bool(own) and own <= name_of(candidate).doc

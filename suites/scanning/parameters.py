@@ -6,76 +6,29 @@ from typing import Literal
 
 from rotcheck.adapters.scanning.model import Candidate, Parameter, Setting, Symbol
 from rotcheck.contract.operations import SEQUENCES
-from rotcheck.suites.scanning.words import words
+from rotcheck.suites.scanning.words import vocabulary, words
 
 _SEQUENCE = frozenset(["order", "seq", "sequence", "axes", "convention"])
 # Words of options that change a convention or the operation. No other optional one is touched.
-_CONVENTION = _SEQUENCE | frozenset(
-    [
-        "degrees",
-        "rad",
-        "unit",
-        "units",
-        "first",
-        "last",
-        "scalar",
-        "real",
-        "wxyz",
-        "xyzw",
-        "format",
-        "layout",
-        "inverse",
-        "transpose",
-        "transposed",
-        "extrinsic",
-        "intrinsic",
-        "static",
-        "fixed",
-        "passive",
-        "active",
-        "frame",
-        "jpl",
-        "hamilton",
-        "left",
-        "right",
-        "major",
-        "basis",
-        "axis",
-        "type",
-    ]
+_CONVENTION = _SEQUENCE | vocabulary(
+    "degrees rad unit units first last scalar real wxyz xyzw format layout inverse transpose "
+    "transposed extrinsic intrinsic static fixed passive active frame jpl hamilton left right "
+    "major basis axis type"
 )
-_ONLY_OPTIONS = frozenset(
-    ["order", "seq", "sequence", "convention", "extrinsic", "intrinsic", "basis"]
+_ONLY_OPTIONS = vocabulary("order seq sequence convention extrinsic intrinsic basis")
+_NOT_DATA = vocabulary(
+    "eps epsilon tol tolerance atol rtol thresh threshold dtype device dim dims out size "
+    "shape n num count steps"
 )
-_NOT_DATA = frozenset(
-    [
-        "eps",
-        "epsilon",
-        "tol",
-        "tolerance",
-        "atol",
-        "rtol",
-        "thresh",
-        "threshold",
-        "dtype",
-        "device",
-        "dim",
-        "dims",
-        "out",
-        "size",
-        "shape",
-        "n",
-        "num",
-        "count",
-        "steps",
-    ]
-)
-_OUTPUT = frozenset(["out", "output", "result", "res", "ret", "dest", "dst", "target", "r", "o"])
+_OPPOSITES = (("intrinsic", "extrinsic"), ("rad", "deg"), ("radians", "degrees"), ("wxyz", "xyzw"))
+_OUTPUT = vocabulary("out output result res ret dest dst target r o")
 
 
 @cache
-def role_of(parameter: Parameter) -> Literal["numbers", "option", "other"]:
+def role_of(candidate: Candidate, parameter: Parameter) -> Literal["numbers", "option", "other"]:
     own = {*words(parameter.name)}
+    if parameter.name in ("i", "j", "k") and "euler" in words(candidate.name):
+        return "option"  # the numbers of the three axes
     if parameter.holds in ("option", "text") or isinstance(parameter.default, bool | str):
         return "option"
     if parameter.holds == "other":
@@ -97,7 +50,7 @@ def axes_in(value: Setting) -> re.Match[str] | None:
     text = value.source if isinstance(value, Symbol) else value if isinstance(value, str) else ""
     pattern = r"(?i:[xyz]{3}(?![a-z]))|(?<!\d)(?:[1-3]{3}|[0-2], [0-2], [0-2])(?!\d)"
     found = [*re.finditer(pattern, text)]
-    return found[-1] if found and "wxyz" not in text.lower() else None
+    return found[-1] if found and not re.search("(?i)wxyz|xyzw", text) else None
 
 
 def letters_of(value: Setting) -> str:
@@ -139,7 +92,7 @@ def values_of(candidate: Candidate, parameter: Parameter) -> tuple[Setting, ...]
     """The values to try for an option, its default first."""
     own = {*words(parameter.name)}
     found: list[Setting] = [] if parameter.default is None else [parameter.default]
-    if parameter.optional and not own & _CONVENTION:
+    if parameter.optional and not own & _CONVENTION and not any(map(letters_of, found)):
         return tuple(found)
     if parameter.values:
         found += parameter.values
@@ -147,7 +100,9 @@ def values_of(candidate: Candidate, parameter: Parameter) -> tuple[Setting, ...]
         found += [False, True]
     elif parameter.holds != "option":
         found += _documented(candidate, parameter)
-        if any(map(letters_of, found)) or (own & _SEQUENCE and not found):
+        found += [b for pair in _OPPOSITES for a, b in (pair, pair[::-1]) if a in found]
+        has_words = any(len(str(value)) > 1 for value in found)
+        if any(map(letters_of, found)) or (own & _SEQUENCE and not has_words):
             found += _spellings(found)
     if not found and own & {"axis", "basis"}:
         found += [*"xyz"] if parameter.holds == "text" else [0, 1, 2]

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rotcheck.adapters.scanning.model import Binding, Call, EachSequence, Plan, Symbol
+from rotcheck.adapters.scanning.model import Binding, Call, Candidate, EachSequence, Plan, Symbol
 from rotcheck.contract.conventions import SETTINGS
 from rotcheck.contract.operations import CANONICAL_SEQUENCE
 from rotcheck.suites.conventions.fitting import EULER_KEYS, Settings
@@ -54,6 +54,13 @@ def function_of(match: Match) -> str:
     return match.candidate.label + (f"({', '.join(options)})" if options else "")
 
 
+def with_types(candidate: Candidate) -> str:
+    """A name that tells one overload from another."""
+    types = (re.sub(r"\bconst\b|<.*>|\w+::|[\s&*]", "", each.type) for each in candidate.parameters)
+    named = [kind or each.name for kind, each in zip(types, candidate.parameters, strict=True)]
+    return f"{candidate.label}({', '.join(named)})"
+
+
 def _valid(function: str) -> str:
     """As a check id can hold it."""
     for sign, word in _SIGNS.items():
@@ -92,6 +99,8 @@ def _with_unique_names(bindings: Sequence[Binding]) -> list[Binding]:
         is_first = firsts.setdefault(binding.signature.name, function) == function
         if not is_first or taken[binding.operation, function] or re.search(r"[@?\s]", function):
             function = _valid(function)
+        if taken[binding.operation, function]:
+            function = _valid(with_types(binding.call.candidate))
         taken[binding.operation, function] += 1
         if (count := taken[binding.operation, function]) > 1:
             function += f"({count})"

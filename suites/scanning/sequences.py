@@ -18,9 +18,9 @@ from rotcheck.suites.conventions.fitting import Settings
 from rotcheck.suites.scanning.asking import Asker
 from rotcheck.suites.scanning.matching import Match, shares
 from rotcheck.suites.scanning.parameters import axes_in, letters_of, role_of, values_of
-from rotcheck.suites.scanning.words import words
+from rotcheck.suites.scanning.words import vocabulary, words
 
-_FRAME = frozenset(["extrinsic", "intrinsic", "static", "fixed", "frame", "type"])
+_FRAME = vocabulary("extrinsic intrinsic static fixed frame type")
 # Whether the turns are intrinsic, the letters run backwards, and the angles come as x, y, z.
 _RULES = [(i, b, a) for a, b, i in product((False, True), repeat=3) if not (a and b)]
 
@@ -52,20 +52,25 @@ def spellings(candidate: Candidate) -> list[Spelling]:
     """Every sequence that the function may know, with its defaults first."""
     parameters = candidate.parameters
     options = {
-        i: values_of(candidate, p) for i, p in enumerate(parameters) if role_of(p) == "option"
+        i: values_of(candidate, p)
+        for i, p in enumerate(parameters)
+        if role_of(candidate, p) == "option"
     }
     axes: list[tuple[str, dict[int, Setting]]] = []
     for index, values in options.items():
         axes = axes or [(letters_of(v), {index: v}) for v in values if letters_of(v)]
     names = [parameter.name for parameter in parameters]
-    if not axes and {"i", "j", "k"} <= {*names}:
+    if not axes and {"i", "j", "k"} <= {names[index] for index in options}:
         for letters in filter(str.islower, SEQUENCES):
             numbers = zip("ijk", letters, strict=True)
             axes.append((letters, {names.index(n): "xyz".index(axis) for n, axis in numbers}))
     frames = {
         index: values
         for index, values in options.items()
-        if axes and index not in axes[0][1] and values and _FRAME & {*words(names[index])}
+        if axes
+        and index not in axes[0][1]
+        and values
+        and _FRAME & {*words(f"{names[index]} {values}")}
     }
     choices = [dict(zip(frames, values, strict=True)) for values in product(*frames.values())]
     return [Spelling(letters, own, frame) for frame in choices[:4] for letters, own in axes]

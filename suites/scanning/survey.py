@@ -1,6 +1,7 @@
 """A whole scan of one target, from its list of functions to the plan of its adapter."""
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, field, replace
 
 from rotcheck.adapters.scanning.model import Binding, Candidate, Plan, Scanner
@@ -29,11 +30,17 @@ class Selection:
     chosen: list[Candidate] = field(default_factory=list)
     skipped: list[Unidentified] = field(default_factory=list)
     unrelated: list[str] = field(default_factory=list)
+    # The labels that several candidates share.
+    overloaded: set[str] = field(default_factory=set)
 
 
-def _unidentified(candidate: Candidate, reason: str, called: bool) -> Unidentified:
+def _unidentified(
+    candidate: Candidate, reason: str, called: bool, overloaded: Container[str]
+) -> Unidentified:
     return Unidentified(
-        function=candidate.label,
+        function=planning.with_types(candidate)
+        if candidate.label in overloaded
+        else candidate.label,
         reason=reason,
         called=called,
         file=candidate.file,
@@ -47,13 +54,14 @@ def select(candidates: Sequence[Candidate], wishes: Wishes) -> Selection:
         # A typo in an exclusion would have the scan call what the user feared.
         if not any(is_among(candidate, [glob]) for candidate in candidates):
             raise unknown("function", glob, dict.fromkeys(each.label for each in candidates))
-    selection = Selection()
+    labels = Counter(candidate.label for candidate in candidates)
+    selection = Selection(overloaded={label for label, count in labels.items() if count > 1})
     for candidate in candidates:
         reason = reason_to_skip(candidate, wishes.include, wishes.exclude)
         if reason == UNRELATED:
             selection.unrelated.append(candidate.label)
         elif reason:
-            selection.skipped.append(_unidentified(candidate, reason, called=False))
+            selection.skipped.append(_unidentified(candidate, reason, False, selection.overloaded))
         else:
             selection.chosen.append(candidate)
     return selection
@@ -110,7 +118,11 @@ def survey(
             bindings[place] = replace(bindings[place], comment=comment)
 
     bound = {identity.candidate.label for identity in identities if identity.uses}
-    failed = [_unidentified(i.candidate, i.reason, True) for i in identities if not i.uses]
+    failed = [
+        _unidentified(i.candidate, i.reason, True, selection.overloaded)
+        for i in identities
+        if not i.uses
+    ]
     scan.unidentified = failed + selection.skipped
     scan.unrelated = [label for label in dict.fromkeys(selection.unrelated) if label not in bound]
     return scan, planning.plan_for(scanner.name, settled, bindings, usual)

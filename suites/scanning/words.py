@@ -3,6 +3,11 @@
 import re
 from functools import cache
 
+
+def vocabulary(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 # Each word, with the other spellings that mean the same.
 _SPELLINGS = {
     "quat": "q quats quaternion quaternions quatf quatd dquat fquat qua versor",
@@ -17,7 +22,7 @@ _SPELLINGS = {
     "angle": "ang radians",
     "rotation": "rot rotations rotator orientation orientations attitude",
     "rotate": "rotated rotates",
-    "multiply": "mul mult multiplied multiplication times prod product",
+    "multiply": "mul mult mmult vmult multiplied multiplication times prod product",
     "compose": "concat concatenate composed",
     "conjugate": "conj conjugated conjugation",
     "inverse": "inv invert inverted inversed reciprocal",
@@ -26,6 +31,7 @@ _SPELLINGS = {
     "scale": "scaled",
     "power": "pow",
     "exp": "exponential",
+    "coordinates": "coords",
     "log": "ln logarithm",
     "mean": "average avg",
     "difference": "diff delta relative",
@@ -44,7 +50,7 @@ _WORD_FOR = {other: word for word, others in _SPELLINGS.items() for other in oth
 _GLUED = {
     *_SPELLINGS,
     *_WORD_FOR,
-    *["from", "slerp", "nlerp", "dot", "look", "at", "axis", "rpy", "ypr", "dcm"],
+    *vocabulary("from slerp nlerp dot look at axis rpy ypr dcm pre post"),
 }
 _PHRASES = {
     r"(compact|scaled?) (axis angles?|axis)|rotation vector": "rotvec",
@@ -76,9 +82,10 @@ def _unglued(word: str) -> tuple[str, ...]:
 
 @cache
 def words(text: str) -> tuple[str, ...]:
+    text = re.sub(r"^R_?([xyzXYZ])$", r"rotation \1", re.sub(r"(\d)x\d", r"\1", text))
     # In mat2quat the digit is "to", but in Mat2 and Vec2Norm it is a size.
     text = re.sub(
-        r"(?<=[a-zA-Z])(?<![vV]ec)(?<![vV]ector)_?2_?(?![dD]\b|x\d)(?=[a-zA-Z])", " to ", text
+        r"(?<=[a-zA-Z])(?<![vV]ec)(?<![vV]ector)_?2_?(?![dD]\b)(?=[a-zA-Z])", " to ", text
     )
     raw = [part.lower() for part in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", text)]
     if len(raw) == 3 and raw[1] == "to":
@@ -88,6 +95,11 @@ def words(text: str) -> tuple[str, ...]:
     for phrase, word in _PHRASES.items():
         line = re.sub(rf"\b({phrase})\b", word, line)
     return tuple(line.split())
+
+
+def is_known(word: str) -> bool:
+    """Whether it is a word of rotation arithmetic."""
+    return word in _GLUED and word not in ("to", "from", "at", "pre", "post")
 
 
 def summary(doc: str) -> str:

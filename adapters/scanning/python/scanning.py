@@ -28,7 +28,7 @@ from rotcheck.adapters.scanning.model import (
     Target,
 )
 from rotcheck.adapters.scanning.python import ways, writing
-from rotcheck.adapters.scanning.python.child.classes import Layout
+from rotcheck.adapters.scanning.python.child.classes import Layout, sort_of
 from rotcheck.adapters.scanning.python.child.listing import OPERATORS
 from rotcheck.adapters.scanning.python.process import LostError, Process, command_for
 from rotcheck.adapters.scanning.python.ways import Function, Way
@@ -40,20 +40,7 @@ from rotcheck.contract.precision import Array
 _LOADING_SECONDS = 120
 # The names that an adapter uses for itself, and which a module therefore cannot have there.
 _RESERVED = {
-    *[
-        "adapter",
-        "bind",
-        "copy",
-        "jnp",
-        "np",
-        "numbers",
-        "option",
-        "result",
-        "sequence",
-        "sys",
-        "torch",
-        "value",
-    ],
+    *str.split("adapter bind copy jnp np numbers option result sequence sys torch value"),
     *(field.name for each in (*OPERATIONS.values(), *IN_FORMS.values()) for field in each.inputs),
 }
 _SETS_ITSELF = re.compile(r"(?i)(set|from|make|identity)")
@@ -144,17 +131,20 @@ class PythonScanner:
         module, path, kind = found["module"], found["path"], found["kind"]
         owner, _, name = path.rpartition(".")
         parameters = [self._parameter(each) for each in found["parameters"]]
-        if kind in ("method", "property", "operator"):
+        has_object = kind in ("method", "property", "operator")
+        is_foreign = has_object and not sort_of(owner)
+        if has_object:
             sets = kind == "method" and bool(_SETS_ITSELF.match(name))
             parameters.insert(0, Parameter("self", owner, "numbers", writable=sets))
         if kind == "constructor":
             owner, name = name, ""
-        key, short = f"{module}:{path}", module.rpartition(".")[2]
+        label = path + found.get("suffix", "")
+        key, short = f"{module}:{label}", module.rpartition(".")[2]
         keywords = frozenset(each["name"] for each in found["parameters"] if each["keyword"])
         source = f"{self._alias(module)}.{path}"
         self._functions[key] = Function(source, module, found["framework"], keywords)
         return Candidate(
-            label=f"{short}.{path}" if is_ambiguous else path,
+            label=f"{short}.{label}" if is_ambiguous else label,
             name=OPERATORS.get(name, name),
             kind=kind,
             parameters=tuple(parameters),
@@ -164,12 +154,15 @@ class PythonScanner:
             file=found["file"],
             line=found["line"],
             key=key,
+            problem=f"needs an object of {owner}, which holds no plain rotation" * is_foreign,
         )
 
     def candidates(self) -> list[Candidate]:
         self._started()
         functions = [*self._listing["functions"], *_pairs(self._listing["functions"])]
-        paths = Counter(found["path"] for found in functions)
+        paths = Counter(
+            path for path, _ in {(found["path"], found["module"]) for found in functions}
+        )
         listed = [self._candidate(found, paths[found["path"]] > 1) for found in functions]
         for module, reason in self._listing["problems"].items():
             problem = f"is a module that cannot be imported: {reason}"

@@ -25,6 +25,7 @@ from rotcheck.contract.operations import Field, Kind
 FRAMEWORKS = {"torch": "torch", "jax": "jnp"}
 _SORTS = {
     Kind.QUAT: ("quaternion", "rotation"),
+    Kind.QUATS: ("rotation",),
     Kind.VECTOR: ("vector",),
     Kind.EULER: ("angles", "vector"),
     Kind.MATRIX: ("matrix", "rotation"),
@@ -80,7 +81,9 @@ def _classes(
 ) -> tuple[list[Layout], bool]:
     """Those that could hold the argument, and whether it has to be one of them."""
     sorts = _SORTS.get(getattr(argument, "kind", Kind.SCALAR), ())
-    suitable = [each for each in layouts if each.size == size_of(argument) and each.sort in sorts]
+    # An object such as SciPy's Rotation can hold several quaternions.
+    size = 4 if size_of(argument) == 12 else size_of(argument)
+    suitable = [each for each in layouts if each.size == size and each.sort in sorts]
     if parameter.name == "self":
         return [each for each in suitable if each.source == function.owner], True
     names = re.findall(r"\w+", parameter.type)

@@ -16,6 +16,7 @@ from rotcheck.adapters.scanning.model import (
     Output,
     Part,
     Plan,
+    Setting,
 )
 from rotcheck.adapters.scanning.python.child.classes import Layout
 from rotcheck.adapters.scanning.python.ways import (
@@ -27,6 +28,8 @@ from rotcheck.adapters.scanning.python.ways import (
     literal,
 )
 from rotcheck.contract.operations import Field
+
+Table = tuple[tuple[str, Setting], ...]
 
 _WIDTH = 100
 _BIND = """def bind(name, function, batched=False, **settings):
@@ -126,6 +129,16 @@ def _body(line: Line) -> tuple[list[str], str]:
         if result.startswith("(") and len(used) == 1 and used[0].item is None
         else result
     )
+    is_tuple = [(part.item, line.readers[part]) for part in binding.parts] == [
+        (i, "") for i in range(len(outputs))
+    ]
+    if (
+        is_tuple
+        and not statements
+        and outputs == [[(part, None)] for part in binding.parts]
+        and outputs[1:]
+    ):
+        return [], result + f"[:{len(outputs)}]"
     if len(used) > 1 or statements:
         is_needed = any(part.parameter is None for part in used)
         statements.append(f"result = {result}" if is_needed else result)
@@ -160,7 +173,18 @@ def _wrapped(start: str, arguments: Sequence[str], indent: str = "") -> list[str
     return [f"{indent}{start}(", *lines, f"{indent})"]
 
 
-def _binding(line: Line, plan: Plan, autodiff: str, taken: set[str]) -> Iterator[str]:
+def _table(name: str, sequences: Table) -> str:
+    pairs = " ".join(
+        f"{literal(key)}:\0{literal(value)},".replace(" ", "\0") for key, value in sequences
+    )
+    rows = ("    " + row.replace("\0", " ") for row in textwrap.wrap(pairs, _WIDTH - 4))
+    comment = "# Each Euler sequence by rotcheck's name, with the option that selects it."
+    return "\n".join([comment, f"{name} = {{", *rows, "}"])
+
+
+def _binding(
+    line: Line, plan: Plan, autodiff: str, tables: Mapping[Table, str], taken: set[str]
+) -> Iterator[str]:
     binding, way = line.binding, line.way
     statements, result = _body(line)
     names = [field.name for field in binding.signature.inputs]
@@ -172,11 +196,7 @@ def _binding(line: Line, plan: Plan, autodiff: str, taken: set[str]) -> Iterator
     yield from [""] * 2 * bool(statements)
     yield from _comment(binding.comment)
     if binding.sequences:
-        pairs = [f"{literal(k)}: {literal(v)}," for k, v in binding.sequences.items()]
-        rows = textwrap.wrap(" ".join(pair.replace(" ", "\0") for pair in pairs), _WIDTH - 4)
-        yield "for sequence, option in {"
-        yield from ("    " + row.replace("\0", " ") for row in rows)
-        yield "}.items():"
+        yield f"for sequence, option in {tables[tuple(binding.sequences.items())]}.items():"
     if statements:
         code = re.sub(r"\W+", "_", f"call_{binding.function}").strip("_").lower()
         while code in taken:
@@ -232,8 +252,20 @@ def adapter_source(
     styles = [line.way.style for line in lines]
     autodiff = next((style for style in styles if style in FRAMEWORKS), "")
     taken: set[str] = set()
-    body = "\n".join(text for line in lines for text in _binding(line, plan, autodiff, taken))
-    helpers = [_BIND, *_helpers(layouts, body)]
+    distinct = dict.fromkeys(
+        tuple(line.binding.sequences.items()) for line in lines if line.binding.sequences
+    )
+    tables = {
+        own: "SEQUENCES" + f"_{place + 1}" * bool(place) for place, own in enumerate(distinct)
+    }
+    body = "\n".join(
+        text for line in lines for text in _binding(line, plan, autodiff, tables, taken)
+    )
+    helpers = [
+        _BIND,
+        *_helpers(layouts, body),
+        *(_table(name, own) for own, name in tables.items()),
+    ]
     for style in sorted({*styles} - {autodiff}) if autodiff else ():
         suffix = ".tolist()" * (style == "floats")
         helpers.append(_WITHOUT_AUTODIFF.format(style=style, framework=autodiff, suffix=suffix))
@@ -256,10 +288,13 @@ def adapter_source(
         standard,
         [*used(arrays), "from rotcheck import Adapter"],
         [f"sys.path.insert(0, str({place}))" for place in places],
-        used({alias: import_line(module, alias) for module, alias in aliases.items()}),
+        sorted(used({alias: import_line(module, alias) for module, alias in aliases.items()})),
         [code],
     ]
-    return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
+    return (
+        "\n\n".join("\n".join(block) for block in blocks if block).replace("\n" * 5, "\n" * 3)
+        + "\n"
+    )
 
 
 def _relative(folder: Path, start: Path) -> str:

@@ -44,25 +44,11 @@ _NAMED = {
     4: ("w x y z", "qw qx qy qz", "qr qi qj qk", "w i j k", "q0 q1 q2 q3"),
     3: ("x y z", "roll pitch yaw"),
 }
-_ATTRIBUTES = [
-    "q",
-    "wxyz",
-    "xyzw",
-    "quat",
-    "data",
-    "elements",
-    "components",
-    "coordinates",
-    "coeffs",
-    "array",
-    "values",
-    "A",
-    "vec",
-    "m",
-    "matrix",
-    "wxyz_xyz",
-]
-_READERS = ["as_quat", "to_list", "tolist", "as_array", "to_array", "as_matrix"]
+_ATTRIBUTES = str.split(
+    "q wxyz xyzw quat data elements components coordinates coeffs array values A vec m matrix "
+    "wxyz_xyz"
+)
+_READERS = str.split("as_quat to_list tolist as_array to_array as_matrix")
 _MAKERS = ["from_quat", "from_matrix", "from_array", "from_list", "new"]
 
 

@@ -40,6 +40,11 @@ def _is_within(module: object, package: str) -> bool:
     return f"{module}.".startswith(f"{package}.")
 
 
+def _is_public(module: str, package: str) -> bool:
+    inner = module[len(package) :].split(".")[1:]
+    return _is_within(module, package) and not any(map(_NO_LIBRARY.fullmatch, inner))
+
+
 def _submodules(package: ModuleType) -> Iterator[str]:
     for folder in getattr(package, "__path__", ()):
         for file in sorted(Path(folder).rglob("*.py")):
@@ -158,9 +163,23 @@ def _member(cls: type, name: str, raw: Any) -> dict[str, Any] | None:
     return entry
 
 
+def _by_keyword(cls: Any) -> Iterator[dict[str, Any]]:
+    """The uses of a constructor that looks for keywords such as matrix= among its **kwargs."""
+    code = getattr(cls.__init__, "__code__", None)
+    if code and code.co_flags & inspect.CO_VARKEYWORDS:
+        for names in (("matrix",), ("axis", "angle"), ("axis", "degrees")):
+            if all(name in code.co_consts for name in names):
+                own = [
+                    _parameter(inspect.Parameter(n, inspect.Parameter.KEYWORD_ONLY)) for n in names
+                ]
+                entry = _entry("constructor", cls.__name__, cls.__init__, cls)
+                yield {**entry, "parameters": own, "suffix": f"({'+'.join(names)})"}
+
+
 def _members(cls: type, package: str) -> Iterator[dict[str, Any]]:
     if sort_of(cls.__name__):
         yield {**_entry("constructor", cls.__name__, cls.__init__, cls), "returns": cls.__name__}  # type: ignore[misc]
+        yield from _by_keyword(cls)
     seen: dict[str, Any] = {}
     for base in cls.__mro__:
         # What a class of values inherits from another one is checked there.
@@ -189,7 +208,10 @@ def _public(module: ModuleType, package: str) -> Iterator[tuple[str, Any]]:
 
 def _described(module: ModuleType, package: str, seen: dict[int, Any]) -> Iterator[dict[str, Any]]:
     for name, value in _public(module, package):
-        if id(value) in seen:
+        # A neighbour that imports a function is not where its user looks for it.
+        home = str(getattr(value, "__module__", ""))
+        is_borrowed = home != module.__name__ and _is_public(home, package)
+        if id(value) in seen or (is_borrowed and not hasattr(module, "__path__")):
             continue
         seen[id(value)] = value
         entries = (
@@ -228,8 +250,7 @@ def listed(names: list[str]) -> dict[str, Any]:
                 own += [importlib.import_module(each) for each in parents if _is_within(each, name)]
             except (Exception, SystemExit) as error:
                 problems[inner] = f"{type(error).__name__}: {error}"
-        loaded = [m for n, m in sorted(sys.modules.items()) if m and _is_within(n, name)]
-        own += [m for m in loaded if not any(map(_NO_LIBRARY.fullmatch, m.__name__.split(".")[1:]))]
+        own += [m for n, m in sorted(sys.modules.items()) if m and _is_public(n, name)]
         for module in dict.fromkeys(own):
             entries += _described(module, name, seen)
             modules.append(module)
