@@ -64,6 +64,10 @@ CLASSES = {
             }}
             return this;
           }}
+          inverted() {{
+            const k = this.length ** -2;
+            return {{ w: k * this.w, x: -k * this.x, y: -k * this.y, z: -k * this.z }};
+          }}
           private invert(): void {{ this.conjugate(); }}
         }}
     """,
@@ -182,6 +186,7 @@ def test_a_typescript_class_with_a_vector_from_another_file(project, tmp_path, c
     assert operations(rows) == {
         "Quat": "identity",
         "Quat.length": "norm",
+        "Quat.inverted": "inverse",
         "Quat.multiply": "multiply",
         "Quat.conjugate": "conjugate",
         "Quat.fromAxisAngle": "axis_angle_to_quat",
@@ -189,7 +194,26 @@ def test_a_typescript_class_with_a_vector_from_another_file(project, tmp_path, c
     }
     assert set(rows["Quat.setFromEuler"].sequences) == {"XYZ", "ZYX", "YXZ"}
     assert "ZYX: Order.ZYX" in text
+    assert "(v) => new Quat(...v), (q) => [q.x, q.y, q.z, q.w]" in text
+    assert rows["Quat.multiply"].conventions == {"quat_order": "xyzw"}
     assert not faults("adapter.mjs")
+
+
+@pytest.mark.slow
+def test_the_guards_let_the_compiler_and_the_tracer_work(project, compiler):
+    source = """
+        export function quatNormalize(q: number[]): number[] {
+          const length = Math.hypot(...q);
+          if (Math.abs(length - 1) < 0.01) {
+            return [...q];
+          }
+          return q.map((n) => n / length);
+        }
+    """
+    project({"quat.ts": source})
+    code, subject = run("scan", "quat.ts", "--only", "normalize/accuracy/*")
+    assert code == 1
+    assert [each["location"]["function"] for each in subject["findings"]] == ["quatNormalize"]
 
 
 @pytest.mark.slow

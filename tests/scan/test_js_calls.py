@@ -188,11 +188,14 @@ def test_a_function_that_meets_a_guard_is_dropped(opened, tmp_path, listener):
 
 
 @pytest.mark.slow
-def test_the_guards_stay_up_while_the_adapter_is_checked(opened, tmp_path, monkeypatch):
+@pytest.mark.parametrize("as_it_loads", ["", "yes"])
+def test_the_guards_stay_up_during_the_checks(opened, tmp_path, monkeypatch, as_it_loads):
+    monkeypatch.setenv("AS_IT_LOADS", as_it_loads)
     file = tmp_path / "written"
     adapter = """
         import { Adapter, layout } from "./rotcheck.mjs";
         import { writes } from "./lib.mjs";
+        if (process.env.AS_IT_LOADS) writes([]);
         const adapter = new Adapter("lib");
         adapter.operation("normalize", [layout(4)], layout(4), writes);
         export default adapter;

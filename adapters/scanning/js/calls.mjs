@@ -21,9 +21,12 @@ function combinations(lists) {
 
 /** One way to pass the arguments of one function. */
 class Way {
-  /** Each slot has the `text` that makes its argument, its class `type`, and a `holder`. */
-  constructor(invoke, slots, classes) {
-    Object.assign(this, { invoke, slots, classes });
+  /**
+   * Each slot has the `text` that makes its argument, its class `type`, and a `holder`. Results are
+   * read by the holders of the library's `classes`, or else by the names of their fields.
+   */
+  constructor(invoke, slots, { classes, scalarLast }) {
+    Object.assign(this, { invoke, slots, classes, scalarLast });
   }
 
   /** The values that a call left in its arguments and returned. */
@@ -34,7 +37,8 @@ class Way {
     });
     const read = () => made.map((value, i) => this.#numbersIn(value, this.slots[i].holder));
     // An array of 3 that grows to 4, or a vector that gains a w, was of the wrong type.
-    const shape = () => String(made.map((it) => [Array.isArray(it) && it.length, typeof it?.[0], typeof it?.w]));
+    const marks = (it) => [Array.isArray(it) && it.length, typeof it?.[0], typeof it?.w];
+    const shape = () => String(made.map(marks));
     const [before, shapeBefore] = [read(), shape()];
     const returned = this.invoke(made);
     const after = read();
@@ -48,12 +52,12 @@ class Way {
     return holder && Array.from(compile(holder.read)(undefined, undefined, value));
   }
 
-  /** A returned value as one part, with `access` leading to it; undefined if it is no such value. */
+  /** A returned value as one part, with `access` leading to it, if it holds numbers. */
   #part(value, access, item) {
     if (typeof value === "number") return { size: 1, access, item, read: "[{it}]" };
     const parent = value && Object.getPrototypeOf(value);
     const known = this.classes.find(({ type }) => type.prototype === parent);
-    const reading = known?.holder ?? readingOf(value);
+    const reading = known?.holder ?? readingOf(value, "", this.scalarLast);
     if (!reading) return undefined;
     const { size, read, names } = reading;
     const numbers = compile(read)(undefined, undefined, value);
@@ -166,12 +170,12 @@ export function describe(error) {
  * `choices` has for each argument the slots that might suit it. Gives the answers that differ, or
  * else the reason why the most natural way gave none. It stops as soon as `mustStop` says so.
  */
-export function tryWays(invoke, choices, rows, classes, mustStop) {
+export function tryWays(invoke, choices, rows, library, mustStop) {
   const answers = new Map();
   let reason;
   for (const picks of combinations(choices)) {
     if (mustStop() || answers.size === MAX_ANSWERS) break;
-    const way = new Way(invoke, picks.map((pick, i) => choices[i][pick]), classes);
+    const way = new Way(invoke, picks.map((pick, i) => choices[i][pick]), library);
     try {
       const { parts, returns, values } = way.answer(rows);
       // Rounded, so that arrays of float32 and of float64 count as one answer.

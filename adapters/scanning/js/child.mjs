@@ -27,7 +27,8 @@ guard((deed) => {
 });
 
 function noteDenial(error) {
-  if (error?.code === "ERR_ACCESS_DENIED") tried ??= DENIED[error.permission] ?? "leave its process";
+  if (error?.code !== "ERR_ACCESS_DENIED") return;
+  tried ??= DENIED[error.permission] ?? "leave its process";
 }
 process.on("uncaughtException", noteDenial);
 
@@ -75,11 +76,11 @@ const REQUESTS = {
     return { holder: role ? learnClass(find(path), role) : learnMaker(find(path)) };
   },
 
-  call({ kind, path, choices, rows, classes }) {
+  call({ kind, path, choices, rows, classes, scalarLast }) {
     const withType = (slot) => ({ ...slot, type: slot.type.length ? find(slot.type) : undefined });
     const slots = choices.map((list) => list.map(withType));
     const known = classes.map((holder) => ({ holder, type: find(holder.type) }));
-    return tryWays(invoker(kind, path), slots, rows, known, () => tried);
+    return tryWays(invoker(kind, path), slots, rows, { classes: known, scalarLast }, () => tried);
   },
 };
 

@@ -66,9 +66,10 @@ function cellsOf(value) {
 }
 
 /** Each way to read numbers from `value`. Only those of a class known by its name call methods. */
-function* readings(value, role) {
+function* readings(value, role, scalarLast) {
   const fields = role === "vector" ? [[..."xyzw"], ...FIELDS] : FIELDS;
-  for (const names of role === "matrix" ? [] : fields) {
+  for (const own of role === "matrix" ? [] : fields) {
+    const names = scalarLast && own.length === 4 ? [...own.slice(1), own[0]] : own;
     yield { read: `[${names.map((name) => `{it}.${name}`).join(", ")}]`, names };
   }
   yield { read: "{it}" };
@@ -95,9 +96,9 @@ function* readings(value, role) {
 }
 
 /** How to read an array or object of numbers: the text, the size and any names of fields. */
-export function readingOf(value, role) {
+export function readingOf(value, role, scalarLast = false) {
   if (typeof value !== "object" || value === null) return undefined;
-  for (const reading of readings(value, role)) {
+  for (const reading of readings(value, role, scalarLast)) {
     const numbers = attempt(reading.read, undefined, undefined, value);
     if (isNumbers(numbers)) return { ...reading, size: numbers.length };
   }

@@ -1,7 +1,7 @@
 """The arrays, objects and classes in which JavaScript may want its numbers, and which to try."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from rotcheck.adapters.scanning.js.listing import Function, Route
@@ -73,6 +73,24 @@ def _record(fields: str) -> Holder:
     return Holder(len(names), build, read, names=names)
 
 
+def _scalar_last(holder: Holder) -> Holder:
+    """A quaternion that is read by the names of its fields, as x, y, z, w."""
+    if len(holder.names) != 4 or holder.role == "vector":
+        return holder
+    build = holder.build.replace("...{all}", "{0}, {1}, {2}, {3}").replace(
+        "{all}", "[{0}, {1}, {2}, {3}]"
+    )
+    build = re.sub(r"\{(\d)\}", lambda place: f"{{{(int(place[1]) - 1) % 4}}}", build)
+    names = (*holder.names[1:], holder.names[0])
+    return replace(
+        holder,
+        build=build.replace("{0}, {1}, {2}, {3}", "...{all}"),
+        read=_record(" ".join(names)).read,
+        initial=(*holder.initial[1:], *holder.initial[:1]),
+        names=names,
+    )
+
+
 def _nested(side: int) -> Holder:
     starts = ", ".join(str(row * side) for row in range(side))
     build = f"[{starts}].map((i) => {{all}}.slice(i, i + {side}))"
@@ -88,7 +106,14 @@ def _padded(holder: Holder) -> Holder:
 class Holders:
     def __init__(self, classes: Sequence[Holder], makers: Sequence[Holder], single: bool) -> None:
         """`makers` are the arrays of namespaces such as `mat4`. `single` asks for Float32Array."""
-        self.classes, self._makers, self._single = classes, makers, single
+        # Reports show numbers in the order that the library's users know from its constructor.
+        named = (each for each in classes if len(each.names) == 4 and each.role != "vector")
+        self.is_scalar_last = "{3}, {0}" in next(named, Holder(4)).build
+        self.classes = self._in_order(classes)
+        self._makers, self._single = makers, single
+
+    def _in_order(self, holders: Iterable[Holder]) -> list[Holder]:
+        return [*(map(_scalar_last, holders) if self.is_scalar_last else holders)]
 
     def choices(
         self, function: Function, parameter: Parameter, size: int, kind: Kind | None
@@ -103,7 +128,7 @@ class Holders:
         roles = _ROLES.get(kind, ("vector",))
         classes = [each for each in self.classes if each.role in roles and each.size == size]
         classes.sort(key=lambda c: (c.name != function.candidate.owner, roles.index(c.role)))
-        records = [_record(fields) for fields in _RECORDS.get(kind or Kind.SCALAR, ())]
+        records = self._in_order(map(_record, _RECORDS.get(kind or Kind.SCALAR, ())))
         arrays = list(self._arrays(function, names, size))
         objects = [*classes[:_MAX_CLASSES], *records]
         # How the function uses it, or else its type, tells which is meant.

@@ -25,7 +25,8 @@ function isNamespace(value) {
 function propertiesOf(object, exported) {
   const found = new Map();
   for (let at = object; at; at = Object.getPrototypeOf(at)) {
-    const owner = typeof at === "function" ? at : Object.hasOwn(at, "constructor") && at.constructor;
+    const type = Object.hasOwn(at, "constructor") && at.constructor;
+    const owner = typeof at === "function" ? at : type;
     if (at !== object && (isNative(owner) || exported.has(owner))) break;
     for (const [name, property] of Object.entries(Object.getOwnPropertyDescriptors(at))) {
       // A method may well be called `length`.

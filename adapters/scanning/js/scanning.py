@@ -100,6 +100,7 @@ class JavaScriptScanner:
             path=function.route,
             choices=slots,
             rows=rows.tolist(),
+            scalarLast=self._holders.is_scalar_last,
             classes=[asdict(each) for each in self._holders.classes],
         )
         final = "lost" in reply or "tried" in reply
