@@ -17,7 +17,7 @@ from rotcheck.contract.operations import Kind
 MANIFEST = '[package]\nname = "tiny-turns"\nversion = "0.1.0"\nedition = "2021"\n[workspace]\n'
 VECTOR = """
 #[derive(Clone, Copy)]
-pub struct Vec3(pub f32, pub f32, pub f32);
+pub struct Vec3<T = f32>(pub T, pub T, pub T);
 """
 QUAT = """
 use crate::vector::Vec3;
@@ -84,6 +84,13 @@ pub fn quat_dot<T>(a: Raw<T>, b: Raw<T>) -> T
 where T: Copy + std::ops::Mul<Output = T> + std::ops::Add<Output = T> {
     a.0 * b.0 + a.1[0] * b.1[0] + a.1[1] * b.1[1] + a.1[2] * b.1[2]
 }
+pub trait Length {
+    fn squared(&self) -> f32;
+    fn length(&self) -> f32 { self.squared().sqrt() }
+}
+impl Length for Quat {
+    fn squared(&self) -> f32 { [self.w, self.x, self.y, self.z].iter().map(|n| n * n).sum() }
+}
 #[cfg(feature = "absent")]
 pub fn quat_norm(q: [f64; 4]) -> f64 { q[0] }
 #[cfg(test)]
@@ -116,6 +123,8 @@ def test_listing_follows_modules_and_types(project):
     assert sizes == {
         "quat_dot": ([4, 4], 1),
         "quat_norm": ([4], 1),
+        "Quat::squared": ([4], 1),
+        "Quat::length": ([4], 1),
         "Quat::from_axis_angle": ([1, 3], 4),
         "Quat::to_axis_angle": ([4], 4),
         "Quat::from_euler": ([None, 1, 1, 1], 4),
@@ -128,7 +137,7 @@ def test_listing_follows_modules_and_types(project):
     assert (found["Quat::mul"].kind, found["Quat::mul"].name) == ("operator", "*")
     assert [p.writable for p in found["Quat::to_matrix"].parameters] == [False, True]
     assert "returns String" in found["Quat::describe"].problem
-    assert set(listed("src/quat.rs")) == set(found) - {"quat_dot", "quat_norm"}
+    assert set(listed("src/quat.rs")) == {n for n, c in found.items() if c.file.endswith("quat.rs")}
 
 
 @pytest.mark.parametrize(
@@ -206,7 +215,7 @@ def test_a_scan_finds_the_fault_and_its_adapter_agrees(project, need, kind):
         "Quat::conjugate": "conjugate",
         "Quat::to_matrix": "quat_to_matrix",
         "Quat::mul": "multiply",
-    } | ({"quat_dot": "dot"} if kind == "library" else {})
+    } | ({"quat_dot": "dot", "Quat::length": "norm"} if kind == "library" else {})
     statuses = [
         {c["id"]: c["status"] for c in s["checks"]} for s in (first, run("check", "adapter"))
     ]

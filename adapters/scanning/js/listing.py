@@ -22,6 +22,7 @@ _KINDS: dict[str, Literal["function", "method", "property", "constructor"]] = {
     "getter": "property",
     "constructor": "constructor",
 }
+_OTHER_TYPE = "belongs to a type that is no rotation or vector in three dimensions"
 
 
 class Member(msgspec.Struct):
@@ -169,6 +170,7 @@ class Listing:
                 returns=owner if creates else said.returns,
                 file=said.file or str(module.file),
                 line=said.line,
+                problem=_OTHER_TYPE if suggested(owner)[0] == UNSUITED else "",
                 key=f"{index} {member.kind} {'.'.join(member.path)}",
             )
             yield Function(candidate, (index, *member.path), member.kind, member.source, ordered)

@@ -179,10 +179,15 @@ class Lister:
             path = f"<{borrow}{written} as {own_trait.path}{inferred}>"
         elif trait and trait_name not in (*_OPERATORS, "From", "Default"):
             return
-        for node in body.named_children:
-            if node.type != "function_item" or not (trait or self._crate.is_visible(node)):
-                continue
-            name = _field(node, "name")
+        # A trait's own methods serve where the block has none of that name.
+        members = {
+            _field(node, "name"): (node, each.module)
+            for each in filter(None, (own_trait, block))
+            for inside in each.node.children_by_field_name("body")
+            for node in inside.named_children
+            if node.type == "function_item" and (trait or self._crate.is_visible(node))
+        }
+        for name, (node, module) in members.items():
             for own in self._scopes(node, module, scope):
                 function = self._function(node, module, own, owner, f"{path}::{name}", borrow)
                 candidate = replace(function.candidate, label=f"{owner}::{name}")

@@ -71,6 +71,13 @@ def _manifest_in(folder: Path) -> dict[str, Any]:
         raise RotcheckError(f"{folder / 'Cargo.toml'} is not valid TOML: {error}") from None
 
 
+def _is_public(module: Module) -> bool:
+    """Whether it has a public item, or only adds methods to the types of other modules."""
+    kinds = {item.node.type for item in module.items}
+    only_adds = "impl_item" in kinds and "struct_item" not in kinds
+    return only_adds or any(item.path for item in module.items)
+
+
 def _library(home: Path, manifest: dict[str, Any], files: Sequence[Path]) -> Project | None:
     """None unless the package is a library, in which each of `files` has something public."""
     package, own = manifest.get("package", {}).get("name"), manifest.get("lib", {})
@@ -79,7 +86,7 @@ def _library(home: Path, manifest: dict[str, Any], files: Sequence[Path]) -> Pro
         return None
     name = own.get("name", package).replace("-", "_")
     crate = Crate(name, {name: root.resolve()}, within=False)
-    public = {module.file for module in crate.modules if any(item.path for item in module.items)}
+    public = {module.file for module in crate.modules if _is_public(module)}
     if root.resolve() in files or not files:
         return Project(package, crate, crate.modules, (home, package), {})
     modules = [module for module in crate.modules if module.file in files]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from tree_sitter import Node
 
 from rotcheck.adapters.scanning.rust.crate import Crate, Item, Module
-from rotcheck.adapters.tracing.syntax import text_of
+from rotcheck.adapters.tracing.syntax import text_of, walk
 
 _MAX_NUMBERS = 36
 _MAX_DEPTH = 12
@@ -116,13 +116,14 @@ class Shapes:
             trait, arguments = head_of(node.named_children[-1])
             return self.of(arguments[0], module, scope) if trait == "Into" else None
         name, arguments = head_of(node)
-        item = self._crate.type_named(name, module)
-        given = self._all(arguments, module, scope)
-        if (
-            not item
-            or len(given) != len(arguments)
-            or len(given) != len(type_parameters(item.node))
-        ):
+        if not (item := self._crate.type_named(name, module)):
+            return None
+        # Arguments that are left out have defaults, as in `struct Vec3<T = f32>`.
+        listed = walk(item.node.child_by_field_name("type_parameters"))
+        defaults = [kind for each in listed if (kind := each.child_by_field_name("default_type"))]
+        missing = len(type_parameters(item.node)) - len(arguments)
+        given = self._all(arguments + defaults[len(defaults) - missing :], module, scope)
+        if len(given) != len(type_parameters(item.node)):
             return None
         own = dict(zip(type_parameters(item.node), given, strict=True))
         if item.node.type == "type_item":

@@ -3,8 +3,8 @@
 import json
 import re
 import textwrap
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 from pathlib import Path
 
 from rotcheck.adapters.scanning.model import Binding, Fixed, Numbers, Option, Output, Part, Plan
@@ -17,43 +17,49 @@ _WIDTH = 100
 
 def main_text(plan: Plan, project: Project, functions: Mapping[str, Function], folder: Path) -> str:
     structs: dict[str, Shape] = {}
+    names = _Names(project)
     body = [f"let mut adapter = Adapter::new({_quoted(plan.name)}, {_quoted(plan.precision)});"]
     body += [f"adapter{setting};" for setting in _settings(plan.conventions)]
     for binding in plan.bindings:
         body += _comment(binding.comment)
         for each in binding.expanded():
             closure = _Closure(each, functions[each.call.candidate.key], structs).text()
-            body.append(_statement(each, closure, plan))
-    layouts = [_layout(shape) for shape in structs.values()]
+            body.append(_statement(each, names.shortened(closure), plan))
+    layouts = [_layout(shape, names) for shape in structs.values()]
     kit = "{layout, Adapter}" if layouts else "Adapter"
     inside = textwrap.indent("\n".join([*body, "adapter"]), "    ")
-    code = "\n\n".join(
-        filter(None, ["\n".join(layouts), f"fn adapter() -> Adapter {{\n{inside}\n}}"])
-    )
-    uses, code = _shortened(code, project)
     sections = [
         [line for text in plan.heading for line in _comment(text) or ["//"]],
         project.included(folder),
-        sorted([*uses, f"use rotcheck::{kit};"]),
-        [code],
+        sorted([*names.uses(), f"use rotcheck::{kit};"]),
+        layouts,
+        [f"fn adapter() -> Adapter {{\n{inside}\n}}"],
         ["fn main() {\n    rotcheck::serve(adapter);\n}"],
     ]
     return "\n\n".join("\n".join(section) for section in sections if section) + "\n"
 
 
-def _shortened(code: str, project: Project) -> tuple[list[str], str]:
-    """The `use` lines for the types in `code`, and that code with their bare names."""
-    paths = defaultdict(list)
-    for item in project.crate.items("struct_item", "enum_item", "trait_item"):
-        if item.path and re.search(rf'(?<![\w:"@]){item.path}\b', code):
-            paths[item.path.rpartition("::")[2]].append(item.path)
-    homes = defaultdict(list)
-    for name, (path, *namesakes) in sorted(paths.items()):
-        if not namesakes and name != "Adapter":
-            code = re.sub(rf'(?<![\w:"@]){path}\b', name, code)
-            homes[path.rpartition("::")[0]].append(name)
-    listed = {home: ", ".join(names) for home, names in sorted(homes.items())}
-    return [f"use {h}::{{{n}}};" if "," in n else f"use {h}::{n};" for h, n in listed.items()], code
+class _Names:
+    """Gives the crate's types their bare names, and writes the `use` lines for those."""
+
+    def __init__(self, project: Project) -> None:
+        types = project.crate.items("struct_item", "enum_item", "trait_item")
+        self._paths = [item.path for item in types if item.path]
+        # The path for each bare name. The second type of one name keeps its path.
+        self._used = {"Adapter": ""}
+
+    def shortened(self, code: str) -> str:
+        for path in self._paths:
+            name, pattern = path.rpartition("::")[2], rf"(?<![\w:]){path}\b"
+            if re.search(pattern, code) and self._used.setdefault(name, path) == path:
+                code = re.sub(pattern, name, code)
+        return code
+
+    def uses(self) -> Iterator[str]:
+        paths = sorted(path.rpartition("::") for path in self._used.values() if path)
+        for home, group in groupby(paths, key=lambda parts: parts[0]):
+            names = ", ".join(name for _, _, name in group)
+            yield f"use {home}::{{{names}}};" if "," in names else f"use {home}::{names};"
 
 
 def _quoted(text: str) -> str:
@@ -81,7 +87,7 @@ def _statement(binding: Binding, closure: str, plan: Plan) -> str:
     return "adapter\n" + textwrap.indent("\n".join([call, *settings]), "    ") + ";"
 
 
-def _layout(shape: Shape) -> str:
+def _layout(shape: Shape, short: _Names) -> str:
     names = [leaf.strip(".()") for leaf in shape.leaves]
     named = all(name.isidentifier() for name in names)
     numbers = names if named else [f"v[{index}]" for index in range(shape.size)]
@@ -91,6 +97,7 @@ def _layout(shape: Shape) -> str:
         f"|{'[' + ', '.join(names) + ']' if named else 'v'}| {shape.made(numbers)}",
         f"|v| [{', '.join(f'v{leaf}' for leaf in shape.leaves)}]",
     ]
+    given = [*map(short.shortened, given)]
     if len(line := f"layout!({', '.join(given)});") <= _WIDTH:
         return line
     wrapped = (
