@@ -274,7 +274,7 @@ class Comparison:
         if any(
             other.known(way) for other in self.before.entries(check.binding, check.property_name)
         ):
-            text = f"a known failure has spread to this region: {_size(part)}"
+            text = f"a known failure has spread to this kind of input: {_size(part)}"
             return Verdict("spread", text, self._grade(part))
         return Verdict("new-failure", f"passed, and now fails: {_size(part)}", self._grade(part))
 
@@ -413,7 +413,7 @@ def _phrase(part: CheckResult, way: Way) -> str:
 def _size(check: CheckResult) -> str:
     if check.worst and (check.max_error == NO_ANSWER or check.kind == "changed"):
         return check.worst.message.partition("\n")[0]
-    return f"{check.max_error:.2g} against {check.tolerance:.2g}"
+    return f"the error is {check.max_error:.2g}, and the tolerance {check.tolerance:.2g}"
 
 
 def _shares(part: CheckResult, before: float) -> str:

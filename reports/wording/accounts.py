@@ -207,7 +207,7 @@ def _other_symptoms(finding: Finding) -> str:
     own = (part for part in finding.consequences if part.binding in finding.bindings)
     kinds = {part.kind for part in own if part.first_hand and not part.cause}
     silences = (text for kind, text in _SILENCES.items() if kind in kinds)
-    return "wrong answers" * ("off" in kinds) if finding.unanswered else ", ".join(silences)
+    return "a wrong answer" * ("off" in kinds) if finding.unanswered else ", ".join(silences)
 
 
 def _reach(finding: Finding, functions: Functions) -> Iterator[tuple[str, str]]:
@@ -224,7 +224,7 @@ def _reach(finding: Finding, functions: Functions) -> Iterator[tuple[str, str]]:
         verbs = "call this function and fail" if callers[1:] else "calls this function and fails"
         yield "also breaks", f"{', '.join(callers)}, which {verbs} with it"
     if lost := _other_symptoms(finding):
-        yield "also", f"other inputs cause {lost}"
+        yield "also", f"with other inputs, the result is {lost}"
 
 
 def _last_digits_matter(part: CheckResult) -> bool:

@@ -2,6 +2,7 @@
 
 from rotcheck.reports.wording.text import Lines
 
+_COMMON = 1e-3
 _LARGE = (("trillion", 10**12), ("billion", 10**9), ("million", 10**6))
 
 
@@ -32,9 +33,10 @@ def frequency_lines(frequency: float | None, everyday: bool | None) -> Lines:
     if frequency is not None:
         never = "only special inputs fail: no random one did (unit length, angles within ±180°)"
         lines.append(("how often", f"{share(frequency)} fail" if frequency > 0 else never))
-    if everyday is not None:
-        yes = "yes: a round angle, an axis-aligned vector or the library's own output triggers it"
-        no = "no: the round angles, axis-aligned vectors and library outputs tried do not hit it"
+    # A program will meet a bug that random inputs often hit, whether or not round angles do.
+    if everyday or (everyday is not None and (frequency or 0) < _COMMON):
+        yes = "yes: a round angle, an axis-aligned vector or the code's own output triggers it"
+        no = "no: round angles, axis-aligned vectors and the code's own outputs did not trigger it"
         lines.append(("everyday", yes if everyday else no))
     return lines
 

@@ -32,11 +32,11 @@ def _manner_to_blame(case: Case) -> str:
 
 @cause(
     "convention",
-    "The code is right, but follows another convention than the adapter declares.",
+    "The function follows another convention than is expected of it.",
     why="""Libraries differ in the order of a quaternion's components, in row or column vectors, in
         the order of Euler angles and more. If the whole library follows that convention, declare
         it in the adapter. If only this function does, it contradicts the others, which is
-        usually a bug.""",
+        usually a bug. In the example, the rest of the library stores (w, x, y, z).""",
     test="The result is right when the input and the result are read by that convention.",
     wrong="""
         def conjugate(q):

@@ -12,6 +12,7 @@ from rotcheck.suites.checks.probe import Probe, Session
 from rotcheck.suites.checks.records import space_of
 from rotcheck.suites.explain.blame import homes
 from rotcheck.suites.inputs import listed
+from rotcheck.suites.oracle import algebra as qa
 
 _MOST_OWN = 96
 # A listed case at such a distance from a singular set was put there on purpose, as 89.9° is.
@@ -38,12 +39,15 @@ def listed_rows(check: Check) -> Array:
     return _uncontrived(check, check.listed)
 
 
+def _is_rotation(field: Field) -> bool:
+    return field.role == "rotation" or (field.kind is Kind.QUAT and not field.role)
+
+
 def _makes(operation: Operation, field: Field) -> bool:
     """Whether it turns stated angles, or a quaternion, into the rotation that `field` takes."""
     (result, *more), kinds = operation.outputs, {given.kind for given in operation.inputs}
-    is_rotation = field.role == "rotation" or (field.kind is Kind.QUAT and not field.role)
     converts = bool(operation.forms) or kinds == {Kind.ANGLE}
-    return is_rotation and converts and not more and result.kind is field.kind
+    return _is_rotation(field) and converts and not more and result.kind is field.kind
 
 
 def _outputs(session: Session, name: str) -> Array:
@@ -79,6 +83,24 @@ def _own_rows(session: Session, check: Check) -> Array:
         for field, values in zip(fields, others, strict=True)
     ]
     return rounded(pack(columns, len(own)), check.precision)
+
+
+def round_turns(check: Check) -> Array:
+    """Inputs of the region whose last rotation is a multiple of 15° about x, y or z.
+
+    Any rotation before that one is the identity.
+    """
+    fields = check.property.fields
+    places = [index for index, field in enumerate(fields) if _is_rotation(field)]
+    if not (places and check.property.name == "accuracy"):
+        return check.listed[:0]
+    axes, angles = listed.combinations(np.eye(3), np.radians(np.arange(-165, 181, 15)))
+    columns = [np.resize(v[0], (len(axes), *v.shape[1:])) for v in check.space.listed]
+    for index in places:
+        q = qa.about(axes, angles * (index == places[-1]))
+        columns[index] = q if fields[index].kind is Kind.QUAT else qa.matrix(q)
+    rows = rounded(pack(columns, len(axes)), check.precision)
+    return np.asarray(rows[check.contains(rows)])
 
 
 def everyday_rows(session: Session, check: Check) -> Array:

@@ -22,7 +22,7 @@ from rotcheck.suites.engine.tally import Lead
 from rotcheck.suites.engine.trial import Examiner, Trial
 from rotcheck.suites.engine.units import effort_for
 from rotcheck.suites.explain.blame import culprit, homes
-from rotcheck.suites.explain.everyday import everyday_rows
+from rotcheck.suites.explain.everyday import everyday_rows, round_turns
 from rotcheck.suites.explain.frequency import weighted_cases
 from rotcheck.suites.explain.gradients import derivative_program
 from rotcheck.suites.explain.reproduction import reproduction
@@ -167,6 +167,9 @@ class Explanation:
             failing = _failing(examiner.evaluate(examiner.representable(rows)), self._way)
             part.frequency = float(f"{weights[failing].sum():.2g}")
         part.everyday = bool(self._everyday and _failing(self._everyday, self._way).any())
+        if not part.everyday and len(rows := round_turns(self._check)):
+            trial = examiner.evaluate(examiner.representable(rows))
+            part.everyday = bool(_failing(trial, self._way).any())
 
     def _sample(self, row: Array) -> Array:
         """`row`, and other cases of the region, among which some will fail as it does."""

@@ -68,8 +68,8 @@ _ANSWERS_OTHERWISE = "This case does not fail in the same way when it is traced.
 _SAME_LINES = "Passing inputs run all the lines that this one does."
 _NO_EDGE = "The failure does not start and stop with any one branch."
 _NONE_PASSES = (
-    "All ordinary input has this error, if only slightly, so there is no right answer to compare "
-    "it with."
+    "Every ordinary input is at least slightly wrong, so there is no passing run with which to "
+    "compare the lines."
 )
 
 

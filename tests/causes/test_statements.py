@@ -187,6 +187,17 @@ def test_the_librarys_own_output_is_an_everyday_input():
     assert (alone.everyday, with_maker[0].everyday) == (False, True)
 
 
+@pytest.mark.parametrize(("degrees", "everyday"), [(135, True), (142, False)])
+def test_a_round_turn_about_an_axis_is_an_everyday_input(degrees, everyday):
+    def quat_to_matrix(q):
+        angle = np.degrees(ref.angle_between(ref.normalize(q), ref.identity()))
+        return ref.quat_to_matrix(nudged(q, abs(angle - degrees) < 3))
+
+    only = "quat_to_matrix/accuracy/general"
+    (finding,) = found(adapter_of(quat_to_matrix=quat_to_matrix), only=only, **QUICK)
+    assert finding.everyday is everyday
+
+
 def test_findings_are_sorted_by_grade_and_then_by_how_often_they_show():
     def off(name, faulty, size=1):
         return lambda angle: nudged(getattr(ref, name)(angle), size * faulty(np.abs(angle)))

@@ -162,7 +162,7 @@ def test_how_often_is_told_only_if_it_is_known(results, check, reports, report):
     check.frequency, check.everyday = 5e-5, False
     text = reports[report](results)
     assert "about 1 in 20,000 random inputs fail" in text
-    assert "no: the round angles" in text
+    assert "no: round angles" in text
     check.frequency, check.everyday = 0, True
     text = reports[report](results)
     assert "only special inputs fail: no random one did" in text
