@@ -154,6 +154,17 @@ def test_lists_c_arrays_unions_and_padded_types(tmp_path):
         }
 
 
+@pytest.mark.parametrize(
+    ("prefix", "kept"), [("LIB_", ""), ("lib", ""), ("Quaternion", "Quaternion"), ("q_", "q_")]
+)
+def test_a_prefix_of_the_whole_library_is_no_part_of_a_name(tmp_path, prefix, kept):
+    names = ["Mul", "Dot", "Slerp", "Norm"]
+    header = "".join(f"float {prefix}{name}(float x);" for name in names)
+    with scanner(tmp_path, {"a.h": header}) as scan:
+        assert [each.name for each in scan.candidates()] == [kept + name for name in names]
+        assert [each.label for each in scan.candidates()] == [prefix + name for name in names]
+
+
 def test_lists_included_files_only_where_they_are_part_of_the_target(tmp_path):
     files = {
         "lib/quaternion.hpp": '#include "vec.hpp"\n#include "impl/type_quat.hpp"\nfloat a(float);',

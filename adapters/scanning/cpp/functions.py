@@ -1,6 +1,7 @@
 """Turns declarations into calls that the compiler accepts, and describes them as candidates."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -32,6 +33,11 @@ from rotcheck.adapters.scanning.cpp.parsing import Parser, descendants, kind_of,
 from rotcheck.adapters.scanning.model import Candidate, Parameter, Setting, Symbol
 
 _MAX_TRIALS = 48
+# The first word of a name, and the first words that say something about the function.
+_PREFIX = re.compile(r"[A-Za-z][a-z\d]*_|[A-Z\d]+_|[A-Za-z][a-z\d]*(?=[A-Z])|[A-Z]+(?=[A-Z][a-z])")
+_MEANINGFUL = re.compile(
+    r".*(quat|rot|euler|rpy|mat|dcm|vec|ang|axis|pose|trans|s[oe]3)|(q|get|set|to|from)_?$", re.I
+)
 _AXES = [axes for axes in product(range(3), repeat=3) if axes[0] != axes[1] != axes[2]]
 
 
@@ -129,14 +135,30 @@ def functions_of(
     for declaration, own in zip(declarations, accepted, strict=True):
         found = [_function(trial, answer, blocks, guesser.aliases) for trial, answer in own]
         usable = [function for function in found if not function.candidate.problem]
-        if usable[1:] and takes_anything(declaration):
+        if (usable[1:] or declaration.sign) and takes_anything(declaration):
             usable = [replace(function, is_doubtful=True) for function in usable]
         if own or _signature(declaration) not in reached:
             functions += usable or found[:1] or [_uncallable(declaration, guesser)]
+    prefix = _library_prefix([declaration.name for declaration in declarations])
     return [
-        replace(function, candidate=replace(function.candidate, key=str(number)))
+        replace(
+            function,
+            candidate=replace(
+                function.candidate,
+                key=str(number),
+                name=function.candidate.name.removeprefix(prefix),
+            ),
+        )
         for number, function in enumerate(functions)
     ]
+
+
+def _library_prefix(names: Sequence[str]) -> str:
+    """What stands for a namespace in C, such as "glm_". It would hide what a name says."""
+    plain = [name for name in names if name.isidentifier()]
+    starts = Counter(match[0] for name in plain if (match := _PREFIX.match(name)))
+    prefix, count = max(starts.items(), key=lambda item: item[1], default=("", 0))
+    return prefix if count > max(3, len(plain) * 2 / 3) and not _MEANINGFUL.match(prefix) else ""
 
 
 def _signature(declaration: Declaration) -> tuple[str, ...]:

@@ -112,7 +112,8 @@ def takes_anything(function: Declaration) -> bool:
     """Whether a parameter of its template stands for a whole vector or matrix of any kind."""
     names = [each.spelling for each in template_parameters(function.cursor)]
     types = (re.sub(r"\bconst\b|[&* ]", "", each.type.spelling) for each in function.parameters)
-    return any(text in names or "derived" in text.lower() for text in types)
+    owner = function.owner.displayname if function.owner else ""
+    return any(text in names or "derived" in text.lower() for text in (owner, *types))
 
 
 def _template_name(spelling: str) -> str:
