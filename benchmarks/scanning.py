@@ -34,6 +34,13 @@ class Library:
     include_dirs: tuple[Path, ...] = ()
 
 
+# Where Debian's packages put their headers.
+_EIGEN = Path("/usr/include/eigen3")
+_GLM = (
+    *("gtc/quaternion", "gtc/matrix_transform", "gtx/quaternion", "gtx/euler_angles"),
+    *("gtx/matrix_decompose", "gtx/matrix_interpolation", "gtx/rotate_normalized_axis"),
+    "gtx/vector_angle",
+)
 LIBRARIES = [
     Library("transforms3d", ("transforms3d",)),
     Library("pyquaternion", ("pyquaternion",)),
@@ -45,6 +52,9 @@ LIBRARIES = [
     Library("jaxlie", ("jaxlie",)),
     Library("gl-matrix", ("js/gl-matrix-*/node_modules/gl-matrix",)),
     Library("three", ("js/three-*/node_modules/three",)),
+    Library("glm", tuple(f"/usr/include/glm/{name}.hpp" for name in _GLM)),
+    Library("ceres", ("/usr/include/ceres/rotation.h",), (_EIGEN,)),
+    Library("eigen", (f"{_EIGEN}/Eigen/Geometry",), (_EIGEN,)),
 ]
 # The written bindings reach some operators through NumPy's functions.
 _OPERATORS = {"mul": "multiply", "pow": "power", "times": "multiply"}
