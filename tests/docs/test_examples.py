@@ -26,8 +26,18 @@ RUNNABLE = [
 TOOLCHAINS = {"cpp.md": ["c++"], "kits.md": ["cargo", "node"]}
 # rotcheck finds this above the project, wherever a page has no configuration of its own.
 SHORT_RUNS = 'only = "*/accuracy/general"\neffort = "quick"\njobs = 1\n'
-# Measured figures, such as 1.2e-07 or 20,000, differ a little between maths libraries.
-FIGURE = re.compile(r"-?\d+([.,]\d+)+(e[-+]?\d+)?|-?\d+e[-+]?\d+|\d+(?= ε|%)")
+# Measured figures and the numbers of a failing input differ between maths libraries. All words,
+# line numbers, counts of checks and exit codes must be the same.
+FIGURE = re.compile(
+    r"""
+    \d+\ [mb]illion
+    | -?\d+([.,]\d+)+(e[-+]?\d+)?  # 0.25 or 20,000
+    | -?\d+e[-+]?\d+
+    | (?<==)-?\d+  # as in w=1
+    | \d+(?=\ ε|%|\ against)
+    """,
+    re.VERBOSE,
+)
 
 
 def words(text):

@@ -8,7 +8,7 @@ ROOT = Path(__file__).parents[2]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
 
 _BLOCK = re.compile(
-    r"^(?:<!-- (?P<action>[a-z ]+): (?P<argument>[^\n]*) -->\n\n?)?"
+    r"^(?:<!-- (?!generated:)(?P<action>[a-z ]+): (?P<argument>[^\n]*) -->\n\n?)?"
     r"```(?P<language>\w*)\n(?P<code>.*?)^```$",
     re.MULTILINE | re.DOTALL,
 )
