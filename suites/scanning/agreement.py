@@ -4,10 +4,13 @@ A function that disagrees is declared with the conventions of the rest. The ordi
 report it, so the written adapter, a baseline and every kind of report all have that finding.
 """
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
+from rotcheck.adapters.scanning.model import Candidate
+from rotcheck.contract.conventions import SETTINGS
 from rotcheck.contract.operations import SEQUENCES, Kind
 from rotcheck.suites.conventions.detection import changes_to, part_of, usual_settings
 from rotcheck.suites.conventions.fitting import (
@@ -20,6 +23,7 @@ from rotcheck.suites.conventions.fitting import (
 )
 from rotcheck.suites.scanning.matching import Match
 from rotcheck.suites.scanning.names import Naming, name_of
+from rotcheck.suites.scanning.shapes import Shape
 
 # Together these say which way things turn. Other settings, such as the unit of angles or the side
 # of a Jacobian, commonly differ between the functions of one sound library.
@@ -62,7 +66,8 @@ def _own_affair(best: Match, rivals: Sequence[Match]) -> set[str]:
 
 def usual_conventions(uses: Sequence[Sequence[Match]]) -> Settings:
     """Those that suit most of the functions."""
-    readings, free, voices = {}, {}, set()
+    readings, free = {}, {}
+    voices: set[tuple[Candidate, Shape]] = set()
     for index, (best, *rivals) in enumerate(uses):
         # A function has one voice, however many options it has.
         is_variant = bool(best.options) and any(best.candidate == other for other, _ in voices)
@@ -76,14 +81,14 @@ def usual_conventions(uses: Sequence[Sequence[Match]]) -> Settings:
         keys = {name: [k for k in relevant_keys(name) if k not in free[name]] for name in readings}
         return sum(any(not changes_to(settings, r, keys[n]) for r in readings[n]) for n in readings)
 
-    # Passive and column-major often fit alike. Beside a rotate(q, v), the second is what is meant.
-    turns = any(
-        "rotation" in (own := relevant_keys(n)) and "matrix_order" not in own for n in readings
-    )
-    if turns and "rotation" in usual and "matrix_order" not in usual:
-        other = {k: v for k, v in usual.items() if k != "rotation"} | {
-            "matrix_order": "column-major"
-        }
+    # Passive and column-major often fit alike. A direction cosine matrix is the first, and beside
+    # a rotate(q, v) the second is what is meant.
+    keys = [relevant_keys(name) for name in readings]
+    turns = any("rotation" in own and "matrix_order" not in own for own in keys)
+    has_dcm = any("dcm" in name_of(candidate).own for candidate, _ in voices)
+    old, new = ("rotation", "matrix_order") if turns else ("matrix_order", "rotation")
+    if (turns or has_dcm) and old in usual and new not in usual:
+        other = {key: value for key, value in usual.items() if key != old} | {new: SETTINGS[new][1]}
         usual = other if fitted(other) >= fitted(usual) else usual
     return usual
 
@@ -156,9 +161,23 @@ def _compare_sequences(plain: Sequence[Settled]) -> None:
         _outvote(own, meanings, EULER_KEYS)
 
 
+def _matrix_classes(match: Match) -> set[str]:
+    """The names of the classes that hold its matrices; none for plain arrays."""
+    pairs = zip(match.candidate.parameters, match.call.arguments, strict=True)
+    types = [p.type for p, a in pairs if getattr(a, "kind", None) in (Kind.MATRIX, Kind.MATRIX4)]
+    types += [part.type for part in match.answer.parts if part.size in (9, 16)]
+    return {
+        name for text in types for name in re.findall(r"(?i)\w*(?:mat|rot|so3|se3|transf)\w*", text)
+    }
+
+
 def _contradicted(one: Settled, peers: Sequence[Settled], changes: Settings) -> Iterator[Settled]:
     """The peers that would be wrong under the conventions that `one` needs."""
     for peer in peers:
+        # Two matrix classes may store their numbers in different orders, and no user sees that.
+        classes = _matrix_classes(one.match), _matrix_classes(peer.match)
+        if "matrix_order" in changes and classes[0].isdisjoint(classes[1]) and any(classes):
+            continue
         keys = [key for key in relevant_keys(peer.match.name) if key in _SENSE]
         free = may_differ(one.match.name, peer.match.name)
         moved = peer.follows | {key: value for key, value in changes.items() if key not in free}

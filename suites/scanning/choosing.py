@@ -48,7 +48,9 @@ def _suggests_rotation(candidate: Candidate) -> bool:
         own |= name.owner
     if own & _ARITHMETIC or ("rotation" in own and own & (_GEOMETRY - {"rotation"})):
         return True
-    return bool(name.context & (_GEOMETRY | _ARITHMETIC)) and _is_named_as_operation(name)
+    return bool(
+        name.context & _GEOMETRY or (name.context | name.doc) & _ARITHMETIC
+    ) and _is_named_as_operation(name)
 
 
 def _action(candidate: Candidate) -> str:

@@ -32,7 +32,8 @@ def _inputs(match: Match, name: str) -> Array:
         if from_quat.sequence and operation.named_sequence:
             from_quat = from_quat.in_sequence(operation.sequence)
         return pack(answer(from_quat, [_TURNS[:1]], np.float64, 1), 1)
-    turns, values = iter(_TURNS), []
+    turns = iter(_TURNS)
+    values: list[Array] = []
     for field in family.inputs:
         simple = {Kind.QUATS: _TURNS, Kind.VECTOR: np.roll([1.0, 2, 3], len(values))}
         own = next(turns) if field.kind is Kind.QUAT else simple.get(field.kind)

@@ -131,7 +131,7 @@ def _vary_options(identity: Identity, optional: dict[int, tuple[Setting, ...]]) 
     sequenced = first.shape.operation.sequence and in_each_sequence(
         identity.asker, identity.uses[0][0]
     )
-    if not sequenced:
+    if not sequenced or len(sequenced) == 1:
         return
     # Unless it is the default, the first sequence that was tried is just one of those.
     is_repeat = any(match.call == first.call for match in sequenced)

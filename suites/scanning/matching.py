@@ -163,7 +163,7 @@ def _fitted(match: Match, signs: str = "+++") -> Match | None:
         readings = [reading | {"euler_signs": signs} for reading in readings]
     # What does not care where w stands would do the same for any four numbers.
     any_order = len({reading.get("quat_order") for reading in readings}) > 1
-    if any_order and not is_about_quaternions(name_of(match.candidate)):
+    if any_order and not (match.answer.holder or is_about_quaternions(name_of(match.candidate))):
         return None
     return replace(match, readings=readings, share=float(found.max()))
 
@@ -228,7 +228,8 @@ class Matcher:
             takes_one = [f.kind for f in match.shape.operation.inputs] == [Kind.QUAT]
             unit_only = rivals and takes_one and not self._keeps_lengths(match)
             arrangement = match.arrangement
-            return -match.naming, -round(match.share * 4), arrangement.guessed, unit_only
+            fit, used = round(match.share * 4), len(match.results)
+            return -match.naming, -fit, arrangement.guessed, unit_only, -used
 
         return sorted(matches, key=demerits)
 

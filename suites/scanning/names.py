@@ -8,7 +8,7 @@ from enum import IntEnum
 from functools import cache, cached_property
 
 from rotcheck.adapters.scanning.model import Candidate
-from rotcheck.contract.operations import FORMS, SEQUENCES, Operation
+from rotcheck.contract.operations import FORMS, SEQUENCES, Kind, Operation
 from rotcheck.suites.scanning.words import summary, vocabulary, words
 
 
@@ -170,9 +170,12 @@ def _as_conversion(name: Name, operation: Operation) -> Naming:
     source, target = operation.forms
     ends, mentioned = _ends(name), name.mentions(source) and name.mentions(target)
     if ends and ends[0] in (source, None) and ends[1] in (target, None) and not _core(name.own):
-        # The word "rotation" may stand for the missing side, and then that is anybody's guess.
         directed = {"to", "from", "get"} & {*name.own} or all(ends)
-        if mentioned and directed and "mrp" not in operation.forms:
+        declared = {_FORM_FOR.get(word) for word in (*name.own, *name.owner, *name.signature)}
+        # The name deg2quat does give a source, though no known one.
+        has_source = "to" in name.own[1:] and name.own[0] not in _FILLERS
+        is_clear = all(ends) or ({source, target} <= declared and not (has_source and not ends[0]))
+        if is_clear and directed and "mrp" not in operation.forms:
             return Naming.FIRM
         return Naming.LOOSE if mentioned else Naming.HINT
     return Naming.HINT if mentioned else Naming.NONE
@@ -182,7 +185,8 @@ def naming(name: Name, operation: Operation) -> Naming:
     found = _as_conversion(name, operation) if operation.forms else Naming.NONE
     core, form = _core(name.own, name.owner), operation.form or "quat"
     named_forms = {_FORM_FOR[word] for word in name.own if word in _FORM_FOR}
-    suits = named_forms <= {*operation.forms, form}
+    takes_matrix = {"matrix" for field in operation.inputs if field.kind is Kind.MATRIX}
+    suits = named_forms <= {*operation.forms, form, *takes_matrix}
     for level in (Naming.FIRM, Naming.LOOSE):
         for known in _names(operation.family, level is Naming.FIRM):
             if suits and known in (core, _core(name.own)):

@@ -72,7 +72,7 @@ def _documented(candidate: Candidate, parameter: Parameter) -> list[str]:
 
 def _spellings(like: list[Setting]) -> list[str]:
     """All sequences, written like these examples; without any, as is most usual."""
-    styles = {}
+    styles: dict[tuple[str, str, bool], None] = {}
     for value in like:
         if isinstance(value, str) and (found := axes_in(value)):
             styles[value[: found.start()], value[found.end() :], found[0].isdigit()] = None

@@ -131,7 +131,7 @@ import numpy as np
 import {module} as xp
 
 def quat_conjugate(q): return xp.concatenate([q[..., :1], -q[..., 1:]], -1)
-def quat_norm(q): return xp.sqrt((q * {stop}).sum(-1))
+def quat_scale(q, k): return {stop} * k[..., None]
 def quat_dot(a, b): return np.dot(np.asarray(a), np.asarray(b))
 """
 
@@ -156,4 +156,4 @@ def test_derivatives_are_checked(run, tmp_path, module, stop, python):
         run("scan", "learned.py", "--python", python, *QUICK, *only, "--json", "-")
     )
     statuses = {c["id"].partition("/")[0]: c["status"] for c in subject["checks"]}
-    assert (statuses["conjugate"], statuses["norm"], statuses["dot"]) == ("pass", "fail", "pass")
+    assert (statuses["conjugate"], statuses["scale"], statuses["dot"]) == ("pass", "fail", "pass")

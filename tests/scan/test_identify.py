@@ -48,6 +48,7 @@ def rotation_transpose(matrix): return matrix.T
 def rotation_vector_negate(v): return -v
 def vector_normalize(v): return v / np.linalg.norm(v)
 def rotation_matrix(theta): return _matrix(_turn([0, 0, 1], theta))
+def deg2quat(axis_angle): return np.sin(np.radians(axis_angle) / 2)
 def random_quaternion(): return _unit([1, 2, 3, 4])
 def is_rotation(matrix): return True
 """

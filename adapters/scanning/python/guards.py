@@ -44,15 +44,18 @@ def _is_installed(file: str) -> bool:
     return file.startswith(_STANDARD_LIBRARY) or "site-packages" in file or "dist-packages" in file
 
 
-def _is_guarded(frame: FrameType | None) -> bool:
-    importing = False
+def _is_guarded(frame: FrameType | None, event: str) -> bool:
+    is_harmless, is_importing = event == "os.mkdir", False
     while frame is not None:
-        if frame.f_globals.get("__name__") in CALLERS:
+        module = frame.f_globals.get("__name__")
+        if module in CALLERS:
             return True
-        if frame.f_code.co_name == "<module>" and not importing:
-            importing = True
-            # Installed packages do write caches and ask the system things while they load.
-            if _is_installed(frame.f_code.co_filename):
+        is_harmless |= module == "tempfile"
+        if frame.f_code.co_name == "<module>" and not is_importing:
+            is_importing = True
+            # While they load, installed packages do write caches and ask the system things. Any
+            # module may look for its folders.
+            if is_harmless or _is_installed(frame.f_code.co_filename):
                 return False
         frame = frame.f_back
     # A thread may have been started by guarded code.
@@ -61,7 +64,7 @@ def _is_guarded(frame: FrameType | None) -> bool:
 
 def _audit(event: str, arguments: tuple[Any, ...]) -> None:
     attempt = _attempt(event, arguments)
-    if attempt and _is_guarded(sys._getframe(1)):
+    if attempt and _is_guarded(sys._getframe(1), event):
         refused.append(attempt)
         raise PermissionError(f"rotcheck scan does not let the code that it calls {attempt}")
 

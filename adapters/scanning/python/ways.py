@@ -122,6 +122,8 @@ def ways(function: Function, call: Call, layouts: Sequence[Layout]) -> list[Way]
     in_class = call.candidate.kind != "function" or any(
         each.source == function.owner for each in layouts
     )
+    # Compiled code that is given an array may take it for a vector of its own.
+    in_class |= not call.candidate.file and bool(layouts)
     first, second = ("{}", "np.array({})") if likes_lists else ("np.array({})", "{}")
     plain = [*holding("floats", first, in_class)]
     plain += [replace(way, is_fallback=True) for way in holding("floats", second, in_class)]

@@ -151,7 +151,8 @@ def answers(
     precision: str,
 ) -> dict[str, Any]:
     """The distinct answers, each with the index of its way; or why there is none."""
-    arrays, found, reasons = [np.array(each, float) for each in inputs], [], []
+    arrays, reasons = [np.array(each, float) for each in inputs], []
+    found: list[dict[str, Any]] = []
 
     def attempt(way: dict[str, Any]) -> dict[str, Any] | None:
         try:

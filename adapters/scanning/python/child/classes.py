@@ -79,8 +79,7 @@ def _makes(
 ) -> Iterator[str]:
     flat = "numbers" if sample.ndim == 1 else "np.ravel(numbers).tolist()"
     whole = ["numbers"] if framework else ["np.array(numbers)", "list(numbers)"]
-    arguments = [f"*{flat}", *whole] if sample.size < 16 else [*whole, f"*{flat}"]
-    arguments += [flat] if sample.ndim == 2 else []
+    arguments = [f"*{flat}", *whole] if sample.ndim == 1 else [*whole, f"*{flat}", flat]
     for factory in ("", *(f".{name}" for name in _MAKERS if hasattr(cls, name))):
         # A factory such as from_quat is the documented way, where there is one.
         if factory or not hasattr(cls, "from_quat") or sample.size != 4:
@@ -151,7 +150,8 @@ def layouts(types: list[dict[str, str]], space: dict[str, Any], precision: str) 
     order.insert(0, order.pop(order.index("vector")))
     for found in sorted(types, key=lambda each: order.index(sort_of(each["name"]))):
         del guards.refused[:]
-        sort, sizes = sort_of(found["name"]), set()
+        sort = sort_of(found["name"])
+        sizes: set[int] = set()
         for sample in _SAMPLES[sort]:
             if sample.size in sizes or (sizes and sort != "matrix") or guards.refused:
                 continue

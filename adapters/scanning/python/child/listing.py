@@ -60,13 +60,10 @@ def _framework(thing: Any) -> str:
     home = sys.modules.get(getattr(thing, "__module__", None) or "")
     homes = set()
     for value in vars(home).values() if home else ():
-        is_defined = inspect.isclass(value) or inspect.isroutine(value)
-        name = (
-            value.__name__
-            if inspect.ismodule(value)
-            else is_defined and getattr(value, "__module__", "")
-        )
-        homes.add(str(name).partition(".")[0])
+        if inspect.ismodule(value):
+            homes.add(value.__name__.partition(".")[0])
+        elif inspect.isclass(value) or inspect.isroutine(value):
+            homes.add(str(getattr(value, "__module__", "")).partition(".")[0])
     is_compiled = not str(getattr(home, "__file__", "")).endswith(".py")
     return next((n for n in ("torch", "jax", "numpy") if n in homes), "numpy" * is_compiled)
 
@@ -114,7 +111,7 @@ def _parameters(function: Any) -> tuple[list[dict[str, Any]], str]:
         signature = inspect.signature(function)
     except (TypeError, ValueError):
         signature = inspect.Signature([rest])
-    found = []
+    found: list[dict[str, Any]] = []
     for own in signature.parameters.values():
         if own.kind is own.VAR_POSITIONAL:
             names = (f"argument{place}" for place in range(max(3 - len(found), 2)))
@@ -238,7 +235,8 @@ def _value_classes(modules: list[ModuleType]) -> list[dict[str, str]]:
 
 
 def listed(names: list[str]) -> dict[str, Any]:
-    modules, problems, entries = [], {}, []
+    modules, problems = [], {}
+    entries: list[dict[str, Any]] = []
     seen: dict[int, Any] = {}
     for name in names:
         top = importlib.import_module(name)
