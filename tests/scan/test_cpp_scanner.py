@@ -135,6 +135,8 @@ def test_lists_c_arrays_unions_and_padded_types(tmp_path):
         typedef struct { float m[2][2]; } Mat2;
         typedef struct { Vector3 rows[3], origin; } Transform;
         Transform inverse(Transform t);
+        typedef struct { float r[9], t[3]; } Transformation3;
+        void undo(Transformation3* t);
         void mul(quat out, const quat a, const quat b);
         void turn(vec3 out, const mat3 m, const vec3 v);
         void matrix(float m[3][3], const float* q, float (*rows)[4]);
@@ -150,6 +152,7 @@ def test_lists_c_arrays_unions_and_padded_types(tmp_path):
             "matrix": ["9! numbers numbers! -> 0"],
             "mixed": ["3 3 -> 4"],
             "inverse": ["12 -> 12"],
+            "undo": ["12! -> 0"],
             "planar": ["other -> None"],
         }
 
@@ -258,6 +261,8 @@ inline float leaver(float) { exit(3); }
 inline float hanger(float x) { for (volatile int i = 0;; i = 0) {} return x; }
 inline float writer(float x) { fclose(fopen("written-by-scan", "w")); return x; }
 template <class T> T broken(T x, const T* y) { return x.missing; }
+struct Frozen { const float x = 0, y = 0, z = 0; };
+inline float frozen(Frozen v) { return v.x; }
 float undefined(float x);
 inline float indirect(float x) { return undefined(x); }
 """
@@ -309,6 +314,7 @@ def test_numbers_go_in_and_come_out(movers, label, arguments, expected):
         ("leaver", [take(0, 1)], "exited with code 3", True),
         ("hanger", [take(0, 1)], "did not return within 2 s", True),
         ("broken", [take(0, 1), take(0, 1)], "does not compile: ", True),
+        ("frozen", [take(0, 3)], "does not compile: ", True),
         ("undefined", [take(0, 1)], "nothing defines undefined(float)", True),
         ("indirect", [take(0, 1)], "nothing defines undefined(float)", True),
     ],

@@ -14,7 +14,7 @@ MAX_NUMBERS = 36
 SCALARS = {"FLOAT": "float", "DOUBLE": "double"}
 _BYTES = {"float": 4, "double": 8}
 _PADDING = re.compile(r"_*(m_?)?(pad|unused|dummy|reserved|align|ignored).*|_+", re.I)
-_VECTOR = re.compile(r"vec|point|array|mat|^(float|double|real|v)_?\d", re.I)
+_VECTOR = re.compile(r"vec|point|array|mat(?!h|ion)|^(float|double|real|v)_?\d", re.I)
 _FOUR = re.compile(r"(?<!6)4")
 _ACCESSORS = ("{}.%s", "{}.%s()")
 

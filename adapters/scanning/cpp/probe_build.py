@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -119,7 +119,7 @@ class ProbeBuilder:
         return False
 
     def _program(self, functions: Sequence[Function]) -> Path:
-        text, lines = probe_source(self._probes.inclusion, functions)
+        text, needing = probe_source(self._probes.inclusion, functions)
         folder = cache_dir() / "cpp" / f"scan-{digest(text)}"
         source = folder / "rotcheck_probe.cpp"
         with locked(folder):
@@ -128,7 +128,7 @@ class ProbeBuilder:
         try:
             return _built(_unoptimised(cpp_recipe(source, self._include_dirs)))
         except CompileError as error:
-            raise _Failure(error, source.name, lines) from None
+            raise _Failure(error, source.name, needing) from None
 
 
 def _unoptimised(recipe: Recipe) -> Recipe:
@@ -160,10 +160,12 @@ def _built(recipe: Recipe) -> Path:
 
 
 class _Failure(Exception):
-    def __init__(self, error: CompileError, name: str, lines: Sequence[int]) -> None:
+    def __init__(
+        self, error: CompileError, name: str, needing: Mapping[int, Sequence[int]]
+    ) -> None:
         self.error, self.text = error, os.fsdecode(error.output)
         self._line = re.compile(rf"{re.escape(name)}[:(](\d+)[:,)]")
-        self._numbers = {line: number for number, line in enumerate(lines)}
+        self._needing = needing
 
     def blamed(self) -> dict[int, str]:
         """The reason for each function that the messages lead to, by its number."""
@@ -175,7 +177,7 @@ class _Failure(Exception):
         errors = [i for i, line in enumerate(lines) if _ERROR.search(line)]
         for i, line in enumerate(lines):
             place = self._line.search(line)
-            if errors and place and (number := self._numbers.get(int(place[1]))) is not None:
+            for number in self._needing.get(int(place[1]), ()) if errors and place else ():
                 # GCC says where a template was needed before its error, and the others after it.
                 later = [e for e in errors if e >= i] if "required from" in line else []
                 error = later[0] if later else max((e for e in errors if e <= i), default=errors[0])

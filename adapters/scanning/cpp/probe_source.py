@@ -28,18 +28,23 @@ def storage_of(slot: Slot) -> Block | None:
     return unsized_block(slot, SLOT_WIDTH) if slot.guess.passed == "unsized" else slot.block
 
 
-def probe_source(inclusion: Inclusion, functions: Sequence[Function]) -> tuple[str, list[int]]:
-    """The text, and the number of each function's line."""
-    used = (b for f in functions for b in (*map(storage_of, f.slots), *f.results) if b)
-    types = {block: number for number, block in enumerate(dict.fromkeys(used))}
+def probe_source(
+    inclusion: Inclusion, functions: Sequence[Function]
+) -> tuple[str, dict[int, list[int]]]:
+    """The text, and by the number of a line the functions that cannot do without it."""
+    users: dict[Block, list[int]] = {}
+    for number, function in enumerate(functions):
+        for block in filter(None, (*map(storage_of, function.slots), *function.results)):
+            users.setdefault(block, []).append(number)
+    types = {block: number for number, block in enumerate(users)}
     lines = [*inclusion.lines(), "#include <probe.hpp>"]
+    first = sum(line.count("\n") + 1 for line in lines) + 1
     for block, n in types.items():
         copies = " ".join(f"copy({access});" for access in block.accesses("v"))
         lines.append(
             f"using rotcheck_t{n} = {block.spelling}; static void rotcheck_copy{n}"
             f"(rotcheck_t{n}& v, rotcheck_probe::Copier copy) {{ {copies} }}"
         )
-    first = sum(line.count("\n") + 1 for line in lines) + 1
     for number, function in enumerate(functions):
         head = f"void rotcheck_call{number}(rotcheck_probe::Frame& rc)"
         lines.append(f"{head} {{ {' '.join(_body(function, types))} }}")
@@ -48,7 +53,8 @@ def probe_source(inclusion: Inclusion, functions: Sequence[Function]) -> tuple[s
         f"static const rotcheck_probe::Entry rotcheck_entries[] = {{{entries}{{}}}};",
         "int main() { return rotcheck_probe::serve(rotcheck_entries); }",
     ]
-    return "\n".join(lines) + "\n", [*range(first, first + len(functions))]
+    needing = [*users.values(), *([number] for number in range(len(functions)))]
+    return "\n".join(lines) + "\n", dict(enumerate(needing, first))
 
 
 def _body(function: Function, types: dict[Block, int]) -> list[str]:
