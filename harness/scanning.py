@@ -92,7 +92,9 @@ def scan(target: Target, wishes: Wishes, output: Path | None, progress: Progress
         if not plan.bindings:
             return Scanned(found, None, {})
         adapter = output or _kept_adapter(target, wishes, scanner.adapter_name)
-        heading = _HEADING.format(targets=shlex.join(Path(name).name for name in target.names))
+        heading = _HEADING.format(
+            targets=shlex.join(Path(name).name or name for name in target.names)
+        )
         files = scanner.write(replace(plan, heading=(heading,)), adapter)
         if output:
             _refuse_to_replace(files, adapter)

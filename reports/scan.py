@@ -109,6 +109,7 @@ def notes(scan: Scan) -> list[str]:
         if row.by_name:
             found.append(
                 f"Findings about {row.function} rest on its name. {row.by_name} If it is meant to "
-                f"do something else, pass --exclude {row.function.partition('(')[0]}."
+                f"do something else, pass --exclude {row.function.partition('(')[0]}, or correct "
+                "its line in the adapter that --output writes."
             )
     return found

@@ -31,7 +31,7 @@ def _shard(text: str | None) -> tuple[int, int] | None:
     return int(index), int(count)
 
 
-def _keywords(given: dict[str, Any], **more: Any) -> "Keywords":
+def keywords_from(given: dict[str, Any], **more: Any) -> "Keywords":
     return cast("Keywords", given | more | {"shard": _shard(given.get("shard"))})
 
 
@@ -39,7 +39,7 @@ def _command_line() -> str:
     return shlex.join(["rotcheck", *sys.argv[1:]])
 
 
-def _run(work: Callable[["Watcher"], "Results"], outputs: "Outputs", compare: bool) -> "Results":
+def run_and_report(work: Callable[["Watcher"], "Results"], outputs: "Outputs", compare: bool) -> "Results":
     from rotcheck.cli.output import progress
     from rotcheck.running.run import Interrupted
 
@@ -85,10 +85,10 @@ def check(
 
     settings, outputs = load_config(config), Outputs.taken_from(given, verbose)
     named = subjects or settings.subjects
-    keywords = settings.under(_keywords(given, fail_on=fail_on), named)
+    keywords = settings.under(keywords_from(given, fail_on=fail_on), named)
     gate = baseline or (None if no_baseline else settings.baseline)
     outputs.verify([*named, gate, given["resume"], config])
-    results = _run(
+    results = run_and_report(
         lambda watcher: api.check(
             *named, baseline=gate, progress=watcher, finished=watcher.finished, **keywords
         ),
@@ -129,11 +129,11 @@ def compare(
     # -I and --python say where to look for libraries, which asks for those that are found there.
     bare = not (named or installed or everything or given["include_dirs"] or given["python"])
     named = _COMPARED if bare else named
-    keywords = load_config(config).under(_keywords(given), named)
+    keywords = load_config(config).under(keywords_from(given), named)
     if bare and not (keywords.get("effort") or keywords.get("cases")):
         keywords["effort"] = "quick"
     outputs.verify([*named, given["resume"], config])
-    _run(
+    run_and_report(
         lambda watcher: api.compare(
             *named,
             everything=everything,
@@ -190,7 +190,7 @@ def baseline(
     require_writable(path)
     named = subjects or settings.subjects
     with progress() as report:
-        proposal = propose(path, named, settings.under(_keywords(given), named), report)
+        proposal = propose(path, named, settings.under(keywords_from(given), named), report)
 
     screen = console()
     for subject in proposal.results.subjects:

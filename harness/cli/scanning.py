@@ -109,7 +109,7 @@ def scan(
 
     uses_stdout = any(given[name] == Path("-") for name in flags.REPORTS)
     settings, outputs = load_config(config), Outputs.taken_from(given, verbose)
-    keywords = settings.under(judging._keywords(given, fail_on=fail_on), ["adapter.py"])
+    keywords = settings.under(judging.keywords_from(given, fail_on=fail_on), ["adapter.py"])
     gate = baseline or (None if no_baseline else settings.baseline)
     options = Options.of(keywords)
     wanted = parse_precision(precision) if precision else None
@@ -143,4 +143,4 @@ def scan(
         scanned.add_to(results)
         return results
 
-    raise typer.Exit(0 if judging._run(check, outputs, False).passed else 1)
+    raise typer.Exit(0 if judging.run_and_report(check, outputs, False).passed else 1)

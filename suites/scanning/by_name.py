@@ -89,6 +89,10 @@ def _is_plausible(match: Match) -> bool:
         name_of(match.candidate)
     ):
         return False
+    form = shape.operation.form
+    takes_form = any(f.role in ("rotation", form) for f in shape.operation.inputs)
+    if form and takes_form and not name_of(match.candidate).mentions(form):
+        return False
     # The magnitude of a Rotation is its angle.
     if shape.name in QUATERNION_ALGEBRA and not name_of(match.candidate).mentions("quat"):
         return False
@@ -122,5 +126,5 @@ def bind_by_name(asker: Asker, attempts: Sequence[Match], usual: Settings) -> Ma
         return f"its name suggests {family}, but its answers are something else"
     if found.max() < _AS_GOOD and not _is_ever_right(asker, match, reading):
         return f"it is named like {family}, but is not that even for the simplest inputs"
-    why = f"Its answers fit {family} under no convention, so it is bound by its name alone."
+    why = f"Its answers fit no convention, and rotcheck treats it as {family} only because of its name."
     return replace(match, readings=[reading], by_name=why)

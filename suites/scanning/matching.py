@@ -84,7 +84,8 @@ def is_generic(shape: Shape) -> bool:
 
 
 def is_about_quaternions(name: Name) -> bool:
-    return name.mentions("quat") or bool(name.owner & {"rotation", "so3", "rotor"})
+    telling = {"rotation", "so3", "rotor", "slerp", "nlerp"}
+    return name.mentions("quat") or bool(telling & name.context and "vector" not in name.owner)
 
 
 def _is_eligible(candidate: Candidate, shape: Shape, level: Naming) -> bool:
@@ -161,11 +162,13 @@ def _fitted(match: Match, signs: str = "+++") -> Match | None:
     readings = best_of(shape.stack, found)
     if signs != "+++":
         readings = [reading | {"euler_signs": signs} for reading in readings]
-    # What does not care where w stands would do the same for any four numbers.
-    any_order = len({reading.get("quat_order") for reading in readings}) > 1
-    if any_order and not (match.answer.holder or is_about_quaternions(name_of(match.candidate))):
-        return None
     return replace(match, readings=readings, share=float(found.max()))
+
+
+def _is_vector_helper(match: Match) -> bool:
+    """What does not care where w stands would do the same for any four numbers."""
+    any_order = len({reading.get("quat_order") for reading in match.readings}) > 1
+    return any_order and not (match.answer.holder or is_about_quaternions(name_of(match.candidate)))
 
 
 class Matcher:
@@ -248,6 +251,9 @@ class Matcher:
             found = found or (self._with_signs() if least is Naming.LOOSE else [])
             if found and candidate.kind != "constructor":
                 break
+        if any(map(_is_vector_helper, found)):
+            # It is sound, so its name must not get it accused in another form.
+            found, self.named = [match for match in found if not _is_vector_helper(match)], []
         if candidate.kind != "constructor":
             # from_euler(roll=0, pitch=0, yaw=0) is not also rot_x.
             most = max((_count(match) for match in found), default=0)

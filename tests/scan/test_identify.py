@@ -14,6 +14,7 @@ def quat_flip(q): return _conj(q)
 def quat_undo(q): return _conj(q) / np.dot(q, q)
 def quat_blend(a, b, t): return _nlerp(a, b, t)
 def quat_tween(t, a, b): return _slerp(a, b, t)
+def slerp(a, b, t): return _slerp(a, b, t) if a @ b else a
 def rotate(v, q): return _rotate(q, v)
 def world_to_body(quat, v): return _rotate(_conj(quat), v)
 def quat_xyzw_to_matrix(q): return _matrix(np.roll(q, 1))
@@ -96,6 +97,7 @@ def rows(scan, function):
         ("quat_undo", "inverse", {}),
         ("quat_blend", "nlerp", {}),
         ("quat_tween", "slerp", {}),
+        ("slerp", "slerp", {}),
         ("rotate", "rotate_vector", {}),
         ("world_to_body", "unrotate_vector", {}),
         ("quat_xyzw_to_matrix", "quat_to_matrix", {"quat_order": "xyzw"}),
@@ -150,10 +152,10 @@ def test_a_function_that_is_wrong_for_some_inputs_is_identified_by_the_rest(faul
 @pytest.mark.parametrize(
     ("function", "operation", "why"),
     [
-        ("rpy_to_quat", "euler_to_quat", "by its name"),
+        ("rpy_to_quat", "euler_to_quat", "only because of its name"),
         ("quat_rot_x", "rot_x", "those of rot_y"),
         # An adapter that swapped the ends would repair it.
-        ("quat_slerp", "slerp", "by its name"),
+        ("quat_slerp", "slerp", "only because of its name"),
         ("quat_xyzw_rotate", "rotate_vector", "name says xyzw"),
     ],
 )

@@ -50,11 +50,11 @@ def _is_guarded(frame: FrameType | None, event: str) -> bool:
         module = frame.f_globals.get("__name__")
         if module in CALLERS:
             return True
-        is_harmless |= module == "tempfile"
+        is_harmless |= module in ("tempfile", "ctypes.util", "platform")
         if frame.f_code.co_name == "<module>" and not is_importing:
             is_importing = True
             # While they load, installed packages do write caches and ask the system things. Any
-            # module may look for its folders.
+            # module may look for its folders and libraries.
             if is_harmless or _is_installed(frame.f_code.co_filename):
                 return False
         frame = frame.f_back
