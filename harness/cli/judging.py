@@ -39,7 +39,9 @@ def _command_line() -> str:
     return shlex.join(["rotcheck", *sys.argv[1:]])
 
 
-def run_and_report(work: Callable[["Watcher"], "Results"], outputs: "Outputs", compare: bool) -> "Results":
+def run_and_report(
+    work: Callable[["Watcher"], "Results"], outputs: "Outputs", compare: bool
+) -> "Results":
     from rotcheck.cli.output import progress
     from rotcheck.running.run import Interrupted
 

@@ -201,8 +201,6 @@ def _weighed(session: Session, route: Route, settings: Settings) -> _Reading:
     if operation_of(route.native).named_sequence and "euler" in changes:
         reading.objection = "That is not the sequence that it was asked for."
         return reading
-    if against := {key: stated[key] for key in changes if key in stated}:
-        reading.objection = f"That contradicts its declared {fitting.as_keywords(against)}."
     for other in _peers(session, route):
         shared = _shared_keys(session, route, other)
         if own := {key: value for key, value in changes.items() if key in shared}:
@@ -211,6 +209,14 @@ def _weighed(session: Session, route: Route, settings: Settings) -> _Reading:
             adapts = other.operation.divides and own.keys() <= {"algebra", "matrix_order"}
             reading.opponents += [other.native] * (before and not (after or adapts))
             reading.mends += after and not before
+    if against := {key: stated[key] for key in changes if key in stated}:
+        keywords = fitting.as_keywords(against)
+        is_own = against.keys() & session.info.operations[route.native].conventions.keys()
+        reading.objection = (
+            f"The other functions use {keywords}."
+            if reading.opponents and not is_own
+            else f"That contradicts its declared {keywords}."
+        )
     return reading
 
 
@@ -269,7 +275,8 @@ def _rivals(session: Session, route: Route, reading: _Reading) -> Iterator[str]:
 def _disagreement(session: Session, route: Route, best: _Reading, found: list[_Reading]) -> str:
     def called(native: str) -> str:
         function = session.info.function_of(native)
-        return split_binding(native)[0] + f" ({function})" * bool(function)
+        operation = split_binding(native)[0]
+        return operation + f" ({function})" * (function not in ("", operation))
 
     # A rate is not turned round by conjugating its quaternion.
     turns = "rate_frame" not in fitting.relevant_keys(route.offered)

@@ -126,5 +126,5 @@ def bind_by_name(asker: Asker, attempts: Sequence[Match], usual: Settings) -> Ma
         return f"its name suggests {family}, but its answers are something else"
     if found.max() < _AS_GOOD and not _is_ever_right(asker, match, reading):
         return f"it is named like {family}, but is not that even for the simplest inputs"
-    why = f"Its answers fit no convention, and rotcheck treats it as {family} only because of its name."
+    why = f"Its answers fit no convention. It is treated as {family} only because of its name."
     return replace(match, readings=[reading], by_name=why)

@@ -39,7 +39,7 @@ def test_a_function_that_reaches_outside_is_stopped_and_left_out(identified, tmp
         "quat_inverse": "it tried to change a file",
         "quat_norm": "it tried to use a socket",
         "quat_normalize": "it tried to start a process",
-        "quat_to_matrix": "it ended its process, which exited with code 3",
+        "quat_to_matrix": "it exited with code 3",
     }
     assert [row.function for row in scan.identified] == ["quat_mul"]
 
@@ -52,7 +52,7 @@ def test_a_hang_costs_only_that_function(identified):
     def quat_mul(a, b): return _mul(a, b)
     """
     scan = identified(source, timeout=1.5)
-    assert reasons(scan) == {"quat_conj": "it gave no answer within 1.5 s"}
+    assert reasons(scan) == {"quat_conj": "it did not return within 1.5 s"}
     assert [row.function for row in scan.identified] == ["quat_mul"]
 
 

@@ -1,8 +1,9 @@
 """The scanner for Python. It keeps the child process, and translates to and from it."""
 
+import json
 import keyword
-import os
 import re
+import sys
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -12,6 +13,8 @@ from typing import Any
 
 import numpy as np
 
+from rotcheck.adapters.python import interpreters
+from rotcheck.adapters.scanning.lines import LostError, Process
 from rotcheck.adapters.scanning.model import (
     Answer,
     Binding,
@@ -30,7 +33,6 @@ from rotcheck.adapters.scanning.model import (
 from rotcheck.adapters.scanning.python import ways, writing
 from rotcheck.adapters.scanning.python.child.classes import Layout, sort_of
 from rotcheck.adapters.scanning.python.child.listing import OPERATORS
-from rotcheck.adapters.scanning.python.process import LostError, Process, command_for
 from rotcheck.adapters.scanning.python.ways import Function, Way
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.operations import IN_FORMS, OPERATIONS, Kind
@@ -38,12 +40,21 @@ from rotcheck.contract.precision import Array
 
 # An import can be slow, and JAX compiles each step of a function when it first meets it.
 _LOADING_SECONDS = 120
+_CHILD = "rotcheck.adapters.scanning.python.child.serving"
 # The names that an adapter uses for itself, and which a module therefore cannot have there.
 _RESERVED = {
     *str.split("adapter bind copy jnp np numbers option result sequence sys torch value"),
     *(field.name for each in (*OPERATIONS.values(), *IN_FORMS.values()) for field in each.inputs),
 }
 _SETS_ITSELF = re.compile(r"(?i)(set|from|make|identity)")
+
+
+def _command_for(python: str | None) -> list[str]:
+    if not python or interpreters.locate(python) == sys.executable:
+        return [sys.executable, "-P", "-m", _CHILD]
+    guest = interpreters.inspect(python)
+    guest.require_numpy()
+    return interpreters.guest_command(guest.path, "run", _CHILD)
 
 
 def _importable(path: Path) -> tuple[str, Path]:
@@ -67,7 +78,7 @@ class PythonScanner:
         self._modules = [self._paths[n][0] if n in self._paths else n for n in target.names]
         self._folders = list(dict.fromkeys(folder for _, folder in self._paths.values()))
         self.name = self._modules[0]
-        self._command = command_for(target.python)
+        self._command = _command_for(target.python)
         self._process: Process | None = None
         self._scratch = tempfile.TemporaryDirectory(prefix="rotcheck-", ignore_cleanup_errors=True)
         self._listing: dict[str, Any] = {}
@@ -83,20 +94,18 @@ class PythonScanner:
     def _started(self) -> Process:
         if self._process:
             return self._process
-        self._process = process = Process(self._command, os.getcwd())
+        self._process = process = Process(self._command, Path.cwd())
         # The same places as an adapter has.
         folders = [*self._folders, *self._target.include_dirs, Path.cwd()]
         load = {"action": "load", "modules": self._modules}
         try:
             load["folders"] = [str(folder.resolve()) for folder in folders]
-            self._listing = process.ask(load, _LOADING_SECONDS)
+            self._listing = process.ask(json.dumps(load), _LOADING_SECONDS)
             if self._preparation and "error" not in self._listing:
-                found = process.ask(self._preparation, _LOADING_SECONDS)
+                found = process.ask(json.dumps(self._preparation), _LOADING_SECONDS)["layouts"]
                 self._layouts = [Layout(**each) for each in found]
         except LostError as error:
-            raise RotcheckError(
-                f"cannot load {self.name}: it {error}{process.last_words()}"
-            ) from None
+            raise RotcheckError(f"cannot load {self.name}: it {error}") from None
         if error_text := self._listing.get("error"):
             advice = "; -I and --python say where modules are" * ("ModuleNotFound" in error_text)
             raise RotcheckError(f"cannot import {self.name}: {error_text}{advice}")
@@ -190,7 +199,7 @@ class PythonScanner:
             "precision": self._target.precision or usual,
         }
         try:
-            found = self._started().ask(self._preparation, _LOADING_SECONDS)
+            found = self._started().ask(json.dumps(self._preparation), _LOADING_SECONDS)["layouts"]
         except LostError:
             # A constructor crashed or hung. The functions that take arrays can still be called.
             self._process, self._preparation["types"], found = None, [], []
@@ -266,7 +275,8 @@ class PythonScanner:
         process = self._started()
         try:
             reply = process.ask(
-                request, self._target.timeout + _LOADING_SECONDS * (function.framework == "jax")
+                json.dumps(request),
+                self._target.timeout + _LOADING_SECONDS * (function.framework == "jax"),
             )
         except LostError as error:
             self._process = None

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -69,9 +69,6 @@ class Layout:
     read: str
     maker: str = ""
     reader: str = ""
-
-    def described(self) -> dict[str, Any]:
-        return asdict(self)
 
 
 def _makes(

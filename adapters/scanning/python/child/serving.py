@@ -7,6 +7,7 @@ import os
 import sys
 import traceback
 import warnings
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -44,7 +45,7 @@ class _Session:
         os.chdir(folder)
         exec(source, self._space)
         self._layouts = classes.layouts(types, self._space, precision)
-        return [layout.described() for layout in self._layouts]
+        return {"layouts": [asdict(layout) for layout in self._layouts]}
 
     def call(self, **request: Any) -> Any:
         return calling.answers(self._space, self._layouts, **request)
@@ -67,5 +68,9 @@ def main(arguments: list[str]) -> None:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
             reply = session.answer(json.loads(line))
-        replies.write(json.dumps(reply).encode() + b"\n")
+        replies.write(f"\n@rotcheck scan {json.dumps(reply)}\n".encode())
         replies.flush()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
