@@ -8,6 +8,7 @@ import re
 import shlex
 import shutil
 import tomllib
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -23,7 +24,8 @@ RUNNABLE = [
     for page in PAGES
     if page.name != "causes.md" and any(map(examples.is_run, blocks(read(page))))
 ]
-TOOLCHAINS = {"cpp.md": ["c++"], "kits.md": ["cargo", "node"]}
+TOOLCHAINS = {"cpp.md": ["c++"], "kits.md": ["cargo", "node"], "scan.md": ["c++"]}
+PACKAGES = {"derivatives.md": "jax", "scan.md": "clang"}
 # rotcheck finds this above the project, wherever a page has no configuration of its own.
 SHORT_RUNS = 'only = "*/accuracy/general"\neffort = "quick"\njobs = 1\n'
 # Measured figures and the numbers of a failing input differ between maths libraries. All words,
@@ -34,7 +36,8 @@ FIGURE = re.compile(
     | -?\d+([.,]\d+)+(e[-+]?\d+)?  # 0.25 or 20,000
     | -?\d+e[-+]?\d+
     | (?<==)-?\d+  # as in w=1
-    | \d+(?=\ ε|%|\ against)
+    | (?<=error\ is\ )\d+
+    | \d+(?=\ ε|%)
     """,
     re.VERBOSE,
 )
@@ -54,15 +57,19 @@ def project_for(page, tmp_path):
     adapter = write_starter("python", project).files[0]
     if page.name == "findings.md":
         adapter.write_text(adapter.read_text().replace("-q[1]", "q[1]"))
+    if page.name == "scan.md":
+        shutil.copytree(ROOT / "examples", project / "myproject")
+        shutil.copytree(project / "include" / "mylib", project / "src" / "math")
+        (project / "tests").mkdir()
     return project
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", RUNNABLE, ids=name_of)
-def test_the_examples_work(page, tmp_path, need):
+def test_the_examples_work(page, tmp_path, need, unavailable):
     need("bash", *TOOLCHAINS.get(page.name, ()))
-    if page.name == "derivatives.md":
-        pytest.importorskip("jax")
+    if (package := PACKAGES.get(page.name)) and not find_spec(package):
+        unavailable(f"{package} is not installed")
     text = read(page)
     printed = examples.run(text, project_for(page, tmp_path))
     assert words(text) == words(printed), "Run: python tools/update_docs.py"
