@@ -186,7 +186,8 @@ def show_changes(console: Console, changes: Sequence[Change], verbose: bool) -> 
             console, f"  {change.kind:<14} {one_line(change.check)}: {one_line(change.text)}", style
         )
     if rest := Counter(change.kind for change in ordered[len(shown) :]):
-        say(console, "  and " + ", ".join(f"{number} more {kind}" for kind, number in rest.items()))
+        labelled = ", ".join(f"{number} labelled {kind}" for kind, number in rest.items())
+        say(console, f"  --verbose also shows {labelled}.")
 
 
 def _margins(subject: SubjectResult, among: list[CheckResult]) -> Iterable[tuple[str, str]]:
