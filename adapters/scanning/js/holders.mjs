@@ -90,9 +90,6 @@ function* readings(value, role, scalarLast) {
   if (!role) return;
   for (const name of EXPORTS) yield { read: `{it}.${name}()` };
   yield { read: "Array.from({it})" };
-  for (const length of [16, 9, 4, 3]) {
-    yield { read: `Array.from({ length: ${length} }, (_, i) => {it}[i])` };
-  }
 }
 
 /** How to read an array or object of numbers: the text, the size and any names of fields. */
@@ -114,7 +111,7 @@ function* buildings(size) {
   }
   yield "new {C}(...{all})";
   yield "new {C}({all})";
-  for (const name of ["fromArray", "FromArray", "from", "fromColumnMajorArray"]) {
+  for (const name of ["fromArray", "FromArray", "from"]) {
     yield `{C}.${name}({all})`;
   }
   for (const name of ["fromArray", "setFromArray", "copyFromArray", "set", "init"]) {
@@ -125,7 +122,6 @@ function* buildings(size) {
   if (size > 4) {
     const row = (r) => range(side).map((c) => `{${r * side + c}}`);
     yield `new {C}([${range(side).map((r) => `[${row(r).join(", ")}]`).join(", ")}])`;
-    yield `new {C}(${range(side).flatMap((c) => range(side).map((r) => row(r)[c])).join(", ")})`;
     for (const name of ARRAYS) {
       yield `((m) => (Object.assign(m.${name}, {all}), m))(new {C}())`;
     }
@@ -161,7 +157,6 @@ export function learnClass(type, role) {
       if (reading?.size !== size || (!reading.names && build.includes("{3}, {0}"))) continue;
       const error = roundTrip(type, build, reading.read, sample);
       if (!(error < 1e-6)) continue;
-      const longer = sample.map((number) => 2 * number);
       const initial = Array.from(attempt(reading.read, type, undefined, empty) ?? []);
       const isWhole = initial.length === size && initial.every(Number.isFinite);
       return {
@@ -169,7 +164,6 @@ export function learnClass(type, role) {
         build,
         ...(isWhole && { fresh: "new {C}()", initial }),
         single: error > 1e-12,
-        normalizes: size === 4 && !(roundTrip(type, build, reading.read, longer) < 1e-6),
       };
     }
   }

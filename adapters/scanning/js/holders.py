@@ -44,8 +44,6 @@ class Holder:
     role: str = ""
     # Whether it keeps float32.
     single: bool = False
-    # Whether it turns a quaternion of any length into a unit one.
-    normalizes: bool = False
 
 
 def filled(text: str, *, numbers: Sequence[str] = (), **words: str) -> str:

@@ -2,7 +2,6 @@
 
 import json
 import re
-import textwrap
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import count
@@ -71,16 +70,22 @@ class Imports:
         for index, names in sorted(self._names.items()):
             source = json.dumps(self.specifier(index), ensure_ascii=False)
             own = sorted((n, local) for n, local in names.items() if n not in (_ALL, "default"))
-            listed = ", ".join(n if n == local else f"{n} as {local}" for n, local in own)
+            named = [name if name == local else f"{name} as {local}" for name, local in own]
             if "default" in names:
                 found.append(f"import {names['default']} from {source};")
             if _ALL in names:
                 found.append(f"import * as {names[_ALL]} from {source};")
-            if len(listed + source) > 80:
-                lines = textwrap.fill(
-                    f"{listed},", 100, initial_indent="  ", subsequent_indent="  "
-                )
-                found.append(f"import {{\n{lines}\n}} from {source};")
-            elif listed:
-                found.append(f"import {{ {listed} }} from {source};")
+            if named:
+                line = f"import {{ {', '.join(named)} }} from {source};"
+                long = f"import {{\n{listed(named)}\n}} from {source};"
+                found.append(line if len(line) <= 100 else long)
         return found
+
+
+def listed(items: Iterable[str]) -> str:
+    """On indented lines, each with as many as fit."""
+    lines = [" "]
+    for item in items:
+        lines += [" "] * (len(f"{lines[-1]} {item},") > 100)
+        lines[-1] += f" {item},"
+    return "\n".join(lines)

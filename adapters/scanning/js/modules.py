@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from rotcheck.adapters.native.typescript import ENDINGS
+from rotcheck.adapters.scanning.text import relative
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import read_text
 
@@ -43,11 +44,9 @@ class Module:
         package = installed(self.specifier, folder)
         if package and self.file.is_relative_to(package.resolve()):
             return self.specifier
-        try:
-            path = Path(os.path.relpath(self.file, folder.resolve())).as_posix()
-        except ValueError:  # on another drive
-            return self.file.as_uri()
-        path = re.sub(r"[%#?]", lambda sign: f"%{ord(sign[0]):X}", path)
+        if (way := relative(self.file, folder)).is_absolute():
+            return way.as_uri()
+        path = re.sub(r"[%#?]", lambda sign: f"%{ord(sign[0]):X}", way.as_posix())
         return path if path.startswith("../") else f"./{path}"
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from rotcheck.adapters.scanning.js import ways
 from rotcheck.adapters.scanning.js.holders import Holder, blank, filled
-from rotcheck.adapters.scanning.js.imports import Imports
+from rotcheck.adapters.scanning.js.imports import Imports, listed
 from rotcheck.adapters.scanning.js.listing import Function, Listing
 from rotcheck.adapters.scanning.js.ways import Found, Way
 from rotcheck.adapters.scanning.model import (
@@ -25,7 +25,8 @@ from rotcheck.adapters.scanning.model import (
     Symbol,
     pieces,
 )
-from rotcheck.contract.operations import QUATERNION_ALGEBRA, Kind
+from rotcheck.adapters.scanning.text import comment
+from rotcheck.contract.operations import Kind
 
 _WIDTH = 100
 _LETTERS = {
@@ -54,39 +55,15 @@ def adapter_text(
     ]
     options = {"precision": json.dumps(plan.precision)} | _quoted(plan.conventions)
     start = _wrapped("const adapter = new Adapter", [json.dumps(plan.name), _object(options)])
-    if len(start.splitlines()) > 1:
-        listed = "".join(f"  {key}: {value},\n" for key, value in options.items())
-        start = f"const adapter = new Adapter({json.dumps(plan.name)}, {{\n{listed}}});"
     kit = [name for name in ("into", "layout", "scalar") if name in layouts.used]
     sections = [
-        [*_comment(*plan.heading), *imports.lines()],
+        [*comment(*plan.heading), *imports.lines()],
         [f'import {{ {", ".join(["Adapter", *kit])} }} from "./rotcheck.mjs";'],
         layouts.lines,
         [start, *lines],
-        _declarations(plan, [way for _, way in calls]),
         ["export default adapter;"],
     ]
     return "\n\n".join("\n".join(section) for section in sections if section) + "\n"
-
-
-def _declarations(plan: Plan, used: Sequence[Way]) -> list[str]:
-    """Plain algebra cannot be had from a class that holds only unit quaternions."""
-    names = [
-        f"{each.operation}@{each.function}"
-        for each, way in zip(plan.bindings, used, strict=True)
-        if each.operation in (*QUATERNION_ALGEBRA, "multiply", "inverse")
-        if any(holder.normalizes for holder in way.holders.values())
-    ]
-    if not names:
-        return []
-    reason = "the class normalises each quaternion that it is made from"
-    return [_wrapped("adapter.declare", [*map(json.dumps, ("rotations_only", reason, names))])]
-
-
-def _comment(*paragraphs: str) -> list[str]:
-    # JavaScript ends a comment at more signs than "\n", and split() knows them all.
-    wrapped = (textwrap.wrap(" ".join(text.split()), _WIDTH - 3) or [""] for text in paragraphs)
-    return [f"// {line}".rstrip() for lines in wrapped for line in lines]
 
 
 def _quoted(settings: Mapping[str, str]) -> dict[str, str]:
@@ -103,8 +80,8 @@ def _wrapped(callee: str, arguments: Sequence[str], width: int = _WIDTH) -> str:
     if all(len(line) <= width for line in whole.splitlines()):
         return whole
     if "\n" in whole:
-        listed = "".join(textwrap.indent(argument, "  ") + ",\n" for argument in arguments)
-        return f"{callee}(\n{listed});"
+        lines = [textwrap.indent(argument, "  ") + "," for argument in arguments]
+        return "\n".join([f"{callee}(", *lines, ");"])
     lines = [f"{callee}({arguments[0]}"]
     for argument in arguments[1:]:
         fits = len(f"{lines[-1]}, {argument});") <= width
@@ -165,10 +142,8 @@ class _Layouts:
             return ""
         owner = self._imports.refer(holder.type) if "{C}" in holder.build else ""
         if holder.names and "{all}" not in holder.build:
-            taken, body = (
-                f"[{', '.join(holder.names)}]",
-                filled(holder.build, numbers=holder.names, C=owner),
-            )
+            taken = f"[{', '.join(holder.names)}]"
+            body = filled(holder.build, numbers=holder.names, C=owner)
         else:
             numbers = [f"v[{index}]" for index in range(holder.size)]
             taken, body = "v", filled(holder.build, numbers=numbers, all="v", C=owner)
@@ -217,19 +192,14 @@ class _Line:
         statement = _wrapped("adapter.operation", given, _WIDTH - 2 * bool(binding.sequences))
         if binding.sequences:
             statement = f"{self._loop()} {{\n{textwrap.indent(statement, '  ')}\n}}"
-        return "\n".join([*(_comment(binding.comment) if binding.comment else ()), statement])
+        return "\n".join([*comment(binding.comment), statement])
 
     def _loop(self) -> str:
         sequences = self._binding.sequences
         if self._order == "sequence":
             return f"for (const sequence of {json.dumps(list(sequences))})"
-        entries = ", ".join(f"{name}: {self._setting(value)}" for name, value in sequences.items())
-        start = "for (const [sequence, order] of Object.entries({"
-        whole = f"{start} {entries} }}))"
-        lines = textwrap.fill(entries.replace(": ", ":\0") + ",", _WIDTH - 2).replace("\0", " ")
-        return (
-            whole if len(whole) < _WIDTH - 1 else f"{start}\n{textwrap.indent(lines, '  ')}\n}}))"
-        )
+        entries = [f"{name}: {self._setting(value)}" for name, value in sequences.items()]
+        return f"for (const [sequence, order] of Object.entries({{\n{listed(entries)}\n}}))"
 
     @property
     def _order(self) -> str:
@@ -285,10 +255,10 @@ class _Line:
             callee, values = f"{values[0]}.{route[-1]}", values[1:]
         else:
             callee = "new " * (kind == "constructor") + self._imports.refer(route)
-        listed = re.sub(
+        given = re.sub(
             r"\b(\w+)\[0\], \1\[1\], \1\[2\](, \1\[3\])?", self._spread, ", ".join(values)
         )
-        return callee if kind.endswith("getter") else f"{callee}({listed})"
+        return callee if kind.endswith("getter") else f"{callee}({given})"
 
     def _spread(self, numbers: re.Match[str]) -> str:
         """`...angles` for all three of its numbers."""
@@ -348,10 +318,7 @@ class _Line:
             whole = self._whole_part(output)
             outputs.append(value(whole) if whole else f"[{numbers}]" if several else numbers)
         returned = outputs[0] if len(outputs) == 1 else f"[{', '.join(outputs)}]"
-        call, uses = (
-            self._call(values),
-            len(re.findall(r"(?<![\w.])result\b|\.\.\.result\b", returned)),
-        )
+        call, uses = self._call(values), len(re.findall(r"\bresult\b", returned))
         if uses == 1 and not kept:
             return returned.replace("result", call, 1)
         statements += [f"const result = {call};" if uses else f"{call};", f"return {returned};"]

@@ -1,7 +1,6 @@
 """How a program reaches a target: as a dependency, or by including its files as modules."""
 
 import json
-import os
 import re
 import tomllib
 from collections.abc import Sequence
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from rotcheck.adapters.scanning.rust.crate import Crate, Module, module_file
+from rotcheck.adapters.scanning.text import relative
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import read_text
 
@@ -56,12 +56,8 @@ class Project:
         ]
 
 
-def _quoted_path(path: Path, start: Path) -> str:
-    try:
-        path = Path(os.path.relpath(path, start.resolve()))
-    except ValueError:  # on another drive
-        path = path.absolute()
-    return json.dumps(path.as_posix(), ensure_ascii=False)
+def _quoted_path(path: Path, folder: Path) -> str:
+    return json.dumps(relative(path, folder).as_posix(), ensure_ascii=False)
 
 
 def _manifest_in(folder: Path) -> dict[str, Any]:

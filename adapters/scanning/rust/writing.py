@@ -11,6 +11,7 @@ from rotcheck.adapters.scanning.model import Binding, Fixed, Numbers, Option, Ou
 from rotcheck.adapters.scanning.rust.functions import Function
 from rotcheck.adapters.scanning.rust.project import Project
 from rotcheck.adapters.scanning.rust.shapes import Shape
+from rotcheck.adapters.scanning.text import comment
 
 _WIDTH = 100
 
@@ -21,7 +22,7 @@ def main_text(plan: Plan, project: Project, functions: Mapping[str, Function], f
     body = [f"let mut adapter = Adapter::new({_quoted(plan.name)}, {_quoted(plan.precision)});"]
     body += [f"adapter{setting};" for setting in _settings(plan.conventions)]
     for binding in plan.bindings:
-        body += _comment(binding.comment)
+        body += comment(binding.comment, width=_WIDTH - 4)
         for each in binding.expanded():
             closure = _Closure(each, functions[each.call.candidate.key], structs).text()
             body.append(_statement(each, names.shortened(closure), plan))
@@ -29,7 +30,7 @@ def main_text(plan: Plan, project: Project, functions: Mapping[str, Function], f
     kit = "{layout, Adapter}" if layouts else "Adapter"
     inside = textwrap.indent("\n".join([*body, "adapter"]), "    ")
     sections = [
-        [line for text in plan.heading for line in _comment(text) or ["//"]],
+        comment(*plan.heading),
         project.included(folder),
         sorted([*names.uses(), f"use rotcheck::{kit};"]),
         layouts,
@@ -64,10 +65,6 @@ class _Names:
 
 def _quoted(text: str) -> str:
     return json.dumps("".join(filter(str.isprintable, text)), ensure_ascii=False)
-
-
-def _comment(text: str) -> list[str]:
-    return [f"// {line}" for line in textwrap.wrap(" ".join(text.split()), _WIDTH - 7)]
 
 
 def _settings(conventions: Mapping[str, str]) -> list[str]:
