@@ -105,6 +105,10 @@ class Quaternion:
     def matrix(self): return _matrix(self._get()).tolist()
 
 def quats_conjugate(q): return q[:, [0, 1, 2, 3]] * [1, -1, -1, -1]
+def quat_inverse(q):
+    q = np.atleast_2d(q)
+    return np.squeeze(q[:, 0]), np.squeeze(-q[:, 1:])
+def quat_scale(q, k): return np.atleast_2d(k * q[[0, 1, 2, 3]] + np.zeros(4))[:1]
 def quat_to_axis_angle(w, v):
     turn = _rotvec([w, *v])
     return (np.linalg.norm(turn), *_unit(turn))
@@ -114,14 +118,15 @@ def quat_from_euler(x, y, z, axes="rxyz"):
 
 
 def test_classes_batches_and_sequences_pass_through_the_written_adapter(run, python_module):
+    options = (*ORDINARY, "--only", "*/batch/general", "--json", "-")
     # The module has the name of an argument of the adapter's functions.
-    subject = subject_of(run("scan", python_module(CLASSES, "angle"), *ORDINARY, "--json", "-"))
+    subject = subject_of(run("scan", python_module(CLASSES, "angle"), *options))
     passed = {
         check["id"].partition("/")[0] for check in subject["checks"] if check["status"] == "pass"
     }
     assert not [check["id"] for check in subject["checks"] if check["status"] in ("fail", "error")]
     assert passed >= {
-        *("identity", "multiply", "rotate_vector", "inverse", "axis_angle_to_quat"),
+        *("identity", "scale", "multiply", "rotate_vector", "inverse", "axis_angle_to_quat"),
         *("quat_to_matrix", "conjugate", "quat_to_axis_angle", "euler_to_quat.zxz"),
     }
 

@@ -230,8 +230,9 @@ class PythonScanner:
         parts = []
         for each in found:
             parts.append(Part(each["size"], each.get("parameter"), each.get("item"), each["type"]))
-            ravel = f"{ways.FRAMEWORKS.get(way.style, 'np')}.ravel" * each["is_odd"]
-            self._readers[call.candidate.key, way, parts[-1]] = each["reader"] or ravel
+            read = f"{each['reader']}({{}})" if each["reader"] else "{}"
+            ravel = f"{ways.FRAMEWORKS.get(way.style, 'np')}.ravel({read})"
+            self._readers[call.candidate.key, way, parts[-1]] = ravel if each["is_odd"] else read
         return tuple(parts)
 
     def _holder(self, call: Call, way: Way, parts: Sequence[Part]) -> str:
@@ -240,8 +241,8 @@ class PythonScanner:
             holder for argument, holder in pairs if getattr(argument, "kind", None) is Kind.QUAT
         ]
         readers = [self._readers[call.candidate.key, way, part] for part in parts if part.size == 4]
-        used = taken[0] if taken else "".join(readers[:1]) + "("
-        own = (e for e in self._layouts if used.startswith((f"{e.maker}(", f"{e.reader}(")))
+        used = taken[0] if taken else "".join(readers[:1])
+        own = (e for e in self._layouts if f"{e.maker}(" in used or f"{e.reader}(" in used)
         return next((layout.source for layout in own), "")
 
     def call(self, call: Call, rows: Array) -> list[Answer] | Refusal:
@@ -304,7 +305,11 @@ class PythonScanner:
         key, way = binding.call.candidate.key, self._ways[binding.way]
         # A function that gives the same for a whole batch is checked that way, which is quicker.
         if batch := self._batches.get(_batch_key(binding.call, way)):
-            way, binding = batch[0], replace(binding, parts=batch[1])
+            whole = replace(binding, parts=batch[1])
+            # Results that have to be joined could not be, where a batch of one comes squeezed.
+            sources = ({part for part, _ in whole.parts_of(i)} for i in range(len(whole.results)))
+            if all(len(parts) == 1 for parts in sources):
+                way, binding = batch[0], whole
         readers = {part: self._readers[key, way, part] for part in binding.parts}
         return writing.Line(binding, self._functions[key], way, readers)
 

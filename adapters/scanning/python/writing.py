@@ -46,7 +46,7 @@ class Line:
     binding: Binding
     function: Function
     way: Way
-    # By part: the name of the function that gives its numbers, if it is no plain array.
+    # By part: how to get its numbers, such as "np.ravel({})".
     readers: Mapping[Part, str]
 
 
@@ -130,7 +130,7 @@ def _body(line: Line) -> tuple[list[str], str]:
         else result
     )
     is_tuple = [(part.item, line.readers[part]) for part in binding.parts] == [
-        (i, "") for i in range(len(outputs))
+        (i, "{}") for i in range(len(outputs))
     ]
     if (
         is_tuple
@@ -147,7 +147,7 @@ def _body(line: Line) -> tuple[list[str], str]:
     def source(part: Part) -> str:
         text = result if part.parameter is None else f"out{part.parameter}"
         text += "" if part.item is None else f"[{part.item}]"
-        return f"{line.readers[part]}({text})" if line.readers[part] else text
+        return line.readers[part].format(text)
 
     texts = []
     for pieces in outputs:
