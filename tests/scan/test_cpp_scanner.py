@@ -168,6 +168,12 @@ def test_a_prefix_of_the_whole_library_is_no_part_of_a_name(tmp_path, prefix, ke
         assert [each.label for each in scan.candidates()] == [prefix + name for name in names]
 
 
+def test_reads_plain_comments_also_in_an_installed_library(tmp_path, monkeypatch):
+    monkeypatch.setenv("CPLUS_INCLUDE_PATH", str(tmp_path))
+    with scanner(tmp_path, {"a.h": "// In row-major\n// order.\nvoid fill(float* m);"}) as scan:
+        assert find(scan, "fill").doc == "In row-major\norder."
+
+
 def test_lists_included_files_only_where_they_are_part_of_the_target(tmp_path):
     files = {
         "lib/quaternion.hpp": '#include "vec.hpp"\n#include "impl/type_quat.hpp"\nfloat a(float);',

@@ -68,7 +68,8 @@ class Parser:
         self._includes = [f"-I{path.absolute()}" for path in include_dirs]
         words = [*compiler.program, *compiler.flags]
         self._arguments = [
-            *("-nostdinc", "-ferror-limit=0", "-fno-spell-checking", "-fparse-all-comments", "-w"),
+            *("-nostdinc", "-ferror-limit=0", "-fno-spell-checking", "-w"),
+            *("-fparse-all-comments", "-fretain-comments-from-system-headers"),
             *self._includes,
             *(f"-isystem{path}" for path in self.system_dirs),
             *(
