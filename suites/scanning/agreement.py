@@ -194,6 +194,10 @@ def _compare_senses(plain: Sequence[Settled], usual: Settings) -> None:
 
     members = [s for s in plain if not (s.match.stated | _own_affair(s.match, ())) & _SENSE]
     peers = [member for member in members if not changes(member)]
+    # A library whose comments name both orders of a matrix has both on purpose.
+    docs = (name_of(one.match.candidate).doc for one in plain)
+    if {"row", "column"} <= {word for doc in docs if "major" in doc for word in doc}:
+        members = [member for member in members if "matrix_order" not in changes(member)]
     for member in members:
         own = changes(member)
         if own and (others := list(_contradicted(member, peers, own))):

@@ -74,6 +74,8 @@ def _variant(match: Match) -> str:
         if shares(match.shape.stack, rows, values).max() > 0.5:
             return text
     rows, values = match.shape.rows, match.values
+    if match.answer.holder and match.shape.idle_share == 1 and np.allclose(values, 1):
+        return "its class scales every quaternion to unit length"
     if rows.shape[1] == 2 * values.shape[1] and np.allclose(
         np.multiply(*np.hsplit(rows, 2)), values
     ):

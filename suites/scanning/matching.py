@@ -20,7 +20,7 @@ from rotcheck.suites.scanning.arguments import Arrangement, Results, arrangement
 from rotcheck.suites.scanning.asking import Asker
 from rotcheck.suites.scanning.names import Name, Naming, is_documented_as, name_of, naming
 from rotcheck.suites.scanning.shapes import ROWS, Shape, shapes
-from rotcheck.suites.scanning.words import vocabulary
+from rotcheck.suites.scanning.words import vocabulary, words
 
 # The share of the answers that must fit. By chance none would, and the rest may show a fault.
 NEEDED = {Naming.FIRM: 0.2, Naming.LOOSE: 0.3, Naming.HINT: 0.6, Naming.NONE: 0.7}
@@ -168,7 +168,10 @@ def _fitted(match: Match, signs: str = "+++") -> Match | None:
 def _is_vector_helper(match: Match) -> bool:
     """What does not care where w stands would do the same for any four numbers."""
     any_order = len({reading.get("quat_order") for reading in match.readings}) > 1
-    return any_order and not (match.answer.holder or is_about_quaternions(name_of(match.candidate)))
+    name, holder = name_of(match.candidate), words(match.answer.holder)
+    if "vector" in holder:
+        return any_order and "quat" not in {*name.own} | name.owner
+    return any_order and not (holder or is_about_quaternions(name))
 
 
 class Matcher:

@@ -88,7 +88,7 @@ _STATED = {
     **dict.fromkeys(("intrinsic", "extrinsic"), ("euler",)),
     **dict.fromkeys(("dcm", "active", "passive", "jpl"), _DIRECTION),
     **dict.fromkeys(("pre", "post", "left", "right"), ("composition", "jacobian_side")),
-    **dict.fromkeys(("lh", "rh"), ("forward_axis",)),
+    **dict.fromkeys(("lh", "rh"), (*_DIRECTION, "forward_axis")),
 }
 
 

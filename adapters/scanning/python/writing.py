@@ -32,8 +32,8 @@ from rotcheck.contract.operations import Field
 Table = tuple[tuple[str, Setting], ...]
 
 _WIDTH = 100
-_BIND = """def bind(name, function, batched=False, **settings):
-    adapter.operation(name=name, batched=batched, slow=not batched, **settings)(function)"""
+_BIND = """def bind(name, function, **settings):
+    adapter.operation(name=name, **settings)(function)"""
 _WITHOUT_AUTODIFF = '''def on_{style}(function):
     """For a function that does not work on the arrays of {framework}."""
     return lambda *arrays: function(*(np.asarray(array){suffix} for array in arrays))'''
@@ -206,6 +206,10 @@ def _binding(
         yield from (f"{indent}    {each}" for each in (*statements, f"return {result}"))
         yield from [""] * (1 if indent else 2)
     settings: dict[str, str | bool] = {"batched": True} if way.batched else {}
+    if not way.batched and (
+        "." in binding.operation or binding.sequences or way.style in FRAMEWORKS
+    ):
+        settings["slow"] = True
     if autodiff and way.style != autodiff:
         code, settings["derivatives"] = f"on_{way.style}({code})", False
     elif way.style == "floats":

@@ -72,11 +72,15 @@ class Layout:
 
 
 def _makes(
-    source: str, cls: type, sample: Any, framework: str, known: list[Layout]
+    source: str, cls: Any, sample: Any, framework: str, known: list[Layout]
 ) -> Iterator[str]:
     flat = "numbers" if sample.ndim == 1 else "np.ravel(numbers).tolist()"
     whole = ["numbers"] if framework else ["np.array(numbers)", "list(numbers)"]
     arguments = [f"*{flat}", *whole] if sample.ndim == 1 else [*whole, f"*{flat}", flat]
+    # A constructor that normalises would hide what the methods do with other lengths.
+    options = getattr(getattr(cls.__init__, "__code__", None), "co_varnames", ())
+    for option in sorted({"normalize", "normalise"} & {*options}):
+        yield from (f"{source}({each}, {option}=False)" for each in arguments)
     for factory in ("", *(f".{name}" for name in _MAKERS if hasattr(cls, name))):
         # A factory such as from_quat is the documented way, where there is one.
         if factory or not hasattr(cls, "from_quat") or sample.size != 4:
