@@ -120,7 +120,7 @@ class Shapes:
             return None
         # Arguments that are left out have defaults, as in `struct Vec3<T = f32>`.
         listed = walk(item.node.child_by_field_name("type_parameters"))
-        defaults = [kind for each in listed if (kind := each.child_by_field_name("default_type"))]
+        defaults = [usual for each in listed if (usual := each.child_by_field_name("default_type"))]
         missing = len(type_parameters(item.node)) - len(arguments)
         given = self._all(arguments + defaults[len(defaults) - missing :], module, scope)
         if len(given) != len(type_parameters(item.node)):
