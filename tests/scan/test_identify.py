@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from rotcheck.contract.errors import RotcheckError
+from rotcheck.scanning import Target, Wishes, preview
 
 SOUND = """
 def quat_mul(a, b): return _mul(a, b)
@@ -223,3 +224,19 @@ def test_a_new_operation_is_found_with_no_change_to_the_scan(python_module, tmp_
     command = [sys.executable, "-c", NEW_OPERATION, str(path)]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.stdout.strip() == "[('twice', {'quat_order': 'xyzw'})]", done.stderr
+
+
+def test_of_a_package_only_the_modules_about_rotations_are_imported(tmp_path):
+    files = {
+        "__init__.py": "",
+        "launch.py": "raise SystemExit('imported')",
+        "broken.py": "import no_such_module\ndef quat_norm(q): pass",
+        "maths/__init__.py": "from ._inner import quat_conj",
+        "maths/_inner.py": "def quat_conj(q): return [q[0], -q[1], -q[2], -q[3]]",
+    }
+    for name, text in files.items():
+        (tmp_path / "robot" / name).parent.mkdir(exist_ok=True)
+        (tmp_path / "robot" / name).write_text(text)
+    selection = preview(Target((str(tmp_path / "robot"),)), Wishes())
+    assert [candidate.label for candidate in selection.chosen] == ["quat_conj"]
+    assert [row.function for row in selection.skipped] == ["robot.broken"]

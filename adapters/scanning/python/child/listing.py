@@ -49,10 +49,12 @@ def _submodules(package: ModuleType) -> Iterator[str]:
     for folder in getattr(package, "__path__", ()):
         for file in sorted(Path(folder).rglob("*.py")):
             parts = file.relative_to(folder).with_suffix("").parts
-            parts = parts[:-1] if parts[-1] == "__init__" else parts
-            is_library = all(p.isidentifier() and not _NO_LIBRARY.fullmatch(p) for p in parts)
-            if parts and is_library and _DEFINES_ROTATIONS.search(file.read_text(errors="replace")):
-                yield ".".join((package.__name__, *parts))
+            # What a private module defines, the package around it offers.
+            parts = parts[:-1] if parts[-1].startswith("_") else parts
+            name = ".".join((package.__name__, *parts))
+            is_library = all(map(str.isidentifier, parts)) and _is_public(name, package.__name__)
+            if is_library and _DEFINES_ROTATIONS.search(file.read_text(errors="replace")):
+                yield name
 
 
 def _framework(thing: Any) -> str:
@@ -240,16 +242,13 @@ def listed(names: list[str]) -> dict[str, Any]:
     seen: dict[int, Any] = {}
     for name in names:
         top = importlib.import_module(name)
-        own = [top]
-        for inner in _submodules(top):
-            # Such as rotations/conversions.py, if rotations/__init__.py offers its functions.
-            parents = [inner.rsplit(".", cut)[0] for cut in range(inner.count("."), -1, -1)]
+        for inner in dict.fromkeys(_submodules(top)):
             try:
-                own += [importlib.import_module(each) for each in parents if _is_within(each, name)]
+                importlib.import_module(inner)
             except (Exception, SystemExit) as error:
                 problems[inner] = f"{type(error).__name__}: {error}"
-        own += [m for n, m in sorted(sys.modules.items()) if m and _is_public(n, name)]
-        for module in dict.fromkeys(own):
+        own = [m for n, m in sorted(sys.modules.items()) if m and _is_public(n, name)]
+        for module in dict.fromkeys([top, *own]):
             entries += _described(module, name, seen)
             modules.append(module)
     files = {
