@@ -94,6 +94,7 @@ private:
     void secret();
     T m_x, m_y, m_z, m_w;
 };
+using Quatf = Quat<float>;
 template <class T> Quat<T> identity();
 struct Socket { int descriptor; };
 void send(Socket& socket, const Quat<double>& q);
@@ -119,6 +120,7 @@ def test_lists_members_templates_and_overloads(tmp_path):
             "length": ["3 -> 1", "3 -> 1"],
         }
         assert find(scan, "Quat::rotate").doc == "Turns a vector."
+        assert find(scan, "identity").returns == "Quat"
         _, order, degrees = find(scan, "Quat::fromEuler").parameters
         assert order.values == (Symbol("geo::Order::XYZ"), Symbol("geo::Order::ZYX"))
         assert (order.default, degrees.default) == (Symbol("geo::Order::ZYX"), False)

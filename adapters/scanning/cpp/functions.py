@@ -305,7 +305,9 @@ def _shown(block: Block, written: str, aliases: Mapping[str, str]) -> str:
     """Outside templates the written name may say more, as Quaternion does for a Vector4."""
     if written not in ("", "void", "auto") and "<" not in block.spelling:
         return written
-    return bare_name(aliases.get(block.spelling, block.spelling))
+    name = bare_name(aliases.get(block.spelling, block.spelling))
+    # The last letter of AngleAxisd would hide its words.
+    return name[:-1] if name[:-1] == bare_name(block.spelling).partition("<")[0] else name
 
 
 def _slot(guess: Guess, type_: Type, block: Block | None) -> Slot | None:
