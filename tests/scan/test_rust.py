@@ -61,6 +61,11 @@ impl Quat {
     fn private(&self) -> f32 { self.w }
 }
 
+impl std::ops::Mul<&Quat> for &Quat {
+    type Output = Quat;
+    fn mul(self, b: &Quat) -> Quat { *self * *b }
+}
+
 impl std::ops::Mul for Quat {
     type Output = Quat;
     fn mul(self, b: Self) -> Self::Output {
@@ -216,6 +221,7 @@ def test_a_scan_finds_the_fault_and_its_adapter_agrees(project, need, kind):
         "Quat::to_matrix": "quat_to_matrix",
         "Quat::mul": "multiply",
     } | ({"quat_dot": "dot", "Quat::length": "norm"} if kind == "library" else {})
+    assert first["conventions"]["quat_order"] == "xyzw"
     statuses = [
         {c["id"]: c["status"] for c in s["checks"]} for s in (first, run("check", "adapter"))
     ]

@@ -37,10 +37,14 @@ class RustScanner:
         self._target, self._project = target, project_for(target.names)
         self.name = self._project.name
         lister = Lister(self._project.crate, "f32" if target.precision == "float32" else "f64")
-        found = (each for module in self._project.modules for each in lister.functions(module))
+        found: dict[object, Function] = {}
+        for each in (f for module in self._project.modules for f in lister.functions(module)):
+            # An operator for `Quat` and for `&Quat` is one function, of which the first will do.
+            types = [(taken.shape, taken.enum) for taken in each.taken]
+            found.setdefault((each.candidate.label, each.callee, *types), each)
         self._functions = {
             str(key): replace(each, candidate=replace(each.candidate, key=str(key)))
-            for key, each in enumerate(found)
+            for key, each in enumerate(found.values())
         }
         usable = (f for f in self._functions.values() if not f.candidate.problem)
         if not any(all(p.holds != "other" for p in f.candidate.parameters) for f in usable):

@@ -11,8 +11,6 @@ from rotcheck.adapters.tracing.syntax import text_of, walk
 
 _MAX_NUMBERS = 36
 _MAX_DEPTH = 12
-# The numbers of a quaternion go in this order, wherever they lie in its struct.
-_QUATERNIONS = (("w", "x", "y", "z"), ("w", "i", "j", "k"), ("r", "i", "j", "k"))
 
 
 @dataclass(frozen=True)
@@ -151,7 +149,7 @@ class Shapes:
             public = sum(text_of(each) == "pub" for each in body.children) == len(types)
         parts = dict(zip(names, self._all(types, item.module, scope), strict=False))
         if public:
-            order = next((each for each in _QUATERNIONS if {*each} == {*parts}), tuple(parts))
+            order = tuple(parts)
             listed = ", ".join(f"{name}: {parts[name].build}" for name in order)
             build, call = f"{item.path} {{ {listed} }}", ""
             if names[:1] == ["0"]:
