@@ -108,7 +108,7 @@ def start(
             bufsize=0,
             cwd=(brood and brood.directory) or directory,
             pass_fds=[channel.theirs.fileno()] if channel else (),
-            env=channel and os.environ | {CHANNEL: str(channel.theirs.fileno())},
+            env=os.environ | {CHANNEL: str(channel.theirs.fileno())} if channel else None,
             **_APART,
         )
     except (OSError, ValueError) as error:

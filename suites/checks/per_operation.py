@@ -198,7 +198,7 @@ def _batch(operation: Operation) -> Property:
         companions = _companions(probe, operation)
         companions = companions if len(companions) else cases[:1]
         alone = probe.call_after(name, cases[:0], *inputs)
-        outcomes = []
+        outcomes: list[Outcome] = []
         for size in BATCH_SIZES:
             others = companions[np.arange(size - 1) % len(companions)]
             batched = probe.call_after(name, others, *inputs)

@@ -179,7 +179,7 @@ def _judge_batch(group: Sequence[_Running], swept: Cases, done: int) -> None:
             one.judge(joined([*stored, cases[chosen]]), len(share))
         elif len(chosen):
             rows = slice(None) if len(chosen) == len(cases) else chosen
-            one.judge(cases[rows], len(share), answered and answered.probe.answers(rows))
+            one.judge(cases[rows], len(share), answered.probe.answers(rows) if answered else None)
 
 
 def run_together(work: Sequence[tuple[Examiner, Unit]]) -> list[Tally]:
