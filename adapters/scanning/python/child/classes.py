@@ -71,6 +71,14 @@ class Layout:
     reader: str = ""
 
 
+def _samples(cls: Any, sort: str) -> list[Any]:
+    """A constructor that checks nothing would take any of them, so its argument's name decides."""
+    first = "".join(getattr(getattr(cls.__init__, "__code__", None), "co_varnames", ())[1:2])
+    patterns = {1: r"q|.*(quat|wxyz|xyzw).*", 2: r"[mRT]|.*(mat|dcm).*"}
+    named = [each for each in _SAMPLES[sort] if re.fullmatch(patterns[each.ndim], first)]
+    return named or _SAMPLES[sort]
+
+
 def _makes(
     source: str, cls: Any, sample: Any, framework: str, known: list[Layout]
 ) -> Iterator[str]:
@@ -153,7 +161,7 @@ def layouts(types: list[dict[str, str]], space: dict[str, Any], precision: str) 
         del guards.refused[:]
         sort = sort_of(found["name"])
         sizes: set[int] = set()
-        for sample in _SAMPLES[sort]:
+        for sample in _samples(eval(found["source"], space), sort):
             if sample.size in sizes or (sizes and sort != "matrix") or guards.refused:
                 continue
             if layout := _layout(found, sample, space, precision, known):
