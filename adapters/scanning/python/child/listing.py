@@ -157,7 +157,7 @@ def _member(cls: type, name: str, raw: Any) -> dict[str, Any] | None:
         return _entry("function", path, raw)
     entry = _entry("operator" if name in OPERATORS else "method", path, raw)
     first = [each["name"] for each in entry["parameters"][:1]]
-    if name not in OPERATIONS and first not in (["self"], ["argument0"]):
+    if name not in OPERATORS and first not in (["self"], ["argument0"]):
         # A decorator such as jax.jit can leave a class method as a plain function.
         return {**entry, "kind": "function"}
     # The scan adds the object itself. An operator takes nothing optional, such as a modulus.
