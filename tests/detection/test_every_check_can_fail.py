@@ -160,7 +160,8 @@ BREAKERS = {
     "matches-product": tilted,
     "undoes": tilted,
     "own-axes": tilted,
-    "other-side": lambda _, sound, v: sound(v) + np.tri(v.shape[1]) / 10,
+    # A constant offset would cancel for tiny angles, where the two sides are the same.
+    "other-side": lambda _, sound, v: sound(v) + (v[:, :1, None] > 0) * np.tri(v.shape[1]) / 10,
     "inverts": tilted,
     "reversed": tilted,
     "swapped": lambda _, sound, a, b: sound(a, b) + a[:, 0] / 10,

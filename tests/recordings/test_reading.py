@@ -250,7 +250,7 @@ def test_a_long_file_comes_in_chunks(tmp_path):
 
 
 def test_the_manual_example_reads(read):
-    manual = (Path(__file__).parents[2] / "docs" / "guides/recordings.md").read_text(
+    manual = (Path(__file__).parents[2] / "docs/reference/recording-format.md").read_text(
         encoding="utf-8"
     )
     chunk = read(re.search(r"```csv\n(.*?)```", manual, re.DOTALL)[1])
