@@ -168,7 +168,7 @@ def test_c_functions_that_disagree_over_the_order(tmp_path):
 def test_a_class_template_and_its_written_adapter():
     Path("include/geo").mkdir(parents=True)
     Path("include/geo/quat.hpp").write_text(CPP_HEADER)
-    options = ["-I", "include", "--only", "dot/*", "--only", "axis_angle_to_quat/*"]
+    options = ["-I", "include", "--only", "dot/*", "--no-locate"]
     code, subject = run("scan", "include/geo/quat.hpp", "--output", "tests/adapter.cpp", *options)
     assert {operation for _, operation in bound(subject)} == {
         *("identity", "rot_x", "rot_y", "rot_z", "axis_angle_to_quat"),
