@@ -89,7 +89,8 @@ def scan(target: Target, wishes: Wishes, output: Path | None, progress: Progress
             )
         progress("listing the functions", 0, 0)
         found, plan = survey(scanner, target.names, wishes, progress)
-        if not plan.bindings:
+        # To have found only an identity is to have checked nothing.
+        if not any(binding.signature.inputs for binding in plan.bindings):
             return Scanned(found, None, {})
         adapter = output or _kept_adapter(target, wishes, scanner.adapter_name)
         heading = _HEADING.format(

@@ -75,6 +75,13 @@ def show(console: Console, scan: Scan, verbose: bool) -> None:
     console.print()
 
 
+def show_gaps(console: Console, scan: Scan) -> None:
+    """A pass says nothing about the functions that were left out."""
+    if names := list(dict.fromkeys(row.function for row in scan.unidentified if row.called)):
+        left_out = f"{count(len(names), 'function')} that the scan called but could not identify"
+        say(console, f"Not checked: {left_out} ({some(names)}).", "yellow")
+
+
 def show_preview(
     console: Console,
     chosen: Sequence[tuple[str, str]],

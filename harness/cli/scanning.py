@@ -128,7 +128,7 @@ def scan(
     report.show(console(stderr=uses_stdout), scanned.scan, verbose)
     if not (adapter := scanned.adapter):
         raise RotcheckError(
-            "no function was identified, so nothing was checked; "
+            "no function with arguments was identified, so nothing was checked; "
             "`rotcheck init` starts an adapter, in which you name the functions yourself"
         )
 
@@ -143,4 +143,7 @@ def scan(
         scanned.add_to(results)
         return results
 
-    raise typer.Exit(0 if judging.run_and_report(check, outputs, False).passed else 1)
+    passed = judging.run_and_report(check, outputs, False).passed
+    if passed:
+        report.show_gaps(console(stderr=uses_stdout), scanned.scan)
+    raise typer.Exit(0 if passed else 1)

@@ -81,13 +81,15 @@ def usual_conventions(uses: Sequence[Sequence[Match]]) -> Settings:
         keys = {name: [k for k in relevant_keys(name) if k not in free[name]] for name in readings}
         return sum(any(not changes_to(settings, r, keys[n]) for r in readings[n]) for n in readings)
 
-    # Passive and column-major often fit alike. A direction cosine matrix is the first, and beside
-    # a rotate(q, v) the second is what is meant.
+    # Passive and column-major often fit alike. The second is more common, but a lone direction
+    # cosine matrix is the first.
     keys = [relevant_keys(name) for name in readings]
     turns = any("rotation" in own and "matrix_order" not in own for own in keys)
     has_dcm = any("dcm" in name_of(candidate).own for candidate, _ in voices)
-    old, new = ("rotation", "matrix_order") if turns else ("matrix_order", "rotation")
-    if (turns or has_dcm) and old in usual and new not in usual:
+    old, new = (
+        ("matrix_order", "rotation") if has_dcm and not turns else ("rotation", "matrix_order")
+    )
+    if old in usual and new not in usual:
         other = {key: value for key, value in usual.items() if key != old} | {new: SETTINGS[new][1]}
         usual = other if fitted(other) >= fitted(usual) else usual
     return usual

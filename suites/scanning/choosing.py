@@ -28,7 +28,7 @@ _OTHER_THINGS = vocabulary(
     "random rand randn is has assert equal equals close allclose isclose dual str string repr "
     "json hash"
 )
-_FLAT = re.compile(r"(?i)(vec|vector|mat|matrix|so|se|rot|rotation|pose)_?2(?![a-z_])|2_?d\b")
+_FLAT = re.compile(r"(?i)(vec|vector|mat|matrix|(?<!s)s[oe]|rot|rotation|pose)_?2(?![a-z_])|2_?d\b")
 
 
 @cache
@@ -39,6 +39,8 @@ def _is_named_as_operation(name: Name) -> bool:
 
 def _suggests_rotation(candidate: Candidate) -> bool:
     name = name_of(candidate)
+    if re.search(r"(?i)rot(ation)?[ _]?mat", f"{candidate.name} {summary(candidate.doc)}"):
+        return True
     # To a robot, q is a list of joint angles.
     spelt_out = re.sub(r"\bq\d*\b", "", " ".join(p.name for p in candidate.parameters))
     types = " ".join([*(p.type for p in candidate.parameters), candidate.returns])

@@ -12,7 +12,7 @@ import numpy as np
 
 from rotcheck.adapters.scanning.model import Answer, Call, Candidate, Fixed, Setting
 from rotcheck.contract.conventions import SETTINGS
-from rotcheck.contract.operations import Kind
+from rotcheck.contract.operations import QUATERNION_ALGEBRA, Kind
 from rotcheck.contract.precision import Array
 from rotcheck.suites.conventions.fitting import FITS, Settings
 from rotcheck.suites.conventions.stacks import Stack
@@ -167,11 +167,14 @@ def _fitted(match: Match, signs: str = "+++") -> Match | None:
 
 def _is_vector_helper(match: Match) -> bool:
     """What does not care where w stands would do the same for any four numbers."""
-    any_order = len({reading.get("quat_order") for reading in match.readings}) > 1
+    if len({reading.get("quat_order") for reading in match.readings}) == 1:
+        return False
     name, holder = name_of(match.candidate), words(match.answer.holder)
-    if "vector" in holder:
-        return any_order and "quat" not in {*name.own} | name.owner
-    return any_order and not (holder or is_about_quaternions(name))
+    if "quat" in {*name.own} | name.owner:
+        return False
+    # np.dot(a.T, b) is meant for matrices, and is also a dot product and a scaling.
+    is_unnamed = match.shape.name in QUATERNION_ALGEBRA and match.naming < Naming.LOOSE
+    return is_unnamed or "vector" in holder or not (holder or is_about_quaternions(name))
 
 
 class Matcher:
@@ -251,12 +254,12 @@ class Matcher:
             tier = [s for s, level in self._levels.items() if level >= least and s not in tried]
             tried.update(tier)
             found += [match for shape in tier for match in self._matches(shape, only)]
+            if any(map(_is_vector_helper, found)):
+                # It is sound, so its name must not get it accused in another form.
+                found, self.named = [match for match in found if not _is_vector_helper(match)], []
             found = found or (self._with_signs() if least is Naming.LOOSE else [])
             if found and candidate.kind != "constructor":
                 break
-        if any(map(_is_vector_helper, found)):
-            # It is sound, so its name must not get it accused in another form.
-            found, self.named = [match for match in found if not _is_vector_helper(match)], []
         if candidate.kind != "constructor":
             # from_euler(roll=0, pitch=0, yaw=0) is not also rot_x.
             most = max((_count(match) for match in found), default=0)

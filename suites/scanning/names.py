@@ -65,8 +65,8 @@ _LOOSE = {
     "se3_log": "log, exp coordinates, transform exp coordinates",
     "so3_jacobian": "jacobian",
     "se3_jacobian": "jacobian",
-    "pose_multiply": "*, @, multiply, compose, multiply transform, compose transform",
-    "pose_inverse": "inverse, inverse transform",
+    "pose_multiply": "*, @, multiply, compose, multiply transform, compose transform, multiply se3",
+    "pose_inverse": "inverse, inverse transform, inverse se3",
     "pose_apply": "*, @, apply, transform point",
     **{f"rot_{axis}": f"{axis}, {axis} angle" for axis in "xyz"},
 }
@@ -77,7 +77,7 @@ _FILLERS = {
         "to from get set new make create compute calc calculate convert of by with the a at"
     ),
     *vocabulary("batch batched np numpy torch jax inplace self safe cast rotation about around"),
-    *vocabulary("f d 3 4 33 44 32 64"),
+    *vocabulary("so3 f d 3 4 33 44 32 64"),
 }
 _DIRECTION = ("rotation", "matrix_order", "quat_sense", "algebra")
 # By the word in a name: the settings that it states.

@@ -68,6 +68,12 @@ def _valid(function: str) -> str:
     return re.sub(r"[^\w.:<>()+=^&|~!$-]", "_", function, flags=re.ASCII)[-74:]
 
 
+def shown_name(match: Match, binding: Binding) -> str:
+    """The binding's function with its real signs, such as operator*."""
+    names = function_of(match), with_types(match.candidate)
+    return next((name for name in names if _valid(name) == binding.function), binding.function)
+
+
 def _binding(one: Settled, usual: Settings, comment: str) -> Binding:
     match, family = one.match, one.match.shape.operation.family
     if match.sequence:

@@ -74,7 +74,7 @@ def _rows(settled: Sequence[Settled], bindings: Sequence[Binding]) -> list[Ident
         match = one.match
         is_merged = bool(match.spelt_by) and not match.by_name
         row = Identified(
-            function=binding.function,
+            function=planning.shown_name(match, binding),
             operation=binding.signature.name if is_merged else binding.operation,
             conventions=match.shape.settings | one.follows,
             by_name=match.by_name,
@@ -112,8 +112,9 @@ def survey(
     scan = Scan(targets=list(targets), identified=_rows(settled, bindings))
     askers = {identity.candidate: identity.asker for identity in identities}
     for place, one in enumerate(settled):
-        if one.others and not any(m.function == bindings[place].function for m in scan.mixed):
-            scan.mixed.append(found := mixed(one, bindings[place].function, askers))
+        function = planning.shown_name(one.match, bindings[place])
+        if one.others and not any(each.function == function for each in scan.mixed):
+            scan.mixed.append(found := mixed(one, function, askers))
             comment = f"{found.text} If that is meant, declare {as_keywords(found.settings)} here."
             bindings[place] = replace(bindings[place], comment=comment)
 

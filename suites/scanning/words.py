@@ -10,7 +10,7 @@ def vocabulary(text: str) -> frozenset[str]:
 
 # Each word, with the other spellings that mean the same.
 _SPELLINGS = {
-    "quat": "q quats quaternion quaternions quatf quatd dquat fquat qua versor",
+    "quat": "q quats quaternion quaternions quatf quatd dquat fquat qua quaterniond quaternionf versor",
     "matrix": "mat mats matrices mtx matx rotm rotmat rmat dmat",
     "euler": "eul eulers taitbryan cardan",
     "axis_angle": "axang axangle axisangle angleaxis angvec",
@@ -19,6 +19,7 @@ _SPELLINGS = {
     "vector": "vec vect vecs vectors dvec",
     "point": "points",
     "direction": "directions dir",
+    "axis": "axisd axisf",
     "angle": "ang radians",
     "rotation": "rot rotations rotator orientation orientations attitude",
     "rotate": "rotated rotates",

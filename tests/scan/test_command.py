@@ -34,6 +34,7 @@ def test_the_adapter_gives_the_scans_results_wherever_the_project_lies(
     path = python_module("""
     def quat_mul(a, b): return _mul(a, b)
     def quat_conj(q): return _conj(q)
+    def quat_twice(q): return _mul(q, q)
     def quat_to_matrix(q): return _matrix(np.roll(q, 1))
     def axis_angle_to_quat(axis, angle): return _turn(axis, 2 * angle)
     """)
@@ -57,14 +58,19 @@ def test_the_adapter_gives_the_scans_results_wherever_the_project_lies(
     )
 
     accepted = ("--allow-mixed", "quat_to_matrix", "--exclude", "axis_angle_to_quat", *ORDINARY)
-    assert run("scan", moved / path.name, *accepted).returncode == 0
+    passing = run("scan", moved / path.name, *accepted)
+    assert passing.returncode == 0
+    assert passing.stdout.endswith("could not identify (quat_twice).\n")
     refused = run("scan", moved / path.name, *accepted, "-o", moved / "tests/adapter.py")
     assert refused.returncode == 2
     assert "exists, and has other contents" in refused.stderr
 
 
 def test_nothing_identified_is_no_pass_and_the_list_calls_nothing(run, python_module):
-    path = python_module("def quat_to_matrix(q): raise SystemExit('called')")
+    path = python_module("""
+    def quat_to_matrix(q): raise SystemExit("called")
+    def quat_identity(): return [1.0, 0, 0, 0]
+    """)
     done = run("scan", path)
     assert done.returncode == 2
     assert "SystemExit: called" in done.stdout

@@ -16,6 +16,10 @@ def quat_undo(q): return _conj(q) / np.dot(q, q)
 def quat_blend(a, b, t): return _nlerp(a, b, t)
 def quat_tween(t, a, b): return _slerp(a, b, t)
 def slerp(a, b, t): return _slerp(a, b, t) if a @ b else a
+def relative_so3(r1, r2): return np.dot(r1.T, r2)
+def se3_inverse(p): return np.linalg.inv(p)
+def quat_mul_sse2(a, b): return _mul(a, b)
+def make_rotation_matrix(angle, direction): return _matrix(_turn(direction, angle))
 def rotate(v, q): return _rotate(q, v)
 def world_to_body(quat, v): return _rotate(_conj(quat), v)
 def quat_xyzw_to_matrix(q): return _matrix(np.roll(q, 1))
@@ -35,6 +39,7 @@ def euler_to_quat(angles, order="xyz"):
         return _euler(angles, order.lower())
     return _euler(angles[::-1], order[::-1])
 
+def so3_overlap(r1, r2): return np.dot(r1.T, r2)
 def quat_copy(q): return np.array(q)
 def quat_canonical(q): return q if q[0] > 0 else -q
 def quat_positive_w(q): return np.array([abs(q[0]), q[1], q[2], q[3]])
@@ -99,6 +104,10 @@ def rows(scan, function):
         ("quat_blend", "nlerp", {}),
         ("quat_tween", "slerp", {}),
         ("slerp", "slerp", {}),
+        ("relative_so3", "difference", {"form": "matrix"}),
+        ("se3_inverse", "pose_inverse", {"form": "matrix", "matrix_size": "4x4"}),
+        ("quat_mul_sse2", "multiply", {}),
+        ("make_rotation_matrix", "axis_angle_to_matrix", {}),
         ("rotate", "rotate_vector", {}),
         ("world_to_body", "unrotate_vector", {}),
         ("quat_xyzw_to_matrix", "quat_to_matrix", {"quat_order": "xyzw"}),
