@@ -182,3 +182,17 @@ def test_a_class_template_and_its_written_adapter():
     assert "#include <geo/quat.hpp>" in Path("tests/adapter.cpp").read_text()
     again, checked = run("check", "tests/adapter.cpp", *options)
     assert (again, verdicts(checked)) == (code, verdicts(subject))
+
+
+@pytest.mark.slow
+def test_the_bodies_of_templates_are_found_in_an_inl_file():
+    Path("quat.hpp").write_text(
+        "template <class T> struct Quat { T w, x, y, z; Quat conjugate() const; };\n"
+    )
+    Path("quat.inl").write_text(
+        "template <class T> Quat<T> Quat<T>::conjugate() const { return {w, -x, -y, -z}; }\n"
+    )
+    command = [sys.executable, "-m", "rotcheck", "scan", "quat.hpp", "--effort", "quick"]
+    done = subprocess.run([*command, "--json", "-"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout)["subjects"][0]["functions"]["conjugate"] == "Quat::conjugate"

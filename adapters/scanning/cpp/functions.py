@@ -298,7 +298,7 @@ def _returned(
 
 def _not_numbers(verb: str, spelling: str) -> str:
     name = bare_name(spelling).rstrip(" &")[:60]
-    return f"{verb} {name}, which is not a fixed count of floats or doubles"
+    return f"{verb} {name}, which is not defined here as a fixed count of floats or doubles"
 
 
 def _shown(block: Block, written: str, aliases: Mapping[str, str]) -> str:

@@ -12,6 +12,8 @@ from rotcheck.contract.errors import RotcheckError
 
 HEADERS = (".h", ".hh", ".hpp", ".hxx")
 _CPP = (".cpp", ".cc", ".cxx")
+# Files that hold the bodies of a header's templates and inline functions.
+_INLINE = (".inl", ".ipp", ".tpp", ".tcc")
 # A library in one header gives its definitions only where such a macro is defined.
 _IMPLEMENTATION = re.compile(
     r"^\s*#\s*if(?:def\s+|\s+defined[\s(]+)(\w+_IMPL(?:EMENTATION)?)\b", re.M
@@ -95,6 +97,7 @@ def inclusion_of(files: Sequence[Path], search: Sequence[Path]) -> Inclusion:
     headers = [file for file in files if file not in (*c_files, *cpp_files)]
     # With no header, the C++ files are the target. Otherwise they hold its definitions.
     included, named = (headers, [*c_files, *cpp_files]) if headers else (cpp_files, c_files)
+    included = [*included, *_inline_files(headers)]
     c_headers = frozenset(
         header
         for header in headers
@@ -109,6 +112,13 @@ def inclusion_of(files: Sequence[Path], search: Sequence[Path]) -> Inclusion:
     return Inclusion(
         tuple(included), c_headers, tuple(named), tuple(found), tuple(defines), tuple(search)
     )
+
+
+def _inline_files(headers: Sequence[Path]) -> list[Path]:
+    """Those beside a header that it leaves to its users to include, such as quat.inl."""
+    beside = ((header, header.with_suffix(ending)) for header in headers for ending in _INLINE)
+    present = ((header, file) for header, file in beside if file.is_file() and file not in headers)
+    return [file for header, file in present if file.name not in text_of(header)]
 
 
 def cpp_namesakes(headers: Iterable[Path], search: Sequence[Path]) -> list[Path]:
