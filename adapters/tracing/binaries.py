@@ -18,7 +18,7 @@ class Compiled(msgspec.Struct, array_like=True):
     """One function in a program. A template has one for each of its instances."""
 
     routine: Routine
-    # By the address that follows the call at the head of each block.
+    # The sites of each basic block, by the address that its call of the tracer returns to.
     blocks: dict[int, list[Site]]
     # (address, line), in order.
     lines: list[tuple[int, int]]
@@ -37,7 +37,7 @@ def chart_path(program: Path) -> Path:
 
 
 class Board:
-    """The file at `path`, which the traced `program` writes to as it runs."""
+    """Reads the shared file at `path`, in which the traced `program` notes what it runs."""
 
     def __init__(self, program: Path, path: Path) -> None:
         self._chart = msgspec.msgpack.decode(chart_path(program).read_bytes(), type=Chart)

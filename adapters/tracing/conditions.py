@@ -9,7 +9,7 @@ from rotcheck.adapters.tracing import syntax
 from rotcheck.adapters.tracing.syntax import Tree, holds, outward, text_of, walk
 
 _IFS = ("if_statement", "if_expression", "elif_clause")
-# The field that holds the condition.
+# For each type of node that chooses between branches, the field that holds its condition.
 _FORKS = {
     **dict.fromkeys((*_IFS, "conditional_expression", "ternary_expression"), "condition"),
     "switch_statement": "condition",
@@ -20,7 +20,7 @@ _DETOURS = ("try_statement", "for_", "while_", "loop_", "do_statement")
 _EXITS = ("return", "raise", "throw", "continue", "break")
 
 
-def _condition(node: Node) -> Node | None:
+def condition_of(node: Node) -> Node | None:
     if node.type not in _FORKS:
         return None
     # In Python's `a if test else b` and in JavaScript's switch it is the next to last part.
@@ -29,7 +29,7 @@ def _condition(node: Node) -> Node | None:
 
 def in_condition(token: Node) -> bool:
     """Whether it is part of the test of an `if`, which may run over several lines."""
-    return any(p.type in _IFS and child == _condition(p) for child, p in outward(token))
+    return any(p.type in _IFS and child == condition_of(p) for child, p in outward(token))
 
 
 def within(tree: Tree, line: int) -> list[Node]:
@@ -37,7 +37,7 @@ def within(tree: Tree, line: int) -> list[Node]:
     return [
         condition
         for node in tree.nodes(line)
-        if (condition := _condition(node))
+        if (condition := condition_of(node))
         and any(
             token.is_named and holds(node, token) and not holds(condition, token)
             for token in tree.tokens(line)
@@ -52,7 +52,7 @@ def _with_others(fork: Node) -> Iterator[Node]:
             if part.type in _IFS:
                 yield from _with_others(part)
                 break
-    if condition := _condition(fork):
+    if condition := condition_of(fork):
         yield condition
 
 
@@ -64,7 +64,7 @@ def _skipping(node: Node, parent: Node) -> Iterator[Node]:
         leaves = fork.type in _IFS and any(part.type in _EXITS for part in walk(fork))
         if fork.type == "elif_clause" or (leaves and parent.type not in _FORKS):
             yield from _with_others(fork)
-    if (condition := _condition(parent)) and node != condition:
+    if (condition := condition_of(parent)) and node != condition:
         yield condition
 
 
@@ -75,7 +75,7 @@ def leading_to(tree: Tree, line: int, reached: set[int]) -> Iterator[Node]:
             yield from (
                 c for c in _skipping(node, parent) if reached.intersection(tree.lines_of(c))
             )
-            # Cases that got this far parted at a loop or an exception, and not at an `if`.
+            # Passing cases entered this loop or `try` too, so no `if` further out keeps them away.
             if parent.type.startswith(_DETOURS) and reached.intersection(tree.lines_of(parent)):
                 return
 
@@ -92,7 +92,7 @@ def function_around(node: Node) -> Node | None:
 
 
 def names_in(expression: Node) -> Iterator[Node]:
-    """Those that may be constants: no function, no object, and a member only in capitals."""
+    """The names that may be constants: plain variables, and members that are in capitals."""
     for node in filter(syntax.is_name, walk(expression)):
         whole = node
         while whole.parent and whole.prev_sibling and whole.prev_sibling.type in (".", "::", "->"):
@@ -103,7 +103,7 @@ def names_in(expression: Node) -> Iterator[Node]:
 
 
 def assignments(tree: Tree, name: str, function: Node | None) -> list[Node]:
-    """Those to a name within one function, or outside every function."""
+    """The assignments to a name in one function, or outside all functions if that is None."""
     found = []
     for match in re.finditer(rb"\b%b\b" % re.escape(name.encode()), tree.source):
         node = tree.root.descendant_for_byte_range(*match.span())
@@ -119,7 +119,7 @@ def parameters(function: Node | None) -> set[str]:
 
 
 def constant_value(tree: Tree, assignment: Node) -> Node | None:
-    """What it assigns, unless that depends on a variable or can change."""
+    """The value that is assigned, unless it depends on a variable or can change."""
     value = assignment.child_by_field_name(syntax.ASSIGNMENTS[assignment.type][1])
     changes = text_of(assignment.child_by_field_name("operator")) not in ("", "=")
     if not value or changes or len(syntax.assigned_by(assignment)) != 1:
@@ -128,7 +128,7 @@ def constant_value(tree: Tree, assignment: Node) -> Node | None:
         return None
     if not (function := function_around(assignment)):
         return value
-    # A member or a call can stand for the object's own numbers, so a local needs a literal.
+    # A local such as `n = length()` depends on the object, so a constant must hold a literal.
     names = {text_of(node) for node in walk(value) if syntax.is_variable(node)}
     local = names & parameters(function) or any(assignments(tree, n, function) for n in names)
     literal = any(n.type in syntax.NUMBERS and not syntax.is_index(n) for n in walk(value))

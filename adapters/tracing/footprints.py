@@ -1,4 +1,4 @@
-"""What the tracer of any language tells about some calls."""
+"""A footprint: the code that some calls ran, in the same form for every language."""
 
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, Protocol
@@ -7,12 +7,12 @@ from msgspec import Struct
 
 from rotcheck.contract.subject import Subject
 
-# A line, and 0 for the line as such or else a number for one arm of a branch within it.
+# A line and an arm. Arm 0 is the line itself, and the others are the branches of `a ? b : c` in it.
 Site = tuple[int, int]
 
 
 class Routine(Struct, frozen=True, cache_hash=True):
-    """A function of the subject. The kit, NumPy and the language's own library have none."""
+    """A function of the subject, and not of the kit, NumPy or the standard library."""
 
     file: str
     name: str
@@ -21,7 +21,7 @@ class Routine(Struct, frozen=True, cache_hash=True):
     sites: tuple[Site, ...]
     # "adapter" is the user's file, which may hold the code itself; "binding" is rotcheck's own.
     role: Literal["library", "adapter", "binding"] = "library"
-    # Its constants, where the tracer knows them better than the text does.
+    # The values of the constants that it uses, if the tracer can read them at run time.
     numbers: tuple[float, ...] = ()
 
 
@@ -35,16 +35,16 @@ class Masked(NamedTuple):
 
     # The line that works out the mask.
     guard: int
-    # Its operators and calls.
+    # The number of its operators and calls.
     weight: int
 
 
 @dataclass
 class Footprint:
     ran: dict[Routine, set[Site]] = field(default_factory=dict)
-    # Of NaN and infinity, in the order in which they arose.
+    # Where NaN and infinity arose, in order.
     origins: list[Origin] = field(default_factory=list)
-    # Of the exceptions that calls ended with.
+    # Where the exceptions arose that calls ended with.
     thrown: list[Origin] = field(default_factory=list)
     masked: dict[Spot, Masked] = field(default_factory=dict)
 
@@ -58,5 +58,5 @@ class Footprint:
 
 class Traced(Subject, Protocol):
     def take(self) -> Footprint:
-        """That of the calls since the last one was taken."""
+        """The footprint of the calls that were made since `take` was last called."""
         ...

@@ -27,7 +27,7 @@ _HARMLESS = _RESHAPING | {
 
 
 @lru_cache(maxsize=64)
-def _parsed(text: str) -> ast.AST:
+def parsed(text: str) -> ast.AST:
     try:
         return ast.parse(text)
     except (SyntaxError, ValueError):
@@ -35,7 +35,7 @@ def _parsed(text: str) -> ast.AST:
 
 
 def _function_of(code: CodeType) -> ast.FunctionDef | None:
-    for node in ast.walk(_parsed("".join(linecache.getlines(code.co_filename)))):
+    for node in ast.walk(parsed("".join(linecache.getlines(code.co_filename)))):
         if isinstance(node, ast.FunctionDef) and node.name == code.co_name:
             first = min([node.lineno, *(part.lineno for part in node.decorator_list)])
             if first <= code.co_firstlineno <= node.lineno:
@@ -62,7 +62,7 @@ def _targets(statement: ast.stmt) -> set[str]:
 
 
 def _core(mask: ast.expr) -> ast.expr:
-    """Without what only inverts or reshapes it."""
+    """The mask without the operations that only invert or reshape it."""
     if isinstance(mask, ast.UnaryOp):
         return _core(mask.operand)
     if isinstance(mask, (ast.Subscript, ast.Attribute)):
@@ -104,7 +104,7 @@ class _Piece:
         self.lines = range(node.lineno, (node.end_lineno or node.lineno) + 1)
         self.masks: list[_Mask] = []
         self.wanted = True
-        # Those that use its result. None stands for a use that always counts.
+        # The pieces that use its result. None stands for a use that is never idle.
         self.users: list[_Piece | None] = []
         # Since the last report: by the line of each mask, whether it let anything through.
         self.through: dict[int, bool] = {}
@@ -112,7 +112,7 @@ class _Piece:
         self.guard = 0
 
     def settle(self) -> None:
-        """After its users and the piece around it."""
+        """Work out whether it was idle. Its users and the piece around it must be settled first."""
         shut = bool(self.through) and not any(self.through.values())
         unused = bool(self.users) and all(user and user.idle for user in self.users)
         self.idle = shut or unused or bool(self.outer and self.outer.idle)
@@ -122,20 +122,20 @@ class _Piece:
 
 
 class Masks:
-    """Those of one function."""
+    """The masks of one function."""
 
     def __init__(self, code: CodeType) -> None:
         function = _function_of(code)
         nodes = list(ast.walk(function)) if function else []
         statements = [node for node in nodes if isinstance(node, _SIMPLE)]
         self._statements = sorted(statements, key=lambda node: (node.lineno, node.col_offset))
-        # Each after those that it depends on.
+        # In the order in which they can be settled.
         self._pieces: list[_Piece] = []
         self._owners: dict[ast.AST, _Piece] = {}
         # By line, the pieces whose masks are to be looked at when it runs.
         self.watched: dict[int, list[_Piece]] = {}
         reads = [n for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Load)]
-        # With these a result can be used in an earlier line.
+        # In a function with one of these, a result can be used in an earlier line.
         unordered = (ast.For, ast.While, ast.FunctionDef, ast.Lambda, ast.Global, ast.Nonlocal)
         in_order = not any(isinstance(node, unordered) for node in nodes[1:])
         for statement in reversed(self._statements):
@@ -182,7 +182,7 @@ class Masks:
                     self.watched[at].append(piece)
 
     def _worked_out(self, mask: ast.expr, user: ast.stmt) -> list[int]:
-        """The lines. A parameter has none, since then the branch belongs to the caller."""
+        """The lines that compute a mask. There are none if it is a parameter of the function."""
         core = _core(mask)
         if not isinstance(core, ast.Name):
             return [core.lineno]
@@ -197,7 +197,7 @@ class Masks:
         return list(dict.fromkeys(found))
 
     def look(self, frame: FrameType, ran: set[int]) -> None:
-        """Before a watched line runs. `ran` holds the lines that have run so far."""
+        """Evaluate the masks of a line that is about to run. `ran` has the lines run so far."""
         for piece in self.watched[frame.f_lineno]:
             for mask in piece.masks:
                 if (held := mask.holds(frame, piece.wanted)) is not None:

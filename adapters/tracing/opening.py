@@ -34,7 +34,7 @@ class _Copy:
 def open_traced(
     subject: Subject | Launch, timeout: float, running: ProcessSubject | None = None
 ) -> Traced:
-    """Builds it if it needs building. An object is traced in this process, and stays open.
+    """Start a traced copy, building it if needed. An Adapter object is traced in this process.
 
     A Python subject that is already `running` is forked, which spares loading it again.
     """

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ast
 import dis
 import gc
 import json
@@ -11,6 +12,7 @@ import re
 import sys
 import sysconfig
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from types import CodeType, FrameType
 from typing import Any
 
@@ -18,14 +20,13 @@ import numpy as np
 
 from rotcheck.adapters.adapter import Adapter
 from rotcheck.adapters.calling import compiled
-from rotcheck.adapters.tracing.masks import Masks
+from rotcheck.adapters.tracing.masks import Masks, parsed
 from rotcheck.contract import subject as contract
 from rotcheck.contract.precision import Array
 from rotcheck.contract.subject import Reply, Row, Subject, SubjectInfo
 
 _MOST_ORIGINS = 64
 _CHORES = [one.__code__ for one in (Adapter.call, compiled.computing_in, compiled.compilations)]
-_FORKED = re.compile(r"\bif\b.*(\belse\b|:\s*[^\s#])")
 
 
 def _folder(file: str, *more: str) -> str:
@@ -36,7 +37,7 @@ _ADAPTERS = _folder(__file__, "..")
 _NOT_THE_SUBJECT = (_ADAPTERS, _folder(contract.__file__), _folder(np.__file__))
 # The import system, and the wrappers of an old NumPy.
 _GENERATED = ("<frozen", "<__array_function__")
-# The insides of PyTorch and JAX are as little the subject's as NumPy's. JAX has rotations, though.
+# PyTorch and JAX are not the subject, apart from the rotations that JAX has.
 _FRAMEWORK = re.compile(r"(torch|jaxlib|jax(?!\._src\.scipy\.spatial))(\.|$)")
 _STANDARD = os.path.realpath(sysconfig.get_paths()["stdlib"]) + os.sep
 
@@ -62,14 +63,14 @@ def _role(frame: FrameType) -> str:
 
 
 def _is_chore(frame: FrameType | None) -> bool:
-    """Whether the adapter called it for itself, as it does JAX to set the precision."""
+    """Whether rotcheck made the call for its own needs, such as to set the precision of JAX."""
     while frame and not str(frame.f_globals.get("__name__")).startswith("rotcheck."):
         frame = frame.f_back
     return frame is not None and frame.f_code in _CHORES
 
 
 def _numbers(frame: FrameType) -> Iterator[float]:
-    """Its literals, and what the names that it uses stand for in its module or its class."""
+    """The literals of a function, and the values of the module and class constants it names."""
     names, scope = frame.f_code.co_names, frame.f_globals
     owners = [scope.get(name) for name in names] + [type(frame.f_locals.get("self"))]
     spaces = [scope, *(vars(owner) for owner in owners if isinstance(owner, (type, type(sys))))]
@@ -105,7 +106,7 @@ class _Code:
         }
 
     def take(self) -> tuple[list[tuple[int, int]], list[tuple[int, int, int, int]]]:
-        """Its sites, and those of them that a mask let a case into."""
+        """The sites that it ran, and those of them that a mask let a case into."""
         idle, masked = self.masks.take()
         arms = [self.arms[offset] for offset in self.offsets if offset in self.arms]
         sites = [*((line, 0) for line in self.lines - idle if line), *arms]
@@ -115,28 +116,40 @@ class _Code:
         return sites, masked
 
 
+@lru_cache(maxsize=64)
+def _forked_lines(source: str) -> set[int]:
+    """The lines that hold both a test and a branch, as `a if b else c` and `if a: b` do."""
+    found = set()
+    for node in ast.walk(parsed(source)):
+        if isinstance(node, ast.IfExp) and node.test.lineno == node.orelse.lineno:
+            found.add(node.test.lineno)
+        elif isinstance(node, ast.If) and node.lineno == node.body[0].lineno:
+            found.add(node.lineno)
+    return found
+
+
 def _arms(code: CodeType, starts: dict[int, int]) -> dict[int, tuple[int, int]]:
-    """By their offsets, the ways on from each test in a line such as `a if b else c`."""
+    """The site of each branch within a line such as `a if b else c`, by its bytecode offset."""
     steps, line, lines = list(dis.get_instructions(code)), 0, {}
     for step in steps:
         line = lines[step.offset] = starts.get(step.offset, line)
     arms: dict[int, tuple[int, int]] = {}
+    forked = _forked_lines("".join(linecache.getlines(code.co_filename)))
     for step, following in zip(steps, steps[1:]):
         line = lines[step.offset]
         if "JUMP" in step.opname and "_IF_" in step.opname:
-            forked = _FORKED.search(linecache.getline(code.co_filename, line))
-            for offset in (following.offset, step.argval) if forked else ():
+            for offset in (following.offset, step.argval) if line in forked else ():
                 if lines.get(offset) == line:
                     arms.setdefault(offset, (line, len(arms) + 1))
     return arms
 
 
 class Tracer:
-    """`subject`, with a line of JSON for `report` after each call. See reports.py for its form."""
+    """Wraps a subject, and after each call gives `report` a line of JSON for reports.py."""
 
     def __init__(self, subject: Subject, report: Callable[[str], object]) -> None:
         self._subject, self._report = subject, report
-        # By id, since equal code objects can lie in two files. Holding each keeps its id its own.
+        # By id, since two files can hold equal code objects. Each is kept, so no id is reused.
         self._known: dict[int, tuple[CodeType, _Code | None]] = {}
         self._ran: dict[_Code, None] = {}
         self._origins: list[list[tuple[int, int]]] = []
@@ -192,7 +205,7 @@ class Tracer:
         if not (frame.f_back and frame.f_back.f_trace):
             if _is_chore(frame):
                 return None
-            # At each way into the subject, because the adapter silences NumPy before it.
+            # Set on every entry into the subject, because the adapter has just silenced NumPy.
             np.seterr(invalid="call", divide="call", over="call")
         self._ran[code] = None
         lines, offsets, forked, masks = code.lines, code.offsets, code.forked, code.masks

@@ -12,7 +12,7 @@ from itertools import accumulate
 
 from tree_sitter import Language, Node, Parser
 
-# Anything else is read as C++, whose headers have many endings or none.
+# A file with any other ending is read as C++, whose headers have many endings or none.
 _GRAMMARS = {
     ".py": "python",
     ".rs": "rust",
@@ -27,11 +27,12 @@ FUNCTIONS = {
     *("function_definition", "function_item", "function_declaration", "function_expression"),
     *("method_definition", "lambda", "lambda_expression", "closure_expression", "arrow_function"),
 }
+VARIABLES = {"identifier", "self", "shorthand_property_identifier_pattern"}
 CALLS = {"call", "call_expression", "new_expression"}
 NUMBERS = {"integer", "float", "number", "number_literal", "integer_literal", "float_literal"}
 MEMBERS = {"attribute", "member_expression", "field_expression"}
-_SUBSCRIPTS = {"subscript", "subscript_expression", "index_expression"}
-# The field that holds what is given a value, and the one that holds the value.
+SUBSCRIPTS = {"subscript", "subscript_expression", "index_expression"}
+# For each type of assignment, the field that holds its target and the one that holds its value.
 ASSIGNMENTS = {
     **dict.fromkeys(("assignment", "augmented_assignment"), ("left", "right")),
     **dict.fromkeys(("assignment_expression", "compound_assignment_expr"), ("left", "right")),
@@ -56,7 +57,7 @@ def text_of(node: Node | None) -> str:
 
 
 def walk(node: Node | None) -> Iterator[Node]:
-    """It and all within it, in the order of the text."""
+    """The node and all the nodes within it, in the order of the text."""
     left = [node] if node else []
     while left:
         yield (node := left.pop())
@@ -75,7 +76,7 @@ def holds(outer: Node | None, inner: Node) -> bool:
 
 
 def is_name(node: Node) -> bool:
-    return node.type.endswith("identifier") and not node.child_count
+    return node.type.endswith(("identifier", "identifier_pattern")) and not node.child_count
 
 
 def is_variable(node: Node) -> bool:
@@ -86,7 +87,28 @@ def is_variable(node: Node) -> bool:
 
 def is_index(node: Node) -> bool:
     """Whether it stands between the brackets of a subscript."""
-    return any(p.type in _SUBSCRIPTS and child != p.children[0] for child, p in outward(node))
+    return any(p.type in SUBSCRIPTS and child != p.children[0] for child, p in outward(node))
+
+
+def _last_name(node: Node | None) -> str:
+    """The `slerp` of `glm::slerp<float>`."""
+    while node and not is_name(node):
+        parts = (n for n in node.named_children if not n.type.endswith(("_list", "arguments")))
+        node = [None, *parts][-1]
+    return text_of(node)
+
+
+def callee(call: Node) -> str:
+    """The name of the function that it calls, without any object or namespace."""
+    return _last_name(call.named_children[0])
+
+
+def function_name(function: Node) -> str:
+    """Without any class or namespace. Empty if it has none."""
+    declarator = next((n for n in walk(function) if n.type == "function_declarator"), None)
+    if declarator and function.type == "function_definition":
+        return _last_name(declarator.child_by_field_name("declarator"))
+    return text_of(function.child_by_field_name("name"))
 
 
 def assigned_by(node: Node) -> list[Node]:
@@ -98,12 +120,16 @@ def assigned_by(node: Node) -> list[Node]:
 
 
 class Tree:
-    """Lines count from 1."""
+    """The syntax tree of one file. Lines count from 1."""
 
-    def __init__(self, text: str, suffix: str) -> None:
-        self.source = text.encode()
-        parser = Parser(_language(_GRAMMARS.get(suffix, "cpp")))
-        self.root = parser.parse(self.source).root_node
+    def __init__(self, text: str | bytes, suffix: str) -> None:
+        self.source = text.encode() if isinstance(text, str) else text
+        grammar = _GRAMMARS.get(suffix, "cpp")
+        # "python", "c", "cpp", "rust" or "javascript", which includes TypeScript.
+        self.language = "javascript" if grammar in ("typescript", "tsx") else grammar
+        if suffix == ".c":
+            self.language = "c"
+        self.root = Parser(_language(grammar)).parse(self.source).root_node
         self._starts = [0, *accumulate(len(line) + 1 for line in self.source.split(b"\n"))]
         self._nodes: dict[int, list[Node]] = {}
 
@@ -114,7 +140,7 @@ class Tree:
         return range(self.line_of(node), bisect_right(self._starts, node.end_byte - 1) + 1)
 
     def nodes(self, line: int) -> list[Node]:
-        """Those that start in a line, each before those within it."""
+        """The nodes that start in a line, outer ones first, without comments."""
         if line not in self._nodes:
             self._nodes[line] = []
             start, end = self._starts[line - 1 : line + 1] if line < len(self._starts) else (0, 0)

@@ -15,29 +15,26 @@ from rotcheck.adapters.tracing.syntax import Tree, text_of
 _MAX_FILE_BYTES = 2**24
 _LONGEST_EXCERPT = 160
 _MOST_NEIGHBOURS = 200
-_QUOTED = r""""(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'"""
-_PYTHON_ASIDES = re.compile(rf"""(\"\"\"|''').*?\1|{_QUOTED}|#[^\n]*""", re.DOTALL)
-_OTHER_ASIDES = re.compile(rf"{_QUOTED}|//[^\n]*|/\*.*?\*/", re.DOTALL)
 _HEADS = {"if", "elif", "while", "for", "case", "default", "switch", "match", "except", "catch"}
 _FILLERS = {"else", "try", "finally", "break", "pass", "do"}
 _OPERATORS = {sign + end for sign in ("+", "-", "*", "/", "**", "@") for end in ("", "=")}
-# The parts of these hold operators, unlike a pointer's type or Python's `*arguments`.
+# A `*` is an operator only in nodes of these types, and not in `float *p` or `f(*arguments)`.
 _OPERATIONS = ("binary", "assignment", "ERROR")
 _MATHS = re.compile(r"(a|arc)?(sin|cos|tan)[h2]?f?|(sqrt|hypot|exp|log|pow)f?|sin_cos|cross|einsum")
 
 
 @dataclass(frozen=True)
 class Work:
-    """What there is in a line to get wrong. Arithmetic on indices is left out."""
+    """How much arithmetic a line holds. Arithmetic on indices is not counted."""
 
     operators: int
     calls: int
     # The calls of functions such as sin and sqrt.
     maths: int
-    # The operators that do more than change a sign or a unit, as `-x` and `x * pi / 180` do.
+    # The operators between two variables. Those in `-x` and `x * pi / 180` are not among them.
     mixing: int
     numbers: int
-    # Those of them that have a minus sign.
+    # The numbers that have a minus sign.
     negatives: int
 
 
@@ -59,15 +56,11 @@ def _is_negative(number: Node) -> bool:
 
 
 def _varies(operand: Node | None) -> bool:
+    """Whether it holds a name other than pi."""
     names = (text_of(node) for node in syntax.walk(operand) if syntax.is_name(node))
     return bool(
         operand and any(names) and not re.fullmatch(r"(?i)(\w+\W+|m_)*pi", text_of(operand))
     )
-
-
-def _callee(call: Node) -> str:
-    names = [n for n in syntax.walk(call.named_children[0]) if syntax.is_name(n)]
-    return text_of(names[-1]) if names else ""
 
 
 def _work(nodes: list[Node]) -> Work:
@@ -78,7 +71,7 @@ def _work(nodes: list[Node]) -> Work:
     return Work(
         operators=len(operators),
         calls=len(calls),
-        maths=sum(bool(_MATHS.fullmatch(_callee(call))) for call in calls),
+        maths=sum(bool(_MATHS.fullmatch(syntax.callee(call))) for call in calls),
         mixing=sum(_varies(o.prev_sibling) and _varies(o.next_sibling) for o in operators),
         numbers=len(among(syntax.NUMBERS)),
         negatives=sum(map(_is_negative, among(syntax.NUMBERS))),
@@ -97,12 +90,6 @@ class _File:
     @cached_property
     def tree(self) -> Tree:
         return Tree(self.text, self.suffix)
-
-    @cached_property
-    def bare(self) -> list[str]:
-        asides = _PYTHON_ASIDES if self.suffix == ".py" else _OTHER_ASIDES
-        bare = asides.sub(lambda match: "\n" * match[0].count("\n"), self.text)
-        return [line if len(line) <= syntax.LONGEST_LINE else "" for line in bare.split("\n")]
 
 
 def _shortened(text: str) -> str:
@@ -130,20 +117,16 @@ class Sources:
         lines = self._file(file).lines[line - 1 : last or line]
         return _shortened(" ".join(text.strip() for text in lines))
 
-    def lines(self, file: str) -> list[str]:
-        """Without comments and strings."""
-        return self._file(file).bare
-
     def _words(self, file: str, line: int) -> list[Node]:
         tokens = self.tree(file).tokens(line)
         return [t for t in tokens if re.match(r"\w", text_of(t)) and text_of(t) not in _FILLERS]
 
     def is_blank(self, file: str, line: int) -> bool:
-        """Whether it has no more than a brace, an `else` or a comment."""
+        """Whether the line has no more than a brace, an `else` or a comment."""
         return not self._words(file, line)
 
     def is_statement(self, routine: Routine, site: Site) -> bool:
-        """Whether it does something, unlike a brace, a comment or the test of an `if`."""
+        """Whether the site does something, unlike a brace, a comment or the test of an `if`."""
         file, (line, arm) = routine.file, site
         if arm:
             return bool(conditions.within(self.tree(file), line))
@@ -154,14 +137,14 @@ class Sources:
         return any(word.type in _HEADS or conditions.in_condition(word) for word in first)
 
     def names(self, file: str, line: int) -> set[str]:
-        """Of variables, functions and members alike."""
+        """The names in a line: those of variables, functions and members alike."""
         return {text_of(token) for token in self.tree(file).tokens(line) if syntax.is_name(token)}
 
     def variables(self, file: str, line: int) -> set[str]:
         return {text_of(t) for t in self.tree(file).tokens(line) if syntax.is_variable(t)}
 
     def assigned(self, file: str, line: int) -> set[str]:
-        """The variables that get a value from it, though their assignment may start earlier."""
+        """The variables that a line gives a value to, even if the assignment starts earlier."""
         nodes = self.tree(file).nodes(line)
         around = [parent for node in nodes[:1] for _, parent in syntax.outward(node)]
         return {text_of(name) for node in nodes + around for name in syntax.assigned_by(node)}
@@ -177,12 +160,12 @@ class Sources:
         return work.operators + work.maths
 
     def weight(self, file: str, line: int) -> int:
-        """How much there is in a line to get wrong."""
+        """The number of operators, calls and minus signs in a line. Each could be a slip."""
         work = self.work(file, line)
         return work.operators + work.calls + work.negatives
 
     def constants(self, file: str, expressions: list[Node]) -> dict[str, str]:
-        """The named constants in them, and in their values, as the source writes them."""
+        """The source text of each named constant that the expressions use, directly or not."""
         found: dict[str, str] = {}
         left = [(file, expression) for expression in expressions]
         for home, expression in left:
@@ -194,7 +177,10 @@ class Sources:
         return found
 
     def _definition(self, file: str, use: Node) -> tuple[str, Node] | None:
-        """The file and value of a name that is assigned once: nearby, or else in its folder."""
+        """The file and the value of a name that is assigned only once.
+
+        It is looked for in the functions around its use, then in that file, then in its folder.
+        """
         name, function = text_of(use), conditions.function_around(use)
         found: list[tuple[str, Node]] = []
         while function and not found:
