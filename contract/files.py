@@ -77,6 +77,11 @@ def atomic_writer(path: Path) -> Iterator[TextIO]:
         raise RotcheckError(f"cannot write {path}: {error.strerror}") from error
 
 
+def write_bytes(path: Path, data: bytes) -> None:
+    with atomic_writer(path) as file:
+        file.buffer.write(data)
+
+
 def write_text(path: Path, text: str) -> None:
     with atomic_writer(path) as file:
         file.write(text)

@@ -37,6 +37,8 @@ class Launch:
     ignores_python: bool = False
     # For compiled code: makes the traced build, and gives its path.
     instrument: Callable[[], Path] | None = field(default=None, compare=False)
+    # For compiled code: the C++ Recipe or the cargo Project, from which an edited copy is built.
+    recipe: object = field(default=None, compare=False)
 
     def open(
         self, timeout: float = DEFAULT_TIMEOUT, like: ProcessSubject | None = None

@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,14 @@ from rotcheck.adapters.tracing import binaries
 from rotcheck.contract.errors import RotcheckError
 
 _INSTALL = "install Rust with rustup (https://rustup.rs), then run `rustup default stable`"
+
+
+@dataclass(frozen=True)
+class Project:
+    """A cargo project that builds one program, with these options."""
+
+    folder: Path
+    options: tuple[str, ...] = ()
 
 
 def cargo() -> str:

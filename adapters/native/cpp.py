@@ -32,7 +32,7 @@ def cpp_command(source: Path, include_dirs: Sequence[Path]) -> list[str]:
 def cpp_launch(source: Path, include_dirs: Sequence[Path], defines: Sequence[str] = ()) -> Launch:
     recipe = cpp_recipe(source, include_dirs, defines)
     program = cached_build(recipe)
-    return Launch((str(program),), instrument=partial(_traced, recipe, program))
+    return Launch((str(program),), instrument=partial(_traced, recipe, program), recipe=recipe)
 
 
 def cpp_recipe(source: Path, include_dirs: Sequence[Path], defines: Sequence[str] = ()) -> Recipe:
@@ -145,7 +145,7 @@ class HeaderLibrary(Library):
         return [home, *(library._locate(include_dirs) for library in needed)]
 
     def _locate(self, include_dirs: Sequence[Path]) -> Path:
-        for directory in (*include_dirs, *_ambient_include_dirs()):
+        for directory in (*include_dirs, *ambient_include_dirs()):
             for home in (directory, directory / self.subfolder):
                 if os.path.isfile(home / self.header):
                     return home
@@ -161,7 +161,7 @@ def _has_dropped(folder: Path, header: str) -> bool:
     return bool(included) and header.encode() not in included
 
 
-def _ambient_include_dirs() -> list[Path]:
+def ambient_include_dirs() -> list[Path]:
     """Where headers may be without any -I to rotcheck."""
     flags = words_of("CXXFLAGS")
     names = [

@@ -25,6 +25,7 @@ from rotcheck.adapters.native.building import (
     run,
 )
 from rotcheck.adapters.native.cargo import (
+    Project,
     cargo,
     cargo_build,
     events_in,
@@ -104,8 +105,10 @@ class Crate(Library):
         facts = json.loads(receipt.read_bytes())
         program = str(self._folder / facts["program"])
         instrument = partial(traced_program, self._folder, Path(program), _options(precision))
-        notes = lacking(facts["absent"])
-        return Launch((program,), notes=notes, origin=facts["origin"], instrument=instrument)
+        notes, project = lacking(facts["absent"]), Project(self._folder, (*_options(precision),))
+        return Launch(
+            (program,), notes=notes, origin=facts["origin"], instrument=instrument, recipe=project
+        )
 
     def _build(self, precision: Precision) -> None:
         folder, absent = self._folder, dict[str, str]()

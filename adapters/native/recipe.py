@@ -54,7 +54,7 @@ class Recipe:
     defines: tuple[str, ...]
 
     @property
-    def _options(self) -> list[str]:
+    def options(self) -> list[str]:
         return [*(f"-I{path}" for path in self.include_dirs), *(f"-D{d}" for d in self.defines)]
 
     def inputs(self) -> Inputs:
@@ -62,7 +62,7 @@ class Recipe:
         # MSVC tells C from C++ by the file's ending, so one command compiles both.
         named = [file for file in files if file.suffix == ".c" and not self.compiler.msvc]
         inputs = Inputs([file for file in files if file not in named], named)
-        result = run(self.compiler.preprocess([*self._options, *map(str, inputs.cpp)]))
+        result = run(self.compiler.preprocess([*self.options, *map(str, inputs.cpp)]))
         if result.returncode != 0:
             raise _failure(self.source, result.stderr)
         linked = [os.stat(flag) for flag in self.compiler.flags if os.path.isfile(flag)]
@@ -107,7 +107,7 @@ class Recipe:
 
     def _read_c(self, file: Path, inputs: Inputs) -> list[Path]:
         """Adds its code to the fingerprint, and gives its headers."""
-        command = self.compiler.as_c(["-E", *self._options, *inputs.c_options, str(file)])
+        command = self.compiler.as_c(["-E", *self.options, *inputs.c_options, str(file)])
         result = run(command)
         if result.returncode != 0:
             raise _failure(file, result.stderr)
@@ -125,7 +125,7 @@ class Recipe:
         objects, left_out = {}, list(inputs.left_out)
         for number, file in enumerate([*inputs.named, *inputs.found]):
             target = str(program.with_name(f"{number}.o"))
-            arguments = ["-c", "-o", target, *self._options, *inputs.c_options, str(file)]
+            arguments = ["-c", "-o", target, *self.options, *inputs.c_options, str(file)]
             # A C file may have a main() for its own demo, and `ar` may not read objects for LTO.
             flags = [*last_flags, f"-Dmain=rotcheck_unused_main_{number}", "-fno-lto"]
             result = run([*self.compiler.as_c(arguments), *flags], timeout=timeout)
@@ -135,7 +135,7 @@ class Recipe:
                 raise _failure(file, result.stderr)
             else:
                 left_out.append(str(_failure(file, result.stderr)))
-        arguments = [*self._options, *map(str, inputs.cpp), *map(objects.pop, inputs.named)]
+        arguments = [*self.options, *map(str, inputs.cpp), *map(objects.pop, inputs.named)]
         command = self.compiler.build(arguments, program)
         if objects:
             command += ["-x", "none", _archive([*objects.values()], program.with_name("found.a"))]

@@ -5,7 +5,13 @@ from pathlib import Path
 
 from rotcheck.adapters.launching.launch import Launch
 from rotcheck.adapters.native.building import digest, drop_old_builds, excerpt, locked
-from rotcheck.adapters.native.cargo import cargo_build, events_in, only_program, traced_program
+from rotcheck.adapters.native.cargo import (
+    Project,
+    cargo_build,
+    events_in,
+    only_program,
+    traced_program,
+)
 from rotcheck.adapters.native.crates import Crate as Crate
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import cache_dir
@@ -30,7 +36,8 @@ def rust_launch(folder_or_manifest: Path) -> Launch:
     if done.returncode != 0:
         raise RotcheckError(f"cargo cannot build {project}:\n{excerpt(done.stderr)}")
     program = only_program(project, events_in(done.stdout))
-    return Launch((str(program),), instrument=partial(_traced, project, folder, program))
+    instrument = partial(_traced, project, folder, program)
+    return Launch((str(program),), instrument=instrument, recipe=Project(project))
 
 
 def _traced(project: Path, folder: Path, program: Path) -> Path:

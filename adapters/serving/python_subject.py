@@ -2,6 +2,7 @@
 
 Usage: python -m rotcheck.adapters.serving.python_subject KIND NAME DETAIL [DIR...] [--trace REPORT]
 where KIND is file, reference, library, probe or plugin, and each DIR is searched for imports first.
+With `--edits LISTING` in place of --trace, it loads edited copies of some files.
 """
 
 from __future__ import annotations
@@ -77,6 +78,11 @@ def main(arguments: list[str]) -> None:
         from rotcheck.adapters.scanning.python import guards
 
         guards.install()
+    if arguments[-2:-1] == ["--edits"]:  # given by `rotcheck fix`
+        from rotcheck.adapters.editing import overlay
+
+        overlay.install(arguments[-1])
+        arguments = arguments[:-2]
     end = -2 if arguments[-2:-1] == ["--trace"] else len(arguments)
     serve(lambda: _traced(_load(*arguments[:end]), arguments[end:]), _traced)
 
