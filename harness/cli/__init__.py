@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from rotcheck.cli import explaining, inspecting, judging, scanning, signals, starting, stored
+from rotcheck.cli import explaining, fixing, inspecting, judging, scanning, signals, starting, stored
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.reports.code_pages import SPELT_OUT
 
@@ -25,6 +25,7 @@ app = typer.Typer(
 app.command()(scanning.scan)
 app.command()(judging.check)
 app.command()(judging.compare)
+app.command()(fixing.fix)
 app.command()(judging.baseline)
 app.command()(inspecting.detect)
 app.command()(explaining.explain)

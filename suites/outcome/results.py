@@ -28,6 +28,7 @@ from rotcheck.suites.outcome.check_result import Trail as Trail
 from rotcheck.suites.outcome.check_result import reaches as reaches
 from rotcheck.suites.outcome.coverage import Reach
 from rotcheck.suites.outcome.findings import findings
+from rotcheck.suites.outcome.patch import Patch
 from rotcheck.suites.outcome.program import STATE as STATE
 from rotcheck.suites.outcome.program import Argument as Argument
 from rotcheck.suites.outcome.program import Reproduction as Reproduction
@@ -145,6 +146,8 @@ class SubjectResult(Struct, kw_only=True):
     fail_on: Grade = "convention"
     # What `rotcheck scan` identified, if the subject's adapter came from it.
     scan: Scan | None = None
+    # The patches that `rotcheck fix` has verified.
+    patches: list[Patch] = []
     checks: list[CheckResult]
 
     @property

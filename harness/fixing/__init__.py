@@ -1,0 +1,1 @@
+"""`rotcheck fix`: searches for small edits that remove findings, and verifies them."""

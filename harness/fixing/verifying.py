@@ -1,0 +1,159 @@
+"""Holds a patched copy of the subject to every check that reaches the patch, and to the gate."""
+
+import shlex
+from collections.abc import Collection, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+import msgspec
+
+from rotcheck.adapters.launching.launch import Launch
+from rotcheck.contract.check_ids import CheckId
+from rotcheck.fixing import guards
+from rotcheck.fixing.screening import witness_rows
+from rotcheck.gate.baseline import baseline_of
+from rotcheck.gate.changes import verdicts
+from rotcheck.gate.comparison import Verdict
+from rotcheck.gate.gating import gate_effort
+from rotcheck.running.run import Progress, Run
+from rotcheck.settings.options import Options
+from rotcheck.suites.checks.catalog import check_named, unsupported_reason
+from rotcheck.suites.checks.probe import Session
+from rotcheck.suites.engine.effort import Effort
+from rotcheck.suites.outcome.findings import Finding
+from rotcheck.suites.outcome.patch import Effect
+from rotcheck.suites.outcome.results import NO_ANSWER, WRONG, CheckResult, SubjectResult
+
+# A partial fix must lower the worst error by this factor.
+PARTIAL_FACTOR = 10
+# A fault in this share of a region's cases can hide a convention.
+_HIDING = 0.5
+
+
+def _worst(checks: Sequence[CheckResult]) -> float:
+    return max((check.max_error or 0 for check in checks), default=0)
+
+
+@dataclass
+class Verification:
+    # The results of the patched subject, by check.
+    checks: dict[str, CheckResult]
+    operations: set[str]
+    # The checks that got worse.
+    worse: list[CheckResult]
+    guards: guards.Guards
+
+    @property
+    def is_safe(self) -> bool:
+        return not self.worse and not self.guards.lost
+
+    def left_of(self, finding: Finding) -> list[CheckResult]:
+        """The failures of a finding that are still there."""
+        return [
+            part
+            for own in finding.checks
+            for part in (self.checks[own.id].parts if own.id in self.checks else [own])
+            if part.kind == own.kind and not part.hint
+        ]
+
+    def effect_on(self, finding: Finding) -> Effect | None:
+        """None unless the finding is gone, or much smaller and no longer a wrong answer."""
+        left, before = self.left_of(finding), _worst(finding.checks)
+        rerun = [self.checks[own.id] for own in finding.checks if own.id in self.checks]
+        after = _worst(left or [check for check in rerun if check.max_error != NO_ANSWER])
+        if left and (after > WRONG or after * PARTIAL_FACTOR > before):
+            return None
+        remaining = [*dict.fromkeys(part.id for part in left)]
+        lead = finding.lead
+        return Effect(
+            check=lead.id, kind=lead.kind, before=before, after=after, remaining=remaining
+        )
+
+
+class Verifier:
+    """`session` is the original subject, and `found` its results."""
+
+    def __init__(
+        self, found: SubjectResult, session: Session, options: Options, progress: Progress
+    ) -> None:
+        self._found, self._session, self._progress = found, session, progress
+        # --effort and --only choose the faults to fix. They never make a patch pass more easily.
+        effort = "normal" if options.effort == "quick" else options.effort
+        self._options = replace(options, effort=effort, cases=None, only=(), coverage=False)
+        self._seed = options.seed
+        self._baseline: dict[str, CheckResult] = {}
+        self._saved = witness_rows(part for check in found.checks for part in check.parts)
+
+    def _globs(self, operations: Collection[str]) -> dict[str, str]:
+        """By id, a glob for each check that calls one of the operations, even in a law."""
+        globs = {}
+        for check_id in self._options.check_ids(self._session.info):
+            check, parts = check_named(check_id, self._found.precision), CheckId.parse(check_id)
+            reaches = any(name in operations for name in check.property.needs)
+            if reaches and all(name in self._session.routes for name in check.property.needs):
+                views = map(self._session.using, self._session.further_bindings(parts.operation))
+                if not all(unsupported_reason(view, check) for view in (self._session, *views)):
+                    globs[check_id] = f"{parts.operation}/{parts.property}/*"
+        return globs
+
+    def _run(
+        self, source: str, globs: Collection[str], effort: Effort, doing: str
+    ) -> SubjectResult:
+        # Each run has a seed that neither the search nor an earlier run has used.
+        self._seed = (self._seed + 1) % 2**63
+        options = replace(self._options, only=tuple(dict.fromkeys(globs)), seed=self._seed)
+        if source != self._found.source:
+            options = replace(options, include_dirs=(), python=None)
+
+        def report(text: str, done: int, total: int) -> None:
+            self._progress(f"{doing}: {text}", done, total)
+
+        run = Run([source], options, report, effort, lambda _: self._saved, survey=False)
+        return run.execute().subjects[0]
+
+    def _record(self, globs: dict[str, str]) -> None:
+        """Extend the baseline of the original to these checks."""
+        if missing := [glob for check_id, glob in globs.items() if check_id not in self._baseline]:
+            effort = gate_effort(self._options, for_baseline=True)
+            subject = self._run(self._found.source, missing, effort, "baseline")
+            self._baseline |= {check.id: check for check in subject.checks}
+            self._keep(subject.checks)
+
+    def _keep(self, checks: Sequence[CheckResult]) -> None:
+        """Later runs replay their failing cases."""
+        parts = (part for check in checks for part in check.parts if not part.read_as)
+        for check_id, rows in witness_rows(parts).items():
+            self._saved[check_id] = [*self._saved.get(check_id, ()), *rows]
+
+    def _is_worse(self, check: CheckResult, verdict: Verdict) -> bool:
+        old = self._baseline[check.id]
+        if verdict.worse != "convention" or not old.failed:
+            # The gate lets a borderline failure pass, but a patch must not bring one in.
+            return bool(verdict.worse) or verdict.kind == "borderline"
+        # A fault can hide a convention, which then shows once the fault is gone.
+        hints = [part.hint for part in check.parts if part.hint and part.way in verdict.ways]
+        peers = (other for other in self._baseline.values() if other.binding == check.binding)
+        known = {part.hint.choice for peer in peers for part in peer.parts if part.hint}
+        return any(h.settings or not (h.choice in known or old.share > _HIDING) for h in hints)
+
+    def verify(self, patched: Launch, operations: set[str]) -> Verification:
+        globs = self._globs(operations)
+        self._record(globs)
+        source = f"exec:{shlex.join(patched.command)}"
+        subject = self._run(
+            source, globs.values(), gate_effort(self._options).times(2), "verifying"
+        )
+        # A binding may offer functions that this release of its library lacks.
+        before = [self._baseline[c.id] for c in subject.checks if c.id in self._baseline]
+        checks = {old.id: old for old in before if old.status != "unsupported"}
+        subject.checks = [check for check in subject.checks if check.id in checks]
+        checks = {check.id: check for check in subject.checks}
+        recorded = baseline_of(msgspec.structs.replace(self._found, checks=before))
+        changes = verdicts(subject, recorded, ())
+        worse = [checks[name] for name, change in changes if self._is_worse(checks[name], change)]
+        self._keep(subject.checks)
+        with closing(patched.open(self._options.timeout)) as process:
+            after = guards.behaviour(Session(process, self._options.limits), operations)
+        usual = guards.behaviour(self._session, operations)
+        self._session.subject.close()
+        return Verification(checks, operations, worse, guards.compared(usual, after))
