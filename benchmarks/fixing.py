@@ -1,9 +1,9 @@
 """How many of the zoo's one-token mutants does `rotcheck fix` repair, and how long does it take?
 
-python benchmarks/fixing.py [--every N] [--first N] [--recheck EFFORT] [--jobs N]
+python benchmarks/fixing.py [--every N] [--first N] [--most-operations N] [--recheck EFFORT]
 
-Each mutant is fixed from the checks of its own operation. Its patch is then checked again on every
-operation that runs the changed function, at deep effort and with a seed that `fix` never used.
+Each mutant is fixed from the checks of the operations that run it. Its patch is then checked
+again at deep effort and with a seed that `fix` never used.
 """
 
 import argparse
@@ -19,6 +19,7 @@ from detection import print_header, print_row
 from zoo.mutants import Mutant, mutants
 from zoo.sound import plain
 
+from rotcheck.contract.operations import OPERATIONS
 from rotcheck.fixing import fixer
 from rotcheck.running.run import Run
 from rotcheck.settings.options import Options
@@ -54,7 +55,7 @@ def try_one(mutant: Mutant, options: argparse.Namespace, folder: Path) -> tuple[
     def mark(text: str, *_: int) -> None:
         marks.setdefault(text, time.perf_counter())
 
-    start, only = time.perf_counter(), (f"{mutant.operations[0]}/*",)
+    start, only = time.perf_counter(), tuple(f"{name}/*" for name in mutant.operations)
     fix = fixer.fix(str(adapter), Options(only=only, **shared), mark)
     subject = fix.results.subjects[0]
     if not fixer.faults_of(subject):
@@ -80,12 +81,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--every", type=int, default=1, help="take one mutant in so many")
     parser.add_argument("--first", type=int, default=0, help="the index of the first one")
+    parser.add_argument(
+        "--most-operations",
+        type=int,
+        default=len(OPERATIONS),
+        help="leave out the mutants that more operations run, which take the longest",
+    )
     parser.add_argument("--precision", default="float64")
     parser.add_argument("--recheck", default="deep", help="the effort of the recheck")
     parser.add_argument("--jobs", type=int)
     options = parser.parse_args()
     outcomes, rechecks, ratios = Counter[str](), Counter[str](), []
-    for mutant in mutants()[options.first :: options.every]:
+    chosen = [m for m in mutants() if len(m.operations) <= options.most_operations]
+    for mutant in chosen[options.first :: options.every]:
         with tempfile.TemporaryDirectory() as folder:
             outcome, ratio, recheck = try_one(mutant, options, Path(folder))
         print(f"{outcome}, {ratio:.1f} checks, {recheck or 'no recheck'}: {mutant}\n", flush=True)

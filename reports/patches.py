@@ -28,7 +28,9 @@ def _errors(effect: Effect, finding: Finding, subject: SubjectResult) -> str:
         else wording.size(error, worst.metric, worst.precision or subject.precision)
         for error in (effect.before, effect.after)
     )
-    return f"{before} before, {after} after"
+    # Near a singularity a check can allow an error that looks large.
+    allowed = not effect.remaining and effect.after > worst.tolerance
+    return f"{before} before, {after} after" + allowed * ", which the checks allow for that input"
 
 
 def patch_lines(patch: Patch, subject: SubjectResult) -> list[tuple[str, str]]:

@@ -2,10 +2,12 @@
 
 import ast
 import json
+import re
 import struct
 import tempfile
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -57,13 +59,16 @@ class Copies:
             command = self._overlaid(texts, folder)
         return replace(self._launch, command=command, instrument=None)
 
-    def with_choice_of(self, edits: Sequence[Edit]) -> tuple[Launch, dict[Edit, int]]:
-        """The subject with all the edits that compile, and the number by which to `pick` each."""
+    def with_choice_of(
+        self, edits: Sequence[Edit], timeout: float
+    ) -> tuple[Launch, dict[Edit, int]]:
+        """The subject with all the edits that compile, and the number by which to pick each."""
         left = dict(enumerate(edits, 1))
         for _ in range(_MOST_BUILDS):
             source = switched(self._originals, left, self._pick)
             try:
                 launch = self.with_texts(source.texts, quickly=True)
+                _require_start(launch, source.texts, timeout)
                 return launch, {left[number]: number for number in source.numbers}
             except CompileError as error:
                 failure, count = error, len(left)
@@ -74,8 +79,16 @@ class Copies:
                     break
         raise failure
 
-    def pick(self, number: int) -> None:
-        """From the next call on, run this edit. 0 is the original."""
+    @contextmanager
+    def picking(self, number: int) -> Iterator[None]:
+        """Meanwhile that subject runs this edit, and otherwise the original."""
+        self._write_pick(number)
+        try:
+            yield
+        finally:
+            self._write_pick(0)
+
+    def _write_pick(self, number: int) -> None:
         with self._pick.open("r+b") as file:
             file.write(struct.pack("i", number))
 
@@ -99,6 +112,17 @@ class Copies:
         (folder / "overlay.mjs").write_bytes(Path(__file__).with_name("overlay.mjs").read_bytes())
         (folder / "entry.mjs").write_text(_ENTRY % json.dumps(Path(adapter).as_uri()))
         return (node, server, str(folder / "entry.mjs"), *rest)
+
+
+def _require_start(launch: Launch, files: Collection[str], timeout: float) -> None:
+    """Node finds a syntax error only as it loads the file."""
+    if launch.language == "JavaScript":
+        try:
+            launch.open(timeout).close()
+        except RotcheckError as error:
+            named = re.findall(r"([^/\\\s]+):(\d+)", str(error))
+            places = {(f, int(line)) for name, line in named for f in files if f.endswith(name)}
+            raise CompileError(str(error), places) from None
 
 
 def _require_valid_python(file: str, text: bytes) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
+from rotcheck.adapters.editing.macros import with_macros_opened
 from rotcheck.adapters.tracing.syntax import Tree
 from rotcheck.contract.errors import RotcheckError
 
@@ -102,9 +103,10 @@ class Originals:
     def tree(self, file: str) -> Tree:
         if file not in self._trees:
             try:
-                self._trees[file] = Tree(Path(file).read_bytes(), Path(file).suffix)
+                source = Path(file).read_bytes()
             except OSError as error:
                 raise RotcheckError(f"cannot read {file}: {error.strerror}") from error
+            self._trees[file] = with_macros_opened(Tree(source, Path(file).suffix))
         return self._trees[file]
 
     def source(self, file: str) -> bytes:

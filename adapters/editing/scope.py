@@ -108,11 +108,18 @@ class Function:
     def nodes(self) -> list[Node]:
         """Those that may be edited, in the order of the text."""
         found, left = [], [self.body]
+        loops = (n for n in walk(self.body) if n.type.startswith(_LOOPS))
+        tests = (loop.child_by_field_name("condition") for loop in loops)
+        counters = {text(n) for test in tests for n in walk(test) if syntax.is_variable(n)}
         while left:
             found.append(node := left.pop())
             inner = node.named_children
             if node.type.startswith(_LOOPS):
                 inner = node.children_by_field_name("body")
+            elif counters.intersection(map(text, syntax.assigned_by(node))):
+                # With another value the loop might never end.
+                found.pop()
+                continue
             left += reversed([n for n in inner if not _LEFT_ALONE.match(n.type)])
         return found
 

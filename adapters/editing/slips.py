@@ -85,7 +85,8 @@ def _takes_minus(node: Node, parent: Node) -> bool:
     values = {"identifier", *syntax.NUMBERS, *syntax.CALLS, *syntax.MEMBERS, *syntax.SUBSCRIPTS}
     if node.type not in values and operator_of(node) not in ("+", "-", "*", "/"):
         return False
-    if text(node).startswith("-") or re.fullmatch(r"[0.]+f?", text(node)):
+    # JavaScript refuses -a ** 2.
+    if re.match(r"-|[^+-]*\*\*", text(node)) or re.fullmatch(r"[0.]+f?", text(node)):
         return False
     if operator_of(parent):
         first = not node.prev_sibling and operator_of(node) not in ("+", "-")

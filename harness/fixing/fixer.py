@@ -14,7 +14,7 @@ from rotcheck.adapters.editing.copies import Copies
 from rotcheck.adapters.editing.edits import Change, Edit, Originals, applied, overlap
 from rotcheck.adapters.editing.mirror import CompileError
 from rotcheck.adapters.editing.switching import size_of
-from rotcheck.adapters.sources import launch_for
+from rotcheck.adapters.sources import Launch, launch_for
 from rotcheck.adapters.tracing.opening import open_traced
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.fixing.search import Board, Search
@@ -31,6 +31,8 @@ from rotcheck.suites.outcome.results import Results, SubjectResult
 _LIKELY, _OTHERS, _SECOND = (250, 150_000), (2500, 400_000), (400, 80_000)
 # A finding is given up after so many of its edits have failed their verification.
 _MOST_REJECTED = 3
+# An edit that hangs the subject is given this much less time than a check would give it.
+_HASTE = 4
 # Tracing slows a subject down.
 _SLOWER = 4
 
@@ -134,8 +136,8 @@ class _Fixer:
             return
         self._progress(f"building {len(distinct)} edits", 0, 0)
         try:
-            launch, built = self._copies.with_choice_of([*distinct.values()])
-            process = launch.open(self._options.timeout)
+            launch, built = self._copies.with_choice_of([*distinct.values()], self._options.timeout)
+            process = launch.open(self._options.timeout / _HASTE)
         except RotcheckError as error:
             self._trouble = str(error)
             return
@@ -148,23 +150,28 @@ class _Fixer:
                 while self._is_open(search) and (edit := next(fixes, None)):
                     # Workers start faster from a process that has no subject running.
                     process.close()
-                    self._consider(search, edit)
+                    if self._copies.compiles:
+                        # This saves a build. The patch gets a real one along with the others.
+                        with self._copies.picking(numbers[edit]):
+                            self._consider(search, edit, launch)
+                    else:
+                        self._consider(search, edit)
 
-    def _verify(self, edits: Sequence[Edit]) -> Verification | None:
-        """None if they do not compile."""
+    def _verify(self, edits: Sequence[Edit], patched: Launch | None = None) -> Verification | None:
+        """None if they do not compile. `patched` is a subject that has them already."""
         self._progress("building a patched copy", 0, 0)
         self._session.subject.close()
         try:
-            patched = self._copies.with_texts(self._originals.edited(_changes(edits)))
+            patched = patched or self._copies.with_texts(self._originals.edited(_changes(edits)))
         except CompileError:
             return None
         inside = (change for edit in edits for change in edit.inside)
         return self._verifier.verify(patched, self._suspects.operations_reaching(inside))
 
-    def _consider(self, search: Search, edit: Edit) -> None:
+    def _consider(self, search: Search, edit: Edit, patched: Launch | None = None) -> None:
         if overlap(_changes([*self._accepted, edit])):
             return
-        seen = self._verify([edit])
+        seen = self._verify([edit], patched)
         if seen and seen.is_safe and seen.effect_on(search.finding):
             self._accepted[edit] = seen
             return

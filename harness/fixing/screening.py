@@ -10,7 +10,8 @@ from rotcheck.contract.check_ids import CheckId
 from rotcheck.contract.precision import Array
 from rotcheck.contract.subject import Subject
 from rotcheck.suites.checks.catalog import first_hand_checks
-from rotcheck.suites.checks.probe import Session
+from rotcheck.suites.checks.hazards import Hazards
+from rotcheck.suites.checks.probe import HUNG, Session
 from rotcheck.suites.engine.cases import generator, sweep
 from rotcheck.suites.engine.trial import Trial, examiner_for
 from rotcheck.suites.outcome.findings import Finding
@@ -86,6 +87,8 @@ class Screen:
     def __init__(self, finding: Finding, original: Session, seed: int) -> None:
         self._finding, self._original, self._seed = finding, original, seed
         self._samples: dict[str, _Sample] = {}
+        # The number of edits under which the subject hung.
+        self.hangs = 0
         lead, others = finding.lead, finding.checks[1:]
         self.learn([lead, finding.worst, *others[:: len(others) // _MOST_CHECKS + 1]])
         for check in first_hand_checks(lead.operation, original.precision):
@@ -132,7 +135,10 @@ class Screen:
         if not self._shown.any():
             return None
         examiner = examiner_for(self._original.asking(subject), self._finding.lead.id)
+        # One crash or hang is enough to drop an edit, and each one costs a restart.
+        examiner.hazards = Hazards(1, examiner.check.distance)
         trial = examiner.evaluate(self._glance_rows)
+        self.hangs += bool((trial.probe.faults == HUNG).any())
         excess = _excess(trial.presuming(*self._habits) if self._habits else trial)
         before, after = self._glance_before[self._shown].mean(), excess[self._shown].mean()
         if after > before - _HELPS or excess[~self._shown].any():

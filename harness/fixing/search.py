@@ -24,6 +24,8 @@ _SIDE_EFFECT = 0.6
 _PROMISING = 0.5
 _MOST_LOOKS = 60
 _FIRST_EDITS = 3
+# Each hang costs several time-outs, so a search ends after this many.
+_MOST_HANGS = 6
 
 
 @dataclass
@@ -38,13 +40,11 @@ class Board:
         """What `look` sees with that edit. None if it did not compile, or cannot start."""
         if edit not in self.numbers:
             return None
-        self.copies.pick(self.numbers[edit])
         try:
-            return look(self.subject)
+            with self.copies.picking(self.numbers[edit]):
+                return look(self.subject)
         except RotcheckError:
             return None
-        finally:
-            self.copies.pick(0)
 
 
 class Search:
@@ -99,7 +99,7 @@ class Search:
                 # The screen may have learnt new cases from an edit that was rejected.
                 if (score := board.under(best, self.screen.look)) and score.clears:
                     yield best
-            if edit is None or edit not in board.numbers:
+            if edit is None or edit not in board.numbers or self.screen.hangs >= _MOST_HANGS:
                 continue
             self.tried += 1
             if (left := board.under(edit, self.screen.glance)) is None:

@@ -17,7 +17,7 @@ from rotcheck.gate.comparison import Verdict
 from rotcheck.gate.gating import gate_effort
 from rotcheck.running.run import Progress, Run
 from rotcheck.settings.options import Options
-from rotcheck.suites.checks.catalog import check_named, unsupported_reason
+from rotcheck.suites.checks.catalog import check_named, unqualified, unsupported_reason
 from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.effort import Effort
 from rotcheck.suites.outcome.findings import Finding
@@ -84,16 +84,16 @@ class Verifier:
         self._baseline: dict[str, CheckResult] = {}
         self._saved = witness_rows(part for check in found.checks for part in check.parts)
 
-    def _globs(self, operations: Collection[str]) -> dict[str, str]:
-        """By id, a glob for each check that calls one of the operations, even in a law."""
-        globs = {}
+    def _globs(self, operations: Collection[str]) -> list[str]:
+        """They select each check that calls one of the operations, even in a law."""
+        globs = []
         for check_id in self._options.check_ids(self._session.info):
             check, parts = check_named(check_id, self._found.precision), CheckId.parse(check_id)
             reaches = any(name in operations for name in check.property.needs)
             if reaches and all(name in self._session.routes for name in check.property.needs):
                 views = map(self._session.using, self._session.further_bindings(parts.operation))
                 if not all(unsupported_reason(view, check) for view in (self._session, *views)):
-                    globs[check_id] = f"{parts.operation}/{parts.property}/*"
+                    globs.append(f"{parts.operation}/{parts.property}/*")
         return globs
 
     def _run(
@@ -111,19 +111,23 @@ class Verifier:
         run = Run([source], options, report, effort, lambda _: self._saved, survey=False)
         return run.execute().subjects[0]
 
-    def _record(self, globs: dict[str, str]) -> None:
-        """Extend the baseline of the original to these checks."""
-        if missing := [glob for check_id, glob in globs.items() if check_id not in self._baseline]:
+    def _record(self, checks: Sequence[CheckResult]) -> list[CheckResult]:
+        """The results of the original for the same checks, as a baseline needs them."""
+        if missing := [unqualified(c.id) for c in checks if c.id not in self._baseline]:
             effort = gate_effort(self._options, for_baseline=True)
             subject = self._run(self._found.source, missing, effort, "baseline")
             self._baseline |= {check.id: check for check in subject.checks}
             self._keep(subject.checks)
+        # A binding may offer functions that this release of its library lacks.
+        recorded = (self._baseline.get(check.id) for check in checks)
+        return [check for check in recorded if check and check.status != "unsupported"]
 
     def _keep(self, checks: Sequence[CheckResult]) -> None:
         """Later runs replay their failing cases."""
         parts = (part for check in checks for part in check.parts if not part.read_as)
         for check_id, rows in witness_rows(parts).items():
-            self._saved[check_id] = [*self._saved.get(check_id, ()), *rows]
+            known = self._saved.setdefault(check_id, [])
+            known += [row for row in rows if row not in known]
 
     def _is_worse(self, check: CheckResult, verdict: Verdict) -> bool:
         old = self._baseline[check.id]
@@ -132,26 +136,26 @@ class Verifier:
             return bool(verdict.worse) or verdict.kind == "borderline"
         # A fault can hide a convention, which then shows once the fault is gone.
         hints = [part.hint for part in check.parts if part.hint and part.way in verdict.ways]
-        peers = (other for other in self._baseline.values() if other.binding == check.binding)
+        earlier = (*self._found.checks, *self._baseline.values())
+        peers = (other for other in earlier if other.binding == check.binding)
         known = {part.hint.choice for peer in peers for part in peer.parts if part.hint}
         return any(h.settings or not (h.choice in known or old.share > _HIDING) for h in hints)
 
     def verify(self, patched: Launch, operations: set[str]) -> Verification:
-        globs = self._globs(operations)
-        self._record(globs)
-        source = f"exec:{shlex.join(patched.command)}"
-        subject = self._run(
-            source, globs.values(), gate_effort(self._options).times(2), "verifying"
-        )
-        # A binding may offer functions that this release of its library lacks.
-        before = [self._baseline[c.id] for c in subject.checks if c.id in self._baseline]
-        checks = {old.id: old for old in before if old.status != "unsupported"}
-        subject.checks = [check for check in subject.checks if check.id in checks]
-        checks = {check.id: check for check in subject.checks}
-        recorded = baseline_of(msgspec.structs.replace(self._found, checks=before))
-        changes = verdicts(subject, recorded, ())
-        worse = [checks[name] for name, change in changes if self._is_worse(checks[name], change)]
+        source, effort = f"exec:{shlex.join(patched.command)}", gate_effort(self._options).times(2)
+        subject = self._run(source, self._globs(operations), effort, "verifying")
         self._keep(subject.checks)
+        # A check that failed and now passes cannot have got worse, and its baseline is the dearest.
+        failed = {check.id for check in self._found.checks if check.failed}
+        checks = {c.id: c for c in subject.checked if c.id in failed and c.status == "pass"}
+        before = self._record([check for check in subject.checked if check.id not in checks])
+        gated = {check.id for check in before}
+        subject.checks = [check for check in subject.checks if check.id in gated]
+        checks |= {check.id: check for check in subject.checks}
+        changes = verdicts(
+            subject, baseline_of(msgspec.structs.replace(subject, checks=before)), ()
+        )
+        worse = [checks[name] for name, change in changes if self._is_worse(checks[name], change)]
         with closing(patched.open(self._options.timeout)) as process:
             after = guards.behaviour(Session(process, self._options.limits), operations)
         usual = guards.behaviour(self._session, operations)

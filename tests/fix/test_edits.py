@@ -2,7 +2,7 @@
 
 import pytest
 
-from rotcheck.adapters.editing.edits import applied
+from rotcheck.adapters.editing.edits import Originals, applied
 from rotcheck.adapters.editing.proposing import edits_of, functions_at
 from rotcheck.adapters.tracing.syntax import Tree
 
@@ -134,3 +134,22 @@ def test_loop_conditions_and_error_messages_are_left_alone():
     texts = proposed(".py", source)
     assert len(texts) > 3
     assert all("< 1:" in text and "+ 1)" in text for text in texts)
+
+
+def test_functions_within_a_rust_macro_are_edited(tmp_path):
+    source = """\
+macro_rules! rotors {
+    ($($name:ident => $t:ident),+) => {
+        $(impl $name {
+            pub fn angle(&self) -> $t {
+                (self.s * $t::splat(1.0)).acos()
+            }
+        })+
+    };
+}
+"""
+    file, originals = str(tmp_path / "lib.rs"), Originals()
+    (tmp_path / "lib.rs").write_text(source)
+    (function,) = functions_at(file, originals.tree(file), [5], "float64")
+    texts = [originals.edited(edit.changes)[file].decode() for edit in edits_of(function)]
+    assert source.replace(".acos", ".clamp(-1.0, 1.0).acos") in texts
