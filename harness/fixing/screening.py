@@ -15,7 +15,7 @@ from rotcheck.suites.checks.probe import HUNG, Session
 from rotcheck.suites.engine.cases import generator, sweep
 from rotcheck.suites.engine.trial import Trial, examiner_for
 from rotcheck.suites.outcome.findings import Finding
-from rotcheck.suites.outcome.results import CheckResult
+from rotcheck.suites.outcome.results import WRONG, CheckResult
 
 _CASES = 96
 _GLANCE = 12
@@ -67,9 +67,16 @@ class _Sample:
     # Whether wrong answers in this check belong to the finding, and whether missing ones do.
     wrong: bool
     unanswered: bool
+    # The excess from which an answer is plainly wrong.
+    gross: float
 
     def own(self, excess: Array) -> Array:
-        return np.where(np.where(excess == _UNANSWERED, self.unanswered, self.wrong), excess, 0)
+        """The excess that counts for the finding."""
+        counts = np.where(excess == _UNANSWERED, self.unanswered, self.wrong)
+        # To turn NaN into a wrong answer is no fix, unless that is a slight fault of its own.
+        lost = self.excess == _UNANSWERED
+        slight = min(self.excess[~lost].max(initial=0) + _HARMS, self.gross)
+        return np.where(counts | (self.unanswered & lost & (excess > slight)), excess, 0)
 
     def is_harmed(self, excess: Array) -> bool:
         before, lost = self.excess, excess == _UNANSWERED
@@ -121,8 +128,9 @@ class Screen:
         trial = examiner.evaluate(rows)
         own = {p.kind in ("off", "changed") for p in self._finding.checks if p.id == check_id}
         excess = _excess(trial.lenient)
+        gross = 1 + math.log(WRONG / max(examiner.tolerance, check.eps))
         self._samples[check_id] = _Sample(
-            check_id, rows, excess, trial.failing, True in own, False in own
+            check_id, rows, excess, trial.failing, True in own, False in own, gross
         )
 
     def _score(self, excesses: list[Array], new_convention: bool) -> Score:
