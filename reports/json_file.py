@@ -14,7 +14,7 @@ from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import read_text
 from rotcheck.suites.outcome.findings import Finding, findings
 from rotcheck.suites.outcome.migration import migrate
-from rotcheck.suites.outcome.results import FORMAT, Results, Witness
+from rotcheck.suites.outcome.results import FORMAT, Results, SubjectResult, Witness
 
 MAX_FILE_BYTES = 256 * 2**20
 Document = TypeVar("Document")
@@ -99,7 +99,7 @@ def _case(witness: Witness | None) -> dict[str, object] | None:
     return {key: getattr(witness, key) for key in keys} if witness else None
 
 
-def _summary(finding: Finding) -> dict[str, object]:
+def _summary(finding: Finding, subject: SubjectResult) -> dict[str, object]:
     checks = (check.id for check in finding.checks + finding.consequences if not check.read_as)
     summary = {
         "grade": finding.grade,
@@ -111,14 +111,16 @@ def _summary(finding: Finding) -> dict[str, object]:
         "frequency": finding.frequency,
         "everyday": finding.everyday,
     }
-    more = {"hint": finding.hint, "location": finding.lead.location}
+    patch = subject.patch_for(finding)
+    more = {"hint": finding.hint, "location": finding.lead.location, "patch": patch and patch.diff}
     return summary | {key: value for key, value in more.items() if value}
 
 
 def render(results: Results) -> str:
     """Findings follow from the checks, so they are written for other programs and never read."""
     subjects = [
-        {"findings": [*map(_summary, findings(subject))]} | msgspec.structs.asdict(subject)
+        {"findings": [_summary(finding, subject) for finding in findings(subject)]}
+        | msgspec.structs.asdict(subject)
         for subject in results.subjects
     ]
     document = msgspec.structs.asdict(results) | {"subjects": subjects}

@@ -109,6 +109,9 @@ def next_steps(field: Sequence[Standing], results: Results) -> list[Step]:
         again = check_again(faulty.subject, results, "--only", only)
         which += ", record a new log" * (faulty.subject.language == "recording")
         steps = [(f"Next, fix {which}, and check that operation again", again)]
+        if any(fault.location for fault in faulty.faults) and faulty.subject.source:
+            fix = command("fix", [faulty.subject], results, {"--effort", "--seed", "--only"})
+            steps.append(("Or let rotcheck search for a patch that passes the checks", fix))
         if sum(len(own.found) for own in field) > 1:
             steps.append(
                 ("Or record the findings as known, so that CI fails only on new ones", record)

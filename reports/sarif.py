@@ -13,6 +13,7 @@ from urllib.parse import quote
 from rotcheck.adapters.sources import split_path
 from rotcheck.reports import wording
 from rotcheck.reports.markdown import escape
+from rotcheck.reports.wording import patches
 from rotcheck.reports.wording.places import guard_text
 from rotcheck.suites.outcome.findings import Finding, findings
 from rotcheck.suites.outcome.results import GRADES, Results, SubjectResult
@@ -111,6 +112,27 @@ def _guard(finding: Finding) -> dict[str, Any]:
     return {"relatedLocations": [related]}
 
 
+def _fixes(finding: Finding, subject: SubjectResult) -> dict[str, Any]:
+    """The finding's patch, which an editor can offer to apply."""
+    if not (patch := subject.patch_for(finding)):
+        return {}
+    changes = [
+        {
+            "artifactLocation": _artifact(one.file),
+            "replacements": [
+                {
+                    # Without columns, a region is whole lines but for the last line's end.
+                    "deletedRegion": {"startLine": one.first, "endLine": one.last},
+                    "insertedContent": {"text": one.text.removesuffix("\n").removesuffix("\r")},
+                }
+            ],
+        }
+        for one in patch.replacements
+    ]
+    description = {"text": _plain(patches.title(patch))}
+    return {"fixes": [{"description": description, "artifactChanges": changes}]}
+
+
 def _message(finding: Finding, subject: SubjectResult) -> dict[str, str]:
     head = f"{subject.label}: {wording.headline(finding, subject.precision, subject.functions)}"
     lines = wording.account(finding, subject, exact=False)
@@ -135,6 +157,7 @@ def _results(subject: SubjectResult) -> list[dict[str, Any]]:
             "message": _message(finding, subject),
             "locations": [_location(finding, subject)],
             **_guard(finding),
+            **_fixes(finding, subject),
             # GitHub reads only the second. Left to itself it hashes the line's text, which gives
             # all findings on one line the same fingerprint.
             "partialFingerprints": {"rotcheck/v1": mark, "primaryLocationLineHash": mark},

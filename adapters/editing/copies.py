@@ -13,7 +13,7 @@ from pathlib import Path
 
 from rotcheck.adapters.editing.cpp_copy import CppCopy
 from rotcheck.adapters.editing.edits import Edit, Originals
-from rotcheck.adapters.editing.mirror import CompileError
+from rotcheck.adapters.editing.mirror import BrokenCopyError
 from rotcheck.adapters.editing.rust_copy import RustCopy
 from rotcheck.adapters.editing.switching import switched
 from rotcheck.adapters.launching.launch import Launch
@@ -70,7 +70,7 @@ class Copies:
                 launch = self.with_texts(source.texts, quickly=True)
                 _require_start(launch, source.texts, timeout)
                 return launch, {left[number]: number for number in source.numbers}
-            except CompileError as error:
+            except BrokenCopyError as error:
                 failure, count = error, len(left)
                 for file, line in error.places:
                     for owners in source.owners.get(file, [])[line - 1 : line]:
@@ -122,7 +122,7 @@ def _require_start(launch: Launch, files: Collection[str], timeout: float) -> No
         except RotcheckError as error:
             named = re.findall(r"([^/\\\s]+):(\d+)", str(error))
             places = {(f, int(line)) for name, line in named for f in files if f.endswith(name)}
-            raise CompileError(str(error), places) from None
+            raise BrokenCopyError(str(error), places) from None
 
 
 def _require_valid_python(file: str, text: bytes) -> None:
@@ -130,4 +130,4 @@ def _require_valid_python(file: str, text: bytes) -> None:
         try:
             ast.parse(text)
         except SyntaxError as error:
-            raise CompileError(f"{file}: {error}", {(file, error.lineno or 0)}) from None
+            raise BrokenCopyError(f"{file}: {error}", {(file, error.lineno or 0)}) from None

@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from rotcheck.adapters.editing.mirror import CompileError, Mirror
-from rotcheck.adapters.native.building import EXE, BuildError, run
+from rotcheck.adapters.editing.mirror import BrokenCopyError, Mirror
+from rotcheck.adapters.native.building import EXE, run
 from rotcheck.adapters.native.cpp import ambient_include_dirs
-from rotcheck.adapters.native.recipe import Inputs, Recipe
+from rotcheck.adapters.native.recipe import CompileError, Inputs, Recipe
 from rotcheck.contract.errors import RotcheckError
 
 # The preprocessor marks the start of an included file with 1, and adds 3 for a system header.
@@ -88,8 +88,10 @@ class CppCopy:
                 inputs.found.remove(file)
                 inputs.named.append(file)
             recipe.build(inputs, program, flags)
-        except BuildError as error:
-            raise CompileError(str(error), self._mirror.places_in(error.output)) from None
+        except CompileError as error:
+            raise BrokenCopyError(
+                str(error), self._mirror.places_in(os.fsdecode(error.output))
+            ) from None
         for file in _files_read(recipe, inputs):
             if os.path.realpath(file) in texts:
                 raise RotcheckError(f"{file} is included by its full path, so no copy can stand in")

@@ -8,7 +8,7 @@ from pathlib import Path
 from rotcheck.contract.errors import RotcheckError
 
 
-class CompileError(RotcheckError):
+class BrokenCopyError(RotcheckError):
     """An edited copy does not compile. `places` has the files and lines that the compiler names."""
 
     def __init__(self, message: str, places: set[tuple[str, int]]) -> None:

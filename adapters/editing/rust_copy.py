@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from rotcheck.adapters.editing.mirror import CompileError, Mirror
+from rotcheck.adapters.editing.mirror import BrokenCopyError, Mirror
 from rotcheck.adapters.native.building import EXE, excerpt, run
 from rotcheck.adapters.native.cargo import Project, cargo, cargo_build, events_in, only_program
 from rotcheck.contract.errors import RotcheckError
@@ -93,7 +93,7 @@ class RustCopy:
             top = _workspace(home / "Cargo.toml")
             named = "\n".join(f"{top / span['file_name']}:{span['line_start']}" for span in spans)
             output = "".join(error["rendered"] for error in errors).encode() + done.stderr
-            raise CompileError(
+            raise BrokenCopyError(
                 f"cargo cannot build it:\n{excerpt(output)}", mirror.places_in(named)
             )
         return Path(shutil.copy(only_program(home, events), folder / f"adapter{EXE}"))

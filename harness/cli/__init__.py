@@ -6,7 +6,16 @@ import sys
 
 import typer
 
-from rotcheck.cli import explaining, fixing, inspecting, judging, scanning, signals, starting, stored
+from rotcheck.cli import (
+    explaining,
+    fixing,
+    inspecting,
+    judging,
+    scanning,
+    signals,
+    starting,
+    stored,
+)
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.reports.code_pages import SPELT_OUT
 

@@ -41,7 +41,7 @@ def fix(
     from rotcheck.cli.output import console, progress
     from rotcheck.contract.files import write_bytes, write_text
     from rotcheck.fixing import fixer
-    from rotcheck.reports import patches
+    from rotcheck.reports import terminal_patches
     from rotcheck.reports.terminal import say
     from rotcheck.settings.config import load_config
     from rotcheck.settings.options import Keywords, Options
@@ -61,9 +61,9 @@ def fix(
     signals.finishing()
 
     screen, result = console(stderr=True), found.results.subjects[0]
-    patches.show_patches(screen, result)
-    patches.show_unfixed(screen, result, found.unfixed)
-    patches.show_outcome(screen, result, found.remaining)
+    terminal_patches.show_patches(screen, result)
+    terminal_patches.show_unfixed(screen, result, found.unfixed)
+    terminal_patches.show_outcome(screen, result, found.remaining)
     for file in found.files:
         if (base := diffs.base_of(file)) != Path.cwd().resolve():
             say(screen, f"{file} lies outside this folder, so the diff names it from {base}.")

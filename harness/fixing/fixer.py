@@ -12,7 +12,7 @@ import msgspec
 from rotcheck.adapters.editing import diffs
 from rotcheck.adapters.editing.copies import Copies
 from rotcheck.adapters.editing.edits import Change, Edit, Originals, applied, overlap
-from rotcheck.adapters.editing.mirror import CompileError
+from rotcheck.adapters.editing.mirror import BrokenCopyError
 from rotcheck.adapters.editing.switching import size_of
 from rotcheck.adapters.sources import Launch, launch_for
 from rotcheck.adapters.tracing.opening import open_traced
@@ -163,7 +163,7 @@ class _Fixer:
         self._session.subject.close()
         try:
             patched = patched or self._copies.with_texts(self._originals.edited(_changes(edits)))
-        except CompileError:
+        except BrokenCopyError:
             return None
         inside = (change for edit in edits for change in edit.inside)
         return self._verifier.verify(patched, self._suspects.operations_reaching(inside))
@@ -238,7 +238,7 @@ class _Fixer:
             checks = [combined.checks.get(check.id, check) for check in subject.checks]
             fix.remaining = faults_of(msgspec.structs.replace(subject, checks=checks))
         for finding in self._faults:
-            if not any(p.effect_on(finding.lead.id, finding.lead.kind) for p in subject.patches):
+            if not subject.patch_for(finding):
                 fix.unfixed.append((finding, self._why_unfixed(finding)))
         return fix
 

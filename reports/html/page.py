@@ -14,6 +14,7 @@ from rotcheck.reports.by_function import by_function
 from rotcheck.reports.html import charts, curves, details, tables
 from rotcheck.reports.unreached import unreached
 from rotcheck.reports.upgrades import upgrades
+from rotcheck.reports.wording import patches
 from rotcheck.suites.outcome.results import Results
 
 
@@ -63,6 +64,7 @@ def render(results: Results) -> str:
     style, script = _source("report.css"), _source("report.js")
     environment.globals.update(
         wording=wording,
+        patches=patches,
         overview=overview,
         matrix=matrix,
         by_function=by_function,

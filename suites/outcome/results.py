@@ -27,7 +27,7 @@ from rotcheck.suites.outcome.check_result import Status as Status
 from rotcheck.suites.outcome.check_result import Trail as Trail
 from rotcheck.suites.outcome.check_result import reaches as reaches
 from rotcheck.suites.outcome.coverage import Reach
-from rotcheck.suites.outcome.findings import findings
+from rotcheck.suites.outcome.findings import Finding, findings
 from rotcheck.suites.outcome.patch import Patch
 from rotcheck.suites.outcome.program import STATE as STATE
 from rotcheck.suites.outcome.program import Argument as Argument
@@ -149,6 +149,11 @@ class SubjectResult(Struct, kw_only=True):
     # The patches that `rotcheck fix` has verified.
     patches: list[Patch] = []
     checks: list[CheckResult]
+
+    def patch_for(self, finding: Finding) -> Patch | None:
+        """The patch that removes a finding, or makes it smaller."""
+        lead = finding.lead
+        return next((patch for patch in self.patches if patch.effect_on(lead.id, lead.kind)), None)
 
     @property
     def checked(self) -> list[CheckResult]:

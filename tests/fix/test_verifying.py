@@ -107,7 +107,7 @@ def test_the_command_applies_one_patch_for_two_operations(written, tmp_path):
     (replacement,) = change["replacements"]
     assert change["artifactLocation"]["uri"] == "lib.py"
     assert replacement["deletedRegion"]["startLine"] == 3
-    assert replacement["insertedContent"]["text"] == SOUND_DOT.splitlines(keepends=True)[1]
+    assert replacement["insertedContent"]["text"] == SOUND_DOT.splitlines()[1]
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,7 @@ def test_ceres_has_a_derivative_for_every_operation(bundled):
 @pytest.mark.slow
 def test_ceres_names_each_header_that_is_missing(cache, need, tmp_path, monkeypatch):
     need("c++")
-    monkeypatch.setattr("rotcheck.adapters.native.cpp._ambient_include_dirs", list)
+    monkeypatch.setattr("rotcheck.adapters.native.cpp.ambient_include_dirs", list)
     for header, package in [
         ("ceres/rotation.h", "libceres-dev"),
         ("eigen3/Eigen/Core", "libeigen3-dev"),

@@ -243,7 +243,7 @@ def test_headers_from_elsewhere_are_mentioned(tmp_path, monkeypatch, write, need
 @pytest.mark.parametrize(("logging", "lacks"), [("glog/logging.h", True), ("absl/log/x.h", False)])
 def test_a_fork_needs_only_what_it_includes(tmp_path, write, need, monkeypatch, logging, lacks):
     need("c++")
-    monkeypatch.setattr("rotcheck.adapters.native.cpp._ambient_include_dirs", list)
+    monkeypatch.setattr("rotcheck.adapters.native.cpp.ambient_include_dirs", list)
     files = {
         "ceres/rotation.h": f'#include "{logging}"',
         "ceres/jet.h": "#include <Eigen/Core>",
