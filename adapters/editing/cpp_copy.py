@@ -76,6 +76,23 @@ class CppCopy:
             include_dirs=(*copied, *recipe.include_dirs),
         )
 
+    def _blamed(self, output: str) -> set[tuple[str, int]]:
+        """The line of each error, or for one in another file's template, the line that uses it."""
+        blamed, places_in = set[tuple[str, int]](), self._mirror.places_in
+        # GCC lists the uses before an error and Clang after it, both with the innermost first.
+        before, is_open = set[tuple[str, int]](), False
+        for line in output.splitlines():
+            if " error: " in line:
+                own = places_in(line) or before
+                blamed, is_open = blamed | own, not own
+            elif "In instantiation of" in line or "In substitution of" in line:
+                before = set()
+            elif "required from" in line:
+                before = before or places_in(line)
+            elif is_open and re.search("requested here|expanded from|expansion of", line):
+                blamed, is_open = blamed | places_in(line), not places_in(line)
+        return blamed
+
     def build(self, texts: Mapping[str, bytes], folder: Path, quickly: bool) -> Path:
         recipe, program = self._mirrored(texts), folder / f"adapter{EXE}"
         flags = ["-O0", "-w", "-include", str(self._header)] if quickly else []
@@ -89,9 +106,7 @@ class CppCopy:
                 inputs.named.append(file)
             recipe.build(inputs, program, flags)
         except CompileError as error:
-            raise BrokenCopyError(
-                str(error), self._mirror.places_in(os.fsdecode(error.output))
-            ) from None
+            raise BrokenCopyError(str(error), self._blamed(os.fsdecode(error.output))) from None
         for file in _files_read(recipe, inputs):
             if os.path.realpath(file) in texts:
                 raise RotcheckError(f"{file} is included by its full path, so no copy can stand in")

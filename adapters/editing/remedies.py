@@ -131,8 +131,8 @@ def _copies(function: Function) -> Iterator[Edit]:
             change = function.replace(node, "array")
             yield function.edit("copy", "copy the argument", change, extra=-0.4, pattern="array")
         elif node.type == "augmented_assignment" and node.children[0].type == "identifier":
-            target, operator, value = node.children
-            new = f"{text(target)} = {text(target)} {text(operator)[:-1]} {atom(value)}"
+            target, operator, right = node.children
+            new = f"{text(target)} = {text(target)} {text(operator)[:-1]} {atom(right)}"
             summary = f"make a new value in place of {text(operator)}"
             change = function.replace(node, new)
             yield function.edit("copy", summary, change, extra=-0.4, pattern="in place")

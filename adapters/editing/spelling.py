@@ -70,7 +70,8 @@ _PYTHON = Spelling(
     call=_C.call,
     maths="math.",
     absolute="abs({x})",
-    clamp=("{m}clip({x}, -1.0, 1.0)", "max(-1.0, min(1.0, {x}))"),
+    # With the value first, min and max pass NaN on.
+    clamp=("{m}clip({x}, -1.0, 1.0)", "min(max({x}, -1.0), 1.0)"),
     at_least_zero=("{m}maximum({x}, 0.0)", "max({x}, 0.0)", "{m}clip({x}, 0.0, None)"),
     rebind=("{x} = {value}",),
     copy=("{np}.array({x}, dtype=float)", "{np}.array({x})", "{x}.copy()", "list({x})"),

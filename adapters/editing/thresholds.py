@@ -65,7 +65,7 @@ def _is_constant(function: Function, node: Node) -> bool:
 @lru_cache(16)
 def _tolerance_names(tree: Tree) -> list[Node]:
     """Each use in a file of a name such as EPSILON, with its namespace or its object."""
-    found = {}
+    found: dict[Node | None, None] = {}
     for match in re.finditer(_TOLERANCE.pattern.encode(), tree.source):
         node = tree.root.descendant_for_byte_range(*match.span())
         while node and node.parent and node.parent.type in scope.QUALIFIED | syntax.MEMBERS:

@@ -4,6 +4,7 @@ The grammars name the same things differently, so each set of node types here sp
 A macro that the parser cannot follow spoils only the code around it.
 """
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from functools import cache
@@ -20,6 +21,8 @@ _GRAMMARS = {
     **dict.fromkeys((".ts", ".mts", ".cts"), "typescript"),
     ".tsx": "tsx",
 }
+# A .h file without any of these may be included from C.
+_ONLY_CPP = re.compile(rb"\w::\w|\btemplate\s*<|\bnamespace\s|\bpublic:|\bconstexpr\b")
 # A longer line is minified code, and naming it would help nobody.
 LONGEST_LINE = 1000
 
@@ -127,7 +130,7 @@ class Tree:
         grammar = _GRAMMARS.get(suffix, "cpp")
         # "python", "c", "cpp", "rust" or "javascript", which includes TypeScript.
         self.language = "javascript" if grammar in ("typescript", "tsx") else grammar
-        if suffix == ".c":
+        if suffix == ".c" or (suffix == ".h" and not _ONLY_CPP.search(self.source)):
             self.language = "c"
         self.root = Parser(_language(grammar)).parse(self.source).root_node
         self._starts = [0, *accumulate(len(line) + 1 for line in self.source.split(b"\n"))]

@@ -6,6 +6,7 @@ from msgspec import Struct
 class Replacement(Struct, kw_only=True):
     """Whole lines of a file, counted from 1, and the text that takes their place."""
 
+    # Relative to the working directory of the run, if it lies within that.
     file: str
     first: int
     last: int
@@ -15,21 +16,26 @@ class Replacement(Struct, kw_only=True):
 class Effect(Struct, kw_only=True, omit_defaults=True):
     """What a patch does to one finding."""
 
-    # The id of the check that the finding shows, and its way of failing there.
+    # The id of the check that the finding shows.
     check: str
+    # How the finding fails that check, as in CheckResult.
     kind: str
-    # The worst error in the finding's checks. NO_ANSWER stands for NaN or an exception.
+    # The worst error in the finding's checks. The largest float stands for NaN or an exception.
     before: float
+    # The same with the patch.
     after: float
-    # Those of its checks that still fail. With any, the fix is partial.
+    # The checks of the finding that still fail. With any, the fix is partial.
     remaining: list[str] = []
 
 
 class Patch(Struct, kw_only=True, omit_defaults=True):
-    # Such as "drop a minus sign".
+    # The edit in words, such as "drop a minus sign".
     summary: str
+    # A unified diff of this patch alone.
     diff: str
+    # The same change, with one entry for each file.
     replacements: list[Replacement]
+    # The findings that it removes or makes smaller.
     effects: list[Effect]
     # The operations whose checks it has passed.
     operations: list[str]
