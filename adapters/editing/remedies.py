@@ -18,18 +18,19 @@ _MOST_HELPERS = 12
 
 def _clamps(function: Function) -> Iterator[Edit]:
     spelling = function.spelling
-    for names, templates, summary in (
-        (r"(a|arc)(sin|cos)f?", spelling.clamp, "clamp the argument of {} to [-1, 1]"),
-        (r"sqrtf?", spelling.at_least_zero, "keep the argument of {} from falling below 0"),
+    for names, templates in (
+        (r"(a|arc)(sin|cos)f?", spelling.clamp),
+        (r"sqrtf?", spelling.at_least_zero),
     ):
-        for call, argument in function.calls(names):
+        for _, argument in function.calls(names):
             for rank, template in enumerate(templates):
                 yield function.edit(
                     "clamp",
-                    summary.format(syntax.callee(call)),
+                    "clamp an argument to its range",
                     function.replace(argument, function.spell(template, argument)),
                     extra=rank / 20,
-                    pattern=template,
+                    # A value past 1 often reaches both acos and sqrt.
+                    pattern=("clamp", rank),
                 )
 
 

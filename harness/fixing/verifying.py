@@ -22,7 +22,7 @@ from rotcheck.suites.checks.probe import Session
 from rotcheck.suites.engine.effort import Effort
 from rotcheck.suites.outcome.findings import Finding
 from rotcheck.suites.outcome.patch import Effect
-from rotcheck.suites.outcome.results import NO_ANSWER, WRONG, CheckResult, SubjectResult
+from rotcheck.suites.outcome.results import WRONG, CheckResult, SubjectResult
 
 # A partial fix must lower the worst error by this factor.
 PARTIAL_FACTOR = 10
@@ -59,10 +59,14 @@ class Verification:
     def effect_on(self, finding: Finding) -> Effect | None:
         """None unless the finding is gone, or much smaller and no longer a wrong answer."""
         left, before = self.left_of(finding), _worst(finding.checks)
-        rerun = [self.checks[own.id] for own in finding.checks if own.id in self.checks]
-        after = _worst(left or [check for check in rerun if check.max_error != NO_ANSWER])
-        if left and (after > WRONG or after * PARTIAL_FACTOR > before):
+        after: float | None = _worst(left)
+        if left and _worst(left) > min(WRONG, before / PARTIAL_FACTOR):
             return None
+        if not left:
+            rerun = [self.checks[own.id] for own in finding.checks]
+            # The error of a check that still fails belongs to another fault, or to a convention.
+            passing = [check for check in rerun if check.status == "pass"]
+            after = _worst(passing) if passing else None
         remaining = [*dict.fromkeys(part.id for part in left)]
         lead = finding.lead
         return Effect(

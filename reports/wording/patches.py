@@ -22,15 +22,15 @@ def _errors(effect: Effect, finding: Finding, subject: SubjectResult) -> str:
     worst = finding.worst
     if effect.kind == "changed":
         return "it changed its arguments before, and leaves them alone after"
-    before, after = (
-        "no answer"
-        if error == NO_ANSWER
-        else size(error, worst.metric, worst.precision or subject.precision)
-        for error in (effect.before, effect.after)
-    )
+    precision = worst.precision or subject.precision
+    lost = effect.before == NO_ANSWER
+    before = "no answer" if lost else size(effect.before, worst.metric, precision)
+    if effect.after is None:
+        return f"{before} before; the same checks still fail because of another finding"
     # Near a singularity a check can allow an error that looks large.
     allowed = not effect.remaining and effect.after > worst.tolerance
-    return f"{before} before, {after} after" + allowed * ", which the checks allow for that input"
+    remark = ", which the checks allow for that input" if allowed else ""
+    return f"{before} before, {size(effect.after, worst.metric, precision)} after{remark}"
 
 
 def lines_of(patch: Patch, subject: SubjectResult) -> Lines:

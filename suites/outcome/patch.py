@@ -22,8 +22,8 @@ class Effect(Struct, kw_only=True, omit_defaults=True):
     kind: str
     # The worst error in the finding's checks. The largest float stands for NaN or an exception.
     before: float
-    # The same with the patch.
-    after: float
+    # With the patch. None if the finding is gone, and all its checks fail for other reasons.
+    after: float | None
     # The checks of the finding that still fail. With any, the fix is partial.
     remaining: list[str] = []
 

@@ -79,6 +79,12 @@ def proposed(suffix, source):
             "return T(2) * std::asin(t);",
             "return T(2) * std::asin(std::clamp(t, T(-1), T(1)));",
         ),
+        (
+            ".mjs",
+            "clamp",
+            "return Math.acos(t) / Math.sqrt(1 - t);",
+            "return Math.acos(Math.max(-1, Math.min(1, t))) / Math.sqrt(Math.max(0, 1 - t));",
+        ),
         (".rs", "clamp", "(t * t).acos()", "(t * t).clamp(-1.0, 1.0).acos()"),
         (".py", "normalize", "return g(q)", "q = q / np.linalg.norm(q)\nreturn g(q)"),
         (
