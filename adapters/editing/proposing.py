@@ -23,7 +23,8 @@ def functions_at(file: str, tree: Tree, lines: Sequence[int], precision: str) ->
             around = (p for _, p in syntax.outward(token) if p.type in syntax.FUNCTIONS)
             if (node := next(around, None)) and node not in found:
                 found[node] = Function(file, tree, node, precision)
-    return [*found.values()]
+    # Where a macro repeats code within a function, the parser has not seen the real text.
+    return [f for n, f in found.items() if n.text == tree.source[n.start_byte : n.end_byte]]
 
 
 def lines_of(function: Function, edit: Edit) -> set[int]:

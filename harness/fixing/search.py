@@ -69,6 +69,10 @@ class Search:
             self._scores[edit] = board.under(edit, self.screen.look)
         return self._scores[edit]
 
+    def _clears(self, board: Board, edit: Edit) -> bool:
+        score = board.under(edit, self.screen.look)
+        return bool(score and score.clears)
+
     def _only_disables(self, board: Board, edit: Edit, score: Score) -> bool:
         """Whether it does no better than to take a branch always or never."""
         scores = (self._look(board, control) for control in self.controls_for([edit]))
@@ -97,8 +101,12 @@ class Search:
                 best = min(passed, key=lambda one: (round(passed[one], 6), *_margin(one, passed)))
                 del passed[best]
                 # The screen may have learnt new cases from an edit that was rejected.
-                if (score := board.under(best, self.screen.look)) and score.clears:
-                    yield best
+                if not self._clears(board, best):
+                    continue
+                yield best
+                if best.series and self._clears(board, best):
+                    # The screen cannot see why it was rejected, so it cannot pick a better value.
+                    passed = {e: price for e, price in passed.items() if e.series != best.series}
             if edit is None or edit not in board.numbers or self.screen.hangs >= _MOST_HANGS:
                 continue
             self.tried += 1

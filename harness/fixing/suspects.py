@@ -6,9 +6,11 @@ from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
+from rotcheck.adapters.editing.diffs import installed_in
 from rotcheck.adapters.editing.edits import Change, Edit, Originals
 from rotcheck.adapters.editing.proposing import edits_of, functions_at, lines_of
 from rotcheck.adapters.editing.remedies import NORMALIZES
@@ -125,17 +127,23 @@ class Suspects:
         return footprint
 
     def _editable(self, footprint: Footprint) -> list[Routine]:
-        """The code under test, without the adapter's glue."""
+        """The code under test, without the adapter's glue and without the packages that it uses."""
         functions = Functions(footprint, self._sources)
         readable = [r for r in functions.library if self._sources.is_readable(r.file)]
         has_library = any(r.role == "library" and functions.arithmetic(r) for r in readable)
-        return [
+        own = [
             routine
             for routine in readable
             if routine.role == "library"
             or not has_library
             or functions.arithmetic(routine) >= _OWN_FORMULA
         ]
+        # The user's own code if it computes anything, or else the package that computes the most.
+        work = Counter[Path | None]()
+        for routine in own:
+            work[installed_in(routine.file)] += functions.arithmetic(routine)
+        home = None if work[None] else max(work, key=work.__getitem__, default=None)
+        return [routine for routine in own if installed_in(routine.file) == home]
 
     def _near(self, finding: Finding, file: str) -> dict[int, float]:
         """The cost of each line that the finding points at."""

@@ -150,11 +150,13 @@ class Verifier:
         subject = self._run(source, self._globs(operations), effort, "verifying")
         self._keep(subject.checks)
         # A check that failed and now passes cannot have got worse, and its baseline is the dearest.
-        failed = {check.id for check in self._found.checks if check.failed}
+        failed = {check.id: check for check in self._found.checks if check.failed}
         checks = {c.id: c for c in subject.checked if c.id in failed and c.status == "pass"}
         before = self._record([check for check in subject.checked if check.id not in checks])
         gated = {check.id for check in before}
         subject.checks = [check for check in subject.checks if check.id in gated]
+        # The gate judges a law by the errors that its operations were known to make.
+        before += [failed[check_id] for check_id in checks]
         checks |= {check.id: check for check in subject.checks}
         changes = verdicts(
             subject, baseline_of(msgspec.structs.replace(subject, checks=before)), ()
