@@ -44,9 +44,9 @@ def show_unfixed(
 def show_outcome(console: Console, subject: SubjectResult, remaining: Sequence[Finding]) -> None:
     found = findings(subject)
     faults = [finding for finding in found if finding.grade != "convention"]
-    known = {part.id for finding in faults for part in finding.checks}
+    known = {(part.id, part.kind) for finding in faults for part in finding.checks}
     for finding in remaining:
-        if known.isdisjoint(part.id for part in finding.checks):
+        if known.isdisjoint((part.id, part.kind) for part in finding.checks):
             say(
                 console,
                 f"\nLeft with the patch: {patches.finding_title(finding, subject)}",

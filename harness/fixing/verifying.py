@@ -19,7 +19,7 @@ from rotcheck.running.run import Progress, Run
 from rotcheck.settings.options import Options
 from rotcheck.suites.checks.catalog import check_named, unqualified, unsupported_reason
 from rotcheck.suites.checks.probe import Session
-from rotcheck.suites.engine.effort import Effort
+from rotcheck.suites.engine.effort import EFFORTS, Effort
 from rotcheck.suites.outcome.findings import Finding
 from rotcheck.suites.outcome.patch import Effect
 from rotcheck.suites.outcome.results import WRONG, CheckResult, SubjectResult
@@ -146,9 +146,15 @@ class Verifier:
         return any(h.settings or not (h.choice in known or old.share > _HIDING) for h in hints)
 
     def verify(self, patched: Launch, operations: set[str]) -> Verification:
-        source, effort = f"exec:{shlex.join(patched.command)}", gate_effort(self._options).times(2)
+        source = f"exec:{shlex.join(patched.command)}"
+        # Only Hypothesis draws such numbers as 1e-295, and a gate's own effort leaves it out.
+        effort = replace(gate_effort(self._options).times(2), draws=EFFORTS["deep"].draws)
         subject = self._run(source, self._globs(operations), effort, "verifying")
         self._keep(subject.checks)
+        # Where a new failure shows, the original gets to try the same inputs.
+        for check in subject.checks:
+            if (old := self._baseline.get(check.id)) and check.ways.keys() - old.ways.keys():
+                del self._baseline[check.id]
         # A check that failed and now passes cannot have got worse, and its baseline is the dearest.
         failed = {check.id: check for check in self._found.checks if check.failed}
         checks = {c.id: c for c in subject.checked if c.id in failed and c.status == "pass"}
