@@ -10,7 +10,8 @@ def vocabulary(text: str) -> frozenset[str]:
 
 # Each word, with the other spellings that mean the same.
 _SPELLINGS = {
-    "quat": "q quats quaternion quaternions quatf quatd dquat fquat qua quaterniond quaternionf versor",
+    "quat": "q quats quaternion quaternions quatf quatd dquat fquat qua "
+    "quaterniond quaternionf versor",
     "matrix": "mat mats matrices mtx matx rotm rotmat rmat dmat",
     "euler": "eul eulers taitbryan cardan",
     "axis_angle": "axang axangle axisangle angleaxis angvec",
