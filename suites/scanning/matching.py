@@ -230,6 +230,12 @@ class Matcher:
         stack = match.shape.stack_of(match.readings)
         return values is not None and bool(shares(stack, rows, match.picked(values)).max() > 0.5)
 
+    def _refuses_nothing(self, match: Match) -> bool:
+        """Whether it takes every kind of input that the operation's checks will send."""
+        rows = match.shape.native(match.shape.varied, match.readings[0])
+        values = self._asker.again(match.call, match.answer, rows)
+        return values is not None and bool(np.isfinite(values).all())
+
     def _ranked(self, matches: list[Match]) -> list[Match]:
         rivals = len({match.shape.operation.family for match in matches}) > 1
 
@@ -288,7 +294,8 @@ class Matcher:
                     group += self._matches(shape, best.arrangement)
             elif not other.forms and is_documented_as(candidate, shape.operation):
                 # Such as matrix_to_quat that promises the nearest rotation to any matrix.
-                further += [m for m in self._matches(shape, best.arrangement) if m.share == 1][:1]
+                exact = [m for m in self._matches(shape, best.arrangement) if m.share == 1]
+                further += [match for match in exact[:1] if self._refuses_nothing(match)]
         yield group
         yield from ([match] for match in further if match.shape != best.shape)
 

@@ -89,6 +89,11 @@ class Shape:
         return self.native(rows, {"matrix_order": self.matrix_order or "row-major"})
 
     @cached_property
+    def varied(self) -> Array:
+        """Canonical inputs from each region."""
+        return np.vstack([check.plain(6) for check in accuracy_checks(self.name, "float64")])
+
+    @cached_property
     def simple(self) -> Array:
         """Canonical inputs such as the identity, which even a mistyped formula often gets right."""
         return np.vstack([check.listed[:6] for check in accuracy_checks(self.name, "float64")])

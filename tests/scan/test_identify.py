@@ -249,3 +249,23 @@ def test_of_a_package_only_the_modules_about_rotations_are_imported(tmp_path):
     selection = preview(Target((str(tmp_path / "robot"),)), Wishes())
     assert [candidate.label for candidate in selection.chosen] == ["quat_conj"]
     assert [row.function for row in selection.skipped] == ["robot.broken"]
+
+
+@pytest.mark.slow
+def test_a_conversion_is_also_nearest_rotation_only_if_it_takes_any_matrix(identified):
+    scan = identified('''
+    from scipy.spatial.transform import Rotation as _Rotation
+    def _nearest(m):
+        u, _, v = np.linalg.svd(m)
+        nearest = u @ np.diag([1, 1, np.linalg.det(u @ v)]) @ v
+        return np.roll(_Rotation.from_matrix(nearest).as_quat(), 1)
+    def matrix_to_quat(m):
+        """The closest rotation."""
+        return _nearest(m)
+    def mat2quat(m):
+        """The closest rotation."""
+        assert np.allclose(np.linalg.det(m), 1)
+        return _nearest(m)
+    ''')
+    found = [row.function for row in scan.identified if row.operation == "nearest_rotation"]
+    assert found == ["matrix_to_quat"]
