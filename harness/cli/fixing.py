@@ -26,7 +26,14 @@ def _file_clock() -> int:
 
 @flags.taking(_SEARCH, flags.LAUNCH, {name: flags.REPORTS[name] for name in _REPORTS})
 def fix(
-    subject: Annotated[str | None, typer.Argument(metavar="[SUBJECT]", show_default=False)] = None,
+    subject: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[SUBJECT]",
+            help="Your adapter, or a bundled library such as phynity.",
+            show_default=False,
+        ),
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="Write the diff there, not to stdout."),
@@ -36,7 +43,10 @@ def fix(
     config: flags.Config = None,
     **given: Any,
 ) -> None:
-    """Print a patch that has passed the checks. Exit 0: no fault remains; 1: some do; 2: error."""
+    """Search for small edits that fix the faults, and print those that pass the checks.
+
+    It exits 0 if no fault remains with the patch, 1 if some do, and 2 if it could not run.
+    """
     from rotcheck.adapters.editing import diffs
     from rotcheck.cli.output import console, progress
     from rotcheck.contract.files import write_bytes, write_text
