@@ -30,7 +30,10 @@ def from_file(path: Path, variable: str = "") -> Adapter:
     spec.loader.exec_module(module)
     found = {name: value for name, value in vars(module).items() if isinstance(value, Adapter)}
     if not found:
-        raise RotcheckError(f'{path} defines no adapter; add: adapter = rotcheck.Adapter("name")')
+        raise RotcheckError(
+            f'{path} defines no adapter; add: adapter = rotcheck.Adapter("name"). If the file '
+            "holds your own functions, `rotcheck scan --output` writes an adapter for it"
+        )
     if not variable and len(set(found.values())) > 1 and "adapter" not in found:
         raise RotcheckError(f"{path} defines {', '.join(found)}; choose one as {path}:NAME")
     if variable and variable not in found:

@@ -33,7 +33,11 @@ Output = Annotated[
     typer.Option("--output", "-o", metavar="FILE", help="Write the adapter, to keep and edit."),
 ]
 Preview = Annotated[
-    bool, typer.Option("--list", help="Show which functions would be called, and call none.")
+    bool,
+    typer.Option(
+        "--list",
+        help="Show which functions would be called. This still imports a Python or JS module.",
+    ),
 ]
 Included = Annotated[
     list[str] | None,
