@@ -59,7 +59,7 @@ def size(error: float | None, metric: str, precision: Precision, spelt: bool = F
     measure, angle = measure_named(metric), is_angle(error, metric)
     unit = measure.unit if angle or measure.unit != RADIANS else ""
     # In a sentence, a huge number of epsilons says less than a small angle does.
-    if error < 1e-3 and not (spelt and angle and error > 1e4 * EPSILON[precision]):
+    if error < 1e-3 and not (spelt and angle and error > 1000 * EPSILON[precision]):
         ratio = epsilons(error, precision).replace("ε", f"× {precision} epsilon" if spelt else "ε")
         return f"{error:.2g}{unit} ({ratio})"
     aside = f" ({degrees(error)})" if angle else measure.aside

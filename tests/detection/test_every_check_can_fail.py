@@ -22,7 +22,7 @@ from rotcheck.suites.operations.slerp import slerp
 from rotcheck.suites.oracle import algebra as qa
 from rotcheck.suites.oracle import lie
 
-LIGHT = replace(EFFORTS["quick"], sweep=128, draws=0, rounds=0)
+LIGHT = replace(EFFORTS["quick"], rounds=0)
 TILT = qa.about(np.array([[1.0, 2.0, 3.0]]), np.array([0.1]))
 
 # Each breaker takes the operation, its sound function and the arguments, and gives the answer.

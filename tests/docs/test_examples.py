@@ -24,7 +24,12 @@ RUNNABLE = [
     for page in PAGES
     if page.name != "causes.md" and any(map(examples.is_run, blocks(read(page))))
 ]
-TOOLCHAINS = {"cpp.md": ["c++"], "kits.md": ["cargo", "node"], "scan.md": ["c++"]}
+TOOLCHAINS = {
+    "cpp.md": ["c++"],
+    "kits.md": ["cargo", "node"],
+    "scan.md": ["c++"],
+    "fix.md": ["git"],
+}
 PACKAGES = {"derivatives.md": "jax", "scan.md": "clang"}
 # rotcheck finds this above the project, wherever a page has no configuration of its own.
 SHORT_RUNS = 'only = "*/accuracy/general"\neffort = "quick"\njobs = 1\n'
@@ -55,7 +60,7 @@ def project_for(page, tmp_path):
     shutil.copytree(Path(__file__).parent / "mylib", project, dirs_exist_ok=True)
     (tmp_path / "rotcheck.toml").write_text(SHORT_RUNS)
     adapter = write_starter("python", project).files[0]
-    if page.name == "findings.md":
+    if page.name in ("findings.md", "fix.md"):
         adapter.write_text(adapter.read_text().replace("-q[1]", "q[1]"))
     if page.name == "scan.md":
         shutil.copytree(ROOT / "examples", project / "myproject")

@@ -135,9 +135,9 @@ def test_each_binding_of_an_operation_has_its_own_items(project):
 
 @pytest.mark.slow
 def test_a_legacy_code_page_keeps_a_failure_readable(project, monkeypatch):
-    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    monkeypatch.setenv("PYTHONIOENCODING", "cp437")
     _, result = project.outcomes("--rotcheck=mine.py", "-k", "norm", faults="norm")
-    result.stdout.fnmatch_lines(["    worst found * eps)*"])
+    result.stdout.fnmatch_lines(["    worst found * x float64 epsilon)*"])
 
 
 @pytest.mark.slow
