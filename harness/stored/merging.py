@@ -48,6 +48,10 @@ def _require_all_shards(shards: Sequence[Results]) -> None:
 def _merge_subject(parts: Sequence[SubjectResult], fail_on: Grade) -> SubjectResult:
     # Sort as an unsharded run does. All bindings of a check are in one shard, already in order.
     checks = [check for part in parts for check in part.checks]
+    if twice := [key for key, count in Counter(check.id for check in checks).items() if count > 1]:
+        raise RotcheckError(
+            f"two shards hold {twice[0]}; run all shards with the same release of rotcheck"
+        )
     held = {check.operation for check in checks}
     in_forms = (key for name in IN_FORMS if name in held for key in checks_of(name, "float64"))
     listed = {check_id: index for index, check_id in enumerate([*catalog(), *in_forms])}

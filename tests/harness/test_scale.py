@@ -65,6 +65,8 @@ def test_shards_that_do_not_make_a_whole_are_refused(whole, shards):
         (shards[:2], "shard 3/3 is missing"),
         ([*shards, shards[1]], "shard 2/3 is repeated"),
         ([whole], "with --shard"),
+        # As when an earlier release has dealt the checks out in another way.
+        ([*shards[:2], replace(shards[0], shard=(3, 3))], "two shards hold"),
         ([*shards[:2], replace(shards[2], seed=5)], "differ in their seeds"),
     ]:
         with pytest.raises(RotcheckError, match=message):
