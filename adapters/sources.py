@@ -90,11 +90,15 @@ def missing(name: str, include_dirs: Sequence[Path] = (), python: str | None = N
     return subject.missing(include_dirs)
 
 
-def launch_for(source: str, include_dirs: Sequence[Path] = (), python: str | None = None) -> Launch:
-    """Builds the subject if it needs building. `python` is the interpreter for a Python subject."""
+def require_folders(include_dirs: Sequence[Path]) -> None:
     for folder in include_dirs:
         if not folder.is_dir():
             raise RotcheckError(f"the include directory {folder} does not exist")
+
+
+def launch_for(source: str, include_dirs: Sequence[Path] = (), python: str | None = None) -> Launch:
+    """Builds the subject if it needs building. `python` is the interpreter for a Python subject."""
+    require_folders(include_dirs)
     if source.startswith("exec:"):
         command = tuple(split_command(source.removeprefix("exec:")))
         launch = Launch(command, notes=unused_includes(include_dirs, "a command"))

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from rotcheck.adapters.scanning.languages import scanner_for
 from rotcheck.adapters.scanning.model import Target
+from rotcheck.adapters.sources import require_folders
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.files import cache_dir, write_text
 from rotcheck.running.run import Progress
@@ -49,15 +50,9 @@ class Scanned:
             subject.notes += notes(self.scan)
 
 
-def _require_folders(target: Target) -> None:
-    for folder in target.include_dirs:
-        if not folder.is_dir():
-            raise RotcheckError(f"the include directory {folder} does not exist")
-
-
 def preview(target: Target, wishes: Wishes) -> Selection:
     """Which functions a scan would call."""
-    _require_folders(target)
+    require_folders(target.include_dirs)
     with closing(scanner_for(target)) as scanner:
         return select(scanner.candidates(), wishes)
 
@@ -80,7 +75,7 @@ def _refuse_to_replace(files: Mapping[Path, str], adapter: Path) -> None:
 
 def scan(target: Target, wishes: Wishes, output: Path | None, progress: Progress) -> Scanned:
     """Identifies the target's functions and writes their adapter, to `output` if that is given."""
-    _require_folders(target)
+    require_folders(target.include_dirs)
     with closing(scanner_for(target)) as scanner:
         ending = Path(scanner.adapter_name).suffix
         if output and ending and not output.suffix:

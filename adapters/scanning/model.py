@@ -140,6 +140,15 @@ class EachSequence:
 Argument = Numbers | Fixed | Output | Option | EachSequence | None
 
 
+def size_of(argument: Argument) -> int:
+    """How many numbers it holds, which is 0 for an option."""
+    if isinstance(argument, Numbers):
+        return len(argument.columns)
+    if isinstance(argument, Fixed):
+        return len(argument.numbers)
+    return argument.size if isinstance(argument, Output) else 0
+
+
 @dataclass(frozen=True)
 class Call:
     candidate: Candidate

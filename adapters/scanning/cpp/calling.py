@@ -30,6 +30,7 @@ from rotcheck.adapters.scanning.model import (
     Parameter,
     Part,
     Refusal,
+    size_of,
 )
 from rotcheck.contract.operations import Kind
 from rotcheck.contract.precision import Array, Precision
@@ -111,14 +112,6 @@ def _default(parameter: Parameter) -> Argument:
     if isinstance(parameter.default, float):
         return Fixed((parameter.default,), Kind.SCALAR)
     return Option(parameter.default)
-
-
-def size_of(argument: Argument) -> int:
-    if isinstance(argument, Numbers):
-        return len(argument.columns)
-    if isinstance(argument, Fixed):
-        return len(argument.numbers)
-    return argument.size if isinstance(argument, Output) else 0
 
 
 def block_for(slot: Slot, argument: Argument) -> Block | None:

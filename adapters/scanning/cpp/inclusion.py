@@ -1,6 +1,5 @@
 """Which files make up a target, and the lines with which a C++ program gets at them."""
 
-import os
 import re
 import shlex
 from collections.abc import Iterable, Sequence
@@ -8,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rotcheck.adapters.native.c_sources import namesakes
+from rotcheck.adapters.scanning.text import relative
 from rotcheck.contract.errors import RotcheckError
 
 HEADERS = (".h", ".hh", ".hpp", ".hxx")
@@ -133,7 +133,4 @@ def cpp_namesakes(headers: Iterable[Path], search: Sequence[Path]) -> list[Path]
 
 
 def _seen_from(folder: Path | None, file: Path) -> str:
-    try:
-        return Path(os.path.relpath(file, folder.resolve()) if folder else file).as_posix()
-    except ValueError:  # on another drive
-        return file.as_posix()
+    return (relative(file, folder) if folder else file).as_posix()

@@ -20,7 +20,6 @@ from rotcheck.adapters.scanning.cpp.probe_build import ProbeBuilder, Probes
 from rotcheck.adapters.scanning.cpp.probe_source import MAX_SLOTS, slot_count
 from rotcheck.adapters.scanning.cpp.writing import Names, adapter_source
 from rotcheck.adapters.scanning.model import Answer, Call, Candidate, Plan, Refusal, Target
-from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.precision import Array
 
 _SCALARS = {"float32": "float", "float64": "double"}
@@ -30,9 +29,6 @@ class CppScanner:
     adapter_name = "adapter.cpp"
 
     def __init__(self, target: Target) -> None:
-        for folder in target.include_dirs:
-            if not folder.is_dir():
-                raise RotcheckError(f"-I {folder}: no such folder")
         self._target, self._files = target, files_named(target.names)
         stems = {file.stem for file in self._files}
         self.name = stems.pop() if len(stems) == 1 else self._files[0].parent.name or "target"

@@ -35,6 +35,7 @@ from rotcheck.adapters.scanning.model import (
     Plan,
     Refusal,
     Target,
+    size_of,
 )
 from rotcheck.contract.errors import RotcheckError
 from rotcheck.contract.precision import Array
@@ -112,7 +113,7 @@ class JavaScriptScanner:
         self, function: Function, parameter: Parameter, argument: Argument
     ) -> Sequence[Holder | None]:
         """None stands for a plain number or an option."""
-        size = ways.size_of(argument)
+        size = size_of(argument)
         if isinstance(argument, Numbers | Fixed | Output) and size > 1:
             found = self._holders.choices(function, parameter, size, argument.kind)
             return [each for each in found if each.role or parameter.name != "self"]

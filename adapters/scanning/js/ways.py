@@ -35,15 +35,6 @@ class Way:
     overwrites: bool = False
 
 
-def size_of(argument: Argument) -> int:
-    match argument:
-        case Numbers(columns=numbers) | Fixed(numbers=numbers):
-            return len(numbers)
-        case Output(size=size):
-            return size
-    return 0
-
-
 def with_order(holder: Holder, order: str) -> Holder:
     """A class of Euler angles whose constructor also gets the text `order`."""
     return replace(holder, build=f"{holder.build[:-1]}, {order})", fresh="")

@@ -18,6 +18,7 @@ from rotcheck.adapters.scanning.model import (
     Parameter,
     Setting,
     Symbol,
+    size_of,
 )
 from rotcheck.adapters.scanning.python.child.classes import Layout
 from rotcheck.contract.operations import Field, Kind
@@ -65,15 +66,6 @@ class Way:
 def shape_of(argument: Numbers | Fixed | Output) -> tuple[int, ...]:
     size = size_of(argument)
     return Field("", argument.kind).shape if argument.kind and size > 1 else (size,) * (size > 1)
-
-
-def size_of(argument: Argument) -> int:
-    """0 for one that holds no numbers."""
-    if isinstance(argument, Numbers):
-        return len(argument.columns)
-    if isinstance(argument, Fixed):
-        return len(argument.numbers)
-    return argument.size if isinstance(argument, Output) else 0
 
 
 def _classes(
